@@ -1,0 +1,1 @@
+"""Word alignment: models, word classes, word similarity and symmetrization."""

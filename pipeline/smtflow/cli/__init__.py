@@ -1,0 +1,1 @@
+"""Argument parsing only. Commands import their stage when they run, so that --help is instant."""

@@ -1,0 +1,86 @@
+"""The `smtflow` command: gathers each stage's subcommands, and turns a failure into one line and an exit status."""
+
+import importlib
+import os
+import signal
+import sys
+from collections.abc import Callable
+from typing import Annotated, NoReturn
+
+import typer
+
+from smtflow import __version__
+from smtflow.core.errors import SmtflowError
+from smtflow.core.progress import show_messages
+
+_COMMAND_MODULES = (
+    "experiment",
+    "text",
+    "align",
+    "similarity",
+    "lm",
+    "extract",
+    "decode",
+    "tune",
+    "score",
+    "tag",
+    "compat",
+)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"smtflow {__version__}")
+        raise typer.Exit
+
+
+def _options(
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
+) -> None:
+    """Statistical machine translation, from raw parallel text to a significance table."""
+
+
+def build_app() -> typer.Typer:
+    app = typer.Typer(
+        callback=_options,
+        add_completion=False,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    for module in _COMMAND_MODULES:
+        app.add_typer(importlib.import_module(f"smtflow.cli.{module}").app)
+    return app
+
+
+def run_program(program: Callable[[], int | None], name: str = "smtflow") -> NoReturn:
+    """Run `program` and exit: with 2 for wrong use or input, 1 for a failed run, and never with their traceback."""
+    show_messages()
+    try:
+        status = program() or 0
+        sys.stdout.flush()
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains again as it exits
+        status = 128 + signal.SIGPIPE
+    except (KeyboardInterrupt, typer.Abort):
+        status = 128 + signal.SIGINT
+    except SmtflowError as error:
+        status = _fail(name, str(error), error.exit_status)
+    except typer.TyperException as error:
+        status = _fail(name, f"{error.format_message()} (see --help)", 2)
+    except MemoryError:
+        status = _fail(name, "out of memory; lower the memory budget or use a larger machine", 1)
+    except OSError as error:
+        status = _fail(name, ": ".join(str(part) for part in (error.filename, error.strerror or error) if part), 1)
+    sys.exit(status)
+
+
+def _fail(name: str, message: str, status: int) -> int:
+    printable = "".join(character if character.isprintable() else " " for character in message)
+    print(f"{name}: error: {printable}", file=sys.stderr)
+    return status
+
+
+def main() -> NoReturn:
+    arguments = sys.argv[1:] or ["--help"]
+    run_program(lambda: build_app()(arguments, prog_name="smtflow", standalone_mode=False))

@@ -1,0 +1,1 @@
+"""What every stage shares: errors, files, threads, compiled kernels and containers over arrays."""

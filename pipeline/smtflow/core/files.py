@@ -1,0 +1,116 @@
+"""Opening files: compression is handled on both sides, and an output appears only once it is whole."""
+
+import errno
+import io
+import os
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO, Literal, cast
+
+from smtflow.core.errors import InputError
+
+StrPath = str | os.PathLike[str]
+STANDARD_STREAM = "-"
+
+_COMPRESSION: dict[str, Literal["gz", "bz2", "xz", "zst"]] = {".gz": "gz", ".bz2": "bz2", ".xz": "xz", ".zst": "zst"}
+
+
+def plain_suffix(path: StrPath) -> str:
+    """A file's ending under any compression: `.tmx` for `memory.tmx.gz`."""
+    name = Path(Path(path).name.lower())
+    return Path(name.stem).suffix if name.suffix in _COMPRESSION else name.suffix
+
+
+def open_raw(path: StrPath) -> io.BufferedReader:
+    """Open a file's bytes as they are, with a plain message if that can't be done."""
+    try:
+        if str(path) == STANDARD_STREAM:
+            return open(sys.stdin.fileno(), "rb", closefd=False)
+        return Path(path).open("rb")
+    except FileNotFoundError:
+        raise InputError("no such file; check the path", path) from None
+    except IsADirectoryError:
+        raise InputError("this is a folder; name a file", path) from None
+    except OSError as error:
+        raise InputError(f"cannot be read ({error.strerror}); check the path and its permissions", path) from None
+
+
+def read_chunks(path: StrPath, size: int = 1 << 22) -> Iterator[bytes]:
+    """A file's decompressed bytes in pieces. A pipe's pieces come as they arrive, so that it can be answered."""
+    from xopen import xopen
+
+    with open_raw(path) as raw:
+        try:
+            stream = cast(io.BufferedReader, xopen(raw, "rb", threads=0))
+            read = stream.read if raw.seekable() else stream.read1
+            while chunk := read(size):
+                yield chunk
+        except MemoryError:
+            raise
+        except Exception as error:  # each decompressor has error classes of its own
+            raise InputError(f"damaged or cut off ({error}); copy or compress it again", path) from None
+
+
+@contextmanager
+def atomic_path(path: StrPath) -> Iterator[Path]:
+    """A temporary name beside `path`, moved into place if the block succeeds and removed if it doesn't."""
+    final = Path(path).resolve()
+    if final.is_dir():
+        raise InputError("this is a folder; name a file to write", path)
+    temporary = final.with_name(f".{final.name[:200]}.{os.getpid()}.partial")
+    try:
+        final.parent.mkdir(parents=True, exist_ok=True)
+        temporary.touch()
+    except OSError as error:
+        if error.errno == errno.ENOSPC:  # a full disk is a failed run, not wrong use
+            raise
+        raise InputError(f"cannot be written ({error.strerror}); choose another place", path) from None
+    try:
+        yield temporary
+        temporary.replace(final)
+    finally:
+        temporary.unlink(missing_ok=True)
+
+
+@contextmanager
+def open_output(path: StrPath | None) -> Iterator[BinaryIO]:
+    """Write bytes to standard output (`None` or `-`), or atomically to a file, compressed as its name says."""
+    if path is None or str(path) == STANDARD_STREAM:
+        yield sys.stdout.buffer
+        sys.stdout.buffer.flush()
+    elif _is_stream(Path(path)):
+        with Path(path).open("ab") as stream:
+            yield stream
+    else:
+        with atomic_path(path) as temporary, temporary.open("wb") as raw:
+            if compression := _COMPRESSION.get(Path(path).suffix):
+                from xopen import xopen
+
+                with xopen(raw, "wb", format=compression, threads=0) as compressed:
+                    yield compressed
+            else:
+                yield raw
+
+
+def _is_stream(path: Path) -> bool:
+    """Pipes, devices and open descriptors can't be replaced by renaming."""
+    is_descriptor = str(path).startswith(("/dev/std", "/dev/fd/"))
+    return is_descriptor or (path.exists() and not path.is_file() and not path.is_dir())
+
+
+def write_text(path: StrPath | None, text: str) -> None:
+    with open_output(path) as output:
+        output.write(text.encode())
+
+
+@contextmanager
+def scratch_folder(beside: StrPath | None = None) -> Iterator[Path]:
+    """A folder for spilled data. Beside the output if one is given, since /tmp is often small or held in memory."""
+    parent = None if beside is None else Path(beside).resolve().parent
+    if parent is not None:
+        parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(prefix=".smtflow-", suffix=".partial", dir=parent) as folder:
+        yield Path(folder)

@@ -1,0 +1,69 @@
+"""The two ways to compile a function.
+
+`@kernel` is called from Python or from other compiled code. It may allocate, releases the GIL and is cached on disk.
+
+`@step` is called from compiled code only. It counts no references and has no Python wrapper, so named tuples of arrays
+are cheap to pass and it compiles sooner. It cannot allocate, return an array, or assign one slice to another.
+`@inline_step` is a step that is always inlined, for inner loops.
+
+Floating-point sums may be reordered, so that they vectorise; infinities keep their meaning.
+"""
+
+import functools
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+from numba.core.registry import CPUDispatcher
+from numba.core.types.misc import unliteral
+
+from smtflow.core.kernel_cache import KernelCache
+from smtflow.core.progress import log
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_OPTIONS = {
+    "nopython": True,
+    "nogil": True,
+    "error_model": "numpy",
+    "fastmath": {"reassoc", "contract", "nsz"},
+    "no_cfunc_wrapper": True,
+}
+_STEP_OPTIONS = {**_OPTIONS, "_nrt": False, "no_cpython_wrapper": True}
+
+
+@functools.cache
+def _announce_compiling() -> None:
+    log.info("compiling kernels for this machine; this happens once")
+
+
+class _Compiled(CPUDispatcher):
+    def get_call_template(self, args: Any, kws: Any) -> Any:
+        # Numba would compile another copy for each constant that a caller passes.
+        return super().get_call_template(tuple(unliteral(argument) for argument in args), kws)
+
+
+class _Step(_Compiled):
+    def __call__(self, *args: Any, **kwargs: Any) -> Any:
+        raise TypeError(f"{self.__name__} is a step: call it from a @kernel")
+
+
+class _AnnouncingCache(KernelCache):
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        compiled = super().load_overload(signature, context)
+        if compiled is None:
+            _announce_compiling()
+        return compiled
+
+
+def kernel(function: Function) -> Function:
+    compiled = _Compiled(function, targetoptions={**_OPTIONS, "_nrt": True, "forceinline": False})
+    compiled._cache = _AnnouncingCache(function)
+    return cast(Function, compiled)
+
+
+def step(function: Function) -> Function:
+    return cast(Function, _Step(function, targetoptions={**_STEP_OPTIONS, "forceinline": False}))
+
+
+def inline_step(function: Function) -> Function:
+    return cast(Function, _Step(function, targetoptions={**_STEP_OPTIONS, "forceinline": True}))

@@ -1,0 +1,166 @@
+"""The one container for stored models: named arrays that are memory-mapped when opened.
+
+    MAGIC | arrays, each at a multiple of 64 bytes | JSON index | the index's length and CRC-32 | MAGIC
+
+The index gives the kind of model, its format version, free-form metadata, and each array's type, shape, place and
+CRC-32. Kernels don't check bounds, so everything is verified on opening: a damaged file never reaches them.
+"""
+
+import json
+import mmap
+import struct
+import zlib
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any, BinaryIO, NamedTuple
+
+import numpy as np
+import numpy.typing as npt
+
+from smtflow.core.errors import InputError
+from smtflow.core.files import StrPath, atomic_path, open_raw
+
+_MAGIC = b"\x89SMTFLOW"
+_TRAILER = struct.Struct("<QI8s")
+_ALIGNMENT = 64
+_BLOCK_BYTES = 1 << 22
+
+
+class Format(NamedTuple):
+    """What a file holds, in words for messages ("aligner"), and the newest version of its layout."""
+
+    kind: str
+    version: int
+
+
+class Stored(NamedTuple):
+    arrays: dict[str, np.ndarray]
+    metadata: dict[str, Any]
+    version: int
+    path: StrPath
+
+    def require(self, condition: Any, what: str) -> None:
+        """Refuse the file unless `condition` holds of its contents."""
+        if not condition:
+            raise _damaged(self.path, what)
+
+
+class ArraySpool:
+    """An array too large for memory, appended to in a scratch file and then given to `save_arrays`."""
+
+    def __init__(self, path: Path, dtype: npt.DTypeLike, row_shape: tuple[int, ...] = ()) -> None:
+        self.path, self.dtype, self.shape = path, np.dtype(dtype), (0, *row_shape)
+        path.write_bytes(b"")
+
+    def __len__(self) -> int:
+        return self.shape[0]
+
+    def append(self, rows: np.ndarray) -> None:
+        with self.path.open("ab") as file:
+            file.write(_bytes_of(rows.astype(self.dtype, copy=False)))
+        self.shape = (self.shape[0] + len(rows), *self.shape[1:])
+
+
+def save_arrays(
+    path: StrPath,
+    file_format: Format,
+    arrays: Mapping[str, np.ndarray | ArraySpool],
+    metadata: Mapping[str, Any] | None = None,
+) -> None:
+    entries = {}
+    with atomic_path(path) as temporary, temporary.open("wb") as file:
+        file.write(_MAGIC)
+        for name, array in arrays.items():
+            file.write(bytes(-file.tell() % _ALIGNMENT))
+            start, checksum = file.tell(), 0
+            for block in _blocks_of(array):
+                file.write(block)
+                checksum = zlib.crc32(block, checksum)
+            shape = [int(size) for size in array.shape]
+            entries[name] = {"dtype": array.dtype.str, "shape": shape, "start": start, "crc32": checksum}
+        index = json.dumps({**file_format._asdict(), "metadata": metadata or {}, "arrays": entries}).encode()
+        file.write(index + _TRAILER.pack(len(index), zlib.crc32(index), _MAGIC))
+
+
+def is_stored(path: StrPath) -> bool:
+    """Whether `path` is one of these containers, rather than text."""
+    if not Path(path).is_file():
+        return False
+    with open_raw(path) as file:
+        return file.read(len(_MAGIC)) == _MAGIC
+
+
+def load_arrays(path: StrPath, file_format: Format) -> Stored:
+    """Open a file of this kind, in this or an older version."""
+    with open_raw(path) as file:
+        index = _read_index(file, path, file_format)
+        # Copy-on-write, because Numba would compile each kernel again for read-only arrays.
+        memory = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_COPY)
+        arrays = {}
+        for name, entry in index["arrays"].items():
+            try:
+                array = np.frombuffer(memory, entry["dtype"], int(np.prod(entry["shape"])), entry["start"])
+            except (ValueError, TypeError):
+                raise _damaged(path, f"'{name}' lies outside the file") from None
+            if _checksum(file, entry["start"], array.nbytes) != entry["crc32"]:
+                raise _damaged(path, f"'{name}' fails its checksum")
+            arrays[name] = array.reshape(entry["shape"])
+    return Stored(arrays, index["metadata"], index["version"], path)
+
+
+def are_offsets(offsets: np.ndarray, total: int) -> bool:
+    """Whether `offsets` rise from 0 to `total`."""
+    return len(offsets) > 0 and offsets[0] == 0 and offsets[-1] == total and bool(np.all(offsets[:-1] <= offsets[1:]))
+
+
+def are_within(values: np.ndarray, low: int, high: int) -> bool:
+    """Whether `low <= value < high` for all values."""
+    return values.size == 0 or bool(low <= values.min() and values.max() < high)
+
+
+def _read_index(file: BinaryIO, path: StrPath, expected: Format) -> dict[str, Any]:
+    if not file.seekable() or file.read(len(_MAGIC)) != _MAGIC:
+        raise InputError(f"not a stored smtflow {expected.kind}; give the file as smtflow wrote it", path)
+    index_end = file.seek(0, 2) - _TRAILER.size
+    if index_end < len(_MAGIC):
+        raise _damaged(path, "it is cut off")
+    file.seek(index_end)
+    length, checksum, magic = _TRAILER.unpack(file.read())
+    if magic != _MAGIC or length > index_end:
+        raise _damaged(path, "it is cut off")
+    if _checksum(file, index_end - length, length) != checksum:
+        raise _damaged(path, "its index fails its checksum")
+    file.seek(index_end - length)
+    index = json.loads(file.read(length))
+    if index["kind"] != expected.kind:
+        raise InputError(f"holds a stored {index['kind']}; a stored {expected.kind} is needed here", path)
+    if index["version"] > expected.version:
+        newer = f"{expected.kind} format {index['version']} is newer than this smtflow reads ({expected.version})"
+        raise InputError(f"{newer}; upgrade smtflow", path)
+    return index
+
+
+def _checksum(file: BinaryIO, start: int, length: int) -> int:
+    """Read through the file, not the mapping, so that checking a model doesn't make all of it resident."""
+    file.seek(start)
+    checksum = 0
+    for done in range(0, length, _BLOCK_BYTES):
+        checksum = zlib.crc32(file.read(min(_BLOCK_BYTES, length - done)), checksum)
+    return checksum
+
+
+def _bytes_of(array: np.ndarray) -> memoryview:
+    return np.ascontiguousarray(array).reshape(-1).view(np.uint8).data
+
+
+def _blocks_of(array: np.ndarray | ArraySpool) -> Iterator[bytes | memoryview]:
+    if isinstance(array, ArraySpool):
+        with array.path.open("rb") as file:
+            while block := file.read(_BLOCK_BYTES):
+                yield block
+    else:
+        yield _bytes_of(array)
+
+
+def _damaged(path: StrPath, what: str) -> InputError:
+    return InputError(f"damaged ({what}); copy it again or rebuild it", path)

@@ -1,0 +1,1 @@
+"""The searches, their features, and k-best extraction."""

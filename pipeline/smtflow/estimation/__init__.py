@@ -1,0 +1,1 @@
+"""The M-step: plain EM, and the ℓ0 prior with its solvers."""

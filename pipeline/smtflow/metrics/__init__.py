@@ -1,0 +1,1 @@
+"""Alignment and translation metrics, and significance."""

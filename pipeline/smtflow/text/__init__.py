@@ -1,0 +1,1 @@
+"""Reading corpora, tokenizing, casing, vocabularies, sentences as id arrays, and trees."""

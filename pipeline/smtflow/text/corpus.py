@@ -1,0 +1,111 @@
+"""Sentences as one `int32` array of word ids with offsets."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from smtflow.core.bytetext import as_bytes, split_tokens
+from smtflow.core.files import StrPath
+from smtflow.core.ragged import offsets_of, select_rows
+from smtflow.core.threads import ordered_map
+from smtflow.text.pairs import read_pairs, require_equal_lengths
+from smtflow.text.reading import DEFAULT_READING, Reading, read_blocks, with_plain_spaces
+from smtflow.text.vocabulary import Vocabulary
+
+
+class Sentences(NamedTuple):
+    """What kernels take. Sentence `i` is `ids[offsets[i]:offsets[i + 1]]`; ids are `int32` and offsets `int64`."""
+
+    ids: np.ndarray
+    offsets: np.ndarray
+
+
+@dataclass(frozen=True)
+class Corpus:
+    sentences: Sentences
+    vocabulary: Vocabulary
+
+    def __len__(self) -> int:
+        return len(self.sentences.offsets) - 1
+
+    @property
+    def lengths(self) -> np.ndarray:
+        return np.diff(self.sentences.offsets)
+
+    def word_counts(self) -> np.ndarray:
+        """How often each word of the vocabulary occurs."""
+        return np.bincount(self.sentences.ids, minlength=len(self.vocabulary))
+
+    def words_of(self, sentence: int) -> list[str]:
+        ids, offsets = self.sentences
+        words = self.vocabulary.words
+        return [words[word] for word in ids[offsets[sentence] : offsets[sentence + 1]].tolist()]
+
+    def select(self, rows: np.ndarray) -> "Corpus":
+        """The sentences with these numbers, or under this mask, over the same vocabulary."""
+        positions, offsets = select_rows(self.sentences.offsets, rows)
+        return Corpus(Sentences(self.sentences.ids[positions], offsets), self.vocabulary)
+
+    @classmethod
+    def from_lines(cls, lines: Iterable[str], vocabulary: Vocabulary | None = None) -> "Corpus":
+        """Split lines at white space. New words are added to `vocabulary` if one is given."""
+        vocabulary = Vocabulary() if vocabulary is None else vocabulary
+        return cls(_encode(_as_block(lines), vocabulary), vocabulary)
+
+
+class Bitext(NamedTuple):
+    source: Corpus
+    target: Corpus
+
+    def select(self, rows: np.ndarray) -> "Bitext":
+        return Bitext(self.source.select(rows), self.target.select(rows))
+
+    def trainable(self, max_length: int, max_ratio: float = 9.0) -> np.ndarray:
+        """A mask of the pairs that have two sides, within the limits on length and on the ratio of lengths."""
+        shorter = np.minimum(self.source.lengths, self.target.lengths)
+        longer = np.maximum(self.source.lengths, self.target.lengths)
+        return (shorter > 0) & (longer <= max_length) & (longer <= max_ratio * shorter)
+
+
+def read_corpus(path: StrPath, reading: Reading = DEFAULT_READING) -> Corpus:
+    """A tokenized file, with one sentence for each of its lines, empty or not."""
+    vocabulary = Vocabulary()
+    return Corpus(_joined([_encode(block.text, vocabulary) for block in read_blocks(path, reading)]), vocabulary)
+
+
+def read_bitext(
+    source: StrPath,
+    target: StrPath | None = None,
+    reading: Reading = DEFAULT_READING,
+    languages: tuple[str, str] | None = None,
+    lenient: bool = False,
+) -> Bitext:
+    """A tokenized parallel corpus, in any form that `read_pairs` takes."""
+    if target is not None:
+        bitext = Bitext(*ordered_map(lambda path: read_corpus(path, reading), (source, target), threads=2))
+        require_equal_lengths(source, len(bitext.source), target, len(bitext.target))
+        return bitext
+    source_words, target_words = Vocabulary(), Vocabulary()
+    sources, targets = [], []
+    for pairs in read_pairs(source, None, reading, languages, lenient):
+        sources.append(_encode(_as_block(pairs.source), source_words))
+        targets.append(_encode(_as_block(pairs.target), target_words))
+    return Bitext(Corpus(_joined(sources), source_words), Corpus(_joined(targets), target_words))
+
+
+def _as_block(lines: Iterable[str]) -> str:
+    return "".join(line.replace("\n", " ") + "\n" for line in lines)
+
+
+def _encode(text: str, vocabulary: Vocabulary) -> Sentences:
+    data = as_bytes(with_plain_spaces(text))
+    starts, ends, offsets = split_tokens(data)
+    return Sentences(vocabulary.add_spans(data, starts, ends), offsets)
+
+
+def _joined(parts: list[Sentences]) -> Sentences:
+    ids = np.concatenate([np.empty(0, np.int32), *(part.ids for part in parts)])
+    lengths = np.concatenate([np.empty(0, np.int64), *(np.diff(part.offsets) for part in parts)])
+    return Sentences(ids, offsets_of(lengths))

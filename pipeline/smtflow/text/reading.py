@@ -1,0 +1,132 @@
+"""The one place where users' text files become lines.
+
+Compression, byte-order marks, encodings and line ends are settled here. Only LF ends a line, unless the file has none
+and uses CR. Nothing is replaced silently: bytes that don't decode are an error with their line.
+"""
+
+import codecs
+import re
+import unicodedata
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from smtflow.core.errors import InputError
+from smtflow.core.files import StrPath, read_chunks
+
+MAX_LINE_CHARACTERS = 1_000_000
+
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+}
+# What `str.split()` splits at beyond the ASCII white space that kernels know.
+_UNUSUAL_SPACES = "\x1c\x1d\x1e\x1f\x85\xa0\u1680\u2028\u2029\u202f\u205f\u3000" + "".join(
+    map(chr, range(0x2000, 0x200B))
+)
+_UNUSUAL_SPACE = re.compile(f"[{_UNUSUAL_SPACES}]")
+
+
+class Reading(NamedTuple):
+    """How to read a text file."""
+
+    encoding: str | None = None
+    """For files without a byte-order mark. The default is UTF-8."""
+    normalize: bool = True
+    """Compose accents (Unicode NFC)."""
+
+
+DEFAULT_READING = Reading()
+VERBATIM = Reading(normalize=False)
+
+
+class Block(NamedTuple):
+    """Consecutive whole lines, each ending in LF."""
+
+    text: str
+    first_line: int
+    """Counted from 1, for messages."""
+
+    def lines(self) -> list[str]:
+        return self.text.split("\n")[:-1]
+
+
+def read_blocks(path: StrPath, reading: Reading = DEFAULT_READING) -> Iterator[Block]:
+    """A file, or standard input for `-`, a few megabytes at a time. A pipe's lines come as soon as they are whole."""
+    pending, line, line_end = "", 1, "\n"
+    for piece in read_decoded(path, reading.encoding):
+        pending += piece
+        if line == 1 and len(pending) > MAX_LINE_CHARACTERS and "\n" not in pending and "\r" in pending:
+            line_end = "\r"
+        _check_line_lengths(pending, line_end, path, line)
+        if cut := pending.rfind(line_end) + 1:
+            block = _block(pending[:cut].replace(line_end, "\n"), path, line, reading)
+            pending, line = pending[cut:], line + block.text.count("\n")
+            yield block
+    if pending:
+        text = pending.replace("\r", "\n") if line == 1 else pending
+        yield _block(text.removesuffix("\n") + "\n", path, line, reading)
+
+
+def read_lines(path: StrPath, reading: Reading = DEFAULT_READING) -> Iterator[str]:
+    """The lines of a file, without their ends."""
+    for block in read_blocks(path, reading):
+        yield from block.lines()
+
+
+def count_lines(path: StrPath, reading: Reading = DEFAULT_READING) -> int:
+    return sum(block.text.count("\n") for block in read_blocks(path, reading._replace(normalize=False)))
+
+
+def with_plain_spaces(text: str) -> str:
+    """`text` such that splitting its bytes at ASCII white space gives the words of `str.split()`."""
+    return _UNUSUAL_SPACE.sub(" ", text) if any(space in text for space in _UNUSUAL_SPACES) else text
+
+
+def _block(text: str, path: StrPath, first_line: int, reading: Reading) -> Block:
+    if (position := text.find("\0")) >= 0:
+        remedy = "give a text file, or its encoding if it is UTF-16 without a byte-order mark (utf-16-le)"
+        raise InputError(f"holds a NUL byte; {remedy}", path, first_line + text.count("\n", 0, position))
+    # Files that were joined with `cat` have byte-order marks at the start of later lines.
+    text = text.replace("\r\n", "\n").replace("\n\ufeff", "\n").removeprefix("\ufeff")
+    return Block(unicodedata.normalize("NFC", text) if reading.normalize else text, first_line)
+
+
+def _check_line_lengths(text: str, line_end: str, path: StrPath, first_line: int) -> None:
+    start = 0
+    while len(text) - start > MAX_LINE_CHARACTERS:
+        last_end = text.rfind(line_end, start, start + MAX_LINE_CHARACTERS + 1)
+        if last_end < 0:
+            message = f"longer than the limit of {MAX_LINE_CHARACTERS:,} characters; put one sentence on each line"
+            raise InputError(message, path, first_line + text.count(line_end, 0, start))
+        start = last_end + 1
+
+
+def read_decoded(path: StrPath, encoding: str | None) -> Iterator[str]:
+    """A file's characters in pieces that take no notice of lines."""
+    decoder, name, line = None, encoding or "utf-8", 1
+    try:
+        for chunk in read_chunks(path):
+            if decoder is None:
+                name = next((found for mark, found in _BYTE_ORDER_MARKS.items() if chunk.startswith(mark)), name)
+                decoder = _decoder_for(name, path)
+            text = decoder.decode(chunk)
+            line += text.count("\n")
+            yield text
+        if decoder is not None:
+            yield decoder.decode(b"", final=True)
+    except UnicodeError as error:
+        if isinstance(error, UnicodeDecodeError):
+            line += error.object[: error.start].decode(error.encoding, "replace").count("\n")
+        remedy = "give the file's encoding, such as cp1252 (--encoding, or text.encoding in a configuration)"
+        raise InputError(f"not valid {name.removesuffix('-sig').upper()}; {remedy}", path, line) from None
+
+
+def _decoder_for(encoding: str, path: StrPath) -> codecs.IncrementalDecoder:
+    try:
+        "".encode(encoding)  # refuses codecs that aren't for text
+        return codecs.getincrementaldecoder(encoding)()
+    except LookupError:
+        raise InputError(f"unknown encoding '{encoding}'; use a name such as utf-8 or cp1252", path) from None

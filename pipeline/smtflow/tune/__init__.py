@@ -1,0 +1,1 @@
+"""Setting feature weights on a dev set."""

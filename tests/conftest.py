@@ -1,0 +1,43 @@
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+# No deadline, because the first example pays for compiling.
+settings.register_profile(
+    "quick", max_examples=40, derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of real corpora (`data/`) and peers' outputs (`reference/`), which is not part of the project."""
+    folder = Path(os.environ.get("SMTFLOW_SHARED") or Path(__file__).parents[2] / "shared")
+    if not (folder / "reference").is_dir():
+        pytest.skip("needs the reference data; set SMTFLOW_SHARED to its folder")
+    return folder.resolve()
+
+
+@pytest.fixture(scope="session")
+def peer():
+    """`peer("moses")` is that program's path; the test is skipped without it."""
+    return lambda name: shutil.which(name) or pytest.skip(f"needs {name} on PATH")
+
+
+@pytest.fixture(scope="session")
+def smtflow():
+    """Run the command line as a user would, and check its exit status."""
+
+    def run(*arguments, stdin="", status=0, **options):
+        command = [sys.executable, "-m", "smtflow", *map(str, arguments)]
+        result = subprocess.run(command, input=stdin, capture_output=True, encoding="utf-8", **options)
+        assert result.returncode == status, result.stderr
+        assert "Traceback" not in result.stderr
+        return result
+
+    return run

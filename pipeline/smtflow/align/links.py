@@ -1,0 +1,151 @@
+"""Word links as flat arrays, and their text form: a line of `source-target` positions, from 0, for each pair."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from smtflow.core.bytetext import MINUS, NEWLINE, SPACE, as_bytes, parse_natural, split_tokens, write_byte, write_int
+from smtflow.core.errors import InputError
+from smtflow.core.files import StrPath, open_output
+from smtflow.core.jit import kernel
+from smtflow.core.ragged import offsets_of, row_numbers, select_rows
+from smtflow.core.threads import chunk_ranges
+from smtflow.text.corpus import Bitext
+from smtflow.text.reading import MAX_LINE_CHARACTERS, VERBATIM, Block, read_blocks, with_plain_spaces
+
+MAX_POSITION = MAX_LINE_CHARACTERS // 2
+"""No line that can be read has a word past this position."""
+
+_LINK_BYTES = 2 * len(str(MAX_POSITION)) + 2
+_SENTENCES_A_WRITE = 1 << 15
+
+
+class Links(NamedTuple):
+    """Sentence `i` has the links `offsets[i]:offsets[i + 1]`, distinct and sorted by source, then target position.
+
+    Offsets are `int64` and positions `int32`. Kernels can take this tuple as it is.
+    """
+
+    offsets: np.ndarray
+    source: np.ndarray
+    target: np.ndarray
+
+    @property
+    def sentence_count(self) -> int:
+        return len(self.offsets) - 1
+
+    def pairs_of(self, sentence: int) -> list[tuple[int, int]]:
+        span = slice(self.offsets[sentence], self.offsets[sentence + 1])
+        return list(zip(self.source[span].tolist(), self.target[span].tolist(), strict=True))
+
+    def select(self, rows: np.ndarray) -> "Links":
+        """The links of the sentences with these numbers, or under this mask."""
+        positions, offsets = select_rows(self.offsets, rows)
+        return Links(offsets, self.source[positions], self.target[positions])
+
+    def swapped(self) -> "Links":
+        """The same links with the sides exchanged."""
+        return sorted_links(self.sentence_count, row_numbers(self.offsets), self.target, self.source)
+
+
+def sorted_links(sentence_count: int, sentence: np.ndarray, source: np.ndarray, target: np.ndarray) -> Links:
+    """Links from parallel arrays in any order, with or without repeats."""
+    shape = (max(sentence_count, 1), int(source.max(initial=0)) + 1, int(target.max(initial=0)) + 1)
+    keys = np.sort(np.ravel_multi_index((sentence, source, target), shape))
+    sentence, source, target = np.unravel_index(keys[np.diff(keys, prepend=-1) > 0], shape)
+    offsets = offsets_of(np.bincount(sentence, minlength=sentence_count))
+    return Links(offsets, source.astype(np.int32), target.astype(np.int32))
+
+
+def links_from_pairs(sentences: Sequence[Iterable[tuple[int, int]]]) -> Links:
+    """Links from a list of `(source, target)` for each sentence."""
+    triples = [(number, *pair) for number, pairs in enumerate(sentences) for pair in pairs]
+    return sorted_links(len(sentences), *np.array(triples, np.int64).reshape(-1, 3).T)
+
+
+def concatenate_links(parts: Iterable[Links]) -> Links:
+    """The sentences of all the parts, in order."""
+    listed = [Links(np.zeros(1, np.int64), np.empty(0, np.int32), np.empty(0, np.int32)), *parts]
+    return Links(
+        offsets_of(np.concatenate([np.diff(part.offsets) for part in listed])),
+        np.concatenate([part.source for part in listed]),
+        np.concatenate([part.target for part in listed]),
+    )
+
+
+def read_links(path: StrPath, bitext: Bitext | None = None) -> Links:
+    """A file of links. Given `bitext`, it must have a line for each pair and no link outside its sentence."""
+    links = concatenate_links(_parse_block(block, path) for block in read_blocks(path, VERBATIM))
+    if bitext is not None:
+        if links.sentence_count != len(bitext.source):
+            counts = f"has {links.sentence_count} lines but the text has {len(bitext.source)}"
+            raise InputError(f"{counts}; give one line of links for each sentence pair", path)
+        if outside := first_link_outside(links, bitext):
+            remedy = "links are source-target, counted from 0, over the same tokens as the text"
+            raise InputError(f"{outside[1]}; {remedy}", path, outside[0] + 1)
+    return links
+
+
+def first_link_outside(links: Links, bitext: Bitext) -> tuple[int, str] | None:
+    """The first sentence with a link that doesn't fit its words, and what is wrong. `bitext` may be the longer."""
+    source_lengths, target_lengths = bitext.source.lengths, bitext.target.lengths
+    sentence = row_numbers(links.offsets)
+    outside = (links.source >= source_lengths[sentence]) | (links.target >= target_lengths[sentence])
+    if not outside.any():
+        return None
+    link = outside.argmax()
+    sizes = f"{source_lengths[sentence[link]]} source and {target_lengths[sentence[link]]} target words"
+    return int(sentence[link]), f"the link {links.source[link]}-{links.target[link]} is outside a pair of {sizes}"
+
+
+def write_links(path: StrPath | None, links: Links) -> None:
+    """Write to a file, or to standard output for `None`."""
+    with open_output(path) as output:
+        output.writelines(format_links(links))
+
+
+def format_links(links: Links) -> Iterator[bytes]:
+    """The lines of a links file, many at a time."""
+    for first, end in chunk_ranges(links.sentence_count, _SENTENCES_A_WRITE):
+        out = np.empty((links.offsets[end] - links.offsets[first]) * _LINK_BYTES + end - first, np.uint8)
+        yield out[: _write_lines(links, first, end, out)].tobytes()
+
+
+def _parse_block(block: Block, path: StrPath) -> Links:
+    data = as_bytes(with_plain_spaces(block.text))
+    starts, ends, offsets = split_tokens(data)
+    source, target = np.empty(len(starts), np.int32), np.empty(len(starts), np.int32)
+    sentence = row_numbers(offsets)
+    if (bad := _parse_links(data, starts, ends, source, target)) < len(starts):
+        token = data[starts[bad] : ends[bad]].tobytes().decode()[:40]
+        message = f"'{token}' is not a link; write two word positions, counted from 0, as in 3-4"
+        raise InputError(message, path, block.first_line + int(sentence[bad]))
+    return sorted_links(len(offsets) - 1, sentence, source, target)
+
+
+@kernel
+def _parse_links(data: np.ndarray, starts: np.ndarray, ends: np.ndarray, source: np.ndarray, target: np.ndarray) -> int:
+    """Returns the number of tokens before the first that is not a link."""
+    for token in range(len(starts)):
+        dash = starts[token]
+        while dash < ends[token] and data[dash] != MINUS:
+            dash += 1
+        left, right = parse_natural(data, starts[token], dash), parse_natural(data, dash + 1, ends[token])
+        if not (0 <= left <= MAX_POSITION and 0 <= right <= MAX_POSITION):
+            return token
+        source[token], target[token] = left, right
+    return len(starts)
+
+
+@kernel
+def _write_lines(links: Links, first: int, end: int, out: np.ndarray) -> int:
+    at = 0
+    for sentence in range(first, end):
+        for link in range(links.offsets[sentence], links.offsets[sentence + 1]):
+            if link > links.offsets[sentence]:
+                at = write_byte(out, at, SPACE)
+            at = write_byte(out, write_int(out, at, links.source[link]), MINUS)
+            at = write_int(out, at, links.target[link])
+        at = write_byte(out, at, NEWLINE)
+    return at

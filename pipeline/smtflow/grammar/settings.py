@@ -1,0 +1,34 @@
+"""Settings of phrase and Hiero extraction."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from smtflow.core.settings import Settings
+
+Smoothing = Literal["none", "good-turing", "kneser-ney"]
+GrammarKind = Literal["phrase", "hiero"]
+
+DEFAULT_MEMORY_MB = 1000
+
+
+class ExtractSettings(Settings):
+    """Which rules are extracted, and how they are scored."""
+
+    smoothing: Smoothing = "good-turing"
+    """How the counts behind p(source|target) and p(target|source) are discounted."""
+    max_phrase_length: int = Field(7, ge=1, le=30)
+    """Phrases: the most words on either side."""
+    reordering: Literal["msd-bidirectional-fe", "none"] = "msd-bidirectional-fe"
+    """Phrases: the lexicalized reordering model."""
+    max_span: int = Field(10, ge=1, le=30)
+    """Hiero: the most words, on either side, of a phrase pair that rules are made from."""
+    max_source_symbols: int = Field(5, ge=1, le=30)
+    """Hiero: the most words and gaps on a rule's source side."""
+    min_gap_words: int = Field(2, ge=1, le=30)
+    """Hiero: the fewest source words that a gap replaces in training."""
+
+
+class GrammarSettings(ExtractSettings):
+    grammar: GrammarKind = "phrase"
+    """Contiguous phrase pairs, or hierarchical rules with up to two gaps."""

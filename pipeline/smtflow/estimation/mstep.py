@@ -1,0 +1,77 @@
+"""The M-step of EM for many distributions at once, held as ragged rows.
+
+With the ℓ0 prior (Vaswani, Huang and Chiang 2012), a row with expected counts `c` minimises, over the simplex,
+
+    F(t) = − Σ c log t − α Σ exp(−t/β)
+
+F isn't convex, so both solvers descend from the row's present probabilities. Entries without a count get no mass.
+"""
+
+from itertools import pairwise
+
+import numpy as np
+
+from smtflow.core.jit import kernel
+from smtflow.core.threads import ordered_map
+from smtflow.estimation.gradient import descend_gradients
+from smtflow.estimation.settings import L0Settings
+from smtflow.estimation.tangent import descend_tangents
+
+_CHUNK_ENTRIES = 1 << 16
+
+
+def maximize(
+    offsets: np.ndarray,
+    counts: np.ndarray,
+    probabilities: np.ndarray,
+    prior: L0Settings | None = None,
+    floor: float = 0.0,
+    threads: int | None = 1,
+) -> None:
+    """Replace `probabilities` by the estimate from `counts`, for each row `[offsets[i], offsets[i + 1])`.
+
+    Both arrays are flat, and may have any numeric types. A row without counts keeps its probabilities; in the others,
+    any that falls below `floor` is raised to it.
+    """
+    if counts.ndim != 1 or counts.shape != probabilities.shape or offsets[-1] > len(counts):
+        raise ValueError("counts and probabilities must be flat arrays of one length that covers the offsets")
+
+    def estimate(rows: tuple[int, int]) -> None:
+        bounds = offsets[rows[0] : rows[1] + 1].astype(np.int64)
+        entries = slice(bounds[0], bounds[-1])
+        row_offsets, row_counts = bounds - bounds[0], counts[entries].astype(np.float64)
+        estimates = probabilities[entries].astype(np.float64)
+        if prior is None or prior.alpha == 0:
+            _normalize(row_offsets, row_counts, estimates, float(floor))
+        else:
+            solve = descend_tangents if prior.solver == "tangent" else descend_gradients
+            solve(row_offsets, row_counts, estimates, float(prior.alpha), float(prior.beta), float(floor))
+        probabilities[entries] = estimates
+
+    chunks = _row_chunks(offsets)
+    for _ in ordered_map(estimate, chunks, threads if len(chunks) > 1 else 1):
+        pass
+
+
+def log_prior(probabilities: np.ndarray, prior: L0Settings | None) -> float:
+    """What the prior adds to the log-likelihood in the objective that EM raises."""
+    return 0.0 if prior is None else prior.alpha * float(np.exp(probabilities / -prior.beta).sum(dtype=np.float64))
+
+
+def _row_chunks(offsets: np.ndarray) -> list[tuple[int, int]]:
+    """Ranges of whole rows with about equal numbers of entries."""
+    firsts = np.searchsorted(offsets, np.arange(offsets[0], offsets[-1], _CHUNK_ENTRIES))
+    cuts = sorted({*firsts.tolist(), len(offsets) - 1})
+    return list(pairwise(cuts))
+
+
+@kernel
+def _normalize(offsets: np.ndarray, counts: np.ndarray, probabilities: np.ndarray, floor: float) -> None:
+    for row in range(len(offsets) - 1):
+        row_counts, estimates = counts[offsets[row] : offsets[row + 1]], probabilities[offsets[row] : offsets[row + 1]]
+        total = 0.0
+        for entry in range(len(row_counts)):
+            total += row_counts[entry]
+        if total > 0:
+            for entry in range(len(row_counts)):
+                estimates[entry] = max(row_counts[entry] / total, floor)

@@ -21,6 +21,7 @@ import numba
 import numpy as np
 import platformdirs
 from numba.core import caching
+from numba.core.runtime import rtsys
 
 _SOURCE_ROOT = Path(__file__).parents[2]
 _PACKAGE_IMPORT = re.compile(rb"^from (smtflow[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
@@ -112,8 +113,10 @@ class KernelCache(caching.FunctionCache):
     _impl_class = _CacheFiles
 
     def load_overload(self, signature: Any, context: Any) -> Any:
+        # Numba would first import its whole compiler, half a second that finished machine code doesn't need.
+        rtsys.initialize(context)
         try:
-            return super().load_overload(signature, context)
+            return self._load_overload(signature, context)
         except Exception:  # a damaged entry can raise anything while it is unpickled
             Path(self._cache_file._index_path).unlink(missing_ok=True)
             return None

@@ -19,18 +19,12 @@ import numpy.typing as npt
 
 from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath, atomic_path, open_raw
+from smtflow.core.records import Format, damaged
 
 _MAGIC = b"\x89SMTFLOW"
 _TRAILER = struct.Struct("<QI8s")
 _ALIGNMENT = 64
 _BLOCK_BYTES = 1 << 22
-
-
-class Format(NamedTuple):
-    """What a file holds, in words for messages ("aligner"), and the newest version of its layout."""
-
-    kind: str
-    version: int
 
 
 class Stored(NamedTuple):
@@ -42,7 +36,7 @@ class Stored(NamedTuple):
     def require(self, condition: Any, what: str) -> None:
         """Refuse the file unless `condition` holds of its contents."""
         if not condition:
-            raise _damaged(self.path, what)
+            raise damaged(self.path, what)
 
 
 class ArraySpool:
@@ -101,9 +95,9 @@ def load_arrays(path: StrPath, file_format: Format) -> Stored:
             try:
                 array = np.frombuffer(memory, entry["dtype"], int(np.prod(entry["shape"])), entry["start"])
             except (ValueError, TypeError):
-                raise _damaged(path, f"'{name}' lies outside the file") from None
+                raise damaged(path, f"'{name}' lies outside the file") from None
             if _checksum(file, entry["start"], array.nbytes) != entry["crc32"]:
-                raise _damaged(path, f"'{name}' fails its checksum")
+                raise damaged(path, f"'{name}' fails its checksum")
             arrays[name] = array.reshape(entry["shape"])
     return Stored(arrays, index["metadata"], index["version"], path)
 
@@ -123,20 +117,16 @@ def _read_index(file: BinaryIO, path: StrPath, expected: Format) -> dict[str, An
         raise InputError(f"not a stored smtflow {expected.kind}; give the file as smtflow wrote it", path)
     index_end = file.seek(0, 2) - _TRAILER.size
     if index_end < len(_MAGIC):
-        raise _damaged(path, "it is cut off")
+        raise damaged(path, "it is cut off")
     file.seek(index_end)
     length, checksum, magic = _TRAILER.unpack(file.read())
     if magic != _MAGIC or length > index_end:
-        raise _damaged(path, "it is cut off")
+        raise damaged(path, "it is cut off")
     if _checksum(file, index_end - length, length) != checksum:
-        raise _damaged(path, "its index fails its checksum")
+        raise damaged(path, "its index fails its checksum")
     file.seek(index_end - length)
     index = json.loads(file.read(length))
-    if index["kind"] != expected.kind:
-        raise InputError(f"holds a stored {index['kind']}; a stored {expected.kind} is needed here", path)
-    if index["version"] > expected.version:
-        newer = f"{expected.kind} format {index['version']} is newer than this smtflow reads ({expected.version})"
-        raise InputError(f"{newer}; upgrade smtflow", path)
+    expected.require(index, path)
     return index
 
 
@@ -160,7 +150,3 @@ def _blocks_of(array: np.ndarray | ArraySpool) -> Iterator[bytes | memoryview]:
                 yield block
     else:
         yield _bytes_of(array)
-
-
-def _damaged(path: StrPath, what: str) -> InputError:
-    return InputError(f"damaged ({what}); copy it again or rebuild it", path)

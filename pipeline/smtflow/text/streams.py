@@ -1,0 +1,50 @@
+"""Rewriting a file line by line, answering a pipe as its lines arrive."""
+
+from collections.abc import Callable, Iterable
+
+from smtflow.core.errors import InputError
+from smtflow.core.files import StrPath, open_output
+from smtflow.text.escaping import escape, unescape
+from smtflow.text.reading import Reading, read_blocks
+from smtflow.text.tokenizing import Tokenizer, is_unsegmented
+
+_ENOUGH_TO_JUDGE = 20
+"""Lines from which to tell unsegmented text from a few long words."""
+
+
+def encode_lines(lines: Iterable[str]) -> bytes:
+    return "".join(line + "\n" for line in lines).encode()
+
+
+def rewrite_lines(
+    path: StrPath, output: StrPath | None, reading: Reading, rewrite: Callable[[list[str]], Iterable[str]]
+) -> None:
+    with open_output(output) as out:
+        for block in read_blocks(path, reading):
+            out.write(encode_lines(rewrite(block.lines())))
+            out.flush()
+
+
+def tokenize_file(
+    path: StrPath, output: StrPath | None, language: str, reading: Reading, lower: bool, escaped: bool, characters: bool
+) -> None:
+    tokenizer = Tokenizer(language, characters)
+
+    def tokenize(lines: list[str]) -> Iterable[str]:
+        if not characters and len(lines) >= _ENOUGH_TO_JUDGE and is_unsegmented(lines[:1000]):
+            raise InputError("has no spaces between its words; run a segmenter on it, or pass --characters", path)
+        tokenized = (line.lower() if lower else line for line in tokenizer.tokenize(lines))
+        return map(escape, tokenized) if escaped else tokenized
+
+    rewrite_lines(path, output, reading, tokenize)
+
+
+def detokenize_file(
+    path: StrPath, output: StrPath | None, language: str, reading: Reading, escaped: bool, characters: bool
+) -> None:
+    tokenizer = Tokenizer(language, characters)
+
+    def detokenize(lines: list[str]) -> Iterable[str]:
+        return (tokenizer.detokenize((unescape(line) if escaped else line).split()) for line in lines)
+
+    rewrite_lines(path, output, reading, detokenize)

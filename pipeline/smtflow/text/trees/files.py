@@ -1,0 +1,115 @@
+"""Reading a parser's output in either format, and checking it against the sentences that were parsed."""
+
+import itertools
+import re
+import unicodedata
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from smtflow.core.errors import InputError
+from smtflow.core.files import StrPath, open_output
+from smtflow.core.progress import log
+from smtflow.text.conllu import parse_conllu
+from smtflow.text.escaping import unescape
+from smtflow.text.reading import DEFAULT_READING, Reading, count_lines, read_blocks, read_lines
+from smtflow.text.trees.dependencies import phrase_tree
+from smtflow.text.trees.penn import parse_penn
+from smtflow.text.trees.tree import CLOSE, OPEN, Tree, as_word, bracketed, flat_tree, with_words, words_of
+
+_CONLLU_START = re.compile(r"\s*(#|[0-9][-0-9]*\t)")
+# Parsers respell quotes, dashes and slashes, and repeat the full stop of an abbreviation that ends a sentence.
+_RESPELT = re.compile(r"""[\s"'`‘’‚“”„«»‹›\\.\-–—]+""")
+
+
+class Parse(NamedTuple):
+    tree: Tree
+    line: int
+    tokens: list[str]
+    """The sentence as the parser saw it, which differs from the leaves where it split `del` into `de el`."""
+
+
+def read_parses(path: StrPath, reading: Reading = DEFAULT_READING, sentences: int | None = None) -> Iterator[Parse]:
+    """The tidy trees in a file of Penn brackets or CoNLL-U; from a pipe, each as soon as it is whole.
+
+    Where trees stand one on each line, a blank line is an empty tree. That is judged from the number of `sentences` if
+    it is known, and else from the start of the file.
+    """
+    blocks = read_blocks(path, reading)
+    if (first := next(blocks, None)) is None:
+        return
+    lines = (line for block in itertools.chain([first], blocks) for line in block.lines())
+    if _CONLLU_START.match(first.text):
+        for sentence in parse_conllu(lines, path):
+            yield Parse(phrase_tree(sentence, path), sentence.line, sentence.tokens)
+        return
+    one_a_line = all(line.count(OPEN) == line.count(CLOSE) for line in first.lines())
+    if one_a_line and sentences is not None:
+        one_a_line = count_lines(path, reading) == sentences
+    for tree, line in parse_penn(lines, one_a_line, path):
+        yield Parse(tree, line, words_of(tree))
+
+
+def checked_trees(
+    trees: StrPath,
+    sentences: StrPath,
+    reading: Reading = DEFAULT_READING,
+    split: Callable[[str], list[str]] = str.split,
+) -> Iterator[Tree]:
+    """A tree for each line of `sentences`, whose text its leaves must spell, however they split it.
+
+    A failed parse becomes a flat tree over `split(sentence)`.
+    """
+    expected, failures = count_lines(sentences, reading), 0
+    parses = read_parses(trees, reading, expected)
+    for number, sentence in enumerate(read_lines(sentences, reading), 1):
+        if (parse := next(parses, None)) is None:
+            raise _unequal_counts(trees, number - 1, sentences, expected)
+        if parse.tree and not _spells(parse, sentence):
+            message = (
+                f"the leaves '{_excerpt(' '.join(parse.tokens))}' don't match '{_excerpt(sentence)}' in {sentences},"
+                f" line {number}; parse that file with one tree for each line, without splitting sentences"
+            )
+            raise InputError(message, trees, parse.line)
+        failures += not parse.tree and bool(sentence.strip())
+        yield parse.tree or flat_tree(split(sentence))
+    if surplus := sum(1 for _ in parses):
+        raise _unequal_counts(trees, expected + surplus, sentences, expected)
+    if failures:
+        log.warning("%s: %d of %d sentences have no parse, and get a flat tree", trees, failures, expected)
+
+
+def prepare_trees(
+    trees: StrPath,
+    sentences: StrPath,
+    trees_output: StrPath,
+    text_output: StrPath,
+    convert: Callable[[str], str],
+    reading: Reading = DEFAULT_READING,
+    split: Callable[[str], list[str]] = str.split,
+) -> None:
+    """Write the `checked_trees`, one on each line with each word put through `convert`, and their leaves as text."""
+    with open_output(trees_output) as tree_file, open_output(text_output) as text_file:
+        for tree in checked_trees(trees, sentences, reading, split):
+            converted = with_words(tree, convert)
+            tree_file.write(f"{bracketed(converted)}\n".encode())
+            text_file.write(f"{' '.join(words_of(converted))}\n".encode())
+
+
+def _spells(parse: Parse, sentence: str) -> bool:
+    if parse.tokens == sentence.split():
+        return True
+    return _letters(sentence) in (_letters("".join(parse.tokens)), _letters("".join(words_of(parse.tree))))
+
+
+def _letters(text: str) -> str:
+    return _RESPELT.sub("", unicodedata.normalize("NFKC", unescape(as_word(text)))).casefold()
+
+
+def _excerpt(text: str) -> str:
+    return text if len(text) <= 80 else text[:77] + "..."
+
+
+def _unequal_counts(trees: StrPath, found: int, sentences: StrPath, expected: int) -> InputError:
+    return InputError(
+        f"has {found:,} trees, but {sentences} has {expected:,} lines; give one tree for each line", trees
+    )

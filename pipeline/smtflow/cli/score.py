@@ -1,5 +1,58 @@
-"""Subcommands."""
+"""`smtflow score`."""
+
+import json
+from pathlib import Path
+from typing import Annotated
 
 import typer
 
+from smtflow.cli.options import Encoding, Json, Normalize, Output
+from smtflow.core.errors import InputError
+from smtflow.core.files import write_text
+
 app = typer.Typer()
+
+
+@app.command()
+def score(
+    hypotheses: Annotated[
+        list[Path], typer.Argument(metavar="HYP...", help="Translations; the first is the baseline.")
+    ],
+    references: Annotated[list[Path], typer.Option("--ref", help="A reference translation; repeat for several.")],
+    metrics: Annotated[str | None, typer.Option(help="Some of bleu,chrf,ter,nist,meteor; by default, all.")] = None,
+    runs: Annotated[int, typer.Option(min=1, help="Each this many HYPs are tuning runs of one system.")] = 1,
+    language: Annotated[str | None, typer.Option(help="The text's language, for its tokenizer and stemmer.")] = None,
+    lowercase: Annotated[bool, typer.Option("--lowercase", help="Ignore case.")] = False,
+    tokenizer: Annotated[str | None, typer.Option(help="sacreBLEU's: 13a, intl, char, zh, ja-mecab, none…")] = None,
+    wordnet: Annotated[Path | None, typer.Option(help="WordNet's folder, for METEOR's synonyms.")] = None,
+    resamples: Annotated[int | None, typer.Option(help="Bootstrap resamples; by default 1000.")] = None,
+    seed: Annotated[int | None, typer.Option(help="Seeds the resampling.")] = None,
+    as_json: Json = False,
+    output: Output = None,
+    encoding: Encoding = None,
+    normalize: Normalize = True,
+) -> None:
+    """Score translations, and test their differences from the first."""
+    from smtflow.core.settings import parse_settings
+    from smtflow.metrics.settings import ScoreSettings, TargetText
+    from smtflow.metrics.translation import score_files
+    from smtflow.report.terminal import format_scores
+    from smtflow.text.reading import Reading
+
+    names = None if metrics is None else metrics.lower().replace(",", " ").split()
+    given = {"metrics": names, "tokenizer": tokenizer, "wordnet": wordnet, "resamples": resamples, "seed": seed}
+    settings = parse_settings(ScoreSettings, {key: value for key, value in given.items() if value is not None})
+    text, reading = TargetText(language, lowercase), Reading(encoding, normalize)
+    scores = score_files(_as_systems(hypotheses, runs), references, settings, text, reading)
+    write_text(output, json.dumps({"systems": scores}, indent=2) + "\n" if as_json else format_scores(scores))
+
+
+def _as_systems(paths: list[Path], runs: int) -> dict[str, list[Path]]:
+    """Groups of files, each named after its first."""
+    if len(paths) % runs:
+        raise InputError(f"{len(paths)} files don't make systems of {runs} runs each; give every system's runs in turn")
+    systems: dict[str, list[Path]] = {}
+    for start in range(0, len(paths), runs):
+        name = str(paths[start])
+        systems[f"{name} ({len(systems) + 1})" if name in systems else name] = paths[start : start + runs]
+    return systems

@@ -1,0 +1,35 @@
+"""Settings for scoring translations."""
+
+from pathlib import Path
+from typing import Literal, NamedTuple, get_args
+
+from pydantic import Field
+
+from smtflow.core.settings import Settings
+
+MetricName = Literal["bleu", "chrf", "ter", "nist", "meteor"]
+
+
+class ScoreSettings(Settings):
+    """Which metrics are reported, and how differences are tested."""
+
+    metrics: tuple[MetricName, ...] = Field(get_args(MetricName), min_length=1)
+    """The metrics to report, in this order. The report's plots show the first."""
+    resamples: int = Field(1000, ge=100, le=1_000_000)
+    """Bootstrap resamples. The smallest possible p-value is 2 / (resamples + 1)."""
+    seed: int = Field(1, ge=0)
+    """Seeds the resampling."""
+    tokenizer: Literal["13a", "intl", "char", "zh", "ja-mecab", "ko-mecab", "none"] | None = None
+    """sacreBLEU's tokenizer for BLEU, NIST and METEOR. By default it follows the target language."""
+    wordnet: Path | None = None
+    """A folder of WordNet's database files (`index.noun` and so on), for METEOR's synonym matching."""
+
+
+class TargetText(NamedTuple):
+    """What metrics need to know of the text that they score."""
+
+    language: str | None = None
+    """A code such as `en` or `zh-TW`. Without it, unsegmented scripts are recognised and all else counts as English."""
+    lowercase: bool = False
+    segmented: bool = False
+    """The words already stand between spaces, whatever the language."""

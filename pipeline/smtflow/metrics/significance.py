@@ -1,0 +1,84 @@
+"""The paired bootstrap (Koehn 2004), over one or several tuning runs of each system.
+
+A resample is a row of counts, one for each sentence, so the statistics of all resamples are one matrix product.
+
+Tuning is random, and its noise is as large as many published gains (Clark et al. 2011). A system's score is therefore
+the mean over its runs, and a resample draws runs as well as sentences: the interval widens when runs disagree.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from smtflow.core.threads import chunk_ranges
+from smtflow.metrics.base import Comparison, Metric
+
+_COUNTS_AT_ONCE = 1 << 22
+_ROUNDING_NOISE = 1e-9
+
+
+def compare(metric: Metric, systems: Sequence[Sequence[np.ndarray]], resamples: int, seed: int) -> list[Comparison]:
+    """Each system against the first. A system is one array of (sentence, statistic) for each of its runs."""
+    resampled_runs = iter(_resampled_scores(metric, [run for runs in systems for run in runs], resamples, seed))
+    resampled = [_mean_of_drawn_runs(np.array([next(resampled_runs) for _ in runs]), seed) for runs in systems]
+    scores = [[float(metric.score(run.sum(axis=0).tolist())) for run in runs] for runs in systems]
+    comparisons = []
+    for runs, samples in zip(scores, resampled, strict=True):
+        differences = _without_noise(samples - resampled[0])
+        comparison: Comparison = {
+            "score": float(np.mean(runs)),
+            "delta": float(_without_noise(np.mean(runs) - np.mean(scores[0]))),
+            "ci95": _interval(differences),
+            "p_value": _p_value(differences),
+            "runs": runs,
+            "signature": metric.signature,
+        }
+        if len(runs) > 1:
+            comparison["spread"] = float(np.std(runs, ddof=1))
+        comparisons.append(comparison)
+    return comparisons
+
+
+def _resampled_scores(metric: Metric, runs: list[np.ndarray], resamples: int, seed: int) -> np.ndarray:
+    """(run, resample). Every run, and every metric with this seed, gets the same resamples."""
+    random = np.random.default_rng(seed)
+    sentences = len(runs[0])
+    scores = np.empty((len(runs), resamples))
+    with threadpool_limits(1):  # sums must not depend on the number of threads
+        for start, end in chunk_ranges(resamples, math.ceil(_COUNTS_AT_ONCE / sentences)):
+            counts = _draw_counts(random, end - start, sentences)
+            for row, statistics in zip(scores, runs, strict=True):
+                row[start:end] = [metric.score(totals) for totals in (counts @ statistics).tolist()]
+    return scores
+
+
+def _mean_of_drawn_runs(scores: np.ndarray, seed: int) -> np.ndarray:
+    """Systems with equally many runs get the same draws, which pairs their runs by tuning seed."""
+    runs, resamples = scores.shape
+    counts = _draw_counts(np.random.default_rng([seed, runs]), resamples, runs)
+    return (counts * scores.T).sum(axis=1) / runs
+
+
+def _draw_counts(random: np.random.Generator, resamples: int, items: int) -> np.ndarray:
+    """(resample, item): how often each item comes up in `items` draws with replacement."""
+    draws = random.integers(items, size=(resamples, items)) + items * np.arange(resamples)[:, None]
+    return np.bincount(draws.ravel(), minlength=draws.size).reshape(draws.shape).astype(np.float64)
+
+
+def _without_noise(differences: np.ndarray | np.floating) -> np.ndarray:
+    return np.where(np.abs(differences) < _ROUNDING_NOISE, 0.0, differences)
+
+
+def _interval(differences: np.ndarray) -> list[float]:
+    """The ranks are such that the interval leaves out zero exactly when the p-value is below 0.05."""
+    ordered = np.sort(differences)
+    outside = math.ceil((len(ordered) + 1) / 40) - 2
+    return [float(ordered[outside]), float(ordered[-1 - outside])]
+
+
+def _p_value(differences: np.ndarray) -> float:
+    """Twice the share of resamples on the rarer side of zero. Ties count on both sides."""
+    rarer = min(np.count_nonzero(differences <= 0), np.count_nonzero(differences >= 0))
+    return min(1.0, 2 * (int(rarer) + 1) / (len(differences) + 1))

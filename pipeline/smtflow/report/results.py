@@ -1,0 +1,127 @@
+"""The shape of `results.json`. The terminal table and the report are made from it and from nothing else.
+
+A key that isn't `Required` may be missing, and what would show it is then left out. Scores are in percent, but NIST.
+"""
+
+from typing import Any, Required, TypedDict
+
+from smtflow.metrics.base import Comparison
+from smtflow.tune.history import TuningHistory
+
+FORMAT = 1
+
+
+class FrequencyBand(TypedDict):
+    band: str
+    """How often the words occur, such as `1` or `2–5`."""
+    f1: float
+
+
+class Distribution(TypedDict):
+    values: list[int]
+    probabilities: list[float]
+
+
+class GridPoint(TypedDict):
+    direction: str
+    alpha: float
+    beta: float
+    f1: float
+
+
+class AlignmentResults(TypedDict, total=False):
+    f1: float
+    aer: float
+    precision: float
+    recall: float
+    word_translations: int
+    singleton_fertility: float
+    f1_by_frequency: list[FrequencyBand]
+    jumps: Distribution
+    first_positions: Distribution
+    grid: list[GridPoint]
+    """The search over the ℓ0 prior's α and β."""
+
+
+class SweepPoint(TypedDict):
+    """Systems of one `series` are joined by a line, in one plot for each `setting`."""
+
+    series: str
+    setting: str
+    value: Any
+
+
+class SystemResults(TypedDict, total=False):
+    alignment: AlignmentResults
+    tests: dict[str, dict[str, Comparison]]
+    """By test set, then by metric."""
+    tuning: list[TuningHistory]
+    """One for each run."""
+    figures: dict[str, float]
+    """Sizes and speeds, each a column named after its key: `rules`, `alignment_seconds`, `perplexity`…"""
+    sweep: SweepPoint
+    settings: dict[str, Any]
+
+
+class SentenceExample(TypedDict):
+    line: int
+    """Counted from 1."""
+    source: str
+    reference: str
+    baseline: str
+    system: str
+    baseline_chrf: float
+    system_chrf: float
+
+
+class SentenceChanges(TypedDict):
+    gained: list[SentenceExample]
+    lost: list[SentenceExample]
+
+
+class AlignmentExample(TypedDict):
+    """One sentence pair. A link is `[source, target]`."""
+
+    line: int
+    source: list[str]
+    target: list[str]
+    sure: list[list[int]]
+    possible: list[list[int]]
+    links: dict[str, list[list[int]]]
+    """By system: the baseline and one other."""
+
+
+class DataFile(TypedDict, total=False):
+    role: Required[str]
+    """Such as `train.source`."""
+    path: Required[str]
+    sha256: Required[str]
+    lines: int
+
+
+class StageCost(TypedDict, total=False):
+    stage: Required[str]
+    systems: list[str]
+    """Those that use this step; none if all do."""
+    seconds: Required[float]
+    cpu_seconds: float
+    peak_mb: float
+
+
+class Results(TypedDict, total=False):
+    format: Required[int]
+    systems: Required[dict[str, SystemResults]]
+    """The first is the baseline."""
+    title: str
+    description: str
+    """A sentence or two under the title, such as that the data is synthetic."""
+    source: str
+    target: str
+    sentence_examples: dict[str, dict[str, SentenceChanges]]
+    """By test set, then by system."""
+    alignment_examples: list[AlignmentExample]
+    settings: dict[str, Any]
+    """What all systems share."""
+    data: list[DataFile]
+    versions: dict[str, str]
+    stages: list[StageCost]

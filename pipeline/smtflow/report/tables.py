@@ -1,0 +1,137 @@
+"""The tables of results as cells of plain text, which the terminal, the page and the copies each lay out."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from smtflow.metrics.base import Comparison
+from smtflow.report.results import Results
+
+SIGNIFICANCE_LEVEL = 0.05
+
+_LABELS = {"bleu": "BLEU", "chrf": "chrF", "ter": "TER", "nist": "NIST", "meteor": "METEOR", "f1": "F1", "aer": "AER"}
+_LOWER_IS_BETTER = ("ter", "aer")
+_ALIGNMENT_COLUMNS = ("f1", "aer", "precision", "recall", "word_translations", "singleton_fertility")
+
+
+class Cell(NamedTuple):
+    text: str
+    verdict: str = ""
+    """`better` or `worse` for a significant difference from the baseline."""
+
+
+class Table(NamedTuple):
+    """The first column names the systems, and is the only one that holds users' text."""
+
+    title: str
+    header: list[str]
+    rows: list[list[Cell]]
+    notes: list[str]
+
+
+def label(key: str) -> str:
+    return _LABELS.get(key) or key.replace("_", " ").capitalize()
+
+
+def verdict(metric: str, comparison: Comparison) -> str:
+    if comparison["p_value"] >= SIGNIFICANCE_LEVEL:
+        return ""
+    return "better" if (comparison["delta"] > 0) != (metric in _LOWER_IS_BETTER) else "worse"
+
+
+def scores_by_test(results: Results) -> dict[str, dict[str, dict[str, Comparison]]]:
+    """By test set, then system, then metric."""
+    tests: dict[str, dict[str, dict[str, Comparison]]] = {}
+    for name, system in results["systems"].items():
+        for test, scores in system.get("tests", {}).items():
+            tests.setdefault(test, {})[name] = scores
+    return tests
+
+
+def result_tables(results: Results) -> list[Table]:
+    """One table for each test set, then those for alignments and for sizes and speeds, as far as there are any."""
+    systems = results["systems"]
+    tables = [score_table(f"Translation: {test}", scores) for test, scores in scores_by_test(results).items()]
+    alignments = {
+        name: {key: values[key] for key in _ALIGNMENT_COLUMNS if key in values}
+        for name, system in systems.items()
+        if (values := dict(system.get("alignment", {})))
+    }
+    figures = {name: system.get("figures", {}) for name, system in systems.items()}
+    tables += [_number_table("Alignment", alignments), _number_table("Size and speed", figures)]
+    return [table for table in tables if len(table.header) > 1]
+
+
+def score_table(title: str, scores: Mapping[str, Mapping[str, Comparison]]) -> Table:
+    """The first metric with its difference, interval and p-value, then the others with their verdicts."""
+    baseline = next(iter(scores))
+    first, *others = scores[baseline]
+    compared = len(scores) > 1
+    header = ["System", label(first), *(["Δ", "95% interval", "p"] if compared else []), *map(label, others)]
+    rows = []
+    for name, metrics in scores.items():
+        difference = [Cell("")] * 3 if name == baseline else difference_cells(first, metrics[first])
+        first_cell, *other_cells = (score_cell(metric, metrics[metric]) for metric in (first, *others))
+        rows.append([Cell(name), first_cell, *(difference if compared else []), *other_cells])
+    return Table(title, header, rows, _notes({name: metrics[first] for name, metrics in scores.items()}, first, others))
+
+
+def score_cell(metric: str, comparison: Comparison) -> Cell:
+    places = _decimal_places(metric)
+    spread = f" ± {comparison['spread']:.{places}f}" if "spread" in comparison else ""
+    return Cell(f"{comparison['score']:.{places}f}{spread}", verdict(metric, comparison))
+
+
+def difference_cells(metric: str, comparison: Comparison) -> list[Cell]:
+    """The difference, its interval and its p-value."""
+    places, (low, high), p_value = _decimal_places(metric), comparison["ci95"], comparison["p_value"]
+    return [
+        Cell(f"{comparison['delta']:+.{places}f}"),
+        Cell(f"[{low:+.{places}f}, {high:+.{places}f}]"),
+        Cell(f"{p_value:.3f}" if p_value >= 0.001 else f"{p_value:.0e}"),
+    ]
+
+
+def format_number(value: float | None) -> str:
+    if value is None:
+        return ""
+    return f"{value:,.0f}" if isinstance(value, int) or abs(value) >= 10_000 else f"{value:,.2f}"
+
+
+def _decimal_places(metric: str) -> int:
+    return 3 if metric == "nist" else 2
+
+
+def _notes(comparisons: Mapping[str, Comparison], first: str, others: list[str]) -> list[str]:
+    notes = []
+    if len(comparisons) > 1:
+        lower = " Lower TER is better." if "ter" in (first, *others) else ""
+        notes.append(
+            f"Δ is the difference in {label(first)} from the first system, with its interval and p-value from a paired "
+            f"bootstrap. * marks a score that differs from the first system's with p < {SIGNIFICANCE_LEVEL}.{lower}"
+        )
+    single = [name for name, comparison in comparisons.items() if len(comparison["runs"]) == 1]
+    if len(single) < len(comparisons):
+        notes.append("Scores with ± are the mean and standard deviation of several tuning runs, all of them tested.")
+    if single and len(comparisons) > 1:
+        which = "each system" if len(single) == len(comparisons) else "each system without ±"
+        notes.append(
+            f"These differences rest on one tuning run of {which}. Tuning again can move BLEU by several tenths, "
+            "which the interval leaves out; three runs of each settle more."
+        )
+    return notes
+
+
+def _number_table(title: str, systems: Mapping[str, Mapping[str, Any]]) -> Table:
+    keys = list(dict.fromkeys(key for values in systems.values() for key in values))
+    rows = [[Cell(name), *(Cell(format_number(values.get(key))) for key in keys)] for name, values in systems.items()]
+    return Table(title, ["System", *map(label, keys)], rows, [])
+
+
+def signatures(scores: Mapping[str, Mapping[str, Comparison]]) -> dict[str, str]:
+    """By the metric's label. All systems of a test set share them."""
+    return {label(metric): comparison["signature"] for metric, comparison in next(iter(scores.values())).items()}
+
+
+def printable(text: str) -> str:
+    """Users' text without the control characters that a terminal or a line-based format would act on."""
+    return "".join(character if character.isprintable() else " " for character in text)

@@ -1,0 +1,45 @@
+"""The tables of results as aligned plain text."""
+
+import textwrap
+from collections.abc import Mapping
+
+from rich.cells import cell_len
+
+from smtflow.metrics.base import Comparison
+from smtflow.report.results import Results
+from smtflow.report.tables import Table, printable, result_tables, score_table, scores_by_test, signatures
+
+_NOTE_WIDTH = 100
+
+
+def format_results(results: Results) -> str:
+    """All tables of a run, then their notes and the first metric's signature."""
+    tables = result_tables(results)
+    first_signatures = [next(iter(signatures(scores).items())) for scores in scores_by_test(results).values()]
+    return _format(tables, list(dict.fromkeys(first_signatures)))
+
+
+def format_scores(scores: Mapping[str, Mapping[str, Comparison]]) -> str:
+    """One test set's table, with all signatures."""
+    return _format([score_table("", scores)], list(signatures(scores).items()))
+
+
+def _format(tables: list[Table], signed: list[tuple[str, str]]) -> str:
+    notes = dict.fromkeys(note for table in tables for note in table.notes)
+    footer = [textwrap.fill(note, _NOTE_WIDTH) for note in notes] + [f"{name}: {text}" for name, text in signed]
+    return "\n\n".join(filter(None, [*map(_aligned, tables), "\n".join(footer)])) + "\n"
+
+
+def _aligned(table: Table) -> str:
+    """Never wrapped or cut, so that a narrow terminal or a pipe loses no digit."""
+    lines = [[f"{name} " for name in table.header]]
+    lines += [[printable(cell.text) + ("*" if cell.verdict else " ") for cell in row] for row in table.rows]
+    widths = [max(map(cell_len, column)) for column in zip(*lines, strict=True)]
+    lines.insert(1, ["─" * (width - 1) + " " for width in widths])
+
+    def padded(text: str, column: int) -> str:
+        padding = " " * (widths[column] - cell_len(text))
+        return padding + text if column else text + padding
+
+    body = [" ".join(padded(text, column) for column, text in enumerate(line)).rstrip() for line in lines]
+    return "\n".join([printable(table.title), *body] if table.title else body)

@@ -1,0 +1,21 @@
+"""The record of one tuning run, as plain values that JSON can hold."""
+
+from typing import TypedDict
+
+
+class TuningRound(TypedDict):
+    round: int
+    """Counted from 0, which has the starting weights."""
+    bleu: float
+    """Of the dev set as decoded with `weights`, on tokens as they are."""
+    hypotheses: int
+    """Gathered so far."""
+    weights: list[float]
+
+
+class TuningHistory(TypedDict):
+    method: str
+    seed: int
+    features: list[str]
+    rounds: list[TuningRound]
+    best_round: int

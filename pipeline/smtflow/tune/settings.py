@@ -1,0 +1,24 @@
+"""Settings for tuning the decoder's weights."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from smtflow.core.settings import Settings
+
+
+class TuneSettings(Settings):
+    """How the feature weights are fitted to the dev set."""
+
+    method: Literal["mira", "mert"] = "mira"
+    """Batch MIRA, or MERT with random restarts."""
+    runs: int = Field(1, ge=1, le=100)
+    """How often to tune, each time with another seed. The table gives the runs' mean and spread."""
+    seed: int = Field(1, ge=0)
+    """The first run's seed; later runs count on from it."""
+    rounds: int = Field(8, ge=0, le=100)
+    """The most times that the weights are fitted and the dev set decoded again. 0 keeps the starting weights."""
+    nbest: int = Field(100, ge=2, le=10_000)
+    """Hypotheses for each sentence in each round."""
+    restarts: int = Field(20, ge=0, le=1000)
+    """MERT's random starting points in each round."""

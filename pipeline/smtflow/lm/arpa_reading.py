@@ -1,0 +1,182 @@
+"""Reading ARPA files, as KenLM, SRILM and IRSTLM write them."""
+
+import itertools
+import math
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from smtflow.core.bytetext import as_bytes, parse_float, split_tokens
+from smtflow.core.errors import InputError
+from smtflow.core.files import StrPath, read_chunks
+from smtflow.core.jit import kernel
+from smtflow.core.progress import log
+from smtflow.lm.query import BEGIN_WORD, MARKERS, UNKNOWN_WORD, NgramTables
+from smtflow.lm.settings import MAX_ORDER
+from smtflow.lm.trie import Ngrams, Trie
+from smtflow.text.reading import VERBATIM, Block, read_blocks
+from smtflow.text.vocabulary import UNKNOWN, Vocabulary
+
+LN_10 = math.log(10)
+
+_IMPOSSIBLE = -100.0
+"""The log10 probability of a missing `<unk>`, as in KenLM, and of `-inf`."""
+_LARGEST = 1e6
+_HEADING = re.compile(r"\\(data|end|\d{1,9}-grams:)\\?[ \t\r]*\n")
+_COUNT = re.compile(r"ngram\s+(\d{1,9})\s*=\s*(\d{1,18})")
+_REMEDY = "write the model again, or mend the line"
+
+
+def read_arpa(path: StrPath) -> tuple[NgramTables, Vocabulary]:
+    _refuse_binaries(path)
+    sections = itertools.groupby(_sections(path), key=lambda section: section[:2])
+    reader = _Reader(path)
+    expected = "data"
+    for (heading, line), parts in sections:
+        if heading != expected:
+            raise InputError(f"expected \\{expected} here; write the model again", path, line)
+        blocks = (block for _, _, block in parts)
+        if heading == "end":
+            if (extra := next((block for block in blocks if block.text.strip()), None)) is not None:
+                raise InputError("text follows \\end\\; keep one model in a file", path, extra.first_line)
+            expected = "nothing"
+        else:
+            expected = reader.read_section(blocks, line)
+    if expected == "data":
+        raise InputError("not a language model (no \\data\\ line); give an ARPA file or a stored model", path)
+    if expected != "nothing":
+        raise InputError("cut off before \\end\\; copy or write the model again", path)
+    return reader.finish()
+
+
+def _refuse_binaries(path: StrPath) -> None:
+    start = next(read_chunks(path, 64), b"") if Path(path).is_file() else b""
+    if start.startswith(b"mmap lm "):
+        raise InputError("a KenLM binary can't be read; give the ARPA file that build_binary made it from", path)
+    if start.lstrip().startswith((b"iARPA", b"qARPA", b"blmt", b"Qblmt")):
+        raise InputError("IRSTLM's own formats can't be read; convert with compile-lm --text=yes", path)
+    if start.startswith(b"SRILM_BINARY"):
+        raise InputError("an SRILM binary can't be read; convert with ngram -lm FILE -write-lm FILE.arpa", path)
+
+
+def _sections(path: StrPath) -> Iterator[tuple[str, int, Block]]:
+    """Blocks of lines with the heading that they stand under, and its line. What precedes `\\data\\` is comment."""
+    heading, heading_line = "", 0
+    for text, line in read_blocks(path, VERBATIM):
+        start = 0
+        for match in _HEADING.finditer(text):
+            if text[text.rfind("\n", 0, match.start()) + 1 : match.start()].strip():
+                continue
+            if heading:
+                yield heading, heading_line, Block(text[start : match.start()].rstrip(" \t"), line)
+            heading, heading_line = match[1], line + text.count("\n", start, match.start())
+            start, line = match.end(), heading_line + 1
+        if heading:
+            yield heading, heading_line, Block(text[start:], line)
+
+
+class _Reader:
+    def __init__(self, path: StrPath) -> None:
+        self._path = path
+        self._counts: list[int] = []
+        self._order = 0
+        self._vocabulary = Vocabulary(MARKERS)
+        self._positive = 0
+
+    def read_section(self, blocks: Iterator[Block], line: int) -> str:
+        """Read the counts, or the next order's n-grams. Returns the heading that must follow."""
+        if self._order == 0:
+            self._read_counts(blocks, line)
+        else:
+            found = self._read_unigrams(blocks) if self._order == 1 else sum(map(self._read_ngrams, blocks))
+            if found != (stated := self._counts[self._order - 1]):
+                message = f"{found:,} {self._order}-grams where the header has {stated:,}"
+                raise InputError(f"{message}; copy or write the model again", self._path, line)
+        self._order += 1
+        return f"{self._order}-grams:" if self._order <= len(self._counts) else "end"
+
+    def finish(self) -> tuple[NgramTables, Vocabulary]:
+        if self._positive:
+            log.warning("%s: %d log probabilities are above 0, and count as 0", self._path, self._positive)
+        return self._trie.into_tables(len(self._counts)), self._vocabulary
+
+    def _read_counts(self, blocks: Iterator[Block], heading_line: int) -> None:
+        for block in blocks:
+            for line, text in enumerate(block.lines(), block.first_line):
+                if not text.strip():
+                    continue
+                match = _COUNT.fullmatch(text.strip())
+                if not match or int(match[1]) != len(self._counts) + 1:
+                    raise InputError(f"expected 'ngram {len(self._counts) + 1}=COUNT'; {_REMEDY}", self._path, line)
+                if len(self._counts) == MAX_ORDER:
+                    raise InputError(f"the order is past the limit of {MAX_ORDER}; use a lower one", self._path, line)
+                self._counts.append(int(match[2]))
+        if not self._counts:
+            raise InputError("no 'ngram 1=COUNT' follows; write the model again", self._path, heading_line)
+
+    def _read_unigrams(self, blocks: Iterator[Block]) -> int:
+        parts, line_parts = zip(*map(self._parse, blocks), strict=True)
+        words, scores, backoffs = (np.concatenate(column).ravel() for column in zip(*parts, strict=True))
+        first = np.zeros(len(words), bool)
+        first[np.unique(words, return_index=True)[1]] = True
+        if not first.all():
+            raise InputError(f"repeats a word; {_REMEDY}", self._path, np.concatenate(line_parts)[first.argmin()])
+        all_scores, all_backoffs = np.full(len(self._vocabulary), np.nan), np.zeros(len(self._vocabulary))
+        all_scores[words], all_backoffs[words] = scores, backoffs
+        if np.isnan(all_scores[UNKNOWN_WORD]) and (capitals := self._vocabulary.find(["<UNK>"])[0]) != UNKNOWN:
+            all_scores[UNKNOWN_WORD] = all_scores[capitals]
+        for marker in np.flatnonzero(np.isnan(all_scores)):
+            all_scores[marker] = _IMPOSSIBLE * LN_10
+            if marker != BEGIN_WORD:
+                log.warning("%s has no %s; its log10 probability is %d", self._path, MARKERS[marker], _IMPOSSIBLE)
+        self._trie = Trie(all_scores, all_backoffs)
+        return len(words)
+
+    def _read_ngrams(self, block: Block) -> int:
+        ngrams, lines = self._parse(block)
+        if len(lines) and ngrams.words.min() == UNKNOWN:
+            line = lines[ngrams.words.argmin() // self._order]
+            raise InputError(f"has a word that isn't among the 1-grams; {_REMEDY}", self._path, line)
+        if (repeated := self._trie.add(ngrams)) is not None:
+            raise InputError(f"repeats an n-gram; {_REMEDY}", self._path, lines[repeated])
+        return len(lines)
+
+    def _parse(self, block: Block) -> tuple[Ngrams, np.ndarray]:
+        """A block's n-grams, and the line of each."""
+        data = as_bytes(block.text)
+        starts, ends, offsets = split_tokens(data)
+        rows = np.flatnonzero(np.diff(offsets))
+        lines, firsts, extras = rows + block.first_line, offsets[rows], np.diff(offsets)[rows] - self._order - 1
+        if (wrong := (extras < 0) | (extras > 1)).any():
+            shape = f"a log probability, {self._order} word{'s' * (self._order > 1)} and perhaps a back-off weight"
+            raise InputError(f"expected {shape}; {_REMEDY}", self._path, lines[wrong.argmax()])
+        scores, backoffs = self._numbers(data, starts[firsts], ends[firsts], lines), np.zeros(len(rows), np.float32)
+        lasts = firsts[weighted := extras == 1] + self._order + 1
+        backoffs[weighted] = self._numbers(data, starts[lasts], ends[lasts], lines[weighted])
+        if self._order == len(self._counts):
+            backoffs[:] = 0  # nothing backs off from the highest order
+        self._positive += int(np.count_nonzero(scores > 0))
+        tokens = (firsts[:, None] + np.arange(1, self._order + 1)).ravel()
+        look_up = self._vocabulary.add_spans if self._order == 1 else self._vocabulary.find_spans
+        words = look_up(data, starts[tokens], ends[tokens]).reshape(len(rows), self._order)
+        return Ngrams(words, np.minimum(scores, 0), backoffs), lines
+
+    def _numbers(self, data: np.ndarray, starts: np.ndarray, ends: np.ndarray, lines: np.ndarray) -> np.ndarray:
+        """Base-10 logs as natural ones."""
+        values = _parse_floats(data, starts, ends)
+        for index in np.flatnonzero(~(np.abs(values) < _LARGEST)):
+            spelt = data[starts[index] : ends[index]].tobytes().decode()
+            if spelt.lower() not in ("-inf", "-infinity") and not values[index] < 0:
+                raise InputError(f"'{spelt[:40]}' is not a log probability; {_REMEDY}", self._path, lines[index])
+            values[index] = _IMPOSSIBLE
+        return (values * LN_10).astype(np.float32)
+
+
+@kernel
+def _parse_floats(data: np.ndarray, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
+    values = np.empty(len(starts), np.float64)
+    for index in range(len(starts)):
+        values[index] = parse_float(data, starts[index], ends[index])
+    return values

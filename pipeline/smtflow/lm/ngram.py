@@ -1,0 +1,112 @@
+"""An n-gram language model, read from an ARPA file or opened from its stored form."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from smtflow.core.files import StrPath
+from smtflow.core.storage import (
+    ArraySpool,
+    Format,
+    Stored,
+    are_offsets,
+    are_within,
+    is_stored,
+    load_arrays,
+    save_arrays,
+)
+from smtflow.lm.arpa_reading import read_arpa
+from smtflow.lm.query import ARC, LENGTH_BITS, NO_WORD, STATE, UNKNOWN_WORD, NgramTables, score_each_word
+from smtflow.text.corpus import Corpus, Sentences
+from smtflow.text.vocabulary import Vocabulary
+
+FORMAT = Format("n-gram model", 1)
+
+
+@dataclass(frozen=True)
+class LanguageModel:
+    """What n-gram and neural models have in common. Scores are natural logs."""
+
+    vocabulary: Vocabulary
+
+    def ids_of(self, words: Vocabulary | Iterable[str]) -> np.ndarray:
+        """The model's id for each word, UNKNOWN_WORD where it has none."""
+        ids = words.ids_in(self.vocabulary) if isinstance(words, Vocabulary) else self.vocabulary.find(words)
+        return np.maximum(ids, UNKNOWN_WORD)
+
+    def encode(self, text: Corpus | Iterable[str]) -> Sentences:
+        """Tokenized sentences in the model's ids."""
+        corpus = text if isinstance(text, Corpus) else Corpus.from_lines(text)
+        return Sentences(self.ids_of(corpus.vocabulary)[corpus.sentences.ids], corpus.sentences.offsets)
+
+    def word_scores(self, sentences: Sentences) -> np.ndarray:
+        """The score of each word, and of `</s>` after each sentence."""
+        raise NotImplementedError
+
+    def score_sentences(self, text: Corpus | Iterable[str]) -> np.ndarray:
+        """The score of each tokenized sentence, between `<s>` and `</s>`."""
+        sentences = self.encode(text)
+        starts = sentences.offsets[:-1] + np.arange(len(sentences.offsets) - 1)
+        return np.add.reduceat(self.word_scores(sentences), starts, dtype=np.float64)
+
+
+@dataclass(frozen=True)
+class NgramModel(LanguageModel):
+    tables: NgramTables
+
+    @property
+    def order(self) -> int:
+        return self.tables.order
+
+    def word_scores(self, sentences: Sentences) -> np.ndarray:
+        return score_each_word(self.tables, sentences)
+
+    def save(self, path: StrPath) -> None:
+        states, arcs, heads, begin_state, order = self.tables
+        store_tables(path, self.vocabulary, as_columns(states), as_columns(arcs), heads, begin_state, order)
+
+
+def load_lm(path: StrPath) -> NgramModel:
+    """Open a stored model, or read an ARPA file."""
+    if not is_stored(path):
+        tables, vocabulary = read_arpa(path)
+        return NgramModel(vocabulary, tables)
+    stored = load_arrays(path, FORMAT)
+    vocabulary = Vocabulary.from_stored(stored, "words")
+    states, arcs = stored.arrays["states"].ravel().view(STATE), stored.arrays["arcs"].ravel().view(ARC)
+    tables = NgramTables(states, arcs, stored.arrays["heads"], stored.metadata["begin_state"], stored.metadata["order"])
+    _check(stored, tables, len(vocabulary))
+    return NgramModel(vocabulary, tables)
+
+
+def as_columns(records: np.ndarray) -> np.ndarray:
+    """States or arcs as they are stored: rows of 32-bit columns."""
+    return records.view(np.int32).reshape(len(records), records.itemsize // 4)
+
+
+def store_tables(
+    path: StrPath,
+    vocabulary: Vocabulary,
+    states: np.ndarray | ArraySpool,
+    arcs: np.ndarray | ArraySpool,
+    heads: np.ndarray | ArraySpool,
+    begin_state: int,
+    order: int,
+) -> None:
+    arrays = {"states": states, "arcs": arcs, "heads": heads, **vocabulary.to_arrays("words")}
+    save_arrays(path, FORMAT, arrays, {"begin_state": begin_state, "order": order})
+
+
+def _check(stored: Stored, tables: NgramTables, words: int) -> None:
+    states, arcs, heads, begin_state, _ = tables
+    count = len(states) - 1
+    stored.require(len(heads) == count and 0 <= begin_state < count and len(arcs) >= words, "its sizes disagree")
+    stored.require(are_offsets(states["first_arc"], len(arcs)), "its arcs are out of place")
+    has_no_arcs = states["first_arc"][:-1] == states["first_arc"][1:]
+    stored.require(not states["word_filter"][:-1][has_no_arcs].any(), "a state lacks its arcs")
+    shorter = states["shorter"][1:].view(np.uint32)
+    stored.require(np.all(shorter <= np.arange(count, dtype=np.uint32)), "backing off doesn't end")
+    stored.require(are_within(arcs["next_state"], 0, count), "an arc leads to no state")
+    stored.require(are_within(arcs["word"], NO_WORD, words), "an arc has no word")
+    stored.require(are_within(heads, 0, words << LENGTH_BITS), "a state has no word")

@@ -1,0 +1,97 @@
+"""Scoring words with a back-off n-gram model, inside kernels. Scores are natural logs.
+
+The model is an automaton. A state stands for the longest end of the history that can still change a score, so two
+hypotheses may recombine exactly when their states are equal. Its arcs are the words seen after that context. A word
+without an arc pays the state's back-off weight and tries again from the context that is one word shorter.
+
+A state has a 32-bit filter of its words, so backing off seldom touches an arc, and its arcs form a small hash table of
+their own. A decoder tries many words from one state, which stays cached: a look-up then costs about one cache miss.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from smtflow.core.jit import inline_step, kernel, step
+from smtflow.text.corpus import Sentences
+
+UNKNOWN_WORD, BEGIN_WORD, END_WORD = range(3)
+MARKERS = ("<unk>", "<s>", "</s>")
+NO_CONTEXT = 0
+"""The state from which to score words whose left context isn't known yet."""
+
+STATE = np.dtype([("backoff", "<f4"), ("shorter", "<i4"), ("first_arc", "<i4"), ("word_filter", "<u4")], align=True)
+ARC = np.dtype([("word", "<i4"), ("score", "<f4"), ("next_state", "<i4")], align=True)
+NO_WORD = -1
+LENGTH_BITS = 4
+
+_GOLDEN_RATIO = 0x9E3779B1
+
+
+class NgramTables(NamedTuple):
+    states: np.ndarray
+    """STATE records, and one more that marks the end of the last state's arcs."""
+    arcs: np.ndarray
+    """ARC records, NO_WORD in empty slots. Those of NO_CONTEXT come first, with `arcs[word]` for each word."""
+    heads: np.ndarray
+    """For left states: a state's first word, above LENGTH_BITS of its length (0 if no n-gram extends it leftwards)."""
+    begin_state: int
+    """The state after `<s>`."""
+    order: int
+
+
+@inline_step
+def filter_bit(word: int) -> int:
+    return 1 << (word & 31)
+
+
+@inline_step
+def find_slot(arcs: np.ndarray, first: int, end: int, word: int) -> int:
+    """The slot in `first:end` that holds `word`; failing that an empty one, or any if none is empty."""
+    slot = first + ((((word * _GOLDEN_RATIO) & 0xFFFFFFFF) * (end - first)) >> 32)
+    for _ in range(end - first):
+        found = arcs[np.uint64(slot)].word
+        if (found == word) | (found == NO_WORD):
+            break
+        slot = slot + 1 if slot + 1 < end else first
+    return slot
+
+
+@inline_step
+def score_word(tables: NgramTables, state: int, word: int) -> tuple[np.float32, int]:
+    """The log probability of `word` after `state`, and the state after it."""
+    backoff = np.float32(0)
+    while state != NO_CONTEXT:
+        context = tables.states[np.uint64(state)]
+        if context.word_filter & filter_bit(word):
+            end = tables.states[np.uint64(state + 1)].first_arc
+            arc = tables.arcs[np.uint64(find_slot(tables.arcs, context.first_arc, end, word))]
+            if arc.word == word:
+                return backoff + arc.score, arc.next_state + 0
+        backoff += context.backoff
+        state = context.shorter
+    arc = tables.arcs[np.uint64(word)]
+    return backoff + arc.score, arc.next_state + 0
+
+
+@step
+def score_words(tables: NgramTables, state: int, words: np.ndarray, start: int, end: int) -> tuple[float, int]:
+    """`score_word` over `words[start:end]`."""
+    total = 0.0
+    for position in range(start, end):
+        score, state = score_word(tables, state, words[position])
+        total += float(score)
+    return total, state
+
+
+@kernel
+def score_each_word(tables: NgramTables, sentences: Sentences) -> np.ndarray:
+    """The score of each word, and of `</s>` after each sentence."""
+    ids, offsets = sentences
+    scores = np.empty(len(ids) + len(offsets) - 1, np.float32)
+    for sentence in range(len(offsets) - 1):
+        state = tables.begin_state
+        for position in range(offsets[sentence], offsets[sentence + 1]):
+            scores[position + sentence], state = score_word(tables, state, ids[position])
+        scores[offsets[sentence + 1] + sentence], state = score_word(tables, state, END_WORD)
+    return scores

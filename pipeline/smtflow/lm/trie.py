@@ -1,0 +1,163 @@
+"""The n-grams of an ARPA file while it is read, and their conversion to states and arcs.
+
+A pruned model may hold an n-gram without its beginning or its end. Those are added with the score that backing off
+gives them, so that every part of an n-gram is one too.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from smtflow.core.hashing import MISSING, find, find_or_add, grown, home_row, new_table, pair_key
+from smtflow.core.intrinsics import prefetch
+from smtflow.core.jit import inline_step, kernel, step
+from smtflow.lm.layout import boundary_state, lay_out, new_arcs, new_heads, require_within_limits
+from smtflow.lm.query import BEGIN_WORD, END_WORD, NgramTables
+
+NODE = np.dtype(
+    [("context", "<i4"), ("word", "<i4"), ("shorter", "<i4"), ("score", "<f4"), ("backoff", "<f4")], align=True
+)
+"""An n-gram. `context` lacks its last word and `shorter` its first. Node 0 is empty; word `w` is node `w + 1`."""
+
+_PREFETCH_DISTANCE = 8
+
+
+class Ngrams(NamedTuple):
+    """N-grams of one order."""
+
+    words: np.ndarray
+    """(n-grams, order)"""
+    scores: np.ndarray
+    backoffs: np.ndarray
+
+
+class Trie:
+    def __init__(self, scores: np.ndarray, backoffs: np.ndarray) -> None:
+        """Start with the unigrams, by word id."""
+        self._words = len(scores)
+        self._size = self._words + 1
+        self._nodes = np.zeros(self._size, NODE)
+        unigrams = self._nodes[1:]
+        unigrams["word"], unigrams["score"], unigrams["backoff"] = np.arange(self._words), scores, backoffs
+        self._children = new_table(0)
+
+    def add(self, ngrams: Ngrams) -> int | None:
+        """Add n-grams, after all shorter ones. Returns the index of one that was there already, if any."""
+        count, order = ngrams.words.shape
+        done = 0
+        while done < count:
+            self._reserve(self._size + count - done + order * order)
+            done, self._size, repeated = _add_while_room(self._nodes, self._children, self._size, ngrams, done)
+            if repeated:
+                return done
+        return None
+
+    def _reserve(self, nodes: int) -> None:
+        require_within_limits(self._words, nodes)
+        if nodes > len(self._nodes):
+            self._nodes.resize(nodes + nodes // 8, refcheck=False)
+            self._children = grown(self._children, len(self._nodes) - self._words)
+
+    def into_tables(self, order: int) -> NgramTables:
+        """The finished model. Nothing can be added afterwards."""
+        del self._children
+        nodes = self._nodes[: self._size]
+        state_of, is_state, first_words, lengths = _choose_states(nodes)
+        arcs = new_arcs(nodes["word"][1:], nodes["score"][1:], state_of[1:])
+        contexts = np.flatnonzero(is_state)
+        backoffs, shorter = nodes["backoff"][contexts[1:]], state_of[nodes["shorter"][contexts[1:]]]
+        owners = state_of[nodes["context"][self._words + 1 :]] - 1
+        del nodes, self._nodes
+        states, slots = lay_out(backoffs, shorter, owners, arcs[self._words :], self._words)
+        return NgramTables(
+            np.concatenate([boundary_state(0), states, boundary_state(self._words + len(slots))], dtype=states.dtype),
+            np.concatenate([arcs[: self._words], slots], dtype=slots.dtype),
+            new_heads(first_words[contexts], lengths[contexts]),
+            int(state_of[BEGIN_WORD + 1]),
+            order,
+        )
+
+
+@inline_step
+def _child(children: np.ndarray, node: int, word: int) -> int:
+    return word + 1 if node == 0 else find(children, pair_key(node, word))
+
+
+@step
+def _add_child(nodes: np.ndarray, children: np.ndarray, size: int, context: int, word: int) -> int:
+    """Add a node with its backed-off score, unless it exists, and return the new size. Its shorter one must exist."""
+    if find_or_add(children, pair_key(context, word), size) != size:
+        return size
+    node = nodes[size]
+    node.context, node.word, node.shorter = context, word, _child(children, nodes[context].shorter, word)
+    node.score, node.backoff = nodes[context].backoff + nodes[node.shorter].score, 0
+    return size + 1
+
+
+@step
+def _add_parts(nodes: np.ndarray, children: np.ndarray, size: int, words: np.ndarray, row: int) -> tuple[int, int]:
+    """Add all that is missing inside an n-gram, but not itself. Returns the new size and the node of its context."""
+    order, node = words.shape[1], 0
+    for start in range(order - 2, -1, -1):
+        node = words[row, start] + 1
+        for position in range(start + 1, order if start > 0 else order - 1):
+            size = _add_child(nodes, children, size, node, words[row, position])
+            node = _child(children, node, words[row, position])
+    return size, node
+
+
+@step
+def _descend(children: np.ndarray, contexts: np.ndarray, words: np.ndarray, position: int) -> None:
+    """Follow one word of every n-gram, so that the cache misses overlap."""
+    for row in range(len(words)):
+        ahead = min(row + _PREFETCH_DISTANCE, len(words) - 1)
+        prefetch(children, home_row(children, pair_key(contexts[ahead], words[ahead, position])))
+        contexts[row] = _child(children, contexts[row], words[row, position])  # MISSING has no children
+
+
+@kernel
+def _add_while_room(
+    nodes: np.ndarray, children: np.ndarray, size: int, ngrams: Ngrams, first: int
+) -> tuple[int, int, bool]:
+    """Returns how far it got, the new size, and whether it stopped at a repeated n-gram."""
+    words = ngrams.words
+    count, order = words.shape
+    contexts = np.zeros(count, np.int64)
+    for position in range(order - 1):
+        _descend(children, contexts, words, position)
+    for row in range(first, count):
+        if size + order * order > len(nodes):
+            return row, size, False
+        ahead = min(row + _PREFETCH_DISTANCE, count - 1)
+        prefetch(children, home_row(children, pair_key(contexts[ahead], words[ahead, order - 1])))
+        prefetch(nodes, contexts[ahead])
+        context, word = contexts[row], words[row, order - 1]
+        if context == MISSING or _child(children, nodes[context].shorter, word) == MISSING:
+            size, context = _add_parts(nodes, children, size, words, row)
+        if _add_child(nodes, children, size, context, word) == size:
+            return row, size, True
+        nodes[size].score, nodes[size].backoff = ngrams.scores[row], ngrams.backoffs[row]
+        size += 1
+    return count, size, False
+
+
+@kernel
+def _choose_states(nodes: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """For each node: the state after it, whether that is its own, its first word, and its length for left states."""
+    count = len(nodes)
+    is_state, extends_left = np.zeros(count, np.uint8), np.zeros(count, np.uint8)
+    for index in range(count - 1, 0, -1):
+        node = nodes[index]
+        is_state[node.context] = extends_left[node.shorter] = 1
+        # Left states are spelt by states, so an n-gram that a context could extend must be one.
+        is_state[index] |= node.backoff != 0 or (extends_left[index] != 0 and node.word != END_WORD)
+        is_state[node.shorter] |= is_state[index]
+    state_of, first_words, lengths = np.zeros(count, np.int32), np.zeros(count, np.int32), np.zeros(count, np.uint8)
+    states = 1
+    for index in range(1, count):
+        node = nodes[index]
+        state_of[index] = states if is_state[index] else state_of[node.shorter]
+        states += is_state[index]
+        first_words[index] = first_words[node.context] if node.context else node.word
+        lengths[index] = (lengths[node.shorter] + 1) * extends_left[index]
+    return state_of, is_state, first_words, lengths

@@ -1,0 +1,24 @@
+"""Settings of a network and its training."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from smtflow.core.settings import Settings
+
+Width = Annotated[int, Field(ge=1, le=8192)]
+
+
+class NetworkSettings(Settings):
+    """Sizes that are left out follow the size of the training text."""
+
+    vocabulary: int = Field(30_000, ge=1, le=10_000_000)
+    """The most frequent words are kept, and the others become one unknown word."""
+    embedding: Width | None = None
+    """The width of a word's vector."""
+    hidden: tuple[Width, Width] | None = None
+    """The widths of the two rectified layers."""
+    epochs: int | None = Field(None, ge=1, le=1000)
+    """The most passes over the text. Training ends sooner when held-out loss stops falling."""
+    seed: int = Field(1, ge=0)
+    """Seeds the first weights, the order of examples and the noise."""

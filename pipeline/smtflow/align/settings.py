@@ -1,0 +1,133 @@
+"""Settings of word alignment, and the presets that they start from."""
+
+import re
+from typing import Any, Literal, NamedTuple, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from smtflow.core.errors import suggest
+from smtflow.core.settings import Settings
+from smtflow.estimation.settings import L0Settings
+
+Direction = Literal["forward", "reverse"]
+DIRECTIONS: tuple[Direction, Direction] = ("forward", "reverse")
+Preset = Literal["default", "giza", "ibm4", "ibm4-l0", "hmm", "hmm-l0", "ibm1", "cla", "heuristic"]
+Symmetrization = Literal[
+    "intersect", "union", "grow", "grow-diag", "grow-diag-final", "grow-diag-final-and", "forward", "reverse"
+]
+MODEL_NAMES = ("ibm1", "ibm2", "hmm", "ibm3", "ibm4")
+
+_GIZA = {"method": "separate", "word_classes": 50, "hmm": {"null_probability": 0.4}}
+PRESETS: dict[str, dict[str, Any]] = {
+    "default": {
+        "method": "joint",
+        "schedule": "ibm1:3 hmm:4",
+        "symmetrize": "posterior",
+        "hmm": {"null_probability": 0.1},
+    },
+    "giza": {**_GIZA, "schedule": "ibm1:5 hmm:5 ibm3:3 ibm4:3"},
+    "ibm4": {**_GIZA, "schedule": "ibm1:5 hmm:5 ibm4:10", "symmetrize": "grow-diag-final"},
+    "ibm4-l0": {**_GIZA, "schedule": "ibm1:1 ibm1-l0:4 hmm-l0:5 ibm4:10", "symmetrize": "grow-diag-final"},
+    "hmm": {"method": "separate", "schedule": "ibm1:5 hmm:5"},
+    "hmm-l0": {"method": "separate", "schedule": "ibm1:1 ibm1-l0:4 hmm-l0:5"},
+    "ibm1": {"method": "separate", "schedule": "ibm1:5"},
+    "cla": {"method": "cla"},
+    "heuristic": {"method": "heuristic", "symmetrize": "intersect"},
+}
+
+
+class Stage(NamedTuple):
+    """One entry of a schedule."""
+
+    model: str
+    l0: bool
+    iterations: int
+
+
+def parse_schedule(schedule: str) -> list[Stage]:
+    stages = []
+    for entry in schedule.replace(",", " ").split():
+        if not (parts := re.fullmatch(r"(\w+)(-l0)?:([0-9]{1,3})", entry)):
+            raise ValueError(f"'{entry}' is not a model and its iterations; write it like hmm:5 or hmm-l0:5")
+        if parts[1] not in MODEL_NAMES:
+            raise ValueError(f"there is no model '{parts[1]}'; {suggest(parts[1], MODEL_NAMES)}")
+        if int(parts[3]) > 0:
+            stages.append(Stage(parts[1], bool(parts[2]), int(parts[3])))
+    if not stages:
+        raise ValueError("no model is trained; write something like 'ibm1:5 hmm:5'")
+    return stages
+
+
+class HmmSettings(Settings):
+    """The HMM's jumps."""
+
+    null_probability: float = Field(0.2, ge=1e-6, le=0.99)
+    """The probability that a word comes from NULL."""
+    smoothing: float = Field(0.2, ge=1e-3, le=1)
+    """The weight of the uniform distribution in each jump's probability."""
+
+
+class AlignSettings(Settings):
+    """How words are aligned. Whatever is not given comes from the preset."""
+
+    preset: Preset = "default"
+    """The named aligner that the other settings start from."""
+    method: Literal["joint", "separate", "cla", "heuristic"] = "joint"
+    """`joint` trains the two directions to agree, `separate` trains each alone, and the others only count."""
+    schedule: str = "ibm1:5 hmm:5"
+    """Models in order, with their iterations: `ibm1`, `ibm2`, `hmm`, `ibm3`, `ibm4`. `hmm-l0:5` adds the ℓ0 prior."""
+    symmetrize: Symmetrization | Literal["posterior"] = "grow-diag-final-and"
+    """How the two directions are combined. `forward` (a source word has at most one link) and `reverse` keep one
+    alone. `posterior` needs the joint method."""
+    threshold: float = Field(0.5, gt=0, lt=1)
+    """The posterior that a link needs under `symmetrize: posterior`. Lower gives more links."""
+    l0: L0Settings = L0Settings()
+    """The prior of the schedule's `-l0` entries."""
+    reverse_l0: L0Settings | None = None
+    """A different prior for the reverse direction."""
+    hmm: HmmSettings = HmmSettings()
+    """The HMM's jumps."""
+    word_classes: int = Field(1, ge=1, le=256)
+    """How many word classes a side has, for the jumps of the separate HMM and Model 4."""
+    similarity: bool = False
+    """Share translation probabilities among similar words."""
+    max_length: int = Field(250, ge=1, le=1000)
+    """A pair with a longer side is not trained on, and gets no links."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _start_from_preset(cls, values: Any) -> Any:
+        if not isinstance(values, dict):
+            return values
+        merged = dict(PRESETS.get(str(values.get("preset", "default")), {}))
+        for name, value in values.items():
+            is_group = isinstance(value, dict) and isinstance(merged.get(name), dict)
+            merged[name] = merged[name] | value if is_group else value
+        return merged
+
+    @field_validator("schedule")
+    @classmethod
+    def _spell_schedule(cls, schedule: str) -> str:
+        return " ".join(f"{stage.model}{'-l0' * stage.l0}:{stage.iterations}" for stage in parse_schedule(schedule))
+
+    @model_validator(mode="after")
+    def _check_method(self) -> Self:
+        if self.method == "joint" and any(stage.model not in ("ibm1", "hmm") for stage in self.stages):
+            raise ValueError("the joint method trains only ibm1 and hmm; start from another preset, such as giza")
+        if self.method != "joint" and self.symmetrize == "posterior":
+            raise ValueError("symmetrize: posterior needs the joint method; choose another, such as intersect")
+        return self
+
+    @property
+    def stages(self) -> list[Stage]:
+        return parse_schedule(self.schedule)
+
+    @property
+    def directions(self) -> tuple[Direction, ...]:
+        """The directions that the symmetrization needs."""
+        return tuple(direction for direction in DIRECTIONS if direction == self.symmetrize) or DIRECTIONS
+
+    def prior(self, stage: Stage, direction: Direction) -> L0Settings | None:
+        if not stage.l0:
+            return None
+        return self.reverse_l0 or self.l0 if direction == "reverse" else self.l0

@@ -1,7 +1,7 @@
 """The way from raw text to the tokens that models see, and back: tokenizing, casing and escaping, for one language."""
 
 import functools
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from smtflow.core.files import StrPath
 from smtflow.core.records import Format, read_record, write_record
@@ -18,7 +18,7 @@ class Preparation:
     language: str
     settings: TextSettings
     unsegmented: bool = False
-    casing: Casing = Casing({}, False)
+    casing: Casing = field(default_factory=lambda: Casing({}, False))
 
     @functools.cached_property
     def _tokenizer(self) -> Tokenizer:

@@ -1,0 +1,95 @@
+"""What all benchmarks share: timing whole commands, finding peers and data, and printing Markdown tables."""
+
+import argparse
+import gzip
+import itertools
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import NamedTuple
+
+SMTFLOW = [sys.executable, "-m", "smtflow"]
+
+# A child's peak memory starts at its parent's, so each command is started by a small process of its own.
+_STARTER = """
+import os, sys
+_, status, usage = os.wait4(os.spawnvp(os.P_NOWAIT, sys.argv[2], sys.argv[2:]), 0)
+os.write(int(sys.argv[1]), f"{usage.ru_utime + usage.ru_stime} {usage.ru_maxrss / 1024}".encode())
+sys.exit(status != 0)
+"""
+
+
+class Cost(NamedTuple):
+    seconds: float
+    cpu_seconds: float
+    peak_mb: float
+    """Of the largest single process."""
+
+
+def total(*costs: Cost) -> Cost:
+    """The cost of commands that ran one after another."""
+    seconds, cpu_seconds, peaks = zip(*costs, strict=True)
+    return Cost(sum(seconds), sum(cpu_seconds), max(peaks))
+
+
+def measure(
+    command: Sequence[object] | str, stdin: Path | None = None, stdout: Path | None = None, cwd: Path | None = None
+) -> Cost:
+    """Run a command to its end, with start-up and loading. A string is run by the shell, for pipes and `&`."""
+    words = ["bash", "-o", "pipefail", "-c", command] if isinstance(command, str) else list(map(str, command))
+    with ExitStack() as files:
+        errors, usage = (files.enter_context(tempfile.TemporaryFile()) for _ in range(2))
+        started = time.perf_counter()
+        status = subprocess.call(
+            [sys.executable, "-S", "-c", _STARTER, str(usage.fileno()), *words],
+            stdin=files.enter_context(stdin.open("rb")) if stdin else subprocess.DEVNULL,
+            stdout=files.enter_context(stdout.open("wb")) if stdout else errors,
+            stderr=errors,
+            cwd=cwd,
+            pass_fds=[usage.fileno()],
+        )
+        seconds = time.perf_counter() - started
+        if status:
+            errors.seek(0)
+            sys.exit(f"{' '.join(words)} failed:\n{errors.read()[-3000:].decode(errors='replace')}")
+        return Cost(seconds, *map(float, os.pread(usage.fileno(), 100, 0).split()))
+
+
+def have(*peers: str) -> bool:
+    """Whether these programs are all on PATH. Says so if one isn't."""
+    missing = [peer for peer in peers if shutil.which(peer) is None]
+    if missing:
+        print(f"skipped: {', '.join(missing)} not on PATH", file=sys.stderr)
+    return not missing
+
+
+def argument_parser(description: str | None) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("--data", type=lambda path: Path(path).resolve(), required=True, help="the corpora's folder")
+    parser.add_argument("--threads", type=int, default=2)
+    return parser
+
+
+@contextmanager
+def work_folder() -> Iterator[Path]:
+    with tempfile.TemporaryDirectory(prefix="smtflow-benchmark-") as folder:
+        yield Path(folder)
+
+
+def plain_copy(path: Path, copy: Path, lines: int | None = None) -> Path:
+    """The file, or its first lines, uncompressed, so that every program reads the same bytes."""
+    with gzip.open(path) if path.suffix == ".gz" else path.open("rb") as original, copy.open("wb") as out:
+        out.writelines(itertools.islice(original, lines))
+    return copy
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    for row in (header, ["---"] * len(header), *rows):
+        print("| " + " | ".join(f"{cell:.1f}" if isinstance(cell, float) else str(cell) for cell in row) + " |")
+    print(flush=True)

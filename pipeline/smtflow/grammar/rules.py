@@ -20,7 +20,7 @@ LABEL_X, LABEL_S = 0, 1
 SOURCE_GAP_X, SOURCE_GAP_S = -2, -3
 """Gaps that a rule with that label fills. An unknown word's id, -1, is no symbol and so has no node."""
 
-MAX_SYMBOLS = 100
+MAX_SYMBOLS = 255
 """The limit on each side of a rule."""
 LOWEST_SCORE = -100.0
 """What stands for log 0, as in Moses."""

@@ -1,0 +1,77 @@
+"""Rules as a plain list, which is how they reach a store from a text table or from extraction."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from smtflow.core.jit import kernel
+from smtflow.core.radix import sorted_order
+from smtflow.core.ragged import offsets_of, select_rows
+from smtflow.grammar.rules import SOURCE_GAP_S
+
+
+class RuleBatch(NamedTuple):
+    """Symbols, types and shapes are those of `Rules`, but every rule has its own source side, links and reordering."""
+
+    source_offsets: np.ndarray
+    sources: np.ndarray
+    target_offsets: np.ndarray
+    targets: np.ndarray
+    link_offsets: np.ndarray
+    links: np.ndarray
+    labels: np.ndarray
+    scores: np.ndarray
+    reordering: np.ndarray
+    counts: np.ndarray
+
+
+_RAGGED_FIELDS = (0, 2, 4)
+_FIRST_PLAIN_FIELD = 6
+
+
+def join_batches(batches: Sequence[RuleBatch]) -> RuleBatch:
+    return RuleBatch(
+        *(
+            offsets_of(np.concatenate([np.diff(part) for part in parts]))
+            if field in _RAGGED_FIELDS
+            else np.concatenate(parts)
+            for field, parts in enumerate(zip(*batches, strict=True))
+        )
+    )
+
+
+def sorted_by_source(batch: RuleBatch) -> RuleBatch:
+    """The rules in the order of their source symbols. Those with one source side keep their order."""
+    order = _source_order(batch.source_offsets, batch.sources)
+    fields = []
+    for field in _RAGGED_FIELDS:
+        positions, offsets = select_rows(batch[field], order)
+        fields += [offsets, batch[field + 1].take(positions, axis=0)]
+    return RuleBatch(*fields, *(values.take(order, axis=0) for values in batch[_FIRST_PLAIN_FIELD:]))
+
+
+def _source_order(offsets: np.ndarray, symbols: np.ndarray) -> np.ndarray:
+    """Stable sorts by a few symbols at a time, from the right. A side takes part once its last symbols are reached."""
+    lengths = np.diff(offsets)
+    bits = (int(symbols.max(initial=0)) - SOURCE_GAP_S + 1).bit_length()
+    width = 63 // bits
+    order = np.empty(0, np.int64)
+    for first in reversed(range(0, lengths.max(initial=0), width)):
+        order = np.concatenate([np.flatnonzero((first < lengths) & (lengths <= first + width)), order])
+        keys = np.empty((len(order), 1), np.int64)
+        _pack_symbols(offsets, symbols, order, first, width, bits, keys)
+        order = order[sorted_order(keys, 1)]
+    return order
+
+
+@kernel
+def _pack_symbols(
+    offsets: np.ndarray, symbols: np.ndarray, order: np.ndarray, first: int, width: int, bits: int, keys: np.ndarray
+) -> None:
+    for place in range(len(order)):
+        start, end = offsets[order[place]] + first, offsets[order[place] + 1]
+        key = 0
+        for position in range(start, start + width):
+            key = (key << bits) | (symbols[position] - SOURCE_GAP_S + 1 if position < end else 0)
+        keys[place, 0] = key

@@ -1,0 +1,158 @@
+"""Reading Moses's phrase, reordering and hierarchical rule tables, in any order of lines."""
+
+import itertools
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from smtflow.core.bytetext import as_bytes, split_tokens
+from smtflow.core.errors import InputError
+from smtflow.core.files import StrPath
+from smtflow.core.hashing import new_table
+from smtflow.core.threads import ordered_map
+from smtflow.grammar.batch import RuleBatch, join_batches
+from smtflow.grammar.moses import parsing
+from smtflow.grammar.rules import MAX_SYMBOLS
+from smtflow.text.reading import Block, Reading, read_blocks
+from smtflow.text.vocabulary import Vocabulary
+
+MAX_SCORES = 1000
+
+_BINARY_TABLES = {
+    ".minphr": "a compact phrase table",
+    ".minlexr": "a compact reordering table",
+    ".binphr.idx": "a binary phrase table",
+    ".binlexr.idx": "a binary reordering table",
+    "/probing_hash.dat": "a ProbingPT table",
+    "/Misc.dat": "an on-disk table",
+}
+_PROBLEMS = {
+    parsing.BAD_FIELDS: "expected 'source ||| target ||| scores'; mend the line, or copy the table again if cut off",
+    parsing.BAD_SCORE_COUNT: "has no scores, or not as many as the first line; give all lines the same scores",
+    parsing.BAD_SCORE: "a score is not a number of 0 or more; give probabilities, not their logarithms",
+    parsing.BAD_LENGTH: f"the source side is empty, or a side is over the limit of {MAX_SYMBOLS} words; drop the line",
+    parsing.BAD_LABEL: "a rule's sides must end in [X] and in [X] or [S], and a gap must be [X][X] or [X][S]; "
+    "tables with syntactic labels are not supported",
+    parsing.BAD_LINK: "a link is not 'source-target' or lies outside the rule; count positions from 0",
+    parsing.BAD_GAPS: "each gap must be linked to one gap of the other side; give the links after the scores",
+}
+_LABEL = re.compile(r"\[\w+\]")
+
+
+class Table(NamedTuple):
+    rules: RuleBatch
+    source_words: Vocabulary
+    target_words: Vocabulary
+    hierarchical: bool
+
+
+class _Shape(NamedTuple):
+    hierarchical: bool
+    score_count: int
+
+
+class _Parsed(NamedTuple):
+    tokens: parsing.Tokens
+    batch: RuleBatch
+    keys: np.ndarray
+    hierarchical: bool
+
+
+def read_table(path: StrPath, reordering: StrPath | None, threads: int | None, reading: Reading) -> Table:
+    source_words, target_words = Vocabulary(), Vocabulary()
+    batches, keys, hierarchical = [], [], False
+    for parsed in _parse_file(path, threads, reading):
+        _look_up_words(parsed.batch.sources, parsed.tokens, source_words)
+        _look_up_words(parsed.batch.targets, parsed.tokens, target_words)
+        batches.append(parsed.batch)
+        keys.append(parsed.keys)
+        hierarchical = parsed.hierarchical
+    rules = join_batches(batches)
+    if reordering is not None:
+        rules = rules._replace(reordering=_read_reordering(reordering, np.concatenate(keys), threads, reading))
+    return Table(rules, source_words, target_words, hierarchical)
+
+
+def _read_reordering(path: StrPath, keys: np.ndarray, threads: int | None, reading: Reading) -> np.ndarray:
+    """The scores of the rules with these keys. Those that the table lacks get zeros, as in Moses."""
+    parts = [(parsed.keys, parsed.batch.scores) for parsed in _parse_file(path, threads, reading)]
+    known = np.concatenate([some_keys for some_keys, _ in parts])
+    zeros = np.zeros((1, parts[0][1].shape[1]), np.float32)
+    scores = np.concatenate([*(some_scores for _, some_scores in parts), zeros])
+    if np.array_equal(keys, known):
+        return scores[:-1]
+    places = np.empty(len(keys), np.int64)
+    parsing.match_keys(keys, known, new_table(len(known)), places)
+    return scores.take(places, axis=0)
+
+
+def _text_file(path: StrPath) -> StrPath:
+    """The file that Moses would read for `path`, unless that is in one of its binary formats."""
+    if not Path(path).exists() and Path(f"{path}.gz").is_file():
+        return f"{path}.gz"
+    for ending, name in _BINARY_TABLES.items():
+        if str(path).endswith(ending) or (not Path(path).is_file() and Path(f"{path}{ending}").exists()):
+            raise InputError(f"{name} of Moses is not supported; give the text table that it was made from", path)
+    return path
+
+
+def _parse_file(path: StrPath, threads: int | None, reading: Reading) -> Iterator[_Parsed]:
+    path = _text_file(path)
+    blocks = (block for block in read_blocks(path, reading) if not block.text.isspace())
+    first = next(blocks, None)
+    if first is None:
+        raise InputError("this table is empty; extract or filter it again", path)
+    shape = _shape_of(first, path)
+    return ordered_map(lambda block: _parse_block(block, shape, path), itertools.chain([first], blocks), threads)
+
+
+def _shape_of(block: Block, path: StrPath) -> _Shape:
+    """What the first line says about the table."""
+    line = block.text.lstrip().partition("\n")[0]
+    source, target, scores = (field.split() for field in [*line.split("|||"), "", ""][:3])
+    if len(scores) > MAX_SCORES:
+        raise InputError(f"has more than the limit of {MAX_SCORES} scores a line; give a table of Moses", path)
+    hierarchical = len(source) > 1 and all(side and _LABEL.fullmatch(side[-1]) for side in (source, target))
+    return _Shape(hierarchical, max(1, len(scores)))
+
+
+def _parse_block(block: Block, shape: _Shape, path: StrPath) -> _Parsed:
+    data = as_bytes(block.text)
+    tokens = parsing.Tokens(data, *split_tokens(data))
+    token_count = len(tokens.starts)
+    most_rules = token_count // (shape.score_count + 3) + 1
+    room = _room_for(most_rules, token_count, shape.score_count)
+    keys = np.empty(most_rules, np.int64)
+    count, problem, line = parsing.parse_lines(tokens, shape.hierarchical, room, keys)
+    if problem != parsing.FINE:
+        raise InputError(_PROBLEMS[problem], path, block.first_line + line)
+    fields = []
+    for offsets, values in zip(room[0:6:2], room[1:6:2], strict=True):
+        fields += [offsets[: count + 1].copy(), values[: offsets[count]].copy()]
+    batch = RuleBatch(*fields, *(values[:count].copy() for values in room[6:]))
+    return _Parsed(tokens, batch, keys[:count].copy(), shape.hierarchical)
+
+
+def _room_for(rules: int, tokens: int, score_count: int) -> RuleBatch:
+    return RuleBatch(
+        source_offsets=np.zeros(rules + 1, np.int64),
+        sources=np.empty(tokens, np.int32),
+        target_offsets=np.zeros(rules + 1, np.int64),
+        targets=np.empty(tokens, np.int32),
+        link_offsets=np.zeros(rules + 1, np.int64),
+        links=np.empty((tokens, 2), np.uint8),
+        labels=np.empty(rules, np.uint8),
+        scores=np.empty((rules, score_count), np.float32),
+        reordering=np.empty((rules, 0), np.float32),
+        counts=np.empty((rules, 0), np.float32),
+    )
+
+
+def _look_up_words(symbols: np.ndarray, tokens: parsing.Tokens, vocabulary: Vocabulary) -> None:
+    """Replace the token numbers among `symbols` by word ids."""
+    is_word = symbols >= 0
+    words = symbols[is_word]
+    symbols[is_word] = vocabulary.add_spans(tokens.data, tokens.starts.take(words), tokens.ends.take(words))

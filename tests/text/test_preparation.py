@@ -62,6 +62,6 @@ def test_casing_follows_the_training_text(tmp_path):
 
 
 def test_tokenize_and_detokenize_commands(smtflow):
-    tokens = smtflow("tokenize", "-l", "en", stdin="It's A & B.\n\n").stdout
-    assert tokens == "It &apos;s A &amp; B .\n\n"
-    assert smtflow("detokenize", "-l", "en", stdin=tokens).stdout == "It's A & B.\n\n"
+    tokens = smtflow("tokenize", "-l", "en", stdin="It's A & Bo.\n\n").stdout
+    assert tokens == "It &apos;s A &amp; Bo .\n\n"
+    assert smtflow("detokenize", "-l", "en", stdin=tokens).stdout == "It's A & Bo.\n\n"

@@ -19,6 +19,6 @@ def row_numbers(offsets: np.ndarray) -> np.ndarray:
 
 def select_rows(offsets: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The positions of the values of `rows` (numbers or a mask), and the offsets of those rows on their own."""
-    lengths = np.diff(offsets)[rows]
+    lengths = offsets[1:][rows] - offsets[:-1][rows]
     selected = offsets_of(lengths)
     return np.arange(selected[-1]) + np.repeat(offsets[:-1][rows] - selected[:-1], lengths), selected

@@ -1,0 +1,99 @@
+"""A translation system as the decoder sees it: features with their models and weights, and search settings."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from smtflow.core.files import StrPath
+from smtflow.decode import features as kinds
+from smtflow.decode.features import KINDS, Feature, FeatureLayout
+from smtflow.decode.settings import Grammar, SearchSettings
+
+REORDERING_TYPE = "wbe-msd-bidirectional-fe-allff"
+GLUE_SPAN = 1000
+
+_EXTRA_KINDS = {"jumps": kinds.JUMPS, "fertility": kinds.FERTILITY, "untranslated": kinds.UNTRANSLATED}
+_NAME_STEMS = {kinds.RULE_TABLE: "TranslationModel", kinds.TREE_RULES: "TranslationModel", kinds.NGRAM_LM: "LM"}
+
+
+@dataclass(frozen=True)
+class DecoderConfig:
+    """The contents of a `moses.ini`."""
+
+    grammar: Grammar
+    features: tuple[Feature, ...]
+    search: SearchSettings
+    chart_spans: tuple[int, ...] = ()
+    """Hiero: the most source words that a rule covers, for each rule table."""
+    moses: str | None = None
+    """The Moses program that decodes in our place: a path, or a name on PATH."""
+
+    @cached_property
+    def layout(self) -> FeatureLayout:
+        return FeatureLayout(self.features)
+
+    def of_kind(self, kind: str) -> list[Feature]:
+        return [feature for feature in self.features if feature.kind == kind]
+
+    def table_limit(self, table: Feature) -> int:
+        """The most translations of a source phrase that are taken from this table; 0 for all."""
+        return int(table.arguments.get("table-limit", self.search.table_limit))
+
+    def with_weights(self, weights: np.ndarray) -> "DecoderConfig":
+        """The same system with other weights for the tunable columns."""
+        values, columns = self.layout.all_weights(weights).tolist(), self.layout.columns
+        weighted = (replace(feature, weights=tuple(values[columns[feature.name]])) for feature in self.features)
+        return replace(self, features=tuple(weighted))
+
+
+def new_config(
+    grammar: Grammar,
+    rules: StrPath,
+    language_models: Sequence[StrPath],
+    search: SearchSettings | None = None,
+    *,
+    score_count: int = 4,
+    reordering: StrPath | None = None,
+    glue: StrPath | None = None,
+    rule_markov: StrPath | None = None,
+    neural_lm: StrPath | None = None,
+    rerank: int = 0,
+    moses: str | None = None,
+) -> DecoderConfig:
+    """An untuned system with Moses's usual features and weights. Models are text tables or stored files.
+
+    A stored phrase table holds its own reordering scores, so `reordering` is then the same path as `rules`.
+    With `rerank`, the neural LM reorders that many best translations instead of taking part in the search.
+    """
+    search = search or SearchSettings()
+    features: list[Feature] = []
+
+    def add(kind: str, path: StrPath | None = None, weights: Sequence[float] = (), **arguments: str) -> None:
+        name = f"{_NAME_STEMS.get(kind, kind)}{sum(feature.kind == kind for feature in features)}"
+        weights = weights or [KINDS[kind].initial_weight] * (KINDS[kind].size or score_count)
+        model = None if path is None else Path(path).absolute()
+        features.append(Feature(kind, name, tuple(weights), model, arguments, kind != kinds.UNKNOWN_WORD_PENALTY))
+
+    for kind in (kinds.UNKNOWN_WORD_PENALTY, kinds.WORD_PENALTY, kinds.PHRASE_PENALTY):
+        add(kind)
+    add(kinds.TREE_RULES if grammar == "tree" else kinds.RULE_TABLE, rules)
+    if glue is not None:
+        add(kinds.RULE_TABLE, glue, [1.0])
+    if reordering is not None:
+        add(kinds.REORDERING, reordering, type=REORDERING_TYPE)
+    if grammar == "phrase":
+        if "jumps" not in search.extra_features:
+            add(kinds.DISTORTION)
+        for extra in dict.fromkeys(search.extra_features):
+            add(_EXTRA_KINDS[extra])
+    if rule_markov is not None:
+        add(kinds.RULE_MARKOV, rule_markov)
+    for path in language_models:
+        add(kinds.NGRAM_LM, path, [KINDS[kinds.NGRAM_LM].initial_weight / len(language_models)])
+    if neural_lm is not None:
+        add(kinds.NEURAL_LM, neural_lm, (), **({"rerank": str(rerank)} if rerank else {}))
+    spans = (search.max_chart_span, GLUE_SPAN)[: 1 + (glue is not None)] if grammar == "hiero" else ()
+    return DecoderConfig(grammar, tuple(features), search, spans, moses)

@@ -44,6 +44,11 @@ class Links(NamedTuple):
         positions, offsets = select_rows(self.offsets, rows)
         return Links(offsets, self.source[positions], self.target[positions])
 
+    def between(self, first: int, end: int) -> "Links":
+        """The links of the sentences `first:end`, without a copy."""
+        offsets = self.offsets[first : end + 1]
+        return Links(offsets - offsets[0], self.source[offsets[0] : offsets[-1]], self.target[offsets[0] : offsets[-1]])
+
     def swapped(self) -> "Links":
         """The same links with the sides exchanged."""
         return sorted_links(self.sentence_count, row_numbers(self.offsets), self.target, self.source)

@@ -43,6 +43,8 @@ class Sides(NamedTuple):
     given_classes: np.ndarray
     class_count: int
     """Classes are below this. It is 1 without word classes."""
+    given_lengths: np.ndarray
+    """The number of bytes in each given word; 0 for the unseen one."""
 
 
 class Model(Protocol):

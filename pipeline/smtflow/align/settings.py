@@ -1,7 +1,7 @@
 """Settings of word alignment, and the presets that they start from."""
 
 import re
-from typing import Any, Literal, NamedTuple, Self
+from typing import Any, Literal, NamedTuple, Self, TypeVar
 
 from pydantic import Field, field_validator, model_validator
 
@@ -34,6 +34,14 @@ PRESETS: dict[str, dict[str, Any]] = {
     "cla": {"method": "cla"},
     "heuristic": {"method": "heuristic", "symmetrize": "intersect"},
 }
+
+
+Side = TypeVar("Side")
+
+
+def oriented(sides: tuple[Side, Side], direction: Direction) -> tuple[Side, Side]:
+    """Something of the source and of the target, as that of the generated and of the given side."""
+    return sides if direction == "forward" else (sides[1], sides[0])
 
 
 class Stage(NamedTuple):

@@ -1,5 +1,151 @@
-"""Subcommands."""
+"""The commands `align`, `symmetrize` and `score-align`."""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from smtflow.cli.options import Encoding, Json, MemoryMb, Normalize, Output, Threads
+from smtflow.core.errors import InputError, suggest
+from smtflow.core.progress import log
+
+if TYPE_CHECKING:
+    from smtflow.align.gold import GoldLinks
+    from smtflow.align.links import Links
+
 app = typer.Typer()
+
+_PRESETS = "default, giza, ibm4, ibm4-l0, hmm, hmm-l0, ibm1, cla or heuristic"
+_METHODS = "intersect, union, grow, grow-diag, grow-diag-final or grow-diag-final-and"
+_SUSPICIOUS_GAIN = 15  # AER points
+
+
+@app.command()
+def align(
+    source: Annotated[Path, typer.Argument(help="Tokenized text; or both sides as 'src ||| trg', TSV or TMX; or -.")],
+    target: Annotated[Path | None, typer.Argument(help="Its translation, line by line.")] = None,
+    preset: Annotated[str | None, typer.Option(help=f"The aligner: {_PRESETS}.")] = None,
+    output: Output = None,
+    symmetrize: Annotated[
+        str | None,
+        typer.Option(help=f"posterior, {_METHODS}; or forward or reverse for one direction alone."),
+    ] = None,
+    save: Annotated[Path | None, typer.Option(help="Save the trained aligner here.")] = None,
+    model: Annotated[Path | None, typer.Option(help="Use this saved aligner instead of training.")] = None,
+    scores: Annotated[Path | None, typer.Option(help="Write each pair's score in each direction here.")] = None,
+    lexicon: Annotated[Path | None, typer.Option(help="Write 'target source p(target|source)' lines here.")] = None,
+    assignments: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="NAME=VALUE", help="Override a setting: threshold=0.3, l0.alpha=25, …"),
+    ] = None,
+    encoding: Encoding = None,
+    normalize: Normalize = True,
+    memory_mb: MemoryMb = 1000,
+    threads: Threads = None,
+) -> None:
+    """Align words: one line of source-target links, counted from 0, for each input line."""
+    from smtflow.align.settings import AlignSettings
+    from smtflow.core.settings import parse_settings
+
+    named = {"preset": preset, "symmetrize": symmetrize}
+    overrides = _parse_assignments(assignments or []) | {name: value for name, value in named.items() if value}
+    if model is not None and save is not None:
+        raise InputError("--model uses a saved aligner, so there is nothing to --save; give only one of them")
+    settings = parse_settings(AlignSettings, overrides) if model is None else None
+
+    from smtflow.align.aligner import TrainedAligner
+    from smtflow.align.aligning import align_bitext
+    from smtflow.align.applying import align_blocks, write_aligned, write_lexicon
+    from smtflow.text.corpus import read_bitext
+    from smtflow.text.pairs import read_pairs
+    from smtflow.text.reading import Reading
+
+    reading = Reading(encoding, normalize)
+    if model is not None:
+        aligner = TrainedAligner.load(model).with_overrides(overrides)
+        blocks = align_blocks(aligner, read_pairs(source, target, reading, lenient=True), threads)
+    else:
+        assert settings is not None
+        aligned = align_bitext(read_bitext(source, target, reading, lenient=True), settings, threads, memory_mb)
+        aligner, blocks = aligned.aligner, iter([(aligned.links, aligned.scores)])
+    if save is not None:
+        aligner.save(save)
+    if lexicon is not None:
+        write_lexicon(lexicon, aligner)
+    write_aligned(blocks, output, scores)
+
+
+@app.command("symmetrize")
+def symmetrize_links(
+    forward: Annotated[Path, typer.Argument(help="source-target links in which a source word has at most one.")],
+    reverse: Annotated[Path, typer.Argument(help="source-target links in which a target word has at most one.")],
+    method: Annotated[str, typer.Option(help=f"{_METHODS}.")] = "grow-diag-final-and",
+    output: Output = None,
+    threads: Threads = None,
+) -> None:
+    """Combine the links of two directions."""
+    from typing import cast, get_args
+
+    from smtflow.align.links import read_links, write_links
+    from smtflow.align.settings import Symmetrization
+    from smtflow.align.symmetrize import symmetrize
+    from smtflow.text.pairs import require_equal_lengths
+
+    if method not in get_args(Symmetrization):
+        raise InputError(f"--method cannot be '{method}'; {suggest(method, get_args(Symmetrization))}")
+    forward_links, reverse_links = read_links(forward), read_links(reverse)
+    require_equal_lengths(forward, forward_links.sentence_count, reverse, reverse_links.sentence_count)
+    write_links(output, symmetrize(forward_links, reverse_links, cast(Symmetrization, method), threads))
+
+
+@app.command()
+def score_align(
+    gold: Annotated[Path, typer.Argument(help="Gold links for the first lines: i-j, i?j, ipj, i-j-P or NAACL's form.")],
+    links: Annotated[Path, typer.Argument(help="The links to score, or -.")],
+    one_based: Annotated[bool, typer.Option("--one-based", help="The gold positions count from 1.")] = False,
+    swap: Annotated[bool, typer.Option("--swap", help="The gold links have the target first.")] = False,
+    as_json: Json = False,
+) -> None:
+    """Precision, recall, F1 and alignment error rate against gold links, in percent."""
+    from smtflow.align.gold import read_gold
+    from smtflow.align.links import read_links
+    from smtflow.metrics.alignment import score_links
+
+    gold_links, found = read_gold(gold, one_based=one_based, swapped=swap), read_links(links)
+    if found.sentence_count < gold_links.sure.sentence_count:
+        counts = f"{gold} covers {gold_links.sure.sentence_count} pairs but {links} has {found.sentence_count} lines"
+        raise InputError(f"{counts}; gold links are for the first lines of the aligned text")
+    result = score_links(gold_links, found)
+    _warn_if_misread(gold, gold_links, found, result["aer"])
+    table = "precision {precision:.2f}  recall {recall:.2f}  F1 {f1:.2f}  AER {aer:.2f}".format(**result)
+    print(json.dumps(result) if as_json else table)
+
+
+def _warn_if_misread(path: Path, gold: "GoldLinks", found: "Links", aer: float) -> None:
+    """There is no text to check the gold links against, but another reading of them may score far better."""
+    from smtflow.align.gold import OPTIONS_HINT
+    from smtflow.metrics.alignment import score_links
+
+    found = found.between(0, gold.sure.sentence_count)
+    shifted = found._replace(source=found.source + 1, target=found.target + 1)
+    best = min(score_links(gold, links)["aer"] for links in (shifted, found.swapped(), shifted.swapped()))
+    if best < aer - _SUSPICIOUS_GAIN:
+        log.warning("%s: read another way, AER would be %.1f; %s", path, best, OPTIONS_HINT)
+
+
+def _parse_assignments(assignments: list[str]) -> dict[str, Any]:
+    """`a.b=c` as nested dictionaries. The settings model turns the text into numbers."""
+    values: dict[str, Any] = {}
+    for assignment in assignments:
+        name, equals, value = assignment.partition("=")
+        *groups, last = name.split(".")
+        place = values
+        for group in groups:
+            if not isinstance(place.get(group), dict):
+                place[group] = {}
+            place = place[group]
+        if not equals:
+            raise InputError(f"--set {assignment} has no value; write NAME=VALUE")
+        place[last] = value
+    return values

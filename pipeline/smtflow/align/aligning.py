@@ -1,0 +1,73 @@
+"""The alignment stage: train an aligner on a bitext, and align that bitext with it."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from smtflow.align.aligner import TrainedAligner
+from smtflow.align.lexicon import PlainLexicon
+from smtflow.align.linker import vocabularies_of
+from smtflow.align.links import Links
+from smtflow.align.separate import LexiconFactory, SeparateLinker
+from smtflow.align.settings import AlignSettings
+from smtflow.align.table import DEFAULT_MEMORY_MB, PairTable
+from smtflow.core.progress import log
+from smtflow.text.corpus import Bitext
+
+
+class AlignedBitext(NamedTuple):
+    """The fields of an `Alignment`, with one entry for each input line, and what training left."""
+
+    links: Links
+    forward: Links
+    reverse: Links
+    scores: np.ndarray
+    aligner: TrainedAligner
+    diagnostics: dict[str, Any]
+    """JSON-able: the numbers of `pairs` and `trained_pairs`, and for each direction that has an HMM, its `jumps` by
+    `jump_widths` and its `first_position` from 0."""
+
+
+def align_bitext(
+    bitext: Bitext,
+    settings: AlignSettings,
+    threads: int | None = None,
+    memory_mb: int = DEFAULT_MEMORY_MB,
+    classes: tuple[np.ndarray, np.ndarray] | None = None,
+    lexicon: LexiconFactory | None = None,
+) -> AlignedBitext:
+    """`memory_mb` bounds what is kept for each cell between iterations; the result doesn't depend on it.
+
+    `classes` are ready-made word classes of the two sides, and `lexicon` makes a smoothed translation table.
+    """
+    aligner, diagnostics = train_aligner(bitext, settings, threads, memory_mb, classes, lexicon)
+    return AlignedBitext(*aligner.align_bitext(bitext, threads), aligner, diagnostics)
+
+
+def train_aligner(
+    bitext: Bitext,
+    settings: AlignSettings,
+    threads: int | None = None,
+    memory_mb: int = DEFAULT_MEMORY_MB,
+    classes: tuple[np.ndarray, np.ndarray] | None = None,
+    lexicon: LexiconFactory | None = None,
+) -> tuple[TrainedAligner, dict[str, Any]]:
+    """The aligner and the diagnostics of `align_bitext`, without the links."""
+    trainable = bitext.trainable(settings.max_length)
+    counts = {"pairs": len(trainable), "trained_pairs": int(trainable.sum())}
+    _report(counts["pairs"], counts["trained_pairs"], settings)
+    table = PairTable(bitext if trainable.all() else bitext.select(trainable), memory_mb)
+    classes = classes or _word_classes(table.bitext, settings, threads)
+    linker = SeparateLinker.train(table, settings, classes, lexicon or (lambda rows, _: PlainLexicon(rows)), threads)
+    return TrainedAligner(settings, vocabularies_of(bitext), linker), counts | linker.diagnostics()
+
+
+def _report(pairs: int, trained: int, settings: AlignSettings) -> None:
+    reasons = f"an empty side, over {settings.max_length} words, or lengths more unequal than 9:1"
+    left_out = f"; {pairs - trained:,} left out for {reasons}" if trained < pairs else ""
+    report = log.info if trained else log.warning
+    report("training the %s aligner on %s pairs%s", settings.preset, f"{trained:,}", left_out)
+
+
+def _word_classes(bitext: Bitext, settings: AlignSettings, threads: int | None) -> tuple[np.ndarray, np.ndarray]:
+    return np.zeros(len(bitext.source.vocabulary), np.int32), np.zeros(len(bitext.target.vocabulary), np.int32)

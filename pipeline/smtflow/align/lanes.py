@@ -1,0 +1,125 @@
+"""Sixteen `float32` numbers as one value inside kernels, with `+` and `*`.
+
+The compiler's own vector loops start at 32 elements or so, which is longer than most sentences. These work on whole
+blocks of a row instead, on any CPU. Nothing here checks bounds.
+"""
+
+import operator
+from typing import Any
+
+from llvmlite import ir
+from numba.core import cgutils, types
+from numba.extending import intrinsic, models, overload, register_model
+
+LANES = 16
+
+_FLOATS = ir.VectorType(ir.FloatType(), LANES)
+_INTEGERS = ir.VectorType(ir.IntType(32), LANES)
+_FLAGS = ir.VectorType(ir.IntType(1), LANES)
+_ALIGNMENT = 4
+_FAST = ("reassoc", "contract", "nsz")
+
+
+class _Lanes(types.Type):
+    def __init__(self) -> None:
+        super().__init__("Lanes")
+
+
+_lanes = _Lanes()
+
+
+@register_model(_Lanes)
+class _LanesModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, numba_type: Any) -> None:
+        super().__init__(manager, numba_type, _FLOATS)
+
+
+def _spread(builder: Any, vector_type: Any, value: Any) -> Any:
+    first = builder.insert_element(vector_type(None), value, ir.IntType(32)(0))
+    return builder.shuffle_vector(first, first, _INTEGERS(None))
+
+
+def _address(context: Any, builder: Any, array_type: Any, array: Any, index: Any) -> Any:
+    data = context.make_array(array_type)(context, builder, array).data
+    return builder.bitcast(builder.gep(data, [index]), _FLOATS.as_pointer())
+
+
+def _first_lanes(builder: Any, count: Any) -> Any:
+    limit = _spread(builder, _INTEGERS, builder.trunc(count, ir.IntType(32)))
+    return builder.icmp_signed("<", _INTEGERS(list(range(LANES))), limit)
+
+
+def _call(builder: Any, name: str, result: Any, arguments: list[Any], fastmath: tuple[str, ...] = ()) -> Any:
+    function_type = ir.FunctionType(result, [argument.type for argument in arguments])
+    return builder.call(
+        cgutils.get_or_insert_function(builder.module, function_type, name), arguments, fastmath=fastmath
+    )
+
+
+@intrinsic
+def splat(typing_context: Any, number: Any) -> Any:
+    """One number in every lane."""
+    return _lanes(types.float32), lambda context, builder, _, values: _spread(builder, _FLOATS, values[0])
+
+
+@intrinsic
+def load(typing_context: Any, array: Any, at: Any) -> Any:
+    """`array[at:at + LANES]` of a flat `float32` array."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.load(_address(context, builder, array, *values), align=_ALIGNMENT, typ=_FLOATS)
+
+    return _lanes(array, types.int64), generate
+
+
+@intrinsic
+def load_first(typing_context: Any, array: Any, at: Any, count: Any) -> Any:
+    """Like `load`, but with zeros after the first `count` lanes, whose memory is not touched."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        address, mask = _address(context, builder, array, *values[:2]), _first_lanes(builder, values[2])
+        arguments = [address, ir.IntType(32)(_ALIGNMENT), mask, _FLOATS(None)]
+        return _call(builder, f"llvm.masked.load.v{LANES}f32.p0", _FLOATS, arguments)
+
+    return _lanes(array, types.int64, types.int64), generate
+
+
+@intrinsic
+def store(typing_context: Any, array: Any, at: Any, lanes: Any) -> Any:
+    """Write to `array[at:at + LANES]`."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        builder.store(values[2], _address(context, builder, array, *values[:2]), align=_ALIGNMENT)
+
+    return types.void(array, types.int64, _lanes), generate
+
+
+@intrinsic
+def total(typing_context: Any, lanes: Any) -> Any:
+    """The sum of the lanes."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        name = f"llvm.vector.reduce.fadd.v{LANES}f32"
+        return _call(builder, name, ir.FloatType(), [ir.FloatType()(0), values[0]], _FAST)
+
+    return types.float32(_lanes), generate
+
+
+@intrinsic
+def larger(typing_context: Any, left: Any, right: Any) -> Any:
+    """The maximum, lane by lane."""
+    return _lanes(_lanes, _lanes), lambda _, builder, __, pair: builder.select(builder.fcmp_ordered(">", *pair), *pair)
+
+
+def _define(operation: Any, instruction: str) -> None:
+    @intrinsic
+    def apply(typing_context: Any, left: Any, right: Any) -> Any:
+        return _lanes(_lanes, _lanes), lambda _, builder, __, pair: getattr(builder, instruction)(*pair, flags=_FAST)
+
+    @overload(operation)
+    def choose(left, right):  # type: ignore[no-untyped-def]  # Numba compares this signature with the lambda's
+        return (lambda left, right: apply(left, right)) if left == right == _lanes else None
+
+
+_define(operator.add, "fadd")
+_define(operator.mul, "fmul")

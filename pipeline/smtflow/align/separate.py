@@ -1,0 +1,171 @@
+"""The papers' aligners: each direction is trained alone, and their best paths are symmetrized."""
+
+import functools
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from smtflow.align.cells import SlotValues, make_batch
+from smtflow.align.hmm import HmmModel
+from smtflow.align.lexicon import PairValues, stored_array
+from smtflow.align.linker import WORST_SCORE, Alignment, links_of_columns, vocabularies_of
+from smtflow.align.model import MIN_PROBABILITY, Lexicon, Model, Rows, Sides
+from smtflow.align.schedule import Entries, build_models, train_direction
+from smtflow.align.settings import DIRECTIONS, AlignSettings, Direction, oriented
+from smtflow.align.symmetrize import symmetrize
+from smtflow.align.table import Chunk, PairTable
+from smtflow.core.errors import InputError
+from smtflow.core.storage import Stored, are_within
+from smtflow.core.threads import ordered_map
+from smtflow.text.corpus import Sentences
+from smtflow.text.vocabulary import UNKNOWN, Vocabulary
+
+LexiconFactory = Callable[[Rows, Direction], Lexicon]
+
+
+class _Trained(NamedTuple):
+    """One direction."""
+
+    translations: PairValues
+    null: np.ndarray
+    """t(word | NULL), and last that of an unseen word."""
+    models: list[Model]
+
+
+class SeparateLinker:
+    def __init__(
+        self,
+        vocabularies: tuple[Vocabulary, Vocabulary],
+        classes: tuple[np.ndarray, np.ndarray],
+        trained: dict[Direction, _Trained],
+    ) -> None:
+        self._vocabularies, self._classes, self._trained = vocabularies, classes, trained
+
+    @classmethod
+    def train(
+        cls,
+        table: PairTable,
+        settings: AlignSettings,
+        classes: tuple[np.ndarray, np.ndarray],
+        make_lexicon: LexiconFactory,
+        threads: int | None,
+    ) -> "SeparateLinker":
+        vocabularies, trained = vocabularies_of(table.bitext), {}
+        for direction in settings.directions:
+            entries, models = (
+                Entries(table, direction),
+                build_models(_sides(vocabularies, classes, direction), settings),
+            )
+            lexicon = make_lexicon(entries.rows, direction)
+            train_direction(table, entries, direction, lexicon, models, settings, threads)
+            offsets, words = entries.rows
+            pairs = PairValues(Rows(offsets[:-1], words[: len(table)]), lexicon.probabilities[: len(table)])
+            null = np.maximum(np.append(lexicon.probabilities[len(table) :], 0), MIN_PROBABILITY, dtype=np.float32)
+            trained[direction] = _Trained(pairs.above(MIN_PROBABILITY), null, models)
+        return cls(vocabularies, classes, trained)
+
+    def diagnostics(self) -> dict[str, Any]:
+        return {
+            direction: model.diagnostics()
+            for direction, trained in self._trained.items()
+            for model in trained.models
+            if isinstance(model, HmmModel)
+        }
+
+    def translations(self, direction: Direction) -> PairValues:
+        return self._direction(direction).translations
+
+    def link(
+        self,
+        tables: Iterable[PairTable],
+        vocabularies: tuple[Vocabulary, Vocabulary],
+        settings: AlignSettings,
+        threads: int | None,
+    ) -> Iterator[Alignment]:
+        source_ids, target_ids = (new.ids_in(own) for new, own in zip(vocabularies, self._vocabularies, strict=True))
+        for table in tables:
+            sources, targets = table.pairs()
+            pairs = source_ids[sources], target_ids[targets]
+            probabilities = {direction: self._look_up(direction, pairs) for direction in settings.directions}
+            chunks = (self._with_own_ids(chunk, source_ids, target_ids) for chunk in table.chunks())
+            yield from ordered_map(functools.partial(self._link_chunk, probabilities, settings), chunks, threads)
+
+    def to_arrays(self) -> dict[str, np.ndarray]:
+        arrays = {"source.classes": self._classes[0], "target.classes": self._classes[1]}
+        for direction, trained in self._trained.items():
+            arrays |= trained.translations.to_arrays(f"{direction}.translations") | {f"{direction}.null": trained.null}
+            arrays |= _parameters(trained.models, direction)
+        return arrays
+
+    @classmethod
+    def from_stored(
+        cls, stored: Stored, vocabularies: tuple[Vocabulary, Vocabulary], settings: AlignSettings
+    ) -> "SeparateLinker":
+        sizes = len(vocabularies[0]), len(vocabularies[1])
+        classes = tuple(
+            stored_array(stored, f"{side}.classes", np.int32, (size,))
+            for side, size in zip(("source", "target"), sizes, strict=True)
+        )
+        stored.require(all(are_within(side, 0, 1 << 10) for side in classes), "it has wrong word classes")
+        trained = {}
+        for direction in settings.directions:
+            generated_words, given_words = oriented(sizes, direction)
+            models = build_models(_sides(vocabularies, (classes[0], classes[1]), direction), settings)
+            for name, array in _parameters(models, direction).items():
+                array[...] = stored_array(stored, name, array.dtype, array.shape)
+            trained[direction] = _Trained(
+                PairValues.from_stored(stored, f"{direction}.translations", given_words, generated_words),
+                stored_array(stored, f"{direction}.null", np.float32, (generated_words + 1,)),
+                models,
+            )
+        return cls(vocabularies, (classes[0], classes[1]), trained)
+
+    def _direction(self, direction: Direction) -> _Trained:
+        if direction not in self._trained:
+            raise InputError(f"this aligner was not trained in the {direction} direction; train it again in both")
+        return self._trained[direction]
+
+    def _look_up(self, direction: Direction, pairs: tuple[np.ndarray, np.ndarray]) -> SlotValues:
+        generated, given = oriented(pairs, direction)
+        trained = self._direction(direction)
+        return SlotValues(np.maximum(trained.translations.of(given, generated), MIN_PROBABILITY), trained.null)
+
+    def _with_own_ids(self, chunk: Chunk, *own_ids: np.ndarray) -> Chunk:
+        sides = []
+        for sentences, ids, vocabulary in zip((chunk.source, chunk.target), own_ids, self._vocabularies, strict=True):
+            known = ids[sentences.ids]
+            known[known == UNKNOWN] = len(vocabulary)
+            sides.append(Sentences(known, sentences.offsets))
+        return chunk._replace(source=sides[0], target=sides[1])
+
+    def _link_chunk(
+        self, probabilities: dict[Direction, SlotValues], settings: AlignSettings, chunk: Chunk
+    ) -> Alignment:
+        links, scores = [], np.full((len(chunk.slot_offsets) - 1, 2), WORST_SCORE)
+        for side, (direction, generated) in enumerate(zip(DIRECTIONS, (chunk.source, chunk.target), strict=True)):
+            columns = np.zeros(len(generated.ids), np.int32)
+            if direction in probabilities:
+                batch = make_batch(chunk, direction, probabilities[direction])
+                columns, log_probabilities = self._trained[direction].models[-1].best(batch)
+                scores[:, side] = np.maximum(log_probabilities / np.diff(generated.offsets), WORST_SCORE)
+            links.append(links_of_columns(columns, generated, direction))
+        assert settings.symmetrize != "posterior"
+        return Alignment(symmetrize(links[0], links[1], settings.symmetrize), links[0], links[1], scores)
+
+
+def _sides(
+    vocabularies: tuple[Vocabulary, Vocabulary], classes: tuple[np.ndarray, np.ndarray], direction: Direction
+) -> Sides:
+    """An unseen word gets the class that has the most words, since most words are rare ones."""
+    generated, given = (
+        np.append(side, np.bincount(side, minlength=1).argmax()).astype(np.int32)
+        for side in oriented(classes, direction)
+    )
+    lengths = np.append(np.diff(oriented(vocabularies, direction)[1].spellings.offsets), 0)
+    return Sides(generated, given, int(max(generated.max(), given.max())) + 1, lengths)
+
+
+def _parameters(models: list[Model], direction: Direction) -> dict[str, np.ndarray]:
+    distinct = enumerate(dict.fromkeys(models))
+    return {f"{direction}.{n}.{name}": array for n, model in distinct for name, array in model.parameters.items()}

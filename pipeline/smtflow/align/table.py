@@ -1,0 +1,205 @@
+"""The word pairs that occur together in a bitext, and the place of each in the tables of both directions.
+
+A pair's *slot* is its number in the order of source word, then target word. Every source and target position of every
+sentence pair has its slot looked up once, for both directions and all iterations. Slots past the memory budget are
+looked up again on each pass.
+
+Nothing is hashed: a word's sentences are visited together, with its row spread over a dense array.
+"""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from smtflow.align.model import Rows
+from smtflow.core.errors import SmtflowError
+from smtflow.core.jit import kernel
+from smtflow.core.ragged import offsets_of
+from smtflow.text.corpus import Bitext, Sentences
+
+DEFAULT_MEMORY_MB = 1000
+
+_CHUNK_CELLS = 1 << 17
+_BLOCK_CELLS = 1 << 24
+_SLOT_BYTES = 4
+
+
+class Chunk(NamedTuple):
+    """Consecutive sentence pairs, with offsets from 0. Pair `n` has source × target slots from `slot_offsets[n]` on."""
+
+    source: Sentences
+    target: Sentences
+    slot_offsets: np.ndarray
+    slots: np.ndarray
+
+
+class PairTable:
+    def __init__(self, bitext: Bitext, memory_mb: int = DEFAULT_MEMORY_MB) -> None:
+        self.bitext = bitext
+        self.source_words, self.target_words = len(bitext.source.vocabulary), len(bitext.target.vocabulary)
+        self.by_source = distinct_pairs(
+            bitext.source.sentences, bitext.target.sentences, self.source_words, self.target_words
+        )
+        """Each source word's target words. An entry's number is its slot."""
+        self._slot_offsets = offsets_of(bitext.source.lengths * bitext.target.lengths)
+        self._kept_cells = (memory_mb << 20) // _SLOT_BYTES
+        self._kept: dict[int, list[Chunk]] = {}
+
+    def __len__(self) -> int:
+        return len(self.by_source.words)
+
+    def pairs(self) -> tuple[np.ndarray, np.ndarray]:
+        """The source and the target word of each slot."""
+        return row_of_entries(self.by_source), self.by_source.words
+
+    def by_target(self) -> tuple[Rows, np.ndarray]:
+        """Each target word's source words, and the slot of each entry."""
+        return transposed(self.by_source, self.target_words)
+
+    def chunks(self) -> Iterator[Chunk]:
+        """The whole bitext, in pieces that depend on nothing else."""
+        for first, end in ranges_of_size(self._slot_offsets, _BLOCK_CELLS):
+            chunks = self._kept.get(first) or self._block(first, end)
+            if self._slot_offsets[end] <= self._kept_cells:
+                self._kept[first] = chunks
+            yield from chunks
+
+    def _block(self, first: int, end: int) -> list[Chunk]:
+        source, target = (slice_sentences(side.sentences, first, end) for side in self.bitext)
+        offsets = self._slot_offsets[first : end + 1] - self._slot_offsets[first]
+        slots = find_slots(self.by_source, source, target, offsets, self.target_words)
+        return [
+            Chunk(
+                slice_sentences(source, start, stop),
+                slice_sentences(target, start, stop),
+                offsets[start : stop + 1] - offsets[start],
+                slots[offsets[start] : offsets[stop]],
+            )
+            for start, stop in ranges_of_size(offsets, _CHUNK_CELLS)
+        ]
+
+
+def ranges_of_size(offsets: np.ndarray, size: int) -> list[tuple[int, int]]:
+    """`(first, end)` of ranges of whole rows that each hold about `size` values, and together all the rows."""
+    firsts = np.searchsorted(offsets, np.arange(size, offsets[-1], size))
+    return list(pairwise(sorted({0, *firsts.tolist(), len(offsets) - 1})))
+
+
+def slice_sentences(sentences: Sentences, first: int, end: int) -> Sentences:
+    offsets = sentences.offsets[first : end + 1]
+    return Sentences(sentences.ids[offsets[0] : offsets[-1]], offsets - offsets[0])
+
+
+def row_of_entries(rows: Rows) -> np.ndarray:
+    return np.repeat(np.arange(len(rows.offsets) - 1, dtype=np.int32), np.diff(rows.offsets))
+
+
+def distinct_pairs(source: Sentences, target: Sentences, source_words: int, target_words: int) -> Rows:
+    """For each source word, the target words that share a sentence pair with it."""
+    occurrences, _ = transposed(Rows(target.offsets, target.ids), target_words)
+    unsorted = Rows(*_distinct_partners(occurrences, source, source_words))
+    return transposed(unsorted, source_words)[0]
+
+
+def find_slots(
+    by_source: Rows, source: Sentences, target: Sentences, slot_offsets: np.ndarray, target_words: int
+) -> np.ndarray:
+    """The entry in `by_source` of each source and target position, all of which must have one."""
+    occurrences, tokens = transposed(Rows(source.offsets, source.ids), len(by_source.offsets) - 1)
+    slots = np.empty(slot_offsets[-1], np.int32)
+    _fill_slots(by_source, occurrences, tokens, source, target, slot_offsets, np.empty(target_words, np.int32), slots)
+    return slots
+
+
+def transposed(rows: Rows, columns: int) -> tuple[Rows, np.ndarray]:
+    """For each column, the rows that hold it, ascending; and where in `rows` each of these entries came from."""
+    if len(rows.words) > np.iinfo(np.int32).max:
+        raise SmtflowError("over 2³¹ words or word pairs; train on a sample with --save, and align all with --model")
+    result = Rows(np.zeros(columns + 1, np.int64), np.empty(len(rows.words), np.int32))
+    origins = np.empty(len(rows.words), np.int32)
+    _transpose(rows, result, origins)
+    return result, origins
+
+
+def look_up(rows: Rows, values: np.ndarray, row_words: np.ndarray, words: np.ndarray) -> np.ndarray:
+    """The `float32` value of each `(row_words[n], words[n])`; 0 if there is no such entry or a word is negative."""
+    found = np.zeros(len(words), np.float32)
+    _look_up(rows, values, row_words, words, found)
+    return found
+
+
+@kernel
+def _transpose(rows: Rows, result: Rows, origins: np.ndarray) -> None:
+    ends = result.offsets
+    for entry in range(len(rows.words)):
+        ends[rows.words[entry]] += 1
+    for column in range(1, len(ends)):
+        ends[column] += ends[column - 1]
+    # Filling from the back turns each end into its row's start.
+    for row in range(len(rows.offsets) - 2, -1, -1):
+        for entry in range(rows.offsets[row + 1] - 1, rows.offsets[row] - 1, -1):
+            place = ends[rows.words[entry]] - 1
+            ends[rows.words[entry]], result.words[place], origins[place] = place, row, entry
+
+
+@kernel
+def _distinct_partners(occurrences: Rows, other: Sentences, other_words: int) -> tuple[np.ndarray, np.ndarray]:
+    offsets = np.zeros(len(occurrences.offsets), np.int64)
+    partners = np.empty(2 * other_words + 1, np.int32)
+    last_met = np.zeros(other_words, np.int32)
+    size = 0
+    for word in range(len(offsets) - 1):
+        if size + other_words >= len(partners):
+            larger = np.empty(2 * len(partners), np.int32)
+            for entry in range(size):
+                larger[entry] = partners[entry]
+            partners = larger
+        for occurrence in range(occurrences.offsets[word], occurrences.offsets[word + 1]):
+            sentence = occurrences.words[occurrence]
+            for token in range(other.offsets[sentence], other.offsets[sentence + 1]):
+                partner = partners[size] = other.ids[token]
+                size += last_met[partner] <= word
+                last_met[partner] = word + 1
+        offsets[word + 1] = size
+    return offsets, partners[:size]
+
+
+@kernel
+def _fill_slots(
+    by_source: Rows,
+    occurrences: Rows,
+    tokens: np.ndarray,
+    source: Sentences,
+    target: Sentences,
+    slot_offsets: np.ndarray,
+    slot_of: np.ndarray,
+    slots: np.ndarray,
+) -> None:
+    for word in range(len(by_source.offsets) - 1):
+        if occurrences.offsets[word] == occurrences.offsets[word + 1]:
+            continue
+        for slot in range(by_source.offsets[word], by_source.offsets[word + 1]):
+            slot_of[by_source.words[slot]] = slot
+        for occurrence in range(occurrences.offsets[word], occurrences.offsets[word + 1]):
+            sentence = occurrences.words[occurrence]
+            partners = target.ids[target.offsets[sentence] : target.offsets[sentence + 1]]
+            row = slots[slot_offsets[sentence] + (tokens[occurrence] - source.offsets[sentence]) * len(partners) :]
+            for position in range(len(partners)):
+                row[position] = slot_of[partners[position]]
+
+
+@kernel
+def _look_up(rows: Rows, values: np.ndarray, row_words: np.ndarray, words: np.ndarray, found: np.ndarray) -> None:
+    for pair in range(len(words)):
+        if row_words[pair] < 0:
+            continue
+        low = rows.offsets[row_words[pair]]
+        size = rows.offsets[row_words[pair] + 1] - low
+        while size > 1:
+            half = size >> 1
+            low += half * (rows.words[low + half] <= words[pair])
+            size -= half
+        if size == 1 and rows.words[low] == words[pair]:
+            found[pair] = values[low]

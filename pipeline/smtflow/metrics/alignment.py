@@ -1,0 +1,103 @@
+"""How good word links are: against gold links (Och and Ney 2003), and by their sparsity (Vaswani et al. 2012).
+
+With links A, sure gold links S, and possible ones P ⊇ S:
+
+    precision = |A ∩ P| / |A|      recall = |A ∩ S| / |S|      AER = 1 − (|A ∩ S| + |A ∩ P|) / (|A| + |S|)
+
+F1 is the harmonic mean of that precision and recall (Fraser and Marcu 2007). All four are in percent.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from smtflow.align.gold import GoldLinks
+from smtflow.align.links import Links
+from smtflow.core.ragged import row_numbers
+from smtflow.text.corpus import Bitext, Corpus
+
+FREQUENCY_BANDS = (1, 2, 3, 5, 10, 30, 100, 1000)
+"""The least count of a source word in each band."""
+
+
+def score_links(gold: GoldLinks, links: Links) -> dict[str, float]:
+    """`precision`, `recall`, `f1` and `aer` of the first sentences of `links`, which are those that `gold` covers."""
+    links = _covered(gold, links)
+    return _scores(_are_in(links, gold.possible), _are_in(gold.sure, links))
+
+
+def f1_by_frequency(gold: GoldLinks, links: Links, bitext: Bitext) -> list[dict[str, Any]]:
+    """The scores of the links whose source word occurs `least` to `most` times, for each band that has sure links."""
+    links, counts = _covered(gold, links), bitext.source.word_counts()
+    are_right, are_found = _are_in(links, gold.possible), _are_in(gold.sure, links)
+    link_bands, gold_bands = (
+        np.digitize(counts[_linked_words(bitext.source, part, part.source)], FREQUENCY_BANDS) - 1
+        for part in (links, gold.sure)
+    )
+    mosts = [*(least - 1 for least in FREQUENCY_BANDS[1:]), None]
+    return [
+        {"least": least, "most": most, "sure_links": sure_links}
+        | _scores(are_right[link_bands == band], are_found[gold_bands == band])
+        for band, (least, most) in enumerate(zip(FREQUENCY_BANDS, mosts, strict=True))
+        if (sure_links := int((gold_bands == band).sum()))
+    ]
+
+
+def word_translations(links: Links, bitext: Bitext) -> int:
+    """The number of distinct pairs of words that are linked."""
+    sources = _linked_words(bitext.source, links, links.source).astype(np.int64)
+    pairs = np.sort(sources * len(bitext.target.vocabulary) + _linked_words(bitext.target, links, links.target))
+    return int(np.count_nonzero(np.diff(pairs, prepend=-1)))
+
+
+def singleton_fertility(links: Links, bitext: Bitext) -> float:
+    """The mean number of links of the source words that occur once."""
+    is_singleton = bitext.source.word_counts() == 1
+    linked = is_singleton[_linked_words(bitext.source, links, links.source)]
+    return _share(np.count_nonzero(linked), np.count_nonzero(is_singleton))
+
+
+def describe_links(links: Links, bitext: Bitext, gold: GoldLinks | None = None) -> dict[str, Any]:
+    """A system's `alignment` entry in `results.json`. The scores and `f1_by_frequency` need gold links."""
+    sparsity = {
+        "word_translations": word_translations(links, bitext),
+        "singleton_fertility": singleton_fertility(links, bitext),
+    }
+    if gold is None:
+        return sparsity
+    return score_links(gold, links) | sparsity | {"f1_by_frequency": f1_by_frequency(gold, links, bitext)}
+
+
+def _covered(gold: GoldLinks, links: Links) -> Links:
+    if links.sentence_count < gold.sure.sentence_count:
+        raise ValueError("there are gold links for more sentences than were aligned")
+    return links.between(0, gold.sure.sentence_count)
+
+
+def _linked_words(corpus: Corpus, links: Links, positions: np.ndarray) -> np.ndarray:
+    ids, offsets = corpus.sentences
+    return ids[offsets[row_numbers(links.offsets)] + positions]
+
+
+def _are_in(links: Links, others: Links) -> np.ndarray:
+    sources, targets = (
+        int(np.concatenate(side).max(initial=0)) + 1 for side in zip(links[1:], others[1:], strict=True)
+    )
+    keys = [(row_numbers(part.offsets) * sources + part.source) * targets + part.target for part in (links, others)]
+    return np.isin(*keys)
+
+
+def _share(part: float | np.integer, whole: float | np.integer) -> float:
+    return float(part / whole) if whole else 0.0
+
+
+def _scores(are_right: np.ndarray, are_found: np.ndarray) -> dict[str, float]:
+    """From whether each link is a possible one, and whether each sure link was found."""
+    right, found = np.count_nonzero(are_right), np.count_nonzero(are_found)
+    precision, recall = _share(right, len(are_right)), _share(found, len(are_found))
+    return {
+        "precision": 100 * precision,
+        "recall": 100 * recall,
+        "f1": 100 * _share(2 * precision * recall, precision + recall),
+        "aer": 100 * (1 - _share(right + found, len(are_right) + len(are_found))),
+    }

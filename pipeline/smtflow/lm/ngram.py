@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from smtflow.core.files import StrPath
+from smtflow.core.mapped import blocks_of
 from smtflow.core.storage import (
     ArraySpool,
     Format,
     Stored,
-    are_offsets,
     are_within,
     is_stored,
     load_arrays,
@@ -99,14 +99,21 @@ def store_tables(
 
 
 def _check(stored: Stored, tables: NgramTables, words: int) -> None:
-    states, arcs, heads, begin_state, _ = tables
-    count = len(states) - 1
-    stored.require(len(heads) == count and 0 <= begin_state < count and len(arcs) >= words, "its sizes disagree")
-    stored.require(are_offsets(states["first_arc"], len(arcs)), "its arcs are out of place")
-    has_no_arcs = states["first_arc"][:-1] == states["first_arc"][1:]
-    stored.require(not states["word_filter"][:-1][has_no_arcs].any(), "a state lacks its arcs")
-    shorter = states["shorter"][1:].view(np.uint32)
-    stored.require(np.all(shorter <= np.arange(count, dtype=np.uint32)), "backing off doesn't end")
-    stored.require(are_within(arcs["next_state"], 0, count), "an arc leads to no state")
-    stored.require(are_within(arcs["word"], NO_WORD, words), "an arc has no word")
-    stored.require(are_within(heads, 0, words << LENGTH_BITS), "a state has no word")
+    """Whatever the file holds, a look-up must stay inside its arrays and come to an end."""
+    states, arcs, heads, begin_state, order = tables
+    count, start = len(states) - 1, 0
+    stored.require(len(heads) == count and 0 <= begin_state < count and order > 0, "its sizes disagree")
+    stored.require(states["first_arc"][[0, 1, -1]].tolist() == [0, words, len(arcs)], "its arcs are out of place")
+    for block in blocks_of(states, overlap=1):
+        firsts, ends = block["first_arc"][:-1], block["first_arc"][1:]
+        stored.require(np.all(firsts <= ends - (block["word_filter"][:-1] != 0)), "a state lacks its arcs")
+        shorter = block["shorter"][1:].view(np.uint32)
+        stored.require(
+            np.all(shorter <= np.arange(start, start + len(shorter), dtype=np.uint32)), "it backs off in a loop"
+        )
+        start += len(shorter)
+    for block in blocks_of(arcs):
+        stored.require(are_within(block["next_state"], 0, count), "an arc leads to no state")
+        stored.require(are_within(block["word"], NO_WORD, words), "an arc has no word")
+    for block in blocks_of(heads):
+        stored.require(are_within(block, 0, words << LENGTH_BITS), "a state has no word")

@@ -1,0 +1,82 @@
+import gzip
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from lm import plain_lm
+from smtflow.core.errors import InputError
+from smtflow.lm.arpa_writing import write_arpa
+from smtflow.lm.estimation import estimate_lm
+from smtflow.lm.ngram import load_lm
+from smtflow.lm.settings import LmSettings
+
+
+def estimated(text_path, folder, order):
+    estimate_lm([text_path], folder / "model", LmSettings(order=order), threads=1)
+    write_arpa(load_lm(folder / "model"), folder / "model.arpa")
+    return plain_lm.parse_arpa((folder / "model.arpa").read_text())
+
+
+def written(sentences, path):
+    path.write_text("".join(" ".join(sentence) + "\n" for sentence in sentences))
+    return path
+
+
+def zipf_sentences(count):
+    random = np.random.default_rng(0)
+    return [[f"w{word}" for word in random.zipf(1.4, random.integers(12)) % 5000] for _ in range(count)]
+
+
+def assert_same_model(found, expected):
+    assert found.keys() == expected.keys()
+    np.testing.assert_allclose([found[ngram] for ngram in expected], list(expected.values()), atol=1e-5)
+
+
+@given(st.lists(st.lists(st.sampled_from("aabcdefg"), max_size=8), min_size=1).filter(any), st.integers(1, 6))
+def test_small_texts_follow_the_definition(tmp_path_factory, sentences, order):
+    folder = tmp_path_factory.mktemp("small")
+    found = estimated(written(sentences, folder / "text"), folder, order)
+    assert_same_model(found, plain_lm.kneser_ney(sentences, order))
+
+
+@pytest.mark.parametrize("order", [3, 9])
+def test_estimated_discounts_and_wide_rows_follow_the_definition(tmp_path, order):
+    sentences = zipf_sentences(1000)
+    found = estimated(written(sentences, tmp_path / "text"), tmp_path, order)
+    assert_same_model(found, plain_lm.kneser_ney(sentences, order))
+
+
+def test_model_equals_lmplzs(shared, tmp_path):
+    expected = plain_lm.parse_arpa(gzip.decompress((shared / "reference/lm/5gram.arpa.gz").read_bytes()).decode())
+    assert_same_model(estimated(shared / "reference/corpus/train.en", tmp_path, 5), expected)
+
+
+def test_spilling_threads_and_several_files_change_no_byte(tmp_path):
+    sentences = zipf_sentences(6000)
+    estimate_lm([written(sentences, tmp_path / "all")], tmp_path / "plain", LmSettings(), threads=1)
+    parts = [written(sentences[start : start + 500], tmp_path / str(start)) for start in range(0, 6000, 500)]
+    estimate_lm(parts, tmp_path / "spilled", LmSettings(), threads=2, memory_mb=1)
+    assert (tmp_path / "spilled").read_bytes() == (tmp_path / "plain").read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("text", "message"), [("a\n\n</s> b\n", "line 3: </s> is the model's own"), ("", "no words"), ("\n\n", "no words")]
+)
+def test_unusable_text_is_refused(tmp_path, text, message):
+    (tmp_path / "text").write_text(text)
+    with pytest.raises(InputError, match=message):
+        estimate_lm([tmp_path / "text"], tmp_path / "model", LmSettings())
+    assert [path.name for path in tmp_path.iterdir()] == ["text"]
+
+
+def test_command_falls_back_on_one_word_type_and_converts(smtflow, tmp_path):
+    result = smtflow("lm", "-", "--order", 3, stdin="a a\na\na a a\n")
+    assert "using 0.5, 1, 1.5" in result.stderr
+    expected = plain_lm.kneser_ney(["aa", "a", "aaa"], 3)
+    assert_same_model(plain_lm.parse_arpa(result.stdout), expected)
+    (tmp_path / "lm.arpa").write_text(result.stdout)
+    smtflow("convert-lm", tmp_path / "lm.arpa", "-o", tmp_path / "stored")
+    smtflow("convert-lm", tmp_path / "stored", "-o", tmp_path / "again.arpa")
+    assert_same_model(plain_lm.parse_arpa((tmp_path / "again.arpa").read_text()), expected)

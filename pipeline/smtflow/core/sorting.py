@@ -87,6 +87,15 @@ class RowSorter:
 
         yield from ordered_map(work_on, np.flatnonzero(np.diff(bounds.sum(axis=0))).tolist(), threads)
 
+    def drain(
+        self, work: Callable[[np.ndarray], Result], group_columns: int, threads: int | None = None
+    ) -> Iterator[Result]:
+        """`map_pieces` for the last time, and then `close`."""
+        try:
+            yield from self.map_pieces(work, group_columns, threads)
+        finally:
+            self.close()
+
     def close(self) -> None:
         """Free the memory and the disk space."""
         self._runs, self._samples, self._spilled_shapes = [], [], []

@@ -8,7 +8,7 @@ import numpy as np
 from smtflow.core.jit import kernel
 from smtflow.core.radix import sorted_order
 from smtflow.core.ragged import offsets_of, select_rows
-from smtflow.grammar.rules import SOURCE_GAP_S
+from smtflow.grammar.rules import LABEL_X, SOURCE_GAP_S
 
 
 class RuleBatch(NamedTuple):
@@ -28,6 +28,30 @@ class RuleBatch(NamedTuple):
 
 _RAGGED_FIELDS = (0, 2, 4)
 _FIRST_PLAIN_FIELD = 6
+
+
+def empty_batch(rules: int, symbols: int, links: int, scores: int, reordering: int = 0, counts: int = 0) -> RuleBatch:
+    """Room for a kernel to fill. The last three sizes are numbers of columns."""
+    return RuleBatch(
+        source_offsets=np.zeros(rules + 1, np.int64),
+        sources=np.empty(symbols, np.int32),
+        target_offsets=np.zeros(rules + 1, np.int64),
+        targets=np.empty(symbols, np.int32),
+        link_offsets=np.zeros(rules + 1, np.int64),
+        links=np.empty((links, 2), np.uint8),
+        labels=np.full(rules, LABEL_X, np.uint8),
+        scores=np.empty((rules, scores), np.float32),
+        reordering=np.empty((rules, reordering), np.float32),
+        counts=np.empty((rules, counts), np.float32),
+    )
+
+
+def first_rules_of(batch: RuleBatch, count: int) -> RuleBatch:
+    """Views of the part that has been filled."""
+    fields = []
+    for field in _RAGGED_FIELDS:
+        fields += [batch[field][: count + 1], batch[field + 1][: batch[field][count]]]
+    return RuleBatch(*fields, *(values[:count] for values in batch[_FIRST_PLAIN_FIELD:]))
 
 
 def join_batches(batches: Sequence[RuleBatch]) -> RuleBatch:

@@ -13,7 +13,7 @@ from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath
 from smtflow.core.hashing import new_table
 from smtflow.core.threads import ordered_map
-from smtflow.grammar.batch import RuleBatch, join_batches
+from smtflow.grammar.batch import RuleBatch, empty_batch, first_rules_of, join_batches
 from smtflow.grammar.moses import parsing
 from smtflow.grammar.rules import MAX_SYMBOLS
 from smtflow.text.reading import Block, Reading, read_blocks
@@ -124,31 +124,13 @@ def _parse_block(block: Block, shape: _Shape, path: StrPath) -> _Parsed:
     tokens = parsing.Tokens(data, *split_tokens(data))
     token_count = len(tokens.starts)
     most_rules = token_count // (shape.score_count + 3) + 1
-    room = _room_for(most_rules, token_count, shape.score_count)
+    room = empty_batch(most_rules, token_count, token_count, shape.score_count)
     keys = np.empty(most_rules, np.int64)
     count, problem, line = parsing.parse_lines(tokens, shape.hierarchical, room, keys)
     if problem != parsing.FINE:
         raise InputError(_PROBLEMS[problem], path, block.first_line + line)
-    fields = []
-    for offsets, values in zip(room[0:6:2], room[1:6:2], strict=True):
-        fields += [offsets[: count + 1].copy(), values[: offsets[count]].copy()]
-    batch = RuleBatch(*fields, *(values[:count].copy() for values in room[6:]))
+    batch = RuleBatch(*(values.copy() for values in first_rules_of(room, count)))  # which frees the unused room
     return _Parsed(tokens, batch, keys[:count].copy(), shape.hierarchical)
-
-
-def _room_for(rules: int, tokens: int, score_count: int) -> RuleBatch:
-    return RuleBatch(
-        source_offsets=np.zeros(rules + 1, np.int64),
-        sources=np.empty(tokens, np.int32),
-        target_offsets=np.zeros(rules + 1, np.int64),
-        targets=np.empty(tokens, np.int32),
-        link_offsets=np.zeros(rules + 1, np.int64),
-        links=np.empty((tokens, 2), np.uint8),
-        labels=np.empty(rules, np.uint8),
-        scores=np.empty((rules, score_count), np.float32),
-        reordering=np.empty((rules, 0), np.float32),
-        counts=np.empty((rules, 0), np.float32),
-    )
 
 
 def _look_up_words(symbols: np.ndarray, tokens: parsing.Tokens, vocabulary: Vocabulary) -> None:

@@ -1,0 +1,161 @@
+"""From aligned sentences to a rule store: extract, sort by target, sort by source, score, write.
+
+Both sorts keep to a memory budget. Extraction and the first sort can also be run in shards, as separate jobs. The
+store is the same, byte for byte, whatever the budget, the threads and the shards.
+"""
+
+import itertools
+import zlib
+from collections.abc import Sequence
+
+import numpy as np
+
+from smtflow.align.links import Links
+from smtflow.core.errors import InputError
+from smtflow.core.files import StrPath, scratch_folder
+from smtflow.core.progress import log, progress
+from smtflow.core.sorting import RowSorter
+from smtflow.core.storage import ArraySpool, Format, load_arrays, save_arrays
+from smtflow.core.threads import ordered_map
+from smtflow.grammar.batch import RuleBatch
+from smtflow.grammar.extraction.gaps import NO_GAPS, rule_rows
+from smtflow.grammar.extraction.phrases import chunk_of, phrase_pairs
+from smtflow.grammar.extraction.records import Layout, layout_for
+from smtflow.grammar.extraction.scoring import Scorer, scored_rules, with_target_totals
+from smtflow.grammar.extraction.smoothing import COUNT_CLASSES, discounts_for
+from smtflow.grammar.lexical import count_lexicon
+from smtflow.grammar.settings import DEFAULT_MEMORY_MB, GrammarSettings
+from smtflow.grammar.store import write_store
+from smtflow.text.corpus import Bitext
+
+_SHARD_FORMAT = Format("shard of extracted rules", 1)
+_WORDS_A_CHUNK = 1 << 13
+
+
+def build_grammar(
+    bitext: Bitext,
+    link_sets: Sequence[Links],
+    settings: GrammarSettings,
+    path: StrPath,
+    threads: int | None = None,
+    memory_mb: int = DEFAULT_MEMORY_MB,
+    shards: Sequence[StrPath] = (),
+) -> None:
+    """Write the store of the rules of all link sets, whose counts are added up before scoring.
+
+    `shards` are all the files of `extract_shard`, if extraction has been done that way.
+    """
+    extraction = _Extraction(bitext, link_sets, settings)
+    layout = extraction.layout
+    with scratch_folder(path) as scratch:
+        by_target = RowSorter(layout.key_columns, True, scratch, memory_mb / 2, threads)
+        by_source = RowSorter(layout.key_columns, False, scratch, memory_mb / 2, threads)
+        if shards:
+            _add_shards(by_target, shards, extraction)
+        else:
+            extraction.run(by_target, 0, len(bitext.source), threads)
+        tally, row_count = _count_targets(layout, by_target, by_source, threads)
+        if row_count == 0:
+            raise InputError("no rule can be extracted; check that the sentences have links")
+        scorer = Scorer(layout, count_lexicon(bitext, link_sets), discounts_for(settings.smoothing, tally))
+        with progress("scoring rules", row_count) as advance:
+
+            def score(rows: np.ndarray) -> RuleBatch:
+                advance(len(rows))
+                return scored_rules(scorer, rows, extraction.oriented)
+
+            batches = by_source.drain(score, layout.source_columns, threads)
+            write_store(path, batches, bitext.source.vocabulary, bitext.target.vocabulary, extraction.hierarchical)
+    log.info("extracted %s rules", f"{tally.sum():,}")
+
+
+def extract_shard(
+    bitext: Bitext,
+    link_sets: Sequence[Links],
+    settings: GrammarSettings,
+    path: StrPath,
+    shard: int,
+    shard_count: int,
+    threads: int | None = None,
+    memory_mb: int = DEFAULT_MEMORY_MB,
+) -> None:
+    """Count the rules of one part of the sentences, numbered from 0. Every shard is given the whole bitext."""
+    extraction = _Extraction(bitext, link_sets, settings)
+    key_columns = extraction.layout.key_columns
+    first, end = (len(bitext.source) * part // shard_count for part in (shard, shard + 1))
+    with scratch_folder(path) as scratch:
+        sorter = RowSorter(key_columns, True, scratch, memory_mb, threads)
+        extraction.run(sorter, first, end, threads)
+        rows = ArraySpool(scratch / "rows", np.int64, (key_columns + 1,))
+        for piece in sorter.drain(lambda piece: piece, key_columns, threads):
+            rows.append(piece)
+        metadata = {"shard": shard, "shard_count": shard_count, "origin": extraction.origin()}
+        save_arrays(path, _SHARD_FORMAT, {"rows": rows}, metadata)
+
+
+class _Extraction:
+    def __init__(self, bitext: Bitext, link_sets: Sequence[Links], settings: GrammarSettings) -> None:
+        if any(links.sentence_count != len(bitext.source) for links in link_sets):
+            raise InputError("the links are for another number of sentences than the text has")
+        self.bitext, self.link_sets = bitext, link_sets
+        self.hierarchical = settings.grammar == "hiero"
+        self.oriented = not self.hierarchical and settings.reordering != "none"
+        self.max_length = settings.max_span if self.hierarchical else settings.max_phrase_length
+        self.min_gap_words = settings.min_gap_words if self.hierarchical else NO_GAPS
+        source_symbols = min(settings.max_source_symbols, self.max_length) if self.hierarchical else self.max_length
+        source_words, target_words = len(bitext.source.vocabulary), len(bitext.target.vocabulary)
+        self.layout = layout_for(source_symbols, source_words, self.max_length, target_words)
+
+    def run(self, sorter: RowSorter, first: int, end: int, threads: int | None) -> None:
+        """Add a row for each occurrence of a rule in these sentences."""
+        offsets = self.bitext.target.sentences.offsets
+        cuts = np.searchsorted(offsets, np.arange(offsets[first], offsets[end], _WORDS_A_CHUNK)[1:]).tolist()
+
+        def extract(sentences: tuple[int, int]) -> int:
+            for links in self.link_sets:
+                chunk = chunk_of(self.bitext, links, *sentences)
+                pairs = phrase_pairs(chunk, self.max_length, self.oriented)
+                for rows in rule_rows(self.layout, chunk, pairs, self.min_gap_words):
+                    sorter.add(rows)
+            return sentences[1] - sentences[0]
+
+        with progress("extracting rules", end - first) as advance:
+            for count in ordered_map(extract, itertools.pairwise([first, *cuts, end]), threads):
+                advance(count)
+
+    def origin(self) -> list[int]:
+        """What a shard must have in common with the job that scores it."""
+        checksum = 0
+        for array in itertools.chain(self.bitext.source.sentences, self.bitext.target.sentences, *self.link_sets):
+            checksum = zlib.crc32(np.ascontiguousarray(array).data, checksum)
+        return [checksum, self.oriented, self.min_gap_words, *self.layout]
+
+
+def _add_shards(sorter: RowSorter, paths: Sequence[StrPath], extraction: _Extraction) -> None:
+    origin, seen = extraction.origin(), set()
+    for path in paths:
+        stored = load_arrays(path, _SHARD_FORMAT)
+        if stored.metadata["origin"] != origin:
+            raise InputError("was extracted from other text, links or settings; extract it again", path)
+        if stored.metadata["shard_count"] != len(paths) or stored.metadata["shard"] in seen:
+            raise InputError(f"is one of {stored.metadata['shard_count']} shards; give each of them once", path)
+        seen.add(stored.metadata["shard"])
+        sorter.add_mapped_run(stored.arrays["rows"])
+
+
+def _count_targets(
+    layout: Layout, by_target: RowSorter, by_source: RowSorter, threads: int | None
+) -> tuple[np.ndarray, int]:
+    """Move all rows to the second sort. Returns the number of rules in each class of count, and that of rows."""
+
+    def turn(rows: np.ndarray) -> tuple[np.ndarray, int]:
+        turned, some = with_target_totals(layout, rows)
+        by_source.add(turned)
+        return some, len(rows)
+
+    tally, row_count = np.zeros(COUNT_CLASSES, np.int64), 0
+    with progress("counting rules") as advance:
+        for some, count in by_target.drain(turn, layout.target_columns, threads):
+            tally, row_count = tally + some, row_count + count
+            advance(count)
+    return tally, row_count

@@ -1,0 +1,50 @@
+"""Finding the rules that can apply to given sentences."""
+
+import numpy as np
+
+from smtflow.core.jit import inline_step, kernel
+from smtflow.core.ragged import offsets_of
+from smtflow.grammar.rules import LABEL_S, MAX_SYMBOLS, NO_NODE, ROOT, Rules, child_of, gap_symbol
+from smtflow.grammar.store import RuleStore
+from smtflow.text.corpus import Corpus, Sentences
+
+
+def applicable_rules(store: RuleStore, sentences: Corpus, max_chart_span: int) -> np.ndarray:
+    """The numbers, in order, of the rules whose source side matches some span. A gap matches any words."""
+    ids, offsets = sentences.sentences
+    known = Sentences(sentences.vocabulary.ids_in(store.source_words)[ids], offsets)
+    max_span = min(max_chart_span if store.hierarchical else MAX_SYMBOLS, int(sentences.lengths.max(initial=0)))
+    matched = np.zeros(len(store.rules.node_symbols), np.bool_)
+    _mark_nodes(store.rules, known, max_span, np.empty((MAX_SYMBOLS * (2 * max_span + 1) + 1, 2), np.int64), matched)
+    nodes = np.flatnonzero(matched)
+    counts = store.rules.rule_counts[nodes]
+    starts = offsets_of(counts)
+    return np.sort(np.arange(starts[-1]) + np.repeat(store.rules.first_rules[nodes] - starts[:-1], counts))
+
+
+@inline_step
+def _push(stack: np.ndarray, size: int, node: int, position: int) -> int:
+    stack[size, 0], stack[size, 1] = node, position
+    return size + 1
+
+
+@kernel
+def _mark_nodes(rules: Rules, sentences: Sentences, max_span: int, stack: np.ndarray, matched: np.ndarray) -> None:
+    for sentence in range(len(sentences.offsets) - 1):
+        for start in range(sentences.offsets[sentence], sentences.offsets[sentence + 1]):
+            end = min(start + max_span, sentences.offsets[sentence + 1])
+            size = _push(stack, 0, ROOT, start)
+            while size > 0:
+                size -= 1
+                node, position = stack[size, 0], stack[size, 1]
+                matched[node] = True
+                if position == end:
+                    continue
+                child = child_of(rules, node, sentences.ids[position])
+                if child != NO_NODE:
+                    size = _push(stack, size, child, position + 1)
+                for label in range(LABEL_S + 1):
+                    child = child_of(rules, node, gap_symbol(label))
+                    if child != NO_NODE:
+                        for after in range(position + 1, end + 1):
+                            size = _push(stack, size, child, after)

@@ -1,0 +1,171 @@
+"""The kernels that write the lines of Moses's tables as bytes."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from smtflow.core.bytetext import FLOAT_BYTES, MINUS, NEWLINE, SPACE, write_byte, write_float, write_int, write_span
+from smtflow.core.jit import inline_step, kernel, step
+from smtflow.grammar.rules import LABEL_S, ROOT, SOURCE_GAP_S, SOURCE_GAP_X, Rules, link_range
+from smtflow.text.vocabulary import Spellings, write_word
+
+_DIGITS = 6
+_BAR, _OPEN, _CLOSE, _LETTER_X, _LETTER_S = b"|[]XS"
+_GAP_BYTES, _LINK_BYTES, _PUNCTUATION_BYTES = 7, 8, 48
+
+
+class Printable(NamedTuple):
+    """A store as kernels take it."""
+
+    rules: Rules
+    source_words: Spellings
+    target_words: Spellings
+    hierarchical: bool
+    counts: np.ndarray
+    reordering: Spellings
+    """The text of each row of reordering scores."""
+
+
+@kernel
+def format_reordering(scores: np.ndarray, text: Spellings) -> None:
+    for row in range(len(scores)):
+        text.offsets[row + 1] = _write_probabilities(text.data, text.offsets[row], scores[row])
+
+
+@kernel
+def format_rules(
+    store: Printable, chosen: np.ndarray, source: np.ndarray, out: np.ndarray, reordering_out: np.ndarray
+) -> tuple[int, int, int]:
+    """Write the chosen rules while there is room. Returns their number, and the sizes of both tables' text.
+
+    `source` has room for a source side, and the two outputs have one size.
+    """
+    rules = store.rules
+    at = reordering_at = length = source_start = source_end = 0
+    for done in range(len(chosen)):
+        rule = chosen[done]
+        if not source_start <= rule < source_end:
+            length, source_start, source_end = _find_source(rules, rule, source)
+        if max(at, reordering_at) + _room_needed(store, source[:length], rule) > len(out):
+            return done, at, reordering_at
+        line_start, at = at, _write_sides(store, source[:length], rule, out, at)
+        if rules.reordering.shape[1] > 0:
+            reordering_at = write_span(reordering_out, reordering_at, out, line_start, at)
+            reordering_at = write_word(reordering_out, reordering_at, store.reordering, rules.reordering_rows[rule])
+            reordering_out[reordering_at - 1] = NEWLINE
+        at = _write_bars(out, _write_probabilities(out, at, rules.scores[rule]))
+        at = _write_bars(out, _write_links(rules, rule, out, at))
+        for count in store.counts[rule]:
+            at = write_byte(out, _write_count(out, at, count), SPACE)
+        at = _write_bars(out, _write_bars(out, at))
+        out[at - 1] = NEWLINE
+    return len(chosen), at, reordering_at
+
+
+@kernel
+def format_lexicon(
+    words: Spellings, given_words: Spellings, entries: np.ndarray, parts_of_one: int, out: np.ndarray
+) -> int:
+    """Lines of `word given probability`, from rows of two ids and a number of parts."""
+    at = 0
+    for row in range(len(entries)):
+        at = write_byte(out, write_word(out, at, words, entries[row, 0]), SPACE)
+        at = write_byte(out, write_word(out, at, given_words, entries[row, 1]), SPACE)
+        at = write_byte(out, write_float(out, at, entries[row, 2] / parts_of_one, _DIGITS + 1), NEWLINE)
+    return at
+
+
+@inline_step
+def _find_source(rules: Rules, rule: int, source: np.ndarray) -> tuple[int, int, int]:
+    """Write a rule's source side. Returns its length, and the start and end of its rules.
+
+    Rules are numbered in the order of their sides, and a node's first rule is the first at or under it.
+    """
+    node, length = ROOT, 0
+    while rule >= rules.first_rules[node] + rules.rule_counts[node]:
+        node, end = rules.child_offsets[node], rules.child_offsets[node + 1]
+        while end - node > 1:
+            middle = (node + end) >> 1
+            node, end = (middle, end) if rules.first_rules[middle] <= rule else (node, middle)
+        source[length] = rules.node_symbols[node]
+        length += 1
+    return length, rules.first_rules[node], rules.first_rules[node] + rules.rule_counts[node]
+
+
+@inline_step
+def _side_bytes(words: Spellings, symbols: np.ndarray) -> int:
+    size = 0
+    for symbol in symbols:
+        size += words.offsets[symbol + 1] - words.offsets[symbol] + 1 if symbol >= 0 else _GAP_BYTES
+    return size
+
+
+@inline_step
+def _room_needed(store: Printable, source: np.ndarray, rule: int) -> int:
+    rules = store.rules
+    target = rules.targets[rules.target_offsets[rule] : rules.target_offsets[rule + 1]]
+    first_link, end_link = link_range(rules, rule)
+    numbers = rules.scores.shape[1] + rules.reordering.shape[1] + store.counts.shape[1]
+    sides = _side_bytes(store.source_words, source) + _side_bytes(store.target_words, target)
+    return sides + numbers * FLOAT_BYTES + (end_link - first_link) * _LINK_BYTES + _PUNCTUATION_BYTES
+
+
+@inline_step
+def _write_bars(out: np.ndarray, at: int) -> int:
+    out[at], out[at + 1], out[at + 2], out[at + 3] = _BAR, _BAR, _BAR, SPACE
+    return at + 4
+
+
+@step
+def _write_label(out: np.ndarray, at: int, is_sentence: bool) -> int:
+    out[at], out[at + 1], out[at + 2], out[at + 3] = _OPEN, _LETTER_S if is_sentence else _LETTER_X, _CLOSE, SPACE
+    return at + 4
+
+
+@inline_step
+def _write_symbol(out: np.ndarray, at: int, words: Spellings, symbol: int) -> int:
+    if symbol >= 0:
+        return write_byte(out, write_word(out, at, words, symbol), SPACE)
+    return _write_label(out, _write_label(out, at, False) - 1, symbol == SOURCE_GAP_S)
+
+
+@inline_step
+def _source_gap(source: np.ndarray, target_gap: int) -> int:
+    for symbol in source:
+        target_gap += symbol < 0
+        if target_gap == 0:
+            return symbol
+    return SOURCE_GAP_X
+
+
+@inline_step
+def _write_sides(store: Printable, source: np.ndarray, rule: int, out: np.ndarray, at: int) -> int:
+    rules = store.rules
+    for symbol in source:
+        at = _write_symbol(out, at, store.source_words, symbol)
+    at = _write_bars(out, _write_label(out, at, False) if store.hierarchical else at)
+    for symbol in rules.targets[rules.target_offsets[rule] : rules.target_offsets[rule + 1]]:
+        at = _write_symbol(out, at, store.target_words, symbol if symbol >= 0 else _source_gap(source, symbol))
+    return _write_bars(out, _write_label(out, at, rules.labels[rule] == LABEL_S) if store.hierarchical else at)
+
+
+@step
+def _write_probabilities(out: np.ndarray, at: int, scores: np.ndarray) -> int:
+    for score in scores:
+        at = write_byte(out, write_float(out, at, math.exp(np.float64(score)), _DIGITS), SPACE)
+    return at
+
+
+@inline_step
+def _write_count(out: np.ndarray, at: int, count: float) -> int:
+    return write_int(out, at, int(count)) if count == int(count) else write_float(out, at, np.float64(count), _DIGITS)
+
+
+@inline_step
+def _write_links(rules: Rules, rule: int, out: np.ndarray, at: int) -> int:
+    first, end = link_range(rules, rule)
+    for link in range(first, end):
+        at = write_byte(out, write_int(out, at, int(np.int64(rules.links[link, 0]))), MINUS)
+        at = write_byte(out, write_int(out, at, int(np.int64(rules.links[link, 1]))), SPACE)
+    return at

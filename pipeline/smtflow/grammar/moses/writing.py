@@ -1,0 +1,148 @@
+"""Writing a store as the text tables that Moses reads. The rules of one source side stay together."""
+
+import io
+import re
+from contextlib import ExitStack
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from xopen import xopen
+
+from smtflow.core.bytetext import FLOAT_BYTES
+from smtflow.core.errors import InputError
+from smtflow.core.files import StrPath, atomic_path, open_output, write_text
+from smtflow.core.mapped import release_pages
+from smtflow.core.progress import progress
+from smtflow.core.threads import chunk_ranges, ordered_map
+from smtflow.grammar.filtering import applicable_rules
+from smtflow.grammar.lexical import NULL, PARTS, Lexicon
+from smtflow.grammar.moses.formatting import Printable, format_lexicon, format_reordering, format_rules
+from smtflow.grammar.rules import MAX_SYMBOLS
+from smtflow.grammar.store import RuleStore
+from smtflow.text.corpus import Bitext, Corpus
+from smtflow.text.vocabulary import Spellings, Vocabulary
+
+GLUE_GRAMMAR = """<s> [X] ||| <s> [S] ||| 1 ||| 0-0 ||| 0 ||| |||
+[X][S] </s> [X] ||| [X][S] </s> [S] ||| 1 ||| 0-0 1-1 ||| 0 ||| |||
+[X][S] [X][X] [X] ||| [X][S] [X][X] [S] ||| 2.718 ||| 0-0 1-1 ||| 0 ||| |||
+"""
+
+_TABLE_SYNTAX = re.compile(r"\||^\[.*\]$")
+_RULES_A_CHUNK = 1 << 15
+_USUAL_LINE_BYTES = 192
+
+
+class MosesTables(NamedTuple):
+    rules: Path
+    reordering: Path | None
+    glue: Path | None
+
+
+def write_moses_tables(
+    store: RuleStore,
+    folder: StrPath,
+    only_for: Corpus | None = None,
+    threads: int | None = None,
+    max_chart_span: int = 20,
+) -> MosesTables:
+    """Write all rules, or with the same scores just those that can apply to the sentences `only_for`."""
+    for vocabulary in (store.source_words, store.target_words):
+        if (word := _first_unwritable(vocabulary)) is not None:
+            raise InputError(_refusal(vocabulary.words[word]))
+    tables = MosesTables(
+        Path(folder) / ("rule-table.gz" if store.hierarchical else "phrase-table.gz"),
+        Path(folder) / "reordering-table.gz" if store.reordering_count else None,
+        Path(folder) / "glue-grammar" if store.hierarchical else None,
+    )
+    chosen = None if only_for is None else applicable_rules(store, only_for, max_chart_span)
+    if chosen is not None and len(chosen) == 0:
+        chosen = np.zeros(1, np.int64)  # an empty table would look like a failure to whatever reads it
+    _write_rules(store, chosen, [path for path in (tables.rules, tables.reordering) if path], threads)
+    if tables.glue:
+        write_glue_grammar(tables.glue)
+    return tables
+
+
+def write_glue_grammar(path: StrPath) -> None:
+    """The rules that join translated spans from left to right."""
+    write_text(path, GLUE_GRAMMAR)
+
+
+def write_lexicons(lexicon: Lexicon, bitext: Bitext, folder: StrPath) -> None:
+    """`lex.e2f`, with lines of `source target w(source|target)`, and `lex.f2e`, which is the other way round."""
+    sources, targets, given_target, given_source = lexicon.entries()
+    source_words, target_words = _with_null(bitext.source.vocabulary), _with_null(bitext.target.vocabulary)
+    sizes = np.diff(source_words.offsets)[sources] + np.diff(target_words.offsets)[targets] + FLOAT_BYTES
+    for name, words, given_words, columns in (
+        ("lex.e2f", source_words, target_words, (sources, targets, given_target)),
+        ("lex.f2e", target_words, source_words, (targets, sources, given_source)),
+    ):
+        with open_output(Path(folder) / name) as output:
+            for first, end in chunk_ranges(len(sources), _RULES_A_CHUNK):
+                entries = np.column_stack([column[first:end] for column in columns])
+                out = np.empty(sizes[first:end].sum(), np.uint8)
+                output.write(out[: format_lexicon(words, given_words, entries, PARTS, out)].data)
+
+
+def require_writable(corpus: Corpus, path: StrPath) -> None:
+    """Refuse text with a word that Moses would take for the syntax of a table, before any work is done on it."""
+    if (word := _first_unwritable(corpus.vocabulary)) is not None:
+        ids, offsets = corpus.sentences
+        line = int(np.searchsorted(offsets, np.argmax(ids == word), side="right"))
+        raise InputError(_refusal(corpus.vocabulary.words[word]), path, line)
+
+
+def _first_unwritable(vocabulary: Vocabulary) -> int | None:
+    if not np.isin(vocabulary.spellings.data, list(b"|[")).any():
+        return None
+    return next((index for index, word in enumerate(vocabulary.words) if _TABLE_SYNTAX.search(word)), None)
+
+
+def _refusal(word: str) -> str:
+    remedy = "write | as &#124;, [ as &#91; and ] as &#93;, as Moses's tokenizer does"
+    return f"a table of Moses cannot hold the word '{word[:40]}'; {remedy}"
+
+
+def _with_null(vocabulary: Vocabulary) -> Spellings:
+    """Spellings by the ids of the lexicon."""
+    data, offsets = vocabulary.spellings
+    return Spellings(np.insert(data, NULL, list(b"NULL")), np.insert(offsets + len("NULL"), NULL, 0))
+
+
+def _write_rules(store: RuleStore, chosen: np.ndarray | None, paths: list[Path], threads: int | None) -> None:
+    scores = store.rules.reordering
+    reordering = Spellings(np.empty(scores.size * FLOAT_BYTES, np.uint8), np.zeros(len(scores) + 1, np.int64))
+    format_reordering(scores, reordering)
+    words = store.source_words.spellings, store.target_words.spellings
+    printable = Printable(store.rules, *words, store.hierarchical, store.counts, reordering)
+
+    def compress(span: tuple[int, int]) -> list[bytes]:
+        rules = np.arange(*span) if chosen is None else chosen[span[0] : span[1]]
+        return _compressed_lines(printable, rules, len(paths))
+
+    spans = chunk_ranges(len(store) if chosen is None else len(chosen), _RULES_A_CHUNK)
+    with ExitStack() as stack, progress("writing tables", len(spans)) as advance:
+        files = [stack.enter_context(stack.enter_context(atomic_path(path)).open("wb")) for path in paths]
+        for number, parts in enumerate(ordered_map(compress, spans, threads), 1):
+            for file, part in zip(files, parts, strict=True):
+                file.write(part)
+            advance(1)
+            if number % 64 == 0:
+                for array in (*store.rules, store.counts):
+                    release_pages(array)
+
+
+def _compressed_lines(store: Printable, rules: np.ndarray, table_count: int) -> list[bytes]:
+    """A gzip member for each table. A file may have any number of them, so threads compress their own."""
+    source = np.empty(MAX_SYMBOLS, np.int32)
+    members = [io.BytesIO() for _ in range(table_count)]
+    room = len(rules) * _USUAL_LINE_BYTES
+    while len(rules):
+        texts = np.empty((2, room), np.uint8)
+        done, *sizes = format_rules(store, rules, source, *texts)
+        for member, text, size in zip(members, texts, sizes, strict=False):
+            with xopen(member, "wb", compresslevel=1, format="gz", threads=0) as compressed:
+                compressed.write(text[:size].data)
+        rules, room = rules[done:], room if done else 2 * room
+    return [member.getvalue() for member in members]

@@ -109,7 +109,7 @@ def _exchange_each(bigrams: _Bigrams, words: np.ndarray, classes: np.ndarray, ta
     gained = 0.0
     for word in words:
         frequency, repeats = _count_around(bigrams, word, classes, around)
-        old = best = np.int64(classes[word])
+        old = best = int(np.int64(classes[word]))
         _shift(tally, around, frequency, repeats, old, -1)
         _gains_of_joining(tally, around, frequency, repeats, gains)
         for candidate in range(len(gains)):

@@ -17,4 +17,8 @@ def load_decoder(system: StrPath | DecoderConfig, threads: int | None = None) ->
 
 def _load_search(config: DecoderConfig, models: LanguageModels, threads: int | None) -> Search:
     """Searches are imported late, so that a system loads the kernels of its own only."""
+    if config.grammar == "phrase":
+        from smtflow.decode.phrase.search import PhraseSearch, load_phrase_table
+
+        return PhraseSearch(config, models, load_phrase_table(config, threads))
     raise InputError(f"there is no search for a {config.grammar} grammar")

@@ -112,6 +112,12 @@ def unknown_word_options(config: DecoderConfig, models: LanguageModels, words: n
     return Options(offsets, words[kept].astype(np.int32), features, offsets, np.zeros((offsets[-1], 2), np.int32))
 
 
+def wordless_options(config: DecoderConfig, count: int) -> Options:
+    """Options that write nothing, with all features 0."""
+    offsets, features = np.zeros(count + 1, np.int64), np.zeros((count, config.layout.width), np.float32)
+    return Options(offsets, np.empty(0, np.int32), features, offsets, np.empty((0, 2), np.int32))
+
+
 def concatenate_options(parts: Sequence[Options]) -> Options:
     return Options(
         offsets_of(np.concatenate([np.diff(part.symbol_offsets) for part in parts])),

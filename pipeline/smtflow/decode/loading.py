@@ -21,4 +21,8 @@ def _load_search(config: DecoderConfig, models: LanguageModels, threads: int | N
         from smtflow.decode.phrase.search import PhraseSearch, load_phrase_table
 
         return PhraseSearch(config, models, load_phrase_table(config, threads))
+    if config.grammar == "hiero":
+        from smtflow.decode.chart.search import ChartSearch
+
+        return ChartSearch(config, models, threads)
     raise InputError(f"there is no search for a {config.grammar} grammar")

@@ -1,0 +1,1 @@
+"""The chart search for hierarchical grammars (Chiang 2007), with Moses's conventions."""

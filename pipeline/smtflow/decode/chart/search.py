@@ -1,0 +1,119 @@
+"""The chart search behind the Decoder."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from smtflow.core.errors import InputError
+from smtflow.core.hashing import new_table
+from smtflow.core.ragged import offsets_of, row_numbers
+from smtflow.decode import features as kinds
+from smtflow.decode.chart.batch import SENTENCE_MARKERS, Batch, ChartTable, Sentence, match_batch
+from smtflow.decode.chart.cube import CANDIDATE, RIVALS, Chart, Limits, Progress, Scoring, Scratch, fill_chart
+from smtflow.decode.chart.matching import CELL
+from smtflow.decode.config import DecoderConfig
+from smtflow.decode.hypergraph import EDGE, Hypergraph, Options
+from smtflow.decode.language_models import LanguageModels
+from smtflow.decode.options import concatenate_options, unknown_word_options
+from smtflow.decode.search import Search
+from smtflow.decode.trimming import trimmed
+from smtflow.lm.query import UNKNOWN_WORD
+from smtflow.text.corpus import Corpus
+
+_USUAL_EDGES = 1 << 17
+
+
+class _Plan(NamedTuple):
+    sentences: list[Sentence]
+    scoring: Scoring
+    options: Options
+
+
+class ChartSearch(Search):
+    def __init__(self, config: DecoderConfig, models: LanguageModels, threads: int | None) -> None:
+        super().__init__(config, models)
+        features = zip(config.of_kind(kinds.RULE_TABLE), config.chart_spans, strict=True)
+        self._tables = [ChartTable(feature, span, config, models, threads) for feature, span in features]
+        if not any(table.is_glue for table in self._tables):
+            raise InputError("the chart search needs a glue grammar; add the glue-grammar file as a second table")
+
+    def prepare(self, sentences: Sequence[str], threads: int | None) -> Batch:
+        return match_batch(self._tables, self.models, Corpus.from_lines(sentences), threads)
+
+    def plan(self, batch: Batch, weights: np.ndarray) -> _Plan:
+        choices = [candidates.choose(weights) for candidates in batch.candidates]
+        unknown = unknown_word_options(self.config, self.models, batch.unknown_words)
+        options = concatenate_options([*(choice.options for choice in choices), unknown])
+        group_sizes = [*(np.diff(choice.offsets) for choice in choices), np.ones(len(batch.unknown_words), np.int64)]
+
+        symbols = options.symbols
+        lm_symbols = np.where(symbols >= 0, self.models.word_ids[:, np.maximum(symbols, 0)], symbols)
+        is_marker = np.zeros(len(symbols), bool)
+        for marker in self.models.vocabulary.find(SENTENCE_MARKERS):
+            is_marker |= (symbols == marker) & (marker >= 0)
+        is_copied = np.arange(len(symbols)) >= len(symbols) - len(unknown.symbols)
+        lm_symbols[:, is_marker & is_copied] = UNKNOWN_WORD
+        scoring = Scoring(
+            offsets_of(np.concatenate(group_sizes)),
+            np.einsum("ij,j->i", options.features, weights),
+            options.symbol_offsets,
+            np.ascontiguousarray(lm_symbols),
+            weights[self.models.columns],
+        )
+        return _Plan(batch.sentences, scoring, _without_symbols(options, is_marker & ~is_copied))
+
+    def hypergraphs(self, plan: _Plan, sentences: range, alternatives: bool) -> Iterator[Hypergraph]:
+        search, models = self.config.search, self.models.tables
+        beam = -math.log(search.beam_threshold) if search.beam_threshold else math.inf
+        limits = Limits(search.pop_limit, min(search.stack_size, search.pop_limit), beam, alternatives)
+        chosen = [plan.sentences[number] for number in sentences]
+        most_cubes = max(np.bincount(sentence.matches[:, CELL]).max() for sentence in chosen)
+        scratch = _new_scratch(most_cubes, limits.pops, len(models))
+        room = _USUAL_EDGES + limits.pops
+        scores, states, edges = np.empty(room), np.empty((room, len(models), 2), np.int32), np.empty(room, EDGE)
+        for matches, widest in chosen:
+            cells, done = np.empty((matches[-1, CELL] + 1, 2), np.int32), Progress(0, 0, 0)
+            while True:
+                chart = Chart(cells, scores, states, edges)
+                done = fill_chart(matches, widest, plan.scoring, models, limits, chart, scratch, done)
+                if done.matches == len(matches):
+                    break
+                scores, states, edges = (_doubled(array) for array in (scores, states, edges))
+            yield trimmed(edges[: done.edges], done.items, plan.options)
+
+
+def _new_scratch(cubes: int, pops: int, models: int) -> Scratch:
+    made = cubes + 3 * pops
+    return Scratch(
+        np.empty(made, CANDIDATE),
+        np.empty((made, models, 2), np.int32),
+        np.empty(made, np.float64),
+        np.empty(made, np.int32),
+        np.empty(pops, np.int32),
+        np.empty(pops, RIVALS),
+        new_table(pops),
+    )
+
+
+def _doubled(array: np.ndarray) -> np.ndarray:
+    larger = np.empty((2 * len(array), *array.shape[1:]), array.dtype)
+    larger[: len(array)] = array
+    return larger
+
+
+def _without_symbols(options: Options, is_dropped: np.ndarray) -> Options:
+    """The options without these symbols and their links."""
+    kept_before = offsets_of(~is_dropped)
+    starts = options.symbol_offsets[row_numbers(options.link_offsets)]
+    linked = starts + options.links[:, 1]
+    links = np.column_stack([options.links[:, 0], kept_before[linked] - kept_before[starts]]).astype(np.int32)
+    is_kept = ~is_dropped[linked]
+    return Options(
+        kept_before[options.symbol_offsets],
+        options.symbols[~is_dropped],
+        options.features,
+        offsets_of(is_kept)[options.link_offsets],
+        links[is_kept],
+    )

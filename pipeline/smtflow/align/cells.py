@@ -7,7 +7,10 @@ import numpy as np
 from smtflow.align.model import Batch
 from smtflow.align.settings import Direction, oriented
 from smtflow.align.table import Chunk
+from smtflow.core.intrinsics import prefetch
 from smtflow.core.jit import inline_step, kernel
+
+_SLOTS_AHEAD = 128
 
 
 class SlotValues(NamedTuple):
@@ -31,39 +34,54 @@ def make_batch(chunk: Chunk, direction: Direction, probabilities: SlotValues) ->
 
 
 @inline_step
-def _slot_strides(is_forward: bool, generated_length: int, given_length: int) -> tuple[int, int]:
-    """How far a pair's slots lie apart, from one generated word to the next and from one given word to the next."""
-    return (given_length, 1) if is_forward else (1, generated_length)
-
-
-@inline_step
 def pair_shape(batch: Batch, pair: int) -> tuple[int, int]:
     """The numbers of generated and of given words."""
     generated, given = batch.generated.offsets, batch.given.offsets
     return generated[pair + 1] - generated[pair], given[pair + 1] - given[pair]
 
 
+@inline_step
+def prefetch_ahead(values: np.ndarray, slots: np.ndarray, index: int) -> None:
+    """A table is far larger than the cache, and waiting for it would take longer than all the arithmetic."""
+    prefetch(values, slots[np.uint64(min(index + _SLOTS_AHEAD, len(slots) - 1))])
+
+
+@inline_step
+def _layout(batch: Batch, pair: int, is_forward: bool) -> tuple[int, int, int, int]:
+    """The numbers of source and target words, and how many cells apart two neighbours lie on each side."""
+    generated_length, given_length = pair_shape(batch, pair)
+    if is_forward:
+        return generated_length, given_length, given_length + 1, 1
+    return given_length, generated_length, 1, given_length + 1
+
+
 @kernel
 def _gather(batch: Batch, chunk: Chunk, is_forward: bool, probabilities: SlotValues) -> None:
     for pair in range(len(batch.cell_offsets) - 1):
+        cells, words = batch.emissions[batch.cell_offsets[pair] :], batch.generated.ids[batch.generated.offsets[pair] :]
         generated_length, given_length = pair_shape(batch, pair)
-        row_stride, column_stride = _slot_strides(is_forward, generated_length, given_length)
         for row in range(generated_length):
-            cells = batch.emissions[batch.cell_offsets[pair] + row * (given_length + 1) :]
-            slots = chunk.slots[chunk.slot_offsets[pair] + row * row_stride :]
-            cells[0] = probabilities.null[batch.generated.ids[batch.generated.offsets[pair] + row]]
-            for position in range(given_length):
-                cells[position + 1] = probabilities.pairs[np.uint32(slots[np.uint64(position * column_stride)])]
+            cells[row * (given_length + 1)] = probabilities.null[words[row]]
+        sources, targets, source_stride, target_stride = _layout(batch, pair, is_forward)
+        for source in range(sources):
+            first = chunk.slot_offsets[pair] + source * targets
+            for target in range(targets):
+                prefetch_ahead(probabilities.pairs, chunk.slots, first + target)
+                slot = np.uint32(chunk.slots[np.uint64(first + target)])
+                cells[np.uint64(1 + source * source_stride + target * target_stride)] = probabilities.pairs[slot]
 
 
 @kernel
 def add_posteriors(batch: Batch, chunk: Chunk, is_forward: bool, posteriors: np.ndarray, counts: SlotValues) -> None:
     for pair in range(len(batch.cell_offsets) - 1):
+        cells, words = posteriors[batch.cell_offsets[pair] :], batch.generated.ids[batch.generated.offsets[pair] :]
         generated_length, given_length = pair_shape(batch, pair)
-        row_stride, column_stride = _slot_strides(is_forward, generated_length, given_length)
         for row in range(generated_length):
-            cells = posteriors[batch.cell_offsets[pair] + row * (given_length + 1) :]
-            slots = chunk.slots[chunk.slot_offsets[pair] + row * row_stride :]
-            counts.null[batch.generated.ids[batch.generated.offsets[pair] + row]] += cells[0]
-            for position in range(given_length):
-                counts.pairs[np.uint32(slots[np.uint64(position * column_stride)])] += cells[position + 1]
+            counts.null[words[row]] += cells[row * (given_length + 1)]
+        sources, targets, source_stride, target_stride = _layout(batch, pair, is_forward)
+        for source in range(sources):
+            first = chunk.slot_offsets[pair] + source * targets
+            for target in range(targets):
+                prefetch_ahead(counts.pairs, chunk.slots, first + target)
+                slot = np.uint32(chunk.slots[np.uint64(first + target)])
+                counts.pairs[slot] += cells[np.uint64(1 + source * source_stride + target * target_stride)]

@@ -37,7 +37,8 @@ class Entries:
     def __init__(self, table: PairTable, direction: Direction) -> None:
         self._slots: np.ndarray | slice
         if direction == "forward":
-            (pairs, self._slots), generated_words = table.by_target(), table.source_words
+            pairs, slots = table.by_target()
+            self._slots, generated_words = slots.astype(np.intp), table.source_words
         else:
             pairs, self._slots, generated_words = table.by_source, slice(None), table.target_words
         self._pairs = len(table)

@@ -15,7 +15,8 @@ import numpy as np
 
 from smtflow.align.model import Rows
 from smtflow.core.errors import SmtflowError
-from smtflow.core.jit import kernel
+from smtflow.core.intrinsics import prefetch
+from smtflow.core.jit import inline_step, kernel
 from smtflow.core.ragged import offsets_of
 from smtflow.text.corpus import Bitext, Sentences
 
@@ -24,6 +25,7 @@ DEFAULT_MEMORY_MB = 1000
 _CHUNK_CELLS = 1 << 17
 _BLOCK_CELLS = 1 << 24
 _SLOT_BYTES = 4
+_OCCURRENCES_AHEAD = 12
 
 
 class Chunk(NamedTuple):
@@ -69,7 +71,7 @@ class PairTable:
     def _block(self, first: int, end: int) -> list[Chunk]:
         source, target = (slice_sentences(side.sentences, first, end) for side in self.bitext)
         offsets = self._slot_offsets[first : end + 1] - self._slot_offsets[first]
-        slots = find_slots(self.by_source, source, target, offsets, self.target_words)
+        slots = find_slots(self.by_source, source, target, self.target_words)
         return [
             Chunk(
                 slice_sentences(source, start, stop),
@@ -103,13 +105,12 @@ def distinct_pairs(source: Sentences, target: Sentences, source_words: int, targ
     return transposed(unsorted, source_words)[0]
 
 
-def find_slots(
-    by_source: Rows, source: Sentences, target: Sentences, slot_offsets: np.ndarray, target_words: int
-) -> np.ndarray:
+def find_slots(by_source: Rows, source: Sentences, target: Sentences, target_words: int) -> np.ndarray:
     """The entry in `by_source` of each source and target position, all of which must have one."""
     occurrences, tokens = transposed(Rows(source.offsets, source.ids), len(by_source.offsets) - 1)
-    slots = np.empty(slot_offsets[-1], np.int32)
-    _fill_slots(by_source, occurrences, tokens, source, target, slot_offsets, np.empty(target_words, np.int32), slots)
+    row_starts = offsets_of(np.repeat(np.diff(target.offsets), np.diff(source.offsets)))
+    slots = np.empty(row_starts[-1], np.int32)
+    _fill_slots(by_source, occurrences, row_starts[tokens], target, np.empty(target_words, np.int32), slots)
     return slots
 
 
@@ -144,6 +145,16 @@ def _transpose(rows: Rows, result: Rows, origins: np.ndarray) -> None:
             ends[rows.words[entry]], result.words[place], origins[place] = place, row, entry
 
 
+@inline_step
+def _prefetch_sentences(occurrences: Rows, occurrence: int, sentences: Sentences) -> None:
+    """Start loading the words of a coming occurrence's sentence, and a later one's offset."""
+    last = len(occurrences.words) - 1
+    prefetch(sentences.offsets, occurrences.words[min(occurrence + 2 * _OCCURRENCES_AHEAD, last)])
+    coming = occurrences.words[min(occurrence + _OCCURRENCES_AHEAD, last)]
+    prefetch(sentences.ids, sentences.offsets[coming])
+    prefetch(sentences.ids, sentences.offsets[coming + 1])
+
+
 @kernel
 def _distinct_partners(occurrences: Rows, other: Sentences, other_words: int) -> tuple[np.ndarray, np.ndarray]:
     offsets = np.zeros(len(occurrences.offsets), np.int64)
@@ -158,8 +169,9 @@ def _distinct_partners(occurrences: Rows, other: Sentences, other_words: int) ->
             partners = larger
         for occurrence in range(occurrences.offsets[word], occurrences.offsets[word + 1]):
             sentence = occurrences.words[occurrence]
+            _prefetch_sentences(occurrences, occurrence, other)
             for token in range(other.offsets[sentence], other.offsets[sentence + 1]):
-                partner = partners[size] = other.ids[token]
+                partner = partners[np.uint64(size)] = np.uint32(other.ids[np.uint64(token)])
                 size += last_met[partner] <= word
                 last_met[partner] = word + 1
         offsets[word + 1] = size
@@ -170,10 +182,8 @@ def _distinct_partners(occurrences: Rows, other: Sentences, other_words: int) ->
 def _fill_slots(
     by_source: Rows,
     occurrences: Rows,
-    tokens: np.ndarray,
-    source: Sentences,
+    row_starts: np.ndarray,
     target: Sentences,
-    slot_offsets: np.ndarray,
     slot_of: np.ndarray,
     slots: np.ndarray,
 ) -> None:
@@ -184,10 +194,12 @@ def _fill_slots(
             slot_of[by_source.words[slot]] = slot
         for occurrence in range(occurrences.offsets[word], occurrences.offsets[word + 1]):
             sentence = occurrences.words[occurrence]
+            _prefetch_sentences(occurrences, occurrence, target)
+            prefetch(slots, row_starts[min(occurrence + _OCCURRENCES_AHEAD, len(row_starts) - 1)])
             partners = target.ids[target.offsets[sentence] : target.offsets[sentence + 1]]
-            row = slots[slot_offsets[sentence] + (tokens[occurrence] - source.offsets[sentence]) * len(partners) :]
+            row = slots[row_starts[occurrence] :]
             for position in range(len(partners)):
-                row[position] = slot_of[partners[position]]
+                row[position] = slot_of[np.uint32(partners[position])]
 
 
 @kernel

@@ -8,10 +8,11 @@ from typing import Any
 
 import numpy as np
 
+from smtflow.align.association import AssociationLinker
 from smtflow.align.linker import WORST_SCORE, Alignment, Linker, concatenate_alignments, vocabularies_of
 from smtflow.align.links import Links
 from smtflow.align.separate import SeparateLinker
-from smtflow.align.settings import AlignSettings
+from smtflow.align.settings import COUNTING_METHODS, AlignSettings
 from smtflow.align.table import PairTable, ranges_of_size, slice_sentences
 from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath
@@ -43,6 +44,8 @@ class TrainedAligner:
         stored = load_arrays(path, FORMAT)
         settings = parse_settings(AlignSettings, stored.metadata["settings"], path)
         vocabularies = Vocabulary.from_stored(stored, "source"), Vocabulary.from_stored(stored, "target")
+        if settings.method in COUNTING_METHODS:
+            return cls(settings, vocabularies, AssociationLinker.from_stored(stored, vocabularies, settings))
         return cls(settings, vocabularies, SeparateLinker.from_stored(stored, vocabularies, settings))
 
     def with_overrides(self, overrides: dict[str, Any]) -> "TrainedAligner":

@@ -5,11 +5,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from smtflow.align.aligner import TrainedAligner
+from smtflow.align.association import AssociationLinker
+from smtflow.align.classes import bitext_classes
 from smtflow.align.lexicon import PlainLexicon
 from smtflow.align.linker import vocabularies_of
 from smtflow.align.links import Links
 from smtflow.align.separate import LexiconFactory, SeparateLinker
-from smtflow.align.settings import AlignSettings
+from smtflow.align.settings import COUNTING_METHODS, AlignSettings
 from smtflow.align.table import DEFAULT_MEMORY_MB, PairTable
 from smtflow.core.progress import log
 from smtflow.text.corpus import Bitext
@@ -57,6 +59,8 @@ def train_aligner(
     counts = {"pairs": len(trainable), "trained_pairs": int(trainable.sum())}
     _report(counts["pairs"], counts["trained_pairs"], settings)
     table = PairTable(bitext if trainable.all() else bitext.select(trainable), memory_mb)
+    if settings.method in COUNTING_METHODS:
+        return TrainedAligner(settings, vocabularies_of(bitext), AssociationLinker.train(table, settings)), counts
     classes = classes or _word_classes(table.bitext, settings, threads)
     linker = SeparateLinker.train(table, settings, classes, lexicon or (lambda rows, _: PlainLexicon(rows)), threads)
     return TrainedAligner(settings, vocabularies_of(bitext), linker), counts | linker.diagnostics()
@@ -70,4 +74,6 @@ def _report(pairs: int, trained: int, settings: AlignSettings) -> None:
 
 
 def _word_classes(bitext: Bitext, settings: AlignSettings, threads: int | None) -> tuple[np.ndarray, np.ndarray]:
+    if settings.word_classes > 1:
+        return bitext_classes(bitext, settings.word_classes, threads)
     return np.zeros(len(bitext.source.vocabulary), np.int32), np.zeros(len(bitext.target.vocabulary), np.int32)

@@ -27,9 +27,14 @@ class Model1:
         """The translation table is all that Model 1 learns."""
 
     def best(self, batch: Batch) -> tuple[np.ndarray, np.ndarray]:
-        columns, scores = np.empty(len(batch.generated.ids), np.int32), np.zeros(len(batch.cell_offsets) - 1)
-        _best_columns(batch, columns, scores)
-        return columns, scores
+        return best_columns(batch)
+
+
+def best_columns(batch: Batch) -> tuple[np.ndarray, np.ndarray]:
+    """Each generated word's column with the highest emission, and each pair's log probability with those."""
+    columns, scores = np.empty(len(batch.generated.ids), np.int32), np.zeros(len(batch.cell_offsets) - 1)
+    _best_columns(batch, columns, scores)
+    return columns, scores
 
 
 @kernel

@@ -7,6 +7,8 @@ import numpy as np
 
 from smtflow.align.cells import SlotValues, add_posteriors, make_batch
 from smtflow.align.hmm import HmmModel
+from smtflow.align.ibm.fertility import Model3, Model4
+from smtflow.align.ibm.model2 import Model2
 from smtflow.align.ibm1 import Model1
 from smtflow.align.model import MIN_PROBABILITY, Batch, Lexicon, Model, Rows, Sides
 from smtflow.align.settings import AlignSettings, Direction, Stage
@@ -16,7 +18,10 @@ from smtflow.core.threads import ordered_map
 
 MODELS: dict[str, Callable[[Sides, AlignSettings, Model | None], Model]] = {
     "ibm1": Model1,
+    "ibm2": Model2,
     "hmm": HmmModel,
+    "ibm3": Model3,
+    "ibm4": Model4,
 }
 
 

@@ -13,8 +13,17 @@ Direction = Literal["forward", "reverse"]
 DIRECTIONS: tuple[Direction, Direction] = ("forward", "reverse")
 Preset = Literal["default", "giza", "ibm4", "ibm4-l0", "hmm", "hmm-l0", "ibm1", "cla", "heuristic"]
 Symmetrization = Literal[
-    "intersect", "union", "grow", "grow-diag", "grow-diag-final", "grow-diag-final-and", "forward", "reverse"
+    "intersect",
+    "intersect-expand",
+    "union",
+    "grow",
+    "grow-diag",
+    "grow-diag-final",
+    "grow-diag-final-and",
+    "forward",
+    "reverse",
 ]
+COUNTING_METHODS = ("cla", "heuristic")
 MODEL_NAMES = ("ibm1", "ibm2", "hmm", "ibm3", "ibm4")
 
 _GIZA = {"method": "separate", "word_classes": 50, "hmm": {"null_probability": 0.4}}
@@ -75,6 +84,17 @@ class HmmSettings(Settings):
     """The weight of the uniform distribution in each jump's probability."""
 
 
+class FertilitySettings(Settings):
+    """Models 3 and 4. The defaults are those that Moses gives to GIZA++."""
+
+    p0: float | None = Field(0.999, ge=1e-6, le=1 - 1e-6)
+    """The probability that a word brings no extra word from NULL with it; null to learn it."""
+    smoothing: float = Field(4.0, ge=0, le=1e6)
+    """How many counts from the fertilities of all words of the same length are added to each word's."""
+    jump_smoothing: float = Field(0.4, ge=1e-3, le=1)
+    """The weight of the uniform distribution in each of Model 4's jumps."""
+
+
 class AlignSettings(Settings):
     """How words are aligned. Whatever is not given comes from the preset."""
 
@@ -95,6 +115,10 @@ class AlignSettings(Settings):
     """A different prior for the reverse direction."""
     hmm: HmmSettings = HmmSettings()
     """The HMM's jumps."""
+    fertility: FertilitySettings = FertilitySettings()
+    """Models 3 and 4."""
+    position_weight: float = Field(1.0, ge=0, le=1000)
+    """How much competitive linking (`cla`) prefers words at like positions."""
     word_classes: int = Field(1, ge=1, le=256)
     """How many word classes a side has, for the jumps of the separate HMM and Model 4."""
     similarity: bool = False

@@ -3,6 +3,9 @@
 The `grow` methods start from the intersection and add links of the union that touch a chosen link and cover a word
 that has none. `final` then adds any link with an uncovered word, and `final-and` any with two. The result depends on
 the order of trying, which is by target position, then source position.
+
+`intersect-expand` is not `symal`'s but that of Och, Tillmann and Ney (1999): it adds links of the union that lie
+beside, above or below a chosen one, or have two uncovered words.
 """
 
 from typing import NamedTuple
@@ -18,9 +21,11 @@ from smtflow.core.threads import chunk_ranges, ordered_map
 _FORWARD, _REVERSE, _BOTH, _CHOSEN, _GROWN = 1, 2, 3, 4, 8
 _NEIGHBOURS = np.array([(-1, 0), (0, -1), (1, 0), (0, 1), (-1, -1), (-1, 1), (1, -1), (1, 1)])  # target, source
 _NO_FINAL = 3  # a link can't have this many uncovered words
+_EXPAND = -1
 # For each method: how many of the neighbours it tries, and how many uncovered words a link needs in the final step.
 _METHODS = {
     "intersect": (0, _NO_FINAL),
+    "intersect-expand": (_EXPAND, _NO_FINAL),
     "union": (0, 0),
     "grow": (4, _NO_FINAL),
     "grow-diag": (8, _NO_FINAL),
@@ -109,6 +114,24 @@ def _grow(union: _Union, first: int, end: int, neighbours: int) -> None:
 
 
 @step
+def _expand(union: _Union, first: int, end: int) -> None:
+    expanding = True
+    while expanding:
+        expanding = False
+        for link in range(first, end):
+            if union.flags[link] & _CHOSEN:
+                continue
+            is_wanted = _uncovered(union, link) == 2
+            for neighbour in range(4):
+                target = union.target[link] + _NEIGHBOURS[neighbour, 0]
+                found = _find(union, first, end, union.source[link] + _NEIGHBOURS[neighbour, 1], target)
+                is_wanted |= found >= 0 and union.flags[found] & _CHOSEN > 0
+            if is_wanted:
+                _choose(union, link)
+                expanding = True
+
+
+@step
 def _mark(union: _Union, first: int, end: int, links: Links, sentence: int, flag: int) -> None:
     for link in range(links.offsets[sentence], links.offsets[sentence + 1]):
         union.flags[_find(union, first, end, links.source[link], links.target[link])] |= flag
@@ -125,7 +148,10 @@ def _choose_links(
         for link in range(first, end):
             if union.flags[link] == _BOTH:
                 _choose(union, link)
-        _grow(union, first, end, neighbours)
+        if neighbours == _EXPAND:
+            _expand(union, first, end)
+        else:
+            _grow(union, first, end, neighbours)
         for direction in (_REVERSE, _FORWARD):
             for link in range(first, end):
                 if union.flags[link] == direction and _uncovered(union, link) >= final_uncovered:

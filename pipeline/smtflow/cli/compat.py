@@ -13,7 +13,7 @@ from smtflow.core.progress import log
 
 app = typer.Typer()
 
-LAUNCHERS: dict[str, str] = {}
+LAUNCHERS = {"moses": "smtflow.cli.launchers.moses"}
 """Each program's name, and the module whose `main(arguments)` takes that program's command line."""
 
 _MARK = "# Written by `smtflow compat`."

@@ -42,11 +42,19 @@ class DecoderConfig:
         """The most translations of a source phrase that are taken from this table; 0 for all."""
         return int(table.arguments.get("table-limit", self.search.table_limit))
 
+    def without(self, feature: Feature) -> "DecoderConfig":
+        return replace(self, features=tuple(other for other in self.features if other is not feature))
+
     def with_weights(self, weights: np.ndarray) -> "DecoderConfig":
         """The same system with other weights for the tunable columns."""
         values, columns = self.layout.all_weights(weights).tolist(), self.layout.columns
         weighted = (replace(feature, weights=tuple(values[columns[feature.name]])) for feature in self.features)
         return replace(self, features=tuple(weighted))
+
+
+def reranked_count(feature: Feature) -> int:
+    """How many translations a feature reorders after the search; 0 if it takes part in the search."""
+    return int(feature.arguments.get("rerank", 0))
 
 
 def new_config(

@@ -7,11 +7,24 @@ from typing import Any
 
 import numpy as np
 
+from smtflow.core.errors import InputError
+from smtflow.core.files import StrPath
 from smtflow.decode.config import DecoderConfig
 from smtflow.decode.nbest import NBestLists
 
 SENTENCES_A_BATCH = 2000
 """Options are collected for this many sentences at a time, which bounds the memory that a long input takes."""
+
+
+class SentenceError(InputError):
+    """A sentence of a batch can't be translated. Whoever knows the batch's place in its file can say so with `at`."""
+
+    def __init__(self, message: str, sentence: int) -> None:
+        super().__init__(message, line=sentence + 1)
+        self._message, self._sentence = message, sentence
+
+    def at(self, path: StrPath | None, first_line: int) -> InputError:
+        return InputError(self._message, path, first_line + self._sentence)
 
 
 class Decoder(ABC):
@@ -48,6 +61,17 @@ class Decoder(ABC):
 
     def translate(self, sentences: Iterable[str], threads: int | None = None) -> Iterator[str]:
         """The best translation of each of any number of sentences."""
+        for prepared in self.batches(sentences, threads):
+            yield from self.search(prepared, threads=threads).texts()
+
+    def batches(
+        self, sentences: Iterable[str], threads: int | None = None, path: StrPath | None = None, first_line: int = 1
+    ) -> Iterator[Any]:
+        """Prepare any number of sentences, some at a time. Errors name `path` and count lines from `first_line`."""
         remaining = iter(sentences)
         while batch := list(islice(remaining, SENTENCES_A_BATCH)):
-            yield from self.search(self.prepare(batch, threads), threads=threads).texts()
+            try:
+                yield self.prepare(batch, threads)
+            except SentenceError as error:
+                raise error.at(path, first_line) from None
+            first_line += len(batch)

@@ -12,6 +12,10 @@ from smtflow.decode.search import Search, SearchDecoder
 def load_decoder(system: StrPath | DecoderConfig, threads: int | None = None) -> Decoder:
     """Load the models of a `moses.ini`, or of a configuration."""
     config = system if isinstance(system, DecoderConfig) else read_config(system)
+    if config.moses is not None:
+        from smtflow.decode.external.decoder import MosesDecoder
+
+        return MosesDecoder(config, threads)
     return SearchDecoder(_load_search(config, LanguageModels(config), threads))
 
 

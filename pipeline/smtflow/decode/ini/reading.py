@@ -43,15 +43,18 @@ _REFUSALS = {
 }
 
 
-def read_config(path: StrPath, flags: Parameters | None = None) -> DecoderConfig:
+def read_config(path: StrPath) -> DecoderConfig:
     """Read a `moses.ini`. A relative path in it is looked for beside it, and then in the working folder."""
-    parameters = read_parameters(path) | (flags or {})
+    return config_of(read_parameters(path), path)
+
+
+def config_of(parameters: Parameters, path: StrPath) -> DecoderConfig:
     for name, supported in ONLY_VALUES.items():
         for entry in parameters.get(name, []):
             if entry.text not in supported:
                 raise entry.error(f"{name} {entry.text} is not supported; use {' or '.join(supported)}")
     lines = parameters.get("feature", [])
-    features = _parse_features(lines, Path(path).parent)
+    features = _parse_features(lines, Path(path))
     algorithm = single_value(parameters, "search-algorithm") or Entry("")
     grammar: Grammar = "hiero" if algorithm.text == CHART_SEARCH else "phrase"
     if any(feature.kind == kinds.TREE_RULES for feature in features):
@@ -70,7 +73,7 @@ def read_config(path: StrPath, flags: Parameters | None = None) -> DecoderConfig
     )
 
 
-def _parse_features(lines: list[Entry], folder: Path) -> list[Feature]:
+def _parse_features(lines: list[Entry], path: Path) -> list[Feature]:
     features: list[Feature] = []
     for entry in lines:
         kind, arguments = _split_feature_line(entry)
@@ -83,7 +86,7 @@ def _parse_features(lines: list[Entry], folder: Path) -> list[Feature]:
         _check_arguments(kind, arguments, entry)
         if size != (KINDS[kind].size or size):
             raise entry.error(f"{kind} cannot have {size} values; write num-features={KINDS[kind].size}")
-        model = _model_path(arguments.pop("path"), folder) if "path" in arguments else None
+        model = _model_path(arguments.pop("path"), path) if "path" in arguments else None
         features.append(Feature(kind, name, (KINDS[kind].initial_weight,) * size, model, arguments, tunable))
     return features
 
@@ -117,9 +120,10 @@ def _check_arguments(kind: str, arguments: dict[str, str], entry: Entry) -> None
         raise entry.error(f"reordering of type '{reordering}' is not supported; train wbe-msd-bidirectional-fe")
 
 
-def _model_path(text: str, folder: Path) -> Path:
+def _model_path(text: str, config_path: Path) -> Path:
     """As in Moses, a table's `.gz` may be left off."""
-    candidates = [place / name for place in (folder, Path()) for name in (text, text + ".gz")]
+    places = (config_path.parent, config_path.resolve().parent, Path())
+    candidates = [place / name for place in places for name in (text, text + ".gz")]
     return next((path for path in candidates if path.exists()), candidates[0]).absolute()
 
 

@@ -13,7 +13,7 @@ from smtflow.decode.ini.parameters import CHART_SEARCH, CUBE_PRUNING, SEARCH_FIE
 
 def write_config(config: DecoderConfig, path: StrPath, relative: bool = False) -> None:
     """With `relative`, models are named from the file's folder; Moses itself must then be started there."""
-    write_text(path, format_config(config, Path(path).parent if relative else None))
+    write_text(path, format_config(config, Path(path).resolve().parent if relative else None))
 
 
 def format_config(config: DecoderConfig, relative_to: Path | None = None) -> str:
@@ -53,7 +53,7 @@ def _feature_line(config: DecoderConfig, feature: Feature, relative_to: Path | N
     if feature.kind == kinds.REORDERING or KINDS[feature.kind].size is None:
         arguments["num-features"] = str(feature.size)
     if feature.path is not None:
-        path = str(feature.path) if relative_to is None else os.path.relpath(feature.path, relative_to)
+        path = str(feature.path) if relative_to is None else _relative(feature.path, relative_to)
         arguments["path"] = path if path.split() == [path] and not path.startswith("'") else shlex.quote(path)
     arguments |= {key: "0" for key in accepted if key.endswith("factor")}
     if "table-limit" in accepted:
@@ -61,3 +61,8 @@ def _feature_line(config: DecoderConfig, feature: Feature, relative_to: Path | N
     if feature.tunable != (feature.kind != kinds.UNKNOWN_WORD_PENALTY):
         arguments["tuneable"] = str(feature.tunable).lower()
     return " ".join([feature.kind, *(f"{key}={value}" for key, value in (arguments | dict(feature.arguments)).items())])
+
+
+def _relative(path: Path, folder: Path) -> str:
+    """`..` follows the real folders, not the links that lead to them. A link to the file itself keeps its name."""
+    return os.path.relpath(path.parent.resolve() / path.name, folder)

@@ -52,8 +52,8 @@ def _is_new_cell(work: Workspace, bundle_index: int, previous: int, phrase: int,
 def try_all(model: Model, limits: Limits, work: Workspace, bundle_count: int) -> int:
     """Find the best states of all extensions, without scoring those that even a perfect LM score couldn't save.
 
-    Promising bundles go first, so that the bar rises early. The bar is the lowest of the best states' priorities, which
-    are kept in a heap at the end of the workspace's. A state that improves keeps its old one, which errs on the safe side.
+    Promising bundles go first, so that the bar rises early. The bar is the lowest of the best states' priorities,
+    which are kept in a second heap. A state that improves keeps its old priority, which errs on the safe side.
     """
     for index in range(bundle_count):
         bundle = work.bundles[index]

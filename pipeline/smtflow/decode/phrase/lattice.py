@@ -70,7 +70,7 @@ def _start(model: Model, work: Workspace, edges: np.ndarray, is_empty: bool) -> 
 
 @kernel
 def add_reordering_features(
-    edges: np.ndarray, derivations: Derivations, reordering: np.ndarray, columns: tuple[int, int, int]
+    edges: np.ndarray, derivations: Derivations, reordering: np.ndarray, columns: tuple[int, ...]
 ) -> None:
     """`reordering` has each option's six scores. `columns` are the first of those, of distortion and of jumps."""
     first_reordering, distortion, first_jump = columns

@@ -12,6 +12,7 @@ from smtflow.core.hashing import new_table
 from smtflow.core.ragged import row_numbers
 from smtflow.decode import features as kinds
 from smtflow.decode.config import DecoderConfig
+from smtflow.decode.decoder import SentenceError
 from smtflow.decode.derivations import Derivations
 from smtflow.decode.hypergraph import EDGE, Hypergraph, Options
 from smtflow.decode.language_models import LanguageModels
@@ -25,6 +26,8 @@ from smtflow.decode.settings import MAX_REORDERING_WINDOW, SearchSettings
 from smtflow.grammar.store import RuleStore, load_rules
 from smtflow.text.corpus import Corpus, Sentences
 from smtflow.text.vocabulary import Vocabulary
+
+MAX_SENTENCE_WORDS = 10_000
 
 _NO_LIMIT = 1 << 30
 
@@ -54,6 +57,9 @@ class PhraseSearch(Search):
 
     def prepare(self, sentences: Sequence[str], threads: int | None) -> _Batch:
         store, source = self._table.store, Corpus.from_lines(sentences)
+        if len(too_long := np.flatnonzero(source.lengths > MAX_SENTENCE_WORDS)):
+            message = f"longer than the limit of {MAX_SENTENCE_WORDS:,} words; put one sentence on each line"
+            raise SentenceError(message, int(too_long[0]))
         ids, offsets = source.sentences
         nodes = np.full((len(ids), self.config.search.max_phrase_length), NONE, np.int32)
         match_spans(store.rules, Sentences(source.vocabulary.ids_in(store.source_words)[ids], offsets), nodes)

@@ -37,7 +37,7 @@ def build(model: Model, work: Workspace, slot: int, bundle_index: int, previous_
 
 
 @inline_step
-def _score_phrase(model: Model, lm: int, first_state: int, phrase: np.record, ends: bool) -> tuple[float, int]:
+def _score_phrase(model: Model, lm: int, first_state: int, phrase: np.record, ends: bool) -> tuple[np.float32, int]:
     total, state = np.float32(0), first_state + 0
     for position in range(phrase.first_word, phrase.end_word):
         word = model.words[position, lm]

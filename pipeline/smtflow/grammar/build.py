@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from smtflow.align.links import Links
+from smtflow.align.links import Links, first_link_outside
 from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath, scratch_folder
 from smtflow.core.progress import log, progress
@@ -21,10 +21,11 @@ from smtflow.grammar.batch import RuleBatch
 from smtflow.grammar.extraction.gaps import NO_GAPS, rule_rows
 from smtflow.grammar.extraction.phrases import chunk_of, phrase_pairs
 from smtflow.grammar.extraction.records import Layout, layout_for
+from smtflow.grammar.extraction.reordering import NO_WORD_PRIORS, REORDERING_SCORES, OrientationCounter
 from smtflow.grammar.extraction.scoring import Scorer, scored_rules, with_target_totals
 from smtflow.grammar.extraction.smoothing import COUNT_CLASSES, discounts_for
 from smtflow.grammar.lexical import count_lexicon
-from smtflow.grammar.settings import DEFAULT_MEMORY_MB, GrammarSettings
+from smtflow.grammar.settings import DEFAULT_MEMORY_MB, GrammarSettings, Reordering
 from smtflow.grammar.store import write_store
 from smtflow.text.corpus import Bitext
 
@@ -54,15 +55,19 @@ def build_grammar(
             _add_shards(by_target, shards, extraction)
         else:
             extraction.run(by_target, 0, len(bitext.source), threads)
-        tally, row_count = _count_targets(layout, by_target, by_source, threads)
+        counter = None
+        if settings.oriented and settings.reordering_prior == "words":
+            counter = OrientationCounter(layout, len(bitext.source.vocabulary), len(bitext.target.vocabulary))
+        tally, row_count = _count_targets(layout, by_target, by_source, counter, threads)
         if row_count == 0:
             raise InputError("no rule can be extracted; check that the sentences have links")
-        scorer = Scorer(layout, count_lexicon(bitext, link_sets), discounts_for(settings.smoothing, tally))
+        priors = counter.priors() if counter else NO_WORD_PRIORS
+        scorer = Scorer(layout, count_lexicon(bitext, link_sets), discounts_for(settings.smoothing, tally), priors)
         with progress("scoring rules", row_count) as advance:
 
             def score(rows: np.ndarray) -> RuleBatch:
                 advance(len(rows))
-                return scored_rules(scorer, rows, extraction.oriented)
+                return scored_rules(scorer, rows, settings.score_count, REORDERING_SCORES if settings.oriented else 0)
 
             batches = by_source.drain(score, layout.source_columns, threads)
             write_store(path, batches, bitext.source.vocabulary, bitext.target.vocabulary, extraction.hierarchical)
@@ -95,11 +100,11 @@ def extract_shard(
 
 class _Extraction:
     def __init__(self, bitext: Bitext, link_sets: Sequence[Links], settings: GrammarSettings) -> None:
-        if any(links.sentence_count != len(bitext.source) for links in link_sets):
-            raise InputError("the links are for another number of sentences than the text has")
+        for links in link_sets:
+            _require_fit(links, bitext)
         self.bitext, self.link_sets = bitext, link_sets
         self.hierarchical = settings.grammar == "hiero"
-        self.oriented = not self.hierarchical and settings.reordering != "none"
+        self.reordering: Reordering = settings.reordering if settings.oriented else "none"
         self.max_length = settings.max_span if self.hierarchical else settings.max_phrase_length
         self.min_gap_words = settings.min_gap_words if self.hierarchical else NO_GAPS
         source_symbols = min(settings.max_source_symbols, self.max_length) if self.hierarchical else self.max_length
@@ -114,7 +119,7 @@ class _Extraction:
         def extract(sentences: tuple[int, int]) -> int:
             for links in self.link_sets:
                 chunk = chunk_of(self.bitext, links, *sentences)
-                pairs = phrase_pairs(chunk, self.max_length, self.oriented)
+                pairs = phrase_pairs(chunk, self.max_length, self.reordering)
                 for rows in rule_rows(self.layout, chunk, pairs, self.min_gap_words):
                     sorter.add(rows)
             return sentences[1] - sentences[0]
@@ -123,12 +128,19 @@ class _Extraction:
             for count in ordered_map(extract, itertools.pairwise([first, *cuts, end]), threads):
                 advance(count)
 
-    def origin(self) -> list[int]:
+    def origin(self) -> list[int | str]:
         """What a shard must have in common with the job that scores it."""
         checksum = 0
         for array in itertools.chain(self.bitext.source.sentences, self.bitext.target.sentences, *self.link_sets):
             checksum = zlib.crc32(np.ascontiguousarray(array).data, checksum)
-        return [checksum, self.oriented, self.min_gap_words, *self.layout]
+        return [checksum, self.reordering, self.min_gap_words, *self.layout]
+
+
+def _require_fit(links: Links, bitext: Bitext) -> None:
+    if links.sentence_count != len(bitext.source):
+        raise InputError(f"there are links for {links.sentence_count} pairs but the text has {len(bitext.source)}")
+    if outside := first_link_outside(links, bitext):
+        raise InputError(f"pair {outside[0] + 1}: {outside[1]}; align this text again")
 
 
 def _add_shards(sorter: RowSorter, paths: Sequence[StrPath], extraction: _Extraction) -> None:
@@ -144,12 +156,14 @@ def _add_shards(sorter: RowSorter, paths: Sequence[StrPath], extraction: _Extrac
 
 
 def _count_targets(
-    layout: Layout, by_target: RowSorter, by_source: RowSorter, threads: int | None
+    layout: Layout, by_target: RowSorter, by_source: RowSorter, counter: OrientationCounter | None, threads: int | None
 ) -> tuple[np.ndarray, int]:
     """Move all rows to the second sort. Returns the number of rules in each class of count, and that of rows."""
 
     def turn(rows: np.ndarray) -> tuple[np.ndarray, int]:
         turned, some = with_target_totals(layout, rows)
+        if counter:
+            counter.add(turned)
         by_source.add(turned)
         return some, len(rows)
 

@@ -14,7 +14,6 @@ from smtflow.grammar.batch import RuleBatch, sorted_by_source
 from smtflow.grammar.indexing import NODE_COLUMNS, Arrays, Indexer
 from smtflow.grammar.moses.reading import read_table
 from smtflow.grammar.rules import LABEL_S, MAX_SYMBOLS, SOURCE_GAP_S, Rules
-from smtflow.text.reading import DEFAULT_READING, Reading
 from smtflow.text.vocabulary import Vocabulary
 
 STORE_FORMAT = Format("rule store", 1)
@@ -74,9 +73,7 @@ class RuleStore:
         return store
 
 
-def load_rules(
-    path: StrPath, reordering: StrPath | None = None, threads: int | None = None, reading: Reading = DEFAULT_READING
-) -> RuleStore:
+def load_rules(path: StrPath, reordering: StrPath | None = None, threads: int | None = None) -> RuleStore:
     """Open a store, or read one of Moses's text tables: phrases, hierarchical rules or a glue grammar.
 
     `reordering` is the text table that goes with a text phrase table. A store holds its own, so may be named twice.
@@ -85,7 +82,7 @@ def load_rules(
         raise InputError(f"cannot go with {path}; give one rule store for both, or two text tables", reordering)
     if is_stored(path):
         return RuleStore.from_stored(load_arrays(path, STORE_FORMAT))
-    return RuleStore.from_batch(*read_table(path, reordering, threads, reading))
+    return RuleStore.from_batch(*read_table(path, reordering, threads))
 
 
 def write_store(

@@ -9,36 +9,35 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smtflow.core.intrinsics import trailing_zeros
+from smtflow.core.intrinsics import count_ones, trailing_zeros
 from smtflow.core.jit import inline_step, kernel, step
 from smtflow.core.radix import group_end
 from smtflow.grammar.batch import RuleBatch, empty_batch, first_rules_of
 from smtflow.grammar.extraction.records import (
     COUNT,
     COUNT_UNIT,
-    ORIENTATIONS,
     TARGET_COUNT,
     TARGET_RULES,
     Layout,
     link_mask,
-    orientations_of,
     rule_end,
     same_links,
     unpack_source,
     unpack_target,
 )
+from smtflow.grammar.extraction.reordering import WordOrientations, score_orientations
 from smtflow.grammar.extraction.smoothing import COUNT_CLASSES, Discounts, count_class, smoothed
 from smtflow.grammar.lexical import Lexicon, lexical_weights
 
 SOURCE_GIVEN_TARGET, SOURCE_WEIGHT, TARGET_GIVEN_SOURCE, TARGET_WEIGHT = range(4)
-
-_ORIENTATION_PRIOR = 0.5
+RARITIES, UNLINKED_SOURCE, UNLINKED_TARGET = 4, 7, 8
 
 
 class Scorer(NamedTuple):
     layout: Layout
     lexicon: Lexicon
     discounts: Discounts
+    priors: WordOrientations
 
 
 def with_target_totals(layout: Layout, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -49,12 +48,12 @@ def with_target_totals(layout: Layout, rows: np.ndarray) -> tuple[np.ndarray, np
     return turned, tally
 
 
-def scored_rules(scorer: Scorer, rows: np.ndarray, oriented: bool) -> RuleBatch:
+def scored_rules(scorer: Scorer, rows: np.ndarray, score_count: int, reordering_count: int) -> RuleBatch:
     """The rules in sorted rows by source."""
     layout = scorer.layout
     symbols = len(rows) * max(layout.source_symbols, layout.target_symbols)
     links = len(rows) * layout.source_symbols * layout.target_symbols
-    batch = empty_batch(len(rows), symbols, links, 4, 2 * ORIENTATIONS * oriented, 3)
+    batch = empty_batch(len(rows), symbols, links, score_count, reordering_count, 3)
     return first_rules_of(batch, _score_rows(scorer, rows, batch))
 
 
@@ -96,10 +95,8 @@ def _score_rows(scorer: Scorer, rows: np.ndarray, batch: RuleBatch) -> int:
         source_total, source_rules = _totals(layout, rows[start:source_end])
         while start < source_end:
             end, count = rule_end(layout, rows, start)
-            _add_sides_and_weights(scorer, rows[start:end], batch, rule)
             _add_probabilities(scorer, rows[start], count, source_total, source_rules, batch, rule)
-            if batch.reordering.shape[1] > 0:
-                _add_reordering(layout, rows[start:end], count, batch.reordering[rule])
+            _add_sides_and_their_scores(scorer, rows[start:end], batch, rule)
             start, rule = end, rule + 1
     return rule
 
@@ -117,19 +114,20 @@ def _add_probabilities(
 
 
 @inline_step
-def _add_reordering(layout: Layout, rows: np.ndarray, units: int, scores: np.ndarray) -> None:
-    for index in range(len(scores)):
-        direction, orientation = divmod(index, ORIENTATIONS)
-        seen = 0
-        for row in range(len(rows)):
-            if orientations_of(layout, rows, row)[direction] == orientation:
-                seen += rows[row, layout.key_columns + COUNT]
-        share = (seen / COUNT_UNIT + _ORIENTATION_PRIOR) / (units / COUNT_UNIT + ORIENTATIONS * _ORIENTATION_PRIOR)
-        scores[index] = math.log(np.float32(share))
+def _add_extra_scores(batch: RuleBatch, rule: int, source: np.ndarray, target: np.ndarray, links: np.ndarray) -> None:
+    """Penalties for what makes the other scores unreliable: little evidence, and words without links."""
+    scores, counts = batch.scores[rule], batch.counts[rule]
+    linked_source = linked_target = 0
+    for link in range(len(links)):
+        linked_source, linked_target = linked_source | 1 << links[link, 0], linked_target | 1 << links[link, 1]
+    for index in range(len(counts)):
+        scores[RARITIES + index] = -2 / (1 + counts[index])
+    scores[UNLINKED_SOURCE] = count_ones(linked_source) - len(source)
+    scores[UNLINKED_TARGET] = count_ones(linked_target) - len(target)
 
 
 @inline_step
-def _add_sides_and_weights(scorer: Scorer, rows: np.ndarray, batch: RuleBatch, rule: int) -> None:
+def _add_sides_and_their_scores(scorer: Scorer, rows: np.ndarray, batch: RuleBatch, rule: int) -> None:
     layout = scorer.layout
     source, target = batch.sources[batch.source_offsets[rule] :], batch.targets[batch.target_offsets[rule] :]
     source, target = source[: unpack_source(layout, rows, 0, source)], target[: unpack_target(layout, rows, 0, target)]
@@ -141,6 +139,10 @@ def _add_sides_and_weights(scorer: Scorer, rows: np.ndarray, batch: RuleBatch, r
         link_count = _unpack_links(layout, rows, for_target, len(target), links)
         _, target_weight = lexical_weights(scorer.lexicon, source, target, links[:link_count])
     batch.scores[rule, SOURCE_WEIGHT], batch.scores[rule, TARGET_WEIGHT] = source_weight, target_weight
+    if batch.scores.shape[1] > RARITIES:
+        _add_extra_scores(batch, rule, source, target, links[:link_count])
+    if batch.reordering.shape[1] > 0:
+        score_orientations(layout, scorer.priors, rows, source, target, batch.reordering[rule])
     batch.source_offsets[rule + 1] = batch.source_offsets[rule] + len(source)
     batch.target_offsets[rule + 1] = batch.target_offsets[rule] + len(target)
     batch.link_offsets[rule + 1] = batch.link_offsets[rule] + link_count

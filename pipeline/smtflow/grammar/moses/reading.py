@@ -16,7 +16,7 @@ from smtflow.core.threads import ordered_map
 from smtflow.grammar.batch import RuleBatch, empty_batch, first_rules_of, join_batches
 from smtflow.grammar.moses import parsing
 from smtflow.grammar.rules import MAX_SYMBOLS
-from smtflow.text.reading import Block, Reading, read_blocks
+from smtflow.text.reading import VERBATIM, Block, read_blocks
 from smtflow.text.vocabulary import Vocabulary
 
 MAX_SCORES = 1000
@@ -61,10 +61,10 @@ class _Parsed(NamedTuple):
     hierarchical: bool
 
 
-def read_table(path: StrPath, reordering: StrPath | None, threads: int | None, reading: Reading) -> Table:
+def read_table(path: StrPath, reordering: StrPath | None, threads: int | None) -> Table:
     source_words, target_words = Vocabulary(), Vocabulary()
     batches, keys, hierarchical = [], [], False
-    for parsed in _parse_file(path, threads, reading):
+    for parsed in _parse_file(path, threads):
         _look_up_words(parsed.batch.sources, parsed.tokens, source_words)
         _look_up_words(parsed.batch.targets, parsed.tokens, target_words)
         batches.append(parsed.batch)
@@ -72,13 +72,13 @@ def read_table(path: StrPath, reordering: StrPath | None, threads: int | None, r
         hierarchical = parsed.hierarchical
     rules = join_batches(batches)
     if reordering is not None:
-        rules = rules._replace(reordering=_read_reordering(reordering, np.concatenate(keys), threads, reading))
+        rules = rules._replace(reordering=_read_reordering(reordering, np.concatenate(keys), threads))
     return Table(rules, source_words, target_words, hierarchical)
 
 
-def _read_reordering(path: StrPath, keys: np.ndarray, threads: int | None, reading: Reading) -> np.ndarray:
+def _read_reordering(path: StrPath, keys: np.ndarray, threads: int | None) -> np.ndarray:
     """The scores of the rules with these keys. Those that the table lacks get zeros, as in Moses."""
-    parts = [(parsed.keys, parsed.batch.scores) for parsed in _parse_file(path, threads, reading)]
+    parts = [(parsed.keys, parsed.batch.scores) for parsed in _parse_file(path, threads)]
     known = np.concatenate([some_keys for some_keys, _ in parts])
     zeros = np.zeros((1, parts[0][1].shape[1]), np.float32)
     scores = np.concatenate([*(some_scores for _, some_scores in parts), zeros])
@@ -99,9 +99,9 @@ def _text_file(path: StrPath) -> StrPath:
     return path
 
 
-def _parse_file(path: StrPath, threads: int | None, reading: Reading) -> Iterator[_Parsed]:
+def _parse_file(path: StrPath, threads: int | None) -> Iterator[_Parsed]:
     path = _text_file(path)
-    blocks = (block for block in read_blocks(path, reading) if not block.text.isspace())
+    blocks = (block for block in read_blocks(path, VERBATIM) if not block.text.isspace())
     first = next(blocks, None)
     if first is None:
         raise InputError("this table is empty; extract or filter it again", path)

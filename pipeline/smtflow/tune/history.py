@@ -19,3 +19,8 @@ class TuningHistory(TypedDict):
     features: list[str]
     rounds: list[TuningRound]
     best_round: int
+
+
+def best_weights(history: TuningHistory) -> list[float]:
+    """The run's result, in the order of the decoder's features."""
+    return history["rounds"][history["best_round"]]["weights"]

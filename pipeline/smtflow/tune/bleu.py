@@ -1,0 +1,108 @@
+"""BLEU on word ids, for the hundreds of thousands of hypotheses that tuning weighs.
+
+The statistics are in sacreBLEU's order: the length, the closest reference length, then matches and totals by order.
+"""
+
+import math
+
+import numpy as np
+
+from smtflow.core.hashing import MISSING, combine, find, find_or_add, new_table
+from smtflow.core.jit import inline_step, kernel, step
+from smtflow.text.corpus import Sentences
+
+ORDER = 4
+LENGTH, REFERENCE_LENGTH, MATCHES, TOTALS = 0, 1, 2, 2 + ORDER
+STATISTICS = 2 + 2 * ORDER
+
+
+@kernel
+def bleu(totals: np.ndarray) -> float:
+    """Between 0 and 1, from summed `float64` statistics. An order without matches is smoothed as sacreBLEU does."""
+    if totals[MATCHES] == 0 or totals[TOTALS + ORDER - 1] == 0:
+        return 0.0
+    precisions, pseudo_count = 1.0, 1.0
+    for order in range(ORDER):
+        matches = totals[MATCHES + order]
+        if matches == 0:
+            pseudo_count /= 2
+            matches = pseudo_count
+        precisions *= matches / totals[TOTALS + order]
+    return math.sqrt(math.sqrt(precisions)) * brevity_penalty(totals[LENGTH], totals[REFERENCE_LENGTH])
+
+
+@inline_step
+def brevity_penalty(length: float, reference_length: float) -> float:
+    return 1.0 if length >= reference_length else math.exp(1 - reference_length / length)
+
+
+@kernel
+def fill_statistics(hypotheses: Sentences, offsets: np.ndarray, references: Sentences, statistics: np.ndarray) -> None:
+    """Fill (hypothesis, statistic), from zeros.
+
+    Sentence `i` has the hypotheses `offsets[i]:offsets[i + 1]`, and the `i`th of equal groups of `references`.
+    """
+    sentences = len(offsets) - 1
+    group = (len(references.offsets) - 1) // sentences
+    for sentence in range(sentences):
+        first, end = sentence * group, (sentence + 1) * group
+        room = ORDER * (references.offsets[end] - references.offsets[first])
+        slots, allowed, used = new_table(room), np.zeros(room, np.int32), np.zeros(room, np.int32)
+        _count_references(references, first, end, slots, allowed, used)
+        for hypothesis in range(offsets[sentence], offsets[sentence + 1]):
+            words = hypotheses.ids[hypotheses.offsets[hypothesis] : hypotheses.offsets[hypothesis + 1]]
+            row = statistics[hypothesis]
+            row[LENGTH] = len(words)
+            row[REFERENCE_LENGTH] = _closest_length(references, first, end, len(words))
+            _count_matches(words, slots, allowed, used, row)
+
+
+@step
+def _count_references(
+    references: Sentences, first: int, end: int, slots: np.ndarray, allowed: np.ndarray, counts: np.ndarray
+) -> None:
+    """Give each n-gram a slot, which holds its highest count in any one reference."""
+    next_slot = 0
+    for reference in range(first, end):
+        words = references.ids[references.offsets[reference] : references.offsets[reference + 1]]
+        for slot in range(len(counts)):
+            counts[slot] = 0
+        for start in range(len(words)):
+            ngram = 0
+            for position in range(start, min(start + ORDER, len(words))):
+                ngram = combine(ngram, words[position])
+                slot = find_or_add(slots, ngram, next_slot)
+                next_slot += slot == next_slot
+                counts[slot] += 1
+                allowed[slot] = max(allowed[slot], counts[slot])
+
+
+@step
+def _count_matches(
+    words: np.ndarray, slots: np.ndarray, allowed: np.ndarray, used: np.ndarray, row: np.ndarray
+) -> None:
+    for slot in range(len(used)):
+        used[slot] = 0
+    for order in range(ORDER):
+        row[TOTALS + order] = max(len(words) - order, 0)
+    for start in range(len(words)):
+        ngram = 0
+        for order in range(min(ORDER, len(words) - start)):
+            ngram = combine(ngram, words[start + order])
+            slot = find(slots, ngram)
+            if slot == MISSING:
+                break
+            used[slot] += 1
+            row[MATCHES + order] += used[slot] <= allowed[slot]
+
+
+@step
+def _closest_length(references: Sentences, first: int, end: int, length: int) -> int:
+    """The shorter of two that are equally close."""
+    closest = references.offsets[first + 1] - references.offsets[first]
+    for reference in range(first + 1, end):
+        candidate = references.offsets[reference + 1] - references.offsets[reference]
+        nearer_by = abs(closest - length) - abs(candidate - length)
+        if nearer_by > 0 or (nearer_by == 0 and candidate < closest):
+            closest = candidate
+    return closest

@@ -1,0 +1,72 @@
+"""The hypotheses of all rounds so far, reduced to what an optimizer needs: feature values and BLEU statistics."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from smtflow.core.jit import inline_step, kernel, step
+from smtflow.core.ragged import offsets_of, row_numbers
+from smtflow.tune.bleu import STATISTICS, bleu
+
+
+class Pool(NamedTuple):
+    """Sentence `i` has the hypotheses `offsets[i]:offsets[i + 1]`, at least one."""
+
+    offsets: np.ndarray
+    features: np.ndarray
+    """`float32` (feature, hypothesis), so that scoring a sentence's hypotheses vectorises."""
+    statistics: np.ndarray
+    """`int32` (hypothesis, statistic)."""
+
+
+def merged(pools: list[Pool]) -> Pool:
+    """Each sentence's hypotheses from all of `pools`, without repeats."""
+    sentences = np.concatenate([row_numbers(pool.offsets) for pool in pools])
+    features = np.concatenate([pool.features for pool in pools], axis=1)
+    statistics = np.concatenate([pool.statistics for pool in pools])
+    keys = sentences.copy()
+    for column in (*features.view(np.int32), *statistics.T):
+        keys *= 0x2545F4914F6CDD1D
+        keys ^= keys >> 32
+        keys += column
+    kept = np.sort(np.unique(keys, return_index=True)[1])
+    kept = kept[np.argsort(sentences[kept], kind="stable")]
+    return Pool(offsets_of(np.bincount(sentences[kept])), features.take(kept, axis=1), statistics[kept])
+
+
+@step
+def score_sentence(pool: Pool, sentence: int, weights: np.ndarray, scores: np.ndarray) -> int:
+    """Put the model scores of a sentence's hypotheses at the start of `scores`, and return their number."""
+    first, end = pool.offsets[sentence], pool.offsets[sentence + 1]
+    for index in range(end - first):
+        scores[index] = 0.0
+    for feature in range(len(weights)):
+        values, weight = pool.features[feature, first:end], weights[feature]
+        for index in range(len(values)):
+            scores[index] += weight * values[index]
+    return end - first
+
+
+@inline_step
+def first_highest(scores: np.ndarray, count: int) -> int:
+    best, best_score = 0, scores[0]
+    for index in range(1, count):
+        if scores[index] > best_score:
+            best, best_score = index, scores[index]
+    return best
+
+
+@inline_step
+def add_statistics(totals: np.ndarray, pool: Pool, hypothesis: int, times: float) -> None:
+    for statistic in range(STATISTICS):
+        totals[statistic] += times * pool.statistics[hypothesis, statistic]
+
+
+@kernel
+def pool_bleu(pool: Pool, weights: np.ndarray) -> float:
+    """The BLEU of the hypotheses that `weights` rank first."""
+    scores, totals = np.empty(len(pool.statistics)), np.zeros(STATISTICS)
+    for sentence in range(len(pool.offsets) - 1):
+        count = score_sentence(pool, sentence, weights, scores)
+        add_statistics(totals, pool, pool.offsets[sentence] + first_highest(scores, count), 1.0)
+    return bleu(totals)

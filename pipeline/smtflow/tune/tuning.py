@@ -1,0 +1,97 @@
+"""Fitting a decoder's weights to a dev set: decode, add the n-best lists to the pool, fit to the pool, and repeat."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from smtflow.core.errors import InputError, SmtflowError
+from smtflow.core.progress import log
+from smtflow.decode.decoder import Decoder
+from smtflow.decode.nbest import NBestLists
+from smtflow.text.corpus import Corpus, Sentences
+from smtflow.tune.bleu import STATISTICS, bleu, fill_statistics
+from smtflow.tune.history import TuningHistory, TuningRound
+from smtflow.tune.mert import fit_mert
+from smtflow.tune.mira import fit_mira
+from smtflow.tune.pool import Pool, merged
+from smtflow.tune.settings import TuneSettings
+
+
+def tune(
+    decoder: Decoder,
+    sources: Sequence[str],
+    references: Sequence[Sequence[str]],
+    settings: TuneSettings,
+    run: int = 0,
+    threads: int | None = None,
+) -> TuningHistory:
+    """One tuning run, counted from 0. `references` has the lines of each translation, tokenized as the output."""
+    weights = decoder.weights
+    if not weights.any():
+        raise InputError("all starting weights are zero, so no translation ranks above another; give some a value")
+    usable = _usable_lines(sources, references)
+    prepared = decoder.prepare([sources[line] for line in usable], threads)
+    wanted = Corpus.from_lines(reference[line] for line in usable for reference in references)
+    seed = settings.seed + run
+    random = np.random.default_rng(seed)
+    rounds: list[TuningRound] = []
+    pools: list[Pool] = []
+    for number in range(settings.rounds + 1):
+        is_last = number == settings.rounds
+        lists = decoder.search(prepared, weights, 1 if is_last else settings.nbest, distinct=True, threads=threads)
+        _require_hypotheses(lists, usable)
+        decoded = pool_of(lists, wanted)
+        pools = [pool := merged([*pools, decoded])]
+        score = 100 * bleu(decoded.statistics[decoded.offsets[:-1]].sum(axis=0, dtype=np.float64))
+        rounds.append({"round": number, "bleu": score, "hypotheses": len(pool.statistics), "weights": weights.tolist()})
+        log.info("tuning round %d: BLEU %.2f, %s hypotheses", number, score, f"{len(pool.statistics):,}")
+        if is_last or _has_converged(rounds):
+            break
+        if settings.method == "mira":
+            weights = fit_mira(pool, weights, random)
+        else:
+            weights = fit_mert(pool, weights, random, settings.restarts, threads)
+        if not (weights.any() and np.isfinite(weights).all()):
+            raise SmtflowError(f"tuning round {number + 1} left no usable weights; try the other tuning method")
+    best = max(rounds, key=lambda record: record["bleu"])
+    if best["bleu"] == 0:
+        log.warning("the dev set's BLEU is 0; check that its references are in the output's language and case")
+    features = decoder.feature_names
+    return {
+        "method": settings.method,
+        "seed": seed,
+        "features": features,
+        "rounds": rounds,
+        "best_round": best["round"],
+    }
+
+
+def pool_of(lists: NBestLists, references: Corpus) -> Pool:
+    """`references` has each sentence's references together."""
+    ids, offsets = references.sentences
+    in_output_ids = Sentences(references.vocabulary.ids_in(lists.translations.vocabulary)[ids], offsets)
+    statistics = np.zeros((len(lists.translations), STATISTICS), np.int32)
+    fill_statistics(lists.translations.sentences, lists.offsets, in_output_ids, statistics)
+    return Pool(lists.offsets, np.ascontiguousarray(lists.features.T, np.float32), statistics)
+
+
+def _usable_lines(sources: Sequence[str], references: Sequence[Sequence[str]]) -> list[int]:
+    lines = enumerate(zip(sources, *references, strict=True))
+    usable = [number for number, (source, *targets) in lines if source.strip() and any(map(str.strip, targets))]
+    if not usable:
+        raise InputError("the dev set has no line with both a source sentence and a reference; give some to tune on")
+    if len(usable) < len(sources):
+        log.info("left out %d of %d dev lines with an empty side", len(sources) - len(usable), len(sources))
+    return usable
+
+
+def _require_hypotheses(lists: NBestLists, lines: list[int]) -> None:
+    sizes = np.zeros(len(lines), np.int64)
+    sizes[: len(lists)] = np.diff(lists.offsets)
+    if not sizes.all():
+        line = lines[sizes.argmin()] + 1
+        raise SmtflowError(f"the decoder's n-best list for dev line {line} is empty; check that it can translate it")
+
+
+def _has_converged(rounds: list[TuningRound]) -> bool:
+    return len(rounds) > 1 and rounds[-1]["hypotheses"] == rounds[-2]["hypotheses"]

@@ -1,5 +1,59 @@
-"""Subcommands."""
+"""`smtflow tag`."""
+
+from pathlib import Path
+from typing import Annotated
 
 import typer
 
+from smtflow.cli.options import Encoding, Normalize, Output, Threads
+from smtflow.core.files import write_text
+from smtflow.core.progress import log
+
 app = typer.Typer()
+
+
+@app.command()
+def tag(
+    text: Annotated[Path, typer.Argument(help="Tokenized lines, or CoNLL-U, whose tags are used only for scoring.")],
+    dictionary: Annotated[list[Path], typer.Option(help="CoNLL-U that shows each word's possible tags; repeatable.")],
+    l0: Annotated[bool, typer.Option("--l0", help="Train with the ℓ0 prior instead of plain EM.")] = False,
+    alpha: Annotated[float | None, typer.Option(help="The prior's strength, by default 80; implies --l0.")] = None,
+    beta: Annotated[float | None, typer.Option(help="The prior's width, by default 0.05; implies --l0.")] = None,
+    xpos: Annotated[bool, typer.Option("--xpos", help="Use the treebank's own tags instead of UPOS.")] = False,
+    iterations: Annotated[int, typer.Option(help="Iterations from each start.")] = 100,
+    restarts: Annotated[int, typer.Option(help="Random starts besides the uniform one; the best is kept.")] = 0,
+    seed: Annotated[int, typer.Option(help="Seeds the random starts.")] = 1,
+    gold: Annotated[Path | None, typer.Option(help="CoNLL-U with the right tags of TEXT, for accuracy.")] = None,
+    conllu: Annotated[bool, typer.Option("--conllu", help="Write CoNLL-U instead of lines of tags.")] = False,
+    output: Output = None,
+    threads: Threads = None,
+    encoding: Encoding = None,
+    normalize: Normalize = True,
+) -> None:
+    """Tag parts of speech without supervision, given a dictionary."""
+    from smtflow.core.settings import parse_settings
+    from smtflow.tagging.dictionary import read_dictionary
+    from smtflow.tagging.documents import format_conllu, read_document, with_gold
+    from smtflow.tagging.settings import THESIS_PRIOR, TagColumn, TagSettings
+    from smtflow.tagging.tagger import tag_sentences
+    from smtflow.text.reading import Reading
+
+    given = {name: value for name, value in (("alpha", alpha), ("beta", beta)) if value is not None}
+    prior = THESIS_PRIOR.model_dump() | given if l0 or given else None
+    settings = parse_settings(TagSettings, {"l0": prior, "iterations": iterations, "restarts": restarts, "seed": seed})
+    column: TagColumn = "xpos" if xpos else "upos"
+    reading = Reading(encoding, normalize)
+    document = read_document(text, column, reading)
+    if gold is not None:
+        document = with_gold(document, gold, column, reading)
+    known = read_dictionary(dictionary, column, reading)
+    tagging = tag_sentences(document.sentences, known, settings, threads)
+    lines = format_conllu(document, tagging.tags, column) if conllu else map(" ".join, tagging.tags)
+    write_text(output, "".join(f"{line}\n" for line in lines))
+
+    words = [word for sentence in document.sentences for word in sentence]
+    log.info("words: %d (%d outside the dictionary)", len(words), sum(word not in known for word in words))
+    log.info("objective: %.1f", tagging.objective)
+    log.info("tag bigrams: %d", tagging.bigram_types())
+    if (accuracy := tagging.accuracy(document.gold)) is not None:
+        log.info("accuracy: %.2f", accuracy)

@@ -1,0 +1,160 @@
+import csv
+import json
+from types import SimpleNamespace
+
+import pytest
+import sacrebleu
+import snowballstemmer
+from hypothesis import given
+from hypothesis import strategies as st
+from nltk.translate.meteor_score import meteor_score
+
+from smtflow.core.errors import InputError
+from smtflow.metrics.settings import ScoreSettings, TargetText
+from smtflow.metrics.translation import build_metric, score_files, score_lines
+from smtflow.metrics.wordnet import WordNet
+
+REFERENCES = [
+    ["The cat sat on the mat.", "Dogs are running in the park, quickly.", "", "It rains."],
+    ["A cat was sitting on the mat.", "The dogs run fast through the park.", "Nothing.", "It is raining."],
+]
+OUTPUT = ["the cat sat on a mat.", "Dogs run in the park.", "Nothing", ""]
+JAPANESE = ["彼は毎朝公園を散歩します。", "今日はとても良い天気ですね。"]
+WORDNET = {
+    "index.noun": "  1 WordNet 3.1 Copyright 2011\ncar n 2 0 2 0 001 002\nauto n 1 1 @ 1 0 001\nmouse n 1 0 1 0 003\n",
+    "index.verb": "steer v 1 0 1 0 001\n",
+    "index.adj": "",
+    "index.adv": "",
+    "noun.exc": "mice mouse\n",
+}
+
+sentences = st.lists(st.sampled_from(["run", "runs", "running", "Dog", "dogs", "a", "the"]), max_size=8)
+
+
+def scores_of(lines, references, text=None, **settings):
+    scores = score_lines({"a": [lines]}, references, ScoreSettings(resamples=100, **settings), text or TargetText())
+    return scores["a"]
+
+
+def nltk_meteor(references, words):
+    stemmer = SimpleNamespace(stem=snowballstemmer.stemmer("english").stemWord)
+    return meteor_score(references, words, stemmer=stemmer, wordnet=SimpleNamespace(synsets=lambda word: []))
+
+
+@pytest.fixture
+def wordnet(tmp_path):
+    for name, text in WORDNET.items():
+        (tmp_path / name).write_text(text)
+    return tmp_path
+
+
+@pytest.mark.parametrize("lowercase", [False, True])
+def test_bleu_chrf_and_ter_are_sacrebleus(lowercase):
+    scores = scores_of(OUTPUT, REFERENCES, TargetText("en", lowercase))
+    peers = {"bleu": sacrebleu.BLEU(lowercase), "chrf": sacrebleu.CHRF(lowercase=lowercase), "ter": sacrebleu.TER()}
+    for name, metric in peers.items():
+        assert scores[name]["score"] == pytest.approx(metric.corpus_score(OUTPUT, REFERENCES).score)
+        assert scores[name]["signature"] == str(metric.get_signature())
+
+
+def test_nist_by_hand():
+    # Of six words, a earns log2(6/2), and b and c log2(6) each. "a b" earns log2(2/1).
+    scores = scores_of(["a b", "c x"], [["a b d", "c a e"]], metrics=["nist"])
+    assert scores["nist"]["score"] == pytest.approx(0.5 * ((1.584963 + 2 * 2.584963) / 4 + 1 / 2))
+
+
+def test_nist_is_mtevals(shared):
+    with (shared / "reference/metrics/mteval-v13a.tsv").open() as table:
+        for row in csv.DictReader(table, delimiter="\t"):
+            numbers = [row["hypothesis"], *row["references"].split(",")]
+            output, *references = (shared / f"data/urdu-refs/translation{number}.en" for number in numbers)
+            settings, text = ScoreSettings(metrics=("nist",)), TargetText(lowercase=row["case"] == "ignored")
+            assert (
+                f"{score_files({'a': [output]}, references, settings, text)['a']['nist']['score']:.4f}" == row["NIST"]
+            )
+
+
+@given(sentences, sentences, sentences)
+def test_meteor_is_nltks(words, first, second):
+    metric = build_metric("meteor", [[" ".join(first)], [" ".join(second)]], ScoreSettings(), TargetText())
+    assert metric.score(metric.statistics(0, " ".join(words))) == pytest.approx(
+        100 * nltk_meteor([first, second], words)
+    )
+
+
+def test_meteor_is_nltks_on_real_text(shared):
+    files = sorted((shared / "data/urdu-refs").glob("translation*.en"))
+    tokenize = sacrebleu.BLEU().tokenizer
+    texts = [[tokenize(line.lower()).split() for line in file.read_text().split("\n")[:-1]] for file in files[:3]]
+    expected = [nltk_meteor(references, words) for words, *references in zip(*texts, strict=True)]
+    scores = score_files({"a": files[:1]}, files[1:3], ScoreSettings(metrics=("meteor",)), TargetText())
+    assert scores["a"]["meteor"]["score"] == pytest.approx(100 * sum(expected) / len(expected))
+
+
+def test_meteor_matches_synonyms_and_says_so(wordnet):
+    def meteor(output, **settings):
+        return scores_of([output], [["two cars and a mouse"]], metrics=["meteor"], **settings)["meteor"]
+
+    with_synonyms = meteor("two autos and a mice", wordnet=wordnet)
+    assert with_synonyms["score"] == meteor("two cars and a mouse")["score"] > meteor("two autos and a mice")["score"]
+    assert meteor("two steer", wordnet=wordnet)["score"] == meteor("two steer")["score"]
+    assert "match:exact+snowball-english+wordnet-3.1|" in with_synonyms["signature"]
+
+
+def test_a_damaged_wordnet_is_refused(wordnet):
+    (wordnet / "index.verb").write_text("steer v 1 0 1 0 001\nturn v 3 0 1 0 0")
+    with pytest.raises(InputError, match=r"index\.verb, line 2"):
+        WordNet(wordnet)
+    with pytest.raises(InputError, match=r"has no index\.noun"):
+        WordNet(wordnet / "elsewhere")
+
+
+@pytest.mark.parametrize(
+    ("text", "references", "tokenizers"),
+    [
+        (TargetText("ja"), JAPANESE, ("char", "ja-mecab")),
+        (TargetText(), JAPANESE, ("char", "ja-mecab")),
+        (TargetText(), ["他每天早上都在公园里散步。"], "zh"),
+        (TargetText("zh-TW"), ["他"], "zh"),
+        (TargetText("ko"), ["안녕하세요"], ("char", "ko-mecab")),
+        (TargetText("ja", segmented=True), ["彼 は 散歩 し ます"], "13a"),
+        (TargetText(), ["彼 は 散歩 し ます"], "13a"),
+        (TargetText("hi"), ["वह चलता है"], "13a"),
+    ],
+)
+def test_the_tokenizer_follows_the_language(text, references, tokenizers):
+    assert build_metric("bleu", [references], ScoreSettings(), text).signature.split("tok:")[1].startswith(tokenizers)
+
+
+def test_nearly_right_japanese_scores_well_on_every_metric():
+    scores = scores_of([JAPANESE[0].replace("毎朝", "毎晩"), JAPANESE[1]], [JAPANESE], TargetText("ja"))
+    assert min(scores[name]["score"] for name in ("bleu", "chrf", "meteor")) > 60
+    assert 0 < scores["ter"]["score"] < 30
+
+
+def test_empty_output_scores_zero():
+    scores = scores_of([""] * 4, REFERENCES)
+    assert [scores[name]["score"] for name in ("bleu", "chrf", "nist", "meteor")] == [0, 0, 0, 0]
+
+
+def test_unequal_and_empty_files_are_refused(tmp_path):
+    (tmp_path / "ref").write_text("a\nb\n")
+    (tmp_path / "out").write_text("")
+    with pytest.raises(InputError, match=r"out has 0 lines but .*ref has 2"):
+        score_files({"a": [tmp_path / "out"]}, [tmp_path / "ref"], ScoreSettings(), TargetText())
+    with pytest.raises(InputError, match="is empty"):
+        score_files({"a": [tmp_path / "out"]}, [tmp_path / "out"], ScoreSettings(), TargetText())
+
+
+def test_the_score_command(smtflow, tmp_path):
+    (tmp_path / "ref").write_bytes("\r\n".join(REFERENCES[1]).encode("utf-16"))
+    (tmp_path / "out").write_text("\n".join(OUTPUT) + "\n")
+    systems = json.loads(smtflow("score", "--ref", "ref", "out", "out", "ref", "--json", cwd=tmp_path).stdout)[
+        "systems"
+    ]
+    assert list(systems) == ["out", "out (2)", "ref"]
+    assert list(systems["ref"]) == ["bleu", "chrf", "ter", "nist", "meteor"]
+    assert systems["ref"]["bleu"]["delta"] == pytest.approx(100 - systems["out"]["bleu"]["score"])
+    assert all(same["p_value"] == 1 and same["ci95"] == [0, 0] for same in systems["out (2)"].values())
+    assert "±" in smtflow("score", "--ref", "ref", "out", "ref", "--runs", 2, cwd=tmp_path).stdout
+    assert "'bleu'?" in smtflow("score", "--ref", "ref", "out", "--metrics", "blue", status=2, cwd=tmp_path).stderr

@@ -4,12 +4,13 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from smtflow.metrics.base import Comparison
-from smtflow.report.results import Results
+from smtflow.report.results import Results, SystemResults
 
 SIGNIFICANCE_LEVEL = 0.05
 
 _LABELS = {"bleu": "BLEU", "chrf": "chrF", "ter": "TER", "nist": "NIST", "meteor": "METEOR", "f1": "F1", "aer": "AER"}
 _LOWER_IS_BETTER = ("ter", "aer")
+_DIFFERENCE_COLUMNS = ("Δ", "95% interval", "p")
 _ALIGNMENT_COLUMNS = ("f1", "aer", "precision", "recall", "word_translations", "singleton_fertility")
 
 
@@ -51,14 +52,16 @@ def result_tables(results: Results) -> list[Table]:
     """One table for each test set, then those for alignments and for sizes and speeds, as far as there are any."""
     systems = results["systems"]
     tables = [score_table(f"Translation: {test}", scores) for test, scores in scores_by_test(results).items()]
-    alignments = {
-        name: {key: values[key] for key in _ALIGNMENT_COLUMNS if key in values}
-        for name, system in systems.items()
-        if (values := dict(system.get("alignment", {})))
-    }
+    alignments = {name: alignment_figures(system) for name, system in systems.items()}
     figures = {name: system.get("figures", {}) for name, system in systems.items()}
     tables += [_number_table("Alignment", alignments), _number_table("Size and speed", figures)]
     return [table for table in tables if len(table.header) > 1]
+
+
+def alignment_figures(system: SystemResults) -> dict[str, Any]:
+    """The alignment's results that are single numbers."""
+    values = dict(system.get("alignment", {}))
+    return {key: values[key] for key in _ALIGNMENT_COLUMNS if values.get(key) is not None}
 
 
 def score_table(title: str, scores: Mapping[str, Mapping[str, Comparison]]) -> Table:
@@ -66,18 +69,47 @@ def score_table(title: str, scores: Mapping[str, Mapping[str, Comparison]]) -> T
     baseline = next(iter(scores))
     first, *others = scores[baseline]
     compared = len(scores) > 1
-    header = ["System", label(first), *(["Δ", "95% interval", "p"] if compared else []), *map(label, others)]
+    header = ["System", label(first), *(_DIFFERENCE_COLUMNS if compared else []), *map(label, others)]
     rows = []
     for name, metrics in scores.items():
         difference = [Cell("")] * 3 if name == baseline else difference_cells(first, metrics[first])
-        first_cell, *other_cells = (score_cell(metric, metrics[metric]) for metric in (first, *others))
-        rows.append([Cell(name), first_cell, *(difference if compared else []), *other_cells])
+        other_cells = [score_cell(metric, metrics[metric], with_spread=False) for metric in others]
+        rows.append([Cell(name), score_cell(first, metrics[first]), *(difference if compared else []), *other_cells])
     return Table(title, header, rows, _notes({name: metrics[first] for name, metrics in scores.items()}, first, others))
 
 
-def score_cell(metric: str, comparison: Comparison) -> Cell:
+def difference_table(test: str, scores: Mapping[str, Mapping[str, Comparison]]) -> Table:
+    """Every metric's difference from the baseline, with its interval and p-value."""
+    rows = [
+        [Cell(name), Cell(label(metric)), score_cell(metric, comparison), *difference_cells(metric, comparison)]
+        for name, metrics in list(scores.items())[1:]
+        for metric, comparison in metrics.items()
+    ]
+    return Table(test, ["System", "Metric", "Score", *_DIFFERENCE_COLUMNS], rows, [])
+
+
+def grid_tables(results: Results) -> list[Table]:
+    """F1 for each α and β that was tried, by system and direction."""
+    grids: dict[str, dict[tuple[float, float], float]] = {}
+    for name, system in results["systems"].items():
+        for point in system.get("alignment", {}).get("grid", []):
+            grids.setdefault(f"{name}, {point['direction']}", {})[point["alpha"], point["beta"]] = point["f1"]
+    tables = []
+    for title, grid in grids.items():
+        alphas, betas = sorted({alpha for alpha, _ in grid}), sorted({beta for _, beta in grid}, reverse=True)
+        rows = [
+            [Cell(f"α = {alpha:g}"), *(Cell(format_number(grid.get((alpha, beta)))) for beta in betas)]
+            for alpha in alphas
+        ]
+        alpha, beta = max(grid, key=grid.__getitem__)
+        note = f"The highest F1 is at α = {alpha:g}, β = {beta:g}."
+        tables.append(Table(f"F1 by α and β: {title}", ["", *(f"β = {beta:g}" for beta in betas)], rows, [note]))
+    return tables
+
+
+def score_cell(metric: str, comparison: Comparison, with_spread: bool = True) -> Cell:
     places = _decimal_places(metric)
-    spread = f" ± {comparison['spread']:.{places}f}" if "spread" in comparison else ""
+    spread = f" ± {comparison['spread']:.{places}f}" if with_spread and "spread" in comparison else ""
     return Cell(f"{comparison['score']:.{places}f}{spread}", verdict(metric, comparison))
 
 
@@ -111,7 +143,9 @@ def _notes(comparisons: Mapping[str, Comparison], first: str, others: list[str])
         )
     single = [name for name, comparison in comparisons.items() if len(comparison["runs"]) == 1]
     if len(single) < len(comparisons):
-        notes.append("Scores with ± are the mean and standard deviation of several tuning runs, all of them tested.")
+        notes.append(
+            "Rows with ± give the mean of several tuning runs and their standard deviation; tests cover all runs."
+        )
     if single and len(comparisons) > 1:
         which = "each system" if len(single) == len(comparisons) else "each system without ±"
         notes.append(

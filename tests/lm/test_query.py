@@ -9,8 +9,9 @@ from smtflow.lm.arpa_writing import write_arpa
 from smtflow.lm.estimation import estimate_lm
 from smtflow.lm.fragments import CLOSED, EMPTY, append_fragment, append_word
 from smtflow.lm.ngram import load_lm
-from smtflow.lm.query import END_WORD, NO_CONTEXT, score_words
+from smtflow.lm.query import NO_CONTEXT, score_words
 from smtflow.lm.settings import LmSettings
+from smtflow.text.markers import END_WORD
 
 sentences = st.lists(st.lists(st.sampled_from("aaabbcz"), max_size=9), min_size=5, max_size=10)
 

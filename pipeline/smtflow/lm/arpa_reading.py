@@ -13,9 +13,10 @@ from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath, read_chunks
 from smtflow.core.jit import kernel
 from smtflow.core.progress import log
-from smtflow.lm.query import BEGIN_WORD, MARKERS, UNKNOWN_WORD, NgramTables
+from smtflow.lm.query import NgramTables
 from smtflow.lm.settings import MAX_ORDER
 from smtflow.lm.trie import Ngrams, Trie
+from smtflow.text.markers import BEGIN_WORD, MARKERS, UNKNOWN_WORD
 from smtflow.text.reading import VERBATIM, Block, read_blocks
 from smtflow.text.vocabulary import UNKNOWN, Vocabulary
 

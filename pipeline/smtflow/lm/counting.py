@@ -11,7 +11,7 @@ import numpy as np
 
 from smtflow.core.bitfields import COLUMN_BITS, columns_for, get_field, put_field
 from smtflow.core.jit import inline_step, kernel
-from smtflow.lm.query import BEGIN_WORD, END_WORD
+from smtflow.text.markers import BEGIN_WORD, END_WORD
 
 NONE = -1
 

@@ -22,10 +22,11 @@ from smtflow.core.threads import ordered_map
 from smtflow.lm.counting import NONE, Counts, RowShape, count_rows, rows_of
 from smtflow.lm.layout import boundary_state, lay_out, new_arcs, new_heads, require_within_limits
 from smtflow.lm.ngram import as_columns, store_tables
-from smtflow.lm.query import ARC, BEGIN_WORD, END_WORD, MARKERS, NO_CONTEXT, STATE, UNKNOWN_WORD
+from smtflow.lm.query import ARC, NO_CONTEXT, STATE
 from smtflow.lm.settings import LmSettings
 from smtflow.lm.smoothing import Tally, add_to_tally, estimate_discounts, interpolate, new_tally, unigram_probabilities
 from smtflow.lm.training_text import read_training_text
+from smtflow.text.markers import BEGIN_WORD, END_WORD, MARKERS, UNKNOWN_WORD
 from smtflow.text.reading import VERBATIM, Reading
 from smtflow.text.vocabulary import Vocabulary
 

@@ -17,8 +17,9 @@ from smtflow.core.storage import (
     save_arrays,
 )
 from smtflow.lm.arpa_reading import read_arpa
-from smtflow.lm.query import ARC, LENGTH_BITS, NO_WORD, STATE, UNKNOWN_WORD, NgramTables, score_each_word
+from smtflow.lm.query import ARC, LENGTH_BITS, NO_WORD, STATE, NgramTables, score_each_word
 from smtflow.text.corpus import Corpus, Sentences
+from smtflow.text.markers import UNKNOWN_WORD
 from smtflow.text.vocabulary import Vocabulary
 
 FORMAT = Format("n-gram model", 1)

@@ -14,9 +14,10 @@ import numpy as np
 
 from smtflow.core.jit import inline_step, kernel, step
 from smtflow.text.corpus import Sentences
+from smtflow.text.markers import BEGIN_WORD as BEGIN_WORD
+from smtflow.text.markers import END_WORD as END_WORD
+from smtflow.text.markers import UNKNOWN_WORD as UNKNOWN_WORD
 
-UNKNOWN_WORD, BEGIN_WORD, END_WORD = range(3)
-MARKERS = ("<unk>", "<s>", "</s>")
 NO_CONTEXT = 0
 """The state from which to score words whose left context isn't known yet."""
 

@@ -1,13 +1,24 @@
 """Settings of the language models."""
 
-from typing import Literal
+from typing import Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from smtflow.core.settings import Settings
 from smtflow.neural.settings import NetworkSettings
+from smtflow.text.markers import MARKERS
 
 MAX_ORDER = 15
+
+
+def word_bits(order: int) -> int:
+    """The room for each word in the 64-bit state of a neural model inside the decoder."""
+    return min(64 // (order - 1), 32)
+
+
+def state_capacity(order: int) -> int:
+    """The most words, with the markers, that such a state tells apart. The lowest and highest values are reserved."""
+    return 2 ** word_bits(order) - 2
 
 
 class LmSettings(Settings):
@@ -26,3 +37,11 @@ class NeuralLmSettings(Settings):
     """A word is predicted from the `order` − 1 before it."""
     network: NetworkSettings = NetworkSettings()
     """Sizes and training. The thesis has `{embedding: 150, hidden: [750, 150]}`."""
+
+    @model_validator(mode="after")
+    def _fits_a_state(self) -> Self:
+        most = state_capacity(self.order) - len(MARKERS)
+        if self.use == "decode" and self.network.vocabulary > most:
+            remedy = "lower the order or network.vocabulary, or set use: rerank"
+            raise ValueError(f"inside the decoder, order {self.order} allows {most:,} words; {remedy}")
+        return self

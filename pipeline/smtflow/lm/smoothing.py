@@ -12,7 +12,7 @@ import numpy as np
 from smtflow.core.jit import kernel
 from smtflow.core.progress import log
 from smtflow.lm.counting import NONE, Counts
-from smtflow.lm.query import BEGIN_WORD, END_WORD
+from smtflow.text.markers import BEGIN_WORD, END_WORD
 
 FALLBACK_DISCOUNTS = (0.0, 0.5, 1.0, 1.5)
 LARGE_COUNT = 5

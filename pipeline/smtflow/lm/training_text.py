@@ -8,7 +8,7 @@ from smtflow.core.bytetext import as_bytes, split_tokens
 from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath
 from smtflow.core.progress import progress
-from smtflow.lm.query import END_WORD, MARKERS
+from smtflow.text.markers import END_WORD, MARKERS
 from smtflow.text.reading import Reading, read_blocks, with_plain_spaces
 from smtflow.text.vocabulary import Vocabulary
 

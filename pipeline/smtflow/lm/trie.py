@@ -12,7 +12,8 @@ from smtflow.core.hashing import MISSING, find, find_or_add, grown, home_row, ne
 from smtflow.core.intrinsics import prefetch
 from smtflow.core.jit import inline_step, kernel, step
 from smtflow.lm.layout import boundary_state, lay_out, new_arcs, new_heads, require_within_limits
-from smtflow.lm.query import BEGIN_WORD, END_WORD, NgramTables
+from smtflow.lm.query import NgramTables
+from smtflow.text.markers import BEGIN_WORD, END_WORD
 
 NODE = np.dtype(
     [("context", "<i4"), ("word", "<i4"), ("shorter", "<i4"), ("score", "<f4"), ("backoff", "<f4")], align=True

@@ -1,0 +1,141 @@
+"""The feed-forward language model (Vaswani 2014, chapter 6): training, storing and scoring whole sentences."""
+
+import functools
+import math
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from smtflow.core.errors import InputError
+from smtflow.core.files import StrPath
+from smtflow.core.storage import Format, load_arrays, save_arrays
+from smtflow.core.threads import chunk_ranges
+from smtflow.lm.neural_query import CACHED_SCORE, ROWS_AT_ONCE, UNUSED, NeuralScorer
+from smtflow.lm.ngram import LanguageModel
+from smtflow.lm.settings import NeuralLmSettings, state_capacity, word_bits
+from smtflow.neural.examples import choose_words, examples_of
+from smtflow.neural.network import Network, log_normalizers
+from smtflow.neural.training import plan_training, train_network
+from smtflow.text.corpus import Corpus, Sentences
+from smtflow.text.markers import BEGIN_WORD, MARKERS, UNKNOWN_WORD
+from smtflow.text.vocabulary import UNKNOWN, Vocabulary
+
+FORMAT = Format("neural language model", 1)
+
+_CHUNK = 512
+_CACHED_STATES, _CACHED_SCORES = 1 << 14, 1 << 18
+_VECTOR_UNITS = 32
+"""Layers are padded to a multiple of this, so that the scorer's loops have no scalar remainder."""
+
+
+@dataclass(frozen=True)
+class NeuralModel(LanguageModel):
+    network: Network
+    mean_embedding: np.ndarray
+    """Weighted by frequency. It stands for context words that aren't known yet."""
+    unknown_words: int
+    """How many words share the probability of `<unk>`: those of the training text, and one for all others."""
+
+    @property
+    def order(self) -> int:
+        return self.network.sizes.context + 1
+
+    def word_scores(self, sentences: Sentences, normalize: bool = False) -> np.ndarray:
+        """Unless normalised, which costs far more, these are the scores that decoders see."""
+        examples = examples_of(sentences, self.order - 1, 0)
+        # The sentences of an n-best list share most of their n-grams.
+        ngrams = np.column_stack([examples.contexts, examples.targets])
+        spelt = ngrams.view(f"V{ngrams.itemsize * self.order}").ravel()
+        _, distinct, copies = np.unique(spelt, return_index=True, return_inverse=True)
+        scores = np.empty(len(distinct), np.float32)
+        for start, end in chunk_ranges(len(distinct), _CHUNK):
+            chunk = ngrams[distinct[start:end]]
+            hidden = self.network.hidden(chunk[:, :-1])
+            scores[start:end] = self.network.scores(hidden, chunk[:, -1])
+            if normalize:
+                scores[start:end] -= log_normalizers(self.network.all_scores(hidden))
+        return scores[copies] - (examples.targets == UNKNOWN_WORD) * np.float32(math.log(self.unknown_words))
+
+    def scorer(self) -> NeuralScorer:
+        """For the steps of `neural_query`. It has caches of its own, and shares the weights."""
+        if len(self.vocabulary) > state_capacity(self.order):
+            limit = f"at most {state_capacity(self.order):,} words at order {self.order}"
+            raise InputError(
+                f"a neural language model inside the decoder can have {limit}; rerank, or train a smaller one"
+            )
+        return _new_scorer(self._scorer_weights, self.order, _CACHED_STATES, _CACHED_SCORES)
+
+    def save(self, path: StrPath) -> None:
+        arrays = {**self.vocabulary.to_arrays("words"), **self.network.to_arrays("network")}
+        save_arrays(
+            path, FORMAT, {**arrays, "mean_embedding": self.mean_embedding}, {"unknown_words": self.unknown_words}
+        )
+
+    @functools.cached_property
+    def _scorer_weights(self) -> tuple[np.ndarray, ...]:
+        network, sizes = self.network, self.network.sizes
+        first_padding, second_padding = -sizes.first % _VECTOR_UNITS, -sizes.second % _VECTOR_UNITS
+        nearest_first = _widened(network.first, first_padding).reshape(sizes.context, sizes.embedding, -1)[::-1]
+        first = np.vstack([self.mean_embedding, network.embeddings]) @ nearest_first.copy()
+        first[0] += _widened(network.first_bias, first_padding)
+        second = np.vstack([np.pad(network.second, ((0, first_padding), (0, 0))), network.second_bias])
+        output_bias = network.output_bias[:, 0].copy()
+        output_bias[UNKNOWN_WORD] -= math.log(self.unknown_words)
+        return first, _widened(second, second_padding), _widened(network.outputs, second_padding), output_bias
+
+
+def train_neural_lm(
+    corpus: Corpus, settings: NeuralLmSettings, threads: int | None = None, checkpoint: Path | None = None
+) -> NeuralModel:
+    if not len(corpus.sentences.ids):
+        raise InputError("the text holds no words; give the text that the language model should learn from")
+    counts = corpus.word_counts()
+    markers = corpus.vocabulary.find(MARKERS)
+    counts[markers[markers != UNKNOWN]] = 0  # in a text, they are unknown words
+    kept, ids = choose_words(counts, settings.network.vocabulary)
+    vocabulary = Vocabulary([*MARKERS, *(corpus.vocabulary.words[word] for word in kept)])
+    examples = examples_of(Sentences(ids[corpus.sentences.ids], corpus.sentences.offsets), settings.order - 1, 0)
+    network = train_network(examples, plan_training(examples, len(vocabulary), settings.network), threads, checkpoint)
+    shares = np.bincount(examples.text[examples.positions - 1], minlength=len(vocabulary)) / len(examples)
+    mean_embedding = np.einsum("w,we->e", shares, network.embeddings).astype(np.float32)
+    return NeuralModel(vocabulary, network, mean_embedding, int(np.count_nonzero(counts)) - len(kept) + 1)
+
+
+def load_neural_lm(path: StrPath) -> NeuralModel:
+    stored = load_arrays(path, FORMAT)
+    vocabulary, network = Vocabulary.from_stored(stored, "words"), Network.from_stored(stored, "network")
+    mean_embedding = stored.arrays["mean_embedding"]
+    fits = network.embeddings.shape == (len(vocabulary), *mean_embedding.shape) and len(vocabulary) >= len(MARKERS)
+    stored.require(fits and network.sizes.context > 0, "its words don't fit its network")
+    return NeuralModel(vocabulary, network, mean_embedding, stored.metadata["unknown_words"])
+
+
+def no_scorer() -> NeuralScorer:
+    """Stands in where there is no neural model, so that a search is compiled only once."""
+    weights = tuple(np.zeros((1,) * dimensions, np.float32) for dimensions in (3, 2, 2, 1))
+    return _new_scorer(weights, 2, 1, 1)._replace(order=0)
+
+
+def _widened(matrix: np.ndarray, columns: int) -> np.ndarray:
+    return np.pad(matrix, ((0, 0), (0, columns)))
+
+
+def _new_scorer(weights: tuple[np.ndarray, ...], order: int, cached_states: int, cached_scores: int) -> NeuralScorer:
+    first, second, outputs, output_bias = weights
+    bits = word_bits(order)
+    begin_state = np.uint64(sum((BEGIN_WORD + 1) << (bits * distance) for distance in range(order - 1)))
+    return NeuralScorer(
+        first,
+        second,
+        outputs,
+        output_bias,
+        cached_states=np.full(cached_states, UNUSED, np.int64),
+        cached_hidden=np.zeros((cached_states, second.shape[1]), np.float32),
+        cached_scores=np.full(cached_scores, np.array((UNUSED, 0, 0), CACHED_SCORE)),
+        activations=np.zeros(len(second), np.float32),
+        active_units=np.zeros(len(second) + ROWS_AT_ONCE, np.int64),
+        word_bits=bits,
+        begin_state=int(begin_state.astype(np.int64)),
+        order=order,
+    )

@@ -1,0 +1,154 @@
+"""Scoring words with the neural language model inside kernels, in the shapes of `query` and `fragments`.
+
+Scores are not normalised. A state is the last words packed into an `int64`, the newest lowest. A field holds a word's
+id plus one, and 0 for a word that isn't known yet, which the network sees as the mean embedding.
+
+Embeddings are multiplied into the first layer ahead of time, so that layer is a sum of rows. The second skips the units
+that are off. Its result is cached for each state, which leaves one dot product for a word, and that is cached too.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from smtflow.core.hashing import combine, mix
+from smtflow.core.intrinsics import shift_right
+from smtflow.core.jit import inline_step, step
+
+NO_CONTEXT = 0
+EMPTY, CLOSED = 0, -1
+"""A fragment's `left` packs its first words as a state does. It is CLOSED for a fragment that starts with `<s>`."""
+
+CACHED_SCORE = np.dtype([("state", "<i8"), ("word", "<i4"), ("score", "<f4")], align=True)
+UNUSED = -1
+"""No state has all its bits set."""
+ROWS_AT_ONCE = 4
+
+
+class NeuralScorer(NamedTuple):
+    """Each thread needs its own, for the caches."""
+
+    first: np.ndarray
+    """(distance of a context word, its field, first layer). The bias is in the rows of the nearest word."""
+    second: np.ndarray
+    """(first layer + 1, second layer). The last row is the bias."""
+    outputs: np.ndarray
+    output_bias: np.ndarray
+    cached_states: np.ndarray
+    cached_hidden: np.ndarray
+    cached_scores: np.ndarray
+    activations: np.ndarray
+    active_units: np.ndarray
+    word_bits: int
+    begin_state: int
+    order: int
+    """0 in `no_scorer()`, which must not be called."""
+
+
+@inline_step
+def _field(scorer: NeuralScorer, state: int, distance: int) -> int:
+    return shift_right(state, distance * scorer.word_bits) & ((1 << scorer.word_bits) - 1)
+
+
+@inline_step
+def next_state(scorer: NeuralScorer, state: int, word: int) -> int:
+    """The state after a word, without the cost of scoring it."""
+    kept = state & ((1 << ((scorer.order - 2) * scorer.word_bits)) - 1)
+    return (kept << scorer.word_bits) | (word + 1)
+
+
+@inline_step
+def _first_layer(scorer: NeuralScorer, state: int) -> int:
+    """Fill `activations`, and list the units that are on. Returns their number, rounded up with the bias's unit."""
+    activations, units = scorer.activations, scorer.first.shape[2]
+    for unit in range(units):
+        activations[unit] = 0
+    for distance in range(scorer.order - 1):
+        row = scorer.first[distance, _field(scorer, state, distance)]
+        for unit in range(units):
+            activations[unit] += row[unit]
+    count = 0
+    for unit in range(units):
+        scorer.active_units[np.uint64(count)] = unit
+        count += activations[unit] > 0
+    padding = ROWS_AT_ONCE - count % ROWS_AT_ONCE
+    activations[units] = 1 / padding
+    for extra in range(padding):
+        scorer.active_units[count + extra] = units
+    return count + padding
+
+
+@step
+def _fill_hidden(scorer: NeuralScorer, state: int, slot: int) -> None:
+    hidden, weights, activations = scorer.cached_hidden[slot], scorer.second, scorer.activations
+    for unit in range(len(hidden)):
+        hidden[unit] = 0
+    # Four rows a pass, so that the sums are loaded and stored a quarter as often.
+    for start in range(0, _first_layer(scorer, state), ROWS_AT_ONCE):
+        units = scorer.active_units[start:]
+        a, b, c, d = activations[units[0]], activations[units[1]], activations[units[2]], activations[units[3]]
+        row_a, row_b, row_c, row_d = weights[units[0]], weights[units[1]], weights[units[2]], weights[units[3]]
+        for unit in range(len(hidden)):
+            hidden[unit] += a * row_a[unit] + b * row_b[unit] + c * row_c[unit] + d * row_d[unit]
+    for unit in range(len(hidden)):
+        hidden[unit] = max(hidden[unit], np.float32(0))
+    scorer.cached_states[slot] = state
+
+
+@step
+def _compute_score(scorer: NeuralScorer, state: int, word: int) -> np.float32:
+    slot = mix(state) & (len(scorer.cached_states) - 1)
+    if scorer.cached_states[slot] != state:
+        _fill_hidden(scorer, state, slot)
+    hidden, output, score = scorer.cached_hidden[slot], scorer.outputs[word], scorer.output_bias[word]
+    for unit in range(len(hidden)):
+        score += hidden[unit] * output[unit]
+    return score
+
+
+@step
+def score_word(scorer: NeuralScorer, state: int, word: int) -> tuple[np.float32, int]:
+    """The score of `word` after `state`, and the state after it."""
+    cached = scorer.cached_scores[combine(state, word) & (len(scorer.cached_scores) - 1)]
+    if cached.state != state or cached.word != word:
+        cached.state, cached.word, cached.score = state, word, _compute_score(scorer, state, word)
+    return cached.score, next_state(scorer, state, word)
+
+
+@step
+def score_words(scorer: NeuralScorer, state: int, words: np.ndarray, start: int, end: int) -> tuple[float, int]:
+    """`score_word` over `words[start:end]`."""
+    total = 0.0
+    for position in range(start, end):
+        score, state = score_word(scorer, state, words[position])
+        total += float(score)
+    return total, state
+
+
+@inline_step
+def _is_full(scorer: NeuralScorer, left: int) -> bool:
+    return _field(scorer, left, scorer.order - 2) != 0
+
+
+@step
+def append_word(scorer: NeuralScorer, left: int, right: int, word: int) -> tuple[float, int, int]:
+    """The word's score, and the longer fragment."""
+    score, right = score_word(scorer, right, word)
+    return float(score), left if _is_full(scorer, left) else right, right
+
+
+@step
+def append_fragment(
+    scorer: NeuralScorer, left: int, right: int, next_left: int, next_right: int
+) -> tuple[float, int, int]:
+    """What to add to the two fragments' scores now that the second follows the first, and the joined fragment."""
+    if left == EMPTY:
+        return 0.0, next_left, next_right
+    change, alone = 0.0, NO_CONTEXT
+    for distance in range(scorer.order - 2, -1, -1):
+        word = _field(scorer, next_left, distance) - 1
+        if 0 <= word < len(scorer.outputs):
+            score, left, right = append_word(scorer, left, right, word)
+            estimate, alone = score_word(scorer, alone, word)
+            change += score - float(estimate)
+    return change, left, next_right if _is_full(scorer, next_left) else right

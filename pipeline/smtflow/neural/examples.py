@@ -1,0 +1,57 @@
+"""A text as a network's examples: each word with the words around it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from smtflow.core.ragged import offsets_of
+from smtflow.text.corpus import Sentences
+from smtflow.text.markers import BEGIN_WORD, END_WORD, MARKERS, UNKNOWN_WORD
+
+_FEWEST_OCCURRENCES = 2
+"""Words seen once become the unknown word, which is how the network learns what unknown words are like."""
+
+
+@dataclass(frozen=True)
+class Examples:
+    text: np.ndarray
+    """Word ids, with enough markers between sentences that no window reaches the next one."""
+    positions: np.ndarray
+    """Where the words to predict stand."""
+    window: np.ndarray
+    """Where a word's context stands, relative to it."""
+
+    def __len__(self) -> int:
+        return len(self.positions)
+
+    @property
+    def targets(self) -> np.ndarray:
+        return self.text[self.positions]
+
+    @property
+    def contexts(self) -> np.ndarray:
+        """(examples, window)"""
+        return self.text[self.positions[:, None] + self.window]
+
+    def select(self, rows: np.ndarray | slice) -> "Examples":
+        return Examples(self.text, self.positions[rows], self.window)
+
+
+def examples_of(sentences: Sentences, before: int, after: int) -> Examples:
+    """Each word, and END_WORD after each sentence, with so many words of context on each side."""
+    predicted = np.diff(sentences.offsets) + 1
+    padding = before + after
+    starts = offsets_of(predicted + padding)
+    text = np.full(starts[-1], END_WORD, np.int32)
+    text[starts[:-1, None] + np.arange(before)] = BEGIN_WORD
+    positions = np.arange(predicted.sum()) + np.repeat(before + padding * np.arange(len(predicted)), predicted)
+    text[positions] = np.insert(sentences.ids, sentences.offsets[1:], END_WORD)
+    return Examples(text, positions, np.concatenate([np.arange(-before, 0), np.arange(1, after + 1)]))
+
+
+def choose_words(counts: np.ndarray, most: int) -> tuple[np.ndarray, np.ndarray]:
+    """The words that a network keeps, most frequent first, and every word's id in it. Its ids start with MARKERS."""
+    kept = np.argsort(-counts, kind="stable")[: min(most, np.count_nonzero(counts >= _FEWEST_OCCURRENCES))]
+    ids = np.full(len(counts), UNKNOWN_WORD, np.int32)
+    ids[kept] = len(MARKERS) + np.arange(len(kept))
+    return kept, ids

@@ -13,11 +13,12 @@ import functools
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
+from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import CPUDispatcher
 from numba.core.types.misc import unliteral
 
 from smtflow.core.kernel_cache import KernelCache
-from smtflow.core.progress import log
+from smtflow.core.progress import COMPILING, log
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -33,13 +34,19 @@ _STEP_OPTIONS = {**_OPTIONS, "_nrt": False, "no_cpython_wrapper": True}
 
 @functools.cache
 def _announce_compiling() -> None:
-    log.info("compiling kernels for this machine; this happens once")
+    log.info(COMPILING)
 
 
 class _Compiled(CPUDispatcher):
     def get_call_template(self, args: Any, kws: Any) -> Any:
         # Numba would compile another copy for each constant that a caller passes.
         return super().get_call_template(tuple(unliteral(argument) for argument in args), kws)
+
+
+class _Kernel(_Compiled):
+    def compile(self, signature: Any) -> Any:
+        with global_compiler_lock, self._cache.locked():
+            return super().compile(signature)
 
 
 class _Step(_Compiled):
@@ -56,7 +63,7 @@ class _AnnouncingCache(KernelCache):
 
 
 def kernel(function: Function) -> Function:
-    compiled = _Compiled(function, targetoptions={**_OPTIONS, "_nrt": True, "forceinline": False})
+    compiled = _Kernel(function, targetoptions={**_OPTIONS, "_nrt": True, "forceinline": False})
     compiled._cache = _AnnouncingCache(function)
     return cast(Function, compiled)
 

@@ -2,7 +2,7 @@
 
 Numba's own cache misses edits to a callee in another file, and two writers can corrupt it. Here a module's kernels
 live in a folder named after a hash of that module and of all it imports from the package, under a folder for the
-CPU, the library versions and the compiler settings. Writers take a lock.
+CPU, the library versions and the compiler settings. Each kernel has a lock.
 """
 
 import fcntl
@@ -12,7 +12,8 @@ import os
 import re
 import sys
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -122,10 +123,15 @@ class KernelCache(caching.FunctionCache):
             return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
-        try:
-            self._impl.locator.ensure_cache_path()
-            with (Path(self.cache_path) / "lock").open("w") as lock:
-                fcntl.flock(lock, fcntl.LOCK_EX)
-                super().save_overload(signature, compiled)
-        except OSError:
-            pass
+        with suppress(OSError):
+            super().save_overload(signature, compiled)
+
+    @contextmanager
+    def locked(self) -> Iterator[None]:
+        """Held while a kernel is loaded or compiled, so that a second process waits for it instead of repeating it."""
+        with ExitStack() as held:
+            with suppress(OSError):
+                index = Path(self._cache_file._index_path)
+                index.parent.mkdir(parents=True, exist_ok=True)
+                fcntl.flock(held.enter_context(index.with_suffix(".lock").open("w")), fcntl.LOCK_EX)
+            yield

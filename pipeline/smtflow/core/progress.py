@@ -8,6 +8,8 @@ from contextlib import contextmanager
 
 log = logging.getLogger("smtflow")
 
+COMPILING = "compiling kernels for this machine; this happens once"
+
 _SECONDS_BETWEEN_LINES = 10.0
 
 

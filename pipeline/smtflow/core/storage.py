@@ -9,13 +9,14 @@ CRC-32. Kernels don't check bounds, so everything is verified on opening: a dama
 import json
 import mmap
 import struct
-import zlib
+import sys
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 import numpy.typing as npt
+from zlib_ng.zlib_ng import crc32
 
 from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath, atomic_path, open_raw
@@ -25,6 +26,7 @@ _MAGIC = b"\x89SMTFLOW"
 _TRAILER = struct.Struct("<QI8s")
 _ALIGNMENT = 64
 _BLOCK_BYTES = 1 << 22
+_MAP_NORESERVE = 0x4000 if sys.platform == "linux" else 0  # lets a model be larger than memory and swap
 
 
 class Stored(NamedTuple):
@@ -69,11 +71,11 @@ def save_arrays(
             start, checksum = file.tell(), 0
             for block in _blocks_of(array):
                 file.write(block)
-                checksum = zlib.crc32(block, checksum)
+                checksum = crc32(block, checksum)
             shape = [int(size) for size in array.shape]
             entries[name] = {"dtype": array.dtype.str, "shape": shape, "start": start, "crc32": checksum}
         index = json.dumps({**file_format._asdict(), "metadata": metadata or {}, "arrays": entries}).encode()
-        file.write(index + _TRAILER.pack(len(index), zlib.crc32(index), _MAGIC))
+        file.write(index + _TRAILER.pack(len(index), crc32(index), _MAGIC))
 
 
 def is_stored(path: StrPath) -> bool:
@@ -89,7 +91,7 @@ def load_arrays(path: StrPath, file_format: Format) -> Stored:
     with open_raw(path) as file:
         index = _read_index(file, path, file_format)
         # Copy-on-write, because Numba would compile each kernel again for read-only arrays.
-        memory = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_COPY)
+        memory = mmap.mmap(file.fileno(), 0, flags=mmap.MAP_PRIVATE | _MAP_NORESERVE)
         arrays = {}
         for name, entry in index["arrays"].items():
             try:
@@ -135,7 +137,7 @@ def _checksum(file: BinaryIO, start: int, length: int) -> int:
     file.seek(start)
     checksum = 0
     for done in range(0, length, _BLOCK_BYTES):
-        checksum = zlib.crc32(file.read(min(_BLOCK_BYTES, length - done)), checksum)
+        checksum = crc32(file.read(min(_BLOCK_BYTES, length - done)), checksum)
     return checksum
 
 

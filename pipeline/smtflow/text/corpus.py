@@ -48,6 +48,14 @@ class Corpus:
         positions, offsets = select_rows(self.sentences.offsets, rows)
         return Corpus(Sentences(self.sentences.ids[positions], offsets), self.vocabulary)
 
+    def first(self, count: int) -> "Corpus":
+        """The first sentences, as if the file had ended there: later words are not in the vocabulary."""
+        if count >= len(self):
+            return self
+        offsets = self.sentences.offsets[: count + 1]
+        ids = self.sentences.ids[: offsets[-1]]
+        return Corpus(Sentences(ids, offsets), Vocabulary(self.vocabulary.words[: ids.max(initial=-1) + 1]))
+
     @classmethod
     def from_lines(cls, lines: Iterable[str], vocabulary: Vocabulary | None = None) -> "Corpus":
         """Split lines at white space. New words are added to `vocabulary` if one is given."""
@@ -61,6 +69,9 @@ class Bitext(NamedTuple):
 
     def select(self, rows: np.ndarray) -> "Bitext":
         return Bitext(self.source.select(rows), self.target.select(rows))
+
+    def first(self, count: int) -> "Bitext":
+        return Bitext(self.source.first(count), self.target.first(count))
 
     def trainable(self, max_length: int, max_ratio: float = 9.0) -> np.ndarray:
         """A mask of the pairs that have two sides, within the limits on length and on the ratio of lengths."""

@@ -1,6 +1,6 @@
-"""Rewriting a file line by line, answering a pipe as its lines arrive."""
+"""Writing and rewriting files of lines, answering a pipe as its lines arrive."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 
 from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath, open_output
@@ -12,16 +12,16 @@ _ENOUGH_TO_JUDGE = 20
 """Lines from which to tell unsegmented text from a few long words."""
 
 
-def encode_lines(lines: Iterable[str]) -> bytes:
-    return "".join(line + "\n" for line in lines).encode()
+def write_lines(path: StrPath | None, lines: Iterable[str]) -> None:
+    with open_output(path) as out:
+        out.writelines(f"{line}\n".encode() for line in lines)
 
 
-def rewrite_lines(
-    path: StrPath, output: StrPath | None, reading: Reading, rewrite: Callable[[list[str]], Iterable[str]]
-) -> None:
-    with open_output(output) as out:
-        for block in read_blocks(path, reading):
-            out.write(encode_lines(rewrite(block.lines())))
+def write_blocks(path: StrPath | None, blocks: Iterable[Iterable[str]]) -> None:
+    """Write blocks of lines, sending each on before the next is asked for."""
+    with open_output(path) as out:
+        for lines in blocks:
+            out.write("".join(f"{line}\n" for line in lines).encode())
             out.flush()
 
 
@@ -36,7 +36,7 @@ def tokenize_file(
         tokenized = (line.lower() if lower else line for line in tokenizer.tokenize(lines))
         return map(escape, tokenized) if escaped else tokenized
 
-    rewrite_lines(path, output, reading, tokenize)
+    write_blocks(output, (tokenize(block.lines()) for block in read_blocks(path, reading)))
 
 
 def detokenize_file(
@@ -47,4 +47,4 @@ def detokenize_file(
     def detokenize(lines: list[str]) -> Iterable[str]:
         return (tokenizer.detokenize((unescape(line) if escaped else line).split()) for line in lines)
 
-    rewrite_lines(path, output, reading, detokenize)
+    write_blocks(output, (detokenize(block.lines()) for block in read_blocks(path, reading)))

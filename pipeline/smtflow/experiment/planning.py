@@ -1,0 +1,174 @@
+"""From settings to steps. A step is given only the settings that it uses, so no other change reruns it."""
+
+from dataclasses import replace
+from typing import Any
+
+from smtflow.align.settings import AlignSettings
+from smtflow.core.settings import Settings
+from smtflow.experiment.configuration import Configuration
+from smtflow.experiment.inputs import Input, Inputs, Parallel
+from smtflow.experiment.plan import Step
+from smtflow.experiment.settings import SystemSettings
+
+SIDES = ("source", "target")
+
+_LINES_PER_SHARD = {"tokenize": 500_000, "apply": 2_000_000, "extract": 2_000_000, "decode": 10_000}
+_MOST_SHARDS = 64
+
+Needs = dict[str, list[str]]
+
+
+def plan_steps(configuration: Configuration, inputs: Inputs) -> dict[str, Step]:
+    planner = _Planner(configuration, inputs)
+    needs: Needs = {}
+    for name, system in configuration.experiment.systems.items():
+        planner.system_name = name
+        needs |= {f"{name}/{role}": steps for role, steps in planner.system(system).items()}
+    planner.system_name = None
+    planner.report(needs)
+    return planner.steps
+
+
+def _plain(settings: Settings) -> dict[str, Any]:
+    return settings.model_dump(mode="json")
+
+
+def _source_files(text: Parallel) -> dict[str, list[Input]]:
+    return {"text": [text.source]} | ({"trees": [text.trees]} if text.trees else {})
+
+
+class _Planner:
+    def __init__(self, configuration: Configuration, inputs: Inputs) -> None:
+        self.configuration, self.experiment, self.inputs = configuration, configuration.experiment, inputs
+        self.steps: dict[str, Step] = {}
+        self.system_name: str | None = None
+        self.train_size = inputs.train.source.size + inputs.train.targets[0].size
+        self.bitext: Needs = {
+            "source": [self.corpus("source", _source_files(inputs.train))],
+            "target": [self.corpus("target", {"text": inputs.train.targets})],
+        }
+
+    def add(self, step: Step) -> str:
+        """Plan a step, unless an equal one is planned, and return its name."""
+        planned = self.steps.setdefault(step.name, step)
+        if self.system_name and self.system_name not in planned.systems:
+            planned.systems.append(self.system_name)
+        return step.name
+
+    def add_with_shards(self, step: Step, shard_stage: str, lines: int, least: int = 2) -> str:
+        """Shards get the step's own settings and inputs. With fewer than `least`, the step does their work itself."""
+        count = min(self.experiment.shards or min(_MOST_SHARDS, -(-lines // _LINES_PER_SHARD[shard_stage])), lines)
+        shards = [
+            replace(
+                step,
+                stage=shard_stage,
+                label=f"{step.label} ({shard + 1} of {count})",
+                settings={**step.settings, "shard": [shard, count]},
+                systems=[],
+            )
+            for shard in range(count if count >= least else 0)
+        ]
+        return self.add(replace(step, shards=[self.add(shard) for shard in shards]))
+
+    def corpus(self, side: str, files: dict[str, list[Input]], like: list[str] | None = None) -> str:
+        """Prepare one side of the training text, or more text in the way that `like` learnt."""
+        (text,) = files["text"]
+        settings = {"language": getattr(self.experiment, side), "text": _plain(self.experiment.text)}
+        label = f"monolingual {side}" if like else side
+        step = Step("corpus", label, text.size, settings, {"like": like} if like else {}, files)
+        return self.add(step) if "trees" in files else self.add_with_shards(step, "tokenize", text.lines)
+
+    def monolingual(self, side: str) -> list[str]:
+        text = self.inputs.monolingual.get(side)
+        return [self.corpus(side, {"text": [text]}, like=self.bitext[side])] if text else []
+
+    def system(self, system: SystemSettings) -> Needs:
+        """Plan all of a system's steps, and return those that the report reads."""
+        needs = {"links": [self.alignment(system, aligner) for aligner in system.aligners]}
+        if not self.experiment.translates:
+            return needs
+        needs["grammar"] = [self.grammar(system, needs["links"])]
+        needs["lm"] = [self.lm(system, corpus) for corpus in (*self.bitext["target"], *self.monolingual("target"))]
+        models = {role: steps for role, steps in needs.items() if role != "links"}
+        needs["tune"] = [self.tuning(system, models, run) for run in range(system.tune.runs if self.inputs.dev else 1)]
+        for name, test in self.inputs.tests.items():
+            needs[f"test/{name}"] = [self.translation(name, test, tuned) for tuned in needs["tune"]]
+        return needs
+
+    def first_lines(self, *limits: int | None) -> int:
+        return min(filter(None, (*limits, self.inputs.train.source.lines)))
+
+    def size_of(self, lines: int) -> int:
+        return self.train_size * lines // self.inputs.train.source.lines
+
+    def alignment(self, system: SystemSettings, aligner: AlignSettings) -> str:
+        lines, trained_lines = (
+            self.first_lines(system.train_lines),
+            self.first_lines(system.train_lines, system.aligner_lines),
+        )
+        label = f"{self.system_name} ({aligner.preset})" if len(system.aligners) > 1 else str(self.system_name)
+        settings = {"align": _plain(aligner), "lines": trained_lines}
+        training = Step("align", label, self.size_of(trained_lines), settings, dict(self.bitext))
+        if trained_lines == lines:
+            return self.add(training)
+        needs = {**self.bitext, "aligner": [self.add(replace(training, stage="aligner"))]}
+        return self.add_with_shards(Step("align", label, training.size, {"lines": lines}, needs), "apply", lines)
+
+    def grammar(self, system: SystemSettings, links: list[str]) -> str:
+        lines = self.first_lines(system.train_lines)
+        settings = {
+            "rules": {**_plain(system.extract), "grammar": system.grammar},
+            "lines": lines,
+            "max_length": min(aligner.max_length for aligner in system.aligners),
+        }
+        step = Step("grammar", str(self.system_name), self.size_of(lines), settings, {**self.bitext, "links": links})
+        return self.add_with_shards(step, "extract", lines)
+
+    def lm(self, system: SystemSettings, corpus: str) -> str:
+        text = self.steps[corpus]
+        return self.add(Step("lm", f"of {text.label}", text.size, _plain(system.lm), {"text": [corpus]}))
+
+    def tuning(self, system: SystemSettings, models: Needs, run: int) -> str:
+        dev = self.inputs.dev
+        settings = {
+            "grammar": system.grammar,
+            "search": _plain(system.search),
+            "moses": self.configuration.moses if system.decoder == "moses" else None,
+            # Run 2 is the same whether 2 or 3 runs are asked for.
+            "tune": {**_plain(system.tune), "runs": 1, "seed": system.tune.seed + run},
+            "encoding": self.experiment.text.encoding,
+        }
+        files = {**_source_files(dev), "references": dev.targets} if dev else {}
+        label = f"{self.system_name}, run {run + 1}" if system.tune.runs > 1 else str(self.system_name)
+        model_size = sum(self.steps[name].size for names in models.values() for name in names)
+        size = dev.source.size if dev else 0
+        return self.add(Step("tune", label, size, settings, {**self.bitext, **models}, files, model_size=model_size))
+
+    def translation(self, name: str, test: Parallel, tuned: str) -> str:
+        system = self.steps[tuned]
+        step = Step(
+            "translate",
+            f"{name} with {system.label}",
+            test.source.size,
+            {"encoding": self.experiment.text.encoding},
+            {"system": [tuned]},
+            _source_files(test),
+            model_size=system.model_size,
+        )
+        return self.add_with_shards(step, "decode", test.source.lines)
+
+    def report(self, needs: Needs) -> None:
+        settings = {
+            "experiment": _plain(self.experiment) | {"score": _plain(self.configuration.score)},
+            "order": list(self.experiment.systems),
+            "sweep_points": self.configuration.sweep_points,
+            "data": [
+                {"role": role, "path": file.path, "sha256": file.sha256, "lines": file.lines}
+                for role, file in self.inputs.by_setting.items()
+            ],
+        }
+        files = {"gold_links": [self.inputs.gold_links]} if self.inputs.gold_links else {}
+        for name, test in self.inputs.tests.items():
+            files |= {f"source/{name}": [test.source], f"references/{name}": test.targets}
+        systems = list(self.experiment.systems)
+        self.add(Step("report", "", self.train_size, settings, {**self.bitext, **needs}, files, systems=systems))

@@ -1,0 +1,188 @@
+"""The settings of an experiment, composed from those of the stages."""
+
+import re
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, model_validator
+
+from smtflow.align.settings import AlignSettings
+from smtflow.core.settings import Settings
+from smtflow.decode.settings import SearchSettings
+from smtflow.grammar.settings import ExtractSettings
+from smtflow.lm.settings import LmSettings, NeuralLmSettings
+from smtflow.metrics.settings import ScoreSettings
+from smtflow.text.settings import TextSettings
+from smtflow.tune.settings import TuneSettings
+
+
+def _check_name(name: str) -> str:
+    if not re.fullmatch(r"\w[\w.+-]{0,79}", name):
+        raise ValueError(f"{name!r} can't name a folder; use up to 80 letters, digits and . _ + -")
+    return name
+
+
+def _shape(value: Any) -> str:
+    return "[many]" if isinstance(value, list) else "[one]"
+
+
+Name = Annotated[str, AfterValidator(_check_name)]
+Language = Annotated[str, Field(pattern=r"^\w[\w-]*$")]
+
+
+class DataFile(Settings):
+    """A path, relative to the configuration, or `{url: …, sha256: …}`. Files may be compressed."""
+
+    path: str | None = None
+    """A local file."""
+    url: str | None = Field(None, pattern="^https?://")
+    """Downloaded into the run folder before any job starts."""
+    sha256: str | None = Field(None, pattern="^[0-9a-fA-F]{64}$")
+    """The file's checksum. A download must have one."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_path(cls, value: Any) -> Any:
+        if isinstance(value, str | int):
+            return {"url" if re.match("https?://", str(value)) else "path": str(value)}
+        return value
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if (self.path is None) == (self.url is None):
+            raise ValueError("give either a path or a url")
+        if self.url and not self.sha256:
+            raise ValueError("a download needs its checksum; write {url: …, sha256: …}")
+        return self
+
+
+class ParallelText(Settings):
+    """Two sides that match line by line, or just the path of one file that holds both."""
+
+    source: DataFile | None = None
+    """One sentence a line."""
+    target: Annotated[
+        Annotated[DataFile, Tag("[one]")] | Annotated[list[DataFile], Tag("[many]")], Discriminator(_shape)
+    ] = []  # noqa: RUF012 (pydantic copies it)
+    """Their translations. A dev or test set may list several references."""
+    file: DataFile | None = None
+    """Both sides in one file: `source ||| target` lines, TSV or TMX."""
+    source_trees: DataFile | None = None
+    """Parses of the source side, in Penn brackets or CoNLL-U. Their leaves are then its tokens."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_one_file(cls, value: Any) -> Any:
+        return {"file": value} if isinstance(value, str) or (isinstance(value, dict) and "url" in value) else value
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if (self.source or self.targets) if self.file else not (self.source and self.targets):
+            raise ValueError("give source and target, or one file that holds both")
+        if self.file and self.source_trees:
+            raise ValueError("source_trees needs the source as a file of its own; give source and target")
+        return self
+
+    @property
+    def targets(self) -> list[DataFile]:
+        return self.target if isinstance(self.target, list) else [self.target]
+
+
+class MonolingualText(Settings):
+    source: DataFile | None = None
+    """For word similarity."""
+    target: DataFile | None = None
+    """For a second n-gram model, the neural language model and word similarity."""
+
+
+class Data(Settings):
+    train: ParallelText
+    """What is aligned, and what rules and the language model are learnt from."""
+    dev: ParallelText | None = None
+    """What weights are tuned on. Without dev and test sets a run stops after alignment."""
+    test: dict[Name, ParallelText] = Field(default_factory=dict)
+    """Test sets by name."""
+    gold_links: DataFile | None = None
+    """True links for the first lines of `train`: `i-j` and `i?j`, `ipj`, `i-j-P`, or NAACL's `line i j S`."""
+    gold_one_based: bool = False
+    """The gold links count words from 1."""
+    gold_swapped: bool = False
+    """The gold links give the target word first."""
+    monolingual: MonolingualText = MonolingualText()
+    """More text in either language."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if len(self.train.targets) > 1:
+            raise ValueError("train has one target; join the files or name one")
+        return self
+
+    @property
+    def sets(self) -> dict[str, ParallelText]:
+        """All parallel text, by its place in the configuration."""
+        dev = {"dev": self.dev} if self.dev else {}
+        return {"train": self.train, **dev, **{f"test.{name}": test for name, test in self.test.items()}}
+
+
+class SystemSettings(Settings):
+    align: Annotated[
+        Annotated[AlignSettings, Tag("[one]")] | Annotated[list[AlignSettings], Field(min_length=1), Tag("[many]")],
+        Discriminator(_shape),
+    ] = AlignSettings()
+    """An aligner, or a list of them whose phrase pairs are joined. Alignment figures are the first one's."""
+    train_lines: int | None = Field(None, ge=1)
+    """Use only the first lines of `train`. Language models and word similarity still see all text."""
+    aligner_lines: int | None = Field(None, ge=1)
+    """Train the aligner on the first lines only, and apply it to the rest in shards. For very large corpora."""
+    grammar: Literal["phrase", "hiero", "tree"] = "phrase"
+    """Phrase pairs, hierarchical rules, or tree-to-string rules, which need `source_trees`."""
+    extract: ExtractSettings = ExtractSettings()
+    """Phrase and Hiero rules."""
+    lm: LmSettings = LmSettings()
+    """The n-gram language model."""
+    neural_lm: NeuralLmSettings | None = None
+    """A neural language model beside it."""
+    decoder: Literal["smtflow", "moses"] = "smtflow"
+    """`moses` tunes and tests with the real Moses."""
+    search: SearchSettings = SearchSettings()
+    """The decoder's limits."""
+    tune: TuneSettings = TuneSettings()
+    """How weights are tuned."""
+    sweep: dict[str, Annotated[list[Any], Field(min_length=1)]] = Field(default_factory=dict)
+    """Settings to vary, such as `{align.l0.alpha: [10, 50]}`. Each combination becomes a system."""
+
+    @property
+    def aligners(self) -> list[AlignSettings]:
+        return self.align if isinstance(self.align, list) else [self.align]
+
+
+class Experiment(Settings):
+    source: Language
+    """The code of the language translated from."""
+    target: Language
+    """The code of the language translated into."""
+    title: str | None = None
+    """The report's heading."""
+    description: str | None = None
+    """A sentence or two under it."""
+    data: Data
+    """The corpora."""
+    data_folder: str = "."
+    """What the paths under `data` are relative to. `smtflow run --data` overrides it."""
+    text: TextSettings = TextSettings()
+    """How raw text becomes tokens."""
+    defaults: Annotated[dict[str, Any], BeforeValidator(lambda value: value or {})] = Field(default_factory=dict)
+    """What every system starts from: any of a system's settings."""
+    systems: dict[Name, SystemSettings] = Field(min_length=1)
+    """Systems by name. The first is the baseline."""
+    score: ScoreSettings = ScoreSettings()
+    """Metrics and significance."""
+    moses: str = "moses"
+    """The Moses binary for `decoder: moses`: a name on PATH, or a path."""
+    memory_mb: int = Field(1000, ge=10)
+    """Each job's budget for sorting and tables, past which it works through the disk. Results don't depend on it."""
+    shards: int | None = Field(None, ge=1, le=1000)
+    """Jobs to split tokenizing, extraction and decoding into; by default, by size. Results don't depend on it."""
+
+    @property
+    def translates(self) -> bool:
+        return bool(self.data.dev or self.data.test)

@@ -1,0 +1,46 @@
+"""The models that a decoder loads: rules and language models."""
+
+from smtflow.align.links import Links, read_links
+from smtflow.core.progress import log
+from smtflow.experiment import names
+from smtflow.experiment.job import Job
+from smtflow.experiment.steps.training_data import training_bitext
+from smtflow.grammar.settings import GrammarSettings
+from smtflow.lm.settings import LmSettings
+from smtflow.text.corpus import Bitext
+
+
+def extract(job: Job) -> None:
+    from smtflow.grammar.build import extract_shard
+
+    settings, path = GrammarSettings(**job.settings["rules"]), job.folder / names.RULES
+    shard, shards = job.settings["shard"]
+    extract_shard(*_aligned_pairs(job), settings, path, shard, shards, job.threads, job.plan.memory_mb)
+
+
+def grammar(job: Job) -> None:
+    from smtflow.grammar.build import build_grammar
+    from smtflow.grammar.moses.writing import write_glue_grammar
+    from smtflow.grammar.store import load_rules
+
+    settings, path = GrammarSettings(**job.settings["rules"]), job.folder / names.RULES
+    build_grammar(*_aligned_pairs(job), settings, path, job.threads, job.plan.memory_mb, job.from_shards(names.RULES))
+    if settings.grammar == "hiero":
+        write_glue_grammar(job.folder / names.GLUE)
+    store = load_rules(path)
+    job.figures.update(rules=len(store), scores=store.score_count, reordering_scores=store.reordering_count)
+
+
+def lm(job: Job) -> None:
+    from smtflow.lm.estimation import estimate_lm
+
+    texts, settings = job.all_from("text", names.TEXT), LmSettings(**job.settings)
+    estimate_lm(texts, job.folder / names.NGRAMS, settings, job.threads, job.plan.memory_mb)
+
+
+def _aligned_pairs(job: Job) -> tuple[Bitext, list[Links]]:
+    bitext = training_bitext(job)
+    kept = bitext.trainable(job.settings["max_length"])
+    log.info("left out %d of %d pairs as empty, too long or lopsided", len(kept) - kept.sum(), len(kept))
+    link_sets = [read_links(path, bitext).select(kept) for path in job.all_from("links", names.LINKS)]
+    return bitext.select(kept), link_sets

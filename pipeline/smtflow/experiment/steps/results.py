@@ -1,0 +1,126 @@
+"""The last step: scoring all systems, and publishing `results.json`, `report.html` and `systems/`."""
+
+import json
+import platform
+import shutil
+from importlib import metadata
+from typing import Any, cast
+
+import numpy as np
+
+from smtflow import __version__
+from smtflow.align.gold import GoldLinks, read_gold
+from smtflow.align.links import read_links
+from smtflow.core.files import write_text
+from smtflow.experiment import names
+from smtflow.experiment.job import Job
+from smtflow.experiment.steps.training_data import training_bitext
+from smtflow.experiment.steps.views import write_view
+from smtflow.metrics.alignment import describe_links
+from smtflow.metrics.settings import ScoreSettings, TargetText
+from smtflow.metrics.translation import score_lines
+from smtflow.report.examples import alignment_examples, changed_sentences
+from smtflow.report.page import write_report
+from smtflow.report.results import FORMAT, AlignmentResults, Results, StageCost, SystemResults
+from smtflow.text.reading import VERBATIM, Reading, read_lines
+
+_LIBRARIES = ("numba", "numpy", "sacrebleu", "sacremoses", "snakemake")
+
+
+def report(job: Job) -> None:
+    # The published files are about to be this plan's, so any other plan's report is no longer done.
+    for other in job.folder.parent.glob("report-*"):
+        if other != job.folder:
+            shutil.rmtree(other)
+    experiment = job.settings["experiment"]
+    results = Results(
+        format=FORMAT,
+        systems={name: _system_results(job, name) for name in job.step.systems},
+        source=experiment["source"],
+        target=experiment["target"],
+        settings={key: experiment[key] for key in ("text", "score")},
+        data=job.settings["data"],
+        versions={"smtflow": __version__, "python": platform.python_version()}
+        | {library: metadata.version(library) for library in _LIBRARIES},
+        stages=_stage_costs(job),
+    )
+    results.update(cast(Results, {key: experiment[key] for key in ("title", "description") if experiment[key]}))
+    _add_alignment_results(job, results)
+    for test in experiment["data"]["test"]:
+        _add_test_results(job, test, results)
+    for name in job.step.systems:
+        write_view(job, name)
+    write_text(job.plan.folder / "results.json", json.dumps(results, indent=1) + "\n")
+    write_report(results, job.plan.folder / "report.html")
+
+
+def _outcomes(job: Job, system: str, role: str) -> list[dict[str, Any]]:
+    return [job.plan.outcome(step) for step in job.step.needs.get(f"{system}/{role}", [])]
+
+
+def _system_results(job: Job, name: str) -> SystemResults:
+    experiment = job.settings["experiment"]
+    figures = {"alignment_seconds": sum(outcome["cost"]["seconds"] for outcome in _outcomes(job, name, "links"))}
+    for outcome in _outcomes(job, name, "grammar"):
+        figures["rules"] = outcome["figures"]["rules"]
+    first_runs = [_outcomes(job, name, f"test/{test}")[0] for test in experiment["data"]["test"]]
+    if first_runs:
+        figures["decoding_seconds"] = round(sum(run["figures"]["decoding_seconds"] for run in first_runs), 2)
+    results = SystemResults(figures=figures, settings=experiment["systems"][name])
+    if histories := [outcome["figures"]["history"] for outcome in _outcomes(job, name, "tune") if outcome["figures"]]:
+        results["tuning"] = histories
+    if name in job.settings["sweep_points"]:
+        results["sweep"] = job.settings["sweep_points"][name]
+    return results
+
+
+def _stage_costs(job: Job) -> list[StageCost]:
+    return [
+        cast(StageCost, {"stage": step.stage, "systems": step.systems, **job.plan.outcome(name)["cost"]})
+        for name, step in job.plan.steps.items()
+        if step.stage != "report" and job.plan.done_file(name).exists()
+    ]
+
+
+def _add_alignment_results(job: Job, results: Results) -> None:
+    bitext, data = training_bitext(job), job.settings["experiment"]["data"]
+    gold: GoldLinks | None = None
+    if "gold_links" in job.step.files:
+        gold = read_gold(job.file("gold_links").path, bitext, data["gold_one_based"], data["gold_swapped"])
+    shown = {}
+    for name, system in results["systems"].items():
+        links = read_links(job.all_from(f"{name}/links", names.LINKS)[0])
+        covered = np.arange(min(links.sentence_count, gold.sure.sentence_count if gold else 0))
+        described = describe_links(links, bitext.first(links.sentence_count), gold and gold.select(covered))
+        system["alignment"] = cast(AlignmentResults, described | _distributions(_outcomes(job, name, "links")[0]))
+        if gold and len(covered) == gold.sure.sentence_count:
+            shown[name] = links.select(covered)
+    if gold and shown:
+        results["alignment_examples"] = alignment_examples(bitext, gold.sure, gold.possible, shown)
+
+
+def _distributions(outcome: dict[str, Any]) -> dict[str, Any]:
+    hmm = outcome["figures"].get("forward") or {}
+    if "jumps" not in hmm:
+        return {}
+    first_positions = hmm["first_position"]
+    return {
+        "jumps": {"values": hmm["jump_widths"], "probabilities": hmm["jumps"]},
+        "first_positions": {"values": list(range(len(first_positions))), "probabilities": first_positions},
+    }
+
+
+def _add_test_results(job: Job, test: str, results: Results) -> None:
+    experiment = job.settings["experiment"]
+    text = experiment["text"]
+    reading = Reading(text["encoding"], text["normalize"])
+    references = [list(file.read(reading)) for file in job.step.files[f"references/{test}"]]
+    runs = {
+        name: [list(read_lines(path, VERBATIM)) for path in job.all_from(f"{name}/test/{test}", names.TRANSLATION)]
+        for name in job.step.systems
+    }
+    target = TargetText(experiment["target"], lowercase=text["case"] == "lower", segmented=not text["tokenize"])
+    for name, scores in score_lines(runs, references, ScoreSettings(**experiment["score"]), target).items():
+        results["systems"][name].setdefault("tests", {})[test] = scores
+    sources, first_runs = list(job.file(f"source/{test}").read(reading)), {name: runs[name][0] for name in runs}
+    results.setdefault("sentence_examples", {})[test] = changed_sentences(sources, references[0], first_runs)

@@ -1,0 +1,86 @@
+"""Tuning a system, and translating a test set with it."""
+
+import time
+
+import numpy as np
+
+from smtflow.core.progress import progress
+from smtflow.decode.config import DecoderConfig, new_config
+from smtflow.decode.loading import load_decoder
+from smtflow.decode.settings import SearchSettings
+from smtflow.experiment import names
+from smtflow.experiment.inputs import Input
+from smtflow.experiment.job import Job
+from smtflow.experiment.sources import read_sources
+from smtflow.experiment.system import System, decoder_input, write_system
+from smtflow.text.preparation import Preparation
+from smtflow.text.reading import Reading
+from smtflow.text.streams import write_lines
+from smtflow.tune.settings import TuneSettings
+
+
+def tune(job: Job) -> None:
+    text_models = job.one_from("source", names.TEXT_MODEL), job.one_from("target", names.TEXT_MODEL)
+    config = _untuned(job)
+    if "references" in job.step.files:
+        config = _tuned(job, config, *map(Preparation.load, text_models))
+    write_system(job.folder, config, text_models)
+
+
+def translate(job: Job) -> None:
+    if job.step.shards:
+        job.join_shards(names.TRANSLATION)
+        seconds = sum(job.plan.outcome(shard)["figures"]["decoding_seconds"] for shard in job.step.shards)
+        job.figures["decoding_seconds"] = seconds
+    else:
+        _translate_lines(job, 0, job.file("text").lines)
+
+
+def decode(job: Job) -> None:
+    _translate_lines(job, *job.share_of(job.file("text").lines))
+
+
+def _untuned(job: Job) -> DecoderConfig:
+    grammar, rules = job.settings["grammar"], job.one_from("grammar", names.RULES)
+    table = job.plan.outcome(job.step.needs["grammar"][0])["figures"]
+    return new_config(
+        grammar,
+        rules,
+        job.all_from("lm", names.NGRAMS),
+        SearchSettings(**job.settings["search"]),
+        score_count=table["scores"],
+        reordering=rules if table["reordering_scores"] else None,
+        glue=job.one_from("grammar", names.GLUE) if grammar == "hiero" else None,
+        moses=job.settings["moses"],
+    )
+
+
+def _tuned(job: Job, config: DecoderConfig, source: Preparation, target: Preparation) -> DecoderConfig:
+    from smtflow.tune import tuning
+    from smtflow.tune.history import best_weights
+
+    reading = Reading(job.settings["encoding"], source.settings.normalize)
+
+    def reference(text: Input) -> list[str]:
+        return [line for block in read_sources(target, text, None, reading) for line in block.prepared_text(target)]
+
+    blocks = read_sources(source, job.file("text"), job.trees, reading)
+    sentences = [line for block in blocks for line in decoder_input(config, source, block)]
+    references = [reference(text) for text in job.step.files["references"]]
+    settings = TuneSettings(**job.settings["tune"])
+    history = tuning.tune(load_decoder(config, job.threads), sentences, references, settings, 0, job.threads)
+    job.figures["history"] = history
+    return config.with_weights(np.array(best_weights(history)))
+
+
+def _translate_lines(job: Job, start: int, end: int) -> None:
+    system = System(job.plan.step_folder(job.step.needs["system"][0]), job.threads)
+    reading, translations = system.reading(job.settings["encoding"]), []
+    started = time.perf_counter()
+    with progress("translating", end - start) as advance:
+        blocks = read_sources(system.source, job.file("text"), job.trees, reading, start, end)
+        for lines in system.translate(blocks, job.file("text").path, start + 1):
+            translations += lines
+            advance(len(lines))
+    job.figures["decoding_seconds"] = time.perf_counter() - started
+    write_lines(job.folder / names.TRANSLATION, translations)

@@ -1,0 +1,18 @@
+use rule corpus as extract with:
+    wildcard_constraints:
+        step=r"extract-\w+",
+
+
+use rule corpus as grammar with:
+    wildcard_constraints:
+        step=r"grammar-\w+",
+
+
+use rule corpus as lm with:
+    wildcard_constraints:
+        step=r"lm-\w+",
+
+
+use rule corpus as neural_lm with:
+    wildcard_constraints:
+        step=r"neural_lm-\w+",

@@ -20,7 +20,7 @@ from smtflow.text.corpus import Sentences
 
 WORDS, CLASSES = 6, 3
 SIDES = Sides(*[np.arange(WORDS + 1, dtype=np.int32) % CLASSES] * 2, CLASSES, np.arange(WORDS + 1) % 2)
-SETTINGS = AlignSettings(preset="giza", max_length=30, fertility={"p0": None})
+SETTINGS = AlignSettings(preset="giza", max_length=30, fertility={"p0": None, "cutoff": 0})
 SEEDS = st.integers(0, 10**6)
 
 
@@ -148,14 +148,14 @@ def test_counts_are_those_of_the_summits_neighbourhood(kind, seed, words, given_
     oracle = Oracle(model, batch)
     shares = oracle.shares(oracle.neighbourhood(tuple(model.best(batch)[0].tolist())))
     posteriors, counts = model.expect(batch)
-    assert posteriors == pytest.approx(oracle.posteriors(shares), abs=1e-4)
+    assert posteriors == pytest.approx(oracle.posteriors(shares), abs=1e-5)
     expected = {name: np.zeros_like(getattr(counts, name)) for name in ("fertilities", "heads", "tails")}
     for alignment, share in shares.items():
         expected["fertilities"][range(given_words), [alignment.count(i + 1) for i in range(given_words)]] += share
-        for name, place in oracle.jumps(alignment) if kind is Model4 and share > 1e-3 else ():
+        for name, place in oracle.jumps(alignment) if kind is Model4 else ():
             expected[name][place] += share
     for name, table in expected.items():
-        assert np.abs(getattr(counts, name) - table).max(initial=0) < 2e-3
+        assert np.abs(getattr(counts, name) - table).max(initial=0) < 1e-5
 
 
 @pytest.mark.parametrize("kind", [Model2, Model3, Model4])

@@ -3,6 +3,9 @@
 With `N` counting class bigrams and `n` classes, the log-likelihood is `Σ N log N − 2 Σ n log n` and a constant. The
 exchange algorithm (Kneser and Ney 1993; Och 1999) takes each word out of its class in turn and puts it where that
 sum gains most. The sentence boundary has a class of its own.
+
+The frequent words decide which optimum is reached, so they are first placed on their own, with fading noise added to
+their gains. This does the work of mkcls's threshold accepting in a small part of its time.
 """
 
 import math
@@ -15,6 +18,8 @@ from smtflow.core.ragged import offsets_of
 from smtflow.core.threads import chunk_ranges, ordered_map
 from smtflow.text.corpus import Bitext, Corpus
 
+_NOISY_WORDS = 1000
+_NOISE_LEVELS = np.linspace(2, 0, 30, endpoint=False)  # nats a token
 _MAX_PASSES = 30
 _SETTLED = 1e-4  # nats a token gained in a pass
 _TABULATED = 1 << 16
@@ -47,18 +52,15 @@ def bitext_classes(bitext: Bitext, count: int, threads: int | None = None) -> tu
 
 
 def word_classes(corpus: Corpus, count: int, runs: int = 1, threads: int | None = 1) -> np.ndarray:
-    """An `int32` class below `count` for each word of the vocabulary: the best of `runs` from different starts."""
+    """An `int32` class below `count` for each word of the vocabulary: the best of `runs` with different noise."""
     bigrams = _count_bigrams(corpus)
     frequencies = corpus.word_counts()
     by_frequency = np.argsort(-frequencies, kind="stable")
 
     def optimize(run: int) -> tuple[float, np.ndarray]:
         classes = np.full(len(frequencies) + 1, count, np.int32)
-        ranks = np.arange(len(frequencies))
-        classes[by_frequency] = (
-            np.minimum(ranks, count - 1) if run == 0 else np.random.default_rng(run).permutation(ranks) % count
-        )
-        return _exchange(bigrams, by_frequency[: np.count_nonzero(frequencies)], classes, count), classes[:-1]
+        classes[by_frequency] = np.minimum(np.arange(len(frequencies)), count - 1)
+        return _exchange(bigrams, by_frequency[: np.count_nonzero(frequencies)], classes, count, run), classes[:-1]
 
     return max(ordered_map(optimize, range(runs), threads), key=lambda result: result[0])[1]
 
@@ -84,15 +86,19 @@ def _count_bigrams(corpus: Corpus) -> _Bigrams:
     )
 
 
-def _exchange(bigrams: _Bigrams, words: np.ndarray, classes: np.ndarray, count: int) -> float:
+def _exchange(bigrams: _Bigrams, words: np.ndarray, classes: np.ndarray, count: int, seed: int) -> float:
     """Improve `classes` until they settle, and return the log-likelihood less its constant."""
     rows = np.repeat(np.arange(len(bigrams.offsets) - 1), np.diff(bigrams.offsets))
     shape = (2, count + 1, count + 1)
     cells = np.ravel_multi_index((rows % 2, classes[bigrams.neighbours], classes[rows // 2]), shape)
     pairs = np.bincount(cells, bigrams.counts, math.prod(shape)).astype(np.int64).reshape(shape)
     tally = _Tally(pairs, _x_log_x(pairs), pairs[_AFTER].sum(axis=0), _x_log_x(np.arange(_TABULATED)))
+    random = np.random.default_rng(seed)
+    for noise_level in _NOISE_LEVELS:
+        noise = noise_level * random.random((_NOISY_WORDS, count))
+        _exchange_each(bigrams, words[:_NOISY_WORDS], classes, tally, noise)
     for _ in range(_MAX_PASSES):
-        if _exchange_each(bigrams, words, classes, tally) <= _SETTLED * tally.sizes.sum():
+        if _exchange_each(bigrams, words, classes, tally, np.empty((0, count))) <= _SETTLED * tally.sizes.sum():
             break
     return float(tally.terms[_AFTER].sum() - 2 * _x_log_x(tally.sizes).sum())
 
@@ -102,16 +108,21 @@ def _x_log_x(counts: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def _exchange_each(bigrams: _Bigrams, words: np.ndarray, classes: np.ndarray, tally: _Tally) -> float:
-    """One pass over `words`. Returns what it gained."""
+def _exchange_each(
+    bigrams: _Bigrams, words: np.ndarray, classes: np.ndarray, tally: _Tally, noise: np.ndarray
+) -> float:
+    """One pass over `words`, the first of which have a row of `noise`. Returns what it gained."""
     around = np.empty((2, len(tally.sizes)), np.int64)
     gains = np.empty(len(tally.sizes) - 1)
     gained = 0.0
-    for word in words:
+    for rank, word in enumerate(words):
         frequency, repeats = _count_around(bigrams, word, classes, around)
         old = best = int(np.int64(classes[word]))
         _shift(tally, around, frequency, repeats, old, -1)
         _gains_of_joining(tally, around, frequency, repeats, gains)
+        if rank < len(noise):
+            for candidate in range(len(gains)):
+                gains[candidate] += frequency * noise[rank, candidate]
         for candidate in range(len(gains)):
             if gains[candidate] > gains[best] + 1e-6:
                 best = candidate

@@ -26,7 +26,8 @@ Symmetrization = Literal[
 COUNTING_METHODS = ("cla", "heuristic")
 MODEL_NAMES = ("ibm1", "ibm2", "hmm", "ibm3", "ibm4")
 
-_GIZA = {"method": "separate", "word_classes": 50, "hmm": {"null_probability": 0.4}}
+# GIZA++ gives NULL a weight of 0.4 beside jumps that sum to 1.
+_GIZA = {"method": "separate", "word_classes": 50, "hmm": {"null_probability": 0.286}}
 PRESETS: dict[str, dict[str, Any]] = {
     "default": {
         "method": "joint",
@@ -85,7 +86,7 @@ class HmmSettings(Settings):
 
 
 class FertilitySettings(Settings):
-    """Models 3 and 4. The defaults are those that Moses gives to GIZA++."""
+    """Models 3 and 4. The defaults but for `cutoff` are those that Moses gives to GIZA++."""
 
     p0: float | None = Field(0.999, ge=1e-6, le=1 - 1e-6)
     """The probability that a word brings no extra word from NULL with it; null to learn it."""
@@ -93,6 +94,8 @@ class FertilitySettings(Settings):
     """How many counts from the fertilities of all words of the same length are added to each word's."""
     jump_smoothing: float = Field(0.4, ge=1e-3, le=1)
     """The weight of the uniform distribution in each of Model 4's jumps."""
+    cutoff: float = Field(1e-3, ge=0, le=1)
+    """Model 4 doesn't count alignments that are this much less likely than the best one. Lower is slower."""
 
 
 class AlignSettings(Settings):

@@ -38,6 +38,8 @@ class Tables(NamedTuple):
     tails: np.ndarray
     """By width and the word's class."""
     smoothing: float
+    cutoff: float
+    """Model 4 needn't count a neighbour that is this much less likely than the summit."""
 
 
 class Pair(NamedTuple):
@@ -50,7 +52,7 @@ class Pair(NamedTuple):
 
 
 class Cepts(NamedTuple):
-    """An alignment, and what `survey` derives from it. All but `columns` are by column, with one more for the end."""
+    """An alignment, and what `survey` derives from it. All but `columns` are by column."""
 
     columns: np.ndarray
     sizes: np.ndarray
@@ -64,7 +66,7 @@ class Cepts(NamedTuple):
     before: np.ndarray
     """The nearest column with words to the left, or 0."""
     after: np.ndarray
-    """The nearest column with words to the right, or the end."""
+    """The nearest column with words to the right, or the number of columns."""
     head_jump: np.ndarray
     """The probability of the head's jump, or 1."""
     all_jumps: np.ndarray
@@ -75,9 +77,9 @@ class Cepts(NamedTuple):
 
 def new_cepts(generated_length: int, given_length: int) -> Cepts:
     """Room for pairs of up to these lengths."""
-    sizes, centres, before, after = np.zeros((4, given_length + 2), np.int64)
-    growth, shrinkage, head_jump, all_jumps, headroom = np.ones((5, given_length + 2))
-    columns, members = np.zeros(generated_length, np.int64), np.zeros((given_length + 2, FERTILITIES), np.int64)
+    sizes, centres, before, after = np.zeros((4, given_length + 1), np.int64)
+    growth, shrinkage, head_jump, all_jumps, headroom = np.ones((5, given_length + 1))
+    columns, members = np.zeros(generated_length, np.int64), np.zeros((given_length + 1, FERTILITIES), np.int64)
     return Cepts(columns, sizes, members, growth, shrinkage, centres, before, after, head_jump, all_jumps, headroom)
 
 
@@ -152,13 +154,13 @@ def survey(tables: Tables, pair: Pair, cepts: Cepts) -> None:
         cepts.shrinkage[column] = 1 / _growth(tables, pair, column, size - 1) if size > 0 else 0.0
     if tables.model == MODEL_4:
         _survey_jumps(tables, pair, cepts)
+        _survey_headroom(tables, pair, cepts)
 
 
 @inline_step
 def _survey_jumps(tables: Tables, pair: Pair, cepts: Cepts) -> None:
-    end = len(pair.given) + 1
     cepts.centres[0], before = NO_WORD, 0
-    for column in range(1, end):
+    for column in range(1, len(pair.given) + 1):
         cepts.before[column], cepts.head_jump[column], cepts.all_jumps[column] = before, 1.0, 1.0
         if cepts.sizes[column] > 0:
             position_sum = cepts.members[column, 0]
@@ -170,11 +172,21 @@ def _survey_jumps(tables: Tables, pair: Pair, cepts: Cepts) -> None:
                 position_sum += word
             cepts.all_jumps[column], cepts.centres[column] = product, centre_of(position_sum, cepts.sizes[column])
             before = column
-    cepts.head_jump[end], after = 1.0, end
-    for column in range(end - 1, 0, -1):
-        cepts.after[column], cepts.headroom[column] = after, 1 / (cepts.all_jumps[column] * cepts.head_jump[after])
+
+
+@inline_step
+def _survey_headroom(tables: Tables, pair: Pair, cepts: Cepts) -> None:
+    """At best, every jump that a change touches gets the highest probability there is; or NULL takes one away."""
+    highest = 1 - tables.smoothing + tables.smoothing / max(len(pair.weights) - 1, 1)
+    cepts.headroom[0] = 1 / highest
+    after, next_headroom = len(pair.given) + 1, 1.0
+    for column in range(len(pair.given), 0, -1):
+        headroom = next_headroom / cepts.all_jumps[column]
+        for _ in range(cepts.sizes[column]):
+            headroom *= highest
+        cepts.after[column], cepts.headroom[column] = after, headroom
         if cepts.sizes[column] > 0:
-            after = column
+            after, next_headroom = column, highest / cepts.head_jump[column]
 
 
 @step

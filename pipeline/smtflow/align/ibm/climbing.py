@@ -29,8 +29,6 @@ from smtflow.align.model import Batch, Sides
 from smtflow.core.jit import inline_step, kernel, step
 
 _IMPROVEMENT = 1.00001
-_LEAST_RATIO = 1e-5  # Model 4 may leave neighbours below this out of all counts
-_LEAST_JUMP_COUNT = 1e-3  # and those below this are left out of the counts of jumps, which are heavily smoothed
 
 
 class Counts(NamedTuple):
@@ -99,7 +97,7 @@ def _search(
         share = 1 / _rate_neighbourhood(tables, pair, cepts, ratios)
         _count_links(pair, cepts, ratios, share, counts.posteriors[cells].reshape(shape), counts.fertilities[given])
         if len(counts.heads) > 0:
-            _count_neighbours_jumps(pair, cepts, ratios, share, counts.heads, counts.tails)
+            _count_neighbours_jumps(pair, cepts, ratios, share, tables.cutoff, counts.heads, counts.tails)
 
 
 @step
@@ -152,7 +150,7 @@ def _rate_neighbourhood(tables: Tables, pair: Pair, cepts: Cepts, ratios: np.nda
     """Fill a row of `ratios` for each word, and return their sum with the summit's own 1."""
     total = 1.0
     for word in range(len(pair.weights)):
-        rate_changes(tables, pair, cepts, word, _LEAST_RATIO, ratios[word])
+        rate_changes(tables, pair, cepts, word, tables.cutoff, ratios[word])
         for change in range(pair.weights.shape[1] + word):
             total += ratios[word, change]
     return total
@@ -195,14 +193,14 @@ def _remainder(shares: np.ndarray) -> float:
 
 @step
 def _count_neighbours_jumps(
-    pair: Pair, cepts: Cepts, ratios: np.ndarray, share: float, heads: np.ndarray, tails: np.ndarray
+    pair: Pair, cepts: Cepts, ratios: np.ndarray, share: float, cutoff: float, heads: np.ndarray, tails: np.ndarray
 ) -> None:
     """Leaves `cepts` to be surveyed again."""
     _count_jumps(pair, cepts, share, heads, tails)
     for word in range(len(pair.weights)):
         own = cepts.columns[word]
         for change in range(pair.weights.shape[1] + word):
-            if share * ratios[word, change] > _LEAST_JUMP_COUNT:
+            if share * ratios[word, change] > cutoff:
                 column, partner = decode_change(pair, cepts, change)
                 _apply(cepts, word, column, partner)
                 _count_jumps(pair, cepts, share * ratios[word, change], heads, tails)

@@ -75,7 +75,8 @@ class _FertilityModel:
 
     def _tables(self, model: int) -> Tables:
         fertilities, p1, heads, tails = (self.parameters[name] for name in ("fertilities", "p1", "heads", "tails"))
-        return Tables(model, fertilities, float(p1[0]), heads, tails, float(self._settings.jump_smoothing))
+        smoothing, cutoff = float(self._settings.jump_smoothing), float(self._settings.cutoff)
+        return Tables(model, fertilities, float(p1[0]), heads, tails, smoothing, cutoff)
 
     def _smoothed_fertilities(self) -> np.ndarray:
         """A word's counts with some from all words of its length in bytes (Och and Ney 2003, section 3.3)."""

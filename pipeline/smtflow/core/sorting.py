@@ -23,7 +23,10 @@ from smtflow.core.threads import ordered_map, thread_count
 
 Result = TypeVar("Result")
 
-_LARGEST_PIECE_BYTES = 16 << 20
+# Small runs and pieces are sorted inside the processor's cache, but each piece has to visit every run.
+_SMALL_PIECE_BYTES = 3 << 20
+_BYTES_WORTH_A_VISIT = 1 << 17
+_RUNS_IN_MEMORY = 32
 _SAMPLES_IN_PIECE = 256
 
 
@@ -37,8 +40,10 @@ class RowSorter:
         budget, workers = int(memory_mb * 2**20), thread_count(threads)
         # Half of the budget holds runs. The rest is for the threads, since sorting takes three times the rows' size.
         self._free_bytes = budget // 2
-        self._run_bytes = budget // (6 * workers)
-        self._piece_bytes = min(self._run_bytes // 4, _LARGEST_PIECE_BYTES)
+        self._spilled_run_bytes = budget // (6 * workers)
+        self._run_bytes = min(self._free_bytes // _RUNS_IN_MEMORY, self._spilled_run_bytes)
+        self._largest_piece_bytes = max(1, self._spilled_run_bytes // 2)
+        self._piece_bytes = min(self._largest_piece_bytes, _SMALL_PIECE_BYTES)
         self._lock = threading.Lock()
         self._unsorted: list[np.ndarray] = []
         self._unsorted_bytes = 0
@@ -73,7 +78,9 @@ class RowSorter:
         if not runs:
             return
         samples = sort_rows(np.concatenate([sample[:, :group_columns] for sample in self._samples]), group_columns)
-        splitters = samples[_SAMPLES_IN_PIECE::_SAMPLES_IN_PIECE].copy()
+        wanted_bytes = min(max(len(runs) * _BYTES_WORTH_A_VISIT, self._piece_bytes), self._largest_piece_bytes)
+        stride = _SAMPLES_IN_PIECE * wanted_bytes // self._piece_bytes
+        splitters = samples[stride::stride].copy()
         bounds = np.array([_cut(run, splitters) for run in runs])
 
         def work_on(piece: int) -> Result:
@@ -119,6 +126,7 @@ class RowSorter:
                 self._free_bytes -= run.nbytes
                 self._runs.append(run)
             else:
+                self._run_bytes = self._spilled_run_bytes
                 # The file has no name, so even a killed process leaves nothing behind.
                 self._spill_file = self._spill_file or tempfile.TemporaryFile(dir=self._scratch)  # noqa: SIM115
                 self._spill_file.write(run.data)

@@ -18,7 +18,7 @@ from smtflow.core.sorting import RowSorter
 from smtflow.core.storage import ArraySpool, Format, load_arrays, save_arrays
 from smtflow.core.threads import ordered_map
 from smtflow.grammar.batch import RuleBatch
-from smtflow.grammar.extraction.gaps import NO_GAPS, rule_rows
+from smtflow.grammar.extraction.gaps import hiero_rows, phrase_rows
 from smtflow.grammar.extraction.phrases import chunk_of, phrase_pairs
 from smtflow.grammar.extraction.records import Layout, layout_for
 from smtflow.grammar.extraction.reordering import NO_WORD_PRIORS, REORDERING_SCORES, OrientationCounter
@@ -106,7 +106,7 @@ class _Extraction:
         self.hierarchical = settings.grammar == "hiero"
         self.reordering: Reordering = settings.reordering if settings.oriented else "none"
         self.max_length = settings.max_span if self.hierarchical else settings.max_phrase_length
-        self.min_gap_words = settings.min_gap_words if self.hierarchical else NO_GAPS
+        self.min_gap_words = settings.min_gap_words
         source_symbols = min(settings.max_source_symbols, self.max_length) if self.hierarchical else self.max_length
         source_words, target_words = len(bitext.source.vocabulary), len(bitext.target.vocabulary)
         self.layout = layout_for(source_symbols, source_words, self.max_length, target_words)
@@ -120,8 +120,11 @@ class _Extraction:
             for links in self.link_sets:
                 chunk = chunk_of(self.bitext, links, *sentences)
                 pairs = phrase_pairs(chunk, self.max_length, self.reordering)
-                for rows in rule_rows(self.layout, chunk, pairs, self.min_gap_words):
-                    sorter.add(rows)
+                if self.hierarchical:
+                    for rows in hiero_rows(self.layout, chunk, pairs, self.min_gap_words):
+                        sorter.add(rows)
+                else:
+                    sorter.add(phrase_rows(self.layout, chunk, pairs))
             return sentences[1] - sentences[0]
 
         with progress("extracting rules", end - first) as advance:
@@ -133,7 +136,7 @@ class _Extraction:
         checksum = 0
         for array in itertools.chain(self.bitext.source.sentences, self.bitext.target.sentences, *self.link_sets):
             checksum = zlib.crc32(np.ascontiguousarray(array).data, checksum)
-        return [checksum, self.reordering, self.min_gap_words, *self.layout]
+        return [checksum, self.hierarchical, self.reordering, self.min_gap_words, *self.layout]
 
 
 def _require_fit(links: Links, bitext: Bitext) -> None:

@@ -23,7 +23,7 @@ PARTS = 10**7
 """Moses rounds `w` to seven decimals. So do we, to give the same scores, but never to zero."""
 
 _LOW_HALF = 0xFFFFFFFF
-_SENTENCES_A_CHUNK = 1 << 12
+_SENTENCES_A_CHUNK = 1 << 10
 
 
 class Lexicon(NamedTuple):
@@ -55,7 +55,7 @@ def count_lexicon(bitext: Bitext, link_sets: Sequence[Links]) -> Lexicon:
     return Lexicon(table)
 
 
-@inline_step
+@step
 def _count(table: np.ndarray, source: int, target: int) -> int:
     """Returns 1 for a new pair."""
     key = pair_key(source, target)
@@ -90,13 +90,13 @@ def _count_pairs(
 
 
 @inline_step
-def _parts(lexicon: Lexicon, side: int, word: int, other: int) -> int:
-    if side == 0:
-        return find(lexicon.table, pair_key(word, other)) >> 32
-    return find(lexicon.table, pair_key(other, word)) & _LOW_HALF
+def _parts(lexicon: Lexicon, side: int, word: int, given: int) -> int:
+    """w(word|given), for a word of the source (side 0) or the target (side 1)."""
+    both = find(lexicon.table, pair_key(given, word) if side else pair_key(word, given))
+    return both & _LOW_HALF if side else both >> 32
 
 
-@inline_step
+@step
 def _log_weight(lexicon: Lexicon, side: int, words: np.ndarray, others: np.ndarray, links: np.ndarray) -> float:
     weight = 1.0
     for position in range(len(words)):
@@ -112,7 +112,7 @@ def _log_weight(lexicon: Lexicon, side: int, words: np.ndarray, others: np.ndarr
     return max(math.log(weight), LOWEST_SCORE)
 
 
-@step
+@inline_step
 def lexical_weights(lexicon: Lexicon, source: np.ndarray, target: np.ndarray, links: np.ndarray) -> tuple[float, float]:
     """ln lex(source|target) and ln lex(target|source) of a rule from the counted text. Negative symbols are skipped.
 

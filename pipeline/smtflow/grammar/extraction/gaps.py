@@ -24,9 +24,6 @@ from smtflow.grammar.extraction.records import (
     swap_bit,
 )
 
-NO_GAPS = 0
-"""As `min_gap_words`."""
-
 _NO_GAP = -1  # the last row of the pairs
 _PAST_ALL_SYMBOLS = 40
 _ROWS_AT_ONCE = 1 << 14
@@ -39,13 +36,20 @@ class _Work(NamedTuple):
     rows: np.ndarray
 
 
-def rule_rows(layout: Layout, chunk: Chunk, pairs: np.ndarray, min_gap_words: int) -> Iterator[np.ndarray]:
-    """A row by target for each occurrence of a rule."""
+def phrase_rows(layout: Layout, chunk: Chunk, pairs: np.ndarray) -> np.ndarray:
+    """A row by target for each phrase pair."""
+    rows = np.zeros((len(pairs) - 1, layout.key_columns + 1), np.int64)
+    _fill_phrase_rows(_Work(layout, chunk, pairs, rows))
+    return rows
+
+
+def hiero_rows(layout: Layout, chunk: Chunk, pairs: np.ndarray, min_gap_words: int) -> Iterator[np.ndarray]:
+    """A row by target for each occurrence of a rule. There is no telling how many, so they come in parts."""
     inner = np.empty(len(pairs), np.int64)
     done, room = 0, _ROWS_AT_ONCE
     while done < len(pairs) - 1:
         rows = np.zeros((room, layout.key_columns + 1), np.int64)
-        reached, count = _fill_rows(_Work(layout, chunk, pairs, rows), min_gap_words, inner, done)
+        reached, count = _fill_hiero_rows(_Work(layout, chunk, pairs, rows), min_gap_words, inner, done)
         if reached == done:
             room *= 4
         done = reached
@@ -54,15 +58,21 @@ def rule_rows(layout: Layout, chunk: Chunk, pairs: np.ndarray, min_gap_words: in
 
 
 @kernel
-def _fill_rows(work: _Work, min_gap_words: int, inner: np.ndarray, first_pair: int) -> tuple[int, int]:
+def _fill_phrase_rows(work: _Work) -> None:
+    for pair in range(len(work.rows)):
+        _add_rule(work, pair, _NO_GAP, _NO_GAP, pair)
+        work.rows[pair, work.layout.key_columns + COUNT] = COUNT_UNIT
+
+
+@kernel
+def _fill_hiero_rows(work: _Work, min_gap_words: int, inner: np.ndarray, first_pair: int) -> tuple[int, int]:
     """Returns the first pair whose rules there was no room for, and the number of rows before them."""
     count = 0
     for pair in range(first_pair, len(work.pairs) - 1):
         first_row = count
         if _source_words(work.pairs, pair) <= work.layout.source_symbols:
             count = _add_rule(work, pair, _NO_GAP, _NO_GAP, count)
-        if min_gap_words != NO_GAPS:
-            count = _add_gapped_rules(work, pair, inner[: _find_inner(work.pairs, pair, min_gap_words, inner)], count)
+        count = _add_gapped_rules(work, pair, inner[: _find_inner(work.pairs, pair, min_gap_words, inner)], count)
         if count > len(work.rows):
             return pair, first_row
         for row in range(first_row, count):

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from smtflow.core.bitfields import COLUMN_BITS, columns_for, get_field
-from smtflow.core.jit import inline_step
+from smtflow.core.jit import inline_step, step
 from smtflow.core.radix import compare_rows
 from smtflow.grammar.rules import SOURCE_GAP_X
 
@@ -79,7 +79,7 @@ def orientations_of(layout: Layout, rows: np.ndarray, row: int) -> tuple[int, in
     return divmod(rows[row, layout.key_columns - 1] & ((1 << ORIENTATION_BITS) - 1), ORIENTATIONS)
 
 
-@inline_step
+@step
 def rule_end(layout: Layout, rows: np.ndarray, start: int) -> tuple[int, int]:
     """Where the sorted rows of the rule at `start` end, and the sum of their counts."""
     end, count = start + 1, rows[start, layout.key_columns + COUNT]

@@ -30,7 +30,7 @@ from smtflow.grammar.extraction.smoothing import COUNT_CLASSES, Discounts, count
 from smtflow.grammar.lexical import Lexicon, lexical_weights
 
 SOURCE_GIVEN_TARGET, SOURCE_WEIGHT, TARGET_GIVEN_SOURCE, TARGET_WEIGHT = range(4)
-RARITIES, UNLINKED_SOURCE, UNLINKED_TARGET = 4, 7, 8
+RARITIES, UNLINKED_WORDS = 4, 7
 
 
 class Scorer(NamedTuple):
@@ -54,7 +54,10 @@ def scored_rules(scorer: Scorer, rows: np.ndarray, score_count: int, reordering_
     symbols = len(rows) * max(layout.source_symbols, layout.target_symbols)
     links = len(rows) * layout.source_symbols * layout.target_symbols
     batch = empty_batch(len(rows), symbols, links, score_count, reordering_count, 3)
-    return first_rules_of(batch, _score_rows(scorer, rows, batch))
+    batch = first_rules_of(batch, _score_rows(scorer, rows, batch))
+    if score_count > RARITIES:
+        _add_extra_scores(batch)
+    return batch
 
 
 @inline_step
@@ -113,17 +116,17 @@ def _add_probabilities(
     batch.counts[rule, 0], batch.counts[rule, 1], batch.counts[rule, 2] = target_count, source_count, count
 
 
-@inline_step
-def _add_extra_scores(batch: RuleBatch, rule: int, source: np.ndarray, target: np.ndarray, links: np.ndarray) -> None:
+@kernel
+def _add_extra_scores(batch: RuleBatch) -> None:
     """Penalties for what makes the other scores unreliable: little evidence, and words without links."""
-    scores, counts = batch.scores[rule], batch.counts[rule]
-    linked_source = linked_target = 0
-    for link in range(len(links)):
-        linked_source, linked_target = linked_source | 1 << links[link, 0], linked_target | 1 << links[link, 1]
-    for index in range(len(counts)):
-        scores[RARITIES + index] = -2 / (1 + counts[index])
-    scores[UNLINKED_SOURCE] = count_ones(linked_source) - len(source)
-    scores[UNLINKED_TARGET] = count_ones(linked_target) - len(target)
+    for rule in range(len(batch.labels)):
+        for index in range(batch.counts.shape[1]):
+            batch.scores[rule, RARITIES + index] = -2 / (1 + batch.counts[rule, index])
+        for side, offsets in enumerate((batch.source_offsets, batch.target_offsets)):
+            linked = 0
+            for link in range(batch.link_offsets[rule], batch.link_offsets[rule + 1]):
+                linked |= 1 << batch.links[link, side]
+            batch.scores[rule, UNLINKED_WORDS + side] = count_ones(linked) - (offsets[rule + 1] - offsets[rule])
 
 
 @inline_step
@@ -139,8 +142,6 @@ def _add_sides_and_their_scores(scorer: Scorer, rows: np.ndarray, batch: RuleBat
         link_count = _unpack_links(layout, rows, for_target, len(target), links)
         _, target_weight = lexical_weights(scorer.lexicon, source, target, links[:link_count])
     batch.scores[rule, SOURCE_WEIGHT], batch.scores[rule, TARGET_WEIGHT] = source_weight, target_weight
-    if batch.scores.shape[1] > RARITIES:
-        _add_extra_scores(batch, rule, source, target, links[:link_count])
     if batch.reordering.shape[1] > 0:
         score_orientations(layout, scorer.priors, rows, source, target, batch.reordering[rule])
     batch.source_offsets[rule + 1] = batch.source_offsets[rule] + len(source)

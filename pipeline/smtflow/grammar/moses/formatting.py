@@ -10,9 +10,11 @@ from smtflow.core.jit import inline_step, kernel, step
 from smtflow.grammar.rules import LABEL_S, ROOT, SOURCE_GAP_S, SOURCE_GAP_X, Rules, link_range
 from smtflow.text.vocabulary import Spellings, write_word
 
+LINK_BYTES = 8
+
 _DIGITS = 6
 _BAR, _OPEN, _CLOSE, _LETTER_X, _LETTER_S = b"|[]XS"
-_GAP_BYTES, _LINK_BYTES, _PUNCTUATION_BYTES = 7, 8, 48
+_GAP_BYTES, _PUNCTUATION_BYTES = 7, 48
 
 
 class Printable(NamedTuple):
@@ -25,12 +27,25 @@ class Printable(NamedTuple):
     counts: np.ndarray
     reordering: Spellings
     """The text of each row of reordering scores."""
+    links: Spellings
+    """The text of each pattern of links."""
 
 
 @kernel
 def format_reordering(scores: np.ndarray, text: Spellings) -> None:
     for row in range(len(scores)):
         text.offsets[row + 1] = _write_probabilities(text.data, text.offsets[row], scores[row])
+
+
+@kernel
+def format_links(offsets: np.ndarray, links: np.ndarray, text: Spellings) -> None:
+    at = 0
+    for pattern in range(len(offsets) - 1):
+        for link in range(offsets[pattern], offsets[pattern + 1]):
+            for side in range(2):
+                at = write_int(text.data, at, int(np.int64(links[link, side])))
+                at = write_byte(text.data, at, SPACE if side else MINUS)
+        text.offsets[pattern + 1] = at
 
 
 @kernel
@@ -55,7 +70,7 @@ def format_rules(
             reordering_at = write_word(reordering_out, reordering_at, store.reordering, rules.reordering_rows[rule])
             reordering_out[reordering_at - 1] = NEWLINE
         at = _write_bars(out, _write_probabilities(out, at, rules.scores[rule]))
-        at = _write_bars(out, _write_links(rules, rule, out, at))
+        at = _write_bars(out, write_word(out, at, store.links, rules.link_patterns[rule]))
         for count in store.counts[rule]:
             at = write_byte(out, _write_count(out, at, count), SPACE)
         at = _write_bars(out, _write_bars(out, at))
@@ -108,7 +123,7 @@ def _room_needed(store: Printable, source: np.ndarray, rule: int) -> int:
     first_link, end_link = link_range(rules, rule)
     numbers = rules.scores.shape[1] + rules.reordering.shape[1] + store.counts.shape[1]
     sides = _side_bytes(store.source_words, source) + _side_bytes(store.target_words, target)
-    return sides + numbers * FLOAT_BYTES + (end_link - first_link) * _LINK_BYTES + _PUNCTUATION_BYTES
+    return sides + numbers * FLOAT_BYTES + (end_link - first_link) * LINK_BYTES + _PUNCTUATION_BYTES
 
 
 @inline_step
@@ -160,12 +175,3 @@ def _write_probabilities(out: np.ndarray, at: int, scores: np.ndarray) -> int:
 @inline_step
 def _write_count(out: np.ndarray, at: int, count: float) -> int:
     return write_int(out, at, int(count)) if count == int(count) else write_float(out, at, np.float64(count), _DIGITS)
-
-
-@inline_step
-def _write_links(rules: Rules, rule: int, out: np.ndarray, at: int) -> int:
-    first, end = link_range(rules, rule)
-    for link in range(first, end):
-        at = write_byte(out, write_int(out, at, int(np.int64(rules.links[link, 0]))), MINUS)
-        at = write_byte(out, write_int(out, at, int(np.int64(rules.links[link, 1]))), SPACE)
-    return at

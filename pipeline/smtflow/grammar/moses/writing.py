@@ -17,7 +17,14 @@ from smtflow.core.progress import progress
 from smtflow.core.threads import chunk_ranges, ordered_map
 from smtflow.grammar.filtering import applicable_rules
 from smtflow.grammar.lexical import NULL, PARTS, Lexicon
-from smtflow.grammar.moses.formatting import Printable, format_lexicon, format_reordering, format_rules
+from smtflow.grammar.moses.formatting import (
+    LINK_BYTES,
+    Printable,
+    format_lexicon,
+    format_links,
+    format_reordering,
+    format_rules,
+)
 from smtflow.grammar.rules import MAX_SYMBOLS
 from smtflow.grammar.store import RuleStore
 from smtflow.text.corpus import Bitext, Corpus
@@ -114,8 +121,11 @@ def _write_rules(store: RuleStore, chosen: np.ndarray | None, paths: list[Path],
     scores = store.rules.reordering
     reordering = Spellings(np.empty(scores.size * FLOAT_BYTES, np.uint8), np.zeros(len(scores) + 1, np.int64))
     format_reordering(scores, reordering)
+    offsets = store.rules.pattern_offsets
+    links = Spellings(np.empty(offsets[-1] * LINK_BYTES, np.uint8), np.zeros_like(offsets))
+    format_links(offsets, store.rules.links, links)
     words = store.source_words.spellings, store.target_words.spellings
-    printable = Printable(store.rules, *words, store.hierarchical, store.counts, reordering)
+    printable = Printable(store.rules, *words, store.hierarchical, store.counts, reordering, links)
 
     def compress(span: tuple[int, int]) -> list[bytes]:
         rules = np.arange(*span) if chosen is None else chosen[span[0] : span[1]]

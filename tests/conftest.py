@@ -1,3 +1,4 @@
+import logging
 import os
 import shutil
 import subprocess
@@ -41,3 +42,9 @@ def smtflow():
         return result
 
     return run
+
+
+@pytest.fixture(autouse=True)
+def _messages_reach_caplog(monkeypatch):
+    """The command line's own handler would keep them, once a test has run it in this process."""
+    monkeypatch.setattr(logging.getLogger("smtflow"), "propagate", True)

@@ -13,7 +13,9 @@ rule corpus:
         step=r"corpus-\w+",
     threads: lambda wildcards: PLAN.request(wildcards.step).threads
     resources:
-        mem_mb=lambda wildcards, attempt: PLAN.request(wildcards.step, attempt).memory_mb,
+        mem_mb=lambda wildcards, attempt: PLAN.request(
+            wildcards.step, attempt
+        ).memory_mb,
         runtime=lambda wildcards, attempt: PLAN.request(wildcards.step, attempt).minutes,
     params:
         python=sys.executable,

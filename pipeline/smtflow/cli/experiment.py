@@ -1,4 +1,4 @@
-"""`run`, `init`, `translate` and `export`, and the `step` that the workflow's jobs call."""
+"""`run`, `init`, `translate`, `export` and `settings`, and the `step` that the workflow's jobs call."""
 
 import sys
 from pathlib import Path
@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from smtflow.cli.options import Encoding, Output, Threads
+from smtflow.cli.options import Encoding, Json, Output, Threads
 
 app = typer.Typer()
 
@@ -73,6 +73,15 @@ def export(
     from smtflow.experiment.system import export_system
 
     export_system(system, output)
+
+
+@app.command()
+def settings(as_json: Json = False, output: Output = None) -> None:
+    """Print the reference of a configuration's settings, or their JSON schema."""
+    from smtflow.core.files import write_text
+    from smtflow.experiment.reference import json_schema, reference_page
+
+    write_text(output, json_schema() if as_json else reference_page())
 
 
 @app.command(hidden=True)

@@ -172,8 +172,8 @@ class Experiment(Settings):
     """How raw text becomes tokens."""
     defaults: Annotated[dict[str, Any], BeforeValidator(lambda value: value or {})] = Field(default_factory=dict)
     """What every system starts from: any of a system's settings."""
-    systems: dict[Name, SystemSettings] = Field(min_length=1)
-    """Systems by name. The first is the baseline."""
+    systems: dict[Name, SystemSettings] = Field({"baseline": SystemSettings()}, min_length=1)
+    """Systems by name. The first is the baseline. Without any, there is one with the `defaults`."""
     score: ScoreSettings = ScoreSettings()
     """Metrics and significance."""
     moses: str = "moses"

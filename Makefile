@@ -1,0 +1,42 @@
+# Each target sets up what it needs in .venv. Python 3.11 or later is all that must be there.
+PYTHON ?= python3
+OUTPUT ?= results/demo
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile -c envs/constraints.txt
+
+.PHONY: demo test test-slow lint format docs
+.DELETE_ON_ERROR:
+
+demo: .venv/installed
+	$(BIN)/smtflow run -o "$(OUTPUT)"
+
+test: .venv/installed-dev
+	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -n 2 --dist loadfile
+
+test-slow: .venv/installed-dev
+	$(BIN)/pytest -m slow
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/snakefmt --check Snakefile workflow
+	$(BIN)/mypy
+
+format: .venv/installed-dev
+	$(BIN)/ruff check --fix .
+	$(BIN)/ruff format .
+	$(BIN)/snakefmt Snakefile workflow
+
+docs: .venv/installed
+	$(BIN)/smtflow settings -o docs/settings.md
+	$(BIN)/smtflow settings --json -o config/schema.json
+
+.venv/installed: pyproject.toml envs/constraints.txt
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed: make PYTHON=…")'
+	$(PYTHON) -m venv .venv
+	$(INSTALL) -e .
+	@touch $@
+
+.venv/installed-dev: .venv/installed
+	$(INSTALL) -e '.[dev]'
+	@touch $@

@@ -1,0 +1,35 @@
+import ast
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import smtflow
+
+PACKAGE = Path(smtflow.__file__).parent
+STAGES = "core text estimation neural align tagging grammar lm decode metrics tune report experiment cli".split()  # noqa: SIM905
+
+
+def test_every_folder_has_a_place_in_the_order():
+    assert sorted(path.parent.name for path in PACKAGE.glob("*/__init__.py")) == sorted(STAGES)
+
+
+@pytest.mark.parametrize("stage", STAGES[:-1])
+def test_a_stage_imports_only_earlier_ones(stage):
+    later = tuple(f"smtflow.{name}." for name in STAGES[STAGES.index(stage) + 1 :])
+    wrong = [
+        f"{path.name}: {name}"
+        for path in (PACKAGE / stage).rglob("*.py")
+        for node in ast.walk(ast.parse(path.read_text()))
+        if isinstance(node, ast.Import | ast.ImportFrom)
+        for alias in node.names
+        if (name := f"{getattr(node, 'module', '')}.{alias.name}.".lstrip(".")).startswith(later)
+    ]
+    assert wrong == []
+
+
+def test_help_imports_nothing_heavy():
+    program = "import sys; from smtflow.cli.main import build_app; build_app(); print(*sys.modules)"
+    modules = subprocess.check_output([sys.executable, "-c", program], text=True).split()
+    assert {"numpy", "numba", "pydantic", "snakemake", "rich"}.intersection(modules) == set()

@@ -1,0 +1,21 @@
+import os
+import subprocess
+import sys
+
+import pytest
+
+from experiments import ROOT, scores_of
+
+
+@pytest.mark.slow
+def test_a_wheel_built_from_git_runs_the_demo_anywhere(tmp_path):
+    pip = [sys.executable, "-m", "pip", "--quiet"]
+    source = f"git+{ROOT.as_uri()}" if (ROOT / ".git").exists() else ROOT
+    subprocess.run([*pip, "wheel", "--no-deps", "--wheel-dir", tmp_path, source], check=True)
+    subprocess.run([*pip, "install", "--no-deps", "--target", tmp_path / "site", *tmp_path.glob("*.whl")], check=True)
+    options = {"cwd": tmp_path, "env": {**os.environ, "PYTHONPATH": str(tmp_path / "site")}, "text": True}
+    imported = subprocess.check_output([sys.executable, "-c", "import smtflow; print(smtflow.__file__)"], **options)
+    assert imported.startswith(str(tmp_path))
+    table = subprocess.check_output([tmp_path / "site/bin/smtflow", "run"], **options)
+    assert "hmm-l0" in table
+    assert scores_of(tmp_path / "results/demo")["hmm"]["tests"]["synthetic"]["bleu"]["score"] > 30

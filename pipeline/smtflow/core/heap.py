@@ -25,8 +25,7 @@ def heap_replace_top(priorities: np.ndarray, items: np.ndarray, size: int, prior
     hole = 0
     while 2 * hole + 1 < size:
         child = 2 * hole + 1
-        if child + 1 < size and priorities[child + 1] > priorities[child]:
-            child += 1
+        child += priorities[min(child + 1, size - 1)] > priorities[child]  # a branch here would be a coin toss
         if priorities[child] <= priority:
             break
         priorities[hole], items[hole] = priorities[child], items[child]

@@ -9,13 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smtflow.core.hashing import combine, find_or_add, grown, mix, new_table
+from smtflow.core.hashing import combine, find_or_add, mix, new_table
 from smtflow.core.intrinsics import wrapping_multiply
 from smtflow.core.jit import inline_step, kernel, step
 from smtflow.decode.hypergraph import Hypergraph, tail_leads
 
 NONE = -1
 _UNDECIDED = -2
+_ROOM_FOR_EACH, _USUAL_COUNT = 16, 10_000
 _DIGEST_BASE = 0x5851F42D4C957F2D
 
 DERIVATION = np.dtype(
@@ -52,34 +53,67 @@ class Ranking(NamedTuple):
     """int32: those of the goal, best first."""
 
 
-@kernel
+class _Lists(NamedTuple):
+    nodes: np.ndarray
+    next_edges: np.ndarray
+    derivations: np.ndarray
+    seen: np.ndarray
+    """A hash table of each node's listed translations."""
+
+
 def rank_derivations(graph: Hypergraph, count: int, distinct: bool) -> Ranking:
     """Up to `count` derivations of the goal."""
-    nodes = np.empty(graph.node_count, _NODE_STATE)
-    next_edges = np.empty(len(graph.edges), np.int32)
-    derivations = np.empty(graph.node_count + (2 * len(graph.edges) + 32 * count if count > 1 else 0), DERIVATION)
-    _find_best(graph, nodes, next_edges, derivations)
+    nodes, next_edges = np.empty(graph.node_count, _NODE_STATE), np.empty(len(graph.edges), np.int32)
+    best, room = np.empty(count, np.int32), _ROOM_FOR_EACH * min(count, _USUAL_COUNT)
+    while True:
+        derivations = np.empty(len(nodes) + 2 * len(next_edges) + 4 * room, DERIVATION)
+        lists = _Lists(nodes, next_edges, derivations, new_table(room if distinct else 0))
+        if found := _rank(graph, lists, distinct, best):
+            return Ranking(derivations, best[:found])
+        room *= 4
 
-    best = np.empty(count, np.int32)
-    goal = graph.node_count - 1
-    best[0], found = goal, 1
-    seen, seen_count, used = new_table(min(8 * count, 1024)), 0, graph.node_count
-    while found < count:
-        following = derivations[best[found - 1]].next
-        if following == NONE:
+
+@kernel
+def _rank(graph: Hypergraph, lists: _Lists, distinct: bool, best: np.ndarray) -> int:
+    """Fill `best` as far as there are derivations, and return how far that is; 0 if room ran out."""
+    nodes, next_edges, derivations, seen = lists
+    _find_best(graph, nodes, next_edges, derivations)
+    node = best[0] = goal = len(nodes) - 1
+    found, used, seen_count = 1, len(nodes), 0
+    while found < len(best):
+        if used + len(next_edges) + 2 > len(derivations) or 2 * (seen_count + 2) > len(seen):
+            return 0
+        state = nodes[node]
+        if state.taken != NONE:
+            tail = _undecided_tail(graph, derivations, state.taken + 0)
+            if tail != NONE:
+                nodes[tail].caller, node = node, tail
+                continue
+            if distinct and state.taken == node:
+                seen_count += _is_new(seen, derivations, node, node)
+            used = _add_candidates(graph, nodes, next_edges, derivations, used, node)
+        state.taken = candidate = state.heap + 0
+        if candidate != NONE:
+            state.heap = _merge(derivations, derivations[candidate].left + 0, derivations[candidate].right + 0)
+            _measure(graph, derivations, candidate)
+            if distinct and not _is_new(seen, derivations, node, candidate):
+                continue
+            seen_count += distinct
+        derivations[state.last].next = candidate
+        state.last = candidate
+        if node != goal:
+            node = state.caller + 0
+        elif candidate == NONE:
             break
-        if following != _UNDECIDED:
-            best[found] = following
+        else:
+            best[found] = candidate
             found += 1
-            continue
-        seen = grown(seen, seen_count + 2)
-        if used + len(graph.edges) + 2 > len(derivations):
-            larger = np.empty(2 * len(derivations), DERIVATION)
-            for index in range(used):
-                larger[index] = derivations[index]
-            derivations = larger
-        used, seen_count = _list_next(graph, nodes, next_edges, derivations, used, seen, seen_count, distinct)
-    return Ranking(derivations, best[:found])
+    return found
+
+
+@inline_step
+def _is_new(seen: np.ndarray, derivations: np.ndarray, node: int, index: int) -> bool:
+    return find_or_add(seen, combine(derivations[index].digest, node), index) == index
 
 
 @step
@@ -101,44 +135,6 @@ def _find_best(graph: Hypergraph, nodes: np.ndarray, next_edges: np.ndarray, der
         winner = graph.edges[best_edge]
         _start(derivations[node], best_edge, winner.first_tail, winner.second_tail, best_score)
         _measure(graph, derivations, node)
-
-
-@step
-def _list_next(
-    graph: Hypergraph,
-    nodes: np.ndarray,
-    next_edges: np.ndarray,
-    derivations: np.ndarray,
-    used: int,
-    seen: np.ndarray,
-    seen_count: int,
-    distinct: bool,
-) -> tuple[int, int]:
-    """Decide the goal's next derivation, or stop early if room runs out. Returns how full the two stores are."""
-    node = len(nodes) - 1
-    nodes[node].caller = NONE
-    while node != NONE and used + len(next_edges) + 2 <= len(derivations) and 2 * (seen_count + 2) <= len(seen):
-        state = nodes[node]
-        if state.taken != NONE:
-            tail = _undecided_tail(graph, derivations, state.taken)
-            if tail != NONE:
-                nodes[tail].caller, node = node, tail
-                continue
-            if state.taken == node and distinct:
-                find_or_add(seen, combine(derivations[node].digest, node), node)
-                seen_count += 1
-            used = _add_candidates(graph, nodes, next_edges, derivations, used, node)
-        candidate = state.taken = state.heap
-        if candidate != NONE:
-            state.heap = _merge(derivations, derivations[candidate].left, derivations[candidate].right)
-            _measure(graph, derivations, candidate)
-            if distinct:
-                if find_or_add(seen, combine(derivations[candidate].digest, node), candidate) != candidate:
-                    continue
-                seen_count += 1
-        derivations[state.last].next = candidate
-        state.last, node = candidate, state.caller
-    return used, seen_count
 
 
 @inline_step
@@ -181,7 +177,7 @@ def _add_candidates(
     for index in range(first_new, used):
         candidate = derivations[index]
         candidate.score = _score(graph, derivations, candidate.edge, candidate.first, candidate.second)
-        state.heap = _merge(derivations, state.heap, index)
+        state.heap = _merge(derivations, state.heap + 0, index)
     return used
 
 

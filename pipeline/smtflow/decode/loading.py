@@ -1,8 +1,10 @@
 """Opening a system: the search or program that its configuration calls for, behind the Decoder interface."""
 
+from concurrent.futures import Future, ThreadPoolExecutor
+
 from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath
-from smtflow.decode.config import DecoderConfig
+from smtflow.decode.config import DecoderConfig, reranked_count
 from smtflow.decode.decoder import Decoder
 from smtflow.decode.ini.reading import read_config
 from smtflow.decode.language_models import LanguageModels
@@ -12,21 +14,28 @@ from smtflow.decode.search import Search, SearchDecoder
 def load_decoder(system: StrPath | DecoderConfig, threads: int | None = None) -> Decoder:
     """Load the models of a `moses.ini`, or of a configuration."""
     config = system if isinstance(system, DecoderConfig) else read_config(system)
+    for feature in config.features:
+        if reranked_count(feature):
+            from smtflow.decode.reranking import Reranker
+
+            return Reranker(config, feature, load_decoder(config.without(feature), threads))
     if config.moses is not None:
         from smtflow.decode.external.decoder import MosesDecoder
 
         return MosesDecoder(config, threads)
-    return SearchDecoder(_load_search(config, LanguageModels(config), threads))
+    with ThreadPoolExecutor(1) as pool:
+        return SearchDecoder(_load_search(config, pool.submit(LanguageModels, config), threads))
 
 
-def _load_search(config: DecoderConfig, models: LanguageModels, threads: int | None) -> Search:
-    """Searches are imported late, so that a system loads the kernels of its own only."""
+def _load_search(config: DecoderConfig, models: Future[LanguageModels], threads: int | None) -> Search:
+    """Tables are read while the language models are. A search is imported late, so that only its kernels load."""
     if config.grammar == "phrase":
         from smtflow.decode.phrase.search import PhraseSearch, load_phrase_table
 
-        return PhraseSearch(config, models, load_phrase_table(config, threads))
+        store = load_phrase_table(config, threads)
+        return PhraseSearch(config, models.result(), store)
     if config.grammar == "hiero":
         from smtflow.decode.chart.search import ChartSearch
 
-        return ChartSearch(config, models, threads)
+        return ChartSearch(config, models.result(), threads)
     raise InputError(f"there is no search for a {config.grammar} grammar")

@@ -22,7 +22,7 @@ def score_alone(
                 if rules.targets[position] < 0:
                     state = NO_CONTEXT
                 else:
-                    score, state = score_word(tables, state, word_ids[rules.targets[position]])
+                    score, state = score_word(tables, state, word_ids[rules.targets[position]] + 0)
                     total, count = total + score, count + 1
             scores[candidate], words[candidate] = total, count
             candidate += 1

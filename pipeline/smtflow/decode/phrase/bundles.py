@@ -78,9 +78,9 @@ def _place(bundle: np.record, group: np.record, offset: int, size: int, length: 
     start, end = group.gap + offset, group.gap + offset + size
     window = group.window | (((1 << size) - 1) << offset)
     filled = trailing_zeros(~window)
-    bundle.start, bundle.end, bundle.leader = start, end, group.leader
+    bundle.start, bundle.end, bundle.leader, bundle.height = start, end, group.leader, group.height
     bundle.gap, bundle.window = group.gap + filled, window >> filled
-    bundle.orientation = orientation_of(group.start, group.end, start, end)
+    bundle.orientation = orientation_of(group.start + 0, group.end + 0, start, end)
     bundle.may_continue = (end < length) & ((window >> (offset + size)) & 1 == 0)
     bundle.may_swap = ((window << 1 | 1) >> offset) & 1 == 0
     bundle.is_complete = bundle.gap == length

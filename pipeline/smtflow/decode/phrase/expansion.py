@@ -2,37 +2,34 @@
 
 import numpy as np
 
-from smtflow.core.hashing import clear, find_or_add
 from smtflow.core.heap import heap_pop, heap_push, heap_replace_top
 from smtflow.core.jit import inline_step, step
 from smtflow.decode.phrase.bundles import FULL
-from smtflow.decode.phrase.records import NONE, Limits, Model, Workspace
+from smtflow.decode.phrase.records import NONE, Limits, Model, Neural, Workspace
 from smtflow.decode.phrase.stacks import admit, best_forward, build
 
 
 @step
-def prune_cubes(model: Model, work: Workspace, bundle_count: int, pop_limit: int) -> int:
+def prune_cubes(model: Model, neural: Neural | None, work: Workspace, bundle_count: int, pop_limit: int) -> int:
     """Start at each bundle's best corner, and go on from whichever candidate has turned out best so far."""
-    if bundle_count + 2 * pop_limit > len(work.candidates):
+    if bundle_count + 2 * pop_limit > len(work.candidates) or not _clear_cells(work, bundle_count):
         return FULL
-    clear(work.visited)
-    size = 0
     for index in range(bundle_count):
         bundle = work.bundles[index]
         priority = build(model, work, index, index, bundle.leader + 0, bundle.first_phrase + 0)
-        size = heap_push(work.priorities, work.items, size, priority, index)
-    count = bundle_count
+        heap_push(work.priorities, work.items, index, priority, index)
+    size = count = bundle_count
     for _ in range(pop_limit):
         if size == 0:
             break
         slot = work.items[0]
         size = heap_pop(work.priorities, work.items, size)
-        admit(model, work, slot)
+        admit(model, neural, work, slot)
         popped = work.candidates[slot]
         for along_phrases in range(2):
             previous = popped.previous + 0 if along_phrases else work.hypotheses[popped.previous].next + 0
             phrase = popped.phrase + along_phrases
-            if previous != NONE and _is_new_cell(work, popped.bundle + 0, previous, phrase, count):
+            if previous != NONE and _visit(work, work.bundles[popped.bundle], previous, phrase):
                 priority = build(model, work, count, popped.bundle + 0, previous, phrase)
                 size = heap_push(work.priorities, work.items, size, priority, count)
                 count += 1
@@ -40,16 +37,31 @@ def prune_cubes(model: Model, work: Workspace, bundle_count: int, pop_limit: int
 
 
 @inline_step
-def _is_new_cell(work: Workspace, bundle_index: int, previous: int, phrase: int, slot: int) -> bool:
-    bundle = work.bundles[bundle_index]
+def _clear_cells(work: Workspace, bundle_count: int) -> bool:
+    """Give each bundle its bits. Returns whether there was room."""
+    cells = 0
+    for index in range(bundle_count):
+        bundle = work.bundles[index]
+        bundle.first_cell = cells
+        cells += (bundle.end_phrase - bundle.first_phrase) * bundle.height
+    for word in range(min((cells >> 6) + 1, len(work.visited))):
+        work.visited[word] = 0
+    return cells < 64 * len(work.visited)
+
+
+@inline_step
+def _visit(work: Workspace, bundle: np.record, previous: int, phrase: int) -> bool:
+    """Mark a cell. Returns whether it is in the bundle and is new."""
     if phrase == bundle.end_phrase:
         return False
-    cell = ((phrase - bundle.first_phrase) * len(work.hypotheses) + previous) * len(work.bundles) + bundle_index
-    return find_or_add(work.visited, cell, slot) == slot
+    cell = bundle.first_cell + (phrase - bundle.first_phrase) * bundle.height + work.hypotheses[previous].depth
+    before = work.visited[cell >> 6]
+    work.visited[cell >> 6] = before | (1 << (cell & 63))
+    return work.visited[cell >> 6] != before
 
 
 @step
-def try_all(model: Model, limits: Limits, work: Workspace, bundle_count: int) -> int:
+def try_all(model: Model, neural: Neural | None, limits: Limits, work: Workspace, bundle_count: int) -> int:
     """Find the best states of all extensions, without scoring those that even a perfect LM score couldn't save.
 
     Promising bundles go first, so that the bar rises early. The bar is the lowest of the best states' priorities,
@@ -71,9 +83,9 @@ def try_all(model: Model, limits: Limits, work: Workspace, bundle_count: int) ->
             while previous != NONE and work.hypotheses[previous].promise + ceiling >= bar:
                 if count == len(work.candidates):
                     return FULL
-                priority = build(model, work, count, index, previous, phrase)
+                priority = build(model, work, count, index, previous, phrase + 0)
                 if priority >= bar:
-                    if admit(model, work, count):
+                    if admit(model, neural, work, count):
                         state_count = _note_state(costs, slots, state_count, priority)
                     bar = max(bar, priority + limits.beam, -costs[0] if state_count == len(costs) else -np.inf)
                     count += 1

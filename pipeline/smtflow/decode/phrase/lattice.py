@@ -8,9 +8,9 @@ from smtflow.decode.features import NO_COLUMN
 from smtflow.decode.hypergraph import NO_TAIL, add_edge
 from smtflow.decode.phrase.bundles import FULL, collect_bundles, estimate_future, orientation_of
 from smtflow.decode.phrase.expansion import prune_cubes, try_all
-from smtflow.decode.phrase.records import NONE, Limits, Model, Workspace
+from smtflow.decode.phrase.records import NONE, Limits, Model, Neural, Workspace
+from smtflow.decode.phrase.rescoring import rescore_kept
 from smtflow.decode.phrase.stacks import add_edges, keep_best, store_stack
-from smtflow.lm.query import END_WORD, score_word
 
 NO_ROOM_TO_WORK, NO_ROOM_FOR_EDGES = -1, -2
 
@@ -18,8 +18,9 @@ NO_ROOM_TO_WORK, NO_ROOM_FOR_EDGES = -1, -2
 @kernel
 def fill_lattice(
     model: Model,
+    neural: Neural | None,
     limits: Limits,
-    pop_limit: int | None,
+    exhaustive: bool | None,
     spans: np.ndarray,
     future: np.ndarray,
     work: Workspace,
@@ -28,22 +29,27 @@ def fill_lattice(
 ) -> tuple[int, int]:
     """Returns the numbers of nodes and edges, or in place of the former what there was no room for.
 
-    Without a pop limit this is the stack search. Only the kind of search that is used gets compiled.
+    `exhaustive` is True for the stack search, and for cube pruning None: what None rules out is never compiled.
     """
     estimate_future(model, spans, future)
-    _start(model, work, edges, len(spans) == 0)
+    _start(model, work, edges)
+    if neural is not None:
+        work.hypotheses[0].history = neural.scorer.begin_state
     node_count = edge_count = 1
     for covered in range(1, len(spans) + 1):
         bundle_count = collect_bundles(model, limits, spans, future, work, covered)
         if bundle_count == FULL:
             return NO_ROOM_TO_WORK, 0
-        if pop_limit is None:
-            count = try_all(model, limits, work, bundle_count)
+        if exhaustive is not None:
+            count = try_all(model, neural, limits, work, bundle_count)
         else:
-            count = prune_cubes(model, work, bundle_count, pop_limit)
+            count = prune_cubes(model, neural, work, bundle_count, limits.pop_limit)
         if count == FULL:
             return NO_ROOM_TO_WORK, 0
         kept = keep_best(limits, work, count)
+        if neural is not None:
+            rescore_kept(model, neural, work, count, kept)
+            kept = keep_best(limits, work, count)
         if edge_count + (count if alternatives else kept) > len(edges):
             return NO_ROOM_FOR_EDGES, 0
         node_count = store_stack(limits, work, covered, kept, node_count)
@@ -52,20 +58,17 @@ def fill_lattice(
 
 
 @step
-def _start(model: Model, work: Workspace, edges: np.ndarray, is_empty: bool) -> None:
+def _start(model: Model, work: Workspace, edges: np.ndarray) -> None:
     """The first stack: one hypothesis that covers nothing."""
     hypothesis, group = work.hypotheses[0], work.groups[0, 0]
-    hypothesis.phrase, hypothesis.node, hypothesis.next = len(model.phrases) - 1, 0, NONE
-    score = 0.0
+    hypothesis.phrase, hypothesis.next = len(model.phrases) - 1, NONE
+    hypothesis.node = hypothesis.depth = 0
+    hypothesis.score = hypothesis.promise = 0.0
     for lm in range(len(model.tables)):
-        tables = model.tables[lm]
-        hypothesis.lm_states[lm] = tables.begin_state
-        if is_empty:
-            score += model.lm_weights[lm] * score_word(tables, tables.begin_state, END_WORD)[0]
-    hypothesis.score = hypothesis.promise = score
+        hypothesis.lm_states[lm] = model.tables[lm].begin_state
     group.window = group.gap = group.start = group.end = group.leader = 0
-    work.group_counts[0] = 1
-    add_edge(edges, 0, 0, (NO_TAIL, NO_TAIL), model.phrases[hypothesis.phrase].option + 0, score, (0, 0))
+    work.group_counts[0] = group.height = 1
+    add_edge(edges, 0, 0, (NO_TAIL, NO_TAIL), model.phrases[hypothesis.phrase].option + 0, 0.0, (0, 0))
 
 
 @kernel
@@ -84,7 +87,7 @@ def add_reordering_features(
             if first_jump != NO_COLUMN:
                 features[first_jump + (jump < 0)] -= abs(jump)
             if first_reordering != NO_COLUMN:
-                backward = orientation_of(previous.start, previous.end, edge.start + 0, edge.end + 0)
+                backward = orientation_of(previous.start + 0, previous.end + 0, edge.start + 0, edge.end + 0)
                 forward = backward + 3
                 features[first_reordering + backward] += reordering[edge.option, backward]
                 features[first_reordering + forward] += reordering[previous.option, forward]

@@ -37,7 +37,7 @@ def describe_words(
             word = words[position, lm]
             word.word = word_ids[options.symbols[position]]
             open_words = left >> 1
-            score, left, state = append_word(tables, left, state, word.word)
+            score, left, state = append_word(tables, left, state, word.word + 0)
             total += score
             if left >> 1 == open_words:  # no longer n-gram ends here, so a context can only add back-off penalties
                 ceiling += score

@@ -37,6 +37,7 @@ def weigh_phrases(phrases: Phrases, models: LanguageModels, layout: FeatureLayou
     records["score"] = np.einsum("ij,j->i", options.features, weights)
     _set_reordering(records, phrases.reordering, layout, weights)
     lm_weights = weights[models.columns].astype(np.float32)
+    lm_weights[0] += layout.weight_of(kinds.NEURAL_LM, weights)  # until the network has been asked; see `rescoring`
     words = _score_words(records, options, models, lm_weights)
     distortion, jumps = layout.weight_of(kinds.DISTORTION, weights), layout.column_of(kinds.JUMPS)
     forward, backward = (0.0, 0.0) if jumps == NO_COLUMN else weights[jumps : jumps + 2].tolist()

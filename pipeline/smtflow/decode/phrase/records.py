@@ -3,12 +3,15 @@
 Stack `c` holds hypotheses that cover `c` source words. Those that agree on the words covered and on where their last
 phrase lies form a *group*. A *bundle* is a group with one more source span: its hypotheses times the span's phrases.
 All that depends only on positions (limits, jumps, orientation, future cost) is worked out once a bundle.
+
+In the kernels `+ 0` widens a record's field to 64 bits, so that the step which gets it is compiled only once.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
+from smtflow.lm.neural_query import NeuralScorer
 from smtflow.lm.query import NgramTables
 
 NONE = -1
@@ -45,10 +48,12 @@ BUNDLE = np.dtype(
         ("window", np.int64),
         ("key", np.int64),  # a hash of the group that the bundle's hypotheses will belong to
         ("outlook", np.float64),  # an estimate of what the remaining words will add
+        ("first_cell", np.int64),  # of its bits in `visited`
         ("gap", np.int32),
         ("start", np.int32),
         ("end", np.int32),
         ("leader", np.int32),  # the best of the hypotheses to extend, which links to the next best
+        ("height", np.int32),  # how many there are
         ("first_phrase", np.int32),
         ("end_phrase", np.int32),
         ("jump_score", np.float32),
@@ -59,19 +64,21 @@ BUNDLE = np.dtype(
     ],
     align=True,
 )
-"""Also describes a group, as a copy of one of the bundles that made it with a new `leader`."""
+"""Also describes a group, as a copy of one of the bundles that made it with a new `leader` and `height`."""
 
 
 def hypothesis_type(language_models: int) -> np.dtype:
     fields = [
         ("score", np.float64),
         ("promise", np.float64),  # with the best forward reordering score that its last phrase can still get
+        ("history", np.int64),  # the neural model's state
         ("previous", np.int32),
         ("phrase", np.int32),
         ("bundle", np.int32),
         ("row", np.int32),  # of its state in the recombination table; NONE until it is admitted to the stack
         ("node", np.int32),
         ("next", np.int32),  # in its group
+        ("depth", np.int32),  # how many of the group come after it
         ("lm_states", np.int32, (language_models,)),
     ]
     return np.dtype(fields, align=True)
@@ -91,8 +98,16 @@ class Model(NamedTuple):
     backward_jump_weight: float
 
 
+class Neural(NamedTuple):
+    scorer: NeuralScorer
+    words: np.ndarray
+    """The network's ids, at the positions of the WORD records."""
+    weight: float
+
+
 class Limits(NamedTuple):
     stack_size: int
+    pop_limit: int
     beam: float
     """How far below the best of its stack a hypothesis may be; not positive."""
     distortion: int
@@ -116,5 +131,7 @@ class Workspace(NamedTuple):
     items: np.ndarray
     states: np.ndarray
     """A hash table from a state to its best candidate."""
+    group_numbers: np.ndarray
+    """A hash table from a group's key to its place among the stack's."""
     visited: np.ndarray
-    """A hash table for the cells of cube pruning, and then for groups."""
+    """int64: a bit for each hypothesis and phrase of each bundle, set once cube pruning has built that candidate."""

@@ -1,28 +1,37 @@
-"""The phrase search behind the Decoder: it matches a batch against the table, and gives each thread room to work."""
+"""The phrase search behind the Decoder: from a batch of sentences to their phrases, and on to their lattices."""
 
 import math
-import threading
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import NamedTuple
 
 import numpy as np
 
 from smtflow.core.errors import InputError
-from smtflow.core.hashing import new_table
-from smtflow.core.ragged import row_numbers
+from smtflow.core.ragged import offsets_of, row_numbers
 from smtflow.decode import features as kinds
 from smtflow.decode.config import DecoderConfig
 from smtflow.decode.decoder import SentenceError
 from smtflow.decode.derivations import Derivations
-from smtflow.decode.hypergraph import EDGE, Hypergraph, Options
+from smtflow.decode.hypergraph import EDGE, NO_TAIL, Hypergraph, Options
 from smtflow.decode.language_models import LanguageModels
-from smtflow.decode.options import Candidates, RuleTable, concatenate_options, unknown_word_options, wordless_options
+from smtflow.decode.options import (
+    Candidates,
+    RuleTable,
+    concatenate_options,
+    set_feature,
+    unknown_word_options,
+    wordless_options,
+)
+from smtflow.decode.phrase.extras import TableStatistics
 from smtflow.decode.phrase.lattice import NO_ROOM_FOR_EDGES, add_reordering_features, fill_lattice
 from smtflow.decode.phrase.matching import match_spans
+from smtflow.decode.phrase.memory import ThreadMemory
 from smtflow.decode.phrase.plan import ORIENTATIONS, Phrases, weigh_phrases
-from smtflow.decode.phrase.records import BUNDLE, NONE, Limits, Model, Workspace, hypothesis_type
+from smtflow.decode.phrase.records import NONE, Limits, Model, Neural
 from smtflow.decode.search import Search
 from smtflow.decode.settings import MAX_REORDERING_WINDOW, SearchSettings
+from smtflow.decode.trimming import trimmed
 from smtflow.grammar.store import RuleStore, load_rules
 from smtflow.text.corpus import Corpus, Sentences
 from smtflow.text.vocabulary import Vocabulary
@@ -42,8 +51,10 @@ class _Batch(NamedTuple):
 
 class _Plan(NamedTuple):
     batch: _Batch
+    weights: np.ndarray
     phrases: Phrases
     model: Model
+    neural_words: np.ndarray | None
 
 
 class PhraseSearch(Search):
@@ -51,9 +62,11 @@ class PhraseSearch(Search):
         super().__init__(config, models)
         self._table = RuleTable(store, config.of_kind(kinds.RULE_TABLE)[0], config, models)
         self._limits = _limits_of(config.search)
-        self._pop_limit = config.search.pop_limit if config.search.algorithm == "cube" else None
+        self._exhaustive = config.search.algorithm == "stack" or None
         self._columns = tuple(map(config.layout.column_of, (kinds.REORDERING, kinds.DISTORTION, kinds.JUMPS)))
-        self._memory = _Memory(config.search, len(models.tables))
+        self._memory = ThreadMemory(config.search, len(models.tables))
+        needs_statistics = config.of_kind(kinds.FERTILITY) or config.of_kind(kinds.UNTRANSLATED)
+        self._statistics = TableStatistics(store) if needs_statistics else None
 
     def prepare(self, sentences: Sequence[str], threads: int | None) -> _Batch:
         store, source = self._table.store, Corpus.from_lines(sentences)
@@ -73,33 +86,63 @@ class PhraseSearch(Search):
         return _Batch(offsets, spans, self._table.candidates(matched), passing)
 
     def plan(self, batch: _Batch, weights: np.ndarray) -> _Plan:
-        choice = batch.candidates.choose(weights)
-        options = concatenate_options([choice.options, batch.unknown_words, wordless_options(self.config, 1)])
-        others = len(options.features) - len(choice.rules)
-        sources = np.concatenate([row_numbers(choice.offsets), len(choice.offsets) - 1 + np.arange(others)])
-        reordering = np.zeros((len(sources), 2 * ORIENTATIONS), np.float32)
-        if (store := self._table.store).reordering_count:
-            reordering[: len(choice.rules)] = store.rules.reordering[store.rules.reordering_rows[choice.rules]]
-        phrases = Phrases(options, sources, reordering)
-        return _Plan(batch, phrases, weigh_phrases(phrases, self.models, self.config.layout, weights))
+        phrases = self._phrases_of(batch, weights)
+        model = weigh_phrases(phrases, self.models, self.config.layout, weights)
+        neural_words = None if self.models.neural is None else self.models.neural_ids[phrases.options.symbols]
+        return _Plan(batch, weights, phrases, model, neural_words)
 
     def hypergraphs(self, plan: _Plan, sentences: range, alternatives: bool) -> Iterator[Hypergraph]:
-        memory, offsets = self._memory, plan.batch.sentence_offsets
-        for sentence in sentences:
-            spans = plan.batch.spans[offsets[sentence] : offsets[sentence + 1]]
-            future = np.empty((len(spans) + 1, min(self._limits.distortion, MAX_REORDERING_WINDOW) + 1))
-            memory.fit(len(spans))
-            while True:
-                node_count, edge_count = fill_lattice(
-                    plan.model, self._limits, self._pop_limit, spans, future, memory.work, alternatives, memory.edges
-                )
-                if node_count > 0:
-                    break
-                memory.grow(edges=node_count == NO_ROOM_FOR_EDGES)
-            yield Hypergraph(memory.edges[:edge_count], node_count, plan.phrases.options)
+        offsets = plan.batch.sentence_offsets
+        with self._neural_for(plan) as neural:
+            for sentence in sentences:
+                spans = plan.batch.spans[offsets[sentence] : offsets[sentence + 1]]
+                yield self._search(plan, neural, spans, alternatives) if len(spans) else self._empty_sentence(plan)
 
     def add_context_features(self, plan: _Plan, graph: Hypergraph, derivations: Derivations) -> None:
         add_reordering_features(graph.edges, derivations, plan.phrases.reordering, self._columns)
+
+    def _phrases_of(self, batch: _Batch, weights: np.ndarray) -> Phrases:
+        choice, store = batch.candidates.choose(weights), self._table.store
+        parts, sources = [choice.options], [row_numbers(choice.offsets)]
+        if self._statistics is not None:
+            set_feature(self.config, choice.options.features, kinds.FERTILITY, self._statistics.fertility[choice.rules])
+            if self.config.of_kind(kinds.UNTRANSLATED):
+                sources.append(np.intersect1d(batch.spans[:, 0], sources[0]))
+                parts.append(self._statistics.empty_translations(self.config, batch.candidates.nodes[sources[-1]]))
+        parts += [batch.unknown_words, wordless_options(self.config, 1)]
+        sources.append(len(batch.candidates.nodes) + np.arange(len(batch.unknown_words.features) + 1))
+        options = concatenate_options(parts)
+        reordering = np.zeros((len(options.features), 2 * ORIENTATIONS), np.float32)
+        if self.config.of_kind(kinds.REORDERING) and len(store):
+            reordering[: len(choice.rules)] = store.rules.reordering[store.rules.reordering_rows[choice.rules]]
+        return Phrases(options, np.concatenate(sources), reordering)
+
+    @contextmanager
+    def _neural_for(self, plan: _Plan) -> Iterator[Neural | None]:
+        if self.models.neural is None or plan.neural_words is None:
+            yield None
+        else:
+            with self.models.neural.scorer() as scorer:
+                yield Neural(scorer, plan.neural_words, float(plan.weights[self.models.neural_column]))
+
+    def _search(self, plan: _Plan, neural: Neural | None, spans: np.ndarray, alternatives: bool) -> Hypergraph:
+        memory = self._memory
+        memory.fit(len(spans))
+        future = np.empty((len(spans) + 1, min(self._limits.distortion, MAX_REORDERING_WINDOW) + 1))
+        arguments = (plan.model, neural, self._limits, self._exhaustive, spans, future)
+        while True:
+            node_count, edge_count = fill_lattice(*arguments, memory.work, alternatives, memory.edges)
+            if node_count > 0:
+                return trimmed(memory.edges[:edge_count], node_count, plan.phrases.options)
+            memory.grow(edges=node_count == NO_ROOM_FOR_EDGES)
+
+    def _empty_sentence(self, plan: _Plan) -> Hypergraph:
+        """One edge, with the language models' score for ending at once."""
+        features, edges = np.zeros((1, len(plan.weights))), np.zeros(1, EDGE)
+        self.models.fill_features(Sentences(np.empty(0, np.int32), offsets_of([0])), features)
+        edges["first_tail"] = edges["second_tail"] = NO_TAIL
+        edges["option"], edges["score"] = len(plan.phrases.sources) - 1, features @ plan.weights
+        return Hypergraph(edges, 1, plan.phrases.options)
 
 
 def load_phrase_table(config: DecoderConfig, threads: int | None) -> RuleStore:
@@ -117,6 +160,7 @@ def load_phrase_table(config: DecoderConfig, threads: int | None) -> RuleStore:
 def _limits_of(settings: SearchSettings) -> Limits:
     return Limits(
         settings.stack_size,
+        settings.pop_limit,
         math.log(settings.beam_threshold) if settings.beam_threshold else -math.inf,
         _NO_LIMIT if settings.distortion_limit < 0 else settings.distortion_limit,
         *(
@@ -124,40 +168,3 @@ def _limits_of(settings: SearchSettings) -> Limits:
             for limit in (settings.max_vacancies, settings.max_vacancy_distance)
         ),
     )
-
-
-class _Memory(threading.local):
-    """A thread's workspace and edges. If a sentence doesn't fit they are doubled, and its search starts again."""
-
-    def __init__(self, settings: SearchSettings, language_models: int) -> None:
-        self._settings, self._hypothesis = settings, hypothesis_type(language_models)
-        self._pops = settings.pop_limit if settings.algorithm == "cube" else 0
-        self._room = 16 * settings.stack_size
-        self.edges = np.empty(1, EDGE)
-        self.work = self._new_workspace()
-
-    def fit(self, length: int) -> None:
-        if len(self.edges) < (usual := (length + 4) * 2 * max(self._pops, self._settings.stack_size)):
-            self.edges = np.empty(2 * usual, EDGE)
-
-    def grow(self, edges: bool) -> None:
-        if edges:
-            self.edges = np.empty(2 * len(self.edges), EDGE)
-        else:
-            self._room *= 2
-        self.work = self._new_workspace()
-
-    def _new_workspace(self) -> Workspace:
-        stacks, stack_size = self._settings.max_phrase_length + 1, self._settings.stack_size
-        candidates = self._room + 2 * self._pops
-        return Workspace(
-            np.empty(stacks * stack_size, self._hypothesis),
-            np.empty((stacks, stack_size), BUNDLE),
-            np.empty(stacks, np.int64),
-            np.empty(self._room, BUNDLE),
-            np.empty(candidates, self._hypothesis),
-            np.empty(candidates + stack_size, np.float64),
-            np.empty(candidates + stack_size, np.int64),
-            new_table(2 * self._pops or candidates),
-            new_table(max(2 * self._pops, stack_size)),
-        )

@@ -6,7 +6,8 @@ from smtflow.core.hashing import MISSING, clear, combine, row_of
 from smtflow.core.heap import heap_pop, heap_push
 from smtflow.core.jit import inline_step, step
 from smtflow.decode.hypergraph import NO_TAIL, add_edge
-from smtflow.decode.phrase.records import DISCONTINUOUS, MONOTONE, NONE, SWAP, Limits, Model, Workspace
+from smtflow.decode.phrase.records import DISCONTINUOUS, MONOTONE, NONE, SWAP, Limits, Model, Neural, Workspace
+from smtflow.lm.neural_query import next_state
 from smtflow.lm.query import END_WORD, score_word
 
 
@@ -27,7 +28,7 @@ def build(model: Model, work: Workspace, slot: int, bundle_index: int, previous_
     added = phrase.score + bundle.jump_score + phrase.backward[bundle.orientation]
     added += model.phrases[previous.phrase].forward[bundle.orientation]
     for lm in range(len(model.tables)):
-        score, candidate.lm_states[lm] = _score_phrase(model, lm, previous.lm_states[lm], phrase, bundle.is_complete)
+        score, candidate.lm_states[lm] = score_phrase(model, lm, previous.lm_states[lm], phrase, bundle.is_complete)
         added += model.lm_weights[lm] * score
     candidate.previous, candidate.phrase, candidate.bundle = previous_index, phrase_index, bundle_index
     candidate.row = candidate.node = NONE
@@ -37,11 +38,11 @@ def build(model: Model, work: Workspace, slot: int, bundle_index: int, previous_
 
 
 @inline_step
-def _score_phrase(model: Model, lm: int, first_state: int, phrase: np.record, ends: bool) -> tuple[np.float32, int]:
+def score_phrase(model: Model, lm: int, first_state: int, phrase: np.record, ends: bool) -> tuple[np.float32, int]:
     total, state = np.float32(0), first_state + 0
     for position in range(phrase.first_word, phrase.end_word):
         word = model.words[position, lm]
-        score, state = score_word(model.tables[lm], state, word.word)
+        score, state = score_word(model.tables[lm], state, word.word + 0)
         total += score
         if state == word.alone:  # the context has dropped out of the state, so the rest is known
             total, state = total + word.rest, word.last_state + 0
@@ -52,10 +53,16 @@ def _score_phrase(model: Model, lm: int, first_state: int, phrase: np.record, en
 
 
 @inline_step
-def admit(model: Model, work: Workspace, slot: int) -> bool:
+def admit(model: Model, neural: Neural | None, work: Workspace, slot: int) -> bool:
     """Add a candidate to the stack, where it recombines with any of the same state. Returns whether there was none."""
     candidate = work.candidates[slot]
-    key = work.bundles[candidate.bundle].key ^ model.phrases[candidate.phrase].forward_key
+    phrase = model.phrases[candidate.phrase]
+    key = work.bundles[candidate.bundle].key ^ phrase.forward_key
+    if neural is not None:
+        candidate.history = work.hypotheses[candidate.previous].history
+        for position in range(phrase.first_word, phrase.end_word):
+            candidate.history = next_state(neural.scorer, candidate.history, neural.words[position])
+        key = combine(key, candidate.history)
     for lm in range(len(model.tables)):
         key = combine(key, candidate.lm_states[lm] + 0)
     candidate.row = row = row_of(work.states, key)
@@ -83,23 +90,29 @@ def keep_best(limits: Limits, work: Workspace, count: int) -> int:
     return kept
 
 
+@inline_step
+def kept_slot(work: Workspace, rank: int) -> int:
+    return work.items[len(work.items) - 1 - rank]
+
+
 @step
 def store_stack(limits: Limits, work: Workspace, covered: int, kept: int, node_count: int) -> int:
     """Number the kept states' nodes and link them into groups. Complete ones share the goal. Returns the node count."""
     stack, group_count = covered % len(work.groups), 0
-    clear(work.visited)
+    clear(work.group_numbers)
     for rank in range(kept - 1, -1, -1):
-        candidate = work.candidates[work.items[len(work.items) - 1 - rank]]
+        candidate = work.candidates[kept_slot(work, rank)]
         bundle = work.bundles[candidate.bundle]
-        row = row_of(work.visited, bundle.key)
-        if work.visited[row, 1] == MISSING:
-            work.visited[row, 0], work.visited[row, 1] = bundle.key, group_count
+        row = row_of(work.group_numbers, bundle.key)
+        if work.group_numbers[row, 1] == MISSING:
+            work.group_numbers[row, 0], work.group_numbers[row, 1] = bundle.key, group_count
             work.groups[stack, group_count] = bundle
-            work.groups[stack, group_count].leader = NONE
+            work.groups[stack, group_count].leader, work.groups[stack, group_count].height = NONE, 0
             group_count += 1
-        group = work.groups[stack, work.visited[row, 1]]
+        group = work.groups[stack, work.group_numbers[row, 1]]
         candidate.node, candidate.next = node_count + (0 if bundle.is_complete else rank), group.leader
-        group.leader = stack * limits.stack_size + rank
+        candidate.depth = group.height
+        group.leader, group.height = stack * limits.stack_size + rank, group.height + 1
         work.hypotheses[group.leader] = candidate
     work.group_counts[stack] = group_count
     return node_count + (1 if work.bundles[0].is_complete else kept)

@@ -10,7 +10,9 @@ Floating-point sums may be reordered, so that they vectorise; infinities keep th
 """
 
 import functools
-from collections.abc import Callable
+import gc
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, TypeVar, cast
 
 from numba.core.compiler_lock import global_compiler_lock
@@ -19,6 +21,7 @@ from numba.core.types.misc import unliteral
 
 from smtflow.core.kernel_cache import KernelCache
 from smtflow.core.progress import COMPILING, log
+from smtflow.core.step_compiler import StepCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -37,6 +40,18 @@ def _announce_compiling() -> None:
     log.info(COMPILING)
 
 
+@contextmanager
+def _without_garbage_collection() -> Iterator[None]:
+    """The compiler makes millions of objects that stay alive, and the collector would walk them again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
 class _Compiled(CPUDispatcher):
     def get_call_template(self, args: Any, kws: Any) -> Any:
         # Numba would compile another copy for each constant that a caller passes.
@@ -45,11 +60,14 @@ class _Compiled(CPUDispatcher):
 
 class _Kernel(_Compiled):
     def compile(self, signature: Any) -> Any:
-        with global_compiler_lock, self._cache.locked():
+        with global_compiler_lock, self._cache.locked(), _without_garbage_collection():
             return super().compile(signature)
 
 
 class _Step(_Compiled):
+    def __init__(self, function: Callable[..., Any], inline: bool) -> None:
+        super().__init__(function, targetoptions={**_STEP_OPTIONS, "forceinline": inline}, pipeline_class=StepCompiler)
+
     def __call__(self, *args: Any, **kwargs: Any) -> Any:
         raise TypeError(f"{self.__name__} is a step: call it from a @kernel")
 
@@ -69,8 +87,8 @@ def kernel(function: Function) -> Function:
 
 
 def step(function: Function) -> Function:
-    return cast(Function, _Step(function, targetoptions={**_STEP_OPTIONS, "forceinline": False}))
+    return cast(Function, _Step(function, inline=False))
 
 
 def inline_step(function: Function) -> Function:
-    return cast(Function, _Step(function, targetoptions={**_STEP_OPTIONS, "forceinline": True}))
+    return cast(Function, _Step(function, inline=True))

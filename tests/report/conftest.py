@@ -26,7 +26,8 @@ def system(gain, series, lines, runs=1):
             "word_translations": 51234,
             "singleton_fertility": 1.25,
             "f1_by_frequency": [
-                {"band": band, "f1": f1 + 3 * gain} for band, f1 in (("1", 50), ("2–5", 65), ("6+", 84))
+                {"least": least, "most": most, "f1": f1 + 3 * gain}
+                for least, most, f1 in ((1, 1, 50), (2, 5, 65), (6, None, 84))
             ],
             "jumps": {"values": [-1, 0, 1, 2], "probabilities": [0.1, 0.2 - gain / 20, 0.6 + gain / 20, 0.1]},
             "first_positions": {"values": [0, 1, 2], "probabilities": [0.7, 0.2, 0.1]},

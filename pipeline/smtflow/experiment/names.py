@@ -11,6 +11,7 @@ RULES = "rules.bin"
 GLUE = "glue-grammar"
 NGRAMS = "ngrams.bin"
 NETWORK = "network.bin"
+CHECKPOINT = "checkpoint.bin"
 TRANSLATION = "translation.txt"
 
 MANIFEST, DECODER, SOURCE_MODEL, TARGET_MODEL = SYSTEM = ("system.json", "decoder.ini", "source.json", "target.json")

@@ -9,11 +9,14 @@ from smtflow.experiment.configuration import Configuration
 from smtflow.experiment.inputs import Input, Inputs, Parallel
 from smtflow.experiment.plan import Step
 from smtflow.experiment.settings import SystemSettings
+from smtflow.lm.settings import NeuralLmSettings
 
 SIDES = ("source", "target")
 
 _LINES_PER_SHARD = {"tokenize": 500_000, "apply": 2_000_000, "extract": 2_000_000, "decode": 10_000}
 _MOST_SHARDS = 64
+_RERANKED = 1000
+"""The length of the lists that the neural LM reranks, as in the thesis."""
 
 Needs = dict[str, list[str]]
 
@@ -89,6 +92,8 @@ class _Planner:
             return needs
         needs["grammar"] = [self.grammar(system, needs["links"])]
         needs["lm"] = [self.lm(system, corpus) for corpus in (*self.bitext["target"], *self.monolingual("target"))]
+        if system.neural_lm:
+            needs["neural_lm"] = [self.neural_lm(system.neural_lm)]
         models = {role: steps for role, steps in needs.items() if role != "links"}
         needs["tune"] = [self.tuning(system, models, run) for run in range(system.tune.runs if self.inputs.dev else 1)]
         for name, test in self.inputs.tests.items():
@@ -128,12 +133,20 @@ class _Planner:
         text = self.steps[corpus]
         return self.add(Step("lm", f"of {text.label}", text.size, _plain(system.lm), {"text": [corpus]}))
 
+    def neural_lm(self, settings: NeuralLmSettings) -> str:
+        texts = [*self.bitext["target"], *self.monolingual("target")]
+        size = sum(self.steps[text].size for text in texts)
+        # One network serves decoding and reranking.
+        trained = {key: value for key, value in _plain(settings).items() if key != "use"}
+        return self.add(Step("neural_lm", "", size, trained, {"text": texts}))
+
     def tuning(self, system: SystemSettings, models: Needs, run: int) -> str:
         dev = self.inputs.dev
         settings = {
             "grammar": system.grammar,
             "search": _plain(system.search),
             "moses": self.configuration.moses if system.decoder == "moses" else None,
+            "rerank": _RERANKED if system.neural_lm and system.neural_lm.use == "rerank" else 0,
             # Run 2 is the same whether 2 or 3 runs are asked for.
             "tune": {**_plain(system.tune), "runs": 1, "seed": system.tune.seed + run},
             "encoding": self.experiment.text.encoding,

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from smtflow.metrics.base import Comparison
-from smtflow.report.results import Results, SystemResults
+from smtflow.report.results import FrequencyBand, Results, SystemResults
 from smtflow.report.tables import label, printable, scores_by_test, verdict
 
 _INK, _RULE = "#39414d", "#e3e6ea"
@@ -131,7 +131,7 @@ def _alignment_plots(results: Results) -> Iterator[Plot]:
         found = {name: dict(system.get("alignment", {})).get(key) for name, system in results["systems"].items()}
         return {name: [line(value)] for name, value in found.items() if value}
 
-    if lines := lines_of("f1_by_frequency", lambda bands: _as_line([(band["band"], band["f1"]) for band in bands])):
+    if lines := lines_of("f1_by_frequency", lambda bands: _as_line([(_band_name(band), band["f1"]) for band in bands])):
         axes = _line_axes(lines, "Occurrences of the word in training", "Alignment F1")
         yield Plot("F1 by word frequency", "Rare words are the hardest to align.", _svg(axes))
     for key, title, axis, caption in (
@@ -182,3 +182,8 @@ def _short(name: str) -> str:
     """The end is kept, since swept systems differ there."""
     name, half = printable(name), _LONGEST_LABEL // 2
     return name if len(name) <= _LONGEST_LABEL else f"{name[: half - 1]}…{name[-half:]}"
+
+
+def _band_name(band: FrequencyBand) -> str:
+    least, most = band["least"], band["most"]
+    return f"{least}+" if most is None else str(least) if least == most else f"{least}–{most}"

@@ -12,8 +12,10 @@ FORMAT = 1
 
 
 class FrequencyBand(TypedDict):
-    band: str
-    """How often the words occur, such as `1` or `2–5`."""
+    """The links of the source words that occur `least` to `most` times."""
+
+    least: int
+    most: int | None
     f1: float
 
 

@@ -82,8 +82,14 @@ class Bitext(NamedTuple):
 
 def read_corpus(path: StrPath, reading: Reading = DEFAULT_READING) -> Corpus:
     """A tokenized file, with one sentence for each of its lines, empty or not."""
+    return read_corpora([path], reading)
+
+
+def read_corpora(paths: Iterable[StrPath], reading: Reading = DEFAULT_READING) -> Corpus:
+    """Several files as one corpus."""
     vocabulary = Vocabulary()
-    return Corpus(_joined([_encode(block.text, vocabulary) for block in read_blocks(path, reading)]), vocabulary)
+    blocks = (block for path in paths for block in read_blocks(path, reading))
+    return Corpus(_joined([_encode(block.text, vocabulary) for block in blocks]), vocabulary)
 
 
 def read_bitext(

@@ -6,8 +6,9 @@ from smtflow.experiment import names
 from smtflow.experiment.job import Job
 from smtflow.experiment.steps.training_data import training_bitext
 from smtflow.grammar.settings import GrammarSettings
-from smtflow.lm.settings import LmSettings
-from smtflow.text.corpus import Bitext
+from smtflow.lm.settings import LmSettings, NeuralLmSettings
+from smtflow.text.corpus import Bitext, read_corpora
+from smtflow.text.reading import VERBATIM
 
 
 def extract(job: Job) -> None:
@@ -36,6 +37,13 @@ def lm(job: Job) -> None:
 
     texts, settings = job.all_from("text", names.TEXT), LmSettings(**job.settings)
     estimate_lm(texts, job.folder / names.NGRAMS, settings, job.threads, job.plan.memory_mb)
+
+
+def neural_lm(job: Job) -> None:
+    from smtflow.lm.neural import train_neural_lm
+
+    text, settings = read_corpora(job.all_from("text", names.TEXT), VERBATIM), NeuralLmSettings(**job.settings)
+    train_neural_lm(text, settings, job.threads, job.folder / names.CHECKPOINT).save(job.folder / names.NETWORK)
 
 
 def _aligned_pairs(job: Job) -> tuple[Bitext, list[Links]]:

@@ -51,6 +51,8 @@ def _untuned(job: Job) -> DecoderConfig:
         score_count=table["scores"],
         reordering=rules if table["reordering_scores"] else None,
         glue=job.one_from("grammar", names.GLUE) if grammar == "hiero" else None,
+        neural_lm=next(iter(job.all_from("neural_lm", names.NETWORK)), None),
+        rerank=job.settings["rerank"],
         moses=job.settings["moses"],
     )
 

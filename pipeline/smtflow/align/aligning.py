@@ -10,9 +10,12 @@ from smtflow.align.classes import bitext_classes
 from smtflow.align.lexicon import PlainLexicon
 from smtflow.align.linker import vocabularies_of
 from smtflow.align.links import Links
+from smtflow.align.model import Lexicon, Rows
 from smtflow.align.separate import LexiconFactory, SeparateLinker
-from smtflow.align.settings import COUNTING_METHODS, AlignSettings
+from smtflow.align.settings import COUNTING_METHODS, AlignSettings, Direction
+from smtflow.align.similarity.lexicon import similarity_lexicon
 from smtflow.align.table import DEFAULT_MEMORY_MB, PairTable
+from smtflow.core.files import StrPath
 from smtflow.core.progress import log
 from smtflow.text.corpus import Bitext
 
@@ -36,13 +39,14 @@ def align_bitext(
     threads: int | None = None,
     memory_mb: int = DEFAULT_MEMORY_MB,
     classes: tuple[np.ndarray, np.ndarray] | None = None,
-    lexicon: LexiconFactory | None = None,
+    neighbours: tuple[StrPath | None, StrPath | None] = (None, None),
 ) -> AlignedBitext:
     """`memory_mb` bounds what is kept for each cell between iterations; the result doesn't depend on it.
 
-    `classes` are ready-made word classes of the two sides, and `lexicon` makes a smoothed translation table.
+    `classes` are ready-made word classes of the two sides. For word similarity, `neighbours` are their files of
+    similar words or of word vectors; a side without one learns from its own text.
     """
-    aligner, diagnostics = train_aligner(bitext, settings, threads, memory_mb, classes, lexicon)
+    aligner, diagnostics = train_aligner(bitext, settings, threads, memory_mb, classes, neighbours)
     return AlignedBitext(*aligner.align_bitext(bitext, threads), aligner, diagnostics)
 
 
@@ -52,7 +56,7 @@ def train_aligner(
     threads: int | None = None,
     memory_mb: int = DEFAULT_MEMORY_MB,
     classes: tuple[np.ndarray, np.ndarray] | None = None,
-    lexicon: LexiconFactory | None = None,
+    neighbours: tuple[StrPath | None, StrPath | None] = (None, None),
 ) -> tuple[TrainedAligner, dict[str, Any]]:
     """The aligner and the diagnostics of `align_bitext`, without the links."""
     trainable = bitext.trainable(settings.max_length)
@@ -62,8 +66,15 @@ def train_aligner(
     if settings.method in COUNTING_METHODS:
         return TrainedAligner(settings, vocabularies_of(bitext), AssociationLinker.train(table, settings)), counts
     classes = classes or _word_classes(table.bitext, settings, threads)
-    linker = SeparateLinker.train(table, settings, classes, lexicon or (lambda rows, _: PlainLexicon(rows)), threads)
+    lexicon: LexiconFactory = _plain_lexicon
+    if settings.similarity:
+        lexicon = similarity_lexicon(bitext, neighbours, settings.similarity, threads)
+    linker = SeparateLinker.train(table, settings, classes, lexicon, threads)
     return TrainedAligner(settings, vocabularies_of(bitext), linker), counts | linker.diagnostics()
+
+
+def _plain_lexicon(rows: Rows, direction: Direction) -> Lexicon:
+    return PlainLexicon(rows)
 
 
 def _report(pairs: int, trained: int, settings: AlignSettings) -> None:

@@ -5,6 +5,7 @@ from typing import Any, Literal, NamedTuple, Self, TypeVar
 
 from pydantic import Field, field_validator, model_validator
 
+from smtflow.align.similarity.settings import SimilaritySettings
 from smtflow.core.errors import suggest
 from smtflow.core.settings import Settings
 from smtflow.estimation.settings import L0Settings
@@ -124,8 +125,8 @@ class AlignSettings(Settings):
     """How much competitive linking (`cla`) prefers words at like positions."""
     word_classes: int = Field(1, ge=1, le=256)
     """How many word classes a side has, for the jumps of the separate HMM and Model 4."""
-    similarity: bool = False
-    """Share translation probabilities among similar words."""
+    similarity: SimilaritySettings | None = None
+    """Share translation probabilities among similar words: `true`, or its settings."""
     max_length: int = Field(250, ge=1, le=1000)
     """A pair with a longer side is not trained on, and gets no links."""
 
@@ -140,6 +141,11 @@ class AlignSettings(Settings):
             merged[name] = merged[name] | value if is_group else value
         return merged
 
+    @field_validator("similarity", mode="before")
+    @classmethod
+    def _switch_similarity(cls, value: Any) -> Any:
+        return {"true": {}, "false": None}.get(str(value).lower(), value)
+
     @field_validator("schedule")
     @classmethod
     def _spell_schedule(cls, schedule: str) -> str:
@@ -149,6 +155,8 @@ class AlignSettings(Settings):
     def _check_method(self) -> Self:
         if self.method == "joint" and any(stage.model not in ("ibm1", "hmm") for stage in self.stages):
             raise ValueError("the joint method trains only ibm1 and hmm; start from another preset, such as giza")
+        if self.similarity and self.method in COUNTING_METHODS:
+            raise ValueError(f"{self.method} has no translation table for similarity to smooth; choose another preset")
         if self.method != "joint" and self.symmetrize == "posterior":
             raise ValueError("symmetrize: posterior needs the joint method; choose another, such as intersect")
         return self

@@ -2,11 +2,11 @@
 
 import json
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from smtflow.cli.options import Encoding, Json, MemoryMb, Normalize, Output, Threads
+from smtflow.cli.options import Assignments, Encoding, Json, MemoryMb, Normalize, Output, Threads, parse_assignments
 from smtflow.core.errors import InputError, suggest
 from smtflow.core.progress import log
 
@@ -18,6 +18,7 @@ app = typer.Typer()
 
 _PRESETS = "default, giza, ibm4, ibm4-l0, hmm, hmm-l0, ibm1, cla or heuristic"
 _METHODS = "intersect, union, grow, grow-diag, grow-diag-final or grow-diag-final-and"
+_NEIGHBOURS = "Similar source words: a file from `smtflow similarity`, or text vectors. Implies --similarity."
 _SUSPICIOUS_GAIN = 15  # AER points
 
 
@@ -35,10 +36,12 @@ def align(
     model: Annotated[Path | None, typer.Option(help="Use this saved aligner instead of training.")] = None,
     scores: Annotated[Path | None, typer.Option(help="Write each pair's score in each direction here.")] = None,
     lexicon: Annotated[Path | None, typer.Option(help="Write 'target source p(target|source)' lines here.")] = None,
-    assignments: Annotated[
-        list[str] | None,
-        typer.Option("--set", metavar="NAME=VALUE", help="Override a setting: threshold=0.3, l0.alpha=25, …"),
-    ] = None,
+    similarity: Annotated[
+        bool, typer.Option("--similarity", help="Let similar words share their translations, which helps rare words.")
+    ] = False,
+    source_neighbours: Annotated[Path | None, typer.Option(help=_NEIGHBOURS)] = None,
+    target_neighbours: Annotated[Path | None, typer.Option(help="The same for the target.")] = None,
+    assignments: Assignments = None,
     encoding: Encoding = None,
     normalize: Normalize = True,
     memory_mb: MemoryMb = 1000,
@@ -49,7 +52,9 @@ def align(
     from smtflow.core.settings import parse_settings
 
     named = {"preset": preset, "symmetrize": symmetrize}
-    overrides = _parse_assignments(assignments or []) | {name: value for name, value in named.items() if value}
+    overrides = parse_assignments(assignments) | {name: value for name, value in named.items() if value}
+    if similarity or source_neighbours or target_neighbours:
+        overrides.setdefault("similarity", True)
     if model is not None and save is not None:
         raise InputError("--model uses a saved aligner, so there is nothing to --save; give only one of them")
     settings = parse_settings(AlignSettings, overrides) if model is None else None
@@ -67,7 +72,8 @@ def align(
         blocks = align_blocks(aligner, read_pairs(source, target, reading, lenient=True), threads)
     else:
         assert settings is not None
-        aligned = align_bitext(read_bitext(source, target, reading, lenient=True), settings, threads, memory_mb)
+        bitext = read_bitext(source, target, reading, lenient=True)
+        aligned = align_bitext(bitext, settings, threads, memory_mb, neighbours=(source_neighbours, target_neighbours))
         aligner, blocks = aligned.aligner, iter([(aligned.links, aligned.scores)])
     if save is not None:
         aligner.save(save)
@@ -132,20 +138,3 @@ def _warn_if_misread(path: Path, gold: "GoldLinks", found: "Links", aer: float) 
     best = min(score_links(gold, links)["aer"] for links in (shifted, found.swapped(), shifted.swapped()))
     if best < aer - _SUSPICIOUS_GAIN:
         log.warning("%s: read another way, AER would be %.1f; %s", path, best, OPTIONS_HINT)
-
-
-def _parse_assignments(assignments: list[str]) -> dict[str, Any]:
-    """`a.b=c` as nested dictionaries. The settings model turns the text into numbers."""
-    values: dict[str, Any] = {}
-    for assignment in assignments:
-        name, equals, value = assignment.partition("=")
-        *groups, last = name.split(".")
-        place = values
-        for group in groups:
-            if not isinstance(place.get(group), dict):
-                place[group] = {}
-            place = place[group]
-        if not equals:
-            raise InputError(f"--set {assignment} has no value; write NAME=VALUE")
-        place[last] = value
-    return values

@@ -1,15 +1,15 @@
 """Language models: estimating, converting and measuring them."""
 
+import json
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from smtflow.cli.options import Encoding, MemoryMb, Output, Threads
+from smtflow.cli.options import Assignments, Encoding, Json, MemoryMb, Output, Texts, Threads, parse_assignments
+from smtflow.core.errors import InputError
 
 app = typer.Typer()
-
-Texts = Annotated[list[Path], typer.Argument(metavar="TEXT...", help="Tokenized text, one sentence on each line.")]
 
 
 @app.command()
@@ -57,3 +57,54 @@ def convert_lm(
         write_arpa(load_lm(model), output, threads)
     else:
         load_lm(model).save(output)
+
+
+@app.command()
+def neural_lm(
+    texts: Texts,
+    output: Annotated[Path, typer.Option("-o", "--output", help="The model to write.")],
+    assignments: Assignments = None,
+    encoding: Encoding = None,
+    threads: Threads = None,
+) -> None:
+    """Train a feed-forward language model. Run it again to resume."""
+    from smtflow.core.settings import parse_settings
+    from smtflow.lm.neural import train_neural_lm
+    from smtflow.lm.settings import NeuralLmSettings
+    from smtflow.neural.training import checkpoint_beside
+    from smtflow.text.monolingual import read_corpora
+    from smtflow.text.reading import Reading
+
+    settings = parse_settings(NeuralLmSettings, parse_assignments(assignments))
+    corpus = read_corpora(texts, Reading(encoding, normalize=False))
+    train_neural_lm(corpus, settings, threads, checkpoint_beside(output)).save(output)
+
+
+@app.command()
+def perplexity(
+    text: Annotated[Path, typer.Argument(help="Tokenized text, one sentence on each line.")],
+    lm: Annotated[Path | None, typer.Option(help="An n-gram model, ARPA or stored.")] = None,
+    neural_lm: Annotated[Path | None, typer.Option(help="A neural model.")] = None,
+    weight: Annotated[float, typer.Option(help="The neural model's share in the mixture of both.")] = 0.5,
+    as_json: Json = False,
+    encoding: Encoding = None,
+) -> None:
+    """The perplexity of a text under an n-gram model, a neural model, and their mixture."""
+    from smtflow.lm.neural import load_neural_lm
+    from smtflow.lm.ngram import load_lm
+    from smtflow.lm.perplexity import perplexities
+    from smtflow.text.corpus import read_corpus
+    from smtflow.text.reading import Reading
+
+    if lm is None and neural_lm is None:
+        raise InputError("no model to measure; give --lm, --neural-lm or both")
+    if not 0 < weight < 1:
+        raise InputError(f"--weight cannot be {weight}; give a share between 0 and 1")
+    corpus = read_corpus(text, Reading(encoding, normalize=False))
+    if not len(corpus):
+        raise InputError("is empty; give the text to measure", text)
+    results = perplexities(
+        corpus, load_lm(lm) if lm else None, load_neural_lm(neural_lm) if neural_lm else None, weight
+    )
+    line = "{name:8}perplexity {perplexity:.2f}  ({unknown_words:,} of {words:,} words unknown)"
+    print(json.dumps(results) if as_json else "\n".join(line.format(name=n, **entry) for n, entry in results.items()))

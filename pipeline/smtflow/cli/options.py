@@ -1,9 +1,11 @@
 """Options that several commands share."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+
+from smtflow.core.errors import InputError
 
 Threads = Annotated[int | None, typer.Option("--threads", min=1, help="Threads to use; by default, all cores.")]
 Output = Annotated[Path | None, typer.Option("-o", "--output", help="Write here instead of to standard output.")]
@@ -11,3 +13,25 @@ Encoding = Annotated[str | None, typer.Option(help="The encoding of input text t
 Normalize = Annotated[bool, typer.Option(help="Compose accents (Unicode NFC).")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 MemoryMb = Annotated[int, typer.Option(min=1, help="The memory budget in megabytes, past which data goes to disk.")]
+Texts = Annotated[list[Path], typer.Argument(metavar="TEXT...", help="Tokenized text, one sentence on each line.")]
+Assignments = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="NAME=VALUE", help="Override a setting, named as in a configuration: a.b=1."),
+]
+
+
+def parse_assignments(assignments: list[str] | None) -> dict[str, Any]:
+    """`a.b=c` as nested dictionaries. The settings model turns the text into numbers."""
+    values: dict[str, Any] = {}
+    for assignment in assignments or []:
+        name, equals, value = assignment.partition("=")
+        *groups, last = name.split(".")
+        place = values
+        for group in groups:
+            if not isinstance(place.get(group), dict):
+                place[group] = {}
+            place = place[group]
+        if not equals:
+            raise InputError(f"--set {assignment} has no value; write NAME=VALUE")
+        place[last] = value
+    return values

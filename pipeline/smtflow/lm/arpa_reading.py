@@ -8,10 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
-from smtflow.core.bytetext import as_bytes, parse_float, split_tokens
+from smtflow.core.bytetext import as_bytes, split_tokens
 from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath, read_chunks
-from smtflow.core.jit import kernel
+from smtflow.core.numbers import parse_floats
 from smtflow.core.progress import log
 from smtflow.lm.query import NgramTables
 from smtflow.lm.settings import MAX_ORDER
@@ -166,18 +166,10 @@ class _Reader:
 
     def _numbers(self, data: np.ndarray, starts: np.ndarray, ends: np.ndarray, lines: np.ndarray) -> np.ndarray:
         """Base-10 logs as natural ones."""
-        values = _parse_floats(data, starts, ends)
+        values = parse_floats(data, starts, ends)
         for index in np.flatnonzero(~(np.abs(values) < _LARGEST)):
             spelt = data[starts[index] : ends[index]].tobytes().decode()
             if spelt.lower() not in ("-inf", "-infinity") and not values[index] < 0:
                 raise InputError(f"'{spelt[:40]}' is not a log probability; {_REMEDY}", self._path, lines[index])
             values[index] = _IMPOSSIBLE
         return (values * LN_10).astype(np.float32)
-
-
-@kernel
-def _parse_floats(data: np.ndarray, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
-    values = np.empty(len(starts), np.float64)
-    for index in range(len(starts)):
-        values[index] = parse_float(data, starts[index], ends[index])
-    return values

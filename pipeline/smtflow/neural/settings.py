@@ -1,8 +1,8 @@
 """Settings of a network and its training."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from smtflow.core.settings import Settings
 
@@ -22,3 +22,9 @@ class NetworkSettings(Settings):
     """The most passes over the text. Training ends sooner when held-out loss stops falling."""
     seed: int = Field(1, ge=0)
     """Seeds the first weights, the order of examples and the noise."""
+
+    @field_validator("hidden", mode="before")
+    @classmethod
+    def _split(cls, widths: Any) -> Any:
+        """The command line gives `750,150`."""
+        return widths.strip("[]").split(",") if isinstance(widths, str) else widths

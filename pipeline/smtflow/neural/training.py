@@ -6,9 +6,10 @@ gradients are added in order. So the result doesn't depend on the number of thre
 
 import hashlib
 import math
-from concurrent.futures import Executor, ThreadPoolExecutor
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -23,12 +24,14 @@ from smtflow.neural.network import Network, Sizes, new_network
 from smtflow.neural.settings import NetworkSettings
 
 _CHECKPOINT = Format("training checkpoint", 1)
-_SHARD = 256
+_SHARD = 512
 _NOISE_SAMPLES = 400
 _WARM_UP_STEPS = 100
 _PATIENCE = 2
 _HELD_OUT_SHARE, _MOST_HELD_OUT = 0.02, 30_000
 _ENOUGH_EXAMPLES = 50_000
+
+_Map = Callable[..., Iterator[Any]]
 
 
 class Plan(NamedTuple):
@@ -44,17 +47,26 @@ class Plan(NamedTuple):
 def plan_training(examples: Examples, words: int, settings: NetworkSettings) -> Plan:
     """Fill in what `settings` leave open: more text gets a wider network, larger batches and fewer passes."""
     millions = max(len(examples), 1) / 1e6
-    embedding = 16 * int(np.clip(round(6 * millions**0.2), 2, 10))
-    hidden = settings.hidden or (3 * embedding, embedding)
+    width = min(max(96 * millions**0.2, 32), 160)
+    embedding = _rounded(width * min(2 / len(examples.window) ** 0.5, 1))  # a wide window shares the first layer
+    hidden = settings.hidden or (_rounded(3 * width), _rounded(width))
     return Plan(
         Sizes(words, len(examples.window), settings.embedding or embedding, *hidden),
         epochs=settings.epochs or int(np.clip(round(6 / millions**0.35), 1, 12)),
-        shards=2 ** int(np.clip(math.log2(4 * millions**0.5), 1, 4)),
-        rate=0.003,
+        shards=2 ** int(np.clip(math.log2(2 * millions**0.5), 1, 4)),
+        rate=0.005,
         dropout=0.2,
         weight_decay=0.05,
         seed=settings.seed,
     )
+
+
+def _rounded(width: float) -> int:
+    return 16 * max(round(width / 16), 1)
+
+
+def checkpoint_beside(output: Path) -> Path:
+    return output.with_name(output.name + ".checkpoint")
 
 
 def train_network(examples: Examples, plan: Plan, threads: int | None, checkpoint: Path | None = None) -> Network:
@@ -67,9 +79,10 @@ def train_network(examples: Examples, plan: Plan, threads: int | None, checkpoin
     trainer = _Trainer(examples, plan)
     if checkpoint is not None and is_stored(checkpoint):
         trainer.resume(checkpoint)
-    with threadpool_limits(1, "blas"), ThreadPoolExecutor(thread_count(threads)) as pool:
+    workers = thread_count(threads)
+    with threadpool_limits(1, "blas"), ThreadPoolExecutor(workers) as pool:
         while not trainer.is_done:
-            trainer.run_epoch(pool)
+            trainer.run_epoch(pool.map if workers > 1 else map)
             if checkpoint is not None:
                 trainer.save(checkpoint)
     if checkpoint is not None:
@@ -92,6 +105,7 @@ class _Trainer:
         self._noise = nce.NoiseDistribution(counts / counts.sum(), _NOISE_SAMPLES)
         self._network = self.best = new_network(plan.sizes, counts / counts.sum(), self._random(1))
         self._optimisers = [Adam(values) for values in self._network]
+        self._dropout = _Dropout(len(self._network.first), plan.dropout, self._random(5))
         self._losses: list[float] = []
 
     @property
@@ -99,16 +113,16 @@ class _Trainer:
         epochs = len(self._losses)
         return epochs == self._plan.epochs or (epochs > 0 and epochs - int(np.argmin(self._losses)) > _PATIENCE)
 
-    def run_epoch(self, pool: Executor) -> None:
+    def run_epoch(self, each: _Map) -> None:
         epoch, plan = len(self._losses), self._plan
         examples = self._training.select(self._random(2, epoch).permutation(len(self._training)))
         batches = chunk_ranges(len(examples), plan.shards * _SHARD)
         with progress(f"training, epoch {epoch + 1} of {plan.epochs}", len(examples)) as advance:
             for step, (start, end) in enumerate(batches, epoch * len(batches)):
                 rate = plan.rate * min((step + 1) / _WARM_UP_STEPS, 1) * (1 - step / (plan.epochs * len(batches)))
-                self._learn(examples.select(slice(start, end)), step, rate, pool)
+                self._learn(examples.select(slice(start, end)), step, rate, each)
                 advance(end - start)
-        loss = sum(pool.map(self._held_out_loss, range(0, len(self._held_out), _SHARD))) / len(self._held_out)
+        loss = sum(each(self._held_out_loss, range(0, len(self._held_out), _SHARD))) / len(self._held_out)
         log.info("epoch %d of %d: held-out loss %.4f", epoch + 1, plan.epochs, loss)
         if loss < min(self._losses, default=math.inf):
             self.best = Network(*(values.copy() for values in self._network))
@@ -133,26 +147,32 @@ class _Trainer:
     def _random(self, *place: int) -> np.random.Generator:
         return np.random.default_rng([self._plan.seed, *place])
 
-    def _learn(self, batch: Examples, step: int, rate: float, pool: Executor) -> None:
+    def _learn(self, batch: Examples, step: int, rate: float, each: _Map) -> None:
         def differentiate(start: int) -> list[nce.Gradient]:
             shard, random = batch.select(slice(start, start + _SHARD)), self._random(3, step, start)
-            dropout = _dropout(random, (len(shard), len(self._network.first)), self._plan.dropout)
+            dropout = self._dropout.draw(random, len(shard))
             return nce.gradients(self._network, shard.contexts, shard.targets, self._noise.draw(random), dropout)
 
         def update(optimiser: Adam, gradients: tuple[nce.Gradient, ...]) -> None:
             is_bias = 1 in optimiser.values.shape
             optimiser.step(gradients, step + 1, rate, 0 if is_bias else self._plan.weight_decay)
 
-        by_shard = list(pool.map(differentiate, range(0, len(batch), _SHARD)))
-        list(pool.map(update, self._optimisers, zip(*by_shard, strict=True)))
+        by_shard = list(each(differentiate, range(0, len(batch), _SHARD)))
+        list(each(update, self._optimisers, zip(*by_shard, strict=True)))
 
     def _held_out_loss(self, start: int) -> float:
         shard = self._held_out.select(slice(start, start + _SHARD))
         return nce.loss(self._network, shard.contexts, shard.targets, self._noise.draw(self._random(4, start)))
 
 
-def _dropout(random: np.random.Generator, shape: tuple[int, int], share: float) -> np.ndarray:
-    """Zeros for `share` of the places, and a factor that keeps the mean for the others."""
-    size, dropped = math.prod(shape), round(256 * share)
-    chances = random.bit_generator.random_raw(size // 8 + 1).view(np.uint8)[:size].reshape(shape)
-    return (chances >= dropped) * np.float32(256 / (256 - dropped))
+class _Dropout:
+    """Zeros for a share of the inputs, and for the others a factor that keeps the mean."""
+
+    def __init__(self, inputs: int, share: float, random: np.random.Generator) -> None:
+        self._inputs = inputs
+        self._factors = (random.random(2 * _SHARD * inputs) >= share) * np.float32(1 / (1 - share))
+
+    def draw(self, random: np.random.Generator, examples: int) -> np.ndarray:
+        """A random stretch of one long sequence, since new random numbers would cost a tenth of the training time."""
+        start = random.integers(_SHARD * self._inputs)
+        return self._factors[start : start + examples * self._inputs].reshape(examples, self._inputs)

@@ -1,0 +1,1 @@
+"""Word similarity inside alignment models (Songyot and Chiang 2014)."""

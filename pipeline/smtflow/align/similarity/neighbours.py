@@ -1,0 +1,83 @@
+"""Each word's most similar words with p(w'|w), however they were found."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from smtflow.align.similarity.settings import STORED_NEIGHBOURS
+from smtflow.core.files import StrPath
+from smtflow.core.heap import heap_pop, heap_push, heap_replace_top
+from smtflow.core.jit import kernel
+from smtflow.core.progress import progress
+from smtflow.core.storage import Format, are_within, load_arrays, save_arrays
+from smtflow.core.threads import chunk_ranges, ordered_map
+from smtflow.text.vocabulary import UNKNOWN, Vocabulary
+
+FORMAT = Format("list of similar words", 1)
+
+_WORDS_IN_CHUNK = 128
+
+
+class Neighbours(NamedTuple):
+    vocabulary: Vocabulary
+    words: np.ndarray
+    """(words, neighbours): ids, most similar first. A word is usually among its own."""
+    probabilities: np.ndarray
+    """Of `words`; each row sums to one."""
+
+    def of(self, word: str) -> list[tuple[str, float]]:
+        """Empty for a word that isn't known."""
+        if (row := self.vocabulary.find([word])[0]) == UNKNOWN:
+            return []
+        spelt = [self.vocabulary.words[neighbour] for neighbour in self.words[row]]
+        return list(zip(spelt, self.probabilities[row].tolist(), strict=True))
+
+    def save(self, path: StrPath) -> None:
+        arrays = {**self.vocabulary.to_arrays("words"), "neighbours": self.words, "probabilities": self.probabilities}
+        save_arrays(path, FORMAT, arrays)
+
+    @classmethod
+    def load(cls, path: StrPath) -> "Neighbours":
+        stored = load_arrays(path, FORMAT)
+        vocabulary = Vocabulary.from_stored(stored, "words")
+        words, probabilities = stored.arrays["neighbours"], stored.arrays["probabilities"]
+        stored.require(words.ndim == 2 and len(words) == len(vocabulary), "its sizes disagree")
+        stored.require(are_within(words, 0, len(vocabulary)), "a neighbour is no word")
+        stored.require(probabilities.shape == words.shape and are_within(probabilities, 0, 2), "wrong probabilities")
+        return cls(vocabulary, words, probabilities)
+
+
+def best_neighbours(
+    vocabulary: Vocabulary, candidates: int, scores_of: Callable[[int, int], np.ndarray], threads: int | None
+) -> Neighbours:
+    """`scores_of(start, end)` gives log p(w'|w), up to a constant, of the first `candidates` words for a range of w."""
+    words = np.empty((len(vocabulary), min(STORED_NEIGHBOURS, candidates)), np.int32)
+    scores = np.empty(words.shape, np.float32)
+
+    def fill(chunk: tuple[int, int]) -> int:
+        start, end = chunk
+        _keep_best(np.ascontiguousarray(scores_of(start, end), np.float32), words[start:end], scores[start:end])
+        return end - start
+
+    with threadpool_limits(1, "blas"), progress("finding similar words", len(words)) as advance:
+        for done in ordered_map(fill, chunk_ranges(len(words) if candidates else 0, _WORDS_IN_CHUNK), threads):
+            advance(done)
+    probabilities = np.exp(scores - scores[:, :1])
+    return Neighbours(vocabulary, words, probabilities / probabilities.sum(axis=1, keepdims=True))
+
+
+@kernel
+def _keep_best(scores: np.ndarray, best_words: np.ndarray, best_scores: np.ndarray) -> None:
+    kept = best_words.shape[1]
+    costs, words = np.empty(kept, np.float32), np.empty(kept, np.int32)  # a heap with the worst on top
+    for row in range(len(scores)):
+        for word in range(kept):
+            heap_push(costs, words, word, -scores[row, word], word)
+        for word in range(kept, scores.shape[1]):
+            if -scores[row, word] < costs[0]:
+                heap_replace_top(costs, words, kept, -scores[row, word], word)
+        for place in range(kept - 1, -1, -1):
+            best_words[row, place], best_scores[row, place] = words[0], -costs[0]
+            heap_pop(costs, words, place + 1)

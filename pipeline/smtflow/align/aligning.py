@@ -65,7 +65,7 @@ def train_aligner(
     table = PairTable(bitext if trainable.all() else bitext.select(trainable), memory_mb)
     if settings.method in COUNTING_METHODS:
         return TrainedAligner(settings, vocabularies_of(bitext), AssociationLinker.train(table, settings)), counts
-    classes = classes or _word_classes(table.bitext, settings, threads)
+    classes = classes or word_classes_for(table.bitext, settings, threads)
     lexicon: LexiconFactory = _plain_lexicon
     if settings.similarity:
         lexicon = similarity_lexicon(bitext, neighbours, settings.similarity, threads)
@@ -84,7 +84,7 @@ def _report(pairs: int, trained: int, settings: AlignSettings) -> None:
     report("training the %s aligner on %s pairs%s", settings.preset, f"{trained:,}", left_out)
 
 
-def _word_classes(bitext: Bitext, settings: AlignSettings, threads: int | None) -> tuple[np.ndarray, np.ndarray]:
+def word_classes_for(bitext: Bitext, settings: AlignSettings, threads: int | None) -> tuple[np.ndarray, np.ndarray]:
     if settings.word_classes > 1:
         return bitext_classes(bitext, settings.word_classes, threads)
     return np.zeros(len(bitext.source.vocabulary), np.int32), np.zeros(len(bitext.target.vocabulary), np.int32)

@@ -1,7 +1,7 @@
 """Settings of word alignment, and the presets that they start from."""
 
 import re
-from typing import Any, Literal, NamedTuple, Self, TypeVar
+from typing import Annotated, Any, Literal, NamedTuple, Self, TypeVar
 
 from pydantic import Field, field_validator, model_validator
 
@@ -25,6 +25,7 @@ Symmetrization = Literal[
     "reverse",
 ]
 COUNTING_METHODS = ("cla", "heuristic")
+MAX_LENGTH = 1000
 MODEL_NAMES = ("ibm1", "ibm2", "hmm", "ibm3", "ibm4")
 
 # GIZA++ gives NULL a weight of 0.4 beside jumps that sum to 1.
@@ -99,6 +100,19 @@ class FertilitySettings(Settings):
     """Model 4 doesn't count alignments that are this much less likely than the best one. Lower is slower."""
 
 
+class L0GridSettings(Settings):
+    """The values of the ℓ0 prior that are tried on gold links. Each pair of them costs one training."""
+
+    alphas: tuple[Annotated[float, Field(ge=0, le=1e6)], ...] = Field(
+        (10, 25, 50, 75, 100, 250, 500, 750), min_length=1
+    )
+    """The values of α."""
+    betas: tuple[Annotated[float, Field(ge=1e-6, le=100)], ...] = Field(
+        (0.5, 0.1, 0.05, 0.01, 0.005, 0.001), min_length=1
+    )
+    """The values of β."""
+
+
 class AlignSettings(Settings):
     """How words are aligned. Whatever is not given comes from the preset."""
 
@@ -127,7 +141,7 @@ class AlignSettings(Settings):
     """How many word classes a side has, for the jumps of the separate HMM and Model 4."""
     similarity: SimilaritySettings | None = None
     """Share translation probabilities among similar words: `true`, or its settings."""
-    max_length: int = Field(250, ge=1, le=1000)
+    max_length: int = Field(250, ge=1, le=MAX_LENGTH)
     """A pair with a longer side is not trained on, and gets no links."""
 
     @model_validator(mode="before")

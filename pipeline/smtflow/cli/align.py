@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 app = typer.Typer()
 
 _PRESETS = "default, giza, ibm4, ibm4-l0, hmm, hmm-l0, ibm1, cla or heuristic"
-_METHODS = "intersect, union, grow, grow-diag, grow-diag-final or grow-diag-final-and"
+_METHODS = "intersect, intersect-expand, union, grow, grow-diag, grow-diag-final or grow-diag-final-and"
 _NEIGHBOURS = "Similar source words: a file from `smtflow similarity`, or text vectors. Implies --similarity."
 _SUSPICIOUS_GAIN = 15  # AER points
 
@@ -90,9 +90,10 @@ def symmetrize_links(
     output: Output = None,
     threads: Threads = None,
 ) -> None:
-    """Combine the links of two directions."""
+    """Combine the links of two directions, which may also be GIZA++'s SRC-TRG.A3.final and TRG-SRC.A3.final."""
     from typing import cast, get_args
 
+    from smtflow.align.a3 import is_a3, read_a3
     from smtflow.align.links import read_links, write_links
     from smtflow.align.settings import Symmetrization
     from smtflow.align.symmetrize import symmetrize
@@ -100,7 +101,8 @@ def symmetrize_links(
 
     if method not in get_args(Symmetrization):
         raise InputError(f"--method cannot be '{method}'; {suggest(method, get_args(Symmetrization))}")
-    forward_links, reverse_links = read_links(forward), read_links(reverse)
+    forward_links = read_a3(forward) if is_a3(forward) else read_links(forward)
+    reverse_links = read_a3(reverse).swapped() if is_a3(reverse) else read_links(reverse)
     require_equal_lengths(forward, forward_links.sentence_count, reverse, reverse_links.sentence_count)
     write_links(output, symmetrize(forward_links, reverse_links, cast(Symmetrization, method), threads))
 

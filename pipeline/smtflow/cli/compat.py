@@ -13,7 +13,12 @@ from smtflow.core.progress import log
 
 app = typer.Typer()
 
-LAUNCHERS = {"moses": "smtflow.cli.launchers.moses"}
+LAUNCHERS = {
+    "GIZA++": "smtflow.cli.launchers.giza",
+    "mkcls": "smtflow.cli.launchers.mkcls",
+    "snt2cooc.out": "smtflow.cli.launchers.snt2cooc",
+    "moses": "smtflow.cli.launchers.moses",
+}
 """Each program's name, and the module whose `main(arguments)` takes that program's command line."""
 
 _MARK = "# Written by `smtflow compat`."

@@ -111,9 +111,9 @@ def test_an_epoch_of_mira_follows_the_paper(seed):
         if gains[hope] > gains[fear]:
             apart = features[hope] - features[fear]
             loss = gains[hope] - gains[fear] - weights @ apart
-            weights = weights + min(mira.LARGEST_STEP, max(loss, 0) / (apart @ apart)) * apart
+            weights = weights + min(0.01, max(loss, 0) / (apart @ apart)) * apart
             background = mira.BACKGROUND_DECAY * background + statistics[hope]
         summed += weights
     found = start.copy(), np.zeros(3), np.ones(STATISTICS)
-    mira.run_epoch(pool, order, *found)
+    mira.run_epoch(pool, order, 0.01, *found)
     assert np.concatenate(found) == pytest.approx(np.concatenate([weights, summed, background]), abs=1e-5)

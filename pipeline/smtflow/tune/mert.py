@@ -35,14 +35,13 @@ class Envelopes(NamedTuple):
 def fit_mert(
     pool: Pool, start: np.ndarray, random: np.random.Generator, restarts: int, threads: int | None
 ) -> np.ndarray:
-    """The best result from `start` and from random points around it, scaled to the same sum of magnitudes."""
+    """The best result from `start` and from random points around it."""
     orders = slope_orders(pool)
     reach = np.abs(start).mean()
     starts = [start, *(start + random.uniform(-reach, reach, (restarts, len(start))))]
     climbs = [(weights, random.permutation(len(start))) for weights in starts]
     results = ordered_map(lambda climb: _climb(pool, orders, *climb), climbs, threads)
-    best = max(results, key=lambda weights: pool_bleu(pool, weights))
-    return best * (np.abs(start).sum() / np.abs(best).sum())
+    return max(results, key=lambda weights: pool_bleu(pool, weights))
 
 
 def slope_orders(pool: Pool) -> np.ndarray:

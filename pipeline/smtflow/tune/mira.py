@@ -14,26 +14,32 @@ from smtflow.core.jit import inline_step, kernel, step
 from smtflow.tune.bleu import LENGTH, MATCHES, ORDER, REFERENCE_LENGTH, STATISTICS, TOTALS, brevity_penalty
 from smtflow.tune.pool import Pool, add_statistics, pool_bleu, score_sentence
 
-EPOCHS = 60
-LARGEST_STEP = 0.01
 BACKGROUND_DECAY = 0.999
 
+_VISITS = 30_000  # counted in sentences, not epochs, so that a small dev set moves the weights as far as a large one
+_FEWEST_EPOCHS, _MOST_EPOCHS = 10, 300
 _LENGTHS_REMEMBERED = 64
 
 
-def fit_mira(pool: Pool, start: np.ndarray, random: np.random.Generator) -> np.ndarray:
+def fit_mira(pool: Pool, start: np.ndarray, random: np.random.Generator, largest_step: float) -> np.ndarray:
     sentences = len(pool.offsets) - 1
     weights, summed, background = start.copy(), np.zeros_like(start), np.ones(STATISTICS)
     averages = []
-    for epoch in range(1, EPOCHS + 1):
-        run_epoch(pool, random.permutation(sentences), weights, summed, background)
+    epochs = min(max(round(_VISITS / sentences), _FEWEST_EPOCHS), _MOST_EPOCHS)
+    for epoch in range(1, epochs + 1):
+        run_epoch(pool, random.permutation(sentences), largest_step, weights, summed, background)
         averages.append(summed / (epoch * sentences))
     return max(averages, key=lambda average: pool_bleu(pool, average))
 
 
 @kernel
 def run_epoch(
-    pool: Pool, sentences: np.ndarray, weights: np.ndarray, summed: np.ndarray, background: np.ndarray
+    pool: Pool,
+    sentences: np.ndarray,
+    largest_step: float,
+    weights: np.ndarray,
+    summed: np.ndarray,
+    background: np.ndarray,
 ) -> None:
     """Visit `sentences`, updating `weights` and `background`, and adding the weights to `summed` after each."""
     scores, gains = np.empty(len(pool.statistics)), np.empty(len(pool.statistics))
@@ -45,7 +51,7 @@ def run_epoch(
         hope, fear = _best_with(scores, gains, count, 1.0), _best_with(scores, gains, count, -1.0)
         if gains[hope] > gains[fear]:
             loss = gains[hope] - gains[fear] - (scores[hope] - scores[fear])
-            _move_apart(pool.features, first + hope, first + fear, loss, weights)
+            _move_apart(pool.features, first + hope, first + fear, loss, largest_step, weights)
             for statistic in range(STATISTICS):
                 background[statistic] *= BACKGROUND_DECAY
             add_statistics(background, pool, first + hope, 1.0)
@@ -94,12 +100,14 @@ def _best_with(scores: np.ndarray, gains: np.ndarray, count: int, sign: float) -
 
 
 @inline_step
-def _move_apart(features: np.ndarray, hope: int, fear: int, loss: float, weights: np.ndarray) -> None:
+def _move_apart(
+    features: np.ndarray, hope: int, fear: int, loss: float, largest_step: float, weights: np.ndarray
+) -> None:
     squared_distance = 0.0
     for feature in range(len(weights)):
         difference = features[feature, hope] - features[feature, fear]
         squared_distance += difference * difference
     if loss > 0 and squared_distance > 0:
-        size = min(LARGEST_STEP, loss / squared_distance)
+        size = min(largest_step, loss / squared_distance)
         for feature in range(len(weights)):
             weights[feature] += size * (features[feature, hope] - features[feature, fear])

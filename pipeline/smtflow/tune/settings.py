@@ -18,7 +18,11 @@ class TuneSettings(Settings):
     """The first run's seed; later runs count on from it."""
     rounds: int = Field(8, ge=0, le=100)
     """The most times that the weights are fitted and the dev set decoded again. 0 keeps the starting weights."""
+    min_gain: float = Field(0.1, ge=-100, le=100)
+    """Stop once new weights gain less BLEU than this on the hypotheses so far. -100 runs all the rounds."""
     nbest: int = Field(100, ge=2, le=10_000)
     """Hypotheses for each sentence in each round."""
+    mira_step: float = Field(0.003, gt=0, le=1)
+    """The cap on MIRA's steps, C. Moses's is 0.01, which fits the dev set more closely and new text less well."""
     restarts: int = Field(20, ge=0, le=1000)
     """MERT's random starting points in each round."""

@@ -13,7 +13,7 @@ from smtflow.tune.bleu import STATISTICS, bleu, fill_statistics
 from smtflow.tune.history import TuningHistory, TuningRound
 from smtflow.tune.mert import fit_mert
 from smtflow.tune.mira import fit_mira
-from smtflow.tune.pool import Pool, merged
+from smtflow.tune.pool import Pool, merged, pool_bleu
 from smtflow.tune.settings import TuneSettings
 
 
@@ -45,14 +45,12 @@ def tune(
         score = 100 * bleu(decoded.statistics[decoded.offsets[:-1]].sum(axis=0, dtype=np.float64))
         rounds.append({"round": number, "bleu": score, "hypotheses": len(pool.statistics), "weights": weights.tolist()})
         log.info("tuning round %d: BLEU %.2f, %s hypotheses", number, score, f"{len(pool.statistics):,}")
-        if is_last or _has_converged(rounds):
+        if is_last:
             break
-        if settings.method == "mira":
-            weights = fit_mira(pool, weights, random)
-        else:
-            weights = fit_mert(pool, weights, random, settings.restarts, threads)
-        if not (weights.any() and np.isfinite(weights).all()):
-            raise SmtflowError(f"tuning round {number + 1} left no usable weights; try the other tuning method")
+        fitted = _fit(pool, weights, settings, random, threads)
+        if number > 0 and 100 * (pool_bleu(pool, fitted) - pool_bleu(pool, weights)) < settings.min_gain:
+            break
+        weights = fitted
     best = max(rounds, key=lambda record: record["bleu"])
     if best["bleu"] == 0:
         log.warning("the dev set's BLEU is 0; check that its references are in the output's language and case")
@@ -75,6 +73,23 @@ def pool_of(lists: NBestLists, references: Corpus) -> Pool:
     return Pool(lists.offsets, np.ascontiguousarray(lists.features.T, np.float32), statistics)
 
 
+def _fit(
+    pool: Pool, start: np.ndarray, settings: TuneSettings, random: np.random.Generator, threads: int | None
+) -> np.ndarray:
+    """New weights whose magnitudes sum to 1, as Moses's do.
+
+    Scale changes no ranking, but MIRA's weights grow, and large ones narrow the decoder's beam threshold.
+    """
+    if settings.method == "mira":
+        weights = fit_mira(pool, start, random, settings.mira_step)
+    else:
+        weights = fit_mert(pool, start, random, settings.restarts, threads)
+    scale = np.abs(weights).sum()
+    if not 0 < scale < np.inf:
+        raise SmtflowError(f"{settings.method} left all weights zero or infinite; try the other tuning method")
+    return weights / scale
+
+
 def _usable_lines(sources: Sequence[str], references: Sequence[Sequence[str]]) -> list[int]:
     lines = enumerate(zip(sources, *references, strict=True))
     usable = [number for number, (source, *targets) in lines if source.strip() and any(map(str.strip, targets))]
@@ -91,7 +106,3 @@ def _require_hypotheses(lists: NBestLists, lines: list[int]) -> None:
     if not sizes.all():
         line = lines[sizes.argmin()] + 1
         raise SmtflowError(f"the decoder's n-best list for dev line {line} is empty; check that it can translate it")
-
-
-def _has_converged(rounds: list[TuningRound]) -> bool:
-    return len(rounds) > 1 and rounds[-1]["hypotheses"] == rounds[-2]["hypotheses"]

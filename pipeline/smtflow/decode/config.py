@@ -97,6 +97,8 @@ def new_config(
             add(kinds.DISTORTION)
         for extra in dict.fromkeys(search.extra_features):
             add(_EXTRA_KINDS[extra])
+    if grammar == "tree":
+        add(kinds.DEFAULT_RULES)
     if rule_markov is not None:
         add(kinds.RULE_MARKOV, rule_markov)
     for path in language_models:

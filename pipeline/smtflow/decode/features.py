@@ -20,6 +20,7 @@ FERTILITY = "PhraseFertility"
 UNTRANSLATED = "UntranslatedWords"
 TREE_RULES = "TreeRules"
 RULE_MARKOV = "RuleMarkov"
+DEFAULT_RULES = "DefaultRulePenalty"
 
 UNKNOWN_WORD_VALUE = -100.0
 NO_COLUMN = -1
@@ -51,6 +52,7 @@ KINDS = {
     FERTILITY: FeatureKind(1, 0.1, (), ("phrase",), in_moses=False),
     UNTRANSLATED: FeatureKind(2, 1.0, (), ("phrase",), in_moses=False),
     TREE_RULES: FeatureKind(None, 0.2, ("path", "table-limit"), ("tree",), in_moses=False),
+    DEFAULT_RULES: FeatureKind(1, 2.0, (), ("tree",), in_moses=False),
     RULE_MARKOV: FeatureKind(1, 0.2, ("path",), ("tree",), needs_context=True, in_moses=False),
 }
 

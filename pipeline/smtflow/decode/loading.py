@@ -2,7 +2,6 @@
 
 from concurrent.futures import Future, ThreadPoolExecutor
 
-from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath
 from smtflow.decode.config import DecoderConfig, reranked_count
 from smtflow.decode.decoder import Decoder
@@ -35,7 +34,10 @@ def _load_search(config: DecoderConfig, models: Future[LanguageModels], threads:
         store = load_phrase_table(config, threads)
         return PhraseSearch(config, models.result(), store)
     if config.grammar == "hiero":
-        from smtflow.decode.chart.search import ChartSearch
+        from smtflow.decode.chart.search import ChartSearch, load_chart_tables
 
-        return ChartSearch(config, models.result(), threads)
-    raise InputError(f"there is no search for a {config.grammar} grammar")
+        stores = load_chart_tables(config, threads)
+        return ChartSearch(config, models.result(), stores)
+    from smtflow.decode.tree.search import TreeSearch
+
+    return TreeSearch(config, models.result())

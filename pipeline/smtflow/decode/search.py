@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from smtflow.align.links import concatenate_links
+from smtflow.core.errors import InputError
 from smtflow.core.progress import progress
 from smtflow.core.ragged import offsets_of
 from smtflow.core.threads import chunk_ranges, ordered_map
@@ -71,6 +72,8 @@ class SearchDecoder(Decoder):
     ) -> NBestLists:
         if nbest < 1:
             raise ValueError(f"nbest must be at least 1, not {nbest}")
+        if links and self.config.grammar == "tree":
+            raise InputError("a tree grammar keeps no word links; decode without asking for them")
         all_weights = self.config.layout.all_weights(weights)
         plan = self._search.plan(prepared.batch, all_weights)
 

@@ -67,7 +67,10 @@ def join_batches(batches: Sequence[RuleBatch]) -> RuleBatch:
 
 def sorted_by_source(batch: RuleBatch) -> RuleBatch:
     """The rules in the order of their source symbols. Those with one source side keep their order."""
-    order = _source_order(batch.source_offsets, batch.sources)
+    return reordered(batch, source_order(batch))
+
+
+def reordered(batch: RuleBatch, order: np.ndarray) -> RuleBatch:
     fields = []
     for field in _RAGGED_FIELDS:
         positions, offsets = select_rows(batch[field], order)
@@ -75,8 +78,9 @@ def sorted_by_source(batch: RuleBatch) -> RuleBatch:
     return RuleBatch(*fields, *(values.take(order, axis=0) for values in batch[_FIRST_PLAIN_FIELD:]))
 
 
-def _source_order(offsets: np.ndarray, symbols: np.ndarray) -> np.ndarray:
+def source_order(batch: RuleBatch) -> np.ndarray:
     """Stable sorts by a few symbols at a time, from the right. A side takes part once its last symbols are reached."""
+    offsets, symbols = batch.source_offsets, batch.sources
     lengths = np.diff(offsets)
     bits = (int(symbols.max(initial=0)) - SOURCE_GAP_S + 1).bit_length()
     width = 63 // bits

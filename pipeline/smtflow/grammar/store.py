@@ -1,7 +1,7 @@
 """The rule store: a phrase table or hierarchical grammar that is memory-mapped from one file."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -86,9 +86,17 @@ def load_rules(path: StrPath, reordering: StrPath | None = None, threads: int | 
 
 
 def write_store(
-    path: StrPath, batches: Iterable[RuleBatch], source_words: Vocabulary, target_words: Vocabulary, hierarchical: bool
+    path: StrPath,
+    batches: Iterable[RuleBatch],
+    source_words: Vocabulary,
+    target_words: Vocabulary,
+    hierarchical: bool,
+    more_arrays: Mapping[str, np.ndarray | ArraySpool] | None = None,
 ) -> None:
-    """Write a store of any size from one or more batches, which are sorted by source side and never split one."""
+    """Write a store of any size from one or more batches, which are sorted by source side and never split one.
+
+    `more_arrays` go into the same file, once all batches have been read.
+    """
     with scratch_folder(path) as scratch:
         spools: dict[str, ArraySpool] = {}
         levels: list[ArraySpool] = []
@@ -109,7 +117,8 @@ def write_store(
                 levels[depth].append(nodes)
         for arrays in indexer.finish(map(_drain, levels)):
             append(arrays)
-        save_arrays(path, STORE_FORMAT, {**spools, **_description(source_words, target_words, hierarchical)})
+        description = _description(source_words, target_words, hierarchical)
+        save_arrays(path, STORE_FORMAT, {**spools, **description, **(more_arrays or {})})
 
 
 def _drain(level: ArraySpool) -> Iterator[np.ndarray]:

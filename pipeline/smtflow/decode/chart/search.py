@@ -1,20 +1,19 @@
 """The chart search behind the Decoder."""
 
-import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from smtflow.core.errors import InputError
-from smtflow.core.hashing import new_table
 from smtflow.core.ragged import offsets_of, row_numbers
 from smtflow.decode import features as kinds
+from smtflow.decode.beam import Beam, Items, Limits
 from smtflow.decode.chart.batch import SENTENCE_MARKERS, Batch, ChartTable, Sentence, match_batch
-from smtflow.decode.chart.cube import CANDIDATE, RIVALS, Chart, Limits, Progress, Scoring, Scratch, fill_chart
+from smtflow.decode.chart.cube import NEIGHBOURS, Chart, Model, Progress, fill_chart
 from smtflow.decode.chart.matching import CELL
 from smtflow.decode.config import DecoderConfig
-from smtflow.decode.hypergraph import EDGE, Hypergraph, Options
+from smtflow.decode.hypergraph import Hypergraph, Options
 from smtflow.decode.language_models import LanguageModels
 from smtflow.decode.options import concatenate_options, unknown_word_options
 from smtflow.decode.search import Search
@@ -22,12 +21,10 @@ from smtflow.decode.trimming import trimmed
 from smtflow.lm.query import UNKNOWN_WORD
 from smtflow.text.corpus import Corpus
 
-_USUAL_EDGES = 1 << 17
-
 
 class _Plan(NamedTuple):
     sentences: list[Sentence]
-    scoring: Scoring
+    model: Model
     options: Options
 
 
@@ -55,52 +52,27 @@ class ChartSearch(Search):
             is_marker |= (symbols == marker) & (marker >= 0)
         is_copied = np.arange(len(symbols)) >= len(symbols) - len(unknown.symbols)
         lm_symbols[:, is_marker & is_copied] = UNKNOWN_WORD
-        scoring = Scoring(
+        model = Model(
             offsets_of(np.concatenate(group_sizes)),
             np.einsum("ij,j->i", options.features, weights),
             options.symbol_offsets,
             np.ascontiguousarray(lm_symbols),
+            self.models.tables,
             weights[self.models.columns],
         )
-        return _Plan(batch.sentences, scoring, _without_symbols(options, is_marker & ~is_copied))
+        return _Plan(batch.sentences, model, _without_symbols(options, is_marker & ~is_copied))
 
     def hypergraphs(self, plan: _Plan, sentences: range, alternatives: bool) -> Iterator[Hypergraph]:
-        search, models = self.config.search, self.models.tables
-        beam = -math.log(search.beam_threshold) if search.beam_threshold else math.inf
-        limits = Limits(search.pop_limit, min(search.stack_size, search.pop_limit), beam, alternatives)
+        limits, state_size = Limits.of(self.config.search, alternatives), len(self.models.tables)
         chosen = [plan.sentences[number] for number in sentences]
         most_cubes = max(np.bincount(sentence.matches[:, CELL]).max() for sentence in chosen)
-        scratch = _new_scratch(most_cubes, limits.pops, len(models))
-        room = _USUAL_EDGES + limits.pops
-        scores, states, edges = np.empty(room), np.empty((room, len(models), 2), np.int32), np.empty(room, EDGE)
+        beam = Beam.empty(most_cubes + NEIGHBOURS * limits.candidates, limits, state_size)
+        items = Items.empty(limits, state_size)
         for matches, widest in chosen:
-            cells, done = np.empty((matches[-1, CELL] + 1, 2), np.int32), Progress(0, 0, 0)
-            while True:
-                chart = Chart(cells, scores, states, edges)
-                done = fill_chart(matches, widest, plan.scoring, models, limits, chart, scratch, done)
-                if done.matches == len(matches):
-                    break
-                scores, states, edges = (_doubled(array) for array in (scores, states, edges))
-            yield trimmed(edges[: done.edges], done.items, plan.options)
-
-
-def _new_scratch(cubes: int, pops: int, models: int) -> Scratch:
-    made = cubes + 3 * pops
-    return Scratch(
-        np.empty(made, CANDIDATE),
-        np.empty((made, models, 2), np.int32),
-        np.empty(made, np.float64),
-        np.empty(made, np.int32),
-        np.empty(pops, np.int32),
-        np.empty(pops, RIVALS),
-        new_table(pops),
-    )
-
-
-def _doubled(array: np.ndarray) -> np.ndarray:
-    larger = np.empty((2 * len(array), *array.shape[1:]), array.dtype)
-    larger[: len(array)] = array
-    return larger
+            chart, done = Chart(matches, widest, np.empty((matches[-1, CELL] + 1, 2), np.int64)), Progress(0, 0, 0)
+            while (done := fill_chart(plan.model, limits, chart, items, beam, done)).matches < len(matches):
+                items = items.enlarged()
+            yield trimmed(items.edges[: done.edges], done.items, plan.options)
 
 
 def _without_symbols(options: Options, is_dropped: np.ndarray) -> Options:

@@ -4,6 +4,7 @@ import itertools
 import re
 import unicodedata
 from collections.abc import Callable, Iterator
+from pathlib import Path
 from typing import NamedTuple
 
 from smtflow.core.errors import InputError
@@ -43,7 +44,7 @@ def read_parses(path: StrPath, reading: Reading = DEFAULT_READING, sentences: in
             yield Parse(phrase_tree(sentence, path), sentence.line, sentence.tokens)
         return
     one_a_line = all(line.count(OPEN) == line.count(CLOSE) for line in first.lines())
-    if one_a_line and sentences is not None:
+    if one_a_line and sentences is not None and Path(path).is_file():  # a pipe can't be read twice
         one_a_line = count_lines(path, reading) == sentences
     for tree, line in parse_penn(lines, one_a_line, path):
         yield Parse(tree, line, words_of(tree))
@@ -59,21 +60,19 @@ def checked_trees(
 
     A failed parse becomes a flat tree over `split(sentence)`.
     """
-    expected, failures = count_lines(sentences, reading), 0
+    expected, found, failures = count_lines(sentences, reading), 0, 0
     parses = read_parses(trees, reading, expected)
-    for number, sentence in enumerate(read_lines(sentences, reading), 1):
-        if (parse := next(parses, None)) is None:
-            raise _unequal_counts(trees, number - 1, sentences, expected)
+    for sentence, parse in zip(read_lines(sentences, reading), parses, strict=False):
+        found += 1
         if parse.tree and not _spells(parse, sentence):
             message = (
                 f"the leaves '{_excerpt(' '.join(parse.tokens))}' don't match '{_excerpt(sentence)}' in {sentences},"
-                f" line {number}; parse that file with one tree for each line, without splitting sentences"
+                f" line {found}; parse that file with one tree for each line, without splitting sentences"
             )
             raise InputError(message, trees, parse.line)
         failures += not parse.tree and bool(sentence.strip())
         yield parse.tree or flat_tree(split(sentence))
-    if surplus := sum(1 for _ in parses):
-        raise _unequal_counts(trees, expected + surplus, sentences, expected)
+    require_tree_for_each_line(trees, found + sum(1 for _ in parses), sentences, expected)
     if failures:
         log.warning("%s: %d of %d sentences have no parse, and get a flat tree", trees, failures, expected)
 
@@ -95,6 +94,12 @@ def prepare_trees(
             text_file.write(f"{' '.join(words_of(converted))}\n".encode())
 
 
+def require_tree_for_each_line(trees: StrPath, tree_count: int, text: StrPath, line_count: int) -> None:
+    if tree_count != line_count:
+        counts = f"has {tree_count:,} trees, but {text} has {line_count:,} lines"
+        raise InputError(f"{counts}; give one tree for each line", trees)
+
+
 def _spells(parse: Parse, sentence: str) -> bool:
     if parse.tokens == sentence.split():
         return True
@@ -109,7 +114,3 @@ def _excerpt(text: str) -> str:
     return text if len(text) <= 80 else text[:77] + "..."
 
 
-def _unequal_counts(trees: StrPath, found: int, sentences: StrPath, expected: int) -> InputError:
-    return InputError(
-        f"has {found:,} trees, but {sentences} has {expected:,} lines; give one tree for each line", trees
-    )

@@ -1,0 +1,85 @@
+"""The commands `trees` and `extract-trees`: from a parser's output to a tree-to-string system."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from smtflow.cli.options import Encoding, MemoryMb, Output, Threads
+from smtflow.core.errors import InputError
+from smtflow.core.progress import log
+
+app = typer.Typer()
+
+Parses = Annotated[Path, typer.Argument(metavar="TREES", help="Parses in Penn brackets or CoNLL-U.")]
+
+
+@app.command()
+def trees(
+    parses: Parses,
+    sentences: Annotated[
+        Path | None, typer.Option(help="The text that was parsed, to check the trees against and to fill in failures.")
+    ] = None,
+    leaves: Annotated[bool, typer.Option("--leaves", help="Print each tree's words, to be aligned.")] = False,
+    output: Output = None,
+    encoding: Encoding = None,
+) -> None:
+    """Print a parser's trees one on each line, as `decode` takes them."""
+    from smtflow.core.files import open_output
+    from smtflow.text.reading import Reading
+    from smtflow.text.trees.files import checked_trees, read_parses
+    from smtflow.text.trees.tree import bracketed, words_of
+
+    reading = Reading(encoding, normalize=False)
+    unchecked = (parse.tree for parse in read_parses(parses, reading))
+    with open_output(output) as file:
+        for tree in checked_trees(parses, sentences, reading) if sentences else unchecked:
+            file.write(f"{' '.join(words_of(tree)) if leaves else bracketed(tree)}\n".encode())
+
+
+@app.command()
+def extract_trees(
+    parses: Parses,
+    target: Annotated[Path, typer.Argument(metavar="TRG", help="Their tokenized translations.")],
+    links: Annotated[Path, typer.Argument(metavar="LINKS", help="Links from the trees' leaves to the translations.")],
+    output: Annotated[Path, typer.Option("-o", "--output", help="The folder for the models and decoder.ini.")],
+    rules: Annotated[str | None, typer.Option(help="minimal, vertical or composed (the default).")] = None,
+    binarize: Annotated[str | None, typer.Option(help="none, left or right (the default).")] = None,
+    max_height: Annotated[int | None, typer.Option(help="The most levels in a composed rule; by default 7.")] = None,
+    markov_order: Annotated[int | None, typer.Option(help="Also train a rule Markov model, of order 2 or 3.")] = None,
+    prune: Annotated[str | None, typer.Option(help="That model's pruning: none (the default), rm-a, rm-b, rm-c.")] = None,
+    lm: Annotated[list[Path] | None, typer.Option(help="A language model, for decoder.ini to name.")] = None,
+    encoding: Encoding = None,
+    memory_mb: MemoryMb = 1000,
+    threads: Threads = None,
+) -> None:
+    """Extract and score tree-to-string rules, and train their rule Markov model."""
+    from smtflow.core.files import open_raw
+    from smtflow.core.settings import parse_settings
+    from smtflow.grammar.tree.settings import RuleMarkovSettings, TreeGrammarSettings
+
+    def given(**values: object) -> dict[str, object]:
+        return {name: value for name, value in values.items() if value is not None}
+
+    settings = parse_settings(TreeGrammarSettings, given(tree_rules=rules, binarize=binarize, max_height=max_height))
+    markov_settings = parse_settings(RuleMarkovSettings, given(order=markov_order, prune=prune))
+    if prune and not markov_order:
+        raise InputError("--prune is for a rule Markov model; add --markov-order 3")
+    if output.exists() and not output.is_dir():
+        raise InputError("this is a file; name a folder to write to", output)
+    for model in lm or []:
+        open_raw(model).close()
+
+    from smtflow.decode.config import new_config
+    from smtflow.decode.ini.writing import write_config
+    from smtflow.grammar.tree.build import build_tree_grammar, read_aligned_trees
+    from smtflow.grammar.tree.store import SCORE_COUNT
+    from smtflow.text.reading import Reading
+
+    aligned = read_aligned_trees(parses, target, links, settings, Reading(encoding, normalize=False))
+    stored, markov = output / "rules.store", output / "rule-markov.store" if markov_order else None
+    build_tree_grammar(*aligned, settings, stored, (markov_settings, markov) if markov else None, threads, memory_mb)
+    if lm:
+        write_config(new_config("tree", stored, lm, score_count=SCORE_COUNT, rule_markov=markov), output / "decoder.ini")
+    else:
+        log.info("decoder.ini is not written, since a decoder needs a language model (--lm)")

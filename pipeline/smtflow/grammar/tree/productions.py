@@ -1,0 +1,42 @@
+"""A node with its children, spelt `(VP (VBD (NP` or `(NN cat`, is one symbol of a rule's source side.
+
+A source side lists its tree in preorder: a production for each node that the rule covers, and SOURCE_GAP_X for each
+that it leaves open. So `VP(VBD(left) x:NP)` is `(VP (VBD (NP`, `(VBD left` and a gap, and rules fit the source trie of
+the ordinary rule store.
+"""
+
+import numpy as np
+
+from smtflow.core.bytetext import SPACE, write_byte
+from smtflow.core.jit import kernel
+from smtflow.core.threads import chunk_ranges
+from smtflow.text.trees.treebank import Treebank, Trees
+from smtflow.text.vocabulary import UNKNOWN, Spellings, Vocabulary, write_word
+
+_TREES_A_CHUNK = 1 << 12
+
+
+def productions_of(treebank: Treebank) -> tuple[np.ndarray, Vocabulary]:
+    """Each node's production, UNKNOWN for words, and their spellings."""
+    trees, spellings = treebank.trees, treebank.vocabulary.spellings
+    productions, vocabulary = np.full(len(trees.symbols), UNKNOWN, np.int32), Vocabulary()
+    spaced_lengths = np.diff(spellings.offsets) + 1
+    for first, end in chunk_ranges(len(treebank), _TREES_A_CHUNK):
+        nodes = slice(trees.offsets[first], trees.offsets[end])
+        inner = nodes.start + np.flatnonzero(trees.sizes[nodes] > 1)
+        text = np.empty(2 * spaced_lengths[trees.symbols[nodes]].sum(), np.uint8)
+        offsets = np.zeros(len(inner) + 1, np.int64)
+        _spell(trees, spellings, inner, text, offsets)
+        productions[inner] = vocabulary.add_spans(text, offsets[:-1], offsets[1:])
+    return productions, vocabulary
+
+
+@kernel
+def _spell(trees: Trees, spellings: Spellings, nodes: np.ndarray, text: np.ndarray, offsets: np.ndarray) -> None:
+    for index in range(len(nodes)):
+        node = nodes[index]
+        at, child = write_word(text, offsets[index], spellings, trees.symbols[node]), node + 1
+        while child < node + trees.sizes[node]:
+            at = write_word(text, write_byte(text, at, SPACE), spellings, trees.symbols[child])
+            child += trees.sizes[child]
+        offsets[index + 1] = at

@@ -1,0 +1,60 @@
+"""A tree grammar on disk: a rule store over productions, with the minimal rules that each of its rules is made of."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from smtflow.core.errors import InputError
+from smtflow.core.files import StrPath
+from smtflow.core.storage import ArraySpool, are_offsets, are_within, load_arrays
+from smtflow.grammar.store import STORE_FORMAT, RuleStore
+from smtflow.grammar.tree.fragments import GAP_PART
+from smtflow.text.trees.tree import Binarization
+from smtflow.text.vocabulary import Vocabulary
+
+SCORE_COUNT = 5
+
+_BINARIZATIONS: tuple[Binarization, ...] = ("none", "left", "right")
+_ARRAYS = ("tree.part_offsets", "tree.parts", "tree.owners", "tree.label_scores")
+
+
+@dataclass(frozen=True)
+class TreeGrammar:
+    store: RuleStore
+    binarization: Binarization
+    """What the training trees went through, and so must new ones."""
+    minimal_rules: Vocabulary
+    """Their names, by which a rule Markov model knows them."""
+    part_offsets: np.ndarray
+    parts: np.ndarray
+    """int32: each rule's minimal rules, and GAP_PART for each of its gaps, in preorder."""
+    owners: np.ndarray
+    """uint8: for each part but a rule's first, the part above it, counted from that first one."""
+    label_scores: np.ndarray
+    """float32: for each minimal rule, its log probability given only the label on top of it."""
+
+
+def tree_arrays(
+    binarization: Binarization, minimal_rules: Vocabulary, *arrays: np.ndarray | ArraySpool
+) -> Mapping[str, np.ndarray | ArraySpool]:
+    """What a file holds beside the rule store. `arrays` are the remaining fields of a TreeGrammar, in order."""
+    return {
+        "tree.binarization": np.array([_BINARIZATIONS.index(binarization)]),
+        **minimal_rules.to_arrays("tree.minimal_rules"),
+        **dict(zip(_ARRAYS, arrays, strict=True)),
+    }
+
+
+def load_tree_grammar(path: StrPath) -> TreeGrammar:
+    stored = load_arrays(path, STORE_FORMAT)
+    if "tree.binarization" not in stored.arrays:
+        raise InputError("holds no tree-to-string rules; make them with `smtflow extract-trees`", path)
+    store, names = RuleStore.from_stored(stored), Vocabulary.from_stored(stored, "tree.minimal_rules")
+    offsets, parts, owners, label_scores = (stored.arrays[name] for name in _ARRAYS)
+    binarization = stored.arrays["tree.binarization"]
+    stored.require(are_within(binarization, 0, len(_BINARIZATIONS)), "its binarisation is unknown")
+    stored.require(len(offsets) == len(store) + 1 and are_offsets(offsets, len(parts)), "its parts are out of place")
+    stored.require(len(owners) == len(parts) and len(label_scores) == len(names), "its parts' arrays differ in length")
+    stored.require(are_within(parts, GAP_PART, len(names)), "a part is no minimal rule")
+    return TreeGrammar(store, _BINARIZATIONS[binarization[0]], names, offsets, parts, owners, label_scores)

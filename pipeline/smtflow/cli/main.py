@@ -20,6 +20,7 @@ _COMMAND_MODULES = (
     "similarity",
     "lm",
     "extract",
+    "trees",
     "decode",
     "tune",
     "score",

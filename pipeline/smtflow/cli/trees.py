@@ -47,7 +47,9 @@ def extract_trees(
     binarize: Annotated[str | None, typer.Option(help="none, left or right (the default).")] = None,
     max_height: Annotated[int | None, typer.Option(help="The most levels in a composed rule; by default 7.")] = None,
     markov_order: Annotated[int | None, typer.Option(help="Also train a rule Markov model, of order 2 or 3.")] = None,
-    prune: Annotated[str | None, typer.Option(help="That model's pruning: none (the default), rm-a, rm-b, rm-c.")] = None,
+    prune: Annotated[
+        str | None, typer.Option(help="That model's pruning: none (the default), rm-a, rm-b, rm-c.")
+    ] = None,
     lm: Annotated[list[Path] | None, typer.Option(help="A language model, for decoder.ini to name.")] = None,
     encoding: Encoding = None,
     memory_mb: MemoryMb = 1000,
@@ -80,6 +82,8 @@ def extract_trees(
     stored, markov = output / "rules.store", output / "rule-markov.store" if markov_order else None
     build_tree_grammar(*aligned, settings, stored, (markov_settings, markov) if markov else None, threads, memory_mb)
     if lm:
-        write_config(new_config("tree", stored, lm, score_count=SCORE_COUNT, rule_markov=markov), output / "decoder.ini")
+        write_config(
+            new_config("tree", stored, lm, score_count=SCORE_COUNT, rule_markov=markov), output / "decoder.ini"
+        )
     else:
         log.info("decoder.ini is not written, since a decoder needs a language model (--lm)")

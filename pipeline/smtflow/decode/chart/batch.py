@@ -16,9 +16,10 @@ from smtflow.decode.options import Candidates, RuleTable
 from smtflow.grammar.rules import LABEL_S
 from smtflow.grammar.store import load_rules
 from smtflow.text.corpus import Corpus
+from smtflow.text.markers import BEGIN_WORD, END_WORD, MARKERS
 from smtflow.text.vocabulary import UNKNOWN
 
-SENTENCE_MARKERS = ("<s>", "</s>")
+SENTENCE_MARKERS = MARKERS[BEGIN_WORD], MARKERS[END_WORD]
 MAX_MATCHES = 1 << 23
 """Of one table in one sentence."""
 

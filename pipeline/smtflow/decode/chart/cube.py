@@ -16,7 +16,8 @@ from smtflow.decode.beam import Beam, Items, Limits, add_edges, admit, has_room,
 from smtflow.decode.chart.matching import CELL, FIRST_GAP, GROUP, NO_CELL, SECOND_GAP, span_of
 from smtflow.decode.hypergraph import NO_TAIL
 from smtflow.lm.fragments import CLOSED, EMPTY, append_fragment, append_word
-from smtflow.lm.query import BEGIN_WORD, NO_CONTEXT, NgramTables
+from smtflow.lm.query import NO_CONTEXT, NgramTables
+from smtflow.text.markers import BEGIN_WORD
 
 NEIGHBOURS = 3
 

@@ -18,8 +18,8 @@ from smtflow.decode.language_models import LanguageModels
 from smtflow.decode.options import concatenate_options, unknown_word_options
 from smtflow.decode.search import Search
 from smtflow.decode.trimming import trimmed
-from smtflow.lm.query import UNKNOWN_WORD
 from smtflow.text.corpus import Corpus
+from smtflow.text.markers import UNKNOWN_WORD
 
 
 class _Plan(NamedTuple):

@@ -18,7 +18,8 @@ from smtflow.decode.beam import NO_ITEM, Beam, Items, Limits, add_edges, admit, 
 from smtflow.decode.hypergraph import NO_TAIL
 from smtflow.decode.tree.model import Forest, Model, markov_score
 from smtflow.decode.tree.stack import BOTTOM, NO_ARC, Stacks, has_word_on_top, past_words, predict
-from smtflow.lm.query import END_WORD, score_word
+from smtflow.lm.query import score_word
+from smtflow.text.markers import END_WORD
 
 
 class Offers(NamedTuple):

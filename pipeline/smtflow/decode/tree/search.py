@@ -23,7 +23,8 @@ from smtflow.decode.tree.stack import ENTRY, NO_ARC, Stacks
 from smtflow.decode.trimming import trimmed
 from smtflow.grammar.tree.fragments import GAP_PART
 from smtflow.lm.ngram import load_lm
-from smtflow.lm.query import NO_CONTEXT, UNKNOWN_WORD
+from smtflow.lm.query import NO_CONTEXT
+from smtflow.text.markers import UNKNOWN_WORD
 
 _SITES, _SITE_SCORES = 1 << 11, 1 << 18
 

@@ -4,7 +4,7 @@ Derivations are held in memory. Their rules, which are far more, are sorted with
 source, as phrases are.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
@@ -31,7 +31,7 @@ from smtflow.grammar.tree.store import tree_arrays
 from smtflow.text.corpus import Bitext, Corpus, read_corpus
 from smtflow.text.reading import VERBATIM, Reading
 from smtflow.text.trees.files import read_parses, require_tree_for_each_line
-from smtflow.text.trees.tree import Tree, binarized
+from smtflow.text.trees.tree import binarized
 from smtflow.text.trees.treebank import Treebank
 from smtflow.text.vocabulary import Vocabulary
 

@@ -16,8 +16,8 @@ from smtflow.core.radix import sorted_order
 from smtflow.grammar.tree.minimal import MinimalRules
 from smtflow.grammar.tree.settings import RuleMarkovSettings
 from smtflow.lm.ngram import NgramModel
-from smtflow.lm.query import BEGIN_WORD, MARKERS, UNKNOWN_WORD
 from smtflow.lm.trie import Ngrams, Trie
+from smtflow.text.markers import BEGIN_WORD, MARKERS, UNKNOWN_WORD
 from smtflow.text.vocabulary import Vocabulary
 
 _FALLBACK_DISCOUNT = 0.5

@@ -112,5 +112,3 @@ def _letters(text: str) -> str:
 
 def _excerpt(text: str) -> str:
     return text if len(text) <= 80 else text[:77] + "..."
-
-

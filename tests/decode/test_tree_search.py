@@ -1,0 +1,155 @@
+import itertools
+from random import Random
+
+import numpy as np
+import pytest
+
+from lm.plain_lm import format_arpa, kneser_ney
+from smtflow.core.errors import InputError
+from smtflow.decode.config import new_config
+from smtflow.decode.loading import load_decoder
+from smtflow.decode.settings import SearchSettings
+from smtflow.grammar.tree.store import SCORE_COUNT
+from smtflow.lm.ngram import load_lm
+from smtflow.text.trees.tree import MAX_DEPTH, bracketed
+from tree_listing import build, parts_of, random_pair, random_tree, stored_rules, symbols_of
+
+EXHAUSTIVE = SearchSettings(stack_size=20_000, pop_limit=20_000, beam_threshold=0, table_limit=0)
+
+
+def system(folder, pairs, markov, search=None, **settings):
+    grammar, _ = build(folder, pairs, markov, **settings)
+    (folder / "lm").write_text(format_arpa(kneser_ney([target for _, target, _ in pairs], 3)))
+    model = None if markov is None else folder / "markov"
+    config = new_config("tree", folder / "rules", [folder / "lm"], search, score_count=SCORE_COUNT, rule_markov=model)
+    return grammar, load_decoder(config)
+
+
+def gaps_under(source, tree):
+    """The subtrees that a rule leaves open, or None if it doesn't match."""
+    if isinstance(source, str) or isinstance(tree, str):
+        return [] if source == tree else None
+    if source[0] != tree[0] or len(source) not in (1, len(tree)):
+        return None
+    found = [gaps_under(*pair) for pair in zip(source[1:], tree[1:], strict=False)] or [[tree]]
+    return None if None in found else [gap for gaps in found for gap in gaps]
+
+
+def all_derivations(tree, grammar, rules, history=()):
+    """(words, table scores and the numbers of rules and of default rules, the path down to each minimal rule)"""
+    options = [
+        (target, gaps, [*grammar.store.rules.scores[number], 1, 0], parts_of(grammar, number))
+        for (source, target), number in rules.items()
+        if (gaps := gaps_under(source, tree)) is not None
+    ]
+    default = (
+        range(len(tree) - 1),
+        tree[1:],
+        [0] * SCORE_COUNT + [1, 1],
+        [("<unk>", 0)] + [(None, 0)] * (len(tree) - 1),
+    )
+    for target, gaps, values, parts in options or [default]:
+        paths = [(*history, parts[0][0])]
+        for name, owner in parts[1:]:
+            paths.append((*paths[owner], name))
+        above_gaps = [path[:-1] for path in paths if path[-1] is None]
+        below = [list(all_derivations(gap, grammar, rules, above)) for gap, above in zip(gaps, above_gaps, strict=True)]
+        for chosen in itertools.product(*below):
+            words = [word for symbol in target for word in (chosen[symbol][0] if isinstance(symbol, int) else [symbol])]
+            own = [path for path in paths if path[-1] is not None]
+            yield (
+                words,
+                sum((each[1] for each in chosen), np.array(values)),
+                own + [p for each in chosen for p in each[2]],
+            )
+
+
+@pytest.mark.parametrize(("kind", "markov"), [("minimal", None), ("minimal", {}), ("composed", {"prune": "rm-b"})])
+def test_the_search_equals_exhaustive_search(tmp_path, kind, markov):
+    random = Random(4)
+    pairs = [random_pair(random) for _ in range(25)]
+    grammar, decoder = system(tmp_path, pairs, markov, EXHAUSTIVE, tree_rules=kind)
+    rules, lm = stored_rules(grammar), load_lm(tmp_path / "lm")
+    model = None if markov is None else load_lm(tmp_path / "markov")
+    trees = [tree for tree, _, _ in pairs if 9 < len(symbols_of(tree)) <= 14][:3]
+    trees += [("ROOT", random_tree(random, 1)) for _ in range(3)] + [("ROOT", ("NEW", ("N", "a"), ("V", "b")))]
+    weights = np.array([random.uniform(-0.3, 1) for _ in decoder.weights])
+    prepared = decoder.prepare([bracketed(symbols_of(tree)) for tree in trees])
+    lists, best = decoder.search(prepared, weights, nbest=30), decoder.search(prepared, weights)
+    assert lists.features @ weights == pytest.approx(lists.scores, abs=1e-3)
+    assert best.scores == pytest.approx(lists.best().scores, abs=1e-4)
+
+    path_scores = {}
+    for number, tree in enumerate(trees):
+        derivations, scores = list(all_derivations(tree, grammar, rules)), []
+        lm_scores = lm.score_sentences(" ".join(words) for words, _, _ in derivations)
+        for (words, values, paths), lm_score in zip(derivations, lm_scores, strict=True):
+            for path in set(paths) - set(path_scores) if model else ():
+                path_scores[path] = model.word_scores(model.encode([" ".join(path)]))[-2]
+            features = {
+                "RuleMarkov0": [sum(path_scores.get(path, 0) for path in paths)],
+                "LM0": [lm_score],
+                "WordPenalty0": [-len(words)],
+                "PhrasePenalty0": [values[-2]],
+                "TranslationModel0": values[:-2],
+                "DefaultRulePenalty0": [-values[-1]],
+            }
+            scores.append(np.concatenate([features[name] for name in dict.fromkeys(decoder.feature_names)]) @ weights)
+        found = lists.scores[lists.offsets[number] : lists.offsets[number + 1]]
+        assert found == pytest.approx(sorted(scores, reverse=True)[:30], abs=1e-3)
+
+
+@pytest.fixture(scope="module")
+def decoder(tmp_path_factory):
+    pair = (
+        ("ROOT", ("S", ("N", "cats"), ("V", "eat"), ("N", "fish"))),
+        ["neko", "sakana", "taberu"],
+        [(0, 0), (1, 2), (2, 1)],
+    )
+    return system(tmp_path_factory.mktemp("system"), [pair], {})[1]
+
+
+@pytest.mark.parametrize(
+    ("tree", "translation"),
+    [
+        ("(S (N fish) (V eat) (N cats))", "sakana neko taberu"),
+        ("(S (N -LRB-) (V eat) (N dogs))", "( dogs taberu"),
+        ("(FRAG (V eat) (N fish) now)", "taberu sakana now"),
+        ("(S (N cats) (V fish) (N cats))", "neko neko sakana"),
+        ("", ""),
+        ("(())", ""),
+        ("(S (N cats) " * (MAX_DEPTH - 1) + ")" * (MAX_DEPTH - 1), " ".join(["neko"] * (MAX_DEPTH - 1))),
+        ("(S" + " (N cats)" * 500 + ")", " ".join(["neko"] * 500)),
+    ],
+    ids=["reordered", "unknown words", "unseen node", "unseen tag", "empty", "failed", "deep", "flat"],
+)
+def test_any_tree_is_translated(decoder, tree, translation):
+    assert list(decoder.translate([tree])) == [translation]
+
+
+@pytest.mark.parametrize("line", ["cats eat fish", "(S (N cats)", "(N a) (N b)"])
+def test_a_line_that_is_not_one_tree_is_refused(decoder, line):
+    with pytest.raises(InputError, match=r"^line 2: "):
+        list(decoder.translate(["(N cats)", line]))
+
+
+def test_threads_do_not_change_the_result(tmp_path):
+    random = Random(5)
+    pairs = [random_pair(random, 3) for _ in range(50)]
+    _, decoder = system(tmp_path, pairs, {}, SearchSettings(pop_limit=20))
+    prepared = decoder.prepare([bracketed(symbols_of(tree)) for tree, _, _ in pairs])
+    one, two = (decoder.search(prepared, nbest=5, distinct=True, threads=threads) for threads in (1, 2))
+    assert one.texts() == two.texts()
+    assert one.features @ decoder.weights == pytest.approx(one.scores, abs=1e-3)
+
+
+def test_from_parses_to_translations_by_commands(tmp_path, smtflow):
+    (tmp_path / "parses").write_text("( (S (N cats) (V eat)\n  (NP (A big) (N fish))))\n")
+    (tmp_path / "target").write_text("neko ookii sakana taberu\n")
+    (tmp_path / "links").write_text("0-0 1-3 2-1 3-2\n")
+    (tmp_path / "lm").write_text(format_arpa(kneser_ney([["neko", "ookii", "sakana", "taberu"]], 2)))
+    smtflow("extract-trees", "parses", "target", "links", "--markov-order", 3, "--lm", "lm", "-o", "out", cwd=tmp_path)
+    tree = smtflow("trees", "-", stdin="(S (N fish) (V eat)\n (NP (A big) (N cats)))").stdout
+    assert (
+        smtflow("decode", "-f", tmp_path / "out/decoder.ini", stdin=tree).stdout.strip() == "sakana ookii neko taberu"
+    )

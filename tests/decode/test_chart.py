@@ -14,6 +14,9 @@ from smtflow.decode.loading import load_decoder
 from smtflow.decode.nbest import read_nbest
 from smtflow.decode.settings import SearchSettings
 from smtflow.grammar.moses.writing import write_glue_grammar
+from smtflow.lm.neural import train_neural_lm
+from smtflow.lm.settings import NeuralLmSettings
+from smtflow.text.corpus import Corpus
 
 EXHAUSTIVE = SearchSettings(stack_size=20_000, pop_limit=20_000, beam_threshold=0, table_limit=0, max_chart_span=4)
 SWAP = [(["a"], ["x"], 1), (["b"], ["y", "z"], 1), ([0, "of", 1], [1, "'s", 0], 1)]
@@ -28,7 +31,7 @@ def table_line(source, target, probability):
     return f"{sides[0]} [X] ||| {sides[1]} [X] ||| {probability} ||| {' '.join(links)}\n"
 
 
-def system(folder, rules, search=None, orders=(3,)):
+def system(folder, rules, search=None, orders=(3,), neural=None):
     random = Random(0)
     models = [kneser_ney([random.choices("xyz", k=random.randrange(6)) for _ in range(15)], order) for order in orders]
     paths = [folder / f"lm{number}" for number in range(len(models))]
@@ -36,7 +39,9 @@ def system(folder, rules, search=None, orders=(3,)):
         path.write_text(format_arpa(model))
     (folder / "rules").write_text("".join(table_line(*rule) for rule in rules))
     write_glue_grammar(folder / "glue")
-    return new_config("hiero", folder / "rules", paths, search, score_count=1, glue=folder / "glue"), models
+    return new_config(
+        "hiero", folder / "rules", paths, search, score_count=1, glue=folder / "glue", neural_lm=neural
+    ), models
 
 
 def random_rules(random):
@@ -93,10 +98,10 @@ def all_derivations(rules, sentence, max_span):
 
 @pytest.mark.parametrize(("seed", "orders"), [(0, (2,)), (1, (3,)), (2, (5,)), (3, (4,)),
                                               pytest.param(4, (2, 4), marks=pytest.mark.slow)])  # fmt: skip
-def test_the_search_equals_exhaustive_search(tmp_path, seed, orders):
+def test_the_search_equals_exhaustive_search(tmp_path, seed, orders, neural=None):
     random = Random(seed)
     rules = list(random_rules(random))
-    config, models = system(tmp_path, rules, EXHAUSTIVE, orders)
+    config, models = system(tmp_path, rules, EXHAUSTIVE, orders, neural and tmp_path / "neural")
     decoder = load_decoder(config)
     sentences = [random.choices("abc", [3, 3, 1], k=length) for length in (0, 1, 2, 3, 4, 4, 5)]
     weights = np.array([random.uniform(-0.3, 1) for _ in decoder.weights])
@@ -114,6 +119,10 @@ def test_the_search_equals_exhaustive_search(tmp_path, seed, orders):
         best = {}
         for words, values in all_derivations(rules, sentence, EXHAUSTIVE.max_chart_span):
             best[tuple(words)] = max(best.get(tuple(words), -math.inf), values @ counted)
+        for words, neural_score in zip(
+            best, neural.score_sentences(map(" ".join, best)) if neural else (), strict=False
+        ):
+            best[words] += weight["NeuralLM0"] * neural_score
         for words in best:
             best[words] += sum(weight[f"LM{n}"] * score(model, words) for n, model in enumerate(models))
             best[words] -= weight["WordPenalty0"] * (len(words) + 2)
@@ -122,6 +131,14 @@ def test_the_search_equals_exhaustive_search(tmp_path, seed, orders):
         assert lists.scores[found] == pytest.approx(
             [best[tuple(text.split())] for text in lists.texts()[found]], abs=1e-3
         )
+
+
+def test_the_search_with_a_neural_model_equals_exhaustive_search(tmp_path):
+    neural = train_neural_lm(
+        Corpus.from_lines(["x y z", "z z x y", "y x"] * 20), NeuralLmSettings(order=4, network={"epochs": 3})
+    )
+    neural.save(tmp_path / "neural")
+    test_the_search_equals_exhaustive_search(tmp_path, 5, (2,), neural)
 
 
 def test_links_follow_words_through_gaps_and_glue(tmp_path):
@@ -143,6 +160,8 @@ def test_a_long_sentence_has_proportionally_many_matches(tmp_path):
     short, long = decoder.prepare(["a of b " * 200, "a of b " * 400]).batch.sentences
     assert len(long.matches) < 2.05 * len(short.matches)
     assert list(decoder.translate(["a of b " * 400])) == [" ".join(["y z 's x"] * 400)]
+    with pytest.raises(InputError, match="line 2: longer than the limit of 2,000 words"):
+        decoder.prepare(["a", "a " * 2001])
 
 
 def test_grammars_that_the_chart_cannot_use_are_refused(tmp_path):

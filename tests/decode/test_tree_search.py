@@ -10,18 +10,23 @@ from smtflow.decode.config import new_config
 from smtflow.decode.loading import load_decoder
 from smtflow.decode.settings import SearchSettings
 from smtflow.grammar.tree.store import SCORE_COUNT
+from smtflow.lm.neural import train_neural_lm
 from smtflow.lm.ngram import load_lm
+from smtflow.lm.settings import NeuralLmSettings
+from smtflow.text.corpus import Corpus
 from smtflow.text.trees.tree import MAX_DEPTH, bracketed
 from tree_listing import build, parts_of, random_pair, random_tree, stored_rules, symbols_of
 
 EXHAUSTIVE = SearchSettings(stack_size=20_000, pop_limit=20_000, beam_threshold=0, table_limit=0)
 
 
-def system(folder, pairs, markov, search=None, **settings):
+def system(folder, pairs, markov, search=None, neural=None, **settings):
     grammar, _ = build(folder, pairs, markov, **settings)
     (folder / "lm").write_text(format_arpa(kneser_ney([target for _, target, _ in pairs], 3)))
     model = None if markov is None else folder / "markov"
-    config = new_config("tree", folder / "rules", [folder / "lm"], search, score_count=SCORE_COUNT, rule_markov=model)
+    config = new_config(
+        "tree", folder / "rules", [folder / "lm"], search, score_count=SCORE_COUNT, rule_markov=model, neural_lm=neural
+    )
     return grammar, load_decoder(config)
 
 
@@ -133,10 +138,15 @@ def test_a_line_that_is_not_one_tree_is_refused(decoder, line):
         list(decoder.translate(["(N cats)", line]))
 
 
-def test_threads_do_not_change_the_result(tmp_path):
+@pytest.mark.parametrize("with_network", [False, pytest.param(True, marks=pytest.mark.slow)])
+def test_a_narrow_search_adds_up_its_features_on_any_number_of_threads(tmp_path, with_network):
     random = Random(5)
     pairs = [random_pair(random, 3) for _ in range(50)]
-    _, decoder = system(tmp_path, pairs, {}, SearchSettings(pop_limit=20))
+    neural = tmp_path / "neural" if with_network else None
+    if neural:
+        text = Corpus.from_lines(" ".join(target) for _, target, _ in pairs)
+        train_neural_lm(text, NeuralLmSettings(order=4, network={"epochs": 3})).save(neural)
+    _, decoder = system(tmp_path, pairs, {}, SearchSettings(pop_limit=20), neural)
     prepared = decoder.prepare([bracketed(symbols_of(tree)) for tree, _, _ in pairs])
     one, two = (decoder.search(prepared, nbest=5, distinct=True, threads=threads) for threads in (1, 2))
     assert one.texts() == two.texts()

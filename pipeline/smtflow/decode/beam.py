@@ -75,14 +75,15 @@ class Beam(NamedTuple):
 class Items(NamedTuple):
     """One sentence's items and edges. The items of a beam are consecutive, best first."""
 
-    scores: np.ndarray
+    best: np.ndarray
+    """The best CANDIDATE of each, which gives it its score."""
     states: np.ndarray
     edges: np.ndarray
 
     @classmethod
     def empty(cls, limits: Limits, state_size: int) -> "Items":
         room = _USUAL_EDGES + limits.candidates
-        return cls(np.empty(room), np.empty((room, state_size), np.int64), np.empty(room, EDGE))
+        return cls(np.empty(room, CANDIDATE), np.empty((room, state_size), np.int64), np.empty(room, EDGE))
 
     def enlarged(self) -> "Items":
         return Items(*map(doubled, self))
@@ -102,8 +103,8 @@ def has_room(items: Items, edge_count: int, limits: Limits) -> bool:
 
 @inline_step
 def tail_scores(items: Items, candidate: np.record) -> float:
-    score = 0.0 if candidate.first == NO_TAIL else items.scores[candidate.first]
-    return score if candidate.second == NO_TAIL else score + items.scores[candidate.second]
+    score = 0.0 if candidate.first == NO_TAIL else items.best[candidate.first].score
+    return score if candidate.second == NO_TAIL else score + items.best[candidate.second].score
 
 
 @inline_step
@@ -135,7 +136,8 @@ def keep_best(beam: Beam, sets: int, limits: Limits, items: Items, count: int) -
     lowest, end = priorities[0] - limits.width, count + limits.items
     while size > 0 and count < end and priorities[0] >= lowest:
         kept = beam.rivals[heap[0]]
-        kept.item, items.scores[count] = count, priorities[0]
+        kept.item = count
+        items.best[count] = beam.candidates[kept.best]
         for column in range(items.states.shape[1]):
             items.states[count, column] = beam.states[kept.best, column]
         size, count = heap_pop(priorities, heap, size), count + 1

@@ -12,7 +12,7 @@ from smtflow.core.progress import progress
 from smtflow.core.ragged import offsets_of
 from smtflow.core.threads import chunk_ranges, ordered_map
 from smtflow.decode.config import DecoderConfig
-from smtflow.decode.decoder import Decoder
+from smtflow.decode.decoder import Decoder, SentenceError
 from smtflow.decode.derivations import Derivations, best_derivations
 from smtflow.decode.hypergraph import Hypergraph
 from smtflow.decode.language_models import LanguageModels
@@ -46,6 +46,12 @@ class Search(ABC):
 
     def add_context_features(self, plan: Any, graph: Hypergraph, derivations: Derivations) -> None:  # noqa: B027
         """Add to `derivations.features` what belongs neither to an option nor to a language model."""
+
+
+def require_lengths_within(lengths: np.ndarray, limit: int) -> None:
+    if len(too_long := np.flatnonzero(lengths > limit)):
+        message = f"longer than the limit of {limit:,} words; put one sentence on each line"
+        raise SentenceError(message, int(too_long[0]))
 
 
 class _Prepared(NamedTuple):

@@ -13,13 +13,15 @@ from smtflow.decode.config import DecoderConfig
 from smtflow.decode.features import Feature
 from smtflow.decode.language_models import LanguageModels
 from smtflow.decode.options import Candidates, RuleTable
+from smtflow.decode.search import require_lengths_within
 from smtflow.grammar.rules import LABEL_S
-from smtflow.grammar.store import load_rules
+from smtflow.grammar.store import RuleStore
 from smtflow.text.corpus import Corpus
 from smtflow.text.markers import BEGIN_WORD, END_WORD, MARKERS
 from smtflow.text.vocabulary import UNKNOWN
 
 SENTENCE_MARKERS = MARKERS[BEGIN_WORD], MARKERS[END_WORD]
+MAX_SENTENCE_WORDS = 2_000
 MAX_MATCHES = 1 << 23
 """Of one table in one sentence."""
 
@@ -32,15 +34,23 @@ class ChartTable(RuleTable):
     """A table of X rules, or a glue grammar."""
 
     def __init__(
-        self, feature: Feature, max_span: int, config: DecoderConfig, models: LanguageModels, threads: int | None
+        self, store: RuleStore, feature: Feature, max_span: int, config: DecoderConfig, models: LanguageModels
     ) -> None:
-        super().__init__(load_rules(feature.model, threads=threads), feature, config, models)
+        super().__init__(store, feature, config, models)
         self.path, self.max_span = feature.path, max_span
         glue_rules = np.count_nonzero(self.store.rules.labels == LABEL_S)
         if 0 < glue_rules < len(self.store):
             raise InputError("has rules for both [X] and [S]; put those for [S] in a table of their own", self.path)
         self.is_glue = bool(glue_rules)
+        if self.is_glue and models.neural is not None:
+            self._require_glue_in_order()
         self.markers = self.store.source_words.find(SENTENCE_MARKERS)
+
+    def _require_glue_in_order(self) -> None:
+        rules, (begin,) = self.store.rules, self.store.target_words.find(SENTENCE_MARKERS[:1])
+        starts = rules.target_offsets[:-1]
+        if not np.diff(rules.target_offsets).all() or not np.isin(rules.targets[starts], (begin, -1)).all():
+            raise InputError("a neural model can't follow glue rules that reorder; rerank with it instead", self.path)
 
     def matches_in(self, words: np.ndarray, widest: int) -> np.ndarray:
         """For words in this table's ids. The markers are ours alone: in the input they are unknown words."""
@@ -74,6 +84,7 @@ class Batch(NamedTuple):
 
 
 def match_batch(tables: Sequence[ChartTable], models: LanguageModels, text: Corpus, threads: int | None) -> Batch:
+    require_lengths_within(text.lengths, MAX_SENTENCE_WORDS)
     ids, offsets = text.sentences
     table_ids = [text.vocabulary.ids_in(table.store.source_words)[ids] for table in tables]
     output_ids = models.add_words(text.vocabulary)[ids]

@@ -2,7 +2,6 @@
 
 A match is a cube: its rules by the items of its first gap by those of its second, each sorted best first. The corners
 of a cell's cubes start in one heap. The best candidate is taken and its neighbours are offered, up to the pop limit.
-An item's state has a column for each n-gram model, with its left and right states.
 """
 
 from typing import NamedTuple
@@ -14,32 +13,15 @@ from smtflow.core.heap import heap_pop, heap_push
 from smtflow.core.jit import inline_step, kernel, step
 from smtflow.decode.beam import Beam, Items, Limits, add_edges, admit, has_room, keep_best, tail_scores
 from smtflow.decode.chart.matching import CELL, FIRST_GAP, GROUP, NO_CELL, SECOND_GAP, span_of
+from smtflow.decode.chart.records import Chart, Model
+from smtflow.decode.chart.rescoring import note_words, rescore_glue
 from smtflow.decode.hypergraph import NO_TAIL
+from smtflow.decode.neural_scoring import Neural
 from smtflow.lm.fragments import CLOSED, EMPTY, append_fragment, append_word
-from smtflow.lm.query import NO_CONTEXT, NgramTables
+from smtflow.lm.query import NO_CONTEXT
 from smtflow.text.markers import BEGIN_WORD
 
 NEIGHBOURS = 3
-
-
-class Model(NamedTuple):
-    """A batch's options under one set of weights."""
-
-    group_offsets: np.ndarray
-    scores: np.ndarray
-    """float64: each option's weighted features, without the language models."""
-    symbol_offsets: np.ndarray
-    symbols: np.ndarray
-    """int32 (models, symbols): gaps, and words as each n-gram model's ids, with `<s>` and `</s>`."""
-    tables: tuple[NgramTables, ...]
-    lm_weights: np.ndarray
-
-
-class Chart(NamedTuple):
-    matches: np.ndarray
-    widest: int
-    cells: np.ndarray
-    """The start and end of each cell's items."""
 
 
 class Progress(NamedTuple):
@@ -49,14 +31,16 @@ class Progress(NamedTuple):
 
 
 @kernel
-def fill_chart(model: Model, limits: Limits, chart: Chart, items: Items, beam: Beam, done: Progress) -> Progress:
+def fill_chart(
+    model: Model, neural: Neural | None, limits: Limits, chart: Chart, items: Items, beam: Beam, done: Progress
+) -> Progress:
     """Go on from `done` until all matches are used, or until the next cell might not fit."""
     start, item_count, edge_count = done
     while start < len(chart.matches) and has_room(items, edge_count, limits):
         cell, end = chart.matches[start, CELL] + 0, start + 1
         while end < len(chart.matches) and chart.matches[end, CELL] == cell:
             end += 1
-        admitted, sets = _search_cubes(model, limits, chart, items, beam, start, end)
+        admitted, sets = _search_cubes(model, neural, limits, chart, items, beam, start, end)
         chart.cells[cell, 0] = item_count
         chart.cells[cell, 1] = item_count = keep_best(beam, sets, limits, items, item_count)
         span_start, span_end = span_of(cell, chart.widest)
@@ -67,7 +51,7 @@ def fill_chart(model: Model, limits: Limits, chart: Chart, items: Items, beam: B
 
 @step
 def _search_cubes(
-    model: Model, limits: Limits, chart: Chart, items: Items, beam: Beam, start: int, end: int
+    model: Model, neural: Neural | None, limits: Limits, chart: Chart, items: Items, beam: Beam, start: int, end: int
 ) -> tuple[int, int]:
     """Admit the best candidates of one cell's matches. Returns their number, and that of the sets of rivals."""
     made = scored = size = admitted = sets = 0
@@ -84,6 +68,11 @@ def _search_cubes(
             break
         index, best = beam.heap[0], max(best, beam.priorities[0])
         size = heap_pop(beam.priorities, beam.heap, size)
+        if neural is not None:
+            if span_of(chart.matches[start, CELL] + 0, chart.widest)[0] == 0:
+                rescore_glue(model, neural, chart, items, beam, index)
+            else:
+                note_words(model, neural, items, beam, index)
         sets = admit(beam, index, admitted, sets, end == len(chart.matches))
         admitted += 1
         made = _make_neighbours(model, chart, beam, index, made)

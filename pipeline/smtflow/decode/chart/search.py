@@ -10,14 +10,18 @@ from smtflow.core.ragged import offsets_of, row_numbers
 from smtflow.decode import features as kinds
 from smtflow.decode.beam import Beam, Items, Limits
 from smtflow.decode.chart.batch import SENTENCE_MARKERS, Batch, ChartTable, Sentence, match_batch
-from smtflow.decode.chart.cube import NEIGHBOURS, Chart, Model, Progress, fill_chart
+from smtflow.decode.chart.cube import NEIGHBOURS, Progress, fill_chart
 from smtflow.decode.chart.matching import CELL
+from smtflow.decode.chart.records import Chart, Model
+from smtflow.decode.chart.rescoring import NEURAL_COLUMNS
 from smtflow.decode.config import DecoderConfig
 from smtflow.decode.hypergraph import Hypergraph, Options
 from smtflow.decode.language_models import LanguageModels
+from smtflow.decode.neural_scoring import neural_for, stand_in_weights
 from smtflow.decode.options import concatenate_options, unknown_word_options
 from smtflow.decode.search import Search
 from smtflow.decode.trimming import trimmed
+from smtflow.grammar.store import RuleStore, load_rules
 from smtflow.text.corpus import Corpus
 from smtflow.text.markers import UNKNOWN_WORD
 
@@ -26,13 +30,15 @@ class _Plan(NamedTuple):
     sentences: list[Sentence]
     model: Model
     options: Options
+    weights: np.ndarray
+    neural_words: np.ndarray | None
 
 
 class ChartSearch(Search):
-    def __init__(self, config: DecoderConfig, models: LanguageModels, threads: int | None) -> None:
+    def __init__(self, config: DecoderConfig, models: LanguageModels, stores: Sequence[RuleStore]) -> None:
         super().__init__(config, models)
-        features = zip(config.of_kind(kinds.RULE_TABLE), config.chart_spans, strict=True)
-        self._tables = [ChartTable(feature, span, config, models, threads) for feature, span in features]
+        tables = zip(stores, config.of_kind(kinds.RULE_TABLE), config.chart_spans, strict=True)
+        self._tables = [ChartTable(*table, config, models) for table in tables]
         if not any(table.is_glue for table in self._tables):
             raise InputError("the chart search needs a glue grammar; add the glue-grammar file as a second table")
 
@@ -58,21 +64,29 @@ class ChartSearch(Search):
             options.symbol_offsets,
             np.ascontiguousarray(lm_symbols),
             self.models.tables,
-            weights[self.models.columns],
+            stand_in_weights(self.models, weights),
         )
-        return _Plan(batch.sentences, model, _without_symbols(options, is_marker & ~is_copied))
+        neural_words = None if self.models.neural is None else self.models.neural_ids[np.maximum(symbols, 0)]
+        return _Plan(batch.sentences, model, _without_symbols(options, is_marker & ~is_copied), weights, neural_words)
 
     def hypergraphs(self, plan: _Plan, sentences: range, alternatives: bool) -> Iterator[Hypergraph]:
-        limits, state_size = Limits.of(self.config.search, alternatives), len(self.models.tables)
+        limits = Limits.of(self.config.search, alternatives)
+        state_size = len(self.models.tables) + NEURAL_COLUMNS * (self.models.neural is not None)
         chosen = [plan.sentences[number] for number in sentences]
         most_cubes = max(np.bincount(sentence.matches[:, CELL]).max() for sentence in chosen)
         beam = Beam.empty(most_cubes + NEIGHBOURS * limits.candidates, limits, state_size)
         items = Items.empty(limits, state_size)
-        for matches, widest in chosen:
-            chart, done = Chart(matches, widest, np.empty((matches[-1, CELL] + 1, 2), np.int64)), Progress(0, 0, 0)
-            while (done := fill_chart(plan.model, limits, chart, items, beam, done)).matches < len(matches):
-                items = items.enlarged()
-            yield trimmed(items.edges[: done.edges], done.items, plan.options)
+        with neural_for(self.models, plan.neural_words, plan.weights) as neural:
+            for matches, widest in chosen:
+                cells, path = np.empty((matches[-1, CELL] + 1, 2), np.int64), np.empty((widest + 1, 2), np.int64)
+                chart, done = Chart(matches, widest, cells, path), Progress(0, 0, 0)
+                while (done := fill_chart(plan.model, neural, limits, chart, items, beam, done)).matches < len(matches):
+                    items = items.enlarged()
+                yield trimmed(items.edges[: done.edges], done.items, plan.options)
+
+
+def load_chart_tables(config: DecoderConfig, threads: int | None) -> list[RuleStore]:
+    return [load_rules(feature.model, threads=threads) for feature in config.of_kind(kinds.RULE_TABLE)]
 
 
 def _without_symbols(options: Options, is_dropped: np.ndarray) -> Options:

@@ -11,7 +11,6 @@ from smtflow.core.errors import InputError
 from smtflow.core.ragged import offsets_of, row_numbers
 from smtflow.decode import features as kinds
 from smtflow.decode.config import DecoderConfig
-from smtflow.decode.decoder import SentenceError
 from smtflow.decode.derivations import Derivations
 from smtflow.decode.hypergraph import EDGE, NO_TAIL, Hypergraph, Options
 from smtflow.decode.language_models import LanguageModels
@@ -29,7 +28,7 @@ from smtflow.decode.phrase.matching import match_spans
 from smtflow.decode.phrase.memory import ThreadMemory
 from smtflow.decode.phrase.plan import ORIENTATIONS, Phrases, weigh_phrases
 from smtflow.decode.phrase.records import NONE, Limits, Model, Neural
-from smtflow.decode.search import Search
+from smtflow.decode.search import Search, require_lengths_within
 from smtflow.decode.settings import MAX_REORDERING_WINDOW, SearchSettings
 from smtflow.decode.trimming import trimmed
 from smtflow.grammar.store import RuleStore, load_rules
@@ -70,9 +69,7 @@ class PhraseSearch(Search):
 
     def prepare(self, sentences: Sequence[str], threads: int | None) -> _Batch:
         store, source = self._table.store, Corpus.from_lines(sentences)
-        if len(too_long := np.flatnonzero(source.lengths > MAX_SENTENCE_WORDS)):
-            message = f"longer than the limit of {MAX_SENTENCE_WORDS:,} words; put one sentence on each line"
-            raise SentenceError(message, int(too_long[0]))
+        require_lengths_within(source.lengths, MAX_SENTENCE_WORDS)
         ids, offsets = source.sentences
         nodes = np.full((len(ids), self.config.search.max_phrase_length), NONE, np.int32)
         match_spans(store.rules, Sentences(source.vocabulary.ids_in(store.source_words)[ids], offsets), nodes)

@@ -14,13 +14,16 @@ from smtflow.decode.decoder import SentenceError
 from smtflow.decode.hypergraph import Options
 from smtflow.decode.language_models import LanguageModels
 from smtflow.decode.options import Candidates, RuleTable, count_features, set_feature, unknown_word_options
-from smtflow.decode.tree.matching import DEFAULT_RULE, GROUP, NODE, Matches, match_tree
+from smtflow.decode.search import require_lengths_within
+from smtflow.decode.tree.matching import DEFAULT_RULE, FIRST_GAP, GROUP, NODE, Matches, match_tree
 from smtflow.grammar.tree.productions import productions_of
 from smtflow.grammar.tree.store import load_tree_grammar
 from smtflow.text.trees.penn import parse_penn
 from smtflow.text.trees.tree import OPEN, Tree, as_word, binarized
 from smtflow.text.trees.treebank import Treebank
 from smtflow.text.vocabulary import UNKNOWN, Vocabulary
+
+MAX_SENTENCE_WORDS = 2_000
 
 
 class Batch(NamedTuple):
@@ -40,13 +43,14 @@ class TreeTable(RuleTable):
     def match_batch(self, lines: Sequence[str]) -> Batch:
         binarization = self.grammar.binarization
         treebank = Treebank.from_trees(binarized(_parse(*numbered), binarization) for numbered in enumerate(lines))
+        require_lengths_within(treebank.leaves().lengths, MAX_SENTENCE_WORDS)
         productions, spelt = productions_of(treebank)
         known, (_, sizes, offsets) = np.append(self._ids_of(spelt), np.int32(UNKNOWN))[productions], treebank.trees
         trees = [slice(offsets[tree], offsets[tree + 1]) for tree in range(len(treebank))]
         found = [match_tree(self.store.rules, known[nodes], sizes[nodes]) for nodes in trees]
 
         counts = np.array([len(matches.rows) for matches in found], np.int64)
-        rows = np.concatenate([np.empty((0, 4), np.int64), *(matches.rows for matches in found)])
+        rows = np.concatenate([np.empty((0, FIRST_GAP + 1), np.int64), *(matches.rows for matches in found)])
         is_default = rows[:, GROUP] == DEFAULT_RULE
         tops = rows[:, NODE] + np.repeat(offsets[:-1], counts)
         trie_nodes, rows[~is_default, GROUP] = np.unique(rows[~is_default, GROUP], return_inverse=True)

@@ -4,7 +4,8 @@ A step *predicts* a rule for the node on top of a hypothesis's stack, and *scans
 Hypotheses are binned by the number of nodes that they cover. Every rule is offered to its bin with its Markov score and
 an estimate of all the rest; only the best offers are scored by the language models.
 
-An item's score includes the estimate for its stack. Its state is each n-gram model's, and then its stack's key.
+An item's score includes the estimate for its stack. Its state is each n-gram model's, then the neural model's,
+and then its stack's key.
 """
 
 from typing import NamedTuple
@@ -16,10 +17,15 @@ from smtflow.core.heap import heap_push, heap_replace_top
 from smtflow.core.jit import inline_step, kernel, step
 from smtflow.decode.beam import NO_ITEM, Beam, Items, Limits, add_edges, admit, has_room, keep_best
 from smtflow.decode.hypergraph import NO_TAIL
+from smtflow.decode.neural_scoring import Neural
 from smtflow.decode.tree.model import Forest, Model, markov_score
 from smtflow.decode.tree.stack import BOTTOM, NO_ARC, Stacks, has_word_on_top, past_words, predict
+from smtflow.lm import neural_query
 from smtflow.lm.query import score_word
 from smtflow.text.markers import END_WORD
+
+MORE_COLUMNS = 2
+_HISTORY, _STACK_KEY = range(-MORE_COLUMNS, 0)
 
 
 class Offers(NamedTuple):
@@ -49,6 +55,7 @@ START = Progress(0, 0, 0, BOTTOM + 1)
 @kernel
 def fill_lattice(
     model: Model,
+    neural: Neural | None,
     limits: Limits,
     forest: Forest,
     items: Items,
@@ -69,21 +76,29 @@ def fill_lattice(
         ring, sets = covered % len(offers.sizes), 0
         admitted, offers.sizes[ring] = offers.sizes[ring], 0
         for index in range(admitted):
-            _extend(model, forest, items, stacks, beam, index, offers.offers[ring, index], free)
+            _extend(model, neural, forest, items, stacks, beam, index, offers.offers[ring, index], free)
             sets = admit(beam, index, index, sets, covered == forest.size)
         first_item, item_count = item_count, keep_best(beam, sets, limits, items, item_count)
         edge_count = add_edges(beam, admitted, limits, items, edge_count, (0, 0))
         free = _keep_stacks(model, forest, stacks, beam, sets, free)
         if covered < forest.size:
             for item in range(first_item, item_count):
-                _offer_rules(model, forest, stacks, offers, covered, item, items.scores[item])
+                _offer_rules(model, forest, stacks, offers, covered, item, items.best[item].score)
         covered += 1
     return Progress(covered, item_count, edge_count, free)
 
 
 @step
 def _extend(
-    model: Model, forest: Forest, items: Items, stacks: Stacks, beam: Beam, index: int, offer: int, free: int
+    model: Model,
+    neural: Neural | None,
+    forest: Forest,
+    items: Items,
+    stacks: Stacks,
+    beam: Beam,
+    index: int,
+    offer: int,
+    free: int,
 ) -> None:
     """Make an offer a candidate. Its stack is written past those in use, and is built again only if it is kept."""
     candidate, entries = beam.candidates[index], stacks.entries
@@ -93,7 +108,7 @@ def _extend(
     rest = past_words(entries, top)
     score = entries[rest].future + model.markov.weight * markov
     if arc != NO_ARC:
-        score += items.scores[item] - entries[stacks.tops[item]].future + model.scores[forest.arcs[arc].option]
+        score += items.best[item].score - entries[stacks.tops[item]].future + model.scores[forest.arcs[arc].option]
     for lm in range(len(model.tables)):
         tables, entry, total = model.tables[lm], top, 0.0
         state = tables.begin_state if arc == NO_ARC else items.states[item, lm]
@@ -104,7 +119,22 @@ def _extend(
             total += float(score_word(tables, state, END_WORD)[0])
         beam.states[index, lm] = state
         score += model.lm_weights[lm] * total
-    candidate.score, beam.states[index, -1] = score, entries[rest].key
+    if neural is not None:
+        history = neural.scorer.begin_state if arc == NO_ARC else items.states[item, _HISTORY]
+        total, beam.states[index, _HISTORY] = _neural_score(neural, entries, top, rest, history)
+        score += neural.weight * total
+    candidate.score, beam.states[index, _STACK_KEY] = score, entries[rest].key
+
+
+@step
+def _neural_score(neural: Neural, entries: np.ndarray, top: int, rest: int, history: int) -> tuple[float, int]:
+    total = 0.0
+    while top != rest:
+        score, history = neural_query.score_word(neural.scorer, history, neural.words[entries[top].symbol] + 0)
+        total, top = total + float(score), entries[top].below + 0
+    if rest == BOTTOM:
+        total += float(neural_query.score_word(neural.scorer, history, END_WORD)[0])
+    return total, history
 
 
 @step

@@ -102,7 +102,7 @@ def markov_score(markov: Markov, option: int, state: int, states: PartStates) ->
 
 
 @kernel
-def estimate_options(model: Model, states: PartStates) -> None:
+def estimate_options(model: Model, lm_weights: np.ndarray, states: PartStates) -> None:
     """Fill the model's estimates, which start as zeros."""
     markov = model.markov
     for option in range(len(model.scores)):
@@ -113,7 +113,7 @@ def estimate_options(model: Model, states: PartStates) -> None:
                     state = NO_CONTEXT
                 else:
                     score, state = score_word(model.tables[lm], state, model.word_ids[lm, model.symbols[position]])
-                    model.word_estimates[position] += model.lm_weights[lm] * score
+                    model.word_estimates[position] += lm_weights[lm] * score
         if markov.part_offsets[option] < markov.part_offsets[option + 1]:
             alone, _ = score_word(markov.tables, NO_CONTEXT, markov.parts[markov.part_offsets[option]])
             guess = markov_score(markov, option, NO_CONTEXT, states) - alone + markov.label_scores[option]

@@ -9,14 +9,15 @@ from smtflow.core.errors import InputError
 from smtflow.core.hashing import new_table
 from smtflow.core.ragged import offsets_of, select_rows
 from smtflow.decode import features as kinds
-from smtflow.decode.beam import Beam, Items, Limits, doubled
+from smtflow.decode.beam import Beam, Items, Limits
 from smtflow.decode.config import DecoderConfig
 from smtflow.decode.hypergraph import Hypergraph, Options
 from smtflow.decode.language_models import LanguageModels
+from smtflow.decode.neural_scoring import neural_for, stand_in_weights
 from smtflow.decode.options import concatenate_options, set_feature
 from smtflow.decode.search import Search
 from smtflow.decode.tree.batch import Batch, TreeTable, unlinked_options
-from smtflow.decode.tree.lattice import START, Offers, Progress, fill_lattice, spell_edges
+from smtflow.decode.tree.lattice import MORE_COLUMNS, START, Offers, Progress, fill_lattice, spell_edges
 from smtflow.decode.tree.matching import Matches
 from smtflow.decode.tree.model import Forest, Markov, Model, PartStates, estimate_options, forest_of
 from smtflow.decode.tree.stack import ENTRY, NO_ARC, Stacks
@@ -34,6 +35,7 @@ class _Plan(NamedTuple):
     model: Model
     options: Options
     states: PartStates
+    weights: np.ndarray
 
 
 class TreeSearch(Search):
@@ -66,8 +68,8 @@ class TreeSearch(Search):
             np.zeros(len(options.features)),
         )
         states = PartStates.empty(model)
-        estimate_options(model, states)
-        return _Plan(batch.matches, model, options, states)
+        estimate_options(model, stand_in_weights(self.models, weights), states)
+        return _Plan(batch.matches, model, options, states, weights)
 
     def _markov_of(self, rules: np.ndarray, default_gaps: np.ndarray, weights: np.ndarray) -> Markov:
         """For these rules of the store, and then for default rules, each of which is one rule that was never seen."""
@@ -91,17 +93,18 @@ class TreeSearch(Search):
         )
 
     def hypergraphs(self, plan: _Plan, sentences: range, alternatives: bool) -> Iterator[Hypergraph]:
-        limits, state_size = Limits.of(self.config.search, alternatives), len(self.models.tables) + 1
+        limits, state_size = Limits.of(self.config.search, alternatives), len(self.models.tables) + MORE_COLUMNS
         forests = [forest_of(plan.model, plan.matches[number]) for number in sentences]
         beam, items = Beam.empty(limits.candidates, limits, state_size), Items.empty(limits, state_size)
-        room, offers = len(items.scores), _new_offers(forests, limits)
+        room, offers = len(items.edges), _new_offers(forests, limits)
         stacks = Stacks(np.empty(room, ENTRY), np.empty(room, np.int64), PartStates(*map(np.zeros_like, plan.states)))
-        for forest in forests:
-            done = fill_lattice(plan.model, limits, forest, items, stacks, beam, offers, START)
-            while done.bins <= forest.size:
-                items, stacks = items.enlarged(), Stacks(doubled(stacks.entries), doubled(stacks.tops), stacks.states)
-                done = fill_lattice(plan.model, limits, forest, items, stacks, beam, offers, done)
-            yield self._lattice(plan, forest, items, stacks, done)
+        with neural_for(self.models, self.models.neural_ids, plan.weights) as neural:
+            for forest in forests:
+                done = fill_lattice(plan.model, neural, limits, forest, items, stacks, beam, offers, START)
+                while done.bins <= forest.size:
+                    items, stacks = items.enlarged(), stacks.enlarged()
+                    done = fill_lattice(plan.model, neural, limits, forest, items, stacks, beam, offers, done)
+                yield self._lattice(plan, forest, items, stacks, done)
 
     def _lattice(self, plan: _Plan, forest: Forest, items: Items, stacks: Stacks, done: Progress) -> Hypergraph:
         """Give each edge that a translation uses an option of its own: its rule's features, and the words scanned."""

@@ -10,6 +10,7 @@ import numpy as np
 
 from smtflow.core.hashing import combine
 from smtflow.core.jit import inline_step, step
+from smtflow.decode.beam import doubled
 from smtflow.decode.tree.model import Forest, Model, PartStates, markov_score
 
 ENTRY = np.dtype(
@@ -35,6 +36,9 @@ class Stacks(NamedTuple):
     tops: np.ndarray
     """By item. On top is a node, until the translation is whole."""
     states: PartStates
+
+    def enlarged(self) -> "Stacks":
+        return Stacks(doubled(self.entries), doubled(self.tops), self.states)
 
 
 @step

@@ -56,7 +56,7 @@ def convert_lm(
     if is_stored(model):
         write_arpa(load_lm(model), output, threads)
     else:
-        load_lm(model).save(output)
+        load_lm(model, threads).save(output)
 
 
 @app.command()

@@ -13,6 +13,7 @@ from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath, read_chunks
 from smtflow.core.numbers import parse_floats
 from smtflow.core.progress import log
+from smtflow.core.threads import ordered_map
 from smtflow.lm.query import NgramTables
 from smtflow.lm.settings import MAX_ORDER
 from smtflow.lm.trie import Ngrams, Trie
@@ -25,15 +26,16 @@ LN_10 = math.log(10)
 _IMPOSSIBLE = -100.0
 """The log10 probability of a missing `<unk>`, as in KenLM, and of `-inf`."""
 _LARGEST = 1e6
+_SHORTEST_USUAL_LINE = 8
 _HEADING = re.compile(r"\\(data|end|\d{1,9}-grams:)\\?[ \t\r]*\n")
 _COUNT = re.compile(r"ngram\s+(\d{1,9})\s*=\s*(\d{1,18})")
 _REMEDY = "write the model again, or mend the line"
 
 
-def read_arpa(path: StrPath) -> tuple[NgramTables, Vocabulary]:
+def read_arpa(path: StrPath, threads: int | None) -> tuple[NgramTables, Vocabulary]:
     _refuse_binaries(path)
     sections = itertools.groupby(_sections(path), key=lambda section: section[:2])
-    reader = _Reader(path)
+    reader = _Reader(path, threads)
     expected = "data"
     for (heading, line), parts in sections:
         if heading != expected:
@@ -79,8 +81,8 @@ def _sections(path: StrPath) -> Iterator[tuple[str, int, Block]]:
 
 
 class _Reader:
-    def __init__(self, path: StrPath) -> None:
-        self._path = path
+    def __init__(self, path: StrPath, threads: int | None) -> None:
+        self._path, self._threads = path, threads
         self._counts: list[int] = []
         self._order = 0
         self._vocabulary = Vocabulary(MARKERS)
@@ -91,7 +93,10 @@ class _Reader:
         if self._order == 0:
             self._read_counts(blocks, line)
         else:
-            found = self._read_unigrams(blocks) if self._order == 1 else sum(map(self._read_ngrams, blocks))
+            if self._order == 1:
+                found = self._add_unigrams(map(self._parse, blocks))
+            else:
+                found = sum(itertools.starmap(self._add_ngrams, ordered_map(self._parse, blocks, self._threads)))
             if found != (stated := self._counts[self._order - 1]):
                 message = f"{found:,} {self._order}-grams where the header has {stated:,}"
                 raise InputError(f"{message}; copy or write the model again", self._path, line)
@@ -117,15 +122,15 @@ class _Reader:
         if not self._counts:
             raise InputError("no 'ngram 1=COUNT' follows; write the model again", self._path, heading_line)
 
-    def _read_unigrams(self, blocks: Iterator[Block]) -> int:
-        parts, line_parts = zip(*map(self._parse, blocks), strict=True)
+    def _add_unigrams(self, parsed: Iterator[tuple[Ngrams, np.ndarray]]) -> int:
+        parts, line_parts = zip(*parsed, strict=True)
         words, scores, backoffs = (np.concatenate(column).ravel() for column in zip(*parts, strict=True))
         first = np.zeros(len(words), bool)
         first[np.unique(words, return_index=True)[1]] = True
         if not first.all():
             raise InputError(f"repeats a word; {_REMEDY}", self._path, np.concatenate(line_parts)[first.argmin()])
         all_scores, all_backoffs = np.full(len(self._vocabulary), np.nan), np.zeros(len(self._vocabulary))
-        all_scores[words], all_backoffs[words] = scores, backoffs
+        all_scores[words], all_backoffs[words] = self._capped(scores), backoffs
         if np.isnan(all_scores[UNKNOWN_WORD]) and (capitals := self._vocabulary.find(["<UNK>"])[0]) != UNKNOWN:
             all_scores[UNKNOWN_WORD] = all_scores[capitals]
         for marker in np.flatnonzero(np.isnan(all_scores)):
@@ -133,19 +138,25 @@ class _Reader:
             if marker != BEGIN_WORD:
                 log.warning("%s has no %s; its log10 probability is %d", self._path, MARKERS[marker], _IMPOSSIBLE)
         self._trie = Trie(all_scores, all_backoffs)
+        # The header may be wrong, so it is believed only as far as the file's size allows.
+        size = Path(self._path).stat().st_size if Path(self._path).is_file() else 0
+        self._trie.reserve(min(sum(self._counts) + MAX_ORDER**2, size // _SHORTEST_USUAL_LINE))
         return len(words)
 
-    def _read_ngrams(self, block: Block) -> int:
-        ngrams, lines = self._parse(block)
+    def _add_ngrams(self, ngrams: Ngrams, lines: np.ndarray) -> int:
         if len(lines) and ngrams.words.min() == UNKNOWN:
             line = lines[ngrams.words.argmin() // self._order]
             raise InputError(f"has a word that isn't among the 1-grams; {_REMEDY}", self._path, line)
-        if (repeated := self._trie.add(ngrams)) is not None:
+        if (repeated := self._trie.add(ngrams._replace(scores=self._capped(ngrams.scores)))) is not None:
             raise InputError(f"repeats an n-gram; {_REMEDY}", self._path, lines[repeated])
         return len(lines)
 
+    def _capped(self, scores: np.ndarray) -> np.ndarray:
+        self._positive += int(np.count_nonzero(scores > 0))
+        return np.minimum(scores, 0)
+
     def _parse(self, block: Block) -> tuple[Ngrams, np.ndarray]:
-        """A block's n-grams, and the line of each."""
+        """A block's n-grams, and the line of each. Above unigrams, it runs in many threads at once."""
         data = as_bytes(block.text)
         starts, ends, offsets = split_tokens(data)
         rows = np.flatnonzero(np.diff(offsets))
@@ -158,11 +169,10 @@ class _Reader:
         backoffs[weighted] = self._numbers(data, starts[lasts], ends[lasts], lines[weighted])
         if self._order == len(self._counts):
             backoffs[:] = 0  # nothing backs off from the highest order
-        self._positive += int(np.count_nonzero(scores > 0))
         tokens = (firsts[:, None] + np.arange(1, self._order + 1)).ravel()
         look_up = self._vocabulary.add_spans if self._order == 1 else self._vocabulary.find_spans
         words = look_up(data, starts[tokens], ends[tokens]).reshape(len(rows), self._order)
-        return Ngrams(words, np.minimum(scores, 0), backoffs), lines
+        return Ngrams(words, scores, backoffs), lines
 
     def _numbers(self, data: np.ndarray, starts: np.ndarray, ends: np.ndarray, lines: np.ndarray) -> np.ndarray:
         """Base-10 logs as natural ones."""

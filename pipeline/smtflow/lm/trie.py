@@ -47,16 +47,17 @@ class Trie:
         count, order = ngrams.words.shape
         done = 0
         while done < count:
-            self._reserve(self._size + count - done + order * order)
+            if (needed := self._size + count - done + order * order) > len(self._nodes):
+                self.reserve(needed + needed // 8)
             done, self._size, repeated = _add_while_room(self._nodes, self._children, self._size, ngrams, done)
             if repeated:
                 return done
         return None
 
-    def _reserve(self, nodes: int) -> None:
+    def reserve(self, nodes: int) -> None:
         require_within_limits(self._words, nodes)
         if nodes > len(self._nodes):
-            self._nodes.resize(nodes + nodes // 8, refcheck=False)
+            self._nodes.resize(nodes, refcheck=False)
             self._children = grown(self._children, len(self._nodes) - self._words)
 
     def into_tables(self, order: int) -> NgramTables:

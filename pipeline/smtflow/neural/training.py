@@ -25,7 +25,7 @@ from smtflow.neural.settings import NetworkSettings
 
 _CHECKPOINT = Format("training checkpoint", 1)
 _SHARD = 512
-_NOISE_SAMPLES = 400
+NOISE_SAMPLES = 400
 _WARM_UP_STEPS = 100
 _PATIENCE = 2
 _HELD_OUT_SHARE, _MOST_HELD_OUT = 0.02, 30_000
@@ -102,7 +102,7 @@ class _Trainer:
         self._training = shuffled.select(slice(held_out, None))
         self._held_out = shuffled.select(slice(held_out)) if held_out else self._training
         counts = np.bincount(examples.targets, minlength=plan.sizes.words) + 0.01
-        self._noise = nce.NoiseDistribution(counts / counts.sum(), _NOISE_SAMPLES)
+        self._noise = nce.NoiseDistribution(counts / counts.sum(), NOISE_SAMPLES)
         self._network = self.best = new_network(plan.sizes, counts / counts.sum(), self._random(1))
         self._optimisers = [Adam(values) for values in self._network]
         self._dropout = _Dropout(len(self._network.first), plan.dropout, self._random(5))

@@ -16,3 +16,8 @@ use rule corpus as lm with:
 use rule corpus as neural_lm with:
     wildcard_constraints:
         step=r"neural_lm-\w+",
+
+
+use rule corpus as tree_grammar with:
+    wildcard_constraints:
+        step=r"tree_grammar-\w+",

@@ -72,7 +72,7 @@ def neural_lm(
     from smtflow.lm.neural import train_neural_lm
     from smtflow.lm.settings import NeuralLmSettings
     from smtflow.neural.training import checkpoint_beside
-    from smtflow.text.monolingual import read_corpora
+    from smtflow.text.corpus import read_corpora
     from smtflow.text.reading import Reading
 
     settings = parse_settings(NeuralLmSettings, parse_assignments(assignments))

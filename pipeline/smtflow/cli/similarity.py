@@ -29,7 +29,7 @@ def similarity(
     from smtflow.align.similarity.vectors import vector_neighbours
     from smtflow.core.settings import parse_settings
     from smtflow.neural.training import checkpoint_beside
-    from smtflow.text.monolingual import read_corpora
+    from smtflow.text.corpus import read_corpora
     from smtflow.text.reading import Reading
 
     settings = parse_settings(NeighbourSettings, parse_assignments(assignments))

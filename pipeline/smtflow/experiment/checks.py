@@ -14,10 +14,12 @@ from smtflow.text.reading import Reading
 def check_systems(configuration: Configuration) -> None:
     """Settings that can't go together, or that need something which is missing."""
     experiment = configuration.experiment
-    for name, system in experiment.systems.items() if experiment.translates else ():
-        if system.decoder == "moses":
+    for name, system in experiment.systems.items():
+        if system.l0_grid and not experiment.data.gold_links:
+            raise configuration.error("needs gold links to choose on; add data.gold_links", f"systems.{name}.l0_grid")
+        if system.decoder == "moses" and experiment.translates:
             _check_moses(configuration, name, system)
-        if system.grammar == "tree":
+        if system.grammar == "tree" and experiment.translates:
             for place, text in experiment.data.sets.items():
                 if text.source_trees is None:
                     raise configuration.error(f"the system '{name}' needs trees; add source_trees", f"data.{place}")
@@ -55,7 +57,7 @@ def _check_gold_links(experiment: Experiment, inputs: Inputs, gold: Input, readi
     from smtflow.experiment.sources import learn_preparation, read_sources
     from smtflow.text.corpus import Bitext, Corpus
 
-    options = experiment.data.gold_one_based, experiment.data.gold_swapped
+    options = experiment.data.gold_options
     count = read_gold(gold.path, None, *options).sure.sentence_count
     sides = (
         (experiment.source, inputs.train.source, inputs.train.trees),

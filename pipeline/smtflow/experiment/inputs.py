@@ -58,6 +58,7 @@ class Inputs(NamedTuple):
     gold_links: Input | None
     monolingual: dict[str, Input]
     """By side: `source` or `target`."""
+    word_vectors: dict[str, Input]
     by_setting: dict[str, Input]
 
 
@@ -70,6 +71,7 @@ def survey_inputs(configuration: Configuration, run_folder: Path) -> Inputs:
         {name: survey.parallel(f"test.{name}", test) for name, test in data.test.items()},
         survey.file("gold_links", data.gold_links) if data.gold_links else None,
         {side: survey.file(f"monolingual.{side}", file) for side, file in data.monolingual if file},
+        {side: survey.file(f"word_vectors.{side}", file) for side, file in data.word_vectors if file},
         survey.by_setting,
     )
     survey.save()

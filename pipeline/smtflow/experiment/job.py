@@ -42,6 +42,9 @@ class Job:
         (path,) = self.all_from(role, file)
         return path
 
+    def any_from(self, role: str, file: str) -> Path | None:
+        return self.one_from(role, file) if role in self.step.needs else None
+
     def from_shards(self, file: str) -> list[Path]:
         return [self.plan.step_folder(name) / file for name in self.step.shards]
 

@@ -8,7 +8,7 @@ from smtflow.core.settings import Settings
 from smtflow.experiment.configuration import Configuration
 from smtflow.experiment.inputs import Input, Inputs, Parallel
 from smtflow.experiment.plan import Step
-from smtflow.experiment.settings import SystemSettings
+from smtflow.experiment.settings import SystemSettings, has_prior
 from smtflow.lm.settings import NeuralLmSettings
 
 SIDES = ("source", "target")
@@ -58,8 +58,8 @@ class _Planner:
             planned.systems.append(self.system_name)
         return step.name
 
-    def add_with_shards(self, step: Step, shard_stage: str, lines: int, least: int = 2) -> str:
-        """Shards get the step's own settings and inputs. With fewer than `least`, the step does their work itself."""
+    def add_with_shards(self, step: Step, shard_stage: str, lines: int) -> str:
+        """Shards get the step's own settings and inputs. Rather than have one shard, the step does the work itself."""
         count = min(self.experiment.shards or min(_MOST_SHARDS, -(-lines // _LINES_PER_SHARD[shard_stage])), lines)
         shards = [
             replace(
@@ -69,7 +69,7 @@ class _Planner:
                 settings={**step.settings, "shard": [shard, count]},
                 systems=[],
             )
-            for shard in range(count if count >= least else 0)
+            for shard in range(count if count > 1 else 0)
         ]
         return self.add(replace(step, shards=[self.add(shard) for shard in shards]))
 
@@ -113,21 +113,43 @@ class _Planner:
         )
         label = f"{self.system_name} ({aligner.preset})" if len(system.aligners) > 1 else str(self.system_name)
         settings = {"align": _plain(aligner), "lines": trained_lines}
-        training = Step("align", label, self.size_of(trained_lines), settings, dict(self.bitext))
+        training = Step("align", label, self.size_of(trained_lines), settings, self.bitext | self.neighbours(aligner))
+        if system.l0_grid and self.inputs.gold_links and has_prior(aligner):
+            gold = {"gold_links": [self.inputs.gold_links]}
+            settings = settings | {"grid": _plain(system.l0_grid), "gold": self.experiment.data.gold_options}
+            grid = self.add(replace(training, stage="grid", settings=settings, files=gold))
+            training = replace(training, needs=training.needs | {"grid": [grid]})
         if trained_lines == lines:
             return self.add(training)
         needs = {**self.bitext, "aligner": [self.add(replace(training, stage="aligner"))]}
         return self.add_with_shards(Step("align", label, training.size, {"lines": lines}, needs), "apply", lines)
 
+    def neighbours(self, aligner: AlignSettings) -> Needs:
+        """Similar words of each side that uses them, from all its text."""
+        needs = {}
+        for side in SIDES:
+            if aligner.similarity and aligner.similarity.uses(side):
+                texts, vectors = [*self.bitext[side], *self.monolingual(side)], self.inputs.word_vectors.get(side)
+                size, settings = sum(self.steps[text].size for text in texts), _plain(aligner.similarity.neighbours)
+                step = Step(
+                    "neighbours", side, size, settings, {"text": texts}, {"vectors": [vectors]} if vectors else {}
+                )
+                needs[f"{side}_neighbours"] = [self.add(step)]
+        return needs
+
     def grammar(self, system: SystemSettings, links: list[str]) -> str:
         lines = self.first_lines(system.train_lines)
-        settings = {
-            "rules": {**_plain(system.extract), "grammar": system.grammar},
+        settings: dict[str, Any] = {
             "lines": lines,
             "max_length": min(aligner.max_length for aligner in system.aligners),
         }
         step = Step("grammar", str(self.system_name), self.size_of(lines), settings, {**self.bitext, "links": links})
-        return self.add_with_shards(step, "extract", lines)
+        if system.grammar == "tree":
+            rules = {**_plain(system.trees), "tree_rules": system.tree_rules, "smoothing": system.extract.smoothing}
+            markov = system.rule_markov and _plain(system.rule_markov)
+            return self.add(replace(step, stage="tree_grammar", settings=settings | {"rules": rules, "markov": markov}))
+        rules = {**_plain(system.extract), "grammar": system.grammar}
+        return self.add_with_shards(replace(step, settings=settings | {"rules": rules}), "extract", lines)
 
     def lm(self, system: SystemSettings, corpus: str) -> str:
         text = self.steps[corpus]

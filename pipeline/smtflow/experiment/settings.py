@@ -5,10 +5,11 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, model_validator
 
-from smtflow.align.settings import AlignSettings
+from smtflow.align.settings import AlignSettings, L0GridSettings
 from smtflow.core.settings import Settings
 from smtflow.decode.settings import SearchSettings
 from smtflow.grammar.settings import ExtractSettings
+from smtflow.grammar.tree.settings import RuleMarkovSettings, TreeRules, TreeSettings
 from smtflow.lm.settings import LmSettings, NeuralLmSettings
 from smtflow.metrics.settings import ScoreSettings
 from smtflow.text.settings import TextSettings
@@ -23,6 +24,10 @@ def _check_name(name: str) -> str:
 
 def _shape(value: Any) -> str:
     return "[many]" if isinstance(value, list) else "[one]"
+
+
+def has_prior(aligner: AlignSettings) -> bool:
+    return aligner.method == "separate" and any(stage.l0 for stage in aligner.stages)
 
 
 Name = Annotated[str, AfterValidator(_check_name)]
@@ -94,6 +99,13 @@ class MonolingualText(Settings):
     """For a second n-gram model, the neural language model and word similarity."""
 
 
+class WordVectors(Settings):
+    source: DataFile | None = None
+    """In word2vec's or fastText's text format."""
+    target: DataFile | None = None
+    """Likewise."""
+
+
 class Data(Settings):
     train: ParallelText
     """What is aligned, and what rules and the language model are learnt from."""
@@ -109,12 +121,18 @@ class Data(Settings):
     """The gold links give the target word first."""
     monolingual: MonolingualText = MonolingualText()
     """More text in either language."""
+    word_vectors: WordVectors = WordVectors()
+    """Word similarity takes its neighbours from these, instead of training a network."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         if len(self.train.targets) > 1:
             raise ValueError("train has one target; join the files or name one")
         return self
+
+    @property
+    def gold_options(self) -> tuple[bool, bool]:
+        return self.gold_one_based, self.gold_swapped
 
     @property
     def sets(self) -> dict[str, ParallelText]:
@@ -129,6 +147,9 @@ class SystemSettings(Settings):
         Discriminator(_shape),
     ] = AlignSettings()
     """An aligner, or a list of them whose phrase pairs are joined. Alignment figures are the first one's."""
+    l0_grid: L0GridSettings | None = None
+    """Choose the ℓ0 prior's α and β for each direction on the odd lines of the gold links; `{}` is the paper's grid.
+    All systems of the experiment are then scored on the even lines."""
     train_lines: int | None = Field(None, ge=1)
     """Use only the first lines of `train`. Language models and word similarity still see all text."""
     aligner_lines: int | None = Field(None, ge=1)
@@ -137,6 +158,12 @@ class SystemSettings(Settings):
     """Phrase pairs, hierarchical rules, or tree-to-string rules, which need `source_trees`."""
     extract: ExtractSettings = ExtractSettings()
     """Phrase and Hiero rules."""
+    tree_rules: TreeRules = "composed"
+    """Tree-to-string rules: the minimal ones alone, with their vertical chains too, or with all their compositions."""
+    trees: TreeSettings = TreeSettings()
+    """How trees are cut into rules."""
+    rule_markov: RuleMarkovSettings | None = None
+    """A rule Markov model for tree-to-string rules."""
     lm: LmSettings = LmSettings()
     """The n-gram language model."""
     neural_lm: NeuralLmSettings | None = None
@@ -149,6 +176,16 @@ class SystemSettings(Settings):
     """How weights are tuned."""
     sweep: dict[str, Annotated[list[Any], Field(min_length=1)]] = Field(default_factory=dict)
     """Settings to vary, such as `{align.l0.alpha: [10, 50]}`. Each combination becomes a system."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.rule_markov and self.grammar != "tree":
+            raise ValueError("rule_markov needs `grammar: tree`")
+        if self.grammar == "tree" and len(self.aligners) > 1:
+            raise ValueError("tree rules come from one alignment; name one aligner")
+        if self.l0_grid and not any(map(has_prior, self.aligners)):
+            raise ValueError("l0_grid needs an aligner with the ℓ0 prior; use the preset ibm4-l0 or hmm-l0")
+        return self
 
     @property
     def aligners(self) -> list[AlignSettings]:

@@ -25,6 +25,7 @@ STAGES = {
     "align": Stage("alignment", 1, 40, 60),
     "extract": Stage("models", 1, 5, 60),
     "grammar": Stage("models", 1, 10, 120),
+    "tree_grammar": Stage("models", 1, 50, 120),
     "lm": Stage("models", 1, 20, 10),
     "neural_lm": Stage("models", 1, 10, 300),
     "tune": Stage("translation", 1, 10_000, 60_000),

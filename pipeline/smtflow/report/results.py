@@ -36,6 +36,8 @@ class AlignmentResults(TypedDict, total=False):
     aer: float
     precision: float
     recall: float
+    gold_sentences: int
+    """How many the scores are of: half of the gold links, if an ℓ0 prior was chosen on the others."""
     word_translations: int
     singleton_fertility: float
     f1_by_frequency: list[FrequencyBand]

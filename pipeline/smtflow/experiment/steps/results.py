@@ -10,11 +10,11 @@ import numpy as np
 
 from smtflow import __version__
 from smtflow.align.gold import GoldLinks, read_gold
-from smtflow.align.links import read_links
+from smtflow.align.links import Links, read_links
 from smtflow.core.files import write_text
 from smtflow.experiment import names
 from smtflow.experiment.job import Job
-from smtflow.experiment.steps.training_data import training_bitext
+from smtflow.experiment.steps.training_data import grid_halves, training_bitext
 from smtflow.experiment.steps.views import write_view
 from smtflow.metrics.alignment import describe_links
 from smtflow.metrics.settings import ScoreSettings, TargetText
@@ -22,6 +22,7 @@ from smtflow.metrics.translation import score_lines
 from smtflow.report.examples import alignment_examples, changed_sentences
 from smtflow.report.page import write_report
 from smtflow.report.results import FORMAT, AlignmentResults, Results, StageCost, SystemResults
+from smtflow.text.corpus import Bitext
 from smtflow.text.reading import VERBATIM, Reading, read_lines
 
 _LIBRARIES = ("numba", "numpy", "sacrebleu", "sacremoses", "snakemake")
@@ -62,7 +63,7 @@ def _system_results(job: Job, name: str) -> SystemResults:
     experiment = job.settings["experiment"]
     figures = {"alignment_seconds": sum(outcome["cost"]["seconds"] for outcome in _outcomes(job, name, "links"))}
     for outcome in _outcomes(job, name, "grammar"):
-        figures["rules"] = outcome["figures"]["rules"]
+        figures |= {key: value for key, value in outcome["figures"].items() if key in ("rules", "markov_parameters")}
     first_runs = [_outcomes(job, name, f"test/{test}")[0] for test in experiment["data"]["test"]]
     if first_runs:
         figures["decoding_seconds"] = round(sum(run["figures"]["decoding_seconds"] for run in first_runs), 2)
@@ -83,20 +84,34 @@ def _stage_costs(job: Job) -> list[StageCost]:
 
 
 def _add_alignment_results(job: Job, results: Results) -> None:
-    bitext, data = training_bitext(job), job.settings["experiment"]["data"]
+    bitext, experiment = training_bitext(job), job.settings["experiment"]
+    links = {name: read_links(job.all_from(f"{name}/links", names.LINKS)[0]) for name in results["systems"]}
     gold: GoldLinks | None = None
     if "gold_links" in job.step.files:
-        gold = read_gold(job.file("gold_links").path, bitext, data["gold_one_based"], data["gold_swapped"])
-    shown = {}
+        options = experiment["data"]["gold_one_based"], experiment["data"]["gold_swapped"]
+        gold = read_gold(job.file("gold_links").path, bitext, *options)
+        count = gold.sure.sentence_count
+        if whole := {name: found for name, found in links.items() if found.sentence_count >= count}:
+            results["alignment_examples"] = alignment_examples(bitext, gold.sure, gold.possible, whole)
+    held_out_only = any(system["l0_grid"] for system in experiment["systems"].values())
     for name, system in results["systems"].items():
-        links = read_links(job.all_from(f"{name}/links", names.LINKS)[0])
-        covered = np.arange(min(links.sentence_count, gold.sure.sentence_count if gold else 0))
-        described = describe_links(links, bitext.first(links.sentence_count), gold and gold.select(covered))
-        system["alignment"] = cast(AlignmentResults, described | _distributions(_outcomes(job, name, "links")[0]))
-        if gold and len(covered) == gold.sure.sentence_count:
-            shown[name] = links.select(covered)
-    if gold and shown:
-        results["alignment_examples"] = alignment_examples(bitext, gold.sure, gold.possible, shown)
+        (step, *_) = job.step.needs[f"{name}/links"]
+        described = _described(links[name], bitext.first(links[name].sentence_count), gold, held_out_only)
+        described |= _distributions(job.plan.outcome(step))
+        for grid in job.plan.steps[step].needs.get("grid", []):
+            described["grid"] = job.plan.outcome(grid)["figures"]["grid"]
+        system["alignment"] = cast(AlignmentResults, described)
+
+
+def _described(links: Links, bitext: Bitext, gold: GoldLinks | None, held_out_only: bool) -> dict[str, Any]:
+    if gold is None:
+        return describe_links(links, bitext)
+    count = min(links.sentence_count, gold.sure.sentence_count)
+    scored = grid_halves(count).held_out if held_out_only else np.arange(count)
+    if held_out_only:  # gold links are for the first sentences, so the scored ones move to the front
+        order = np.concatenate([scored, np.setdiff1d(np.arange(links.sentence_count), scored)])
+        links, bitext = links.select(order), bitext.select(order)
+    return describe_links(links, bitext, gold.select(scored)) | {"gold_sentences": len(scored)}
 
 
 def _distributions(outcome: dict[str, Any]) -> dict[str, Any]:

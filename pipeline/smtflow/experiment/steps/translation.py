@@ -51,7 +51,8 @@ def _untuned(job: Job) -> DecoderConfig:
         score_count=table["scores"],
         reordering=rules if table["reordering_scores"] else None,
         glue=job.one_from("grammar", names.GLUE) if grammar == "hiero" else None,
-        neural_lm=next(iter(job.all_from("neural_lm", names.NETWORK)), None),
+        rule_markov=job.one_from("grammar", names.RULE_MARKOV) if "markov_parameters" in table else None,
+        neural_lm=job.any_from("neural_lm", names.NETWORK),
         rerank=job.settings["rerank"],
         moses=job.settings["moses"],
     )

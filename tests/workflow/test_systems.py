@@ -1,0 +1,59 @@
+"""Each kind of system, from its configuration to its scores."""
+
+import pytest
+
+from experiments import scores_of, write_experiment
+
+TINY_NETWORK = {"embedding": 8, "hidden": [16, 16], "epochs": 1}
+
+
+def bleu_of(run):
+    return {name: system["tests"]["news"]["bleu"]["score"] for name, system in scores_of(run).items()}
+
+
+def test_trees_hiero_and_a_neural_lm(tmp_path, smtflow):
+    write_experiment(tmp_path)
+    sets = {}
+    for name in ("train", "dev", "test"):
+        sentences = (tmp_path / f"{name}.src").read_text().splitlines()
+        trees = ["( (S " + " ".join(f"(W {word})" for word in sentence.split()) + "))" for sentence in sentences]
+        (tmp_path / f"{name}.trees").write_text("\n".join(trees))
+        sets[name] = {"source": f"{name}.src", "target": f"{name}.trg", "source_trees": f"{name}.trees"}
+    systems = {
+        "markov": {"grammar": "tree", "tree_rules": "minimal", "rule_markov": {"order": 3}, "train_lines": 250},
+        "hiero": {"grammar": "hiero", "neural_lm": {"use": "rerank", "network": TINY_NETWORK}, "tune": {"rounds": 0}},
+    }
+    data = sets | {"test": {"news": sets["test"]}, "monolingual": {"target": "dev.trg"}}
+    smtflow("run", write_experiment(tmp_path, data=data, systems=systems), "-o", tmp_path / "run")
+    assert min(bleu_of(tmp_path / "run").values()) > 3
+    system = tmp_path / "run/systems/markov"
+    assert smtflow("translate", system, tmp_path / "test.trees").stdout == (system / "test.news.txt").read_text()
+    features = (tmp_path / "run/systems/hiero/decoder.ini").read_text()
+    assert features.count("ngrams.bin") == 2
+    assert "network.bin" in features
+
+
+def test_a_grid_similar_words_and_an_aligner_applied_in_shards(tmp_path, smtflow):
+    systems = {
+        "grid": {"align": {"preset": "hmm-l0"}, "l0_grid": {"alphas": [0, 10], "betas": [0.05]}},
+        "similar": {"align": {"similarity": {"sides": "source", "neighbours": {"network": TINY_NETWORK}}}},
+        "applied": {"aligner_lines": 200},
+    }
+    path = write_experiment(tmp_path, data={"dev": None, "test": None}, systems=systems, shards=2)
+    smtflow("run", path, "-o", tmp_path / "run")
+    grid, similar, applied = (system["alignment"] for system in scores_of(tmp_path / "run").values())
+    assert len(grid["grid"]) == 4
+    assert grid["gold_sentences"] == applied["gold_sentences"] == 20
+    assert max(grid["aer"], similar["aer"], applied["aer"]) < 70
+    links = (tmp_path / "run/systems/applied/links.txt").read_text()
+    model = next(tmp_path.glob("run/steps/aligner-*/aligner.bin"))
+    assert links == smtflow("align", tmp_path / "train.src", tmp_path / "train.trg", "--model", model).stdout
+
+
+@pytest.mark.slow
+def test_moses_as_the_decoder(tmp_path, smtflow, peer):
+    systems = {"ours": {}, "theirs": {"decoder": "moses"}}
+    path = write_experiment(tmp_path, systems=systems, moses=peer("moses"), data={"dev": None})
+    smtflow("run", path, "-o", tmp_path / "run")
+    scores = bleu_of(tmp_path / "run")
+    assert scores["theirs"] == pytest.approx(scores["ours"], abs=1)

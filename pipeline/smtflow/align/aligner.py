@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from smtflow.align.association import AssociationLinker
+from smtflow.align.joint.linker import JointLinker
 from smtflow.align.linker import WORST_SCORE, Alignment, Linker, concatenate_alignments, vocabularies_of
 from smtflow.align.links import Links
 from smtflow.align.separate import SeparateLinker
@@ -44,6 +45,8 @@ class TrainedAligner:
         stored = load_arrays(path, FORMAT)
         settings = parse_settings(AlignSettings, stored.metadata["settings"], path)
         vocabularies = Vocabulary.from_stored(stored, "source"), Vocabulary.from_stored(stored, "target")
+        if settings.method == "joint":
+            return cls(settings, vocabularies, JointLinker.from_stored(stored, vocabularies, settings))
         if settings.method in COUNTING_METHODS:
             return cls(settings, vocabularies, AssociationLinker.from_stored(stored, vocabularies, settings))
         return cls(settings, vocabularies, SeparateLinker.from_stored(stored, vocabularies, settings))

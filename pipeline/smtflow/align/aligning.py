@@ -7,12 +7,11 @@ import numpy as np
 from smtflow.align.aligner import TrainedAligner
 from smtflow.align.association import AssociationLinker
 from smtflow.align.classes import bitext_classes
-from smtflow.align.lexicon import PlainLexicon
+from smtflow.align.joint.training import train_joint
 from smtflow.align.linker import vocabularies_of
 from smtflow.align.links import Links
-from smtflow.align.model import Lexicon, Rows
-from smtflow.align.separate import LexiconFactory, SeparateLinker
-from smtflow.align.settings import COUNTING_METHODS, AlignSettings, Direction
+from smtflow.align.separate import SeparateLinker
+from smtflow.align.settings import COUNTING_METHODS, AlignSettings
 from smtflow.align.similarity.lexicon import similarity_lexicon
 from smtflow.align.table import DEFAULT_MEMORY_MB, PairTable
 from smtflow.core.files import StrPath
@@ -62,19 +61,17 @@ def train_aligner(
     trainable = bitext.trainable(settings.max_length)
     counts = {"pairs": len(trainable), "trained_pairs": int(trainable.sum())}
     _report(counts["pairs"], counts["trained_pairs"], settings)
-    table = PairTable(bitext if trainable.all() else bitext.select(trainable), memory_mb)
+    training = bitext if trainable.all() else bitext.select(trainable)
+    lexicon = settings.similarity and similarity_lexicon(bitext, neighbours, settings.similarity, threads)
+    if settings.method == "joint":  # a cell's slot takes twice the room of its remembered link
+        joint, jumps = train_joint(PairTable(training, memory_mb * 2 // 3), settings, memory_mb // 3, lexicon, threads)
+        return TrainedAligner(settings, vocabularies_of(bitext), joint), counts | jumps
+    table = PairTable(training, memory_mb)
     if settings.method in COUNTING_METHODS:
         return TrainedAligner(settings, vocabularies_of(bitext), AssociationLinker.train(table, settings)), counts
     classes = classes or word_classes_for(table.bitext, settings, threads)
-    lexicon: LexiconFactory = _plain_lexicon
-    if settings.similarity:
-        lexicon = similarity_lexicon(bitext, neighbours, settings.similarity, threads)
     linker = SeparateLinker.train(table, settings, classes, lexicon, threads)
     return TrainedAligner(settings, vocabularies_of(bitext), linker), counts | linker.diagnostics()
-
-
-def _plain_lexicon(rows: Rows, direction: Direction) -> Lexicon:
-    return PlainLexicon(rows)
 
 
 def _report(pairs: int, trained: int, settings: AlignSettings) -> None:

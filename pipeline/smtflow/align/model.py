@@ -8,10 +8,12 @@ copies its probabilities into a batch's cells, and adds the model's posteriors b
 with any lexicon, plain or smoothed, with or without the ℓ0 prior.
 """
 
+from collections.abc import Callable
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
+from smtflow.align.settings import Direction
 from smtflow.estimation.settings import L0Settings
 from smtflow.text.corpus import Sentences
 
@@ -88,3 +90,6 @@ class Lexicon(Protocol):
 
     def update(self, counts: np.ndarray, prior: L0Settings | None, threads: int | None) -> None:
         """The M-step, from the `float64` expected count of each entry."""
+
+
+LexiconFactory = Callable[[Rows, Direction], Lexicon]

@@ -11,7 +11,7 @@ from smtflow.align.ibm.fertility import Model3, Model4
 from smtflow.align.ibm.model2 import Model2
 from smtflow.align.ibm1 import Model1
 from smtflow.align.model import MIN_PROBABILITY, Batch, Lexicon, Model, Rows, Sides
-from smtflow.align.settings import AlignSettings, Direction, Stage
+from smtflow.align.settings import AlignSettings, Direction
 from smtflow.align.table import Chunk, PairTable
 from smtflow.core.progress import progress
 from smtflow.core.threads import ordered_map
@@ -73,16 +73,12 @@ def train_direction(
     threads: int | None,
 ) -> None:
     for stage, model in zip(settings.stages, models, strict=True):
-        with progress(describe(stage, direction), stage.iterations * len(table.bitext.source)) as advance:
+        with progress(f"training {stage.name}, {direction}", stage.iterations * len(table.bitext.source)) as advance:
             for _ in range(stage.iterations):
                 counts = entries.zero_counts()
                 _expect(table, direction, entries.by_slot(lexicon.probabilities), model, counts, threads, advance)
                 lexicon.update(entries.by_entry(counts), settings.prior(stage, direction), threads)
                 model.maximize()
-
-
-def describe(stage: Stage, directions: str) -> str:
-    return f"training {stage.model}{'-l0' * stage.l0}, {directions}"
 
 
 def _expect(

@@ -1,16 +1,16 @@
 """The papers' aligners: each direction is trained alone, and their best paths are symmetrized."""
 
 import functools
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from smtflow.align.cells import SlotValues, make_batch
 from smtflow.align.hmm import HmmModel
-from smtflow.align.lexicon import PairValues, stored_array
+from smtflow.align.lexicon import PairValues, PlainLexicon, stored_array
 from smtflow.align.linker import WORST_SCORE, Alignment, links_of_columns, vocabularies_of
-from smtflow.align.model import MIN_PROBABILITY, Lexicon, Model, Rows, Sides
+from smtflow.align.model import MIN_PROBABILITY, LexiconFactory, Model, Rows, Sides
 from smtflow.align.schedule import Entries, build_models, train_direction
 from smtflow.align.settings import DIRECTIONS, AlignSettings, Direction, oriented
 from smtflow.align.symmetrize import symmetrize
@@ -20,8 +20,6 @@ from smtflow.core.storage import Stored, are_within
 from smtflow.core.threads import ordered_map
 from smtflow.text.corpus import Sentences
 from smtflow.text.vocabulary import UNKNOWN, Vocabulary
-
-LexiconFactory = Callable[[Rows, Direction], Lexicon]
 
 
 class _Trained(NamedTuple):
@@ -48,7 +46,7 @@ class SeparateLinker:
         table: PairTable,
         settings: AlignSettings,
         classes: tuple[np.ndarray, np.ndarray],
-        make_lexicon: LexiconFactory,
+        make_lexicon: LexiconFactory | None,
         threads: int | None,
     ) -> "SeparateLinker":
         vocabularies, trained = vocabularies_of(table.bitext), {}
@@ -57,7 +55,7 @@ class SeparateLinker:
                 Entries(table, direction),
                 build_models(_sides(vocabularies, classes, direction), settings),
             )
-            lexicon = make_lexicon(entries.rows, direction)
+            lexicon = make_lexicon(entries.rows, direction) if make_lexicon else PlainLexicon(entries.rows)
             train_direction(table, entries, direction, lexicon, models, settings, threads)
             offsets, words = entries.rows
             pairs = PairValues(Rows(offsets[:-1], words[: len(table)]), lexicon.probabilities[: len(table)])

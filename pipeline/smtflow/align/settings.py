@@ -33,9 +33,9 @@ _GIZA = {"method": "separate", "word_classes": 50, "hmm": {"null_probability": 0
 PRESETS: dict[str, dict[str, Any]] = {
     "default": {
         "method": "joint",
-        "schedule": "ibm1:3 hmm:4",
+        "schedule": "ibm1:2 hmm:3",
         "symmetrize": "posterior",
-        "hmm": {"null_probability": 0.1},
+        "hmm": {"null_probability": 0.15, "smoothing": 0.1},
     },
     "giza": {**_GIZA, "schedule": "ibm1:5 hmm:5 ibm3:3 ibm4:3"},
     "ibm4": {**_GIZA, "schedule": "ibm1:5 hmm:5 ibm4:10", "symmetrize": "grow-diag-final"},
@@ -62,6 +62,10 @@ class Stage(NamedTuple):
     model: str
     l0: bool
     iterations: int
+
+    @property
+    def name(self) -> str:
+        return f"{self.model}-l0" if self.l0 else self.model
 
 
 def parse_schedule(schedule: str) -> list[Stage]:
@@ -125,7 +129,7 @@ class AlignSettings(Settings):
     symmetrize: Symmetrization | Literal["posterior"] = "grow-diag-final-and"
     """How the two directions are combined. `forward` (a source word has at most one link) and `reverse` keep one
     alone. `posterior` needs the joint method."""
-    threshold: float = Field(0.5, gt=0, lt=1)
+    threshold: float = Field(0.45, gt=0, lt=1)
     """The posterior that a link needs under `symmetrize: posterior`. Lower gives more links."""
     l0: L0Settings = L0Settings()
     """The prior of the schedule's `-l0` entries."""
@@ -163,12 +167,13 @@ class AlignSettings(Settings):
     @field_validator("schedule")
     @classmethod
     def _spell_schedule(cls, schedule: str) -> str:
-        return " ".join(f"{stage.model}{'-l0' * stage.l0}:{stage.iterations}" for stage in parse_schedule(schedule))
+        return " ".join(f"{stage.name}:{stage.iterations}" for stage in parse_schedule(schedule))
 
     @model_validator(mode="after")
     def _check_method(self) -> Self:
-        if self.method == "joint" and any(stage.model not in ("ibm1", "hmm") for stage in self.stages):
-            raise ValueError("the joint method trains only ibm1 and hmm; start from another preset, such as giza")
+        models = [stage.model for stage in self.stages]
+        if self.method == "joint" and (models[-1] != "hmm" or set(models) - {"ibm1", "hmm"}):
+            raise ValueError("the joint method trains only ibm1 and then hmm; start from another preset, such as giza")
         if self.similarity and self.method in COUNTING_METHODS:
             raise ValueError(f"{self.method} has no translation table for similarity to smooth; choose another preset")
         if self.method != "joint" and self.symmetrize == "posterior":

@@ -202,16 +202,21 @@ def _fill_slots(
                 row[position] = slot_of[np.uint32(partners[position])]
 
 
+@inline_step
+def entry_of(rows: Rows, row: int, word: int) -> int:
+    """The place of `word` in `row`, or -1."""
+    low = rows.offsets[row]
+    size = rows.offsets[row + 1] - low
+    while size > 1:
+        half = size >> 1
+        low += half * (rows.words[np.uint64(low + half)] <= word)
+        size -= half
+    return low if size == 1 and rows.words[low] == word else -1
+
+
 @kernel
 def _look_up(rows: Rows, values: np.ndarray, row_words: np.ndarray, words: np.ndarray, found: np.ndarray) -> None:
     for pair in range(len(words)):
-        if row_words[pair] < 0:
-            continue
-        low = rows.offsets[row_words[pair]]
-        size = rows.offsets[row_words[pair] + 1] - low
-        while size > 1:
-            half = size >> 1
-            low += half * (rows.words[low + half] <= words[pair])
-            size -= half
-        if size == 1 and rows.words[low] == words[pair]:
-            found[pair] = values[low]
+        entry = entry_of(rows, row_words[pair], words[pair]) if row_words[pair] >= 0 else -1
+        if entry >= 0:
+            found[pair] = values[entry]

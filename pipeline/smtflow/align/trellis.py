@@ -61,10 +61,11 @@ class _Trellis(NamedTuple):
     scales: np.ndarray
 
 
-def forward_backward(batch: Batch, chain: Chain) -> tuple[np.ndarray, Jumps, np.ndarray]:
-    """The posterior of each cell, the expected counts of jumps, and each pair's log probability."""
+def forward_backward(batch: Batch, chain: Chain, count_jumps: bool = True) -> tuple[np.ndarray, Jumps, np.ndarray]:
+    """The posterior of each cell, the expected counts of jumps if wanted, and each pair's log probability."""
     posteriors, scores = np.empty_like(batch.emissions), np.empty(len(batch.cell_offsets) - 1)
-    counts = Jumps(*map(np.zeros_like, chain.jumps))
+    by_width = np.zeros(len(chain.jumps.by_width) * count_jumps, np.float32)
+    counts = Jumps(by_width, np.zeros_like(chain.jumps.first), np.zeros_like(chain.jumps.last))
     _expect(batch, chain, _room_for(batch, chain), posteriors, counts, scores)
     return posteriors, counts, scores
 
@@ -223,7 +224,8 @@ def _expect(
         scores[pair] = _forward(emissions, chain.null_probability, shape, trellis)
         scores[pair] += _finish(shape, trellis, counts.last)
         _backward(emissions, chain.null_probability, shape, trellis, posteriors[batch.cell_offsets[pair] :])
-        _count_jumps(chain, given, shape, trellis, counts)
+        if len(counts.by_width) > 0:
+            _count_jumps(chain, given, shape, trellis, counts)
 
 
 @step

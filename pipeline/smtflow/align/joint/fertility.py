@@ -1,0 +1,83 @@
+"""Fertility for an HMM, by one round of belief propagation.
+
+An HMM doesn't know that a given word already has a link. So its posteriors, taken as independent, give the chances
+that the *other* words put 0, 1 or more links on a given word; a cell's emission is multiplied by how much the word's
+fertility weights favour one link more; and the HMM runs again.
+"""
+
+import numpy as np
+
+from smtflow.align.cells import pair_shape
+from smtflow.align.model import Batch
+from smtflow.core.jit import inline_step, kernel
+
+COUNTED = 3
+"""Fertilities are counted as 0, 1 and more."""
+
+_POOLED_WORDS = 5.0  # how many tokens with the fertilities of all words are added to those of each
+_THIRD_LINK = 0.3  # its weight beside the second's
+_TEMPER = 0.8  # the power of the weights, since the HMM's NULL already does part of their work
+_SUREST = 0.999
+
+
+def link_chances(batch: Batch, posteriors: np.ndarray) -> np.ndarray:
+    """Two rows over the given tokens: the chance of no link, and the odds of exactly one against that."""
+    chances = np.zeros((2, len(batch.given.ids)), np.float32)
+    chances[0] = 1
+    _link_chances(batch, posteriors, chances)
+    return chances
+
+
+def estimate_weights(counts: np.ndarray) -> np.ndarray:
+    """From each word's counted fertilities, its weights of 0 to 3 links; and last those of an unseen word."""
+    pooled = counts.sum(axis=0) + 1
+    smoothed = np.vstack([counts, np.zeros(COUNTED)]) + _POOLED_WORDS * pooled / pooled.sum()
+    weights = np.column_stack([smoothed, _THIRD_LINK * smoothed[:, -1]]) / smoothed.sum(axis=1, keepdims=True)
+    return (weights**_TEMPER).astype(np.float32)
+
+
+@inline_step
+def _unlinked(posterior: np.float32) -> np.float32:
+    return np.float32(1) - posterior * np.float32(_SUREST)
+
+
+@kernel
+def _link_chances(batch: Batch, posteriors: np.ndarray, chances: np.ndarray) -> None:
+    for pair in range(len(batch.cell_offsets) - 1):
+        generated_length, given_length = pair_shape(batch, pair)
+        none, odds = chances[0][batch.given.offsets[pair] :], chances[1][batch.given.offsets[pair] :]
+        for row in range(generated_length):
+            cells = posteriors[batch.cell_offsets[pair] + row * (given_length + 1) + 1 :]
+            for position in range(given_length):
+                unlinked = _unlinked(cells[position])
+                none[position] *= unlinked
+                odds[position] += np.float32(1) / unlinked - np.float32(1)
+
+
+@kernel
+def reweigh(batch: Batch, posteriors: np.ndarray, chances: np.ndarray, weights: np.ndarray) -> None:
+    """Multiply the batch's emissions by each cell's fertility factor."""
+    zero, one = np.float32(0), np.float32(1)
+    for pair in range(len(batch.cell_offsets) - 1):
+        generated_length, given_length = pair_shape(batch, pair)
+        for position in range(given_length):
+            token = batch.given.offsets[pair] + position
+            none, odds, weight = chances[0, token], chances[1, token], weights[batch.given.ids[token]]
+            for row in range(generated_length):
+                cell = np.uint64(batch.cell_offsets[pair] + row * (given_length + 1) + position + 1)
+                inverse = one / _unlinked(posteriors[cell])
+                no_other = none * inverse
+                one_other = no_other * max(odds - inverse + one, zero)
+                more = max(one - no_other - one_other, zero)
+                with_link = no_other * weight[1] + one_other * weight[2] + more * weight[3]
+                without = no_other * weight[0] + one_other * weight[1] + more * weight[2]
+                batch.emissions[cell] *= with_link / without
+
+
+@kernel
+def count_fertilities(ids: np.ndarray, chances: np.ndarray, counts: np.ndarray) -> None:
+    for token in range(len(ids)):
+        none, one = chances[0, token], chances[0, token] * chances[1, token]
+        counts[ids[token], 0] += none
+        counts[ids[token], 1] += one
+        counts[ids[token], 2] += max(1 - none - one, 0)

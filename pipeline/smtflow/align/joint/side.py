@@ -1,0 +1,141 @@
+"""What the default aligner knows about the words of one language.
+
+A word belongs to one *unit* on each level of back-off: itself, its first five letters, its first three, and a rough
+kind, by frequency, length and whether it starts with a letter. Units are numbered level after level, so a word's own
+unit is its id, and one number past them all stands for any unit that training didn't see.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from smtflow.align.hmm import HmmModel
+from smtflow.align.joint.spelling import SIGNATURE_WORDS, letters_of, signatures
+from smtflow.align.lexicon import stored_array
+from smtflow.align.model import Sides
+from smtflow.align.settings import AlignSettings
+from smtflow.core.storage import Stored, are_within
+from smtflow.text.corpus import Corpus
+from smtflow.text.vocabulary import UNKNOWN, Vocabulary
+
+LEVELS = 4
+FERTILITIES = 4
+
+_FREQUENT = 100  # a word seen this often is a kind of its own
+_JUMP_WORDS = 250  # the most frequent words have their own distribution of jumps
+
+
+class Words(NamedTuple):
+    """What kernels need, by the word ids of the text at hand. Numbers are `float32`."""
+
+    units: np.ndarray
+    """Words × levels, `int32`."""
+    signatures: np.ndarray
+    rarity: np.ndarray
+    """Words × levels: the number of words in training, over how often the unit occurred."""
+    linked: np.ndarray
+    """Words × levels: its expected number of links."""
+    fertility: np.ndarray
+    """Words × 4: the weight of having 0, 1, 2 and 3 links."""
+    jump_contexts: np.ndarray
+    occurrences: np.ndarray
+    unlinked_share: float
+
+
+class Side:
+    def __init__(
+        self, vocabulary: Vocabulary, keys: Vocabulary, arrays: dict[str, np.ndarray], settings: AlignSettings
+    ) -> None:
+        self._vocabulary, self._keys, self._arrays = vocabulary, keys, arrays
+        self.units = arrays["units"]
+        self.unit_count = len(vocabulary) + len(keys)
+        self._occurrences = self._by_unit(arrays["occurrences"])
+        self._tokens = max(float(arrays["occurrences"].sum()), 1.0)
+        self._rarity = self._tokens / np.maximum(self._occurrences, 1)
+        self._jump_contexts = np.zeros(len(vocabulary) + 1, np.int32)
+        frequent = np.argsort(-arrays["occurrences"], kind="stable")[:_JUMP_WORDS]
+        self._jump_contexts[frequent] = np.arange(len(frequent)) + 1
+        unused = np.zeros(0, np.int32)
+        self.hmm = HmmModel(Sides(unused, self._jump_contexts, _JUMP_WORDS + 1, unused), settings, None)
+        """The jumps over this side's words."""
+        self.update(arrays["linked"], arrays["fertility"])
+
+    @classmethod
+    def untrained(cls, corpus: Corpus, settings: AlignSettings) -> "Side":
+        words, counts, keys = corpus.vocabulary.words, corpus.word_counts(), Vocabulary()
+        coarser = keys.add(_keys_by_level(words, counts.tolist())).reshape(LEVELS - 1, len(words)) + len(words)
+        arrays = {
+            "units": np.column_stack([np.arange(len(words), dtype=np.int32), *coarser]),
+            "signatures": signatures(words),
+            "occurrences": counts.astype(np.int64),
+            "linked": np.zeros(len(words), np.float32),
+            "fertility": np.ones((len(words) + 1, FERTILITIES), np.float32),
+        }
+        return cls(corpus.vocabulary, keys, arrays, settings)
+
+    def update(self, linked: np.ndarray, fertility: np.ndarray) -> None:
+        """Take each word's expected links, and its fertility weights, the last of which are an unseen word's."""
+        self._arrays |= {"linked": linked, "fertility": fertility}
+        self._linked = self._by_unit(linked)
+        self._unlinked_share = max(1 - float(linked.sum(dtype=np.float64)) / self._tokens, 0.01)
+
+    def own_words(self) -> Words:
+        return self._words(np.arange(len(self._vocabulary)), self.units, self._arrays["signatures"])
+
+    def words_of(self, vocabulary: Vocabulary) -> Words:
+        """For any text. An unseen word still has its stems and its spelling."""
+        ids = vocabulary.ids_in(self._vocabulary)
+        seen = ids != UNKNOWN
+        if seen.all():
+            return self._words(ids, self.units[ids], self._arrays["signatures"][ids])
+        units = np.full((len(ids), LEVELS), self.unit_count, np.int32)
+        spelt = np.empty((len(ids), SIGNATURE_WORDS), np.int64)
+        units[seen], spelt[seen] = self.units[ids[seen]], self._arrays["signatures"][ids[seen]]
+        unseen = [word for word, is_seen in zip(vocabulary.words, seen.tolist(), strict=True) if not is_seen]
+        keys = self._keys.find(_keys_by_level(unseen, [0] * len(unseen))).reshape(LEVELS - 1, len(unseen)).T
+        units[~seen, 1:] = np.where(keys == UNKNOWN, self.unit_count, keys + len(self._vocabulary))
+        spelt[~seen] = signatures(unseen)
+        return self._words(ids, units, spelt)
+
+    def to_arrays(self, name: str) -> dict[str, np.ndarray]:
+        arrays = self._arrays | {f"jumps.{part}": array for part, array in self.hmm.parameters.items()}
+        return self._keys.to_arrays(f"{name}.keys") | {f"{name}.{part}": array for part, array in arrays.items()}
+
+    @classmethod
+    def from_stored(cls, stored: Stored, name: str, vocabulary: Vocabulary, settings: AlignSettings) -> "Side":
+        keys, size = Vocabulary.from_stored(stored, f"{name}.keys"), len(vocabulary)
+        layout = {
+            "units": (np.int32, (size, LEVELS)),
+            "signatures": (np.int64, (size, SIGNATURE_WORDS)),
+            "occurrences": (np.int64, (size,)),
+            "linked": (np.float32, (size,)),
+            "fertility": (np.float32, (size + 1, FERTILITIES)),
+        }
+        arrays = {part: stored_array(stored, f"{name}.{part}", *form) for part, form in layout.items()}
+        stored.require(are_within(arrays["units"], 0, size + len(keys)), f"'{name}.units' is wrong")
+        side = cls(vocabulary, keys, arrays, settings)
+        for part, array in side.hmm.parameters.items():
+            array[...] = stored_array(stored, f"{name}.jumps.{part}", array.dtype, array.shape)
+        return side
+
+    def _by_unit(self, by_word: np.ndarray) -> np.ndarray:
+        return np.bincount(self.units.ravel(), np.repeat(by_word, LEVELS), self.unit_count + 1).astype(np.float32)
+
+    def _words(self, ids: np.ndarray, units: np.ndarray, spelt: np.ndarray) -> Words:
+        by_word = self._arrays["fertility"][ids], self._jump_contexts[ids]  # UNKNOWN picks the last row
+        by_unit = self._rarity[units], self._linked[units]
+        return Words(units, spelt, *by_unit, *by_word, self._occurrences[units[:, 0]], self._unlinked_share)
+
+
+def _keys_by_level(words: list[str], counts: list[int]) -> list[str]:
+    """The names of the words' units on the second level, then on the third and the fourth."""
+    letters = [letters_of(word) for word in words]
+    kinds = map(_kind, words, letters, counts)
+    return [*(f"5 {plain[:5]}" for plain in letters), *(f"3 {plain[:3]}" for plain in letters), *kinds]
+
+
+def _kind(word: str, letters: str, count: int) -> str:
+    if count >= _FREQUENT:
+        return f"= {word}"
+    powers_of_four = (max(count, 1).bit_length() - 1) // 2
+    return f"~ {powers_of_four} {min(len(letters), 9) // 2} {letters[:1].isalpha()}"

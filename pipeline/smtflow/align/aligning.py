@@ -62,7 +62,7 @@ def train_aligner(
     counts = {"pairs": len(trainable), "trained_pairs": int(trainable.sum())}
     _report(counts["pairs"], counts["trained_pairs"], settings)
     training = bitext if trainable.all() else bitext.select(trainable)
-    lexicon = settings.similarity and similarity_lexicon(bitext, neighbours, settings.similarity, threads)
+    lexicon = similarity_lexicon(bitext, neighbours, settings.similarity, threads) if settings.similarity else None
     if settings.method == "joint":  # a cell's slot takes twice the room of its remembered link
         joint, jumps = train_joint(PairTable(training, memory_mb * 2 // 3), settings, memory_mb // 3, lexicon, threads)
         return TrainedAligner(settings, vocabularies_of(bitext), joint), counts | jumps

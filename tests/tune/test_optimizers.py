@@ -9,7 +9,7 @@ from sacrebleu.metrics import BLEU
 from smtflow.core.ragged import offsets_of
 from smtflow.text.corpus import Corpus
 from smtflow.tune import mert, mira
-from smtflow.tune.bleu import STATISTICS, bleu, fill_statistics
+from smtflow.tune.bleu import STATISTICS, bleu, sentence_statistics
 from smtflow.tune.pool import Pool, merged, pool_bleu
 
 lines = st.lists(st.sampled_from("abc"), max_size=9).map(" ".join)
@@ -19,9 +19,7 @@ seeds = st.integers(0, 10**6)
 def statistics_of(lists, references):
     hypotheses = Corpus.from_lines(line for lines in lists for line in lines)
     wanted = Corpus.from_lines((line for lines in references for line in lines), hypotheses.vocabulary)
-    statistics = np.zeros((len(hypotheses), STATISTICS), np.int32)
-    fill_statistics(hypotheses.sentences, offsets_of(list(map(len, lists))), wanted.sentences, statistics)
-    return statistics
+    return sentence_statistics(hypotheses.sentences, offsets_of(list(map(len, lists))), wanted.sentences)
 
 
 def random_pool(seed, sentences=6, features=3):
@@ -114,6 +112,6 @@ def test_an_epoch_of_mira_follows_the_paper(seed):
             weights = weights + min(0.01, max(loss, 0) / (apart @ apart)) * apart
             background = mira.BACKGROUND_DECAY * background + statistics[hope]
         summed += weights
-    found = start.copy(), np.zeros(3), np.ones(STATISTICS)
-    mira.run_epoch(pool, order, 0.01, *found)
-    assert np.concatenate(found) == pytest.approx(np.concatenate([weights, summed, background]), abs=1e-5)
+    learner = mira.new_learner(pool, start)
+    mira.run_epoch(pool, order, 0.01, learner)
+    assert np.concatenate(learner[:3]) == pytest.approx(np.concatenate([weights, summed, background]), abs=1e-5)

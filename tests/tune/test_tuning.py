@@ -6,6 +6,7 @@ import pytest
 
 from smtflow.core.errors import InputError, SmtflowError
 from smtflow.core.ragged import offsets_of
+from smtflow.decode.decoder import SentenceError
 from smtflow.decode.nbest import NBestLists
 from smtflow.text.corpus import Corpus
 from smtflow.tune.history import best_weights
@@ -60,6 +61,23 @@ def test_runs_differ_by_their_seed_alone():
         return best_weights(tune(ToyDecoder(), SOURCES, [REFERENCES], settings, run, threads))
 
     assert weights(1, 1, threads=1) == weights(2, 0, threads=2) != weights(1, 0, threads=1)
+
+
+def test_tuning_stops_once_it_gains_nothing_and_keeps_the_weights_small():
+    usual, patient = (
+        tune(ToyDecoder(), SOURCES, [REFERENCES], TuneSettings(nbest=10, min_gain=gain)) for gain in (0.1, -100)
+    )
+    assert 1 < len(usual["rounds"]) < len(patient["rounds"]) == 9
+    assert [np.abs(record["weights"]).sum() for record in patient["rounds"][1:]] == pytest.approx([1] * 8)
+
+
+def test_a_refused_sentence_keeps_its_line_number():
+    class Fussy(ToyDecoder):
+        def prepare(self, sentences, threads):
+            raise SentenceError("too long", 1)
+
+    with pytest.raises(InputError, match="line 3: too long"):
+        tune(Fussy(), ["0", "", "1"], [REFERENCES[:3]], TuneSettings())
 
 
 def test_no_rounds_keep_the_starting_weights():

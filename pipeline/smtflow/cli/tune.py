@@ -31,6 +31,7 @@ def tune(
     import numpy as np
 
     from smtflow.core.settings import parse_settings
+    from smtflow.decode.decoder import SentenceError
     from smtflow.decode.ini.writing import format_config
     from smtflow.decode.loading import load_decoder
     from smtflow.text.pairs import require_equal_lengths
@@ -45,7 +46,10 @@ def tune(
     for path, lines in zip(references, targets, strict=True):
         require_equal_lengths(source, len(sources), path, len(lines))
     decoder = load_decoder(config, threads)
-    record = tuning.tune(decoder, sources, targets, settings, threads=threads)
+    try:
+        record = tuning.tune(decoder, sources, targets, settings, threads=threads)
+    except SentenceError as error:
+        raise error.at(source, first_line=1) from None
     write_text(output, format_config(decoder.config.with_weights(np.array(best_weights(record)))))
     if history is not None:
         write_text(history, json.dumps(record, indent=1) + "\n")

@@ -21,10 +21,10 @@ class SentenceError(InputError):
 
     def __init__(self, message: str, sentence: int) -> None:
         super().__init__(message, line=sentence + 1)
-        self._message, self._sentence = message, sentence
+        self.message, self.sentence = message, sentence
 
     def at(self, path: StrPath | None, first_line: int) -> InputError:
-        return InputError(self._message, path, first_line + self._sentence)
+        return InputError(self.message, path, first_line + self.sentence)
 
 
 class Decoder(ABC):

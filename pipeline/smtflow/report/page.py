@@ -15,7 +15,7 @@ from smtflow.metrics.base import Comparison
 from smtflow.report import tables
 from smtflow.report.copies import as_csv, as_latex, as_markdown
 from smtflow.report.plots import draw_plots
-from smtflow.report.results import AlignmentExample, Results
+from smtflow.report.results import AlignmentExample, Results, StageCost
 
 # Words, but single characters in the Chinese and Japanese scripts, which have no spaces.
 _PIECES = re.compile(r"[\u3000-\u9fff]|[^\s\u3000-\u9fff]+|\s+")
@@ -49,6 +49,7 @@ def render_report(results: Results) -> str:
             ("CSV", "csv", as_csv(results)),
         ],
         plots=draw_plots(results),
+        stages=_summed_stages(results.get("stages", [])),
         signatures={test: tables.signatures(scores) for test, scores in by_test.items()},
     )
 
@@ -70,6 +71,24 @@ def _finding(scores: Mapping[str, Mapping[str, Comparison]]) -> dict[str, Any]:
         comparison = scores[name][metric]
         groups[tables.verdict(metric, comparison)].append((name, tables.difference_cells(metric, comparison)[0].text))
     return {"metric": tables.label(metric), "groups": groups}
+
+
+def _summed_stages(steps: list[StageCost]) -> list[dict[str, Any]]:
+    """One row for all the shards and runs that a stage has for the same systems."""
+    groups: dict[tuple[str, ...], list[StageCost]] = {}
+    for step in steps:
+        groups.setdefault((step["stage"], *step.get("systems", [])), []).append(step)
+    return [
+        {
+            "stage": stage,
+            "systems": systems,
+            "jobs": len(jobs),
+            "seconds": sum(job["seconds"] for job in jobs),
+            "cpu_seconds": sum(job.get("cpu_seconds", 0) for job in jobs),
+            "peak_mb": max(job.get("peak_mb", 0) for job in jobs),
+        }
+        for (stage, *systems), jobs in groups.items()
+    ]
 
 
 def _grid_cells(example: AlignmentExample) -> dict[tuple[int, int], str]:

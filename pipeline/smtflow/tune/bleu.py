@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from smtflow.core.hashing import MISSING, combine, find, find_or_add, new_table
+from smtflow.core.hashing import MISSING, clear, combine, find, find_or_add, new_table
 from smtflow.core.jit import inline_step, kernel, step
 from smtflow.text.corpus import Sentences
 
@@ -36,45 +36,63 @@ def brevity_penalty(length: float, reference_length: float) -> float:
     return 1.0 if length >= reference_length else math.exp(1 - reference_length / length)
 
 
-@kernel
-def fill_statistics(hypotheses: Sentences, offsets: np.ndarray, references: Sentences, statistics: np.ndarray) -> None:
-    """Fill (hypothesis, statistic), from zeros.
+def sentence_statistics(hypotheses: Sentences, offsets: np.ndarray, references: Sentences) -> np.ndarray:
+    """`int32` (hypothesis, statistic).
 
     Sentence `i` has the hypotheses `offsets[i]:offsets[i + 1]`, and the `i`th of equal groups of `references`.
     """
-    sentences = len(offsets) - 1
-    group = (len(references.offsets) - 1) // sentences
-    for sentence in range(sentences):
+    group = (len(references.offsets) - 1) // (len(offsets) - 1)
+    room = ORDER * int(np.diff(references.offsets[::group]).max())
+    statistics = np.zeros((offsets[-1], STATISTICS), np.int32)
+    allowed, used = np.empty((2, room), np.int32)
+    _fill_statistics(hypotheses, offsets, references, group, new_table(room), allowed, used, statistics)
+    return statistics
+
+
+@kernel
+def _fill_statistics(
+    hypotheses: Sentences,
+    offsets: np.ndarray,
+    references: Sentences,
+    group: int,
+    slots: np.ndarray,
+    allowed: np.ndarray,
+    used: np.ndarray,
+    statistics: np.ndarray,
+) -> None:
+    for sentence in range(len(offsets) - 1):
         first, end = sentence * group, (sentence + 1) * group
-        room = ORDER * (references.offsets[end] - references.offsets[first])
-        slots, allowed, used = new_table(room), np.zeros(room, np.int32), np.zeros(room, np.int32)
-        _count_references(references, first, end, slots, allowed, used)
+        ngrams = _count_references(references, first, end, slots, allowed, used)
         for hypothesis in range(offsets[sentence], offsets[sentence + 1]):
             words = hypotheses.ids[hypotheses.offsets[hypothesis] : hypotheses.offsets[hypothesis + 1]]
             row = statistics[hypothesis]
             row[LENGTH] = len(words)
             row[REFERENCE_LENGTH] = _closest_length(references, first, end, len(words))
-            _count_matches(words, slots, allowed, used, row)
+            _count_matches(words, slots, allowed, used[:ngrams], row)
 
 
 @step
 def _count_references(
     references: Sentences, first: int, end: int, slots: np.ndarray, allowed: np.ndarray, counts: np.ndarray
-) -> None:
-    """Give each n-gram a slot, which holds its highest count in any one reference."""
-    next_slot = 0
+) -> int:
+    """Give each n-gram a slot, which holds its highest count in any one reference. Returns the number of slots."""
+    clear(slots)
+    ngrams = 0
     for reference in range(first, end):
         words = references.ids[references.offsets[reference] : references.offsets[reference + 1]]
-        for slot in range(len(counts)):
+        for slot in range(ngrams):
             counts[slot] = 0
         for start in range(len(words)):
             ngram = 0
             for position in range(start, min(start + ORDER, len(words))):
                 ngram = combine(ngram, words[position])
-                slot = find_or_add(slots, ngram, next_slot)
-                next_slot += slot == next_slot
+                slot = find_or_add(slots, ngram, ngrams)
+                if slot == ngrams:
+                    counts[slot] = allowed[slot] = 0
+                    ngrams += 1
                 counts[slot] += 1
                 allowed[slot] = max(allowed[slot], counts[slot])
+    return ngrams
 
 
 @step

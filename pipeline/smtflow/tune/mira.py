@@ -7,6 +7,7 @@ of the weights over all steps, taken after whichever epoch gives the best BLEU.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,29 +22,34 @@ _FEWEST_EPOCHS, _MOST_EPOCHS = 10, 300
 _LENGTHS_REMEMBERED = 64
 
 
+class Learner(NamedTuple):
+    weights: np.ndarray
+    summed: np.ndarray
+    """The weights after every visit, added up."""
+    background: np.ndarray
+    room: np.ndarray
+    """Four rows for the sentence in hand: its scores, its gains, and some of its lengths with their factors."""
+
+
+def new_learner(pool: Pool, start: np.ndarray) -> Learner:
+    room = np.empty((4, max(np.diff(pool.offsets).max(), _LENGTHS_REMEMBERED)))
+    return Learner(start.copy(), np.zeros_like(start), np.ones(STATISTICS), room)
+
+
 def fit_mira(pool: Pool, start: np.ndarray, random: np.random.Generator, largest_step: float) -> np.ndarray:
     sentences = len(pool.offsets) - 1
-    weights, summed, background = start.copy(), np.zeros_like(start), np.ones(STATISTICS)
-    averages = []
     epochs = min(max(round(_VISITS / sentences), _FEWEST_EPOCHS), _MOST_EPOCHS)
+    learner, averages = new_learner(pool, start), []
     for epoch in range(1, epochs + 1):
-        run_epoch(pool, random.permutation(sentences), largest_step, weights, summed, background)
-        averages.append(summed / (epoch * sentences))
+        run_epoch(pool, random.permutation(sentences), largest_step, learner)
+        averages.append(learner.summed / (epoch * sentences))
     return max(averages, key=lambda average: pool_bleu(pool, average))
 
 
 @kernel
-def run_epoch(
-    pool: Pool,
-    sentences: np.ndarray,
-    largest_step: float,
-    weights: np.ndarray,
-    summed: np.ndarray,
-    background: np.ndarray,
-) -> None:
-    """Visit `sentences`, updating `weights` and `background`, and adding the weights to `summed` after each."""
-    scores, gains = np.empty(len(pool.statistics)), np.empty(len(pool.statistics))
-    lengths, factors = np.empty(_LENGTHS_REMEMBERED), np.empty(_LENGTHS_REMEMBERED)
+def run_epoch(pool: Pool, sentences: np.ndarray, largest_step: float, learner: Learner) -> None:
+    weights, summed, background, room = learner
+    scores, gains, lengths, factors = room[0], room[1], room[2], room[3]
     for sentence in sentences:
         first = pool.offsets[sentence]
         count = score_sentence(pool, sentence, weights, scores)

@@ -48,25 +48,23 @@ def score_sentence(pool: Pool, sentence: int, weights: np.ndarray, scores: np.nd
 
 
 @inline_step
-def first_highest(scores: np.ndarray, count: int) -> int:
-    best, best_score = 0, scores[0]
-    for index in range(1, count):
-        if scores[index] > best_score:
-            best, best_score = index, scores[index]
-    return best
-
-
-@inline_step
 def add_statistics(totals: np.ndarray, pool: Pool, hypothesis: int, times: float) -> None:
     for statistic in range(STATISTICS):
         totals[statistic] += times * pool.statistics[hypothesis, statistic]
 
 
-@kernel
 def pool_bleu(pool: Pool, weights: np.ndarray) -> float:
     """The BLEU of the hypotheses that `weights` rank first."""
-    scores, totals = np.empty(len(pool.statistics)), np.zeros(STATISTICS)
-    for sentence in range(len(pool.offsets) - 1):
-        count = score_sentence(pool, sentence, weights, scores)
-        add_statistics(totals, pool, pool.offsets[sentence] + first_highest(scores, count), 1.0)
+    totals = np.zeros(STATISTICS)
+    _add_best_statistics(pool, weights, np.empty(len(pool.statistics)), totals)
     return bleu(totals)
+
+
+@kernel
+def _add_best_statistics(pool: Pool, weights: np.ndarray, scores: np.ndarray, totals: np.ndarray) -> None:
+    for sentence in range(len(pool.offsets) - 1):
+        best = 0
+        for index in range(score_sentence(pool, sentence, weights, scores)):
+            if scores[index] > scores[best]:
+                best = index
+        add_statistics(totals, pool, pool.offsets[sentence] + best, 1.0)

@@ -6,10 +6,10 @@ import numpy as np
 
 from smtflow.core.errors import InputError, SmtflowError
 from smtflow.core.progress import log
-from smtflow.decode.decoder import Decoder
+from smtflow.decode.decoder import Decoder, SentenceError
 from smtflow.decode.nbest import NBestLists
 from smtflow.text.corpus import Corpus, Sentences
-from smtflow.tune.bleu import STATISTICS, bleu, fill_statistics
+from smtflow.tune.bleu import bleu, sentence_statistics
 from smtflow.tune.history import TuningHistory, TuningRound
 from smtflow.tune.mert import fit_mert
 from smtflow.tune.mira import fit_mira
@@ -30,7 +30,10 @@ def tune(
     if not weights.any():
         raise InputError("all starting weights are zero, so no translation ranks above another; give some a value")
     usable = _usable_lines(sources, references)
-    prepared = decoder.prepare([sources[line] for line in usable], threads)
+    try:
+        prepared = decoder.prepare([sources[line] for line in usable], threads)
+    except SentenceError as error:
+        raise SentenceError(error.message, usable[error.sentence]) from None
     wanted = Corpus.from_lines(reference[line] for line in usable for reference in references)
     seed = settings.seed + run
     random = np.random.default_rng(seed)
@@ -68,8 +71,7 @@ def pool_of(lists: NBestLists, references: Corpus) -> Pool:
     """`references` has each sentence's references together."""
     ids, offsets = references.sentences
     in_output_ids = Sentences(references.vocabulary.ids_in(lists.translations.vocabulary)[ids], offsets)
-    statistics = np.zeros((len(lists.translations), STATISTICS), np.int32)
-    fill_statistics(lists.translations.sentences, lists.offsets, in_output_ids, statistics)
+    statistics = sentence_statistics(lists.translations.sentences, lists.offsets, in_output_ids)
     return Pool(lists.offsets, np.ascontiguousarray(lists.features.T, np.float32), statistics)
 
 

@@ -25,6 +25,7 @@ FORMAT = Format("neural language model", 1)
 
 _CHUNK = 512
 _CACHED_STATES, _CACHED_SCORES = 1 << 14, 1 << 18
+_LINE_BYTES = 64
 _VECTOR_UNITS = 32
 """Layers are padded to a multiple of this, so that the scorer's loops have no scalar remainder."""
 
@@ -32,8 +33,6 @@ _VECTOR_UNITS = 32
 @dataclass(frozen=True)
 class NeuralModel(LanguageModel):
     network: Network
-    mean_embedding: np.ndarray
-    """Weighted by frequency. It stands for context words that aren't known yet."""
     unknown_words: int
     """How many words share the probability of `<unk>`: those of the training text, and one for all others."""
 
@@ -68,16 +67,14 @@ class NeuralModel(LanguageModel):
 
     def save(self, path: StrPath) -> None:
         arrays = {**self.vocabulary.to_arrays("words"), **self.network.to_arrays("network")}
-        save_arrays(
-            path, FORMAT, {**arrays, "mean_embedding": self.mean_embedding}, {"unknown_words": self.unknown_words}
-        )
+        save_arrays(path, FORMAT, arrays, {"unknown_words": self.unknown_words})
 
     @functools.cached_property
     def _scorer_weights(self) -> tuple[np.ndarray, ...]:
         network, sizes = self.network, self.network.sizes
         first_padding, second_padding = -sizes.first % _VECTOR_UNITS, -sizes.second % _VECTOR_UNITS
         nearest_first = _widened(network.first, first_padding).reshape(sizes.context, sizes.embedding, -1)[::-1]
-        first = np.vstack([self.mean_embedding, network.embeddings]) @ nearest_first.copy()
+        first = network.embeddings @ nearest_first.copy()
         first[0] += _widened(network.first_bias, first_padding)
         second = np.vstack([np.pad(network.second, ((0, first_padding), (0, 0))), network.second_bias])
         output_bias = network.output_bias[:, 0].copy()
@@ -97,18 +94,17 @@ def train_neural_lm(
     vocabulary = Vocabulary([*MARKERS, *(corpus.vocabulary.words[word] for word in kept)])
     examples = examples_of(Sentences(ids[corpus.sentences.ids], corpus.sentences.offsets), settings.order - 1, 0)
     network = train_network(examples, plan_training(examples, len(vocabulary), settings.network), threads, checkpoint)
-    shares = np.bincount(examples.text[examples.positions - 1], minlength=len(vocabulary)) / len(examples)
-    mean_embedding = np.einsum("w,we->e", shares, network.embeddings).astype(np.float32)
-    return NeuralModel(vocabulary, network, mean_embedding, int(np.count_nonzero(counts)) - len(kept) + 1)
+    return NeuralModel(vocabulary, network, int(np.count_nonzero(counts)) - len(kept) + 1)
 
 
 def load_neural_lm(path: StrPath) -> NeuralModel:
     stored = load_arrays(path, FORMAT)
     vocabulary, network = Vocabulary.from_stored(stored, "words"), Network.from_stored(stored, "network")
-    mean_embedding = stored.arrays["mean_embedding"]
-    fits = network.embeddings.shape == (len(vocabulary), *mean_embedding.shape) and len(vocabulary) >= len(MARKERS)
-    stored.require(fits and network.sizes.context > 0, "its words don't fit its network")
-    return NeuralModel(vocabulary, network, mean_embedding, stored.metadata["unknown_words"])
+    stored.require(
+        network.sizes.words == len(vocabulary) >= len(MARKERS) and network.sizes.context > 0,
+        "its words don't fit its network",
+    )
+    return NeuralModel(vocabulary, network, stored.metadata["unknown_words"])
 
 
 def no_scorer() -> NeuralScorer:
@@ -118,20 +114,29 @@ def no_scorer() -> NeuralScorer:
 
 
 def _widened(matrix: np.ndarray, columns: int) -> np.ndarray:
-    return np.pad(matrix, ((0, 0), (0, columns)))
+    wider = _aligned_zeros(len(matrix), matrix.shape[1] + columns)
+    wider[:, : matrix.shape[1]] = matrix
+    return wider
+
+
+def _aligned_zeros(rows: int, columns: int) -> np.ndarray:
+    """Starts on a cache line, so that no vector load spans two."""
+    memory = np.zeros(rows * columns + _LINE_BYTES, np.float32)
+    start = -memory.ctypes.data % _LINE_BYTES // memory.itemsize
+    return memory[start : start + rows * columns].reshape(rows, columns)
 
 
 def _new_scorer(weights: tuple[np.ndarray, ...], order: int, cached_states: int, cached_scores: int) -> NeuralScorer:
     first, second, outputs, output_bias = weights
     bits = word_bits(order)
-    begin_state = np.uint64(sum((BEGIN_WORD + 1) << (bits * distance) for distance in range(order - 1)))
+    begin_state = np.uint64(sum(BEGIN_WORD << (bits * distance) for distance in range(order - 1)))
     return NeuralScorer(
         first,
         second,
         outputs,
         output_bias,
         cached_states=np.full(cached_states, UNUSED, np.int64),
-        cached_hidden=np.zeros((cached_states, second.shape[1]), np.float32),
+        cached_hidden=_aligned_zeros(cached_states, second.shape[1]),
         cached_scores=np.full(cached_scores, np.array((UNUSED, 0, 0), CACHED_SCORE)),
         activations=np.zeros(len(second), np.float32),
         active_units=np.zeros(len(second) + ROWS_AT_ONCE, np.int64),

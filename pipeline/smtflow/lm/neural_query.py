@@ -1,7 +1,7 @@
-"""Scoring words with the neural language model inside kernels, in the shapes of `query` and `fragments`.
+"""Scoring words with the neural language model inside kernels, in the shape of `query`.
 
-Scores are not normalised. A state is the last words packed into an `int64`, the newest lowest. A field holds a word's
-id plus one, and 0 for a word that isn't known yet, which the network sees as the mean embedding.
+Scores are not normalised. A state is the last words packed into an `int64`, the newest lowest. Every search
+scores from the start of the sentence onwards, so a context is never short.
 
 Embeddings are multiplied into the first layer ahead of time, so that layer is a sum of rows. The second skips the units
 that are off. Its result is cached for each state, which leaves one dot product for a word, and that is cached too.
@@ -15,10 +15,6 @@ from smtflow.core.hashing import combine, mix
 from smtflow.core.intrinsics import shift_right
 from smtflow.core.jit import inline_step, step
 
-NO_CONTEXT = 0
-EMPTY, CLOSED = 0, -1
-"""A fragment's `left` packs its first words as a state does. It is CLOSED for a fragment that starts with `<s>`."""
-
 CACHED_SCORE = np.dtype([("state", "<i8"), ("word", "<i4"), ("score", "<f4")], align=True)
 UNUSED = -1
 """No state has all its bits set."""
@@ -29,7 +25,7 @@ class NeuralScorer(NamedTuple):
     """Each thread needs its own, for the caches."""
 
     first: np.ndarray
-    """(distance of a context word, its field, first layer). The bias is in the rows of the nearest word."""
+    """(distance of a context word, its id, first layer). The bias is in the rows of the nearest word."""
     second: np.ndarray
     """(first layer + 1, second layer). The last row is the bias."""
     outputs: np.ndarray
@@ -46,15 +42,10 @@ class NeuralScorer(NamedTuple):
 
 
 @inline_step
-def _field(scorer: NeuralScorer, state: int, distance: int) -> int:
-    return shift_right(state, distance * scorer.word_bits) & ((1 << scorer.word_bits) - 1)
-
-
-@inline_step
 def next_state(scorer: NeuralScorer, state: int, word: int) -> int:
     """The state after a word, without the cost of scoring it."""
     kept = state & ((1 << ((scorer.order - 2) * scorer.word_bits)) - 1)
-    return (kept << scorer.word_bits) | (word + 1)
+    return (kept << scorer.word_bits) | word
 
 
 @inline_step
@@ -64,7 +55,8 @@ def _first_layer(scorer: NeuralScorer, state: int) -> int:
     for unit in range(units):
         activations[unit] = 0
     for distance in range(scorer.order - 1):
-        row = scorer.first[distance, _field(scorer, state, distance)]
+        word = shift_right(state, distance * scorer.word_bits) & ((1 << scorer.word_bits) - 1)
+        row = scorer.first[distance, word]
         for unit in range(units):
             activations[unit] += row[unit]
     count = 0
@@ -123,32 +115,3 @@ def score_words(scorer: NeuralScorer, state: int, words: np.ndarray, start: int,
         score, state = score_word(scorer, state, words[position])
         total += float(score)
     return total, state
-
-
-@inline_step
-def _is_full(scorer: NeuralScorer, left: int) -> bool:
-    return _field(scorer, left, scorer.order - 2) != 0
-
-
-@step
-def append_word(scorer: NeuralScorer, left: int, right: int, word: int) -> tuple[float, int, int]:
-    """The word's score, and the longer fragment."""
-    score, right = score_word(scorer, right, word)
-    return float(score), left if _is_full(scorer, left) else right, right
-
-
-@step
-def append_fragment(
-    scorer: NeuralScorer, left: int, right: int, next_left: int, next_right: int
-) -> tuple[float, int, int]:
-    """What to add to the two fragments' scores now that the second follows the first, and the joined fragment."""
-    if left == EMPTY:
-        return 0.0, next_left, next_right
-    change, alone = 0.0, NO_CONTEXT
-    for distance in range(scorer.order - 2, -1, -1):
-        word = _field(scorer, next_left, distance) - 1
-        if 0 <= word < len(scorer.outputs):
-            score, left, right = append_word(scorer, left, right, word)
-            estimate, alone = score_word(scorer, alone, word)
-            change += score - float(estimate)
-    return change, left, next_right if _is_full(scorer, next_left) else right

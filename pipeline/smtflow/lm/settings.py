@@ -17,8 +17,8 @@ def word_bits(order: int) -> int:
 
 
 def state_capacity(order: int) -> int:
-    """The most words, with the markers, that such a state tells apart. The lowest and highest values are reserved."""
-    return 2 ** word_bits(order) - 2
+    """The most words, with the markers, that such a state tells apart. The highest value is reserved."""
+    return 2 ** word_bits(order) - 1
 
 
 class LmSettings(Settings):

@@ -1,0 +1,112 @@
+import shutil
+import subprocess
+from dataclasses import replace
+
+import pytest
+
+from smtflow.core.errors import InputError
+from smtflow.decode.export import export_system
+from smtflow.decode.ini.reading import read_config
+from smtflow.decode.ini.writing import write_config
+from smtflow.decode.loading import load_decoder
+from smtflow.decode.nbest import link_lines, read_nbest
+from tiny_phrases import write_system
+
+SENTENCES = ["a b c", "", "c q a"]
+INPUT = "".join(f"{sentence}\n" for sentence in SENTENCES)
+
+
+@pytest.fixture
+def ini(tmp_path):
+    (folder := tmp_path / "a system").mkdir()
+    write_config(write_system(folder), folder / "moses.ini")
+    return folder / "moses.ini"
+
+
+def test_mosess_flags_and_files(smtflow, ini, tmp_path):
+    flags = ["-n-best-list", tmp_path / "nbest", 4, "distinct", "-threads", 2, "-inputtype", 0, "-v", 0]
+    links = ["-print-alignment-info", "-print-alignment-info-in-n-best", "-alignment-output-file", tmp_path / "links"]
+    result = smtflow("decode", "-f", ini, *flags, *links, "-weight-overwrite", "WordPenalty0= 2", stdin=INPUT)
+    decoder = load_decoder(ini)
+    weights = decoder.weights
+    weights[decoder.feature_names.index("WordPenalty0")] = 2
+    expected = decoder.search(decoder.prepare(SENTENCES), weights, 4, distinct=True, links=True)
+    written, best = read_nbest(tmp_path / "nbest", decoder.feature_names), expected.best()
+    assert (written.texts(), link_lines(written.links)) == (expected.texts(), link_lines(expected.links))
+    assert written.features == pytest.approx(expected.features, abs=1e-3)
+    assert (tmp_path / "links").read_text().splitlines() == link_lines(best.links)
+    assert result.stdout.splitlines() == list(map(" ||| ".join, zip(best.texts(), link_lines(best.links), strict=True)))
+    assert result.stderr == ""
+
+
+def test_the_launcher_answers_each_line_of_a_pipe(smtflow, ini, tmp_path):
+    smtflow("compat", tmp_path / "bin")
+    expected = list(load_decoder(ini).translate(SENTENCES))
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen([tmp_path / "bin/moses", "-f", ini], text=True, **pipes) as process:
+        for sentence, translation in zip(SENTENCES, expected, strict=True):
+            print(sentence, file=process.stdin, flush=True)
+            assert process.stdout.readline() == translation + "\n"
+    assert process.returncode == 0
+
+
+def test_weights_are_shown_without_opening_a_model(smtflow, ini):
+    (ini.parent / "phrases").unlink()
+    lines = smtflow("decode", "-config", ini, "-show-weights").stdout.splitlines()
+    assert lines[1:3] + lines[-1:] == ["Distortion0= 0.3", "LM0= 0.5", "UnknownWordPenalty0 UNTUNEABLE"]
+
+
+def test_a_failed_run_leaves_no_output(smtflow, ini, tmp_path):
+    result = smtflow("decode", "-f", ini, "-o", tmp_path / "out", stdin=INPUT + "a " * 10_001, status=2)
+    assert "standard input, line 4: longer than the limit" in result.stderr
+    assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize(
+    ("name", "contents", "message"),
+    [
+        ("3gram", b"mmap lm http://kheafield.com/code format version 5\n\0", "KenLM binary"),
+        ("phrases", b"a ||| u ||| 0.5 0.5 ||| 0-0\n", "has 2 scores but TranslationModel0 has 4"),
+        ("reordering", b"a ||| u ||| 0.5 0.5\n", "has 2 reordering scores"),
+    ],
+)
+def test_models_that_dont_fit_are_refused(ini, name, contents, message):
+    (ini.parent / name).write_bytes(contents)
+    with pytest.raises(InputError, match=message):
+        load_decoder(ini)
+
+
+def test_an_exported_system_works_after_being_moved(ini, tmp_path):
+    config = read_config(ini)
+    (tmp_path / "other").mkdir()
+    namesake = shutil.move(ini.parent / "3gram", tmp_path / "other/phrases")
+    features = tuple(replace(each, path=namesake) if each.kind == "KENLM" else each for each in config.features)
+    expected = list(load_decoder(replace(config, features=features)).translate(SENTENCES))
+    write_config(replace(config, features=features, moses="/not/on/that/machine"), ini)
+    export_system(ini, tmp_path / "packed/moses.ini")
+    shutil.rmtree(ini.parent)
+    shutil.rmtree(tmp_path / "other")
+    moved = shutil.move(tmp_path / "packed", tmp_path / "moved")
+    assert list(load_decoder(moved / "moses.ini").translate(SENTENCES)) == expected
+
+
+@pytest.mark.slow
+def test_mert_moses_completes_with_the_launcher(smtflow, shared, peer, tmp_path):
+    script, reference = peer("mert-moses.pl"), shared / "reference"
+    smtflow("compat", tmp_path / "bin")
+    write_config(read_config(reference / "phrase/moses.ini"), tmp_path / "moses.ini")
+    dev = [reference / "corpus/input.de", reference / "corpus/input.en"]
+    options = ["--working-dir", tmp_path / "tune", "--batch-mira", "--return-best-dev", "--maximum-iterations", "3"]
+    command = [
+        script,
+        *dev,
+        tmp_path / "bin/moses",
+        tmp_path / "moses.ini",
+        *options,
+        "--decoder-flags=-threads 2 -v 0",
+    ]
+    result = subprocess.run(command, capture_output=True, text=True)
+    assert result.returncode == 0, result.stderr[-2000:]
+    tuned = load_decoder(tmp_path / "tune/moses.ini")
+    assert tuned.weights.tolist() != read_config(tmp_path / "moses.ini").layout.weights.tolist()
+    assert len(list(tuned.translate(dev[0].read_text("utf-8").splitlines()))) == 100

@@ -4,7 +4,6 @@ Candidates are admitted one beam at a time, a beam being a chart cell or a bin. 
 The best sets of rivals each become an item, which is a node of the hypergraph with an edge for each of them.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -42,8 +41,7 @@ class Limits(NamedTuple):
 
     @classmethod
     def of(cls, search: SearchSettings, alternatives: bool) -> "Limits":
-        width = -math.log(search.beam_threshold) if search.beam_threshold else math.inf
-        return cls(search.pop_limit, min(search.stack_size, search.pop_limit), width, alternatives)
+        return cls(search.pop_limit, min(search.stack_size, search.pop_limit), search.beam_width, alternatives)
 
 
 class Beam(NamedTuple):

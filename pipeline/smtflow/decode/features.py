@@ -24,6 +24,8 @@ DEFAULT_RULES = "DefaultRulePenalty"
 
 UNKNOWN_WORD_VALUE = -100.0
 NO_COLUMN = -1
+MAX_WEIGHT = 1e15
+"""Small enough that no score overflows."""
 
 
 class FeatureKind(NamedTuple):
@@ -106,8 +108,8 @@ class FeatureLayout:
         """Tunable weights followed by the fixed ones: a weight for every column."""
         if weights is None:
             return self._all_weights.copy()
-        if np.shape(weights) != (len(self.names),) or not np.isfinite(weights).all():
-            raise ValueError(f"expected {len(self.names)} finite weights, got {weights}")
+        if np.shape(weights) != (len(self.names),) or not np.all(np.abs(weights) < MAX_WEIGHT):
+            raise ValueError(f"expected {len(self.names)} weights below {MAX_WEIGHT:g}, got {weights}")
         return np.concatenate([weights, self._all_weights[len(self.names) :]])
 
     def column_of(self, kind: str) -> int:

@@ -1,5 +1,6 @@
 """Settings of the searches."""
 
+import math
 from typing import Literal
 
 from pydantic import Field
@@ -41,3 +42,8 @@ class SearchSettings(Settings):
     of a source phrase given its translation, and `untranslated` lets the decoder leave source words out."""
     max_chart_span: int = Field(20, ge=1, le=1000)
     """Hiero: the most source words that a rule other than a glue rule covers."""
+
+    @property
+    def beam_width(self) -> float:
+        """How far below the best score of its stack a hypothesis may be."""
+        return -math.log(self.beam_threshold) if self.beam_threshold else math.inf

@@ -6,12 +6,15 @@ from dataclasses import replace
 from typing import BinaryIO
 
 from smtflow.core.files import STANDARD_STREAM, open_output, open_raw
+from smtflow.core.threads import chunk_ranges
 from smtflow.decode.config import DecoderConfig
 from smtflow.decode.decoder import Decoder
 from smtflow.decode.ini.request import Request
 from smtflow.decode.loading import load_decoder
 from smtflow.decode.nbest import NBestLists, format_nbest, link_lines
 from smtflow.text.reading import Reading, read_blocks
+
+_HYPOTHESES_AT_ONCE = 400_000
 
 
 def decode_stream(config: DecoderConfig, request: Request) -> None:
@@ -39,9 +42,12 @@ def decode_stream(config: DecoderConfig, request: Request) -> None:
 
 def _search_input(decoder: Decoder, request: Request) -> Iterator[NBestLists]:
     links = request.links_in_output or request.links_in_nbest or request.links_path is not None
+    size = max(1, _HYPOTHESES_AT_ONCE // request.nbest)
     for block in read_blocks(request.input, Reading(request.encoding)):
-        for prepared in decoder.batches(block.lines(), request.threads, request.input, block.first_line):
-            yield decoder.search(prepared, None, request.nbest, request.distinct, request.threads, links)
+        lines = block.lines()
+        for start, end in chunk_ranges(len(lines), size):
+            for prepared in decoder.batches(lines[start:end], request.threads, request.input, block.first_line + start):
+                yield decoder.search(prepared, None, request.nbest, request.distinct, request.threads, links)
 
 
 def _write(file: BinaryIO | None, lines: Iterable[str]) -> None:

@@ -177,7 +177,7 @@ def _parse_weights(entries: Iterable[Entry]) -> dict[str, tuple[list[float], Ent
                 weight = float(token)
             except ValueError:
                 weight = math.nan
-            if weights is None or not abs(weight) < 1e15:
+            if weights is None or not abs(weight) < kinds.MAX_WEIGHT:
                 raise entry.error(f"'{token}' is not a weight; write a name, '=', a space and numbers: LM0= 0.5")
             weights.append(weight)
     return given

@@ -4,8 +4,9 @@ import numpy as np
 
 from smtflow.core.heap import heap_pop, heap_push, heap_replace_top
 from smtflow.core.jit import inline_step, step
+from smtflow.decode.neural_scoring import Neural
 from smtflow.decode.phrase.bundles import FULL
-from smtflow.decode.phrase.records import NONE, Limits, Model, Neural, Workspace
+from smtflow.decode.phrase.records import NONE, Limits, Model, Workspace
 from smtflow.decode.phrase.stacks import admit, best_forward, build
 
 

@@ -6,9 +6,10 @@ from smtflow.core.jit import kernel, step
 from smtflow.decode.derivations import Derivations
 from smtflow.decode.features import NO_COLUMN
 from smtflow.decode.hypergraph import NO_TAIL, add_edge
+from smtflow.decode.neural_scoring import Neural
 from smtflow.decode.phrase.bundles import FULL, collect_bundles, estimate_future, orientation_of
 from smtflow.decode.phrase.expansion import prune_cubes, try_all
-from smtflow.decode.phrase.records import NONE, Limits, Model, Neural, Workspace
+from smtflow.decode.phrase.records import NONE, Limits, Model, Workspace
 from smtflow.decode.phrase.rescoring import rescore_kept
 from smtflow.decode.phrase.stacks import add_edges, keep_best, store_stack
 

@@ -9,6 +9,7 @@ from smtflow.decode import features as kinds
 from smtflow.decode.features import NO_COLUMN, FeatureLayout
 from smtflow.decode.hypergraph import Options
 from smtflow.decode.language_models import LanguageModels
+from smtflow.decode.neural_scoring import stand_in_weights
 from smtflow.decode.phrase.matching import describe_words
 from smtflow.decode.phrase.records import MONOTONE, PHRASE, WORD, Model
 
@@ -36,8 +37,7 @@ def weigh_phrases(phrases: Phrases, models: LanguageModels, layout: FeatureLayou
     # Not a matrix product, whose rounding would depend on the row's place in the batch.
     records["score"] = np.einsum("ij,j->i", options.features, weights)
     _set_reordering(records, phrases.reordering, layout, weights)
-    lm_weights = weights[models.columns].astype(np.float32)
-    lm_weights[0] += layout.weight_of(kinds.NEURAL_LM, weights)  # until the network has been asked; see `rescoring`
+    lm_weights = stand_in_weights(models, weights).astype(np.float32)
     words = _score_words(records, options, models, lm_weights)
     distortion, jumps = layout.weight_of(kinds.DISTORTION, weights), layout.column_of(kinds.JUMPS)
     forward, backward = (0.0, 0.0) if jumps == NO_COLUMN else weights[jumps : jumps + 2].tolist()
@@ -63,6 +63,7 @@ def _score_words(records: np.ndarray, options: Options, models: LanguageModels, 
     """The WORD records. Sets the phrases' estimates and ceilings, which depend on them."""
     words = np.empty((len(options.symbols), len(lm_weights)), WORD)
     scores = np.empty((len(records), 2), np.float32)
+    # Most phrases follow each other in order. Counting on that finds better translations than leaving reordering out.
     records["estimate"] = records["score"] + records["backward"][:, MONOTONE] + records["forward"][:, MONOTONE]
     records["ceiling"] = records["score"] + _ROUNDING_MARGIN
     for lm, weight in enumerate(lm_weights):

@@ -11,7 +11,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smtflow.lm.neural_query import NeuralScorer
 from smtflow.lm.query import NgramTables
 
 NONE = -1
@@ -96,13 +95,6 @@ class Model(NamedTuple):
     lm_weights: np.ndarray
     forward_jump_weight: float
     backward_jump_weight: float
-
-
-class Neural(NamedTuple):
-    scorer: NeuralScorer
-    words: np.ndarray
-    """The network's ids, at the positions of the WORD records."""
-    weight: float
 
 
 class Limits(NamedTuple):

@@ -7,7 +7,8 @@ so every path of the lattice has its exact score.
 import numpy as np
 
 from smtflow.core.jit import step
-from smtflow.decode.phrase.records import NONE, Model, Neural, Workspace
+from smtflow.decode.neural_scoring import Neural
+from smtflow.decode.phrase.records import NONE, Model, Workspace
 from smtflow.decode.phrase.stacks import kept_slot, score_phrase
 from smtflow.lm.neural_query import score_word, score_words
 from smtflow.text.markers import END_WORD

@@ -1,8 +1,6 @@
 """The phrase search behind the Decoder: from a batch of sentences to their phrases, and on to their lattices."""
 
-import math
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +12,7 @@ from smtflow.decode.config import DecoderConfig
 from smtflow.decode.derivations import Derivations
 from smtflow.decode.hypergraph import EDGE, NO_TAIL, Hypergraph, Options
 from smtflow.decode.language_models import LanguageModels
+from smtflow.decode.neural_scoring import Neural, neural_for
 from smtflow.decode.options import (
     Candidates,
     RuleTable,
@@ -27,7 +26,7 @@ from smtflow.decode.phrase.lattice import NO_ROOM_FOR_EDGES, add_reordering_feat
 from smtflow.decode.phrase.matching import match_spans
 from smtflow.decode.phrase.memory import ThreadMemory
 from smtflow.decode.phrase.plan import ORIENTATIONS, Phrases, weigh_phrases
-from smtflow.decode.phrase.records import NONE, Limits, Model, Neural
+from smtflow.decode.phrase.records import NONE, Limits, Model
 from smtflow.decode.search import Search, require_lengths_within
 from smtflow.decode.settings import MAX_REORDERING_WINDOW, SearchSettings
 from smtflow.decode.trimming import trimmed
@@ -90,7 +89,7 @@ class PhraseSearch(Search):
 
     def hypergraphs(self, plan: _Plan, sentences: range, alternatives: bool) -> Iterator[Hypergraph]:
         offsets = plan.batch.sentence_offsets
-        with self._neural_for(plan) as neural:
+        with neural_for(self.models, plan.neural_words, plan.weights) as neural:
             for sentence in sentences:
                 spans = plan.batch.spans[offsets[sentence] : offsets[sentence + 1]]
                 yield self._search(plan, neural, spans, alternatives) if len(spans) else self._empty_sentence(plan)
@@ -113,14 +112,6 @@ class PhraseSearch(Search):
         if self.config.of_kind(kinds.REORDERING) and len(store):
             reordering[: len(choice.rules)] = store.rules.reordering[store.rules.reordering_rows[choice.rules]]
         return Phrases(options, np.concatenate(sources), reordering)
-
-    @contextmanager
-    def _neural_for(self, plan: _Plan) -> Iterator[Neural | None]:
-        if self.models.neural is None or plan.neural_words is None:
-            yield None
-        else:
-            with self.models.neural.scorer() as scorer:
-                yield Neural(scorer, plan.neural_words, float(plan.weights[self.models.neural_column]))
 
     def _search(self, plan: _Plan, neural: Neural | None, spans: np.ndarray, alternatives: bool) -> Hypergraph:
         memory = self._memory
@@ -155,13 +146,14 @@ def load_phrase_table(config: DecoderConfig, threads: int | None) -> RuleStore:
 
 
 def _limits_of(settings: SearchSettings) -> Limits:
+    def bounded(limit: int | None) -> int:
+        return _NO_LIMIT if limit is None or limit < 0 else min(limit, _NO_LIMIT)
+
     return Limits(
-        settings.stack_size,
-        settings.pop_limit,
-        math.log(settings.beam_threshold) if settings.beam_threshold else -math.inf,
-        _NO_LIMIT if settings.distortion_limit < 0 else settings.distortion_limit,
-        *(
-            _NO_LIMIT if limit is None else min(limit, _NO_LIMIT)
-            for limit in (settings.max_vacancies, settings.max_vacancy_distance)
-        ),
+        stack_size=settings.stack_size,
+        pop_limit=settings.pop_limit,
+        beam=-settings.beam_width,
+        distortion=bounded(settings.distortion_limit),
+        vacancies=bounded(settings.max_vacancies),
+        vacancy_distance=bounded(settings.max_vacancy_distance),
     )

@@ -6,7 +6,8 @@ from smtflow.core.hashing import MISSING, clear, combine, row_of
 from smtflow.core.heap import heap_pop, heap_push
 from smtflow.core.jit import inline_step, step
 from smtflow.decode.hypergraph import NO_TAIL, add_edge
-from smtflow.decode.phrase.records import DISCONTINUOUS, MONOTONE, NONE, SWAP, Limits, Model, Neural, Workspace
+from smtflow.decode.neural_scoring import Neural
+from smtflow.decode.phrase.records import DISCONTINUOUS, MONOTONE, NONE, SWAP, Limits, Model, Workspace
 from smtflow.lm.neural_query import next_state
 from smtflow.lm.query import END_WORD, score_word
 

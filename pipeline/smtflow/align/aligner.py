@@ -72,6 +72,14 @@ class TrainedAligner:
             )
         return _spread(self._align_usable(bitext.select(usable), threads), usable)
 
+    def align_pair(self, source: str, target: str) -> Links:
+        """The links of `align_bitext` for one pair of lines."""
+        source_words, target_words = source.split(), target.split()
+        is_usable = all(0 < len(words) <= self.settings.max_length for words in (source_words, target_words))
+        if is_usable and isinstance(self.linker, JointLinker) and self.settings.symmetrize == "posterior":
+            return self.linker.link_pair(source_words, target_words, self.settings.threshold)
+        return self.align_bitext(Bitext(Corpus.from_lines([source]), Corpus.from_lines([target]))).links
+
     def _align_usable(self, bitext: Bitext, threads: int | None) -> Alignment:
         return concatenate_alignments(
             self.linker.link(_shards(bitext), vocabularies_of(bitext), self.settings, threads)

@@ -7,7 +7,9 @@ from contextlib import nullcontext
 import numpy as np
 
 from smtflow.align.aligner import TrainedAligner
+from smtflow.align.lexicon import PairValues
 from smtflow.align.links import Links, format_links
+from smtflow.align.settings import Direction, oriented
 from smtflow.align.table import row_of_entries
 from smtflow.core.files import StrPath, open_output
 from smtflow.core.progress import progress
@@ -64,14 +66,21 @@ def write_aligned(
 def write_lexicon(path: StrPath, aligner: TrainedAligner) -> None:
     """Lines of `target source p(target | source)`, as in Marian's shortlists; a source word's likeliest come first."""
     table = aligner.linker.translations("reverse").above(LEAST_LEXICON_PROBABILITY)
-    source_words, target_words = (vocabulary.words for vocabulary in aligner.vocabularies)
-    sources = row_of_entries(table.rows)
-    order = np.lexsort((-table.values, sources))
+    write_translations(path, aligner, "reverse", table, "{generated} {given} {value:.6f}\n")
+
+
+def write_translations(
+    path: StrPath, aligner: TrainedAligner, direction: Direction, table: PairValues, line: str
+) -> None:
+    """`line` for each entry of `table`, with its `given` and `generated` word and its `value`."""
+    generated_words, given_words = (vocabulary.words for vocabulary in oriented(aligner.vocabularies, direction))
+    givens = row_of_entries(table.rows)
+    order = np.lexsort((-table.values, givens))
     with open_output(path) as output:
         for first, end in chunk_ranges(len(order), _LINES_A_WRITE):
-            columns = (column[order[first:end]].tolist() for column in (sources, table.rows.words, table.values))
+            columns = (column[order[first:end]].tolist() for column in (givens, table.rows.words, table.values))
             lines = (
-                f"{target_words[target]} {source_words[source]} {probability:.6f}\n"
-                for source, target, probability in zip(*columns, strict=True)
+                line.format(given=given_words[given], generated=generated_words[generated], value=value)
+                for given, generated, value in zip(*columns, strict=True)
             )
             output.write("".join(lines).encode())

@@ -22,7 +22,7 @@ _REPORTED_WIDTH = 15
 class HmmModel:
     def __init__(self, sides: Sides, settings: AlignSettings, previous: Model | None) -> None:
         self._classes, reach = sides.class_count, settings.max_length
-        sizes = (self._classes * (2 * reach + LANES), reach + LANES, reach + 1)
+        sizes = (self._classes * (2 * reach + LANES), reach + LANES, reach + LANES)
         jumps = Jumps(*(np.ones(size, np.float32) for size in sizes))
         self.chain = Chain(jumps, sides.given_classes, reach, settings.hmm.null_probability, settings.hmm.smoothing)
         self.parameters = jumps._asdict()

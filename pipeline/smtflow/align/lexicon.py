@@ -34,7 +34,10 @@ class PairValues(NamedTuple):
         return look_up(self.rows, self.values, row_words, words)
 
     def above(self, least: float) -> "PairValues":
-        kept = np.flatnonzero(self.values > np.float32(least))
+        return self.where(self.values > np.float32(least))
+
+    def where(self, mask: np.ndarray) -> "PairValues":
+        kept = np.flatnonzero(mask)
         return PairValues(Rows(np.searchsorted(kept, self.rows.offsets), self.rows.words[kept]), self.values[kept])
 
     def to_arrays(self, name: str) -> dict[str, np.ndarray]:

@@ -16,6 +16,7 @@ from smtflow.align.cells import pair_shape
 from smtflow.align.lanes import LANES, larger, load, load_first, splat, store, total
 from smtflow.align.model import Batch
 from smtflow.core.jit import inline_step, kernel, step
+from smtflow.text.corpus import Sentences
 
 
 class Jumps(NamedTuple):
@@ -65,7 +66,7 @@ def forward_backward(batch: Batch, chain: Chain, count_jumps: bool = True) -> tu
     """The posterior of each cell, the expected counts of jumps if wanted, and each pair's log probability."""
     posteriors, scores = np.empty_like(batch.emissions), np.empty(len(batch.cell_offsets) - 1)
     by_width = np.zeros(len(chain.jumps.by_width) * count_jumps, np.float32)
-    counts = Jumps(by_width, np.zeros_like(chain.jumps.first), np.zeros_like(chain.jumps.last))
+    counts = Jumps(by_width, *np.zeros((2, len(chain.jumps.first)), np.float32))
     _expect(batch, chain, _room_for(batch, chain), posteriors, counts, scores)
     return posteriors, counts, scores
 
@@ -77,13 +78,17 @@ def viterbi(batch: Batch, chain: Chain) -> tuple[np.ndarray, np.ndarray]:
     return columns, scores
 
 
+def _longest(sentences: Sentences) -> int:
+    return len(sentences.ids) if len(sentences.offsets) == 2 else int(np.diff(sentences.offsets).max())
+
+
 def _room_for(batch: Batch, chain: Chain) -> _Trellis:
-    words, given_words = (int((side.offsets[1:] - side.offsets[:-1]).max()) for side in (batch.generated, batch.given))
+    words, given_words = _longest(batch.generated), _longest(batch.given)
     if given_words > chain.reach:
         raise ValueError("a sentence is longer than the HMM's max_length")
     width = given_words + LANES
     sizes = (width * width, width * width, (words + 1) * width, words * width, width, words)
-    return _Trellis(*(np.zeros(size, np.float32) for size in sizes))
+    return _Trellis(*[np.zeros(size, np.float32) for size in sizes])
 
 
 @inline_step

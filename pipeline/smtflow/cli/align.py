@@ -58,6 +58,8 @@ def align(
     if model is not None and save is not None:
         raise InputError("--model uses a saved aligner, so there is nothing to --save; give only one of them")
     settings = parse_settings(AlignSettings, overrides) if model is None else None
+    if lexicon is not None and settings and settings.method == "separate" and "reverse" not in settings.directions:
+        raise InputError("--lexicon needs the reverse direction; leave out --symmetrize forward")
 
     from smtflow.align.aligner import TrainedAligner
     from smtflow.align.aligning import align_bitext

@@ -17,6 +17,7 @@ LAUNCHERS = {
     "GIZA++": "smtflow.cli.launchers.giza",
     "mkcls": "smtflow.cli.launchers.mkcls",
     "snt2cooc.out": "smtflow.cli.launchers.snt2cooc",
+    "fast_align": "smtflow.cli.launchers.fast_align",
     "moses": "smtflow.cli.launchers.moses",
 }
 """Each program's name, and the module whose `main(arguments)` takes that program's command line."""

@@ -21,6 +21,7 @@ from smtflow.align.table import Chunk, PairTable, row_of_entries, transposed
 from smtflow.align.trellis import Jumps, forward_backward
 from smtflow.core.storage import Stored
 from smtflow.core.threads import ordered_map
+from smtflow.text.corpus import Sentences
 from smtflow.text.vocabulary import Vocabulary
 
 NOTHING_LEFT_OUT = np.zeros(0, np.uint16)
@@ -58,11 +59,23 @@ class JointLinker:
         settings: AlignSettings,
         threads: int | None,
     ) -> Iterator[Alignment]:
-        source, target = self._source.words_of(vocabularies[0]), self._target.words_of(vocabularies[1])
+        source, target = self._source.words_of(vocabularies[0].words), self._target.words_of(vocabularies[1].words)
         for table in tables:
             evidence = find_evidence(table.by_source, source, target, self._counts)
             scoring = Scoring(source, target, evidence, self._positions)
             yield from ordered_map(functools.partial(self._link_chunk, scoring, settings), table.chunks(), threads)
+
+    def link_pair(self, source_words: list[str], target_words: list[str], threshold: float) -> Links:
+        """The `posterior` links that `link` gives for one pair, in far less time: each token is a word of its own."""
+        sources, targets = len(source_words), len(target_words)
+        slots = np.arange(sources * targets, dtype=np.int32)
+        ends = np.array([(0, sources), (0, targets), (0, len(slots))])
+        chunk = Chunk(Sentences(slots[:sources], ends[0]), Sentences(slots[:targets], ends[1]), ends[2], slots)
+        source, target = self._source.words_of(source_words), self._target.words_of(target_words)
+        pairs = Rows(np.arange(0, len(slots) + 1, targets), slots % targets)
+        scoring = Scoring(source, target, find_evidence(pairs, source, target, self._counts), self._positions)
+        forward, across, reverse, down = self._infer(scoring, chunk)
+        return likely_links(forward, across.posteriors, reverse, down.posteriors, threshold)
 
     def translations(self, direction: Direction) -> PairValues:
         """The shares of a word's links, without back-off."""
@@ -87,10 +100,14 @@ class JointLinker:
         counts = PairValues.from_stored(stored, "counts", source.unit_count + 1, target.unit_count)
         return cls(source, target, counts, stored_array(stored, "positions", np.float32, (POSITION_BINS,) * 2))
 
-    def _link_chunk(self, scoring: Scoring, settings: AlignSettings, chunk: Chunk) -> Alignment:
+    def _infer(self, scoring: Scoring, chunk: Chunk) -> tuple[Batch, Inference, Batch, Inference]:
         forward, reverse = make_batches(chunk, scoring, NOTHING_LEFT_OUT)
         across = infer(forward, self._target, scoring.target, with_fertility=True, count_jumps=False)
         down = infer(reverse, self._source, scoring.source, with_fertility=True, count_jumps=False)
+        return forward, across, reverse, down
+
+    def _link_chunk(self, scoring: Scoring, settings: AlignSettings, chunk: Chunk) -> Alignment:
+        forward, across, reverse, down = self._infer(scoring, chunk)
         forward_links = _likeliest(forward, across.posteriors, "forward")
         reverse_links = _likeliest(reverse, down.posteriors, "reverse")
         if settings.symmetrize == "posterior":

@@ -49,6 +49,9 @@ class Side:
         self._vocabulary, self._keys, self._arrays = vocabulary, keys, arrays
         self.units = arrays["units"]
         self.unit_count = len(vocabulary) + len(keys)
+        # Arrays by word have a last row for UNKNOWN to pick.
+        self._units_or_unseen = np.vstack([self.units, np.full(LEVELS, self.unit_count, np.int32)])
+        self._signatures_or_none = np.vstack([arrays["signatures"], np.zeros(SIGNATURE_WORDS, np.int64)])
         self._occurrences = self._by_unit(arrays["occurrences"])
         self._tokens = max(float(arrays["occurrences"].sum()), 1.0)
         self._rarity = self._tokens / np.maximum(self._occurrences, 1)
@@ -82,19 +85,15 @@ class Side:
     def own_words(self) -> Words:
         return self._words(np.arange(len(self._vocabulary)), self.units, self._arrays["signatures"])
 
-    def words_of(self, vocabulary: Vocabulary) -> Words:
-        """For any text. An unseen word still has its stems and its spelling."""
-        ids = vocabulary.ids_in(self._vocabulary)
-        seen = ids != UNKNOWN
-        if seen.all():
-            return self._words(ids, self.units[ids], self._arrays["signatures"][ids])
-        units = np.full((len(ids), LEVELS), self.unit_count, np.int32)
-        spelt = np.empty((len(ids), SIGNATURE_WORDS), np.int64)
-        units[seen], spelt[seen] = self.units[ids[seen]], self._arrays["signatures"][ids[seen]]
-        unseen = [word for word, is_seen in zip(vocabulary.words, seen.tolist(), strict=True) if not is_seen]
-        keys = self._keys.find(_keys_by_level(unseen, [0] * len(unseen))).reshape(LEVELS - 1, len(unseen)).T
-        units[~seen, 1:] = np.where(keys == UNKNOWN, self.unit_count, keys + len(self._vocabulary))
-        spelt[~seen] = signatures(unseen)
+    def words_of(self, words: list[str]) -> Words:
+        """For any words, which become ids in this order. An unseen one still has its stems and its spelling."""
+        ids = self._vocabulary.find(words)
+        units, spelt = self._units_or_unseen.take(ids, 0), self._signatures_or_none.take(ids, 0)
+        if len(places := (ids == UNKNOWN).nonzero()[0]):
+            unseen = [words[place] for place in places.tolist()]
+            keys = self._keys.find(_keys_by_level(unseen, [0] * len(unseen))).reshape(LEVELS - 1, -1).T
+            units[places, 1:] = np.where(keys == UNKNOWN, self.unit_count, keys + len(self._vocabulary))
+            spelt[places] = signatures(unseen)
         return self._words(ids, units, spelt)
 
     def to_arrays(self, name: str) -> dict[str, np.ndarray]:
@@ -122,9 +121,9 @@ class Side:
         return np.bincount(self.units.ravel(), np.repeat(by_word, LEVELS), self.unit_count + 1).astype(np.float32)
 
     def _words(self, ids: np.ndarray, units: np.ndarray, spelt: np.ndarray) -> Words:
-        by_word = self._arrays["fertility"][ids], self._jump_contexts[ids]  # UNKNOWN picks the last row
-        by_unit = self._rarity[units], self._linked[units]
-        return Words(units, spelt, *by_unit, *by_word, self._occurrences[units[:, 0]], self._unlinked_share)
+        by_word = self._arrays["fertility"].take(ids, 0), self._jump_contexts.take(ids)
+        by_unit = self._rarity.take(units), self._linked.take(units)
+        return Words(units, spelt, *by_unit, *by_word, self._occurrences.take(units[:, 0]), self._unlinked_share)
 
 
 def _keys_by_level(words: list[str], counts: list[int]) -> list[str]:

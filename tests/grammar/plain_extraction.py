@@ -17,22 +17,13 @@ def phrase_pairs(source, target, links, max_length):
     ]
 
 
-def orientations(source, target, links, pair, neighbours=()):
+def orientations(source, target, links, pair):
     """0 monotone, 1 swap, 2 discontinuous; towards the previous phrase and the next."""
     f, e = pair
     corners = {*links, (-1, -1), (len(source), len(target))}
-    before = [other for other, other_e in neighbours if other_e.stop == e.start]
-    after = [other for other, other_e in neighbours if other_e.start == e.stop]
-    left = (f.start - 1, e.start - 1) in corners, (f.stop, e.start - 1) in corners
-    right = (f.stop, e.stop) in corners, (f.start - 1, e.stop) in corners
-
-    def choose(linked, in_order, swapped):
-        return 0 if linked == (True, False) or in_order else 1 if linked == (False, True) or swapped else 2
-
-    return (
-        choose(left, any(o.stop == f.start for o in before), any(o.start == f.stop for o in before)),
-        choose(right, any(o.start == f.stop for o in after), any(o.stop == f.start for o in after)),
-    )
+    before = (f.start - 1, e.start - 1) in corners, (f.stop, e.start - 1) in corners
+    after = (f.stop, e.stop) in corners, (f.start - 1, e.stop) in corners
+    return [{(True, False): 0, (False, True): 1}.get(linked, 2) for linked in (before, after)]
 
 
 def gap_choices(pair, pairs, links, settings):
@@ -66,13 +57,12 @@ def count_rules(corpus, settings):
     is_hiero = settings.grammar == "hiero"
     for source, target, links in corpus:
         pairs = phrase_pairs(source, target, links, settings.max_span if is_hiero else settings.max_phrase_length)
-        neighbours = pairs if settings.reordering.startswith("phrase") else ()
         for pair in pairs:
             choices = list(gap_choices(pair, pairs, links, settings)) if is_hiero else [()]
             for gaps in choices:
                 sides, rule_links = rule_of(source, target, links, pair, gaps)
                 by_links[sides][rule_links] += Fraction(1, len(choices))
-                by_orientation[sides].update(enumerate(orientations(source, target, links, pair, neighbours)))
+                by_orientation[sides].update(enumerate(orientations(source, target, links, pair)))
     return by_links, by_orientation
 
 

@@ -38,9 +38,12 @@ def test_phrases_from_joined_links_with_filtered_tables(smtflow, folder):
 
 
 def test_hiero_from_one_file(smtflow, folder):
-    smtflow("extract", "both", "links", "--grammar", "hiero", "--lm", "lm.arpa", "-o", "out", cwd=folder)
+    options = ["--set", "extra_scores=true", "--lm", "lm.arpa", "-o", "out"]
+    smtflow("extract", "both", "links", "--grammar", "hiero", *options, cwd=folder)
     assert ("das [X] klein", "the [1] small") in listed(load_rules(folder / "out/rules.store"))
-    assert read_config(folder / "out/decoder.ini").grammar == "hiero"
+    config = read_config(folder / "out/decoder.ini")
+    assert config.grammar == "hiero"
+    assert [feature.size for feature in config.features if feature.path] == [9, 1, 1]
 
 
 @pytest.mark.parametrize(

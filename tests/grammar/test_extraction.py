@@ -76,7 +76,7 @@ def assert_as_defined(entries, corpus, settings):
 @given(
     st.integers(0, 10**6),
     st.sampled_from([1, 3, 7, 30]),
-    st.sampled_from(["msd-bidirectional-fe", "phrase-msd-bidirectional-fe", "none"]),
+    st.sampled_from(["msd-bidirectional-fe", "none"]),
 )
 def test_phrases_are_as_defined(rules_of, seed, length, reordering):
     corpus, settings = random_corpus(seed), {"smoothing": "none", "max_phrase_length": length, "reordering": reordering}
@@ -142,7 +142,7 @@ def test_joined_link_sets_add_up_their_rules(rules_of, tmp_path):
     assert listed(load_rules(tmp_path / "joined")) == rules_of(corpus + fewer_links)
 
 
-@pytest.mark.parametrize("settings", [{"reordering_prior": "words", "extra_scores": True}, {"grammar": "hiero"}])
+@pytest.mark.parametrize("settings", [{"extra_scores": True}, {"grammar": "hiero"}])
 def test_the_store_is_the_same_for_any_budget_threads_and_shards(tmp_path, settings):
     job = *as_arrays(random_corpus(1, sentences=2500, words=30)), GrammarSettings(**settings)
     build_grammar(*job, tmp_path / "plain", threads=1)
@@ -185,17 +185,3 @@ def test_extra_scores_by_hand(rules_of):
     corpus = [(["a", "b"], ["x"], [(0, 0)]), (["a"], ["x"], [(0, 0)])]
     scores = rules_of(corpus, extra_scores=True)["a b", "x"].scores
     assert list(map(math.log, scores[4:])) == pytest.approx([-2 / 4, -2 / 2, -2 / 2, -1, 0], abs=1e-6)
-
-
-def test_a_rare_pair_borrows_the_orientations_of_its_words(rules_of):
-    swapped = [([f"n{i}", "adjective"], ["big", f"m{i}"], [(0, 1), (1, 0)]) for i in range(200)]
-    in_order = [(["article", f"n{i}"], ["the", f"m{i}"], [(0, 0), (1, 1)]) for i in range(200)]
-    rare = [([word, "n0"], ["odd", "m0"], [(0, 0), (1, 1)]) for word in ("adjective", "article")]
-    entries = rules_of(swapped + in_order + rare, reordering_prior="words")
-    swap_with_next = 4
-    assert (
-        entries["adjective", "odd"].reordering[swap_with_next]
-        > 0.3
-        > entries["article", "odd"].reordering[swap_with_next]
-    )
-    assert all(sum(entry.reordering) == pytest.approx(2, abs=0.07) for entry in entries.values())

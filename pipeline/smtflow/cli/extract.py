@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from smtflow.cli.options import Encoding, MemoryMb, Threads
+from smtflow.cli.options import Assignments, Encoding, MemoryMb, Threads, parse_assignments
 from smtflow.core.errors import InputError
 from smtflow.core.progress import log
 
@@ -28,10 +28,7 @@ def extract(
     join: Annotated[
         list[Path] | None, typer.Option(help="More links for the same text, whose rules are added.")
     ] = None,
-    max_length: Annotated[
-        int | None, typer.Option(help="The most words on a side of a phrase pair: by default 7, and 10 for hiero.")
-    ] = None,
-    reordering: Annotated[str | None, typer.Option(help="msd-bidirectional-fe (the default) or none.")] = None,
+    assignments: Assignments = None,
     encoding: Encoding = None,
     memory_mb: MemoryMb = 1000,
     threads: Threads = None,
@@ -42,9 +39,8 @@ def extract(
     from smtflow.core.storage import is_stored
     from smtflow.grammar.settings import GrammarSettings
 
-    length_setting = "max_span" if grammar == "hiero" else "max_phrase_length"
-    given = {"grammar": grammar, "smoothing": smoothing, "reordering": reordering, length_setting: max_length}
-    settings = parse_settings(GrammarSettings, {name: value for name, value in given.items() if value is not None})
+    named = {name: value for name, value in (("grammar", grammar), ("smoothing", smoothing)) if value}
+    settings = parse_settings(GrammarSettings, parse_assignments(assignments) | named)
     if len(files) not in (2, 3):
         raise InputError("give the source text, the target text and the links; or one file for both sides, and links")
     if only_for and not moses:
@@ -89,7 +85,15 @@ def extract(
         )
     for name, rules, orientations, search in systems:
         if lm:
-            config = new_config(settings.grammar, rules, lm, search, reordering=orientations, glue=glue)
+            config = new_config(
+                settings.grammar,
+                rules,
+                lm,
+                search,
+                score_count=settings.score_count,
+                reordering=orientations,
+                glue=glue,
+            )
             write_config(config, output / name)
         else:
             log.info("%s is not written, since a decoder needs a language model (--lm)", name)

@@ -21,11 +21,10 @@ from smtflow.grammar.batch import RuleBatch
 from smtflow.grammar.extraction.gaps import hiero_rows, phrase_rows
 from smtflow.grammar.extraction.phrases import chunk_of, phrase_pairs
 from smtflow.grammar.extraction.records import Layout, layout_for
-from smtflow.grammar.extraction.reordering import NO_WORD_PRIORS, REORDERING_SCORES, OrientationCounter
 from smtflow.grammar.extraction.scoring import Scorer, scored_rules, with_target_totals
 from smtflow.grammar.extraction.smoothing import COUNT_CLASSES, discounts_for
 from smtflow.grammar.lexical import count_lexicon
-from smtflow.grammar.settings import DEFAULT_MEMORY_MB, GrammarSettings, Reordering
+from smtflow.grammar.settings import DEFAULT_MEMORY_MB, GrammarSettings
 from smtflow.grammar.store import write_store
 from smtflow.text.corpus import Bitext
 
@@ -55,19 +54,15 @@ def build_grammar(
             _add_shards(by_target, shards, extraction)
         else:
             extraction.run(by_target, 0, len(bitext.source), threads)
-        counter = None
-        if settings.oriented and settings.reordering_prior == "words":
-            counter = OrientationCounter(layout, len(bitext.source.vocabulary), len(bitext.target.vocabulary))
-        tally, row_count = _count_targets(layout, by_target, by_source, counter, threads)
+        tally, row_count = _count_targets(layout, by_target, by_source, threads)
         if row_count == 0:
             raise InputError("no rule can be extracted; check that the sentences have links")
-        priors = counter.priors() if counter else NO_WORD_PRIORS
-        scorer = Scorer(layout, count_lexicon(bitext, link_sets), discounts_for(settings.smoothing, tally), priors)
+        scorer = Scorer(layout, count_lexicon(bitext, link_sets), discounts_for(settings.smoothing, tally))
         with progress("scoring rules", row_count) as advance:
 
             def score(rows: np.ndarray) -> RuleBatch:
                 advance(len(rows))
-                return scored_rules(scorer, rows, settings.score_count, REORDERING_SCORES if settings.oriented else 0)
+                return scored_rules(scorer, rows, settings.score_count, settings.oriented)
 
             batches = by_source.drain(score, layout.source_columns, threads)
             write_store(path, batches, bitext.source.vocabulary, bitext.target.vocabulary, extraction.hierarchical)
@@ -104,7 +99,7 @@ class _Extraction:
             _require_fit(links, bitext)
         self.bitext, self.link_sets = bitext, link_sets
         self.hierarchical = settings.grammar == "hiero"
-        self.reordering: Reordering = settings.reordering if settings.oriented else "none"
+        self.oriented = settings.oriented
         self.max_length = settings.max_span if self.hierarchical else settings.max_phrase_length
         self.min_gap_words = settings.min_gap_words
         source_symbols = min(settings.max_source_symbols, self.max_length) if self.hierarchical else self.max_length
@@ -119,7 +114,7 @@ class _Extraction:
         def extract(sentences: tuple[int, int]) -> int:
             for links in self.link_sets:
                 chunk = chunk_of(self.bitext, links, *sentences)
-                pairs = phrase_pairs(chunk, self.max_length, self.reordering)
+                pairs = phrase_pairs(chunk, self.max_length, self.oriented)
                 if self.hierarchical:
                     for rows in hiero_rows(self.layout, chunk, pairs, self.min_gap_words):
                         sorter.add(rows)
@@ -131,12 +126,12 @@ class _Extraction:
             for count in ordered_map(extract, itertools.pairwise([first, *cuts, end]), threads):
                 advance(count)
 
-    def origin(self) -> list[int | str]:
+    def origin(self) -> list[int]:
         """What a shard must have in common with the job that scores it."""
         checksum = 0
         for array in itertools.chain(self.bitext.source.sentences, self.bitext.target.sentences, *self.link_sets):
             checksum = zlib.crc32(np.ascontiguousarray(array).data, checksum)
-        return [checksum, self.hierarchical, self.reordering, self.min_gap_words, *self.layout]
+        return [checksum, self.hierarchical, self.oriented, self.min_gap_words, *self.layout]
 
 
 def _require_fit(links: Links, bitext: Bitext) -> None:
@@ -159,14 +154,12 @@ def _add_shards(sorter: RowSorter, paths: Sequence[StrPath], extraction: _Extrac
 
 
 def _count_targets(
-    layout: Layout, by_target: RowSorter, by_source: RowSorter, counter: OrientationCounter | None, threads: int | None
+    layout: Layout, by_target: RowSorter, by_source: RowSorter, threads: int | None
 ) -> tuple[np.ndarray, int]:
     """Move all rows to the second sort. Returns the number of rules in each class of count, and that of rows."""
 
     def turn(rows: np.ndarray) -> tuple[np.ndarray, int]:
         turned, some = with_target_totals(layout, rows)
-        if counter:
-            counter.add(turned)
         by_source.add(turned)
         return some, len(rows)
 

@@ -7,7 +7,6 @@ from pydantic import Field
 from smtflow.core.settings import Settings
 
 Smoothing = Literal["none", "good-turing", "kneser-ney"]
-Reordering = Literal["msd-bidirectional-fe", "phrase-msd-bidirectional-fe", "none"]
 GrammarKind = Literal["phrase", "hiero"]
 
 DEFAULT_MEMORY_MB = 1000
@@ -22,10 +21,8 @@ class ExtractSettings(Settings):
     """Five more scores, for how rare a rule and its sides are and for its words without links. They need tuning."""
     max_phrase_length: int = Field(7, ge=1, le=30)
     """Phrases: the most words on either side."""
-    reordering: Reordering = "msd-bidirectional-fe"
+    reordering: Literal["msd-bidirectional-fe", "none"] = "msd-bidirectional-fe"
     """Phrases: the lexicalized reordering model."""
-    reordering_prior: Literal["uniform", "words"] = "uniform"
-    """Phrases: what a rare pair's orientations fall back on: equal shares, or those of its first and last words."""
     max_span: int = Field(10, ge=1, le=30)
     """Hiero: the most words, on either side, of a phrase pair that rules are made from."""
     max_source_symbols: int = Field(5, ge=1, le=30)

@@ -11,7 +11,6 @@ import numpy as np
 from smtflow.align.links import Links
 from smtflow.core.jit import inline_step, kernel, step
 from smtflow.grammar.extraction.records import DISCONTINUOUS, MONOTONE, ORIENTATIONS, SWAP
-from smtflow.grammar.settings import Reordering
 from smtflow.text.corpus import Bitext
 
 SOURCE_START, SOURCE_END, TARGET_START, TARGET_END, ORIENTATION = range(5)
@@ -57,33 +56,13 @@ def chunk_of(bitext: Bitext, links: Links, first: int, end: int) -> Chunk:
     return chunk
 
 
-def phrase_pairs(chunk: Chunk, max_length: int, reordering: Reordering) -> np.ndarray:
+def phrase_pairs(chunk: Chunk, max_length: int, oriented: bool) -> np.ndarray:
     """A row for each pair, ordered by the start of its target side, and a last row that lies NOWHERE."""
-    oriented = reordering != "none"
     pairs = np.empty((_USUAL_PAIRS_A_WORD * len(chunk.target) + 1, 5), np.int64)
     while (count := _find_pairs(chunk, max_length, oriented, pairs)) >= len(pairs):
         pairs = np.empty((count + 1, 5), np.int64)
     pairs[count] = NOWHERE
-    if reordering == "phrase-msd-bidirectional-fe":
-        _orient_by_phrases(pairs[: count + 1])
     return pairs[: count + 1]
-
-
-@kernel
-def _orient_by_phrases(pairs: np.ndarray) -> None:
-    """Two pairs that touch on both sides are oriented towards each other even without links at those corners."""
-    for pair in range(len(pairs) - 1):
-        other = pair + 1
-        while pairs[other, TARGET_START] <= pairs[pair, TARGET_END]:
-            if pairs[other, TARGET_START] == pairs[pair, TARGET_END]:
-                found = DISCONTINUOUS
-                if pairs[other, SOURCE_START] == pairs[pair, SOURCE_END]:
-                    found = MONOTONE
-                elif pairs[other, SOURCE_END] == pairs[pair, SOURCE_START]:
-                    found = SWAP
-                pairs[pair, ORIENTATION] -= max(0, pairs[pair, ORIENTATION] % ORIENTATIONS - found)
-                pairs[other, ORIENTATION] -= max(0, pairs[other, ORIENTATION] // ORIENTATIONS - found) * ORIENTATIONS
-            other += 1
 
 
 @kernel

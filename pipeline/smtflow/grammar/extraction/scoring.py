@@ -16,28 +16,30 @@ from smtflow.grammar.batch import RuleBatch, empty_batch, first_rules_of
 from smtflow.grammar.extraction.records import (
     COUNT,
     COUNT_UNIT,
+    ORIENTATIONS,
     TARGET_COUNT,
     TARGET_RULES,
     Layout,
     link_mask,
+    orientations_of,
     rule_end,
     same_links,
     unpack_source,
     unpack_target,
 )
-from smtflow.grammar.extraction.reordering import WordOrientations, score_orientations
 from smtflow.grammar.extraction.smoothing import COUNT_CLASSES, Discounts, count_class, smoothed
 from smtflow.grammar.lexical import Lexicon, lexical_weights
 
 SOURCE_GIVEN_TARGET, SOURCE_WEIGHT, TARGET_GIVEN_SOURCE, TARGET_WEIGHT = range(4)
 RARITIES, UNLINKED_WORDS = 4, 7
 
+_ORIENTATION_PRIOR = 0.5
+
 
 class Scorer(NamedTuple):
     layout: Layout
     lexicon: Lexicon
     discounts: Discounts
-    priors: WordOrientations
 
 
 def with_target_totals(layout: Layout, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -48,12 +50,12 @@ def with_target_totals(layout: Layout, rows: np.ndarray) -> tuple[np.ndarray, np
     return turned, tally
 
 
-def scored_rules(scorer: Scorer, rows: np.ndarray, score_count: int, reordering_count: int) -> RuleBatch:
+def scored_rules(scorer: Scorer, rows: np.ndarray, score_count: int, oriented: bool) -> RuleBatch:
     """The rules in sorted rows by source."""
     layout = scorer.layout
     symbols = len(rows) * max(layout.source_symbols, layout.target_symbols)
     links = len(rows) * layout.source_symbols * layout.target_symbols
-    batch = empty_batch(len(rows), symbols, links, score_count, reordering_count, 3)
+    batch = empty_batch(len(rows), symbols, links, score_count, 2 * ORIENTATIONS * oriented, 3)
     batch = first_rules_of(batch, _score_rows(scorer, rows, batch))
     if score_count > RARITIES:
         _add_extra_scores(batch)
@@ -99,7 +101,9 @@ def _score_rows(scorer: Scorer, rows: np.ndarray, batch: RuleBatch) -> int:
         while start < source_end:
             end, count = rule_end(layout, rows, start)
             _add_probabilities(scorer, rows[start], count, source_total, source_rules, batch, rule)
-            _add_sides_and_their_scores(scorer, rows[start:end], batch, rule)
+            _add_sides_and_weights(scorer, rows[start:end], batch, rule)
+            if batch.reordering.shape[1] > 0:
+                _add_reordering(layout, rows[start:end], count, batch.reordering[rule])
             start, rule = end, rule + 1
     return rule
 
@@ -116,6 +120,21 @@ def _add_probabilities(
     batch.counts[rule, 0], batch.counts[rule, 1], batch.counts[rule, 2] = target_count, source_count, count
 
 
+@inline_step
+def _add_reordering(layout: Layout, rows: np.ndarray, units: int, scores: np.ndarray) -> None:
+    """The smoothed share of each orientation towards the previous phrase, and then towards the next."""
+    for index in range(len(scores)):
+        scores[index] = _ORIENTATION_PRIOR
+    for row in range(len(rows)):
+        to_previous, to_next = orientations_of(layout, rows, row)
+        count = rows[row, layout.key_columns + COUNT] // COUNT_UNIT
+        scores[to_previous] += count
+        scores[ORIENTATIONS + to_next] += count
+    total = np.float32(units // COUNT_UNIT + ORIENTATIONS * _ORIENTATION_PRIOR)
+    for index in range(len(scores)):
+        scores[index] = math.log(scores[index] / total)
+
+
 @kernel
 def _add_extra_scores(batch: RuleBatch) -> None:
     """Penalties for what makes the other scores unreliable: little evidence, and words without links."""
@@ -130,7 +149,7 @@ def _add_extra_scores(batch: RuleBatch) -> None:
 
 
 @inline_step
-def _add_sides_and_their_scores(scorer: Scorer, rows: np.ndarray, batch: RuleBatch, rule: int) -> None:
+def _add_sides_and_weights(scorer: Scorer, rows: np.ndarray, batch: RuleBatch, rule: int) -> None:
     layout = scorer.layout
     source, target = batch.sources[batch.source_offsets[rule] :], batch.targets[batch.target_offsets[rule] :]
     source, target = source[: unpack_source(layout, rows, 0, source)], target[: unpack_target(layout, rows, 0, target)]
@@ -142,8 +161,6 @@ def _add_sides_and_their_scores(scorer: Scorer, rows: np.ndarray, batch: RuleBat
         link_count = _unpack_links(layout, rows, for_target, len(target), links)
         _, target_weight = lexical_weights(scorer.lexicon, source, target, links[:link_count])
     batch.scores[rule, SOURCE_WEIGHT], batch.scores[rule, TARGET_WEIGHT] = source_weight, target_weight
-    if batch.reordering.shape[1] > 0:
-        score_orientations(layout, scorer.priors, rows, source, target, batch.reordering[rule])
     batch.source_offsets[rule + 1] = batch.source_offsets[rule] + len(source)
     batch.target_offsets[rule + 1] = batch.target_offsets[rule] + len(target)
     batch.link_offsets[rule + 1] = batch.link_offsets[rule] + link_count

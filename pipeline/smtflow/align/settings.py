@@ -139,7 +139,7 @@ class AlignSettings(Settings):
     """The HMM's jumps."""
     fertility: FertilitySettings = FertilitySettings()
     """Models 3 and 4."""
-    position_weight: float = Field(1.0, ge=0, le=1000)
+    position_weight: float = Field(16.0, ge=0, le=1000)
     """How much competitive linking (`cla`) prefers words at like positions."""
     word_classes: int = Field(1, ge=1, le=256)
     """How many word classes a side has, for the jumps of the separate HMM and Model 4."""

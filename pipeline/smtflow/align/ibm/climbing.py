@@ -11,6 +11,7 @@ import numpy as np
 
 from smtflow.align.ibm.cepts import (
     FERTILITIES,
+    MODEL_4,
     NO_WORD,
     Cepts,
     Pair,
@@ -88,13 +89,15 @@ def _search(
         pair = Pair(weights, batch.given.ids[given], given_classes[given], generated_classes[words])
         if not _start_within_limits(pair, cepts, columns[words]):
             continue
-        _climb(tables, pair, cepts, ratios[0])
+        total = _climb(tables, pair, cepts, _IMPROVEMENT, ratios)
         if len(counts.posteriors) == 0:
             scores[number] = log_probability(tables, pair, cepts)
             for word in range(len(weights)):
                 columns[words.start + word] = cepts.columns[word]
             continue
-        share = 1 / _rate_neighbourhood(tables, pair, cepts, ratios)
+        if tables.model == MODEL_4:  # on the way up it skipped all that couldn't be an improvement
+            total = _climb(tables, pair, cepts, tables.cutoff, ratios)
+        share = 1 / (1 + total)
         _count_links(pair, cepts, ratios, share, counts.posteriors[cells].reshape(shape), counts.fertilities[given])
         if len(counts.heads) > 0:
             _count_neighbours_jumps(pair, cepts, ratios, share, tables.cutoff, counts.heads, counts.tails)
@@ -127,32 +130,26 @@ def _apply(cepts: Cepts, word: int, column: int, partner: int) -> None:
 
 
 @step
-def _climb(tables: Tables, pair: Pair, cepts: Cepts, ratios: np.ndarray) -> None:
-    survey(tables, pair, cepts)
+def _climb(tables: Tables, pair: Pair, cepts: Cepts, least: float, ratios: np.ndarray) -> float:
+    """Leave the summit in `cepts` and each word's changes to it in a row of `ratios`, and return their sum."""
     word = settled = 0
+    total = 0.0
     while settled < len(pair.weights):
-        rate_changes(tables, pair, cepts, word, _IMPROVEMENT, ratios)
+        if settled == 0:
+            survey(tables, pair, cepts)
+            total = 0.0
+        rate_changes(tables, pair, cepts, word, least, ratios[word])
         best, best_ratio = -1, _IMPROVEMENT
         for change in range(pair.weights.shape[1] + word):
-            if ratios[change] > best_ratio:
-                best, best_ratio = change, ratios[change]
+            total += ratios[word, change]
+            if ratios[word, change] > best_ratio:
+                best, best_ratio = change, ratios[word, change]
         settled += 1
         if best >= 0:
             column, partner = decode_change(pair, cepts, best)
             _apply(cepts, word, column, partner)
-            survey(tables, pair, cepts)
             settled = 0
         word = word + 1 if word + 1 < len(pair.weights) else 0
-
-
-@step
-def _rate_neighbourhood(tables: Tables, pair: Pair, cepts: Cepts, ratios: np.ndarray) -> float:
-    """Fill a row of `ratios` for each word, and return their sum with the summit's own 1."""
-    total = 1.0
-    for word in range(len(pair.weights)):
-        rate_changes(tables, pair, cepts, word, tables.cutoff, ratios[word])
-        for change in range(pair.weights.shape[1] + word):
-            total += ratios[word, change]
     return total
 
 

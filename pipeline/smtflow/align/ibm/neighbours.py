@@ -17,7 +17,7 @@ from smtflow.align.ibm.cepts import (
     head_probability,
     tail_probability,
 )
-from smtflow.core.jit import inline_step, step
+from smtflow.core.jit import inline_step
 
 
 @inline_step
@@ -27,7 +27,7 @@ def decode_change(pair: Pair, cepts: Cepts, change: int) -> tuple[int, int]:
     return (change, NO_WORD) if partner < 0 else (cepts.columns[partner], partner)
 
 
-@step
+@inline_step
 def rate_changes(tables: Tables, pair: Pair, cepts: Cepts, word: int, least: float, ratios: np.ndarray) -> None:
     """The ratio of each move of `word`, and of each swap with an earlier word. One below `least` may be given as 0."""
     weights, width, own = pair.weights, pair.weights.shape[1], cepts.columns[word]

@@ -59,7 +59,8 @@ def run_moses(source: str, is_raw: bool, threads: int, folder: Path) -> tuple[Co
     scripts = Path(str(shutil.which("tokenizer.perl"))).resolve().parent
     commands = [
         *(
-            f"{scripts}/{tokenize.format(language)} < raw.{part}.{language} | {scripts}/lowercase.perl > {part}.{language}"
+            f"{scripts}/{tokenize.format(language)} < raw.{part}.{language}"
+            f" | {scripts}/lowercase.perl > {part}.{language}"
             for part in PARTS
             for language in (source, "en")
         ),

@@ -168,6 +168,8 @@ class _Planner:
             "grammar": system.grammar,
             "search": _plain(system.search),
             "moses": self.configuration.moses if system.decoder == "moses" else None,
+            "respell": system.unknown_words == "respell" and system.grammar != "tree",
+            "lines": self.first_lines(system.train_lines),
             "rerank": _RERANKED if system.neural_lm and system.neural_lm.use == "rerank" else 0,
             # Run 2 is the same whether 2 or 3 runs are asked for.
             "tune": {**_plain(system.tune), "runs": 1, "seed": system.tune.seed + run},

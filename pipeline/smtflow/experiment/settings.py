@@ -168,6 +168,9 @@ class SystemSettings(Settings):
     """The n-gram language model."""
     neural_lm: NeuralLmSettings | None = None
     """A neural language model beside it."""
+    unknown_words: Literal["copy", "respell"] = "copy"
+    """`respell` translates an unknown word as a known form of it, or as the known parts of a compound, where it finds
+    them. It can mistake a name for one. Tree-to-string systems always copy."""
     decoder: Literal["smtflow", "moses"] = "smtflow"
     """`moses` tunes and tests with the real Moses."""
     search: SearchSettings = SearchSettings()

@@ -1,6 +1,5 @@
 """A finished system: a folder with the decoder's configuration and the text model of each language."""
 
-import shutil
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
@@ -21,38 +20,41 @@ from smtflow.text.trees.files import read_parses
 
 FORMAT = Format("system", 1)
 
-_TEXT_MODELS = (names.SOURCE_MODEL, names.TARGET_MODEL)
+
+TextModels = tuple[Preparation, Preparation]
 
 
-def write_system(folder: Path, config: DecoderConfig, text_models: tuple[Path, Path]) -> None:
+def write_system(folder: Path, config: DecoderConfig, text_models: TextModels) -> None:
     """The models stay where they are, and are named by relative paths so that a run folder can be moved."""
     write_config(config, folder / names.DECODER, relative=True)
     _finish_system(folder, text_models)
 
 
-def _finish_system(folder: Path, text_models: tuple[Path, Path]) -> None:
-    for name, model in zip(_TEXT_MODELS, text_models, strict=True):
-        shutil.copyfile(model, folder / name)
+def _finish_system(folder: Path, text_models: TextModels) -> None:
+    text_models[0].save(folder / names.SOURCE_MODEL)
+    text_models[1].save(folder / names.TARGET_MODEL)
     write_record(folder / names.MANIFEST, FORMAT, {})
 
 
-def read_system(folder: Path) -> tuple[DecoderConfig, tuple[Path, Path]]:
+def read_system(folder: Path) -> tuple[DecoderConfig, TextModels]:
     if not (folder / names.MANIFEST).is_file():
         siblings = [path.parent.name for path in folder.parent.glob(f"*/{names.MANIFEST}")]
         remedy = suggest(folder.name, siblings) if siblings else "name DIR/systems/NAME of a run that has a dev set"
         raise InputError(f"not a finished system; {remedy}", folder)
     read_record(folder / names.MANIFEST, FORMAT)
-    return read_config(folder / names.DECODER), (folder / _TEXT_MODELS[0], folder / _TEXT_MODELS[1])
+    text_models = Preparation.load(folder / names.SOURCE_MODEL), Preparation.load(folder / names.TARGET_MODEL)
+    return read_config(folder / names.DECODER), text_models
 
 
 def decoder_input(config: DecoderConfig, preparation: Preparation, sources: Sources) -> list[str]:
-    return sources.prepared_trees(preparation) if config.grammar == "tree" else sources.prepared_text(preparation)
+    if config.grammar == "tree":
+        return sources.prepared_trees(preparation)
+    return [preparation.respeller.respell(line) for line in sources.prepared_text(preparation)]
 
 
 class System:
     def __init__(self, folder: Path, threads: int | None = None) -> None:
-        config, text_models = read_system(folder)
-        self.source, self.target = map(Preparation.load, text_models)
+        config, (self.source, self.target) = read_system(folder)
         self.decoder, self.threads = load_decoder(config, threads), threads
 
     def reading(self, encoding: str | None) -> Reading:

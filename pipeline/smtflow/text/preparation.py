@@ -7,6 +7,7 @@ from smtflow.core.files import StrPath
 from smtflow.core.records import Format, read_record, write_record
 from smtflow.text.casing import Casing
 from smtflow.text.escaping import escape, unescape
+from smtflow.text.respelling import Respeller
 from smtflow.text.settings import TextSettings
 from smtflow.text.tokenizing import Tokenizer
 
@@ -19,6 +20,12 @@ class Preparation:
     settings: TextSettings
     unsegmented: bool = False
     casing: Casing = field(default_factory=lambda: Casing({}, False))
+    word_counts: dict[str, int] = field(default_factory=dict)
+    """Of the prepared text that a system was trained on, if it respells other words."""
+
+    @functools.cached_property
+    def respeller(self) -> Respeller:
+        return Respeller(self.word_counts)
 
     @functools.cached_property
     def _tokenizer(self) -> Tokenizer:
@@ -49,6 +56,7 @@ class Preparation:
             "unsegmented": self.unsegmented,
             "capitalises": self.casing.capitalises,
             "usual_forms": list(self.casing.usual_forms.values()),
+            "word_counts": self.word_counts,
         }
         write_record(path, FORMAT, record)
 
@@ -56,4 +64,5 @@ class Preparation:
     def load(cls, path: StrPath) -> "Preparation":
         record = read_record(path, FORMAT)
         casing = Casing({form.lower(): form for form in record["usual_forms"]}, record["capitalises"])
-        return cls(record["language"], TextSettings(**record["settings"]), record["unsegmented"], casing)
+        settings = TextSettings(**record["settings"])
+        return cls(record["language"], settings, record["unsegmented"], casing, record["word_counts"])

@@ -1,6 +1,7 @@
 """Tuning a system, and translating a test set with it."""
 
 import time
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,18 +14,22 @@ from smtflow.experiment.inputs import Input
 from smtflow.experiment.job import Job
 from smtflow.experiment.sources import read_sources
 from smtflow.experiment.system import System, decoder_input, write_system
+from smtflow.text.corpus import read_corpus
 from smtflow.text.preparation import Preparation
-from smtflow.text.reading import Reading
+from smtflow.text.reading import VERBATIM, Reading
 from smtflow.text.streams import write_lines
 from smtflow.tune.settings import TuneSettings
 
 
 def tune(job: Job) -> None:
-    text_models = job.one_from("source", names.TEXT_MODEL), job.one_from("target", names.TEXT_MODEL)
+    source, target = (Preparation.load(job.one_from(side, names.TEXT_MODEL)) for side in ("source", "target"))
+    if job.settings["respell"]:
+        text = read_corpus(job.one_from("source", names.TEXT), VERBATIM).first(job.settings["lines"])
+        source = replace(source, word_counts=dict(zip(text.vocabulary.words, text.word_counts().tolist(), strict=True)))
     config = _untuned(job)
     if "references" in job.step.files:
-        config = _tuned(job, config, *map(Preparation.load, text_models))
-    write_system(job.folder, config, text_models)
+        config = _tuned(job, config, source, target)
+    write_system(job.folder, config, (source, target))
 
 
 def translate(job: Job) -> None:

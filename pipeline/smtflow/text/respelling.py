@@ -1,0 +1,79 @@
+"""Replacing an unknown word by known ones: another form of it, or the parts of a compound.
+
+Nothing here knows a language. Forms of a word are taken to differ in their last few letters, and a compound is split
+where the geometric mean of its parts' counts is highest (Koehn and Knight 2003). What fits neither is left alone.
+"""
+
+import bisect
+import functools
+import itertools
+import math
+from collections.abc import Iterator, Mapping
+
+_SHORTEST_STEM = 4
+_SHORTEST_PART = 3
+_LONGEST_JOINT = 2
+"""Letters between the parts of a compound, like the `s` of `Arbeitszimmer`."""
+_MOST_PARTS = 3
+_LONGEST_WORD = 50
+_CLOSE_ENDING, _DISTANT_ENDING = 2, 3
+
+
+class Respeller:
+    def __init__(self, counts: Mapping[str, int]) -> None:
+        self._counts = counts
+
+    def respell(self, line: str) -> str:
+        """A line without any known word is likelier to be a name, or in another language, and stays as it is."""
+        words = line.split()
+        if not any(word.isalpha() and word in self._counts for word in words):
+            return line
+        return " ".join(part for word in words for part in self._known_words_for(word) or [word])
+
+    def _known_words_for(self, word: str) -> list[str] | None:
+        if word in self._counts:
+            return [word]
+        pieces = word.split("-")
+        if len(word) > _LONGEST_WORD or not all(piece.isalpha() for piece in pieces):
+            return None
+        if len(pieces) > 1:
+            found = [self._known_words_for(piece) for piece in pieces]
+            return [part for parts in found for part in parts or []] if all(found) else None
+        return (
+            self._other_form(word, _CLOSE_ENDING)
+            or max(self._splits(word, _MOST_PARTS), key=self._mean_log_count, default=None)
+            or self._other_form(word, _DISTANT_ENDING)
+        )
+
+    def _other_form(self, word: str, longest_ending: int) -> list[str] | None:
+        """The commonest known word with the longest stem in common."""
+        for length in range(len(word), max(_SHORTEST_STEM, len(word) - longest_ending, 2 * longest_ending) - 1, -1):
+            forms = [form for form in self._starting_with(word[:length]) if len(form) <= length + longest_ending]
+            if forms:
+                return [max(forms, key=self._counts.__getitem__)]
+        return None
+
+    def _splits(self, word: str, most_parts: int) -> Iterator[list[str]]:
+        for cut in range(_SHORTEST_PART, len(word) - _SHORTEST_PART + 1):
+            heads = (word[: cut - joint] for joint in range(_LONGEST_JOINT + 1))
+            head = next((head for head in heads if len(head) >= _SHORTEST_PART and head in self._counts), None)
+            if head is None:
+                continue
+            rest = word[cut:]
+            if last := [rest] if rest in self._counts else self._other_form(rest, _CLOSE_ENDING):
+                yield [head, *last]
+            elif most_parts > 2:
+                yield from ([head, *parts] for parts in self._splits(rest, most_parts - 1))
+
+    def _mean_log_count(self, parts: list[str]) -> tuple[int, float]:
+        """Fewer parts win first, since short words are common and would turn up inside any long one."""
+        return -len(parts), sum(math.log(self._counts[part]) for part in parts) / len(parts)
+
+    def _starting_with(self, stem: str) -> Iterator[str]:
+        words = self._sorted_words
+        following = (words[index] for index in range(bisect.bisect_left(words, stem), len(words)))
+        return itertools.takewhile(lambda word: word.startswith(stem), following)
+
+    @functools.cached_property
+    def _sorted_words(self) -> list[str]:
+        return sorted(word for word in self._counts if word.isalpha())

@@ -1,0 +1,144 @@
+"""Alignment quality, time and memory of the presets, beside whichever of fast_align, eflomal and MGIZA++ are on PATH.
+
+Times are for both directions. Ours include symmetrization and the peers' don't. The default's constants were chosen on
+the 1st, 3rd, 5th… gold pairs, so "held out" is the AER on the others.
+"""
+
+import os
+import shutil
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from harness import SMTFLOW, Cost, argument_parser, have, measure, plain_copy, print_table, total, work_folder
+from smtflow.align.gold import read_gold
+from smtflow.align.links import read_links, write_links
+from smtflow.align.symmetrize import symmetrize
+from smtflow.metrics.alignment import describe_links, score_links
+from smtflow.text.corpus import read_bitext
+
+CORPORA = {
+    "czech-1k": ("czech", "cs", 1250),
+    "czech": ("czech", "cs", None),
+    "hansards-10k": ("hansards", "fr", 10_447),
+    "hansards": ("hansards", "fr", None),
+}
+PRESETS = ["default", "giza", "ibm4", "ibm4-l0", "hmm", "hmm-l0", "ibm1", "cla", "heuristic"]
+RATIOS = [("default", "eflomal"), ("default", "fast_align"), ("giza", "mgiza"), ("hmm-l0", "hmm"), ("ibm4-l0", "ibm4")]
+GIZA_WORDS = 100
+
+
+class Job(NamedTuple):
+    source: Path
+    target: Path
+    links: Path
+    threads: int
+
+
+def smtflow(preset: str) -> Callable[[Job], Cost]:
+    def run(job: Job) -> Cost:
+        options = ["--preset", preset, "--threads", job.threads, "-o", job.links]
+        head = [plain_copy(side, side.with_suffix(".head"), 200) for side in (job.source, job.target)]
+        measure([*SMTFLOW, "align", *head, *options])  # so that compiling isn't timed
+        return measure([*SMTFLOW, "align", job.source, job.target, *options])
+
+    return run
+
+
+def intersect(job: Job) -> None:
+    """The symmetrization that gives fast_align and eflomal their lowest AER."""
+    write_links(
+        job.links, symmetrize(*(read_links(job.links.with_suffix(end)) for end in (".fwd", ".rev")), "intersect")
+    )
+
+
+def fast_align(job: Job) -> Cost:
+    joined = job.links.with_suffix(".pairs")
+    pairs = zip(*(side.read_bytes().splitlines() for side in (job.source, job.target)), strict=True)
+    joined.write_bytes(b"".join(b"%s ||| %s\n" % pair for pair in pairs))
+    costs = [
+        measure(["fast_align", "-i", joined, "-d", "-o", "-v", *flags], stdout=job.links.with_suffix(end))
+        for flags, end in ((["-r"], ".fwd"), ([], ".rev"))
+    ]
+    intersect(job)
+    return total(*costs)
+
+
+def eflomal(*options: object) -> Callable[[Job], Cost]:
+    def run(job: Job) -> Cost:
+        outputs = ["-f", job.links.with_suffix(".rev"), "-r", job.links.with_suffix(".fwd"), "--overwrite"]
+        cost = measure(["eflomal-align", "-s", job.source, "-t", job.target, *outputs, *options])
+        intersect(job)
+        return cost
+
+    return run
+
+
+def mgiza(job: Job) -> Cost:
+    """Moses's steps 1 and 2 are timed: mkcls and MGIZA++. Step 3 is grow-diag-final-and."""
+    with work_folder() as root:
+        for side, language in ((job.source, "f"), (job.target, "e")):
+            lines = (b" ".join(line.split()[:GIZA_WORDS]) + b"\n" for line in side.read_bytes().splitlines())
+            (root / f"corpus.{language}").write_bytes(b"".join(lines))
+        command = ["train-model.perl", "-root-dir", root, "-corpus", root / "corpus", "-f", "f", "-e", "e"]
+        command += ["-external-bin-dir", Path(shutil.which("mgiza") or "").parent, "-mgiza", "-mgiza-cpus", job.threads]
+        cost = measure([*command, "-last-step", 2], cwd=root)
+        measure([*command, "-first-step", 3, "-last-step", 3, "-alignment", "grow-diag-final-and"], cwd=root)
+        shutil.copy(root / "model" / "aligned.grow-diag-final-and", job.links)
+    return cost
+
+
+# Each aligner, and the programs that it needs.
+ALIGNERS = {
+    **{preset: (smtflow(preset), []) for preset in PRESETS},
+    "fast_align": (fast_align, ["fast_align"]),
+    "eflomal": (eflomal(), ["eflomal-align"]),
+    "eflomal-stems": (eflomal("--source-prefix", 4, "--target-prefix", 4), ["eflomal-align"]),
+    "mgiza": (mgiza, ["train-model.perl", "mgiza", "mkcls"]),
+}
+
+
+def compare(corpus: str, aligners: list[str], data: Path, work: Path, threads: int) -> None:
+    folder, language, lines = CORPORA[corpus]
+    source, target = (plain_copy(data / folder / f"train.{side}.gz", work / side, lines) for side in (language, "en"))
+    job, bitext = Job(source, target, work / "links", threads), read_bitext(source, target)
+    gold = read_gold(data / folder / "gold.txt", bitext)
+    held_out = np.arange(1, gold.sure.sentence_count, 2)
+    rows, costs = [], {}
+    for name in aligners:
+        print(f"{corpus}: {name}", file=sys.stderr)
+        cost = costs[name] = ALIGNERS[name][0](job)
+        links = read_links(job.links, bitext)
+        found = describe_links(links, bitext, gold)
+        quality = [found["aer"], score_links(gold.select(held_out), links.select(held_out))["aer"]]
+        quality += [found["precision"], found["recall"], found["f1"]]
+        sparsity = [f"{found['word_translations']:,}", f"{found['singleton_fertility']:.2f}"]
+        rows.append([name, *quality, *sparsity, cost.seconds, cost.cpu_seconds, round(cost.peak_mb)])
+    header = ["AER", "AER, held out", "Precision", "Recall", "F1", "Word translations", "Singleton fertility"]
+    print_table([corpus, *header, "Seconds", "CPU seconds", "Peak MB"], rows)
+    ratios = [
+        [ours, other, *(f"{theirs / own:.2f}×" for own, theirs in zip(costs[ours][:2], costs[other][:2], strict=True))]
+        for ours, other in RATIOS
+        if {ours, other} <= costs.keys()
+    ]
+    if ratios:
+        print_table([corpus, "Against", "Speed", "Speed by CPU time"], ratios)
+
+
+def main() -> None:
+    parser = argument_parser(__doc__)
+    parser.add_argument("--corpora", nargs="+", choices=CORPORA, default=list(CORPORA))
+    parser.add_argument("--aligners", nargs="+", choices=ALIGNERS, default=list(ALIGNERS))
+    options = parser.parse_args()
+    os.environ["OMP_NUM_THREADS"] = str(options.threads)
+    aligners = [name for name in options.aligners if have(*ALIGNERS[name][1])]
+    for corpus in options.corpora:
+        with work_folder() as work:
+            compare(corpus, aligners, options.data, work, options.threads)
+
+
+if __name__ == "__main__":
+    main()

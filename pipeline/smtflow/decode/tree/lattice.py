@@ -4,7 +4,7 @@ A step *predicts* a rule for the node on top of a hypothesis's stack, and *scans
 Hypotheses are binned by the number of nodes that they cover. Every rule is offered to its bin with its Markov score and
 an estimate of all the rest; only the best offers are scored by the language models.
 
-An item's score includes the estimate for its stack. Its state is each n-gram model's, then the neural model's,
+An item's score includes the outlook of its stack. Its state is each n-gram model's, then the neural model's,
 and then its stack's key.
 """
 
@@ -19,7 +19,7 @@ from smtflow.decode.beam import NO_ITEM, Beam, Items, Limits, add_edges, admit, 
 from smtflow.decode.hypergraph import NO_TAIL
 from smtflow.decode.neural_scoring import Neural
 from smtflow.decode.tree.model import Forest, Model, markov_score
-from smtflow.decode.tree.stack import BOTTOM, NO_ARC, Stacks, has_word_on_top, past_words, predict
+from smtflow.decode.tree.stack import BOTTOM, NO_ARC, Stacks, has_word_on_top, outlook_of, past_words, predict
 from smtflow.lm import neural_query
 from smtflow.lm.query import score_word
 from smtflow.text.markers import END_WORD
@@ -106,9 +106,9 @@ def _extend(
     candidate.first, candidate.second, candidate.option = item, NO_TAIL, arc
     top, _, markov = predict(model, forest, stacks, item, arc, free)
     rest = past_words(entries, top)
-    score = entries[rest].future + model.markov.weight * markov
+    score = model.markov.weight * markov
     if arc != NO_ARC:
-        score += items.best[item].score - entries[stacks.tops[item]].future + model.scores[forest.arcs[arc].option]
+        score += items.best[item].score - stacks.outlooks[item] + model.scores[forest.arcs[arc].option]
     for lm in range(len(model.tables)):
         tables, entry, total = model.tables[lm], top, 0.0
         state = tables.begin_state if arc == NO_ARC else items.states[item, lm]
@@ -123,7 +123,8 @@ def _extend(
         history = neural.scorer.begin_state if arc == NO_ARC else items.states[item, _HISTORY]
         total, beam.states[index, _HISTORY] = _neural_score(neural, entries, top, rest, history)
         score += neural.weight * total
-    candidate.score, beam.states[index, _STACK_KEY] = score, entries[rest].key
+    candidate.score = score + outlook_of(model, entries, rest, beam.states[index, 0])
+    beam.states[index, _STACK_KEY] = entries[rest].key
 
 
 @step
@@ -144,7 +145,8 @@ def _keep_stacks(model: Model, forest: Forest, stacks: Stacks, beam: Beam, sets:
         if rivals.item != NO_ITEM:
             best = beam.candidates[rivals.best]
             top, free, _ = predict(model, forest, stacks, best.first + 0, best.option + 0, free)
-            stacks.tops[rivals.item] = past_words(stacks.entries, top)
+            stacks.tops[rivals.item] = top = past_words(stacks.entries, top)
+            stacks.outlooks[rivals.item] = outlook_of(model, stacks.entries, top, beam.states[rivals.best, 0])
     return free
 
 

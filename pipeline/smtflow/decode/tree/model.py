@@ -1,13 +1,18 @@
-"""A batch's rules under one set of weights, and a tree's forest of them with an estimate for each node."""
+"""A batch's rules under one set of weights, and a tree's forest of them with a guess at each node's translation.
+
+The guesses come from one greedy pass up the tree. The first n-gram model stands in for all language models there, and a
+rule's probability under its label for its Markov score.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from smtflow.core.jit import kernel, step
+from smtflow.core.jit import inline_step, kernel, step
 from smtflow.core.ragged import row_numbers, select_rows
 from smtflow.decode.tree.matching import COVERED, FIRST_GAP, GROUP, NODE, Matches
 from smtflow.grammar.tree.fragments import GAP_PART
+from smtflow.lm.fragments import EMPTY, append_fragment, append_word
 from smtflow.lm.query import NO_CONTEXT, NgramTables, score_word
 
 ARC = np.dtype(
@@ -45,8 +50,8 @@ class Model(NamedTuple):
     tables: tuple[NgramTables, ...]
     lm_weights: np.ndarray
     markov: Markov
-    word_estimates: np.ndarray
-    """float64: for each symbol, its weighted n-gram scores given only the words before it in its rule."""
+    guess_weight: float
+    """That of the first n-gram model in guesses: the sum of all language models' weights."""
     markov_estimates: np.ndarray
     """float64: for each option, its weighted Markov score while its ancestors aren't known."""
 
@@ -69,7 +74,9 @@ class Forest(NamedTuple):
     arcs: np.ndarray
     gaps: np.ndarray
     estimates: np.ndarray
-    """By node: the score of its best translation, with estimates for all that needs context."""
+    """By node: the score of its guess."""
+    fragments: np.ndarray
+    """By node: the left and right n-gram states of its guess."""
     size: int
     """The number of nodes to cover."""
 
@@ -81,8 +88,9 @@ def forest_of(model: Model, matches: Matches) -> Forest:
     arcs["option"], arcs["covered"], arcs["first_gap"] = options, rows[:, COVERED], rows[:, FIRST_GAP]
     arc_offsets = np.searchsorted(rows[:, NODE], np.arange(matches.rows[:, NODE].max(initial=-1) + 2))
     estimates = np.full(len(arc_offsets) - 1, -np.inf)
-    forest = Forest(arc_offsets, arcs, matches.gaps, estimates, int(np.count_nonzero(np.diff(arc_offsets))))
-    _estimate_nodes(model, forest)
+    fragments = np.empty((len(estimates), 2), np.int64)
+    forest = Forest(arc_offsets, arcs, matches.gaps, estimates, fragments, int(np.count_nonzero(np.diff(arc_offsets))))
+    _guess_nodes(model, forest)
     return forest
 
 
@@ -102,34 +110,39 @@ def markov_score(markov: Markov, option: int, state: int, states: PartStates) ->
 
 
 @kernel
-def estimate_options(model: Model, lm_weights: np.ndarray, states: PartStates) -> None:
-    """Fill the model's estimates, which start as zeros."""
-    markov = model.markov
-    for option in range(len(model.scores)):
-        for lm in range(len(model.tables)):
-            state = NO_CONTEXT
-            for position in range(model.symbol_offsets[option], model.symbol_offsets[option + 1]):
-                if model.symbols[position] < 0:
-                    state = NO_CONTEXT
-                else:
-                    score, state = score_word(model.tables[lm], state, model.word_ids[lm, model.symbols[position]])
-                    model.word_estimates[position] += lm_weights[lm] * score
-        if markov.part_offsets[option] < markov.part_offsets[option + 1]:
-            alone, _ = score_word(markov.tables, NO_CONTEXT, markov.parts[markov.part_offsets[option]])
-            guess = markov_score(markov, option, NO_CONTEXT, states) - alone + markov.label_scores[option]
-            model.markov_estimates[option] = markov.weight * guess
+def estimate_markov_scores(markov: Markov, states: PartStates, estimates: np.ndarray) -> None:
+    for option in range(len(estimates)):
+        alone, _ = score_word(markov.tables, NO_CONTEXT, markov.parts[markov.part_offsets[option]])
+        guess = markov_score(markov, option, NO_CONTEXT, states) - alone + markov.label_scores[option]
+        estimates[option] = markov.weight * guess
 
 
 @kernel
-def _estimate_nodes(model: Model, forest: Forest) -> None:
+def _guess_nodes(model: Model, forest: Forest) -> None:
     for node in range(len(forest.estimates) - 1, -1, -1):
         for index in range(forest.arc_offsets[node], forest.arc_offsets[node + 1]):
-            arc = forest.arcs[index]
+            arc, left, right = forest.arcs[index], EMPTY, NO_CONTEXT
             arc.estimate = model.scores[arc.option]
             for position in range(model.symbol_offsets[arc.option], model.symbol_offsets[arc.option + 1]):
-                symbol = model.symbols[position]
-                if symbol < 0:
-                    arc.estimate += forest.estimates[forest.gaps[arc.first_gap - 1 - symbol]]
-                else:
-                    arc.estimate += model.word_estimates[position]
-            forest.estimates[node] = max(forest.estimates[node], arc.estimate + model.markov_estimates[arc.option])
+                score, next_left, next_right = guess_of(model, forest, symbol_at(model, forest, arc, position))
+                change, left, right = append_fragment(model.tables[0], left, right, next_left, next_right)
+                arc.estimate += score + model.guess_weight * change
+            if arc.estimate + model.markov_estimates[arc.option] > forest.estimates[node]:
+                forest.estimates[node] = arc.estimate + model.markov_estimates[arc.option]
+                forest.fragments[node, 0], forest.fragments[node, 1] = left, right
+
+
+@inline_step
+def symbol_at(model: Model, forest: Forest, arc: np.record, position: int) -> int:
+    """A word of an arc's target side, or `-1 - node` for a gap."""
+    symbol = model.symbols[position] + 0
+    return symbol if symbol >= 0 else -1 - forest.gaps[arc.first_gap - 1 - symbol]
+
+
+@step
+def guess_of(model: Model, forest: Forest, symbol: int) -> tuple[float, int, int]:
+    """The score and the n-gram states of such a symbol on its own."""
+    if symbol < 0:
+        return forest.estimates[-1 - symbol], forest.fragments[-1 - symbol, 0], forest.fragments[-1 - symbol, 1]
+    score, left, right = append_word(model.tables[0], EMPTY, NO_CONTEXT, model.word_ids[0, symbol])
+    return model.guess_weight * score, left, right

@@ -19,10 +19,11 @@ from smtflow.decode.search import Search
 from smtflow.decode.tree.batch import Batch, TreeTable, unlinked_options
 from smtflow.decode.tree.lattice import MORE_COLUMNS, START, Offers, Progress, fill_lattice, spell_edges
 from smtflow.decode.tree.matching import Matches
-from smtflow.decode.tree.model import Forest, Markov, Model, PartStates, estimate_options, forest_of
+from smtflow.decode.tree.model import Forest, Markov, Model, PartStates, estimate_markov_scores, forest_of
 from smtflow.decode.tree.stack import ENTRY, NO_ARC, Stacks
 from smtflow.decode.trimming import trimmed
 from smtflow.grammar.tree.fragments import GAP_PART
+from smtflow.grammar.tree.store import GIVEN_LABEL
 from smtflow.lm.ngram import load_lm
 from smtflow.lm.query import NO_CONTEXT
 from smtflow.text.markers import UNKNOWN_WORD
@@ -53,7 +54,10 @@ class TreeSearch(Search):
         return self._table.match_batch(sentences)
 
     def plan(self, batch: Batch, weights: np.ndarray) -> _Plan:
-        choice, defaults = batch.candidates.choose(weights), batch.default_rules
+        # The table limit comes before any context, so a rule's probability under its label stands in for Markov's.
+        choosing = weights.copy()
+        choosing[self._table.columns.start + GIVEN_LABEL] += self.config.layout.weight_of(kinds.RULE_MARKOV, weights)
+        choice, defaults = batch.candidates.choose(choosing), batch.default_rules
         options = concatenate_options([choice.options, defaults])
         model = Model(
             np.concatenate([choice.offsets, len(choice.rules) + 1 + np.arange(len(defaults.features))]),
@@ -64,11 +68,12 @@ class TreeSearch(Search):
             self.models.tables,
             weights[self.models.columns],
             self._markov_of(choice.rules, np.diff(offsets_of(defaults.symbols < 0)[defaults.symbol_offsets]), weights),
-            np.zeros(len(options.symbols)),
+            float(stand_in_weights(self.models, weights).sum()),
             np.zeros(len(options.features)),
         )
         states = PartStates.empty(model)
-        estimate_options(model, stand_in_weights(self.models, weights), states)
+        if self._markov is not None:
+            estimate_markov_scores(model.markov, states, model.markov_estimates)
         return _Plan(batch.matches, model, options, states, weights)
 
     def _markov_of(self, rules: np.ndarray, default_gaps: np.ndarray, weights: np.ndarray) -> Markov:
@@ -97,7 +102,12 @@ class TreeSearch(Search):
         forests = [forest_of(plan.model, plan.matches[number]) for number in sentences]
         beam, items = Beam.empty(limits.candidates, limits, state_size), Items.empty(limits, state_size)
         room, offers = len(items.edges), _new_offers(forests, limits)
-        stacks = Stacks(np.empty(room, ENTRY), np.empty(room, np.int64), PartStates(*map(np.zeros_like, plan.states)))
+        stacks = Stacks(
+            np.empty(room, ENTRY),
+            np.empty(room, np.int64),
+            np.empty(room),
+            PartStates(*map(np.zeros_like, plan.states)),
+        )
         with neural_for(self.models, self.models.neural_ids, plan.weights) as neural:
             for forest in forests:
                 done = fill_lattice(plan.model, neural, limits, forest, items, stacks, beam, offers, START)

@@ -16,7 +16,7 @@ from smtflow.grammar.extraction.smoothing import COUNT_CLASSES, Discounts, count
 from smtflow.grammar.rules import LOWEST_SCORE
 from smtflow.grammar.tree import composing
 from smtflow.grammar.tree.fragments import GAP_PART, Derivations, Fragment, read_rule
-from smtflow.grammar.tree.store import SCORE_COUNT
+from smtflow.grammar.tree.store import GIVEN_LABEL, SCORE_COUNT
 
 PRODUCTION, SOURCE, TARGET, PLACE, COUNT, TARGET_COUNT, TARGET_RULES = range(7)
 """The columns of a distinct rule. Its top production comes first, as it does in the store."""
@@ -136,5 +136,5 @@ def _write_probabilities(rules: np.ndarray, label_counts: np.ndarray, discounts:
             count = smoothed(discounts, float(rules[rule, COUNT]), end - start, rules[rule, TARGET_RULES])
             scores[rule, 0] = math.log(count / rules[rule, TARGET_COUNT])
             scores[rule, 2] = math.log(count / source_count)
-            scores[rule, 4] = math.log(count / label_counts[rules[rule, PRODUCTION]])
+            scores[rule, GIVEN_LABEL] = math.log(count / label_counts[rules[rule, PRODUCTION]])
         start = end

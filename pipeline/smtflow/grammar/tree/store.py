@@ -14,6 +14,8 @@ from smtflow.text.trees.tree import Binarization
 from smtflow.text.vocabulary import Vocabulary
 
 SCORE_COUNT = 5
+GIVEN_LABEL = 4
+"""The score that is ln p(rule | its top label)."""
 
 _BINARIZATIONS: tuple[Binarization, ...] = ("none", "left", "right")
 _ARRAYS = ("tree.part_offsets", "tree.parts", "tree.owners", "tree.label_scores")

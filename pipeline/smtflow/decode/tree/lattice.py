@@ -18,7 +18,7 @@ from smtflow.core.jit import inline_step, kernel, step
 from smtflow.decode.beam import NO_ITEM, Beam, Items, Limits, add_edges, admit, has_room, keep_best
 from smtflow.decode.hypergraph import NO_TAIL
 from smtflow.decode.neural_scoring import Neural
-from smtflow.decode.tree.model import Forest, Model, markov_score
+from smtflow.decode.tree.model import Forest, Model, guess_of, markov_score
 from smtflow.decode.tree.stack import BOTTOM, NO_ARC, Stacks, has_word_on_top, outlook_of, past_words, predict
 from smtflow.lm import neural_query
 from smtflow.lm.query import score_word
@@ -157,7 +157,7 @@ def _offer_rules(
     top = stacks.entries[stacks.tops[item]]
     node = -1 - top.symbol
     first, scores = forest.arc_offsets[node], _site(model, forest, stacks, offers, node, top.state + 0)
-    without_node, ring, last_covered = score - forest.estimates[node], 0, 0
+    without_node, ring, last_covered = score - guess_of(model, forest, top.symbol + 0, top.state + 0)[0], 0, 0
     for index in range(forest.arc_offsets[node + 1] - first):
         if forest.arcs[first + index].covered != last_covered:
             last_covered = forest.arcs[first + index].covered + 0

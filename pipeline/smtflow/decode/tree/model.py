@@ -52,8 +52,6 @@ class Model(NamedTuple):
     markov: Markov
     guess_weight: float
     """That of the first n-gram model in guesses: the sum of all language models' weights."""
-    markov_estimates: np.ndarray
-    """float64: for each option, its weighted Markov score while its ancestors aren't known."""
 
 
 class PartStates(NamedTuple):
@@ -77,11 +75,13 @@ class Forest(NamedTuple):
     """By node: the score of its guess."""
     fragments: np.ndarray
     """By node: the left and right n-gram states of its guess."""
+    options: np.ndarray
+    """By node: the rule on top of its guess."""
     size: int
     """The number of nodes to cover."""
 
 
-def forest_of(model: Model, matches: Matches) -> Forest:
+def forest_of(model: Model, matches: Matches, states: PartStates) -> Forest:
     options, offsets = select_rows(model.group_offsets, matches.rows[:, GROUP])
     rows = matches.rows[row_numbers(offsets)]
     arcs = np.empty(len(options), ARC)
@@ -89,8 +89,16 @@ def forest_of(model: Model, matches: Matches) -> Forest:
     arc_offsets = np.searchsorted(rows[:, NODE], np.arange(matches.rows[:, NODE].max(initial=-1) + 2))
     estimates = np.full(len(arc_offsets) - 1, -np.inf)
     fragments = np.empty((len(estimates), 2), np.int64)
-    forest = Forest(arc_offsets, arcs, matches.gaps, estimates, fragments, int(np.count_nonzero(np.diff(arc_offsets))))
-    _guess_nodes(model, forest)
+    forest = Forest(
+        arc_offsets,
+        arcs,
+        matches.gaps,
+        estimates,
+        fragments,
+        np.empty(len(estimates), np.int64),
+        int(np.count_nonzero(np.diff(arc_offsets))),
+    )
+    _guess_nodes(model, forest, states)
     return forest
 
 
@@ -109,40 +117,49 @@ def markov_score(markov: Markov, option: int, state: int, states: PartStates) ->
     return total
 
 
-@kernel
-def estimate_markov_scores(markov: Markov, states: PartStates, estimates: np.ndarray) -> None:
-    for option in range(len(estimates)):
-        alone, _ = score_word(markov.tables, NO_CONTEXT, markov.parts[markov.part_offsets[option]])
-        guess = markov_score(markov, option, NO_CONTEXT, states) - alone + markov.label_scores[option]
-        estimates[option] = markov.weight * guess
+@inline_step
+def _top_correction(markov: Markov, option: int, state: int) -> float:
+    """How much more probable an option's first part is after `state` than under its label."""
+    if len(markov.parts) == 0:
+        return 0.0
+    return score_word(markov.tables, state, markov.parts[markov.part_offsets[option]])[0] - markov.label_scores[option]
 
 
 @kernel
-def _guess_nodes(model: Model, forest: Forest) -> None:
+def _guess_nodes(model: Model, forest: Forest, states: PartStates) -> None:
     for node in range(len(forest.estimates) - 1, -1, -1):
         for index in range(forest.arc_offsets[node], forest.arc_offsets[node + 1]):
             arc, left, right = forest.arcs[index], EMPTY, NO_CONTEXT
-            arc.estimate = model.scores[arc.option]
+            option, arc.estimate = arc.option + 0, model.scores[arc.option]
+            markov = markov_score(model.markov, option, NO_CONTEXT, states)
+            markov -= _top_correction(model.markov, option, NO_CONTEXT)
             for position in range(model.symbol_offsets[arc.option], model.symbol_offsets[arc.option + 1]):
-                score, next_left, next_right = guess_of(model, forest, symbol_at(model, forest, arc, position))
+                score, next_left, next_right = guess_of(model, forest, *symbol_at(model, forest, arc, position, states))
                 change, left, right = append_fragment(model.tables[0], left, right, next_left, next_right)
                 arc.estimate += score + model.guess_weight * change
-            if arc.estimate + model.markov_estimates[arc.option] > forest.estimates[node]:
-                forest.estimates[node] = arc.estimate + model.markov_estimates[arc.option]
+            if arc.estimate + model.markov.weight * markov > forest.estimates[node]:
+                forest.estimates[node] = arc.estimate + model.markov.weight * markov
+                forest.options[node] = option
                 forest.fragments[node, 0], forest.fragments[node, 1] = left, right
 
 
 @inline_step
-def symbol_at(model: Model, forest: Forest, arc: np.record, position: int) -> int:
-    """A word of an arc's target side, or `-1 - node` for a gap."""
+def symbol_at(model: Model, forest: Forest, arc: np.record, position: int, states: PartStates) -> tuple[int, int]:
+    """A word of an arc's target side, or `-1 - node` for a gap, with the Markov model's state there."""
     symbol = model.symbols[position] + 0
-    return symbol if symbol >= 0 else -1 - forest.gaps[arc.first_gap - 1 - symbol]
+    if symbol >= 0:
+        return symbol, NO_CONTEXT
+    return -1 - forest.gaps[arc.first_gap - 1 - symbol], states.at_gap[-1 - symbol]
 
 
 @step
-def guess_of(model: Model, forest: Forest, symbol: int) -> tuple[float, int, int]:
+def guess_of(model: Model, forest: Forest, symbol: int, state: int) -> tuple[float, int, int]:
     """The score and the n-gram states of such a symbol on its own."""
     if symbol < 0:
-        return forest.estimates[-1 - symbol], forest.fragments[-1 - symbol, 0], forest.fragments[-1 - symbol, 1]
+        node = -1 - symbol
+        score = forest.estimates[node] + model.markov.weight * _top_correction(
+            model.markov, forest.options[node], state
+        )
+        return score, forest.fragments[node, 0], forest.fragments[node, 1]
     score, left, right = append_word(model.tables[0], EMPTY, NO_CONTEXT, model.word_ids[0, symbol])
     return model.guess_weight * score, left, right

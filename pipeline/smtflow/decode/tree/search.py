@@ -19,7 +19,7 @@ from smtflow.decode.search import Search
 from smtflow.decode.tree.batch import Batch, TreeTable, unlinked_options
 from smtflow.decode.tree.lattice import MORE_COLUMNS, START, Offers, Progress, fill_lattice, spell_edges
 from smtflow.decode.tree.matching import Matches
-from smtflow.decode.tree.model import Forest, Markov, Model, PartStates, estimate_markov_scores, forest_of
+from smtflow.decode.tree.model import Forest, Markov, Model, PartStates, forest_of
 from smtflow.decode.tree.stack import ENTRY, NO_ARC, Stacks
 from smtflow.decode.trimming import trimmed
 from smtflow.grammar.tree.fragments import GAP_PART
@@ -69,12 +69,8 @@ class TreeSearch(Search):
             weights[self.models.columns],
             self._markov_of(choice.rules, np.diff(offsets_of(defaults.symbols < 0)[defaults.symbol_offsets]), weights),
             float(stand_in_weights(self.models, weights).sum()),
-            np.zeros(len(options.features)),
         )
-        states = PartStates.empty(model)
-        if self._markov is not None:
-            estimate_markov_scores(model.markov, states, model.markov_estimates)
-        return _Plan(batch.matches, model, options, states, weights)
+        return _Plan(batch.matches, model, options, PartStates.empty(model), weights)
 
     def _markov_of(self, rules: np.ndarray, default_gaps: np.ndarray, weights: np.ndarray) -> Markov:
         """For these rules of the store, and then for default rules, each of which is one rule that was never seen."""
@@ -99,15 +95,11 @@ class TreeSearch(Search):
 
     def hypergraphs(self, plan: _Plan, sentences: range, alternatives: bool) -> Iterator[Hypergraph]:
         limits, state_size = Limits.of(self.config.search, alternatives), len(self.models.tables) + MORE_COLUMNS
-        forests = [forest_of(plan.model, plan.matches[number]) for number in sentences]
+        states = PartStates(*map(np.zeros_like, plan.states))
+        forests = [forest_of(plan.model, plan.matches[number], states) for number in sentences]
         beam, items = Beam.empty(limits.candidates, limits, state_size), Items.empty(limits, state_size)
         room, offers = len(items.edges), _new_offers(forests, limits)
-        stacks = Stacks(
-            np.empty(room, ENTRY),
-            np.empty(room, np.int64),
-            np.empty(room),
-            PartStates(*map(np.zeros_like, plan.states)),
-        )
+        stacks = Stacks(np.empty(room, ENTRY), np.empty(room, np.int64), np.empty(room), states)
         with neural_for(self.models, self.models.neural_ids, plan.weights) as neural:
             for forest in forests:
                 done = fill_lattice(plan.model, neural, limits, forest, items, stacks, beam, offers, START)

@@ -73,11 +73,10 @@ def predict(
     while first_gap < end and model.symbols[first_gap] >= 0:
         first_gap += 1
     for position in range(end - 1, start - 1, -1):
-        symbol = symbol_at(model, forest, arc, position)
+        symbol, state = symbol_at(model, forest, arc, position, stacks.states)
         if position < first_gap:  # scanned at once, so it needs no guess
             entries[free].symbol, entries[free].below = symbol, top
         else:
-            state = stacks.states.at_gap[-1 - model.symbols[position]] if symbol < 0 else 0
             _push(model, forest, entries, free, top, symbol, state)
         top, free = free, free + 1
     return top, free, score
@@ -87,7 +86,7 @@ def predict(
 def _push(model: Model, forest: Forest, entries: np.ndarray, free: int, top: int, symbol: int, state: int) -> None:
     entry, below = entries[free], entries[top]
     entry.symbol, entry.state, entry.below, entry.key = symbol, state, top, combine(below.key, (symbol << 32) + state)
-    score, left, right = guess_of(model, forest, symbol)
+    score, left, right = guess_of(model, forest, symbol, state)
     change, entry.left, entry.right = append_fragment(model.tables[0], left, right, below.left + 0, below.right + 0)
     entry.future = below.future + score + model.guess_weight * change
 

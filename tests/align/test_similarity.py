@@ -107,6 +107,12 @@ def test_rare_words_are_linked_as_their_neighbours_are(bayes, tmp_path):
     assert last_links({"bayes": bayes}) == {(0, 1), (1, 0)} != last_links(False)
 
 
+def test_bayes_rule_is_the_default_only_for_the_joint_method():
+    assert AlignSettings(similarity=True).similarity.bayes
+    assert not AlignSettings(similarity={"bayes": False}).similarity.bayes
+    assert not AlignSettings(preset="ibm4", similarity={"k": 5}).similarity.bayes
+
+
 @pytest.mark.parametrize("combine", ["product", "mixture"])
 def test_words_with_the_same_contexts_are_neighbours(combine):
     random = np.random.default_rng(0)

@@ -56,6 +56,12 @@ def test_unigram_model_without_unknown_word(tmp_path, caplog):
     assert "has no <unk>" in caplog.text
 
 
+def test_another_encoding_is_read_when_it_is_given(tmp_path):
+    (tmp_path / "model").write_bytes(ARPA.replace("\ta", "\té").replace(" a", " é").encode("cp1252"))
+    model = load_lm(tmp_path / "model", encoding="cp1252")
+    assert model.score_sentences(["é \\end\\"]) / math.log(10) == pytest.approx(SCORES[:1])
+
+
 def test_positive_log_probabilities_count_as_zero(tmp_path, caplog):
     assert log10_scores(ARPA.replace("-0.1", "2e-7"), tmp_path)[0] == pytest.approx(-1.2)
     assert "above 0" in caplog.text

@@ -3,7 +3,7 @@
 import re
 from typing import Annotated, Any, Literal, NamedTuple, Self, TypeVar
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from smtflow.align.similarity.settings import SimilaritySettings
 from smtflow.core.errors import suggest
@@ -161,8 +161,10 @@ class AlignSettings(Settings):
 
     @field_validator("similarity", mode="before")
     @classmethod
-    def _switch_similarity(cls, value: Any) -> Any:
-        return {"true": {}, "false": None}.get(str(value).lower(), value)
+    def _switch_similarity(cls, value: Any, info: ValidationInfo) -> Any:
+        value = {"true": {}, "false": None}.get(str(value).lower(), value)
+        # The joint method turns probabilities back into counts, which needs them to sum to one.
+        return {"bayes": info.data.get("method") == "joint"} | value if isinstance(value, dict) else value
 
     @field_validator("schedule")
     @classmethod

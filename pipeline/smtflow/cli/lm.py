@@ -46,6 +46,7 @@ def lm(
 def convert_lm(
     model: Annotated[Path, typer.Argument(help="An ARPA file, or a stored n-gram model.")],
     output: Annotated[Path, typer.Option("-o", "--output", help="The model in the other form.")],
+    encoding: Encoding = None,
     threads: Threads = None,
 ) -> None:
     """Turn an ARPA file into a stored model, or a stored model into ARPA."""
@@ -56,7 +57,7 @@ def convert_lm(
     if is_stored(model):
         write_arpa(load_lm(model), output, threads)
     else:
-        load_lm(model, threads).save(output)
+        load_lm(model, threads, encoding).save(output)
 
 
 @app.command()

@@ -18,7 +18,7 @@ from smtflow.lm.query import NgramTables
 from smtflow.lm.settings import MAX_ORDER
 from smtflow.lm.trie import Ngrams, Trie
 from smtflow.text.markers import BEGIN_WORD, MARKERS, UNKNOWN_WORD
-from smtflow.text.reading import VERBATIM, Block, read_blocks
+from smtflow.text.reading import Block, Reading, read_blocks
 from smtflow.text.vocabulary import UNKNOWN, Vocabulary
 
 LN_10 = math.log(10)
@@ -32,9 +32,9 @@ _COUNT = re.compile(r"ngram\s+(\d{1,9})\s*=\s*(\d{1,18})")
 _REMEDY = "write the model again, or mend the line"
 
 
-def read_arpa(path: StrPath, threads: int | None) -> tuple[NgramTables, Vocabulary]:
+def read_arpa(path: StrPath, threads: int | None, encoding: str | None) -> tuple[NgramTables, Vocabulary]:
     _refuse_binaries(path)
-    sections = itertools.groupby(_sections(path), key=lambda section: section[:2])
+    sections = itertools.groupby(_sections(path, encoding), key=lambda section: section[:2])
     reader = _Reader(path, threads)
     expected = "data"
     for (heading, line), parts in sections:
@@ -64,10 +64,10 @@ def _refuse_binaries(path: StrPath) -> None:
         raise InputError("an SRILM binary can't be read; convert with ngram -lm FILE -write-lm FILE.arpa", path)
 
 
-def _sections(path: StrPath) -> Iterator[tuple[str, int, Block]]:
+def _sections(path: StrPath, encoding: str | None) -> Iterator[tuple[str, int, Block]]:
     """Blocks of lines with the heading that they stand under, and its line. What precedes `\\data\\` is comment."""
     heading, heading_line = "", 0
-    for text, line in read_blocks(path, VERBATIM):
+    for text, line in read_blocks(path, Reading(encoding, normalize=False)):
         start = 0
         for match in _HEADING.finditer(text):
             if text[text.rfind("\n", 0, match.start()) + 1 : match.start()].strip():

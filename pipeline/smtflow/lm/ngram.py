@@ -68,10 +68,10 @@ class NgramModel(LanguageModel):
         store_tables(path, self.vocabulary, as_columns(states), as_columns(arcs), heads, begin_state, order)
 
 
-def load_lm(path: StrPath, threads: int | None = None) -> NgramModel:
+def load_lm(path: StrPath, threads: int | None = None, encoding: str | None = None) -> NgramModel:
     """Open a stored model, or read an ARPA file."""
     if not is_stored(path):
-        tables, vocabulary = read_arpa(path, threads)
+        tables, vocabulary = read_arpa(path, threads, encoding)
         return NgramModel(vocabulary, tables)
     stored = load_arrays(path, FORMAT)
     vocabulary = Vocabulary.from_stored(stored, "words")

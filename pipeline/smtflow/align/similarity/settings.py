@@ -32,7 +32,8 @@ class SimilaritySettings(Settings):
     sides: Literal["both", "source", "target"] = "both"
     """The languages whose words share probabilities."""
     bayes: bool = False
-    """Turn similarity around by Bayes' rule for the generated word, instead of taking it to be symmetric."""
+    """Turn similarity around by Bayes' rule for the generated word, instead of taking it to be symmetric.
+    On by default for the joint method."""
     neighbours: NeighbourSettings = NeighbourSettings()
     """How similar words are found."""
 

@@ -51,7 +51,10 @@ def tune(
         if is_last:
             break
         fitted = _fit(pool, weights, settings, random, threads)
-        if number > 0 and 100 * (pool_bleu(pool, fitted) - pool_bleu(pool, weights)) < settings.min_gain:
+        # Either gain alone is too noisy to stop on.
+        gained = score - max((record["bleu"] for record in rounds[:-1]), default=-np.inf)
+        promised = 100 * (pool_bleu(pool, fitted) - pool_bleu(pool, weights))
+        if max(gained, promised) < settings.min_gain:
             break
         weights = fitted
     best = max(rounds, key=lambda record: record["bleu"])

@@ -92,13 +92,12 @@ def test_a_tiny_corpus_trains(preset, lines, tmp_path):
     assert np.isfinite(result.scores).all() and np.isfinite(new.scores).all()
 
 
-@pytest.mark.parametrize("preset", ["default", "hmm"])
-def test_the_prior_gives_fewer_word_translations(preset):
+def test_the_prior_gives_fewer_word_translations():
     sources, targets, _ = made_up_pairs(12)
     bitext = bitext_of(sources, targets)
     plain, sparse = (
-        align_bitext(bitext, AlignSettings(preset=preset, schedule=schedule), 1).aligner.linker.translations("reverse")
-        for schedule in ("ibm1:2 hmm:3", "ibm1:1 ibm1-l0:1 hmm-l0:3")
+        align_bitext(bitext, AlignSettings(preset=preset), 1).aligner.linker.translations("reverse")
+        for preset in ("hmm", "hmm-l0")
     )
     assert (sparse.values > 0.01).sum() < (plain.values > 0.01).sum()
 
@@ -115,8 +114,13 @@ def test_a_saved_aligner_with_any_wrong_array_is_refused(aligned, tmp_path):
 
 
 def test_settings_override_parts_of_a_preset():
-    settings = AlignSettings(hmm={"smoothing": 0.5}, schedule="ibm1:0, hmm-l0:2", reverse_l0={"alpha": 3})
-    assert (settings.hmm.null_probability, settings.hmm.smoothing) == (AlignSettings().hmm.null_probability, 0.5)
+    settings = AlignSettings(
+        preset="giza", hmm={"smoothing": 0.5}, schedule="ibm1:0, hmm-l0:2", reverse_l0={"alpha": 3}
+    )
+    assert (settings.hmm.null_probability, settings.hmm.smoothing) == (
+        AlignSettings(preset="giza").hmm.null_probability,
+        0.5,
+    )
     assert [settings.prior(*settings.stages, direction).alpha for direction in settings.directions] == [10, 3]
     assert AlignSettings.model_validate(settings.model_dump(mode="json")) == settings
 
@@ -128,6 +132,7 @@ def test_settings_override_parts_of_a_preset():
         ({"preset": "hmm", "schedule": "hnm:5"}, "did you mean 'hmm'"),
         ({"schedule": "hmm"}, "write it like hmm:5"),
         ({"schedule": "hmm:2 ibm4:1"}, "start from another preset"),
+        ({"schedule": "hmm-l0:2"}, "start from another preset"),
         ({"preset": "hmm", "symmetrize": "posterior"}, "needs the joint method"),
     ],
 )

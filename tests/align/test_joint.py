@@ -96,6 +96,11 @@ def test_an_unseen_inflection_is_linked_by_its_stem():
     assert right > 0.3 * sum(map(len, expected))
 
 
+def test_three_pairs_are_linked_in_order():
+    bitext = bitext_of(["das haus", "das buch", "ein buch"], ["the house", "the book", "a book"])
+    assert listed(align_bitext(bitext, AlignSettings(), 1).links) == [[(0, 0), (1, 1)]] * 3
+
+
 def test_few_pairs_are_enough_where_the_plain_hmm_fails():
     sources, targets, gold = made_up_pairs(40)
     default, hmm = (

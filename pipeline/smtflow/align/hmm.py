@@ -36,6 +36,14 @@ class HmmModel:
         for sums, added in zip(self._counts, counts, strict=True):
             sums += added
 
+    def assume_order(self, links: float) -> None:
+        """Count this many made-up links that run from the start to the end in order, or nearly so."""
+        widths = np.arange(-self.chain.reach, self.chain.reach + LANES)
+        self._counts.by_width[: len(widths)] += links * 0.5 ** np.abs(widths - 1) / 3
+        halving = links * 0.5 ** np.arange(1, len(self._counts.last) + 1)
+        self._counts.first[1:] += halving[:-1]
+        self._counts.last[:] += halving
+
     def maximize(self) -> None:
         by_class = self._counts.by_width.reshape(self._classes, -1)
         pooled, first, last = map(_shares, (by_class.sum(axis=0), self._counts.first, self._counts.last))

@@ -26,7 +26,7 @@ class Alignment(NamedTuple):
     forward: Links
     reverse: Links
     scores: np.ndarray
-    """Pairs × 2: the log probability of the source and of the target, for each of their words."""
+    """Pairs × 2: how likely the source and the target are, as a log and for each of their words."""
 
 
 def concatenate_alignments(parts: Iterable[Alignment]) -> Alignment:

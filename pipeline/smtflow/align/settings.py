@@ -173,9 +173,9 @@ class AlignSettings(Settings):
 
     @model_validator(mode="after")
     def _check_method(self) -> Self:
-        models = [stage.model for stage in self.stages]
-        if self.method == "joint" and (models[-1] != "hmm" or set(models) - {"ibm1", "hmm"}):
-            raise ValueError("the joint method trains only ibm1 and then hmm; start from another preset, such as giza")
+        names = [stage.name for stage in self.stages]
+        if self.method == "joint" and (names[-1] != "hmm" or set(names) - {"ibm1", "hmm"}):
+            raise ValueError("the default aligner trains only ibm1 and then hmm, without ℓ0; start from another preset")
         if self.similarity and self.method in COUNTING_METHODS:
             raise ValueError(f"{self.method} has no translation table for similarity to smooth; choose another preset")
         if self.method != "joint" and self.symmetrize == "posterior":

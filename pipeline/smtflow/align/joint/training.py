@@ -20,8 +20,8 @@ from smtflow.align.joint.emissions import POSITION_BINS, Scoring, find_evidence,
 from smtflow.align.joint.levels import Levels
 from smtflow.align.joint.linker import NOTHING_LEFT_OUT, Inference, JointLinker, infer
 from smtflow.align.joint.memory import LinkMemory
-from smtflow.align.joint.reestimation import Reestimation
 from smtflow.align.joint.side import Side
+from smtflow.align.joint.smoothing import CountSmoother
 from smtflow.align.model import Batch, LexiconFactory
 from smtflow.align.settings import AlignSettings, Stage
 from smtflow.align.table import Chunk, PairTable
@@ -31,6 +31,7 @@ from smtflow.core.threads import ordered_map
 _DIAGONAL_SHARPNESS = 3.0
 _POSITIONS_IN_HMM = 0.2  # the power of the position factors, most of whose work the jumps then do
 _POOLED_LINKS = 100.0
+_ASSUMED_LINKS = 50.0  # these decide only in a corpus of a few lines, which can't teach jumps
 _LEAST_SAVED_COUNT = 1e-3
 
 
@@ -47,7 +48,7 @@ def train_joint(
 ) -> tuple[JointLinker, dict[str, Any]]:
     """The aligner, and each direction's jumps for the report."""
     with closing(LinkMemory(memory_mb)) as memory:
-        trainer = _Trainer(table, settings, memory, Reestimation(table, settings, lexicon), threads)
+        trainer = _Trainer(table, settings, memory, CountSmoother(table, lexicon) if lexicon else None, threads)
         for stage in settings.stages:
             with progress(f"training {stage.name}", stage.iterations * len(table.bitext.source)) as advance:
                 for _ in range(stage.iterations):
@@ -61,12 +62,13 @@ class _Trainer:
         table: PairTable,
         settings: AlignSettings,
         memory: LinkMemory,
-        reestimate: Reestimation,
+        smoother: CountSmoother | None,
         threads: int | None,
     ) -> None:
         self._table, self._settings, self._threads = table, settings, threads
-        self._memory, self._reestimate = memory, reestimate
+        self._memory, self._smoother = memory, smoother
         self._source, self._target = (Side.untrained(corpus, settings) for corpus in table.bitext)
+        self._givens = self._target, self._source  # of the forward and of the reverse direction
         self._levels = Levels(table.by_source, self._source, self._target, threads)
         nothing = self._levels.no_counts()
         self._evidence = find_evidence(table.by_source, self._source.own_words(), self._target.own_words(), nothing)
@@ -77,8 +79,7 @@ class _Trainer:
 
     def iterate(self, stage: Stage, advance: Callable[[int], None]) -> None:
         counts, positions = np.zeros(len(self._table)), np.zeros((2, POSITION_BINS, POSITION_BINS))
-        givens = self._target, self._source
-        fertilities = [np.zeros((len(side.units), fertility.COUNTED)) for side in givens]
+        fertilities = [np.zeros((len(side.units), fertility.COUNTED)) for side in self._givens]
         scoring = Scoring(
             self._source.own_words(), self._target.own_words(), self._evidence, self._factors(stage.model)
         )
@@ -87,7 +88,7 @@ class _Trainer:
             self._memory.remember(number, agreement.links)
             add_links(chunk, agreement.links, counts)
             positions += agreement.positions
-            for (batch, inference), given, sums in zip(directions, givens, fertilities, strict=False):
+            for (batch, inference), given, sums in zip(directions, self._givens, fertilities, strict=False):
                 given.hmm.collect(batch, inference.jumps)
                 fertility.count_fertilities(batch.given.ids, inference.link_chances, sums)
             advance(len(chunk.slot_offsets) - 1)
@@ -102,30 +103,25 @@ class _Trainer:
 
     def _expect(self, model: str, scoring: Scoring, numbered: tuple[int, Chunk]) -> _Expectation:
         number, chunk = numbered
-        forward, reverse = make_batches(
-            chunk, scoring, self._memory.recall(number) if self._has_counts else NOTHING_LEFT_OUT
-        )
+        own_links = self._memory.recall(number) if self._has_counts else NOTHING_LEFT_OUT
+        forward, reverse = make_batches(chunk, scoring, own_links)
         if model == "ibm1":
             across, down = (row_shares(batch, self._settings.hmm.null_probability) for batch in (forward, reverse))
             return _Expectation(number, chunk, agree(forward, across, reverse, down), [])
-        directions = [
-            (batch, infer(batch, given, words, self._has_fertility, count_jumps=True))
-            for batch, given, words in (
-                (forward, self._target, scoring.target),
-                (reverse, self._source, scoring.source),
-            )
-        ]
-        agreement = agree(forward, directions[0][1].posteriors, reverse, directions[1][1].posteriors)
-        return _Expectation(number, chunk, agreement, directions)
+        by_source = infer(forward, self._target, scoring.target, self._has_fertility, count_jumps=True)
+        by_target = infer(reverse, self._source, scoring.source, self._has_fertility, count_jumps=True)
+        agreement = agree(forward, by_source.posteriors, reverse, by_target.posteriors)
+        return _Expectation(number, chunk, agreement, [(forward, by_source), (reverse, by_target)])
 
     def _maximize(self, stage: Stage, counts: np.ndarray, positions: np.ndarray, fertilities: list[np.ndarray]) -> None:
         source_links, target_links = self._levels.links_by_word(counts)
-        self._levels.update(self._reestimate(counts, stage, self._threads), self._evidence)
-        for given, linked, sums in zip(
-            (self._target, self._source), (target_links, source_links), fertilities, strict=True
-        ):
+        self._levels.update(
+            self._smoother.smoothed(counts, self._threads) if self._smoother else counts, self._evidence
+        )
+        for given, linked, sums in zip(self._givens, (target_links, source_links), fertilities, strict=True):
             given.update(linked, fertility.estimate_weights(sums))
             if stage.model == "hmm":
+                given.hmm.assume_order(_ASSUMED_LINKS)
                 given.hmm.maximize()
         found, by_chance = positions
         expected = by_chance * found.sum() / max(by_chance.sum(), 1)

@@ -33,5 +33,5 @@ def parse_assignments(assignments: list[str] | None) -> dict[str, Any]:
             place = place[group]
         if not equals:
             raise InputError(f"--set {assignment} has no value; write NAME=VALUE")
-        place[last] = value
+        place[last] = None if value == "null" else value
     return values

@@ -29,7 +29,7 @@ from smtflow.core.bytetext import (
     write_int,
 )
 from smtflow.core.errors import InputError
-from smtflow.core.files import StrPath, open_output, read_chunks
+from smtflow.core.files import StrPath, open_output
 from smtflow.core.jit import inline_step, kernel, step
 from smtflow.core.ragged import offsets_of, row_numbers
 from smtflow.core.threads import chunk_ranges
@@ -63,7 +63,7 @@ def write_a3(path: StrPath, bitext: Bitext, forward: Links, log_probabilities: n
 
 def is_a3(path: StrPath) -> bool:
     """Whether `path` is such a file. A pipe is taken not to be, since looking would use it up."""
-    return Path(path).is_file() and _PHRASES[_PAIR].encode() in next(read_chunks(path, 64), b"")
+    return Path(path).is_file() and next(read_lines(path, VERBATIM), "").startswith(_PHRASES[_PAIR])
 
 
 def read_a3(path: StrPath) -> Links:

@@ -92,7 +92,10 @@ def symmetrize_links(
     output: Output = None,
     threads: Threads = None,
 ) -> None:
-    """Combine the links of two directions, which may also be GIZA++'s SRC-TRG.A3.final and TRG-SRC.A3.final."""
+    """Combine the links of two directions.
+
+    The files may also be GIZA++'s SRC-TRG.A3.final and TRG-SRC.A3.final.
+    """
     from typing import cast, get_args
 
     from smtflow.align.a3 import is_a3, read_a3

@@ -11,6 +11,7 @@ data:
   gold_links: demo/true.links
 text: {tokenize: false}
 score: {metrics: [bleu, chrf]}
+defaults: {search: {distortion_limit: 6}}
 systems:
   hmm: {align: {preset: hmm}}
   hmm-l0: {align: {preset: hmm-l0}}

@@ -34,7 +34,7 @@ def write_experiment(folder, **changes):
         "target": "trg",
         "text": {"tokenize": False},
         "score": {"metrics": ["bleu"]},
-        "defaults": {"align": {"preset": "hmm"}, "tune": {"rounds": 1}},
+        "defaults": {"align": {"preset": "hmm"}, "tune": {"rounds": 1}, "search": {"distortion_limit": 6}},
         "systems": {"base": {}},
         **changes,
         "data": {key: value for key, value in (data | changes.get("data", {})).items() if value is not None},

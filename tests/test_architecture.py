@@ -8,7 +8,7 @@ import pytest
 import smtflow
 
 PACKAGE = Path(smtflow.__file__).parent
-STAGES = "core text estimation neural align tagging grammar lm decode metrics tune report experiment cli".split()  # noqa: SIM905
+STAGES = "core text estimation neural align tagging lm grammar decode metrics tune report experiment cli".split()  # noqa: SIM905
 
 
 def test_every_folder_has_a_place_in_the_order():

@@ -109,7 +109,7 @@ def test_four_raw_lines_in_one_oddly_named_file_train(tmp_path, smtflow):
     pairs = "Ein Mädchen läuft.\tA girl runs.\r\n\t\r\nEin Hund <s>\tA dog <s>\r\nEin Hund läuft.\tA dog runs.\r\n"
     (tmp_path / name).write_bytes(gzip.compress(pairs.encode("cp1252")))
     data = {"train": name, "dev": name, "test": {"same": name}, "gold_links": None}
-    path = write_experiment(tmp_path, source="de", target="en", data=data, text={"encoding": "cp1252"})
+    path = write_experiment(tmp_path, source="de", target="en", data=data, text={"encoding": "cp1252"}, defaults={})
     smtflow("run", path, "-o", tmp_path / "run")
     assert (tmp_path / "run/systems/base/test.same.txt").read_text() == "A girl runs.\n\nA dog <s>\nA dog runs.\n"
 

@@ -21,3 +21,8 @@ use rule corpus as apply with:
 use rule corpus as align with:
     wildcard_constraints:
         step=r"align-\w+",
+
+
+use rule corpus as word_order with:
+    wildcard_constraints:
+        step=r"word_order-\w+",

@@ -179,7 +179,10 @@ class _Planner:
         label = f"{self.system_name}, run {run + 1}" if system.tune.runs > 1 else str(self.system_name)
         model_size = sum(self.steps[name].size for names in models.values() for name in names)
         size = dev.source.size if dev else 0
-        return self.add(Step("tune", label, size, settings, {**self.bitext, **models}, files, model_size=model_size))
+        needs = self.bitext | models
+        if system.grammar == "phrase" and system.search.distortion_limit is None:
+            needs["word_order"] = [self.add(Step("word_order", "", self.train_size, needs=self.bitext))]
+        return self.add(Step("tune", label, size, settings, needs, files, model_size=model_size))
 
     def translation(self, name: str, test: Parallel, tuned: str) -> str:
         system = self.steps[tuned]

@@ -7,7 +7,7 @@ from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag,
 
 from smtflow.align.settings import AlignSettings, L0GridSettings
 from smtflow.core.settings import Settings
-from smtflow.decode.settings import SearchSettings
+from smtflow.decode.settings import MAX_REORDERING_WINDOW, SearchSettings
 from smtflow.grammar.settings import ExtractSettings
 from smtflow.grammar.tree.settings import RuleMarkovSettings, TreeRules, TreeSettings
 from smtflow.lm.settings import LmSettings, NeuralLmSettings
@@ -141,6 +141,14 @@ class Data(Settings):
         return {"train": self.train, **dev, **{f"test.{name}": test for name, test in self.test.items()}}
 
 
+class SystemSearch(SearchSettings):
+    """How widely the decoder searches, and what it may do."""
+
+    distortion_limit: Annotated[int, Field(ge=-1, le=MAX_REORDERING_WINDOW)] | None = None  # type: ignore[assignment]
+    """Phrases: the longest jump over source words; -1 for no limit. By default from 6, as in Moses, to 20: as much as
+    98% of the jumps in a sample of the training text need."""
+
+
 class SystemSettings(Settings):
     align: Annotated[
         Annotated[AlignSettings, Tag("[one]")] | Annotated[list[AlignSettings], Field(min_length=1), Tag("[many]")],
@@ -173,7 +181,7 @@ class SystemSettings(Settings):
     them. It can mistake a name for one. Tree-to-string systems always copy."""
     decoder: Literal["smtflow", "moses"] = "smtflow"
     """`moses` tunes and tests with the real Moses."""
-    search: SearchSettings = SearchSettings()
+    search: SystemSearch = SystemSearch()
     """The decoder's limits."""
     tune: TuneSettings = TuneSettings()
     """How weights are tuned."""

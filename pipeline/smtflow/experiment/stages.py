@@ -23,6 +23,7 @@ STAGES = {
     "aligner": Stage("alignment", 1, 40, 60),
     "apply": Stage("alignment", 1, 10, 10),
     "align": Stage("alignment", 1, 40, 60),
+    "word_order": Stage("alignment", 1, 5, 2),
     "extract": Stage("models", 1, 5, 60),
     "grammar": Stage("models", 1, 10, 120),
     "tree_grammar": Stage("models", 1, 50, 120),

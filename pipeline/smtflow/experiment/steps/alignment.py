@@ -70,6 +70,12 @@ def grid(job: Job) -> None:
     job.figures.update(grid=search.grid, chosen=search.settings.model_dump(mode="json"))
 
 
+def word_order(job: Job) -> None:
+    from smtflow.align.word_order import distortion_limit_for
+
+    job.figures["distortion_limit"] = distortion_limit_for(training_bitext(job), job.threads)
+
+
 def _settings(job: Job) -> AlignSettings:
     chosen = (job.plan.outcome(step)["figures"]["chosen"] for step in job.step.needs.get("grid", []))
     return AlignSettings(**next(chosen, job.settings["align"]))

@@ -48,11 +48,16 @@ def decode(job: Job) -> None:
 def _untuned(job: Job) -> DecoderConfig:
     grammar, rules = job.settings["grammar"], job.one_from("grammar", names.RULES)
     table = job.plan.outcome(job.step.needs["grammar"][0])["figures"]
+    search = dict(job.settings["search"])
+    if search["distortion_limit"] is None:
+        del search["distortion_limit"]
+        for step in job.step.needs.get("word_order", []):
+            search |= job.plan.outcome(step)["figures"]
     return new_config(
         grammar,
         rules,
         job.all_from("lm", names.NGRAMS),
-        SearchSettings(**job.settings["search"]),
+        SearchSettings(**search),
         score_count=table["scores"],
         reordering=rules if table["reordering_scores"] else None,
         glue=job.one_from("grammar", names.GLUE) if grammar == "hiero" else None,

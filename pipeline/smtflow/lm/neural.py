@@ -43,18 +43,14 @@ class NeuralModel(LanguageModel):
     def word_scores(self, sentences: Sentences, normalize: bool = False) -> np.ndarray:
         """Unless normalised, which costs far more, these are the scores that decoders see."""
         examples = examples_of(sentences, self.order - 1, 0)
-        # The sentences of an n-best list share most of their n-grams.
-        ngrams = np.column_stack([examples.contexts, examples.targets])
-        spelt = ngrams.view(f"V{ngrams.itemsize * self.order}").ravel()
-        _, distinct, copies = np.unique(spelt, return_index=True, return_inverse=True)
-        scores = np.empty(len(distinct), np.float32)
-        for start, end in chunk_ranges(len(distinct), _CHUNK):
-            chunk = ngrams[distinct[start:end]]
-            hidden = self.network.hidden(chunk[:, :-1])
-            scores[start:end] = self.network.scores(hidden, chunk[:, -1])
+        scores = np.empty(len(examples), np.float32)
+        for start, end in chunk_ranges(len(examples), _CHUNK):
+            chunk = examples.select(slice(start, end))
+            hidden = self.network.hidden(chunk.contexts)
+            scores[start:end] = self.network.scores(hidden, chunk.targets)
             if normalize:
                 scores[start:end] -= log_normalizers(self.network.all_scores(hidden))
-        return scores[copies] - (examples.targets == UNKNOWN_WORD) * np.float32(math.log(self.unknown_words))
+        return scores - (examples.targets == UNKNOWN_WORD) * np.float32(math.log(self.unknown_words))
 
     def scorer(self) -> NeuralScorer:
         """For the steps of `neural_query`. It has caches of its own, and shares the weights."""

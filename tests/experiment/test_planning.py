@@ -81,6 +81,16 @@ def test_without_dev_and_test_a_run_stops_after_alignment(tmp_path):
     assert [step.stage for step in plan.steps.values()] == ["corpus", "corpus", "align", "report"]
 
 
+def test_the_default_aligner_is_symmetrized_for_what_the_run_does(tmp_path):
+    def methods(**changes):
+        systems = {"plain": {}, "asked": {"align": {"threshold": 0.3}}}
+        configuration = load_configuration(write_experiment(tmp_path, defaults={}, systems=systems, **changes))
+        return [system.align.symmetrize for system in configuration.experiment.systems.values()]
+
+    assert methods() == ["grow-diag-final-and", "posterior"]
+    assert methods(data={"dev": None, "test": None}) == ["posterior", "posterior"]
+
+
 def test_defaults_and_sweeps(tmp_path):
     sweep = {"align.l0.alpha": [10, 50], "train_lines": [100]}
     systems = {"joined": {"align": [{}, {"preset": "ibm1"}]}, "l0": {"sweep": sweep}}

@@ -1,8 +1,13 @@
 import pytest
 
+from smtflow.text.casing import Casing
 from smtflow.text.respelling import Respeller
 
 COUNTS = {"ein": 90, "eis": 9, "fischer": 5, "hütte": 5, "arbeit": 8, "zimmer": 7, "ruhige": 2, "ruhigen": 6, "rot": 9}
+
+
+def respell(line, training_text="ein eis"):
+    return Respeller(COUNTS, Casing.learn([training_text])).respell(line.lower(), line)
 
 
 @pytest.mark.parametrize(
@@ -17,8 +22,14 @@ COUNTS = {"ein": 90, "eis": 9, "fischer": 5, "hütte": 5, "arbeit": 8, "zimmer":
     ],
 )
 def test_an_unknown_word_becomes_known_ones_or_stays(word, known_words):
-    assert Respeller(COUNTS).respell(f"ein {word}") == f"ein {known_words}"
+    assert respell(f"ein {word}") == f"ein {known_words}"
 
 
 def test_a_line_of_only_unknown_words_stays():
-    assert Respeller(COUNTS).respell("arbeitszimmer ruhiges") == "arbeitszimmer ruhiges"
+    assert respell("arbeitszimmer ruhiges") == "arbeitszimmer ruhiges"
+
+
+def test_a_capital_marks_a_name_unless_nouns_have_one():
+    assert respell("Ruhiges ein Arbeitszimmer") == "ruhigen ein arbeitszimmer"
+    german = "ein Eis Fischer Hütte Arbeit Zimmer"
+    assert respell("ein Arbeitszimmer EISZIMMER", german) == "ein arbeit zimmer eiszimmer"

@@ -55,6 +55,8 @@ def load_configuration(path: Path, overrides: Mapping[str, Any] | None = None) -
         for point_name, settings, point in _swept(name, system, values["systems"][name], path):
             if point_name in systems:
                 raise InputError(f"two systems are called '{point_name}'; rename one, or sweep distinct values", path)
+            if experiment.translates:
+                settings["align"] = _for_translation(settings.get("align", {}))
             # Checked under the name in the file, so that a message can point at its line.
             systems[point_name] = parse({**values, "systems": {name: settings}}).systems[name]
             sweep_points.update({point_name: point} if point else {})
@@ -86,6 +88,15 @@ def _with_defaults(values: Any) -> Any:
         return values
     defaults = values.get("defaults") or {}
     return {**values, "systems": {name: _merged(defaults, system or {}) for name, system in systems.items()}}
+
+
+def _for_translation(aligner: Any) -> Any:
+    """The default aligner's own symmetrization has the lower AER, but this one makes the better rules."""
+    if isinstance(aligner, list):
+        return [_for_translation(entry) for entry in aligner]
+    if isinstance(aligner, dict) and aligner.get("preset", "default") == "default" and "threshold" not in aligner:
+        return {"symmetrize": "grow-diag-final-and", **aligner}
+    return aligner
 
 
 def _swept(

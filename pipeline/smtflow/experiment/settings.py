@@ -141,6 +141,13 @@ class Data(Settings):
         return {"train": self.train, **dev, **{f"test.{name}": test for name, test in self.test.items()}}
 
 
+class SystemExtraction(ExtractSettings):
+    """Which rules are extracted, and how they are scored."""
+
+    extra_scores: bool = True
+    """Five scores beyond Moses's four, for how rare a rule and its sides are and for its words without links."""
+
+
 class SystemSearch(SearchSettings):
     """How widely the decoder searches, and what it may do."""
 
@@ -164,7 +171,7 @@ class SystemSettings(Settings):
     """Train the aligner on the first lines only, and apply it to the rest in shards. For very large corpora."""
     grammar: Literal["phrase", "hiero", "tree"] = "phrase"
     """Phrase pairs, hierarchical rules, or tree-to-string rules, which need `source_trees`."""
-    extract: ExtractSettings = ExtractSettings()
+    extract: SystemExtraction = SystemExtraction()
     """Phrase and Hiero rules."""
     tree_rules: TreeRules = "composed"
     """Tree-to-string rules: the minimal ones alone, with their vertical chains too, or with all their compositions."""
@@ -176,9 +183,10 @@ class SystemSettings(Settings):
     """The n-gram language model."""
     neural_lm: NeuralLmSettings | None = None
     """A neural language model beside it."""
-    unknown_words: Literal["copy", "respell"] = "copy"
+    unknown_words: Literal["copy", "respell"] = "respell"
     """`respell` translates an unknown word as a known form of it, or as the known parts of a compound, where it finds
-    them. It can mistake a name for one. Tree-to-string systems always copy."""
+    them. Capitalised names are left alone. `copy` passes all unknown words through, as Moses does.
+    Tree-to-string systems always copy."""
     decoder: Literal["smtflow", "moses"] = "smtflow"
     """`moses` tunes and tests with the real Moses."""
     search: SystemSearch = SystemSearch()

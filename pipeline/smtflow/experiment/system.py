@@ -49,7 +49,7 @@ def read_system(folder: Path) -> tuple[DecoderConfig, TextModels]:
 def decoder_input(config: DecoderConfig, preparation: Preparation, sources: Sources) -> list[str]:
     if config.grammar == "tree":
         return sources.prepared_trees(preparation)
-    return [preparation.respeller.respell(line) for line in sources.prepared_text(preparation)]
+    return list(map(preparation.respeller.respell, sources.prepared_text(preparation), sources.tokenized))
 
 
 class System:

@@ -25,7 +25,7 @@ class Preparation:
 
     @functools.cached_property
     def respeller(self) -> Respeller:
-        return Respeller(self.word_counts)
+        return Respeller(self.word_counts, self.casing)
 
     @functools.cached_property
     def _tokenizer(self) -> Tokenizer:

@@ -1,7 +1,8 @@
 """Replacing an unknown word by known ones: another form of it, or the parts of a compound.
 
 Nothing here knows a language. Forms of a word are taken to differ in their last few letters, and a compound is split
-where the geometric mean of its parts' counts is highest (Koehn and Knight 2003). What fits neither is left alone.
+where the geometric mean of its parts' counts is highest (Koehn and Knight 2003).
+Names, and what fits neither, are left alone.
 """
 
 import bisect
@@ -10,6 +11,8 @@ import itertools
 import math
 from collections.abc import Iterator, Mapping
 
+from smtflow.text.casing import Casing
+
 _SHORTEST_STEM = 4
 _SHORTEST_PART = 3
 _LONGEST_JOINT = 2
@@ -17,18 +20,31 @@ _LONGEST_JOINT = 2
 _MOST_PARTS = 3
 _LONGEST_WORD = 50
 _CLOSE_ENDING, _DISTANT_ENDING = 2, 3
+_MOST_NAMES = 0.18
+"""The share of running words that could be names."""
 
 
 class Respeller:
-    def __init__(self, counts: Mapping[str, int]) -> None:
-        self._counts = counts
+    def __init__(self, counts: Mapping[str, int], casing: Casing) -> None:
+        self._counts, self._casing = counts, casing
 
-    def respell(self, line: str) -> str:
-        """A line without any known word is likelier to be a name, or in another language, and stays as it is."""
+    def respell(self, line: str, as_written: str) -> str:
+        """`as_written` has the same tokens before casing. A line without any known word stays as it is."""
         words = line.split()
         if not any(word.isalpha() and word in self._counts for word in words):
             return line
-        return " ".join(part for word in words for part in self._known_words_for(word) or [word])
+        respelt = []
+        for position, (word, written) in enumerate(zip(words, as_written.split(), strict=True)):
+            is_name = written.isupper() or (position > 0 and written[0].isupper() and self._capitals_mark_names)
+            respelt += (not is_name and self._known_words_for(word)) or [word]
+        return " ".join(respelt)
+
+    @functools.cached_property
+    def _capitals_mark_names(self) -> bool:
+        """Not so in German, where every noun has one."""
+        forms = self._casing.usual_forms
+        capitalised = sum(count for word, count in self._counts.items() if forms.get(word.lower(), word)[0].isupper())
+        return capitalised < _MOST_NAMES * sum(self._counts.values())
 
     def _known_words_for(self, word: str) -> list[str] | None:
         if word in self._counts:

@@ -7,9 +7,9 @@ from smtflow.core.errors import InputError
 from smtflow.text.conllu import parse_conllu
 from smtflow.text.escaping import escape
 from smtflow.text.trees.dependencies import phrase_tree
-from smtflow.text.trees.files import checked_trees, prepare_trees, read_parses
+from smtflow.text.trees.files import checked_trees, read_parses
 from smtflow.text.trees.penn import parse_penn
-from smtflow.text.trees.tree import MAX_DEPTH, as_leaf, binarized, bracketed, words_of
+from smtflow.text.trees.tree import MAX_DEPTH, as_leaf, binarized, bracketed, with_words, words_of
 from smtflow.text.trees.treebank import Treebank
 
 HE_LEFT = "(ROOT (S (NP (PRP he)) (VP (VBD left))))"
@@ -88,10 +88,11 @@ def test_blank_lines_may_separate_trees(checked):
 def test_the_leaves_are_the_tokenization(tmp_path):
     (tmp_path / "trees").write_text("(S (`` ``) (V Do) (R n't) ('' '') (-LRB- -LRB-) (C 1\\/2) (-RRB- -RSB-))\n\n")
     (tmp_path / "text").write_text("“Don’t” (1/2]\n\n")
-    paths = [tmp_path / name for name in ("trees", "text", "out.trees", "out.text")]
-    prepare_trees(*paths, lambda word: escape(word.lower()))
-    assert paths[3].read_text() == "`` do n&apos;t &apos;&apos; ( 1/2 &#93;\n\n"
-    assert [" ".join(parse.tokens) for parse in read_parses(paths[2])] == paths[3].read_text().splitlines()
+    trees = checked_trees(tmp_path / "trees", tmp_path / "text")
+    prepared = [with_words(tree, lambda word: escape(word.lower())) for tree in trees]
+    assert [" ".join(words_of(tree)) for tree in prepared] == ["`` do n&apos;t &apos;&apos; ( 1/2 &#93;", ""]
+    (tmp_path / "prepared").write_text("".join(f"{bracketed(tree)}\n" for tree in prepared))
+    assert [parse.tree for parse in read_parses(tmp_path / "prepared")] == prepared
 
 
 @pytest.mark.parametrize(

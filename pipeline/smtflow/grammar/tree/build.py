@@ -46,7 +46,7 @@ class TreeGrammarSize(NamedTuple):
 def read_aligned_trees(
     trees: StrPath, target: StrPath, links: StrPath, settings: TreeSettings, reading: Reading = VERBATIM
 ) -> tuple[Treebank, Corpus, Links]:
-    """The first arguments of `build_tree_grammar`, from files. Each has a `select` for leaving sentences out."""
+    """The first arguments of `build_tree_grammar`, from files."""
     translations = read_corpus(target, reading)
     parses = read_parses(trees, reading, len(translations))
     treebank = Treebank.from_trees(binarized(parse.tree, settings.binarize) for parse in parses)

@@ -8,14 +8,14 @@ from pathlib import Path
 from typing import NamedTuple
 
 from smtflow.core.errors import InputError
-from smtflow.core.files import StrPath, open_output
+from smtflow.core.files import StrPath
 from smtflow.core.progress import log
 from smtflow.text.conllu import parse_conllu
 from smtflow.text.escaping import unescape
 from smtflow.text.reading import DEFAULT_READING, Reading, count_lines, read_blocks, read_lines
 from smtflow.text.trees.dependencies import phrase_tree
 from smtflow.text.trees.penn import parse_penn
-from smtflow.text.trees.tree import CLOSE, OPEN, Tree, as_word, bracketed, flat_tree, with_words, words_of
+from smtflow.text.trees.tree import CLOSE, OPEN, Tree, as_word, flat_tree, words_of
 
 _CONLLU_START = re.compile(r"\s*(#|[0-9][-0-9]*\t)")
 # Parsers respell quotes, dashes and slashes, and repeat the full stop of an abbreviation that ends a sentence.
@@ -75,23 +75,6 @@ def checked_trees(
     require_tree_for_each_line(trees, found + sum(1 for _ in parses), sentences, expected)
     if failures:
         log.warning("%s: %d of %d sentences have no parse, and get a flat tree", trees, failures, expected)
-
-
-def prepare_trees(
-    trees: StrPath,
-    sentences: StrPath,
-    trees_output: StrPath,
-    text_output: StrPath,
-    convert: Callable[[str], str],
-    reading: Reading = DEFAULT_READING,
-    split: Callable[[str], list[str]] = str.split,
-) -> None:
-    """Write the `checked_trees`, one on each line with each word put through `convert`, and their leaves as text."""
-    with open_output(trees_output) as tree_file, open_output(text_output) as text_file:
-        for tree in checked_trees(trees, sentences, reading, split):
-            converted = with_words(tree, convert)
-            tree_file.write(f"{bracketed(converted)}\n".encode())
-            text_file.write(f"{' '.join(words_of(converted))}\n".encode())
 
 
 def require_tree_for_each_line(trees: StrPath, tree_count: int, text: StrPath, line_count: int) -> None:

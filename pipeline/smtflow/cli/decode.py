@@ -28,6 +28,7 @@ HELP = """Translate tokenized text with a moses.ini, in Moses's place.
   -alignment-output-file FILE   write the word links here
   -inputtype 0|3                either way, the input is plain text
   -encoding NAME                the input's, if it isn't UTF-8
+  -no-normalize                 don't compose accents (NFC); the `moses` launcher never does
   -threads N|all                by default, all cores
   -v 0                          no progress messages
 """
@@ -40,6 +41,6 @@ HELP = """Translate tokenized text with a moses.ini, in Moses's place.
     context_settings={"allow_extra_args": True, "ignore_unknown_options": True, "help_option_names": ["--help"]},
 )
 def decode(context: typer.Context) -> None:
-    from smtflow.cli.launchers.moses import main
+    from smtflow.cli.launchers.moses import run
 
-    main(context.args)
+    run(context.args)

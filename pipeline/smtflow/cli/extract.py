@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from smtflow.cli.options import Assignments, Encoding, MemoryMb, Threads, parse_assignments
+from smtflow.cli.options import Assignments, Encoding, MemoryMb, Normalize, Threads, parse_assignments
 from smtflow.core.errors import InputError
 from smtflow.core.progress import log
 
@@ -30,6 +30,7 @@ def extract(
     ] = None,
     assignments: Assignments = None,
     encoding: Encoding = None,
+    normalize: Normalize = True,
     memory_mb: MemoryMb = 1000,
     threads: Threads = None,
 ) -> None:
@@ -63,7 +64,7 @@ def extract(
     from smtflow.text.corpus import Corpus, read_bitext
     from smtflow.text.reading import Reading, read_lines
 
-    reading = Reading(encoding, normalize=False)
+    reading = Reading(encoding, normalize)
     bitext = read_bitext(files[0], files[1] if len(files) == 3 else None, reading)
     link_sets = [read_links(path, bitext) for path in (files[-1], *(join or []))]
     wanted = Corpus.from_lines(line for path in only_for for line in read_lines(path, reading)) if only_for else None

@@ -6,7 +6,17 @@ from typing import Annotated
 
 import typer
 
-from smtflow.cli.options import Assignments, Encoding, Json, MemoryMb, Output, Texts, Threads, parse_assignments
+from smtflow.cli.options import (
+    Assignments,
+    Encoding,
+    Json,
+    MemoryMb,
+    Normalize,
+    Output,
+    Texts,
+    Threads,
+    parse_assignments,
+)
 from smtflow.core.errors import InputError
 
 app = typer.Typer()
@@ -22,6 +32,7 @@ def lm(
     ] = None,
     memory_mb: MemoryMb = 1024,
     encoding: Encoding = None,
+    normalize: Normalize = True,
     threads: Threads = None,
 ) -> None:
     """Estimate a Kneser-Ney n-gram model, as lmplz does, and write it as ARPA."""
@@ -37,7 +48,7 @@ def lm(
     is_pipe = output is not None and output.exists() and not output.is_file()
     with scratch_folder(stored or (None if is_pipe else output)) as scratch:
         path = stored or scratch / "model"
-        estimate_lm(texts, path, settings, threads, memory_mb, Reading(encoding, normalize=False))
+        estimate_lm(texts, path, settings, threads, memory_mb, Reading(encoding, normalize))
         if output or not stored:
             write_arpa(load_lm(path), output, threads)
 
@@ -66,6 +77,7 @@ def neural_lm(
     output: Annotated[Path, typer.Option("-o", "--output", help="The model to write.")],
     assignments: Assignments = None,
     encoding: Encoding = None,
+    normalize: Normalize = True,
     threads: Threads = None,
 ) -> None:
     """Train a feed-forward language model. Run it again to resume."""
@@ -77,7 +89,7 @@ def neural_lm(
     from smtflow.text.reading import Reading
 
     settings = parse_settings(NeuralLmSettings, parse_assignments(assignments))
-    corpus = read_corpora(texts, Reading(encoding, normalize=False))
+    corpus = read_corpora(texts, Reading(encoding, normalize))
     train_neural_lm(corpus, settings, threads, checkpoint_beside(output)).save(output)
 
 
@@ -89,6 +101,7 @@ def perplexity(
     weight: Annotated[float, typer.Option(help="The neural model's share in the mixture of both.")] = 0.5,
     as_json: Json = False,
     encoding: Encoding = None,
+    normalize: Normalize = True,
 ) -> None:
     """The perplexity of a text under an n-gram model, a neural model, and their mixture."""
     from smtflow.lm.neural import load_neural_lm
@@ -101,7 +114,7 @@ def perplexity(
         raise InputError("no model to measure; give --lm, --neural-lm or both")
     if not 0 < weight < 1:
         raise InputError(f"--weight cannot be {weight}; give a share between 0 and 1")
-    corpus = read_corpus(text, Reading(encoding, normalize=False))
+    corpus = read_corpus(text, Reading(encoding, normalize))
     if not len(corpus):
         raise InputError("is empty; give the text to measure", text)
     results = perplexities(

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from smtflow.cli.options import Encoding, MemoryMb, Output, Threads
+from smtflow.cli.options import Encoding, MemoryMb, Normalize, Output, Threads
 from smtflow.core.errors import InputError
 from smtflow.core.progress import log
 
@@ -23,6 +23,7 @@ def trees(
     leaves: Annotated[bool, typer.Option("--leaves", help="Print each tree's words, to be aligned.")] = False,
     output: Output = None,
     encoding: Encoding = None,
+    normalize: Normalize = True,
 ) -> None:
     """Print a parser's trees one on each line, as `decode` takes them."""
     from smtflow.core.files import open_output
@@ -30,7 +31,7 @@ def trees(
     from smtflow.text.trees.files import checked_trees, read_parses
     from smtflow.text.trees.tree import bracketed, words_of
 
-    reading = Reading(encoding, normalize=False)
+    reading = Reading(encoding, normalize)
     unchecked = (parse.tree for parse in read_parses(parses, reading))
     with open_output(output) as file:
         for tree in checked_trees(parses, sentences, reading) if sentences else unchecked:
@@ -52,6 +53,7 @@ def extract_trees(
     ] = None,
     lm: Annotated[list[Path] | None, typer.Option(help="A language model, for decoder.ini to name.")] = None,
     encoding: Encoding = None,
+    normalize: Normalize = True,
     memory_mb: MemoryMb = 1000,
     threads: Threads = None,
 ) -> None:
@@ -78,7 +80,7 @@ def extract_trees(
     from smtflow.grammar.tree.store import SCORE_COUNT
     from smtflow.text.reading import Reading
 
-    aligned = read_aligned_trees(parses, target, links, settings, Reading(encoding, normalize=False))
+    aligned = read_aligned_trees(parses, target, links, settings, Reading(encoding, normalize))
     stored, markov = output / "rules.store", output / "rule-markov.store" if markov_order else None
     build_tree_grammar(*aligned, settings, stored, (markov_settings, markov) if markov else None, threads, memory_mb)
     if lm:

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from smtflow.cli.options import Encoding, Output, Threads
+from smtflow.cli.options import Encoding, Normalize, Output, Threads
 from smtflow.core.files import write_text
 
 app = typer.Typer()
@@ -26,6 +26,7 @@ def tune(
     output: Output = None,
     threads: Threads = None,
     encoding: Encoding = None,
+    normalize: Normalize = True,
 ) -> None:
     """Fit a system's weights to a dev set, and write its moses.ini with them."""
     import numpy as np
@@ -42,7 +43,7 @@ def tune(
 
     given = {"method": method, "rounds": rounds, "nbest": nbest, "restarts": restarts, "seed": seed}
     settings = parse_settings(TuneSettings, {key: value for key, value in given.items() if value is not None})
-    sources, *targets = (list(read_lines(path, Reading(encoding))) for path in (source, *references))
+    sources, *targets = (list(read_lines(path, Reading(encoding, normalize))) for path in (source, *references))
     for path, lines in zip(references, targets, strict=True):
         require_equal_lengths(source, len(sources), path, len(lines))
     decoder = load_decoder(config, threads)

@@ -43,7 +43,7 @@ def decode_stream(config: DecoderConfig, request: Request) -> None:
 def _search_input(decoder: Decoder, request: Request) -> Iterator[NBestLists]:
     links = request.links_in_output or request.links_in_nbest or request.links_path is not None
     size = max(1, _HYPOTHESES_AT_ONCE // request.nbest)
-    for block in read_blocks(request.input, Reading(request.encoding)):
+    for block in read_blocks(request.input, Reading(request.encoding, request.normalize)):
         lines = block.lines()
         for start, end in chunk_ranges(len(lines), size):
             for prepared in decoder.batches(lines[start:end], request.threads, request.input, block.first_line + start):

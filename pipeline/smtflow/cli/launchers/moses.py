@@ -9,6 +9,11 @@ from smtflow.core.progress import log
 
 
 def main(arguments: list[str]) -> None:
+    """Moses composes no accents, so neither do the tables that it is given."""
+    run([*arguments, "-no-normalize"])
+
+
+def run(arguments: list[str]) -> None:
     if {"-h", "-help", "--help"} & set(arguments):
         print(HELP.replace("\b\n", ""), end="")
     elif {"-version", "--version"} & set(arguments):

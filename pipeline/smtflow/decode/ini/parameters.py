@@ -35,10 +35,11 @@ ONLY_VALUES = {
 """Parameters of which only these values are supported."""
 
 _MODEL = ("feature", "weight", "weight-overwrite", "mapping", "max-chart-span", "moses-program")
-_RUN = ("config", "input-file", "threads", "verbose", "show-weights", "n-best-list", "output", "encoding")
+_RUN = ("config", "input-file", "threads", "verbose", "show-weights", "n-best-list", "output")
+_READING = ("encoding", "no-normalize")
 _LINKS = ("print-alignment-info", "print-alignment-info-in-n-best", "alignment-output-file")
 _WITHOUT_EFFECT = ("description", "no-cache", "n-best-factor", "cube-pruning-deterministic-search")
-_SUPPORTED = {*SEARCH_FIELDS, *ONLY_VALUES, *_MODEL, *_RUN, *_LINKS, *_WITHOUT_EFFECT}
+_SUPPORTED = {*SEARCH_FIELDS, *ONLY_VALUES, *_MODEL, *_RUN, *_READING, *_LINKS, *_WITHOUT_EFFECT}
 _ABBREVIATIONS = {
     "f": "config",
     "i": "input-file",

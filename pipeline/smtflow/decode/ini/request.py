@@ -13,6 +13,7 @@ _MAX_THREADS = 1024
 class Request:
     input: str
     encoding: str | None
+    normalize: bool
     output: str
     links_in_output: bool
     links_path: str | None
@@ -33,6 +34,7 @@ def request_of(parameters: Parameters) -> Request:
     return Request(
         input=text_of("input-file") or STANDARD_STREAM,
         encoding=text_of("encoding"),
+        normalize=not is_switched_on(parameters, "no-normalize"),
         output=text_of("output") or STANDARD_STREAM,
         links_in_output=is_switched_on(parameters, "print-alignment-info"),
         links_path=text_of("alignment-output-file"),

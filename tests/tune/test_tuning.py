@@ -108,3 +108,16 @@ def test_an_empty_list_stops_tuning_with_its_line():
 
     with pytest.raises(SmtflowError, match="dev line 3 is empty"):
         tune(Forgetful(), ["0", "", "1"], [REFERENCES[:3]], TuneSettings())
+
+
+def test_tuning_goes_on_after_a_round_that_collapsed():
+    class Erratic(ToyDecoder):
+        searches = 0
+
+        def search(self, prepared, weights, *arguments, **options):
+            self.searches += 1
+            return super().search(prepared, -weights if self.searches == 2 else weights, *arguments, **options)
+
+    scores = [record["bleu"] for record in tune(Erratic(), SOURCES, [REFERENCES], TuneSettings(min_gain=100))["rounds"]]
+    assert len(scores) == 3
+    assert scores[1] < scores[0] < scores[2]

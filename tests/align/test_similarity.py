@@ -149,10 +149,19 @@ def test_damaged_vectors_are_refused(text, message, tmp_path):
         vector_neighbours(tmp_path / "vectors", Corpus.from_lines(["cat dog"]), 100)
 
 
+def test_too_little_text_leaves_each_word_to_itself(tmp_path, caplog):
+    corpus = Corpus.from_lines(["a b c", "c a d"])
+    learn_neighbours(corpus, NeighbourSettings()).save(tmp_path / "similar")
+    assert "6 examples are too few" in caplog.text
+    shares = similarities(corpus, Neighbours.load(tmp_path / "similar"), SimilaritySettings())
+    assert (shares.words.tolist(), shares.values.tolist()) == ([0, 1, 2, 3], [1, 1, 1, 1])
+
+
 def test_commands_on_a_text_too_small_to_learn_from(smtflow, tmp_path):
     text, similar = tmp_path / "text", tmp_path / "similar"
     text.write_text("a <s> c\n\n<s> a\n")
-    assert "too few" in smtflow("similarity", text, "-o", similar, "--set", "network.hidden=8,4").stderr
+    insisting = ("--set", "network.hidden=8,4", "--set", "network.epochs=2")
+    assert "too few" in smtflow("similarity", text, "-o", similar, *insisting).stderr
     listed = [line.split("\t") for line in smtflow("neighbours", similar, "c").stdout.splitlines()]
     assert {neighbour for _, neighbour, _ in listed} == {"a", "<s>"}
     aligned = smtflow("align", text, text, "--preset", "hmm", "--source-neighbours", similar)

@@ -29,7 +29,7 @@ NOISE_SAMPLES = 400
 _WARM_UP_STEPS = 100
 _PATIENCE = 2
 _HELD_OUT_SHARE, _MOST_HELD_OUT = 0.02, 30_000
-_ENOUGH_EXAMPLES = 50_000
+ENOUGH_EXAMPLES = 50_000
 
 _Map = Callable[..., Iterator[Any]]
 
@@ -74,7 +74,7 @@ def train_network(examples: Examples, plan: Plan, threads: int | None, checkpoin
 
     `checkpoint` is written after each epoch, resumed from if it is of this very training, and removed at the end.
     """
-    if len(examples) < _ENOUGH_EXAMPLES:
+    if len(examples) < ENOUGH_EXAMPLES:
         log.warning("%s examples are too few for a network to learn much from; add text", f"{len(examples):,}")
     trainer = _Trainer(examples, plan)
     if checkpoint is not None and is_stored(checkpoint):

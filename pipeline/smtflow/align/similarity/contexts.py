@@ -11,10 +11,11 @@ import numpy as np
 
 from smtflow.align.similarity.neighbours import Neighbours, best_neighbours
 from smtflow.align.similarity.settings import NeighbourSettings
+from smtflow.core.progress import log
 from smtflow.core.ragged import offsets_of
 from smtflow.neural.examples import Examples, choose_words, examples_of
 from smtflow.neural.network import Network, log_normalizers
-from smtflow.neural.training import plan_training, train_network
+from smtflow.neural.training import ENOUGH_EXAMPLES, plan_training, train_network
 from smtflow.text.corpus import Corpus, Sentences
 from smtflow.text.markers import MARKERS
 from smtflow.text.vocabulary import Vocabulary
@@ -37,6 +38,12 @@ def learn_neighbours(
 
     common = max(_COMMON_SHARE * len(ids), 100)
     training = examples.select(random.random(len(ids)) ** 2 * counts[ids] < common)
+    if len(training) < ENOUGH_EXAMPLES and settings.network.epochs is None:
+        # Neighbours that are little better than chance make alignments far worse than none do.
+        message = "%s examples are too few to find similar words, so each word has only itself; add monolingual text"
+        log.warning(message, f"{len(training):,}")
+        own = np.arange(len(corpus.vocabulary), dtype=np.int32)[:, None]
+        return Neighbours(corpus.vocabulary, own, np.ones(own.shape, np.float32))
     plan = plan_training(training, len(MARKERS) + len(kept), settings.network)
     network = train_network(training, plan, threads, checkpoint)
 

@@ -13,7 +13,8 @@ from smtflow.align.links import Links
 from smtflow.align.separate import SeparateLinker
 from smtflow.align.settings import COUNTING_METHODS, AlignSettings
 from smtflow.align.similarity.lexicon import similarity_lexicon
-from smtflow.align.table import DEFAULT_MEMORY_MB, PairTable
+from smtflow.align.table import PairTable
+from smtflow.core.budget import DEFAULT_MEMORY_MB
 from smtflow.core.files import StrPath
 from smtflow.core.progress import log
 from smtflow.text.corpus import Bitext

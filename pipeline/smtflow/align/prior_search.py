@@ -9,7 +9,7 @@ import numpy as np
 from smtflow.align.aligning import train_aligner, word_classes_for
 from smtflow.align.links import Links
 from smtflow.align.settings import AlignSettings, L0GridSettings
-from smtflow.align.table import DEFAULT_MEMORY_MB
+from smtflow.core.budget import DEFAULT_MEMORY_MB
 from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath
 from smtflow.core.progress import log

@@ -14,13 +14,12 @@ from typing import NamedTuple
 import numpy as np
 
 from smtflow.align.model import Rows
+from smtflow.core.budget import DEFAULT_MEMORY_MB
 from smtflow.core.errors import SmtflowError
 from smtflow.core.intrinsics import prefetch
 from smtflow.core.jit import inline_step, kernel
 from smtflow.core.ragged import offsets_of
 from smtflow.text.corpus import Bitext, Sentences
-
-DEFAULT_MEMORY_MB = 1000
 
 _CHUNK_CELLS = 1 << 17
 _BLOCK_CELLS = 1 << 24

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from smtflow.cli.options import Assignments, Encoding, Json, MemoryMb, Normalize, Output, Threads, parse_assignments
+from smtflow.core.budget import DEFAULT_MEMORY_MB
 from smtflow.core.errors import InputError, suggest
 from smtflow.core.progress import log
 
@@ -44,7 +45,7 @@ def align(
     assignments: Assignments = None,
     encoding: Encoding = None,
     normalize: Normalize = True,
-    memory_mb: MemoryMb = 1000,
+    memory_mb: MemoryMb = DEFAULT_MEMORY_MB,
     threads: Threads = None,
 ) -> None:
     """Align words: one line of source-target links, counted from 0, for each input line."""

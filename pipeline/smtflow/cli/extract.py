@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from smtflow.cli.options import Assignments, Encoding, MemoryMb, Normalize, Threads, parse_assignments
+from smtflow.core.budget import DEFAULT_MEMORY_MB
 from smtflow.core.errors import InputError
 from smtflow.core.progress import log
 
@@ -31,7 +32,7 @@ def extract(
     assignments: Assignments = None,
     encoding: Encoding = None,
     normalize: Normalize = True,
-    memory_mb: MemoryMb = 1000,
+    memory_mb: MemoryMb = DEFAULT_MEMORY_MB,
     threads: Threads = None,
 ) -> None:
     """Extract and score phrase pairs or hierarchical rules, as Moses's train-model.perl does."""

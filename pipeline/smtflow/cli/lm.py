@@ -17,6 +17,7 @@ from smtflow.cli.options import (
     Threads,
     parse_assignments,
 )
+from smtflow.core.budget import DEFAULT_MEMORY_MB
 from smtflow.core.errors import InputError
 
 app = typer.Typer()
@@ -30,7 +31,7 @@ def lm(
     stored: Annotated[
         Path | None, typer.Option(help="Write smtflow's stored form, which opens at once; ARPA too only with -o.")
     ] = None,
-    memory_mb: MemoryMb = 1024,
+    memory_mb: MemoryMb = DEFAULT_MEMORY_MB,
     encoding: Encoding = None,
     normalize: Normalize = True,
     threads: Threads = None,

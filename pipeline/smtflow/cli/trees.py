@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from smtflow.cli.options import Encoding, MemoryMb, Normalize, Output, Threads
+from smtflow.core.budget import DEFAULT_MEMORY_MB
 from smtflow.core.errors import InputError
 from smtflow.core.progress import log
 
@@ -54,7 +55,7 @@ def extract_trees(
     lm: Annotated[list[Path] | None, typer.Option(help="A language model, for decoder.ini to name.")] = None,
     encoding: Encoding = None,
     normalize: Normalize = True,
-    memory_mb: MemoryMb = 1000,
+    memory_mb: MemoryMb = DEFAULT_MEMORY_MB,
     threads: Threads = None,
 ) -> None:
     """Extract and score tree-to-string rules, and train their rule Markov model."""

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, model_validator
 
 from smtflow.align.settings import AlignSettings, L0GridSettings
+from smtflow.core.budget import DEFAULT_MEMORY_MB
 from smtflow.core.settings import Settings
 from smtflow.decode.settings import MAX_REORDERING_WINDOW, SearchSettings
 from smtflow.grammar.settings import ExtractSettings
@@ -234,7 +235,7 @@ class Experiment(Settings):
     """Metrics and significance."""
     moses: str = "moses"
     """The Moses binary for `decoder: moses`: a name on PATH, or a path."""
-    memory_mb: int = Field(1000, ge=10)
+    memory_mb: int = Field(DEFAULT_MEMORY_MB, ge=10)
     """Each job's budget for sorting and tables, past which it works through the disk. Results don't depend on it."""
     shards: int | None = Field(None, ge=1, le=1000)
     """Jobs to split tokenizing, extraction and decoding into; by default, by size. Results don't depend on it."""

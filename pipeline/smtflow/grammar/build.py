@@ -11,6 +11,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from smtflow.align.links import Links, first_link_outside
+from smtflow.core.budget import DEFAULT_MEMORY_MB
 from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath, scratch_folder
 from smtflow.core.progress import log, progress
@@ -24,7 +25,7 @@ from smtflow.grammar.extraction.records import Layout, layout_for
 from smtflow.grammar.extraction.scoring import Scorer, scored_rules, with_target_totals
 from smtflow.grammar.extraction.smoothing import COUNT_CLASSES, discounts_for
 from smtflow.grammar.lexical import count_lexicon
-from smtflow.grammar.settings import DEFAULT_MEMORY_MB, GrammarSettings
+from smtflow.grammar.settings import GrammarSettings
 from smtflow.grammar.store import write_store
 from smtflow.text.corpus import Bitext
 

@@ -9,8 +9,6 @@ from smtflow.core.settings import Settings
 Smoothing = Literal["none", "good-turing", "kneser-ney"]
 GrammarKind = Literal["phrase", "hiero"]
 
-DEFAULT_MEMORY_MB = 1000
-
 
 class ExtractSettings(Settings):
     """Which rules are extracted, and how they are scored."""

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from smtflow.core.budget import DEFAULT_MEMORY_MB
 from smtflow.core.files import StrPath, scratch_folder
 from smtflow.core.jit import kernel
 from smtflow.core.progress import log, progress
@@ -29,8 +30,6 @@ from smtflow.lm.training_text import read_training_text
 from smtflow.text.markers import BEGIN_WORD, END_WORD, MARKERS, UNKNOWN_WORD
 from smtflow.text.reading import VERBATIM, Reading
 from smtflow.text.vocabulary import Vocabulary
-
-DEFAULT_MEMORY_MB = 1024
 
 _SORTER_SHARE = 0.5
 """Of the budget. The rest is for the pieces in hand, whose n-grams take many times the room of their rows."""

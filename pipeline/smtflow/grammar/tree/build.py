@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from smtflow.align.links import Links, read_links
+from smtflow.core.budget import DEFAULT_MEMORY_MB
 from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath, scratch_folder
 from smtflow.core.progress import log, progress
@@ -20,7 +21,6 @@ from smtflow.core.storage import ArraySpool
 from smtflow.core.threads import chunk_ranges, ordered_map
 from smtflow.grammar.batch import RuleBatch, reordered, source_order
 from smtflow.grammar.extraction.smoothing import COUNT_CLASSES, discounts_for
-from smtflow.grammar.settings import DEFAULT_MEMORY_MB
 from smtflow.grammar.store import write_store
 from smtflow.grammar.tree import composing, scoring
 from smtflow.grammar.tree.fragments import new_fragment

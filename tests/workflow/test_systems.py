@@ -5,6 +5,7 @@ import pytest
 from experiments import scores_of, write_experiment
 
 TINY_NETWORK = {"embedding": 8, "hidden": [16, 16], "epochs": 1}
+TOO_LONG_TO_DECODE_WITH = {"use": "rerank", "order": 7, "network": TINY_NETWORK}
 
 
 def bleu_of(run):
@@ -21,7 +22,7 @@ def test_trees_hiero_and_a_neural_lm(tmp_path, smtflow):
         sets[name] = {"source": f"{name}.src", "target": f"{name}.trg", "source_trees": f"{name}.trees"}
     systems = {
         "markov": {"grammar": "tree", "tree_rules": "minimal", "rule_markov": {"order": 3}, "train_lines": 250},
-        "hiero": {"grammar": "hiero", "neural_lm": {"use": "rerank", "network": TINY_NETWORK}, "tune": {"rounds": 0}},
+        "hiero": {"grammar": "hiero", "neural_lm": TOO_LONG_TO_DECODE_WITH, "tune": {"rounds": 0}},
     }
     data = sets | {"test": {"news": sets["test"]}, "monolingual": {"target": "dev.trg"}}
     smtflow("run", write_experiment(tmp_path, data=data, systems=systems), "-o", tmp_path / "run")

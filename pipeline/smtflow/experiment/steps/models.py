@@ -74,7 +74,9 @@ def lm(job: Job) -> None:
 def neural_lm(job: Job) -> None:
     from smtflow.lm.neural import train_neural_lm
 
-    text, settings = read_corpora(job.all_from("text", names.TEXT), VERBATIM), NeuralLmSettings(**job.settings)
+    text = read_corpora(job.all_from("text", names.TEXT), VERBATIM)
+    # The plan leaves `use` out, and has checked the narrower limits of decoding where they apply.
+    settings = NeuralLmSettings(**job.settings, use="rerank")
     train_neural_lm(text, settings, job.threads, job.folder / names.CHECKPOINT).save(job.folder / names.NETWORK)
 
 

@@ -1,5 +1,7 @@
 """Each kind of system, from its configuration to its scores."""
 
+import json
+
 import pytest
 
 from experiments import scores_of, write_experiment
@@ -46,6 +48,12 @@ def test_a_grid_similar_words_and_an_aligner_applied_in_shards(tmp_path, smtflow
     assert len(grid["grid"]) == 4
     assert grid["gold_sentences"] == applied["gold_sentences"] == 20
     assert max(grid["aer"], similar["aer"], applied["aer"]) < 70
+    assert "jumps" in applied
+    results = json.loads((tmp_path / "run/results.json").read_text())
+    costs = [step for step in results["stages"] if step["systems"] == ["applied"]]
+    assert sorted(step["stage"] for step in costs) == ["align", "aligner", "apply", "apply"]
+    seconds = results["systems"]["applied"]["figures"]["alignment_seconds"]
+    assert seconds == pytest.approx(sum(step["seconds"] for step in costs))
     links = (tmp_path / "run/systems/applied/links.txt").read_text()
     model = next(tmp_path.glob("run/steps/aligner-*/aligner.bin"))
     assert links == smtflow("align", tmp_path / "train.src", tmp_path / "train.trg", "--model", model).stdout

@@ -31,8 +31,9 @@ def align(job: Job) -> None:
 
 
 def aligner(job: Job) -> None:
-    trained, _ = train_aligner(training_bitext(job), _settings(job), **_resources(job))
+    trained, diagnostics = train_aligner(training_bitext(job), _settings(job), **_resources(job))
     trained.save(job.folder / names.ALIGNER)
+    job.figures.update(diagnostics)
 
 
 def apply(job: Job) -> None:

@@ -14,6 +14,7 @@ from smtflow.align.links import Links, read_links
 from smtflow.core.files import write_text
 from smtflow.experiment import names
 from smtflow.experiment.job import Job
+from smtflow.experiment.plan import Plan
 from smtflow.experiment.steps.training_data import grid_halves, training_bitext
 from smtflow.experiment.steps.views import write_view
 from smtflow.metrics.alignment import describe_links
@@ -59,9 +60,20 @@ def _outcomes(job: Job, system: str, role: str) -> list[dict[str, Any]]:
     return [job.plan.outcome(step) for step in job.step.needs.get(f"{system}/{role}", [])]
 
 
+def _training_step(plan: Plan, links: str) -> str:
+    """The step that trained the aligner behind a step's links."""
+    return plan.steps[links].needs.get("aligner", [links])[0]
+
+
+def _aligning_seconds(plan: Plan, links: str) -> float:
+    """Shards that were planned only after the links were made have never run."""
+    steps = dict.fromkeys([_training_step(plan, links), *plan.steps[links].shards, links])
+    return round(sum(plan.outcome(step)["cost"]["seconds"] for step in steps if plan.done_file(step).exists()), 2)
+
+
 def _system_results(job: Job, name: str) -> SystemResults:
     experiment = job.settings["experiment"]
-    figures = {"alignment_seconds": sum(outcome["cost"]["seconds"] for outcome in _outcomes(job, name, "links"))}
+    figures = {"alignment_seconds": sum(_aligning_seconds(job.plan, step) for step in job.step.needs[f"{name}/links"])}
     for outcome in _outcomes(job, name, "grammar"):
         figures |= {key: value for key, value in outcome["figures"].items() if key in ("rules", "markov_parameters")}
     first_runs = [_outcomes(job, name, f"test/{test}")[0] for test in experiment["data"]["test"]]
@@ -95,7 +107,7 @@ def _add_alignment_results(job: Job, results: Results) -> None:
             results["alignment_examples"] = alignment_examples(bitext, gold.sure, gold.possible, whole)
     held_out_only = any(system["l0_grid"] for system in experiment["systems"].values())
     for name, system in results["systems"].items():
-        (step, *_) = job.step.needs[f"{name}/links"]
+        step = _training_step(job.plan, job.step.needs[f"{name}/links"][0])
         described = _described(links[name], bitext.first(links[name].sentence_count), gold, held_out_only)
         described |= _distributions(job.plan.outcome(step))
         for grid in job.plan.steps[step].needs.get("grid", []):

@@ -6,7 +6,17 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from smtflow.cli.options import Assignments, Encoding, Json, MemoryMb, Normalize, Output, Threads, parse_assignments
+from smtflow.cli.options import (
+    Assignments,
+    Encoding,
+    Json,
+    MemoryMb,
+    Normalize,
+    Output,
+    Threads,
+    given,
+    parse_assignments,
+)
 from smtflow.core.budget import DEFAULT_MEMORY_MB
 from smtflow.core.errors import InputError, suggest
 from smtflow.core.progress import log
@@ -52,8 +62,7 @@ def align(
     from smtflow.align.settings import AlignSettings
     from smtflow.core.settings import parse_settings
 
-    named = {"preset": preset, "symmetrize": symmetrize}
-    overrides = parse_assignments(assignments) | {name: value for name, value in named.items() if value}
+    overrides = parse_assignments(assignments) | given(preset=preset, symmetrize=symmetrize)
     if similarity or source_neighbours or target_neighbours:
         overrides.setdefault("similarity", True)
     if model is not None and save is not None:

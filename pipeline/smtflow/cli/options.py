@@ -20,6 +20,11 @@ Assignments = Annotated[
 ]
 
 
+def given(**options: Any) -> dict[str, Any]:
+    """The options that the user gave. The others keep the defaults of their settings."""
+    return {name: value for name, value in options.items() if value is not None}
+
+
 def parse_assignments(assignments: list[str] | None) -> dict[str, Any]:
     """`a.b=c` as nested dictionaries. The settings model turns the text into numbers."""
     values: dict[str, Any] = {}

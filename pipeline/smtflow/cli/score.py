@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from smtflow.cli.options import Encoding, Json, Normalize, Output
+from smtflow.cli.options import Encoding, Json, Normalize, Output, given
 from smtflow.core.errors import InputError
 from smtflow.core.files import write_text
 
@@ -40,8 +40,8 @@ def score(
     from smtflow.text.reading import Reading
 
     names = None if metrics is None else metrics.lower().replace(",", " ").split()
-    given = {"metrics": names, "tokenizer": tokenizer, "wordnet": wordnet, "resamples": resamples, "seed": seed}
-    settings = parse_settings(ScoreSettings, {key: value for key, value in given.items() if value is not None})
+    options = given(metrics=names, tokenizer=tokenizer, wordnet=wordnet, resamples=resamples, seed=seed)
+    settings = parse_settings(ScoreSettings, options)
     text, reading = TargetText(language, lowercase), Reading(encoding, normalize)
     scores = score_files(_as_systems(hypotheses, runs), references, settings, text, reading)
     write_text(output, json.dumps({"systems": scores}, indent=2) + "\n" if as_json else format_scores(scores))

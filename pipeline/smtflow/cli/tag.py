@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from smtflow.cli.options import Encoding, Normalize, Output, Threads
+from smtflow.cli.options import Encoding, Normalize, Output, Threads, given
 from smtflow.core.files import write_text
 from smtflow.core.progress import log
 
@@ -38,8 +38,8 @@ def tag(
     from smtflow.tagging.tagger import tag_sentences
     from smtflow.text.reading import Reading
 
-    given = {name: value for name, value in (("alpha", alpha), ("beta", beta)) if value is not None}
-    prior = THESIS_PRIOR.model_dump() | given if l0 or given else None
+    changes = given(alpha=alpha, beta=beta)
+    prior = THESIS_PRIOR.model_dump() | changes if l0 or changes else None
     settings = parse_settings(TagSettings, {"l0": prior, "iterations": iterations, "restarts": restarts, "seed": seed})
     column: TagColumn = "xpos" if xpos else "upos"
     reading = Reading(encoding, normalize)

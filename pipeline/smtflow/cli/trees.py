@@ -5,10 +5,9 @@ from typing import Annotated
 
 import typer
 
-from smtflow.cli.options import Encoding, MemoryMb, Normalize, Output, Threads
+from smtflow.cli.options import Encoding, MemoryMb, Normalize, Output, Threads, given
 from smtflow.core.budget import DEFAULT_MEMORY_MB
 from smtflow.core.errors import InputError
-from smtflow.core.progress import log
 
 app = typer.Typer()
 
@@ -59,34 +58,25 @@ def extract_trees(
     threads: Threads = None,
 ) -> None:
     """Extract and score tree-to-string rules, and train their rule Markov model."""
-    from smtflow.core.files import open_raw
     from smtflow.core.settings import parse_settings
     from smtflow.grammar.tree.settings import RuleMarkovSettings, TreeGrammarSettings
-
-    def given(**values: object) -> dict[str, object]:
-        return {name: value for name, value in values.items() if value is not None}
 
     settings = parse_settings(TreeGrammarSettings, given(tree_rules=rules, binarize=binarize, max_height=max_height))
     markov_settings = parse_settings(RuleMarkovSettings, given(order=markov_order, prune=prune))
     if prune and not markov_order:
         raise InputError("--prune is for a rule Markov model; add --markov-order 3")
-    if output.exists() and not output.is_dir():
-        raise InputError("this is a file; name a folder to write to", output)
-    for model in lm or []:
-        open_raw(model).close()
 
-    from smtflow.decode.config import new_config
-    from smtflow.decode.ini.writing import write_config
-    from smtflow.grammar.tree.build import build_tree_grammar, read_aligned_trees
-    from smtflow.grammar.tree.store import SCORE_COUNT
+    from smtflow.experiment.extracting import Destination, extract_tree_system
     from smtflow.text.reading import Reading
 
-    aligned = read_aligned_trees(parses, target, links, settings, Reading(encoding, normalize))
-    stored, markov = output / "rules.store", output / "rule-markov.store" if markov_order else None
-    build_tree_grammar(*aligned, settings, stored, (markov_settings, markov) if markov else None, threads, memory_mb)
-    if lm:
-        write_config(
-            new_config("tree", stored, lm, score_count=SCORE_COUNT, rule_markov=markov), output / "decoder.ini"
-        )
-    else:
-        log.info("decoder.ini is not written, since a decoder needs a language model (--lm)")
+    extract_tree_system(
+        parses,
+        target,
+        links,
+        settings,
+        Destination(output, lm or []),
+        markov=markov_settings if markov_order else None,
+        reading=Reading(encoding, normalize),
+        threads=threads,
+        memory_mb=memory_mb,
+    )

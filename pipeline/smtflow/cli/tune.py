@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from smtflow.cli.options import Encoding, Normalize, Output, Threads
+from smtflow.cli.options import Encoding, Normalize, Output, Threads, given
 from smtflow.core.files import write_text
 
 app = typer.Typer()
@@ -41,8 +41,8 @@ def tune(
     from smtflow.tune.history import best_weights
     from smtflow.tune.settings import TuneSettings
 
-    given = {"method": method, "rounds": rounds, "nbest": nbest, "restarts": restarts, "seed": seed}
-    settings = parse_settings(TuneSettings, {key: value for key, value in given.items() if value is not None})
+    options = given(method=method, rounds=rounds, nbest=nbest, restarts=restarts, seed=seed)
+    settings = parse_settings(TuneSettings, options)
     sources, *targets = (list(read_lines(path, Reading(encoding, normalize))) for path in (source, *references))
     for path, lines in zip(references, targets, strict=True):
         require_equal_lengths(source, len(sources), path, len(lines))

@@ -2,7 +2,7 @@
 
 import json
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
@@ -19,18 +19,12 @@ from smtflow.cli.options import (
 )
 from smtflow.core.budget import DEFAULT_MEMORY_MB
 from smtflow.core.errors import InputError, suggest
-from smtflow.core.progress import log
-
-if TYPE_CHECKING:
-    from smtflow.align.gold import GoldLinks
-    from smtflow.align.links import Links
 
 app = typer.Typer()
 
 _PRESETS = "default, giza, ibm4, ibm4-l0, hmm, hmm-l0, ibm1, cla or heuristic"
 _METHODS = "intersect, intersect-expand, union, grow, grow-diag, grow-diag-final or grow-diag-final-and"
 _NEIGHBOURS = "Similar source words: a file from `smtflow similarity`, or text vectors. Implies --similarity."
-_SUSPICIOUS_GAIN = 15  # AER points
 
 
 @app.command()
@@ -131,27 +125,8 @@ def score_align(
     as_json: Json = False,
 ) -> None:
     """Precision, recall, F1 and alignment error rate against gold links, in percent."""
-    from smtflow.align.gold import read_gold
-    from smtflow.align.links import read_links
-    from smtflow.metrics.alignment import score_links
+    from smtflow.metrics.alignment import score_link_file
 
-    gold_links, found = read_gold(gold, one_based=one_based, swapped=swap), read_links(links)
-    if found.sentence_count < gold_links.sure.sentence_count:
-        counts = f"{gold} covers {gold_links.sure.sentence_count} pairs but {links} has {found.sentence_count} lines"
-        raise InputError(f"{counts}; gold links are for the first lines of the aligned text")
-    result = score_links(gold_links, found)
-    _warn_if_misread(gold, gold_links, found, result["aer"])
+    result = score_link_file(gold, links, one_based, swap)
     table = "precision {precision:.2f}  recall {recall:.2f}  F1 {f1:.2f}  AER {aer:.2f}".format(**result)
     print(json.dumps(result) if as_json else table)
-
-
-def _warn_if_misread(path: Path, gold: "GoldLinks", found: "Links", aer: float) -> None:
-    """There is no text to check the gold links against, but another reading of them may score far better."""
-    from smtflow.align.gold import OPTIONS_HINT
-    from smtflow.metrics.alignment import score_links
-
-    found = found.between(0, gold.sure.sentence_count)
-    shifted = found._replace(source=found.source + 1, target=found.target + 1)
-    best = min(score_links(gold, links)["aer"] for links in (shifted, found.swapped(), shifted.swapped()))
-    if best < aer - _SUSPICIOUS_GAIN:
-        log.warning("%s: read another way, AER would be %.1f; %s", path, best, OPTIONS_HINT)

@@ -11,11 +11,15 @@ from typing import Any
 
 import numpy as np
 
-from smtflow.align.gold import GoldLinks
-from smtflow.align.links import Links
+from smtflow.align.gold import OPTIONS_HINT, GoldLinks, read_gold
+from smtflow.align.links import Links, read_links
+from smtflow.core.errors import InputError
+from smtflow.core.files import StrPath
+from smtflow.core.progress import log
 from smtflow.core.ragged import row_numbers
 from smtflow.text.corpus import Bitext, Corpus
 
+_SUSPICIOUS_GAIN = 15  # AER points
 FREQUENCY_BANDS = (1, 2, 3, 5, 10, 30, 100, 1000)
 """The least count of a source word in each band."""
 
@@ -24,6 +28,20 @@ def score_links(gold: GoldLinks, links: Links) -> dict[str, float]:
     """`precision`, `recall`, `f1` and `aer` of the first sentences of `links`, which are those that `gold` covers."""
     links = _covered(gold, links)
     return _scores(_are_in(links, gold.possible), _are_in(gold.sure, links))
+
+
+def score_link_file(gold_path: StrPath, links_path: StrPath, one_based: bool, swapped: bool) -> dict[str, float]:
+    """`score_links` of files. There is no text to check the gold links against, so other readings of them are tried."""
+    gold, links = read_gold(gold_path, one_based=one_based, swapped=swapped), read_links(links_path)
+    if links.sentence_count < gold.sure.sentence_count:
+        counts = f"{gold_path} covers {gold.sure.sentence_count} pairs but {links_path} has {links.sentence_count}"
+        raise InputError(f"{counts} lines; gold links are for the first lines of the aligned text")
+    links = _covered(gold, links)
+    scores, shifted = score_links(gold, links), links._replace(source=links.source + 1, target=links.target + 1)
+    best = min(score_links(gold, other)["aer"] for other in (shifted, links.swapped(), shifted.swapped()))
+    if best < scores["aer"] - _SUSPICIOUS_GAIN:
+        log.warning("%s: read another way, AER would be %.1f; %s", gold_path, best, OPTIONS_HINT)
+    return scores
 
 
 def f1_by_frequency(gold: GoldLinks, links: Links, bitext: Bitext) -> list[dict[str, Any]]:

@@ -87,8 +87,11 @@ def test_an_index_out_of_range_is_refused_on_opening(folder, name):
         load_rules(folder / "damaged")
 
 
-def test_a_store_cannot_take_a_text_reordering_table(folder):
+def test_a_store_takes_no_reordering_but_its_own(folder):
     tables = write_moses_tables(store_of(random_corpus(1), folder), folder)
     assert load_rules(folder / "rules", folder / "rules").reordering_count == 6
     with pytest.raises(InputError, match="one rule store for both"):
         load_rules(folder / "rules", tables.reordering)
+    build_grammar(*as_arrays(random_corpus(2)), GrammarSettings(), folder / "other", threads=1)
+    with pytest.raises(InputError, match="holds its own reordering"):
+        load_rules(folder / "rules", folder / "other")

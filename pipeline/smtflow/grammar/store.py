@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
@@ -81,6 +82,8 @@ def load_rules(path: StrPath, reordering: StrPath | None = None, threads: int | 
     if reordering is not None and is_stored(path) != is_stored(reordering):
         raise InputError(f"cannot go with {path}; give one rule store for both, or two text tables", reordering)
     if is_stored(path):
+        if reordering is not None and not Path(path).samefile(reordering):
+            raise InputError(f"cannot go with {path}, which holds its own reordering; name that twice", reordering)
         return RuleStore.from_stored(load_arrays(path, STORE_FORMAT))
     return RuleStore.from_batch(*read_table(path, reordering, threads))
 

@@ -56,11 +56,11 @@ def test_tuning_finds_the_feature_that_matters(method):
 
 
 def test_runs_differ_by_their_seed_alone():
-    def weights(seed, run, threads):
+    def weights(seed, threads):
         settings = TuneSettings(seed=seed, rounds=2, nbest=10)
-        return best_weights(tune(ToyDecoder(), SOURCES, [REFERENCES], settings, run, threads))
+        return best_weights(tune(ToyDecoder(), SOURCES, [REFERENCES], settings, threads))
 
-    assert weights(1, 1, threads=1) == weights(2, 0, threads=2) != weights(1, 0, threads=1)
+    assert weights(2, threads=1) == weights(2, threads=2) != weights(1, threads=1)
 
 
 def test_tuning_stops_once_it_gains_nothing_and_keeps_the_weights_small():

@@ -84,7 +84,7 @@ class SearchDecoder(Decoder):
         plan = self._search.plan(prepared.batch, all_weights)
 
         def decode(chunk: tuple[int, int]) -> NBestLists:
-            return self._decode(plan, range(*chunk), all_weights, nbest, distinct, links)
+            return self._decode(plan, range(*chunk), nbest, distinct, links)
 
         parts = [empty_lists(self._search.models.vocabulary, len(self.feature_names), links)]
         with progress("decoding", prepared.sentence_count) as advance:
@@ -93,9 +93,7 @@ class SearchDecoder(Decoder):
                 advance(len(part))
         return concatenate_lists(parts)
 
-    def _decode(
-        self, plan: Any, sentences: range, weights: np.ndarray, nbest: int, distinct: bool, links: bool
-    ) -> NBestLists:
+    def _decode(self, plan: Any, sentences: range, nbest: int, distinct: bool, links: bool) -> NBestLists:
         found, found_links = [], []
         for graph in self._search.hypergraphs(plan, sentences, alternatives=nbest > 1):
             derivations, word_links = best_derivations(graph, int(nbest), bool(distinct), links)

@@ -59,7 +59,7 @@ class NeuralModel(LanguageModel):
             raise InputError(
                 f"a neural language model inside the decoder can have {limit}; rerank, or train a smaller one"
             )
-        return _new_scorer(self._scorer_weights, self.order, _CACHED_STATES, _CACHED_SCORES)
+        return _new_scorer(self._scorer_weights, self.order)
 
     def save(self, path: StrPath) -> None:
         arrays = {**self.vocabulary.to_arrays("words"), **self.network.to_arrays("network")}
@@ -103,12 +103,6 @@ def load_neural_lm(path: StrPath) -> NeuralModel:
     return NeuralModel(vocabulary, network, stored.metadata["unknown_words"])
 
 
-def no_scorer() -> NeuralScorer:
-    """Stands in where there is no neural model, so that a search is compiled only once."""
-    weights = tuple(np.zeros((1,) * dimensions, np.float32) for dimensions in (3, 2, 2, 1))
-    return _new_scorer(weights, 2, 1, 1)._replace(order=0)
-
-
 def _widened(matrix: np.ndarray, columns: int) -> np.ndarray:
     wider = _aligned_zeros(len(matrix), matrix.shape[1] + columns)
     wider[:, : matrix.shape[1]] = matrix
@@ -122,7 +116,7 @@ def _aligned_zeros(rows: int, columns: int) -> np.ndarray:
     return memory[start : start + rows * columns].reshape(rows, columns)
 
 
-def _new_scorer(weights: tuple[np.ndarray, ...], order: int, cached_states: int, cached_scores: int) -> NeuralScorer:
+def _new_scorer(weights: tuple[np.ndarray, ...], order: int) -> NeuralScorer:
     first, second, outputs, output_bias = weights
     bits = word_bits(order)
     begin_state = np.uint64(sum(BEGIN_WORD << (bits * distance) for distance in range(order - 1)))
@@ -131,9 +125,9 @@ def _new_scorer(weights: tuple[np.ndarray, ...], order: int, cached_states: int,
         second,
         outputs,
         output_bias,
-        cached_states=np.full(cached_states, UNUSED, np.int64),
-        cached_hidden=_aligned_zeros(cached_states, second.shape[1]),
-        cached_scores=np.full(cached_scores, np.array((UNUSED, 0, 0), CACHED_SCORE)),
+        cached_states=np.full(_CACHED_STATES, UNUSED, np.int64),
+        cached_hidden=_aligned_zeros(_CACHED_STATES, second.shape[1]),
+        cached_scores=np.full(_CACHED_SCORES, np.array((UNUSED, 0, 0), CACHED_SCORE)),
         activations=np.zeros(len(second), np.float32),
         active_units=np.zeros(len(second) + ROWS_AT_ONCE, np.int64),
         word_bits=bits,

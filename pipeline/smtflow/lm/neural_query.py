@@ -38,7 +38,6 @@ class NeuralScorer(NamedTuple):
     word_bits: int
     begin_state: int
     order: int
-    """0 in `no_scorer()`, which must not be called."""
 
 
 @inline_step

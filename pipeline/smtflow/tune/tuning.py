@@ -25,10 +25,9 @@ def tune(
     sources: Sequence[str],
     references: Sequence[Sequence[str]],
     settings: TuneSettings,
-    run: int = 0,
     threads: int | None = None,
 ) -> TuningHistory:
-    """One tuning run, counted from 0. `references` has the lines of each translation, tokenized as the output."""
+    """One tuning run. `references` has the lines of each translation, tokenized as the output."""
     weights = decoder.weights
     if not weights.any():
         raise InputError("all starting weights are zero, so no translation ranks above another; give some a value")
@@ -38,8 +37,7 @@ def tune(
     except SentenceError as error:
         raise SentenceError(error.message, usable[error.sentence]) from None
     wanted = Corpus.from_lines(reference[line] for line in usable for reference in references)
-    seed = settings.seed + run
-    random = np.random.default_rng(seed)
+    random = np.random.default_rng(settings.seed)
     rounds: list[TuningRound] = []
     pools: list[Pool] = []
     for number in range(settings.rounds + 1):
@@ -66,7 +64,7 @@ def tune(
     features = decoder.feature_names
     return {
         "method": settings.method,
-        "seed": seed,
+        "seed": settings.seed,
         "features": features,
         "rounds": rounds,
         "best_round": best["round"],

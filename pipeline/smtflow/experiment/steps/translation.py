@@ -81,7 +81,7 @@ def _tuned(job: Job, config: DecoderConfig, source: Preparation, target: Prepara
     sentences = [line for block in blocks for line in decoder_input(config, source, block)]
     references = [reference(text) for text in job.step.files["references"]]
     settings = TuneSettings(**job.settings["tune"])
-    history = tuning.tune(load_decoder(config, job.threads), sentences, references, settings, 0, job.threads)
+    history = tuning.tune(load_decoder(config, job.threads), sentences, references, settings, job.threads)
     job.figures["history"] = history
     return config.with_weights(np.array(best_weights(history)))
 

@@ -1,5 +1,6 @@
 """What holds across commands."""
 
+import signal
 import subprocess
 import sys
 
@@ -22,3 +23,48 @@ def test_training_and_decoding_agree_on_accents(smtflow, tmp_path, flags, expect
     if flags:
         launcher = [sys.executable, "-m", "smtflow.cli.launchers", "moses", "-f", "decoder.ini"]
         assert subprocess.check_output(launcher, input=both, encoding="utf-8", cwd=tmp_path) == expected
+
+
+def started(*arguments):
+    return subprocess.Popen(
+        [sys.executable, *arguments],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # a background job inherits "ignore"
+    )
+
+
+def test_output_closed_early_is_not_a_failed_run():
+    with started("-m", "smtflow", "trees", "-") as process:
+        process.stdout.close()
+        _, messages = process.communicate(b"(S (N a))\n")
+    assert (process.returncode, messages) == (128 + signal.SIGPIPE, b"")
+
+
+def test_ctrl_c_while_importing_is_quiet():
+    program = """
+import runpy, signal, sys
+sys.addaudithook(lambda event, found: event == "import" and found[0] == "typer" and signal.raise_signal(signal.SIGINT))
+runpy.run_module("smtflow", run_name="__main__")
+"""
+    with started("-c", program) as process:
+        assert process.communicate() == (b"", b"")
+    assert process.returncode == -signal.SIGINT
+
+
+def test_a_second_ctrl_c_does_not_wait_for_clearing_up():
+    program = """
+from signal import SIGINT, raise_signal
+from smtflow.cli.main import run_program
+def program():
+    try:
+        raise_signal(SIGINT)
+    finally:
+        print("clearing up", flush=True)
+        raise_signal(SIGINT)
+run_program(program)
+"""
+    with started("-c", program) as process:
+        assert process.communicate() == (b"clearing up\n", b"")
+    assert process.returncode == -signal.SIGINT

@@ -1,6 +1,16 @@
-"""`python -m smtflow`, which is how the workflow's jobs call the command line."""
+"""`smtflow` and `python -m smtflow`."""
 
-from smtflow.cli.main import main
+import signal
+
+
+def main() -> None:
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C while importing would print a traceback
+
+    from smtflow.cli.main import run_command
+
+    run_command()
+
 
 if __name__ == "__main__":
     main()

@@ -5,6 +5,7 @@ import os
 import signal
 import sys
 from collections.abc import Callable
+from types import FrameType
 from typing import Annotated, NoReturn
 
 import typer
@@ -58,6 +59,8 @@ def run_program(program: Callable[[], int | None], name: str = "smtflow") -> NoR
     """Run `program` and exit: with 2 for wrong use or input, 1 for a failed run, and never with their traceback."""
     show_messages()
     try:
+        if signal.getsignal(signal.SIGINT) != signal.SIG_IGN:
+            signal.signal(signal.SIGINT, _interrupt)
         status = program() or 0
         sys.stdout.flush()
     except BrokenPipeError:
@@ -76,12 +79,26 @@ def run_program(program: Callable[[], int | None], name: str = "smtflow") -> NoR
     sys.exit(status)
 
 
+def _interrupt(number: int, frame: FrameType | None) -> NoReturn:
+    """Clearing up waits for threads, and one may be waiting for input. A second Ctrl-C waits for nothing."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    raise KeyboardInterrupt
+
+
 def _fail(name: str, message: str, status: int) -> int:
     printable = "".join(character if character.isprintable() else " " for character in message)
     print(f"{name}: error: {printable}", file=sys.stderr)
     return status
 
 
-def main() -> NoReturn:
-    arguments = sys.argv[1:] or ["--help"]
-    run_program(lambda: build_app()(arguments, prog_name="smtflow", standalone_mode=False))
+def _dispatch() -> int | None:
+    try:
+        return build_app()(sys.argv[1:] or ["--help"], prog_name="smtflow", standalone_mode=False)
+    except SystemExit as stop:
+        if isinstance(stop.__context__, BrokenPipeError):  # which Typer reports as a failed run
+            raise stop.__context__ from None
+        raise
+
+
+def run_command() -> NoReturn:
+    run_program(_dispatch)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from smtflow.core.errors import InputError
-from smtflow.core.files import open_output
+from smtflow.core.files import open_output, scratch_folder
 from smtflow.core.records import Format, read_record, write_record
 from smtflow.core.storage import ArraySpool, load_arrays, save_arrays
 
@@ -51,3 +51,10 @@ def test_a_failed_write_leaves_the_old_file(tmp_path):
         output.write(b"new")
         raise KeyboardInterrupt
     assert {file.name: file.read_text() for file in tmp_path.iterdir()} == {"output": "old"}
+
+
+@pytest.mark.parametrize("begin", [open_output, scratch_folder])
+def test_an_unwritable_place_is_wrong_use(tmp_path, begin):
+    (tmp_path / "file").touch()
+    with pytest.raises(InputError, match="cannot be written"), begin(tmp_path / "file" / "output"):
+        pass

@@ -1,5 +1,6 @@
 """The `smtflow` command: gathers each stage's subcommands, and turns a failure into one line and an exit status."""
 
+import errno
 import importlib
 import os
 import signal
@@ -75,7 +76,8 @@ def run_program(program: Callable[[], int | None], name: str = "smtflow") -> NoR
     except MemoryError:
         status = _fail(name, "out of memory; lower the memory budget or use a larger machine", 1)
     except OSError as error:
-        status = _fail(name, ": ".join(str(part) for part in (error.filename, error.strerror or error) if part), 1)
+        reason = "the disk is full; make room and run again" if error.errno == errno.ENOSPC else error.strerror
+        status = _fail(name, ": ".join(str(part) for part in (error.filename, reason or error) if part), 1)
     sys.exit(status)
 
 

@@ -55,19 +55,25 @@ def read_chunks(path: StrPath, size: int = 1 << 22) -> Iterator[bytes]:
 
 
 @contextmanager
+def _refusing_unwritable(path: StrPath | None) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        if error.errno == errno.ENOSPC:  # a full disk is a failed run, not wrong use
+            raise
+        raise InputError(f"cannot be written ({error.strerror}); choose another place", path) from None
+
+
+@contextmanager
 def atomic_path(path: StrPath) -> Iterator[Path]:
     """A temporary name beside `path`, moved into place if the block succeeds and removed if it doesn't."""
     final = Path(path).resolve()
     if final.is_dir():
         raise InputError("this is a folder; name a file to write", path)
     temporary = final.with_name(f".{final.name[:200]}.{os.getpid()}.partial")
-    try:
+    with _refusing_unwritable(path):
         final.parent.mkdir(parents=True, exist_ok=True)
         temporary.touch()
-    except OSError as error:
-        if error.errno == errno.ENOSPC:  # a full disk is a failed run, not wrong use
-            raise
-        raise InputError(f"cannot be written ({error.strerror}); choose another place", path) from None
     try:
         yield temporary
         temporary.replace(final)
@@ -110,7 +116,9 @@ def write_text(path: StrPath | None, text: str) -> None:
 def scratch_folder(beside: StrPath | None = None) -> Iterator[Path]:
     """A folder for spilled data. Beside the output if one is given, since /tmp is often small or held in memory."""
     parent = None if beside is None else Path(beside).resolve().parent
-    if parent is not None:
-        parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(prefix=".smtflow-", suffix=".partial", dir=parent) as folder:
+    with _refusing_unwritable(beside):
+        if parent is not None:
+            parent.mkdir(parents=True, exist_ok=True)
+        scratch = tempfile.TemporaryDirectory(prefix=".smtflow-", suffix=".partial", dir=parent)
+    with scratch as folder:
         yield Path(folder)

@@ -15,9 +15,9 @@ if TYPE_CHECKING:
 
 
 class LanguageModels:
-    def __init__(self, config: DecoderConfig) -> None:
+    def __init__(self, config: DecoderConfig, threads: int | None = None) -> None:
         features = config.of_kind(kinds.NGRAM_LM)
-        self.ngrams = [load_lm(feature.model) for feature in features]
+        self.ngrams = [load_lm(feature.model, threads) for feature in features]
         self.tables = tuple(model.tables for model in self.ngrams)
         """What kernels take; they compile once for each number of models."""
         self.columns = np.array([config.layout.columns[feature.name].start for feature in features])

@@ -23,7 +23,7 @@ def load_decoder(system: StrPath | DecoderConfig, threads: int | None = None) ->
 
         return MosesDecoder(config, threads)
     with ThreadPoolExecutor(1) as pool:
-        return SearchDecoder(_load_search(config, pool.submit(LanguageModels, config), threads))
+        return SearchDecoder(_load_search(config, pool.submit(LanguageModels, config, threads), threads))
 
 
 def _load_search(config: DecoderConfig, models: Future[LanguageModels], threads: int | None) -> Search:

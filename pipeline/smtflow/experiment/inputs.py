@@ -133,7 +133,7 @@ class _Survey:
             raise self.configuration.error(f"{path} is not a regular file; name one", setting)
         names = [file.name for file in path.parent.iterdir()] if path.parent.is_dir() else []
         hint = suggest(path.name, names)
-        remedy = hint if hint.endswith("?") else "paths are relative to the configuration, or to --data"
+        remedy = hint if hint.endswith("?") else "paths are relative to the configuration, or to data_folder (--data)"
         raise self.configuration.error(f"no such file, {path}; {remedy}", setting)
 
     def _download(self, file: DataFile) -> Path:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from smtflow.core.bytetext import as_bytes, split_tokens
-from smtflow.core.files import StrPath
+from smtflow.core.files import STANDARD_STREAM, StrPath
 from smtflow.core.ragged import offsets_of, select_rows
 from smtflow.core.threads import ordered_map
 from smtflow.text.pairs import read_pairs, require_equal_lengths
@@ -101,7 +101,9 @@ def read_bitext(
 ) -> Bitext:
     """A tokenized parallel corpus, in any form that `read_pairs` takes."""
     if target is not None:
-        bitext = Bitext(*ordered_map(lambda path: read_corpus(path, reading), (source, target), threads=2))
+        # Ctrl-C can't reach a thread that waits on a pipe.
+        threads = 1 if STANDARD_STREAM in (str(source), str(target)) else 2
+        bitext = Bitext(*ordered_map(lambda path: read_corpus(path, reading), (source, target), threads))
         require_equal_lengths(source, len(bitext.source), target, len(bitext.target))
         return bitext
     source_words, target_words = Vocabulary(), Vocabulary()

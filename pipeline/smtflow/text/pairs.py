@@ -37,7 +37,7 @@ def read_pairs(
     """
     if target is not None:
         yield from _from_two_files(source, target, reading)
-    elif plain_suffix(source) == ".tmx":
+    elif plain_suffix(source) in (".tmx", ".xml"):
         line = 1
         for sources, targets in read_tmx(source, languages, reading):
             yield Pairs(sources, targets, line)

@@ -120,7 +120,7 @@ def read_decoded(path: StrPath, encoding: str | None) -> Iterator[str]:
     except UnicodeError as error:
         if isinstance(error, UnicodeDecodeError):
             line += error.object[: error.start].decode(error.encoding, "replace").count("\n")
-        remedy = "give the file's encoding, such as cp1252 (--encoding, or text.encoding in a configuration)"
+        remedy = "save it as UTF-8 or, for a corpus, give its encoding, such as cp1252 (--encoding or text.encoding)"
         raise InputError(f"not valid {name.removesuffix('-sig').upper()}; {remedy}", path, line) from None
 
 

@@ -48,11 +48,12 @@ class Vocabulary:
     @property
     def words(self) -> list[str]:
         """All words, by id. Don't change the list."""
-        if (known := len(self._words)) < self._size:
+        words = self._words  # another thread may replace it meanwhile
+        if (known := len(words)) < self._size:
             data, offsets = self.spellings
             spelt, ends = data[offsets[known] :].tobytes(), (offsets[known:] - offsets[known]).tolist()
-            self._words = self._words + [spelt[ends[i] : ends[i + 1]].decode() for i in range(len(ends) - 1)]
-        return self._words
+            words = self._words = words + [spelt[ends[i] : ends[i + 1]].decode() for i in range(len(ends) - 1)]
+        return words
 
     def add(self, words: Iterable[str]) -> np.ndarray:
         """The ids of `words`, which are added if they are new."""

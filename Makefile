@@ -2,7 +2,7 @@
 PYTHON ?= python3
 OUTPUT ?= results/demo
 BIN := .venv/bin
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile -c envs/constraints.txt
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c envs/constraints.txt
 
 .PHONY: demo test test-slow lint format docs
 .DELETE_ON_ERROR:

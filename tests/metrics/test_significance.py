@@ -17,7 +17,7 @@ class Mean:
 
 def second_against_first(first, second, resamples=1000):
     systems = [[np.column_stack([run, np.ones(len(run))]) for run in runs] for runs in (first, second)]
-    return compare(Mean(), systems, resamples, seed=1)[1]
+    return compare(Mean(), dict(zip("ab", systems, strict=True)), resamples, seed=1)["b"]
 
 
 def noise(seed, size=400):

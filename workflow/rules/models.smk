@@ -18,6 +18,11 @@ use rule corpus as neural_lm with:
         step=r"neural_lm-\w+",
 
 
+use rule corpus as tagging with:
+    wildcard_constraints:
+        step=r"tagging-\w+",
+
+
 use rule corpus as tree_grammar with:
     wildcard_constraints:
         step=r"tree_grammar-\w+",

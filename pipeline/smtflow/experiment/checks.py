@@ -17,9 +17,9 @@ def check_systems(configuration: Configuration) -> None:
     for name, system in experiment.systems.items():
         if system.l0_grid and not experiment.data.gold_links:
             raise configuration.error("needs gold links to choose on; add data.gold_links", f"systems.{name}.l0_grid")
-        if system.decoder == "moses" and experiment.translates:
+        if system.decoder == "moses" and experiment.translates(system):
             _check_moses(configuration, name, system)
-        if system.grammar == "tree" and experiment.translates:
+        if system.grammar == "tree" and experiment.translates(system):
             for place, text in experiment.data.sets.items():
                 if text.source_trees is None:
                     raise configuration.error(f"the system '{name}' needs trees; add source_trees", f"data.{place}")

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from smtflow.core.errors import InputError
+from smtflow.core.errors import InputError, suggest
 from smtflow.core.settings import parse_settings
 from smtflow.experiment.document import Document, read_document
 from smtflow.experiment.settings import Experiment, SystemSettings
@@ -50,17 +50,38 @@ def load_configuration(path: Path, overrides: Mapping[str, Any] | None = None) -
 
     values = _with_defaults(_merged(document.values, overrides) if overrides else document.values)
     experiment = parse(values)
-    systems, sweep_points = {}, {}
+    systems, sweep_points, entries = {}, {}, {}
     for name, system in experiment.systems.items():
         for point_name, settings, point in _swept(name, system, values["systems"][name], path):
             if point_name in systems:
                 raise InputError(f"two systems are called '{point_name}'; rename one, or sweep distinct values", path)
-            if experiment.translates:
+            if experiment.translates(system):
                 settings["align"] = _for_translation(settings.get("align", {}))
             # Checked under the name in the file, so that a message can point at its line.
             systems[point_name] = parse({**values, "systems": {name: settings}}).systems[name]
             sweep_points.update({point_name: point} if point else {})
+            entries[point_name] = name
+    for name, entry in entries.items():
+        try:
+            systems[name] = _with_baseline(name, entry, systems)
+        except ValueError as error:
+            line = _line_of(document, ["systems", entry, "baseline"])
+            raise InputError(f"systems.{entry}.baseline: {error}", path, line) from None
     return Configuration(experiment.model_copy(update={"systems": systems}), sweep_points, path, document)
+
+
+def _with_baseline(name: str, entry: str, systems: Mapping[str, SystemSettings]) -> SystemSettings:
+    """A system of a sweep is compared with the baseline's system of the same values, if that has one."""
+    system = systems[name]
+    if system.baseline is None:
+        return system
+    matched = system.baseline + name.removeprefix(entry)
+    baseline = matched if matched in systems else system.baseline
+    if baseline not in systems:
+        raise ValueError(f"there is no system '{baseline}'; {suggest(baseline, systems)}")
+    if system.translate and not systems[baseline].translate:
+        raise ValueError(f"'{baseline}' doesn't translate; name a system that does")
+    return system.model_copy(update={"baseline": baseline})
 
 
 def _line_of(document: Document, keys: list[str]) -> int | None:

@@ -14,7 +14,7 @@ from smtflow.core.files import atomic_path, open_raw
 from smtflow.core.progress import log, progress
 from smtflow.core.records import Format, read_record, write_record
 from smtflow.experiment.configuration import Configuration
-from smtflow.experiment.settings import DataFile, ParallelText
+from smtflow.experiment.settings import DataFile, ParallelText, TaggingTask
 from smtflow.text.pairs import read_pairs, require_equal_lengths
 from smtflow.text.reading import Reading, read_blocks
 
@@ -59,6 +59,8 @@ class Inputs(NamedTuple):
     monolingual: dict[str, Input]
     """By side: `source` or `target`."""
     word_vectors: dict[str, Input]
+    tagging: dict[str, dict[str, list[Input]]]
+    """Each task's `text` and `dictionary`."""
     by_setting: dict[str, Input]
 
 
@@ -72,6 +74,7 @@ def survey_inputs(configuration: Configuration, run_folder: Path) -> Inputs:
         survey.file("gold_links", data.gold_links) if data.gold_links else None,
         {side: survey.file(f"monolingual.{side}", file) for side, file in data.monolingual if file},
         {side: survey.file(f"word_vectors.{side}", file) for side, file in data.word_vectors if file},
+        {name: survey.tagging(name, task) for name, task in configuration.experiment.tagging.items()},
         survey.by_setting,
     )
     survey.save()
@@ -109,9 +112,16 @@ class _Survey:
         trees = self.file(f"{name}.source_trees", text.source_trees) if text.source_trees else None
         return Parallel(source, targets, trees)
 
+    def tagging(self, name: str, task: TaggingTask) -> dict[str, list[Input]]:
+        dictionary = [
+            self.file(f"tagging.{name}.dictionary.{number}", file) for number, file in enumerate(task.dictionary)
+        ]
+        return {"text": [self.file(f"tagging.{name}.text", task.text)], "dictionary": dictionary}
+
     def file(self, name: str, file: DataFile, side: int | None = None) -> Input:
         experiment = self.configuration.experiment
-        path = self._download(file) if file.url else self._find(f"data.{name}", str(file.path))
+        setting = name if name.startswith("tagging.") else f"data.{name}"
+        path = self._download(file) if file.url else self._find(setting, str(file.path))
         found = Input(str(path), "", 0, 0, side, None if side is None else (experiment.source, experiment.target))
         status = path.stat()
         stamp = repr((found, status.st_size, status.st_mtime_ns, status.st_ctime_ns, experiment.text.encoding))
@@ -120,7 +130,7 @@ class _Survey:
         if file.sha256 and file.sha256.lower() != sha256:
             raise InputError(f"its SHA-256 is {sha256}, not {file.sha256}; replace the file or the checksum", path)
         if size == 0:
-            raise InputError(f"holds no text; give data.{name} a file with one sentence a line", path)
+            raise InputError(f"holds no text; give {setting} a file with one sentence a line", path)
         self.by_setting[name] = found._replace(sha256=sha256, lines=lines, size=size)
         return self.by_setting[name]
 

@@ -10,6 +10,7 @@ from smtflow.experiment.inputs import Input, Inputs, Parallel
 from smtflow.experiment.plan import Step
 from smtflow.experiment.settings import SystemSettings, has_prior
 from smtflow.lm.settings import NeuralLmSettings
+from smtflow.tagging.settings import TagSettings
 
 SIDES = ("source", "target")
 
@@ -28,6 +29,7 @@ def plan_steps(configuration: Configuration, inputs: Inputs) -> dict[str, Step]:
         planner.system_name = name
         needs |= {f"{name}/{role}": steps for role, steps in planner.system(system).items()}
     planner.system_name = None
+    needs |= {f"/tagging/{name}": [planner.tagging(name)] for name in inputs.tagging}
     planner.report(needs)
     return planner.steps
 
@@ -88,7 +90,7 @@ class _Planner:
     def system(self, system: SystemSettings) -> Needs:
         """Plan all of a system's steps, and return those that the report reads."""
         needs = {"links": [self.alignment(system, aligner) for aligner in system.aligners]}
-        if not self.experiment.translates:
+        if not self.experiment.translates(system):
             return needs
         needs["grammar"] = [self.grammar(system, needs["links"])]
         needs["lm"] = [self.lm(system, corpus) for corpus in (*self.bitext["target"], *self.monolingual("target"))]
@@ -196,6 +198,15 @@ class _Planner:
             model_size=system.model_size,
         )
         return self.add_with_shards(step, "decode", test.source.lines)
+
+    def tagging(self, name: str) -> str:
+        task, files = self.experiment.tagging[name], self.inputs.tagging[name]
+        settings = {
+            "training": task.model_dump(mode="json", include=set(TagSettings.model_fields)),
+            "column": task.column,
+            "reading": [self.experiment.text.encoding, self.experiment.text.normalize],
+        }
+        return self.add(Step("tagging", name, files["text"][0].size, settings, files=files))
 
     def report(self, needs: Needs) -> None:
         settings = {

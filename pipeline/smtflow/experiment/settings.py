@@ -9,10 +9,12 @@ from smtflow.align.settings import AlignSettings, L0GridSettings
 from smtflow.core.budget import DEFAULT_MEMORY_MB
 from smtflow.core.settings import Settings
 from smtflow.decode.settings import MAX_REORDERING_WINDOW, SearchSettings
+from smtflow.estimation.settings import L0Settings
 from smtflow.grammar.settings import ExtractSettings
 from smtflow.grammar.tree.settings import RuleMarkovSettings, TreeRules, TreeSettings
 from smtflow.lm.settings import LmSettings, NeuralLmSettings
 from smtflow.metrics.settings import ScoreSettings
+from smtflow.tagging.settings import THESIS_PRIOR, TagColumn, TagSettings
 from smtflow.text.settings import TextSettings
 from smtflow.tune.settings import TuneSettings
 
@@ -194,6 +196,11 @@ class SystemSettings(Settings):
     """The decoder's limits."""
     tune: TuneSettings = TuneSettings()
     """How weights are tuned."""
+    translate: bool = True
+    """`false` stops this system after alignment."""
+    baseline: Name | None = None
+    """The system that this one is compared with, instead of the first; its own name for none. If both sweep the same
+    values, those with equal values are compared."""
     sweep: dict[str, Annotated[list[Any], Field(min_length=1)]] = Field(default_factory=dict)
     """Settings to vary, such as `{align.l0.alpha: [10, 50]}`. Each combination becomes a system."""
 
@@ -210,6 +217,19 @@ class SystemSettings(Settings):
     @property
     def aligners(self) -> list[AlignSettings]:
         return self.align if isinstance(self.align, list) else [self.align]
+
+
+class TaggingTask(TagSettings):
+    """A text that is tagged without supervision, once by plain EM and once with the ℓ0 prior."""
+
+    l0: L0Settings = THESIS_PRIOR
+    """The prior on the transitions between tags; by default the thesis's α = 80 and β = 0.05."""
+    text: DataFile
+    """CoNLL-U, whose tags are used only for scoring."""
+    dictionary: list[DataFile] = Field(min_length=1)
+    """CoNLL-U files that show each word's possible tags."""
+    column: TagColumn = "upos"
+    """Universal tags, or the treebank's own."""
 
 
 class Experiment(Settings):
@@ -231,6 +251,8 @@ class Experiment(Settings):
     """What every system starts from: any of a system's settings."""
     systems: dict[Name, SystemSettings] = Field({"baseline": SystemSettings()}, min_length=1)
     """Systems by name. The first is the baseline. Without any, there is one with the `defaults`."""
+    tagging: dict[Name, TaggingTask] = Field(default_factory=dict)
+    """Tagging experiments by name, reported beside the systems."""
     score: ScoreSettings = ScoreSettings()
     """Metrics and significance."""
     moses: str = "moses"
@@ -240,6 +262,5 @@ class Experiment(Settings):
     shards: int | None = Field(None, ge=1, le=1000)
     """Jobs to split tokenizing, extraction and decoding into; by default, by size. Results don't depend on it."""
 
-    @property
-    def translates(self) -> bool:
-        return bool(self.data.dev or self.data.test)
+    def translates(self, system: SystemSettings) -> bool:
+        return system.translate and bool(self.data.dev or self.data.test)

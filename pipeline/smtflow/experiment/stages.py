@@ -32,6 +32,7 @@ STAGES = {
     "tune": Stage("translation", 1, 10_000, 60_000),
     "decode": Stage("translation", 1, 1000, 6000),
     "translate": Stage("translation", 1, 1000, 6000),
+    "tagging": Stage("tagging", 1, 20, 60),
     "report": Stage("results", 1, 5, 5, threaded=False),
 }
 

@@ -7,6 +7,7 @@ With links A, sure gold links S, and possible ones P ⊇ S:
 F1 is the harmonic mean of that precision and recall (Fraser and Marcu 2007). All four are in percent.
 """
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -28,6 +29,25 @@ def score_links(gold: GoldLinks, links: Links) -> dict[str, float]:
     """`precision`, `recall`, `f1` and `aer` of the first sentences of `links`, which are those that `gold` covers."""
     links = _covered(gold, links)
     return _scores(_are_in(links, gold.possible), _are_in(gold.sure, links))
+
+
+class LinkF1:
+    """F1 as a measure that sentences can be resampled for."""
+
+    signature = "precision:possible|recall:sure"
+
+    def statistics(self, gold: GoldLinks, links: Links) -> np.ndarray:
+        """For each sentence that `gold` covers: its right links, all its links, its sure links found, and all those."""
+        links = _covered(gold, links)
+        columns = [
+            np.bincount(row_numbers(part.offsets), weights, links.sentence_count)
+            for part, others in ((links, gold.possible), (gold.sure, links))
+            for weights in (_are_in(part, others), None)
+        ]
+        return np.stack(columns, axis=1, dtype=np.float64)
+
+    def score(self, totals: Sequence[float]) -> float:
+        return _scores_of_counts(*totals)["f1"]
 
 
 def score_link_file(gold_path: StrPath, links_path: StrPath, one_based: bool, swapped: bool) -> dict[str, float]:
@@ -111,11 +131,14 @@ def _share(part: float | np.integer, whole: float | np.integer) -> float:
 
 def _scores(are_right: np.ndarray, are_found: np.ndarray) -> dict[str, float]:
     """From whether each link is a possible one, and whether each sure link was found."""
-    right, found = np.count_nonzero(are_right), np.count_nonzero(are_found)
-    precision, recall = _share(right, len(are_right)), _share(found, len(are_found))
+    return _scores_of_counts(int(are_right.sum()), len(are_right), int(are_found.sum()), len(are_found))
+
+
+def _scores_of_counts(right: float, links: float, found: float, sure: float) -> dict[str, float]:
+    precision, recall = _share(right, links), _share(found, sure)
     return {
         "precision": 100 * precision,
         "recall": 100 * recall,
         "f1": 100 * _share(2 * precision * recall, precision + recall),
-        "aer": 100 * (1 - _share(right + found, len(are_right) + len(are_found))),
+        "aer": 100 * (1 - _share(right + found, links + sure)),
     }

@@ -7,29 +7,35 @@ the mean over its runs, and a resample draws runs as well as sentences: the inte
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
 from smtflow.core.threads import chunk_ranges
-from smtflow.metrics.base import Comparison, Metric
+from smtflow.metrics.base import Comparison, Measure, baselines_among
 
 _COUNTS_AT_ONCE = 1 << 22
 _ROUNDING_NOISE = 1e-9
 
 
-def compare(metric: Metric, systems: Sequence[Sequence[np.ndarray]], resamples: int, seed: int) -> list[Comparison]:
-    """Each system against the first. A system is one array of (sentence, statistic) for each of its runs."""
-    resampled_runs = iter(_resampled_scores(metric, [run for runs in systems for run in runs], resamples, seed))
-    resampled = [_mean_of_drawn_runs(np.array([next(resampled_runs) for _ in runs]), seed) for runs in systems]
-    scores = [[float(metric.score(run.sum(axis=0).tolist())) for run in runs] for runs in systems]
-    comparisons = []
-    for runs, samples in zip(scores, resampled, strict=True):
-        differences = _without_noise(samples - resampled[0])
+def compare(
+    metric: Measure,
+    systems: Mapping[str, Sequence[np.ndarray]],
+    resamples: int,
+    seed: int,
+    baselines: Mapping[str, str] | None = None,
+) -> dict[str, Comparison]:
+    """Each system against its baseline. A system is one array of (sentence, statistic) for each of its runs."""
+    by_run = iter(_resampled_scores(metric, [run for runs in systems.values() for run in runs], resamples, seed))
+    resampled = {name: _mean_of_drawn_runs(np.array([next(by_run) for _ in systems[name]]), seed) for name in systems}
+    scores = {name: [float(metric.score(run.sum(axis=0).tolist())) for run in systems[name]] for name in systems}
+    comparisons = {}
+    for name, baseline in baselines_among(systems, baselines).items():
+        runs, differences = scores[name], _without_noise(resampled[name] - resampled[baseline])
         comparison: Comparison = {
             "score": float(np.mean(runs)),
-            "delta": float(_without_noise(np.mean(runs) - np.mean(scores[0]))),
+            "delta": float(_without_noise(np.mean(runs) - np.mean(scores[baseline]))),
             "ci95": _interval(differences),
             "p_value": _p_value(differences),
             "runs": runs,
@@ -37,11 +43,13 @@ def compare(metric: Metric, systems: Sequence[Sequence[np.ndarray]], resamples: 
         }
         if len(runs) > 1:
             comparison["spread"] = float(np.std(runs, ddof=1))
-        comparisons.append(comparison)
+        if baseline != next(iter(systems)):
+            comparison["baseline"] = baseline
+        comparisons[name] = comparison
     return comparisons
 
 
-def _resampled_scores(metric: Metric, runs: list[np.ndarray], resamples: int, seed: int) -> np.ndarray:
+def _resampled_scores(metric: Measure, runs: list[np.ndarray], resamples: int, seed: int) -> np.ndarray:
     """(run, resample). Every run, and every metric with this seed, gets the same resamples."""
     random = np.random.default_rng(seed)
     sentences = len(runs[0])

@@ -46,9 +46,13 @@ def score_files(
 
 
 def score_lines(
-    systems: Mapping[str, Sequence[Sequence[str]]], references: References, settings: ScoreSettings, text: TargetText
+    systems: Mapping[str, Sequence[Sequence[str]]],
+    references: References,
+    settings: ScoreSettings,
+    text: TargetText,
+    baselines: Mapping[str, str] | None = None,
 ) -> Scores:
-    """Score each run of each system, as plain detokenized lines. The first system is the baseline."""
+    """Score each run of each system, as plain detokenized lines, against its baseline or else the first system."""
     if len(systems) > 1 and len(references[0]) < _FEWEST_SENTENCES_TO_RESAMPLE:
         log.warning("with only %d test sentences, intervals and p-values mean little", len(references[0]))
     scores: Scores = {name: {} for name in systems}
@@ -56,13 +60,12 @@ def score_lines(
         for metric_name in settings.metrics:
             metric = build_metric(metric_name, references, settings, text)
             statistics_of = functools.cache(metric.statistics)  # systems and runs agree on many sentences
-            statistics: list[list[np.ndarray]] = [[] for _ in systems]
-            for arrays, runs in zip(statistics, systems.values(), strict=True):
+            statistics: dict[str, list[np.ndarray]] = {name: [] for name in systems}
+            for arrays, runs in zip(statistics.values(), systems.values(), strict=True):
                 for lines in runs:
                     arrays.append(np.array([statistics_of(*numbered) for numbered in enumerate(lines)], np.float64))
                     advance(1)
-            comparisons = compare(metric, statistics, settings.resamples, settings.seed)
-            for name, comparison in zip(systems, comparisons, strict=True):
+            for name, comparison in compare(metric, statistics, settings.resamples, settings.seed, baselines).items():
                 scores[name][metric_name] = comparison
     return scores
 

@@ -4,6 +4,7 @@ import csv
 import io
 import re
 
+from smtflow.metrics.base import Comparison
 from smtflow.report.results import Results
 from smtflow.report.tables import Cell, Table, alignment_figures, printable
 
@@ -27,20 +28,38 @@ def as_markdown(tables: list[Table]) -> str:
 
 
 def as_csv(results: Results) -> str:
-    """One row for each number, unrounded."""
+    """One row for each number, unrounded. `baseline` is empty for the first system."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(
-        ["system", "test", "metric", "score", "delta", "ci95_low", "ci95_high", "p_value", "runs", "spread"]
+        ["system", "test", "metric", "score", "delta", "ci95_low", "ci95_high", "p_value", "runs", "spread", "baseline"]
     )
     for name, system in results["systems"].items():
         for test, scores in system.get("tests", {}).items():
             for metric, found in scores.items():
-                numbers = [found["score"], found["delta"], *found["ci95"], found["p_value"], len(found["runs"])]
-                writer.writerow([_csv_text(name), _csv_text(test), metric, *numbers, found.get("spread")])
-        for metric, value in (alignment_figures(system) | system.get("figures", {})).items():
-            writer.writerow([_csv_text(name), "", metric, value, *[""] * 6])
+                writer.writerow(_csv_row(name, test, metric, found))
+        figures = alignment_figures(system) | system.get("figures", {})
+        if compared := system.get("alignment", {}).get("f1_comparison"):
+            writer.writerow(_csv_row(name, "", "f1", compared))
+            del figures["f1"]
+        writer.writerows([_csv_text(name), "", metric, value, *[""] * 7] for metric, value in figures.items())
+    for task, taggers in results.get("tagging", {}).items():
+        for name, tagger in taggers.items():
+            writer.writerow(_csv_row(name, task, "accuracy", tagger["accuracy"]))
+            writer.writerow([name, _csv_text(task), "tag_bigrams", tagger["tag_bigrams"], *[""] * 7])
     return text.getvalue()
+
+
+def _csv_row(system: str, test: str, metric: str, found: Comparison) -> list[object]:
+    numbers = [
+        found["score"],
+        found["delta"],
+        *found["ci95"],
+        found["p_value"],
+        len(found["runs"]),
+        found.get("spread"),
+    ]
+    return [_csv_text(system), _csv_text(test), metric, *numbers, _csv_text(found.get("baseline", ""))]
 
 
 def _latex_table(table: Table) -> str:

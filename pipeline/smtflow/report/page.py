@@ -38,8 +38,12 @@ def render_report(results: Results) -> str:
     shown = tables.result_tables(results)
     return environment.get_template("report.html").render(
         results=results,
-        baseline=next(iter(results["systems"])),
-        findings={test: _finding(scores) for test, scores in by_test.items() if len(scores) > 1},
+        first_system=next(iter(results["systems"])),
+        findings=[
+            _finding(test, baseline, {name: scores[name] for name in names})
+            for test, scores in by_test.items()
+            for baseline, names in tables.by_baseline(scores).items()
+        ],
         tables=shown,
         differences=[tables.difference_table(test, scores) for test, scores in by_test.items() if len(scores) > 1],
         grids=tables.grid_tables(results),
@@ -62,15 +66,14 @@ def marked_changes(text: str, other: str) -> list[tuple[str, bool]]:
     return [("".join(pieces[start:end]), action != "equal") for action, start, end, _, _ in spans if end > start]
 
 
-def _finding(scores: Mapping[str, Mapping[str, Comparison]]) -> dict[str, Any]:
-    """The first metric's name, and the systems under each verdict."""
-    baseline, *others = scores
-    metric = next(iter(scores[baseline]))
+def _finding(test: str, baseline: str, scores: Mapping[str, Mapping[str, Comparison]]) -> dict[str, Any]:
+    """The systems under each verdict of the first metric."""
+    metric = next(iter(next(iter(scores.values()))))
     groups: dict[str, list[tuple[str, str]]] = {"better": [], "worse": [], "": []}
-    for name in others:
+    for name in scores:
         comparison = scores[name][metric]
         groups[tables.verdict(metric, comparison)].append((name, tables.difference_cells(metric, comparison)[0].text))
-    return {"metric": tables.label(metric), "groups": groups}
+    return {"test": test, "baseline": baseline, "metric": tables.label(metric), "groups": groups}
 
 
 def _summed_stages(steps: list[StageCost]) -> list[dict[str, Any]]:

@@ -13,7 +13,7 @@ from matplotlib.ticker import MaxNLocator
 
 from smtflow.metrics.base import Comparison
 from smtflow.report.results import FrequencyBand, Results, SystemResults
-from smtflow.report.tables import label, printable, scores_by_test, verdict
+from smtflow.report.tables import by_baseline, label, printable, scores_by_test, verdict
 
 _INK, _RULE = "#39414d", "#e3e6ea"
 _VERDICT_COLOURS = {"better": "#12774f", "worse": "#b5372a", "": "#6b7482"}
@@ -59,9 +59,10 @@ def draw_plots(results: Results) -> list[Plot]:
 
 def _differences(results: Results) -> Iterator[Plot]:
     for test, scores in scores_by_test(results).items():
-        baseline, *others = scores
-        if others:
-            metric = next(iter(scores[baseline]))
+        groups = by_baseline(scores)
+        if others := [name for names in groups.values() for name in names]:
+            metric = next(iter(scores[others[0]]))
+            baseline = next(iter(groups)) if len(groups) == 1 else "each system's baseline"
             axes = _new_axes(0.9 + _ROW_HEIGHT * len(others))
             _draw_intervals(axes, metric, {name: scores[name][metric] for name in others})
             axes.set_xlabel(f"Difference in {label(metric)} from {_short(baseline)}")

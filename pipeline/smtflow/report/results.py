@@ -3,7 +3,7 @@
 A key that isn't `Required` may be missing, and what would show it is then left out. Scores are in percent, but NIST.
 """
 
-from typing import Any, Required, TypedDict
+from typing import Any, NotRequired, Required, TypedDict
 
 from smtflow.metrics.base import Comparison
 from smtflow.tune.history import TuningHistory
@@ -33,6 +33,7 @@ class GridPoint(TypedDict):
 
 class AlignmentResults(TypedDict, total=False):
     f1: float
+    f1_comparison: Comparison
     aer: float
     precision: float
     recall: float
@@ -67,6 +68,11 @@ class SystemResults(TypedDict, total=False):
     settings: dict[str, Any]
 
 
+class TaggerResults(TypedDict):
+    accuracy: Comparison
+    tag_bigrams: int
+
+
 class SentenceExample(TypedDict):
     line: int
     """Counted from 1."""
@@ -79,6 +85,8 @@ class SentenceExample(TypedDict):
 
 
 class SentenceChanges(TypedDict):
+    baseline: NotRequired[str]
+    """The system's baseline; by default the first."""
     gained: list[SentenceExample]
     lost: list[SentenceExample]
 
@@ -115,7 +123,9 @@ class StageCost(TypedDict, total=False):
 class Results(TypedDict, total=False):
     format: Required[int]
     systems: Required[dict[str, SystemResults]]
-    """The first is the baseline."""
+    """The first is the baseline of all that name no other."""
+    tagging: dict[str, dict[str, TaggerResults]]
+    """By task, then `em` and `l0`."""
     title: str
     description: str
     """A sentence or two under the title, such as that the data is synthetic."""

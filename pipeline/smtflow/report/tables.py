@@ -48,14 +48,49 @@ def scores_by_test(results: Results) -> dict[str, dict[str, dict[str, Comparison
     return tests
 
 
+def by_baseline(scores: Mapping[str, Mapping[str, Comparison]]) -> dict[str, list[str]]:
+    """The systems that are compared with each baseline."""
+    groups: dict[str, list[str]] = {}
+    for name in scores:
+        if (baseline := _baseline_of(name, scores)) != name:
+            groups.setdefault(baseline, []).append(name)
+    return groups
+
+
+def _baseline_of(name: str, scores: Mapping[str, Mapping[str, Comparison]]) -> str:
+    return next(iter(scores[name].values())).get("baseline", next(iter(scores)))
+
+
+def _name_cell(name: str, scores: Mapping[str, Mapping[str, Comparison]]) -> Cell:
+    baseline = _baseline_of(name, scores)
+    return Cell(name if baseline in (name, next(iter(scores))) else f"{name} vs {baseline}")
+
+
 def result_tables(results: Results) -> list[Table]:
-    """One table for each test set, then those for alignments and for sizes and speeds, as far as there are any."""
+    """One table for each test set, then those for alignments, tagging, and sizes and speeds, where there are any."""
     systems = results["systems"]
     tables = [score_table(f"Translation: {test}", scores) for test, scores in scores_by_test(results).items()]
-    alignments = {name: alignment_figures(system) for name, system in systems.items()}
     figures = {name: system.get("figures", {}) for name, system in systems.items()}
-    tables += [_number_table("Alignment", alignments), _number_table("Size and speed", figures)]
+    tables += [*_alignment_tables(systems), *_tagging_tables(results), _number_table("Size and speed", figures)]
     return [table for table in tables if len(table.header) > 1]
+
+
+def _alignment_tables(systems: Mapping[str, SystemResults]) -> list[Table]:
+    table = _number_table("Alignment", {name: alignment_figures(system) for name, system in systems.items()})
+    found = {name: system.get("alignment", {}).get("f1_comparison") for name, system in systems.items()}
+    scores = {name: {"f1": comparison} for name, comparison in found.items() if comparison}
+    return [score_table("Alignment F1", scores, tuned=False), table] if scores else [table]
+
+
+def _tagging_tables(results: Results) -> list[Table]:
+    tables = []
+    for task, taggers in results.get("tagging", {}).items():
+        scores = {name: {"accuracy": tagger["accuracy"]} for name, tagger in taggers.items()}
+        title, header, rows, notes = score_table(f"Tagging: {task}", scores, tuned=False)
+        bigrams = [Cell(format_number(tagger["tag_bigrams"])) for tagger in taggers.values()]
+        rows = [[*row, cell] for row, cell in zip(rows, bigrams, strict=True)]
+        tables.append(Table(title, [*header, "Tag bigrams"], rows, notes))
+    return tables
 
 
 def alignment_figures(system: SystemResults) -> dict[str, Any]:
@@ -64,25 +99,33 @@ def alignment_figures(system: SystemResults) -> dict[str, Any]:
     return {key: values[key] for key in _ALIGNMENT_COLUMNS if values.get(key) is not None}
 
 
-def score_table(title: str, scores: Mapping[str, Mapping[str, Comparison]]) -> Table:
+def score_table(title: str, scores: Mapping[str, Mapping[str, Comparison]], tuned: bool = True) -> Table:
     """The first metric with its difference, interval and p-value, then the others with their verdicts."""
-    baseline = next(iter(scores))
-    first, *others = scores[baseline]
+    first, *others = next(iter(scores.values()))
     compared = len(scores) > 1
     header = ["System", label(first), *(_DIFFERENCE_COLUMNS if compared else []), *map(label, others)]
     rows = []
     for name, metrics in scores.items():
-        difference = [Cell("")] * 3 if name == baseline else difference_cells(first, metrics[first])
+        difference = [Cell("")] * 3 if name == _baseline_of(name, scores) else difference_cells(first, metrics[first])
         other_cells = [score_cell(metric, metrics[metric], with_spread=False) for metric in others]
-        rows.append([Cell(name), score_cell(first, metrics[first]), *(difference if compared else []), *other_cells])
-    return Table(title, header, rows, _notes({name: metrics[first] for name, metrics in scores.items()}, first, others))
+        score = score_cell(first, metrics[first])
+        rows.append([_name_cell(name, scores), score, *(difference if compared else []), *other_cells])
+    comparisons = {name: metrics[first] for name, metrics in scores.items()}
+    notes = _reading_notes(comparisons, [first, *others]) + (_tuning_notes(comparisons) if tuned else [])
+    return Table(title, header, rows, notes)
 
 
 def difference_table(test: str, scores: Mapping[str, Mapping[str, Comparison]]) -> Table:
     """Every metric's difference from the baseline, with its interval and p-value."""
     rows = [
-        [Cell(name), Cell(label(metric)), score_cell(metric, comparison), *difference_cells(metric, comparison)]
-        for name, metrics in list(scores.items())[1:]
+        [
+            _name_cell(name, scores),
+            Cell(label(metric)),
+            score_cell(metric, comparison),
+            *difference_cells(metric, comparison),
+        ]
+        for name, metrics in scores.items()
+        if name != _baseline_of(name, scores)
         for metric, comparison in metrics.items()
     ]
     return Table(test, ["System", "Metric", "Score", *_DIFFERENCE_COLUMNS], rows, [])
@@ -133,14 +176,19 @@ def _decimal_places(metric: str) -> int:
     return 3 if metric == "nist" else 2
 
 
-def _notes(comparisons: Mapping[str, Comparison], first: str, others: list[str]) -> list[str]:
+def _reading_notes(comparisons: Mapping[str, Comparison], metrics: list[str]) -> list[str]:
+    if len(comparisons) < 2:
+        return []
+    named = ", or the one after “vs”" if any("baseline" in comparison for comparison in comparisons.values()) else ""
+    how = (
+        f"Δ is the difference from the first system{named}, with its interval and p-value from a paired bootstrap. "
+        f"* marks a score that differs with p < {SIGNIFICANCE_LEVEL}."
+    )
+    return [how, "Lower TER is better."] if "ter" in metrics else [how]
+
+
+def _tuning_notes(comparisons: Mapping[str, Comparison]) -> list[str]:
     notes = []
-    if len(comparisons) > 1:
-        lower = " Lower TER is better." if "ter" in (first, *others) else ""
-        notes.append(
-            f"Δ is the difference in {label(first)} from the first system, with its interval and p-value from a paired "
-            f"bootstrap. * marks a score that differs from the first system's with p < {SIGNIFICANCE_LEVEL}.{lower}"
-        )
     single = [name for name, comparison in comparisons.items() if len(comparison["runs"]) == 1]
     if len(single) < len(comparisons):
         notes.append(

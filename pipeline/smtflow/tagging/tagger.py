@@ -36,9 +36,16 @@ class Tagging(NamedTuple):
 
     def accuracy(self, gold: Sequence[Sequence[str]]) -> float | None:
         """In percent of the words that have a gold tag, if any do."""
-        pairs = (pair for sentences in zip(self.tags, gold, strict=True) for pair in zip(*sentences, strict=True))
-        correct = [tag == right for tag, right in pairs if right != BLANK]
-        return 100 * sum(correct) / len(correct) if correct else None
+        right, known = self.right_and_known(gold).sum(axis=0).tolist()
+        return 100 * right / known if known else None
+
+    def right_and_known(self, gold: Sequence[Sequence[str]]) -> np.ndarray:
+        """For each sentence, how many words have the right tag, and how many have a gold tag."""
+        marks = (
+            [tag == right for tag, right in zip(*sentences, strict=True) if right != BLANK]
+            for sentences in zip(self.tags, gold, strict=True)
+        )
+        return np.array([(sum(words), len(words)) for words in marks], np.float64).reshape(-1, 2)
 
 
 def tag_sentences(

@@ -17,12 +17,14 @@ from smtflow.experiment.job import Job
 from smtflow.experiment.plan import Plan
 from smtflow.experiment.steps.training_data import grid_halves, training_bitext
 from smtflow.experiment.steps.views import write_view
-from smtflow.metrics.alignment import describe_links
+from smtflow.metrics.accuracy import Accuracy
+from smtflow.metrics.alignment import LinkF1, describe_links
 from smtflow.metrics.settings import ScoreSettings, TargetText
+from smtflow.metrics.significance import compare
 from smtflow.metrics.translation import score_lines
 from smtflow.report.examples import alignment_examples, changed_sentences
 from smtflow.report.page import write_report
-from smtflow.report.results import FORMAT, AlignmentResults, Results, StageCost, SystemResults
+from smtflow.report.results import FORMAT, AlignmentResults, Results, StageCost, SystemResults, TaggerResults
 from smtflow.text.corpus import Bitext
 from smtflow.text.reading import VERBATIM, Reading, read_lines
 
@@ -50,6 +52,8 @@ def report(job: Job) -> None:
     _add_alignment_results(job, results)
     for test in experiment["data"]["test"]:
         _add_test_results(job, test, results)
+    if experiment["tagging"]:
+        results["tagging"] = {task: _tagging_results(job, task) for task in experiment["tagging"]}
     for name in job.step.systems:
         write_view(job, name)
     write_text(job.plan.folder / "results.json", json.dumps(results, indent=1) + "\n")
@@ -58,6 +62,11 @@ def report(job: Job) -> None:
 
 def _outcomes(job: Job, system: str, role: str) -> list[dict[str, Any]]:
     return [job.plan.outcome(step) for step in job.step.needs.get(f"{system}/{role}", [])]
+
+
+def _baselines(job: Job) -> dict[str, str]:
+    systems = job.settings["experiment"]["systems"]
+    return {name: system["baseline"] for name, system in systems.items() if system["baseline"]}
 
 
 def _training_step(plan: Plan, links: str) -> str:
@@ -76,7 +85,7 @@ def _system_results(job: Job, name: str) -> SystemResults:
     figures = {"alignment_seconds": sum(_aligning_seconds(job.plan, step) for step in job.step.needs[f"{name}/links"])}
     for outcome in _outcomes(job, name, "grammar"):
         figures |= {key: value for key, value in outcome["figures"].items() if key in ("rules", "markov_parameters")}
-    first_runs = [_outcomes(job, name, f"test/{test}")[0] for test in experiment["data"]["test"]]
+    first_runs = [run for test in experiment["data"]["test"] for run in _outcomes(job, name, f"test/{test}")[:1]]
     if first_runs:
         figures["decoding_seconds"] = round(sum(run["figures"]["decoding_seconds"] for run in first_runs), 2)
     results = SystemResults(figures=figures, settings=experiment["systems"][name])
@@ -99,12 +108,13 @@ def _add_alignment_results(job: Job, results: Results) -> None:
     bitext, experiment = training_bitext(job), job.settings["experiment"]
     links = {name: read_links(job.all_from(f"{name}/links", names.LINKS)[0]) for name in results["systems"]}
     gold: GoldLinks | None = None
+    whole: dict[str, Links] = {}
     if "gold_links" in job.step.files:
         options = experiment["data"]["gold_one_based"], experiment["data"]["gold_swapped"]
         gold = read_gold(job.file("gold_links").path, bitext, *options)
         count = gold.sure.sentence_count
         if whole := {name: found for name, found in links.items() if found.sentence_count >= count}:
-            results["alignment_examples"] = alignment_examples(bitext, gold.sure, gold.possible, whole)
+            results["alignment_examples"] = alignment_examples(bitext, gold.sure, gold.possible, whole, _baselines(job))
     held_out_only = any(system["l0_grid"] for system in experiment["systems"].values())
     for name, system in results["systems"].items():
         step = _training_step(job.plan, job.step.needs[f"{name}/links"][0])
@@ -113,6 +123,12 @@ def _add_alignment_results(job: Job, results: Results) -> None:
         for grid in job.plan.steps[step].needs.get("grid", []):
             described["grid"] = job.plan.outcome(grid)["figures"]["grid"]
         system["alignment"] = cast(AlignmentResults, described)
+    if gold and len(whole) > 1:
+        measure, score = LinkF1(), ScoreSettings(**experiment["score"])
+        scored = grid_halves(count).held_out if held_out_only else slice(None)
+        statistics = {name: [measure.statistics(gold, found)[scored]] for name, found in whole.items()}
+        for name, comparison in compare(measure, statistics, score.resamples, score.seed, _baselines(job)).items():
+            results["systems"][name]["alignment"]["f1_comparison"] = comparison
 
 
 def _described(links: Links, bitext: Bitext, gold: GoldLinks | None, held_out_only: bool) -> dict[str, Any]:
@@ -145,9 +161,23 @@ def _add_test_results(job: Job, test: str, results: Results) -> None:
     runs = {
         name: [list(read_lines(path, VERBATIM)) for path in job.all_from(f"{name}/test/{test}", names.TRANSLATION)]
         for name in job.step.systems
+        if f"{name}/test/{test}" in job.step.needs
     }
+    if not runs:
+        return
     target = TargetText(experiment["target"], lowercase=text["case"] == "lower", segmented=not text["tokenize"])
-    for name, scores in score_lines(runs, references, ScoreSettings(**experiment["score"]), target).items():
+    baselines = _baselines(job)
+    for name, scores in score_lines(runs, references, ScoreSettings(**experiment["score"]), target, baselines).items():
         results["systems"][name].setdefault("tests", {})[test] = scores
     sources, first_runs = list(job.file(f"source/{test}").read(reading)), {name: runs[name][0] for name in runs}
-    results.setdefault("sentence_examples", {})[test] = changed_sentences(sources, references[0], first_runs)
+    results.setdefault("sentence_examples", {})[test] = changed_sentences(sources, references[0], first_runs, baselines)
+
+
+def _tagging_results(job: Job, task: str) -> dict[str, TaggerResults]:
+    (step,) = job.step.needs[f"/tagging/{task}"]  # no system's name is empty
+    taggers, score = job.plan.outcome(step)["figures"], ScoreSettings(**job.settings["experiment"]["score"])
+    statistics = {name: [np.array(taggers[name]["right_and_known"])] for name in ("em", "l0")}
+    return {
+        name: {"accuracy": comparison, "tag_bigrams": taggers[name]["tag_bigrams"]}
+        for name, comparison in compare(Accuracy(), statistics, score.resamples, score.seed).items()
+    }

@@ -24,6 +24,37 @@ def plan_of(path):
     return Plan(path.parent / "run", plan_steps(configuration, inputs), 1000)
 
 
+def test_a_system_that_doesnt_translate_plans_only_its_links(tmp_path):
+    before = plan_of(write_experiment(tmp_path))
+    systems = {"base": {}, "links": {"translate": False, "grammar": "tree", "align": {"preset": "ibm1"}}}
+    assert new_stages(before, plan_of(write_experiment(tmp_path, systems=systems))) == ["align", "report"]
+
+
+def test_swept_systems_are_compared_at_equal_values(tmp_path):
+    sweep = {"train_lines": [10, 20]}
+    systems = {"a": {}, "b": {"sweep": sweep, "baseline": "a"}, "c": {"sweep": sweep, "baseline": "b"}}
+    resolved = load_configuration(write_experiment(tmp_path, systems=systems)).experiment.systems
+    assert [system.baseline for system in resolved.values()] == [None, "a", "a", "b-train_lines-10", "b-train_lines-20"]
+
+
+@pytest.mark.parametrize(("baseline", "message"), [("bsae", "did you mean 'base'"), ("links", "doesn't translate")])
+def test_a_baseline_that_cant_serve_is_refused(tmp_path, baseline, message):
+    path = write_experiment(
+        tmp_path, systems={"base": {}, "links": {"translate": False}, "new": {"baseline": baseline}}
+    )
+    line = path.read_text().splitlines().index(f"    baseline: {baseline}") + 1
+    with pytest.raises(InputError, match=rf"{line}.*systems.new.baseline: .*{message}"):
+        load_configuration(path)
+
+
+@pytest.mark.parametrize("name", ["l0", "word-similarity", "combined-alignments", "thesis", "simple-aligners"])
+def test_each_papers_configuration_is_valid(name):
+    configuration = load_configuration(ROOT / "config" / f"{name}.yaml")
+    check_systems(configuration)
+    experiment = configuration.experiment
+    assert {system.tune.runs for system in experiment.systems.values() if experiment.translates(system)} <= {3}
+
+
 def new_stages(before, after):
     return sorted(step.stage for name, step in after.steps.items() if name not in before.steps)
 

@@ -55,3 +55,12 @@ def test_a_gain_must_hold_across_runs():
     assert steady["score"] == pytest.approx(1) == lucky["score"]
     assert steady["spread"] == pytest.approx(0.1)
     assert steady["p_value"] < 0.01 and lucky["p_value"] > 0.3
+
+
+def test_a_named_baseline_gives_what_it_would_as_the_first():
+    random = np.random.default_rng(1)
+    systems = {name: [np.column_stack([random.random(50), np.ones(50)])] for name in "abc"}
+    named = compare(Mean(), systems, 200, seed=1, baselines={"c": "b"})
+    first = compare(Mean(), {name: systems[name] for name in "bc"}, 200, seed=1)
+    assert named["c"] == first["c"] | {"baseline": "b"}
+    assert "baseline" not in named["b"]

@@ -1,6 +1,7 @@
 """Each kind of system, from its configuration to its scores."""
 
 import json
+import re
 
 import pytest
 
@@ -36,18 +37,26 @@ def test_trees_hiero_and_a_neural_lm(tmp_path, smtflow):
     assert "network.bin" in features
 
 
-def test_a_grid_similar_words_and_an_aligner_applied_in_shards(tmp_path, smtflow):
+def test_a_grid_similar_words_an_aligner_applied_in_shards_and_tagging(tmp_path, smtflow):
     systems = {
         "grid": {"align": {"preset": "hmm-l0"}, "l0_grid": {"alphas": [0, 10], "betas": [0.05]}},
         "similar": {"align": {"similarity": {"sides": "source", "neighbours": {"network": TINY_NETWORK}}}},
-        "applied": {"aligner_lines": 200},
+        "applied": {"aligner_lines": 200, "baseline": "similar"},
     }
-    path = write_experiment(tmp_path, data={"dev": None, "test": None}, systems=systems, shards=2)
-    smtflow("run", path, "-o", tmp_path / "run")
+    words = enumerate([("the", "DET"), ("dog", "NOUN"), ("runs", "VERB")], 1)
+    (tmp_path / "tags.conllu").write_text(
+        "".join(f"{n}\t{word}\t_\t{tag}" + "\t_" * 6 + "\n" for n, (word, tag) in words)
+    )
+    tagging = {"tiny": {"text": "tags.conllu", "dictionary": ["tags.conllu"]}}
+    path = write_experiment(tmp_path, data={"dev": None, "test": None}, systems=systems, shards=2, tagging=tagging)
+    printed = smtflow("run", path, "-o", tmp_path / "run").stdout
+    assert "applied vs similar" in printed
+    assert re.search(r"Tagging: tiny\n.*\n.*\nem +100.00 +2\nl0 +100.00 +\+0.00 .* 2\n", printed)
     grid, similar, applied = (system["alignment"] for system in scores_of(tmp_path / "run").values())
     assert len(grid["grid"]) == 4
     assert grid["gold_sentences"] == applied["gold_sentences"] == 20
     assert max(grid["aer"], similar["aer"], applied["aer"]) < 70
+    assert applied["f1_comparison"]["delta"] == pytest.approx(applied["f1"] - similar["f1"])
     assert "jumps" in applied
     results = json.loads((tmp_path / "run/results.json").read_text())
     costs = [step for step in results["stages"] if step["systems"] == ["applied"]]

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from harness import SMTFLOW, Cost, argument_parser, have, measure, plain_copy, print_table, total, work_folder
+from harness import SMTFLOW, Cost, Outcome, argument_parser, have, measure, plain_copy, print_table, total, work_folder
 from smtflow.align.gold import read_gold
 from smtflow.align.links import read_links, write_links
 from smtflow.align.symmetrize import symmetrize
@@ -27,7 +27,6 @@ CORPORA = {
     "hansards": ("hansards", "fr", None),
 }
 PRESETS = ["default", "giza", "ibm4", "ibm4-l0", "hmm", "hmm-l0", "ibm1", "cla", "heuristic"]
-RATIOS = [("default", "eflomal"), ("default", "fast_align"), ("giza", "mgiza"), ("hmm-l0", "hmm"), ("ibm4-l0", "ibm4")]
 GIZA_WORDS = 100
 
 
@@ -101,31 +100,33 @@ ALIGNERS = {
 }
 
 
-def compare(corpus: str, aligners: list[str], data: Path, work: Path, threads: int) -> None:
+def compare(corpus: str, aligners: list[str], data: Path, threads: int) -> dict[str, Outcome]:
+    """Run those of the aligners that are installed, and print their table."""
+    os.environ["OMP_NUM_THREADS"] = str(threads)
+    with work_folder() as work:
+        return _compare_in(work, corpus, [name for name in aligners if have(*ALIGNERS[name][1])], data, threads)
+
+
+def _compare_in(work: Path, corpus: str, aligners: list[str], data: Path, threads: int) -> dict[str, Outcome]:
     folder, language, lines = CORPORA[corpus]
     source, target = (plain_copy(data / folder / f"train.{side}.gz", work / side, lines) for side in (language, "en"))
     job, bitext = Job(source, target, work / "links", threads), read_bitext(source, target)
     gold = read_gold(data / folder / "gold.txt", bitext)
     held_out = np.arange(1, gold.sure.sentence_count, 2)
-    rows, costs = [], {}
+    rows, outcomes = [], {}
     for name in aligners:
         print(f"{corpus}: {name}", file=sys.stderr)
-        cost = costs[name] = ALIGNERS[name][0](job)
+        cost = ALIGNERS[name][0](job)
         links = read_links(job.links, bitext)
         found = describe_links(links, bitext, gold)
+        outcomes[name] = Outcome(cost, f"AER {found['aer']:.1f}")
         quality = [found["aer"], score_links(gold.select(held_out), links.select(held_out))["aer"]]
         quality += [found["precision"], found["recall"], found["f1"]]
         sparsity = [f"{found['word_translations']:,}", f"{found['singleton_fertility']:.2f}"]
         rows.append([name, *quality, *sparsity, cost.seconds, cost.cpu_seconds, round(cost.peak_mb)])
     header = ["AER", "AER, held out", "Precision", "Recall", "F1", "Word translations", "Singleton fertility"]
     print_table([corpus, *header, "Seconds", "CPU seconds", "Peak MB"], rows)
-    ratios = [
-        [ours, other, *(f"{theirs / own:.2f}×" for own, theirs in zip(costs[ours][:2], costs[other][:2], strict=True))]
-        for ours, other in RATIOS
-        if {ours, other} <= costs.keys()
-    ]
-    if ratios:
-        print_table([corpus, "Against", "Speed", "Speed by CPU time"], ratios)
+    return outcomes
 
 
 def main() -> None:
@@ -133,11 +134,8 @@ def main() -> None:
     parser.add_argument("--corpora", nargs="+", choices=CORPORA, default=list(CORPORA))
     parser.add_argument("--aligners", nargs="+", choices=ALIGNERS, default=list(ALIGNERS))
     options = parser.parse_args()
-    os.environ["OMP_NUM_THREADS"] = str(options.threads)
-    aligners = [name for name in options.aligners if have(*ALIGNERS[name][1])]
     for corpus in options.corpora:
-        with work_folder() as work:
-            compare(corpus, aligners, options.data, work, options.threads)
+        compare(corpus, options.aligners, options.data, options.threads)
 
 
 if __name__ == "__main__":

@@ -4,13 +4,12 @@ All decoders read the same moses.ini, ARPA file and text tables, which are filte
 limits. A command's load time is that of translating one word; sentences a second leave it out.
 """
 
-from collections.abc import Iterator
 from pathlib import Path
 from statistics import fmean
 
 import sacrebleu
 
-from harness import SMTFLOW, Cost, argument_parser, have, measure, plain_copy, print_table, work_folder
+from harness import SMTFLOW, Cost, Outcome, argument_parser, have, measure, plain_copy, print_table, work_folder
 from smtflow.decode.ini.reading import read_config
 from smtflow.decode.ini.writing import write_config
 
@@ -56,20 +55,31 @@ def decode(program: str, flags: list[object], text: Path) -> tuple[Cost, list[fl
     return cost, [float(each[0]) for each in fields], [" ".join(each[1:]) for each in fields]
 
 
-def compare(search: str, threads: int, folder: Path) -> Iterator[list[object]]:
+def compare_search(search: str, threads: int, folder: Path) -> dict[str, Outcome]:
     grammar, title, limits = SEARCHES[search]
     flags = ["-f", folder / grammar / "moses.ini", "-threads", threads, *limits.split()]
     references = (folder / "test.en").read_text("utf-8").splitlines()
     decode("smtflow", flags, folder / "word")  # compiles the kernels
-    our_seconds = None
+    rows, outcomes = [], {}
     for program in ("smtflow", *filter(have, PEERS[grammar])):
         load = decode(program, flags, folder / "word")[0].seconds
         cost, scores, translations = decode(program, flags, folder / "test.de")
-        our_seconds = our_seconds or cost.seconds
         bleu = sacrebleu.corpus_bleu(translations, [references], tokenize="none", force=True).score
         speed = [cost.seconds, cost.cpu_seconds, load, round(len(scores) / max(cost.seconds - load, 0.01))]
-        quality = [f"{fmean(scores):.4f}", f"{bleu:.2f}"]
-        yield [title, program, *speed, *quality, round(cost.peak_mb), cost.seconds / our_seconds]
+        rows.append([program, *speed, f"{fmean(scores):.4f}", f"{bleu:.2f}", round(cost.peak_mb)])
+        outcomes[program] = Outcome(cost, f"score {fmean(scores):.4f}")
+    header = ["Seconds", "CPU seconds", "Load seconds", "Sentences a second", "Mean score", "BLEU", "Peak MB"]
+    print_table([title, *header], rows)
+    return outcomes
+
+
+def compare(searches: list[str], data: Path, sentences: int | None, threads: int) -> dict[str, dict[str, Outcome]]:
+    """By search, then by program."""
+    with work_folder() as folder:
+        prepare_text(data / "multi30k", sentences, folder)
+        for grammar in {SEARCHES[search][0] for search in searches}:
+            prepare_system(grammar, folder)
+        return {search: compare_search(search, threads, folder) for search in searches}
 
 
 def main() -> None:
@@ -77,13 +87,7 @@ def main() -> None:
     parser.add_argument("--search", choices=list(SEARCHES), nargs="+", default=list(SEARCHES), help="only these")
     parser.add_argument("--sentences", type=int, help="only the first sentences of the test set")
     arguments = parser.parse_args()
-    with work_folder() as folder:
-        prepare_text(arguments.data / "multi30k", arguments.sentences, folder)
-        for grammar in {SEARCHES[search][0] for search in arguments.search}:
-            prepare_system(grammar, folder)
-        rows = [row for search in arguments.search for row in compare(search, arguments.threads, folder)]
-    speed = ["Seconds", "CPU seconds", "Load seconds", "Sentences a second"]
-    print_table(["Search", "Program", *speed, "Mean score", "BLEU", "Peak MB", "Times smtflow's"], rows)
+    compare(arguments.search, arguments.data, arguments.sentences, arguments.threads)
 
 
 if __name__ == "__main__":

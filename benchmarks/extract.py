@@ -6,10 +6,9 @@ timed writing only its store, which is all that an experiment needs.
 
 import gzip
 import shutil
-from collections.abc import Iterator
 from pathlib import Path
 
-from harness import SMTFLOW, Cost, argument_parser, have, measure, plain_copy, print_table, work_folder
+from harness import SMTFLOW, Cost, Outcome, argument_parser, have, measure, plain_copy, print_table, work_folder
 
 TASKS = {"phrase": ("hansards", "fr"), "hiero": ("multi30k", "de")}
 MOSES_OPTIONS = {"phrase": "-reordering msd-bidirectional-fe", "hiero": "-hierarchical -glue-grammar"}
@@ -44,7 +43,7 @@ def count_rules(table: Path) -> int:
         return sum(block.count(b"\n") for block in iter(lambda: file.read(1 << 24), b""))
 
 
-def compare(grammar: str, data: Path, lines: int | None, threads: int) -> Iterator[list[object]]:
+def compare(grammar: str, data: Path, lines: int | None, threads: int) -> dict[str, Outcome]:
     name, language = TASKS[grammar]
     with work_folder() as folder:
         prepare(data / name, language, 100, folder)
@@ -58,9 +57,9 @@ def compare(grammar: str, data: Path, lines: int | None, threads: int) -> Iterat
         moses = run_moses(grammar, threads, folder) if have("train-model.perl") else None
         if moses:
             results.append(("train-model.perl", moses, count_rules(folder / "moses/model" / TABLES[grammar])))
-    for program, cost, count in results:
-        ratio = moses.seconds / cost.seconds if moses else ""
-        yield [f"{grammar}, {name}", program, f"{count:,}", cost.seconds, cost.cpu_seconds, round(cost.peak_mb), ratio]
+    rows = [[program, f"{count:,}", *cost[:2], round(cost.peak_mb)] for program, cost, count in results]
+    print_table([f"{grammar}, {name}", "Rules", "Seconds", "CPU seconds", "Peak MB"], rows)
+    return {program: Outcome(cost, f"{count:,} rules") for program, cost, count in results}
 
 
 def main() -> None:
@@ -68,9 +67,8 @@ def main() -> None:
     parser.add_argument("--grammar", choices=list(TASKS), help="only this one")
     parser.add_argument("--lines", type=int, help="only the first pairs of each corpus")
     arguments = parser.parse_args()
-    grammars = [arguments.grammar] if arguments.grammar else TASKS
-    rows = [row for grammar in grammars for row in compare(grammar, arguments.data, arguments.lines, arguments.threads)]
-    print_table(["Task", "Program", "Rules", "Seconds", "CPU seconds", "Peak MB", "Times as fast"], rows)
+    for grammar in [arguments.grammar] if arguments.grammar else TASKS:
+        compare(grammar, arguments.data, arguments.lines, arguments.threads)
 
 
 if __name__ == "__main__":

@@ -32,6 +32,12 @@ class Cost(NamedTuple):
     """Of the largest single process."""
 
 
+class Outcome(NamedTuple):
+    cost: Cost
+    quality: str
+    """What shows that the programs compared did the same work, or which did it better."""
+
+
 def total(*costs: Cost) -> Cost:
     """The cost of commands that ran one after another."""
     seconds, cpu_seconds, peaks = zip(*costs, strict=True)

@@ -1,5 +1,6 @@
 """Language models on Hansards: estimation beside KenLM, look-up times, and the rate of training beside BLAS's."""
 
+import re
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -7,7 +8,7 @@ from pathlib import Path
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from harness import SMTFLOW, argument_parser, have, measure, plain_copy, print_table, total, work_folder
+from harness import SMTFLOW, Outcome, argument_parser, have, measure, plain_copy, print_table, total, work_folder
 from smtflow.core.jit import kernel
 from smtflow.lm import neural_query
 from smtflow.lm.neural import NeuralModel
@@ -37,7 +38,7 @@ def timed(work: Callable[[], object]) -> np.ndarray:
     return np.array([time.perf_counter(), time.process_time()]) - before
 
 
-def compare_estimation(text: Path, folder: Path, threads: int) -> None:
+def compare_estimation(text: Path, folder: Path, threads: int) -> dict[str, Outcome]:
     measure([*SMTFLOW, "lm", plain_copy(text, folder / "few", 100), "-o", "few.arpa"], cwd=folder)  # compiles
     command = [*SMTFLOW, "lm", text, "--threads", threads, "--stored", "model"]
     costs = {
@@ -45,16 +46,19 @@ def compare_estimation(text: Path, folder: Path, threads: int) -> None:
         "the same in 100 MB": measure([*command, "--memory-mb", 100], cwd=folder),
         "smtflow lm --stored, and ARPA": measure([*command, "-o", "model.arpa"], cwd=folder),
     }
-    peer = None
+    arpa_files = dict.fromkeys(costs, folder / "model.arpa") | {"lmplz and build_binary": folder / "kenlm.arpa"}
     if have("lmplz", "build_binary"):
         estimation = measure(["lmplz", "-o", 5, "-S", "1G", "-T", folder], text, folder / "kenlm.arpa")
-        peer = total(estimation, measure(["build_binary", "kenlm.arpa", "kenlm.binary"], cwd=folder))
-        costs["lmplz and build_binary"] = peer
-    rows = [
-        [name, cost.seconds, cost.cpu_seconds, round(cost.peak_mb), peer.seconds / cost.seconds if peer else ""]
-        for name, cost in costs.items()
-    ]
-    print_table(["5-gram estimation", "Seconds", "CPU seconds", "Peak MB", "Times as fast"], rows)
+        binarizing = measure(["build_binary", "kenlm.arpa", "kenlm.binary"], cwd=folder)
+        costs["lmplz and build_binary"] = total(estimation, binarizing)
+    rows = [[name, cost.seconds, cost.cpu_seconds, round(cost.peak_mb)] for name, cost in costs.items()]
+    print_table(["5-gram estimation", "Seconds", "CPU seconds", "Peak MB"], rows)
+    return {name: Outcome(cost, f"{count_ngrams(arpa_files[name]):,} n-grams") for name, cost in costs.items()}
+
+
+def count_ngrams(arpa: Path) -> int:
+    with arpa.open("rb") as file:
+        return sum(map(int, re.findall(rb"ngram \d+=(\d+)", file.read(1000))))
 
 
 def blas_rate(threads: int) -> np.ndarray:

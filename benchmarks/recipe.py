@@ -10,7 +10,7 @@ from pathlib import Path
 
 import sacrebleu
 
-from harness import SMTFLOW, Cost, argument_parser, have, measure, plain_copy, print_table, total, work_folder
+from harness import SMTFLOW, Cost, Outcome, argument_parser, have, measure, plain_copy, print_table, total, work_folder
 
 CORPORA = {"multi30k": ("de", True), "tanaka": ("ja", False), "hansards": ("fr", False)}
 """The source language of each, and whether its text is raw."""
@@ -78,22 +78,27 @@ def run_moses(source: str, is_raw: bool, threads: int, folder: Path) -> tuple[Co
     return total(*(measure(command, cwd=folder) for command in commands)), folder / "moses.en"
 
 
+def compare(corpus: str, data: Path, threads: int) -> dict[str, Outcome]:
+    source, is_raw = CORPORA[corpus]
+    programs = {"smtflow": run_smtflow} | ({"Moses recipe": run_moses} if have(*PEERS) else {})
+    rows, outcomes = [], {}
+    with work_folder() as folder:
+        copy_corpus(data / corpus, source, folder)
+        references = [(folder / "raw.test.en").read_text().splitlines()]
+        for name, run in programs.items():
+            cost, output = run(source, is_raw, threads, folder)
+            bleu = sacrebleu.corpus_bleu(output.read_text().splitlines(), references, lowercase=True, force=True)
+            rows.append([name, f"{bleu.score:.2f}", cost.seconds, cost.cpu_seconds, round(cost.peak_mb)])
+            outcomes[name] = Outcome(cost, f"BLEU {bleu.score:.2f}")
+    print_table([f"Raw text to BLEU, {corpus}", "BLEU", "Seconds", "CPU seconds", "Peak MB"], rows)
+    return outcomes
+
+
 def main() -> None:
     parser = argument_parser(__doc__)
     parser.add_argument("--corpus", choices=list(CORPORA), default="multi30k")
     arguments = parser.parse_args()
-    source, is_raw = CORPORA[arguments.corpus]
-    programs = {"smtflow": run_smtflow} | ({"Moses recipe": run_moses} if have(*PEERS) else {})
-    rows = []
-    with work_folder() as folder:
-        copy_corpus(arguments.data / arguments.corpus, source, folder)
-        references = [(folder / "raw.test.en").read_text().splitlines()]
-        for name, run in programs.items():
-            cost, output = run(source, is_raw, arguments.threads, folder)
-            bleu = sacrebleu.corpus_bleu(output.read_text().splitlines(), references, lowercase=True, force=True)
-            rows.append([name, f"{bleu.score:.2f}", cost.seconds, cost.cpu_seconds, round(cost.peak_mb)])
-    header = [f"Raw text to BLEU, {arguments.corpus}", "BLEU", "Seconds", "CPU seconds", "Peak MB", "Times smtflow's"]
-    print_table(header, [[*row, row[2] / rows[0][2]] for row in rows])
+    compare(arguments.corpus, arguments.data, arguments.threads)
 
 
 if __name__ == "__main__":

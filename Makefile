@@ -4,6 +4,9 @@ OUTPUT ?= results/demo
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c envs/constraints.txt
 
+# Without bytecode files, each job of a run would compile the package again.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test test-slow lint format docs
 .DELETE_ON_ERROR:
 
@@ -23,8 +26,8 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 
 format: .venv/installed-dev
-	$(BIN)/ruff check --fix .
 	$(BIN)/ruff format .
+	$(BIN)/ruff check --fix .
 	$(BIN)/snakefmt Snakefile workflow
 
 docs: .venv/installed

@@ -16,7 +16,7 @@ from smtflow.tune.mira import fit_mira
 from smtflow.tune.pool import Pool, merged, pool_bleu
 from smtflow.tune.settings import TuneSettings
 
-_COLLAPSE = 1.0
+_SETBACK = 0.3
 """A round that loses more BLEU than this has not converged: its lists misled the weights, and need more hypotheses."""
 
 
@@ -55,7 +55,7 @@ def tune(
         # Either gain alone is too noisy to stop on.
         gained = score - max((record["bleu"] for record in rounds[:-1]), default=-np.inf)
         promised = 100 * (pool_bleu(pool, fitted) - pool_bleu(pool, weights))
-        if gained > -_COLLAPSE and max(gained, promised) < settings.min_gain:
+        if gained > -_SETBACK and max(gained, promised) < settings.min_gain:
             break
         weights = fitted
     best = max(rounds, key=lambda record: record["bleu"])

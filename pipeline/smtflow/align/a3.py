@@ -16,7 +16,6 @@ import numpy as np
 
 from smtflow.align.linker import links_of_columns
 from smtflow.align.links import MAX_POSITION, Links, concatenate_links
-from smtflow.align.table import slice_sentences
 from smtflow.core.bytetext import (
     FLOAT_BYTES,
     NEWLINE,
@@ -33,7 +32,7 @@ from smtflow.core.files import StrPath, open_output
 from smtflow.core.jit import inline_step, kernel, step
 from smtflow.core.ragged import offsets_of, row_numbers
 from smtflow.core.threads import chunk_ranges
-from smtflow.text.corpus import Bitext, Sentences
+from smtflow.text.corpus import Bitext, Sentences, slice_sentences
 from smtflow.text.reading import VERBATIM, read_lines
 from smtflow.text.vocabulary import Spellings, Vocabulary, write_word
 

@@ -14,14 +14,15 @@ from smtflow.align.linker import WORST_SCORE, Alignment, Linker, concatenate_ali
 from smtflow.align.links import Links
 from smtflow.align.separate import SeparateLinker
 from smtflow.align.settings import COUNTING_METHODS, AlignSettings
-from smtflow.align.table import PairTable, ranges_of_size, slice_sentences
+from smtflow.align.table import PairTable
 from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath
 from smtflow.core.progress import log
-from smtflow.core.ragged import offsets_of
+from smtflow.core.ragged import offsets_of, ranges_of_size
+from smtflow.core.records import Format
 from smtflow.core.settings import parse_settings
-from smtflow.core.storage import Format, load_arrays, save_arrays
-from smtflow.text.corpus import Bitext, Corpus
+from smtflow.core.storage import load_arrays, save_arrays
+from smtflow.text.corpus import Bitext, Corpus, slice_sentences
 from smtflow.text.vocabulary import Vocabulary
 
 FORMAT = Format("aligner", 1)

@@ -15,7 +15,6 @@ LANES = 16
 
 _FLOATS = ir.VectorType(ir.FloatType(), LANES)
 _INTEGERS = ir.VectorType(ir.IntType(32), LANES)
-_FLAGS = ir.VectorType(ir.IntType(1), LANES)
 _ALIGNMENT = 4
 _FAST = ("reassoc", "contract", "nsz")
 

@@ -8,7 +8,6 @@ Nothing is hashed: a word's sentences are visited together, with its row spread 
 """
 
 from collections.abc import Iterator
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -18,8 +17,8 @@ from smtflow.core.budget import DEFAULT_MEMORY_MB
 from smtflow.core.errors import SmtflowError
 from smtflow.core.intrinsics import prefetch
 from smtflow.core.jit import inline_step, kernel
-from smtflow.core.ragged import offsets_of
-from smtflow.text.corpus import Bitext, Sentences
+from smtflow.core.ragged import offsets_of, ranges_of_size
+from smtflow.text.corpus import Bitext, Sentences, slice_sentences
 
 _CHUNK_CELLS = 1 << 17
 _BLOCK_CELLS = 1 << 24
@@ -80,17 +79,6 @@ class PairTable:
             )
             for start, stop in ranges_of_size(offsets, _CHUNK_CELLS)
         ]
-
-
-def ranges_of_size(offsets: np.ndarray, size: int) -> list[tuple[int, int]]:
-    """`(first, end)` of ranges of whole rows that each hold about `size` values, and together all the rows."""
-    firsts = np.searchsorted(offsets, np.arange(size, offsets[-1], size))
-    return list(pairwise(sorted({0, *firsts.tolist(), len(offsets) - 1})))
-
-
-def slice_sentences(sentences: Sentences, first: int, end: int) -> Sentences:
-    offsets = sentences.offsets[first : end + 1]
-    return Sentences(sentences.ids[offsets[0] : offsets[-1]], offsets - offsets[0])
 
 
 def row_of_entries(rows: Rows) -> np.ndarray:

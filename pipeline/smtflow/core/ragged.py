@@ -1,5 +1,7 @@
 """Rows of unequal length as one flat array with offsets: row `i` is `values[offsets[i]:offsets[i + 1]]`."""
 
+from itertools import pairwise
+
 import numpy as np
 import numpy.typing as npt
 
@@ -22,3 +24,9 @@ def select_rows(offsets: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, np.n
     lengths = offsets[1:][rows] - offsets[:-1][rows]
     selected = offsets_of(lengths)
     return np.arange(selected[-1]) + np.repeat(offsets[:-1][rows] - selected[:-1], lengths), selected
+
+
+def ranges_of_size(offsets: np.ndarray, size: int) -> list[tuple[int, int]]:
+    """`(first, end)` of ranges of whole rows that each hold about `size` values, and together all the rows."""
+    firsts = np.searchsorted(offsets, np.arange(size, offsets[-1], size))
+    return list(pairwise(sorted({0, *firsts.tolist(), len(offsets) - 1})))

@@ -69,7 +69,7 @@ def save_arrays(
         for name, array in arrays.items():
             file.write(bytes(-file.tell() % _ALIGNMENT))
             start, checksum = file.tell(), 0
-            for block in _blocks_of(array):
+            for block in _byte_blocks(array):
                 file.write(block)
                 checksum = crc32(block, checksum)
             shape = [int(size) for size in array.shape]
@@ -145,7 +145,7 @@ def _bytes_of(array: np.ndarray) -> memoryview:
     return np.ascontiguousarray(array).reshape(-1).view(np.uint8).data
 
 
-def _blocks_of(array: np.ndarray | ArraySpool) -> Iterator[bytes | memoryview]:
+def _byte_blocks(array: np.ndarray | ArraySpool) -> Iterator[bytes | memoryview]:
     if isinstance(array, ArraySpool):
         with array.path.open("rb") as file:
             while block := file.read(_BLOCK_BYTES):

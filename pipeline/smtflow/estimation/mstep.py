@@ -7,11 +7,10 @@ With the ℓ0 prior (Vaswani, Huang and Chiang 2012), a row with expected counts
 F isn't convex, so both solvers descend from the row's present probabilities. Entries without a count get no mass.
 """
 
-from itertools import pairwise
-
 import numpy as np
 
 from smtflow.core.jit import kernel
+from smtflow.core.ragged import ranges_of_size
 from smtflow.core.threads import ordered_map
 from smtflow.estimation.gradient import descend_gradients
 from smtflow.estimation.settings import L0Settings
@@ -48,7 +47,7 @@ def maximize(
             solve(row_offsets, row_counts, estimates, float(prior.alpha), float(prior.beta), float(floor))
         probabilities[entries] = estimates
 
-    chunks = _row_chunks(offsets)
+    chunks = ranges_of_size(offsets, _CHUNK_ENTRIES)
     for _ in ordered_map(estimate, chunks, threads if len(chunks) > 1 else 1):
         pass
 
@@ -56,13 +55,6 @@ def maximize(
 def log_prior(probabilities: np.ndarray, prior: L0Settings | None) -> float:
     """What the prior adds to the log-likelihood in the objective that EM raises."""
     return 0.0 if prior is None else prior.alpha * float(np.exp(probabilities / -prior.beta).sum(dtype=np.float64))
-
-
-def _row_chunks(offsets: np.ndarray) -> list[tuple[int, int]]:
-    """Ranges of whole rows with about equal numbers of entries."""
-    firsts = np.searchsorted(offsets, np.arange(offsets[0], offsets[-1], _CHUNK_ENTRIES))
-    cuts = sorted({*firsts.tolist(), len(offsets) - 1})
-    return list(pairwise(cuts))
 
 
 @kernel

@@ -15,8 +15,9 @@ from smtflow.core.budget import DEFAULT_MEMORY_MB
 from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath, scratch_folder
 from smtflow.core.progress import log, progress
+from smtflow.core.records import Format
 from smtflow.core.sorting import RowSorter
-from smtflow.core.storage import ArraySpool, Format, load_arrays, save_arrays
+from smtflow.core.storage import ArraySpool, load_arrays, save_arrays
 from smtflow.core.threads import ordered_map
 from smtflow.grammar.batch import RuleBatch
 from smtflow.grammar.extraction.gaps import hiero_rows, phrase_rows

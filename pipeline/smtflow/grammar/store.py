@@ -10,7 +10,8 @@ import numpy as np
 from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath, scratch_folder
 from smtflow.core.mapped import blocks_of
-from smtflow.core.storage import ArraySpool, Format, Stored, are_within, is_stored, load_arrays, save_arrays
+from smtflow.core.records import Format
+from smtflow.core.storage import ArraySpool, Stored, are_within, is_stored, load_arrays, save_arrays
 from smtflow.grammar.batch import RuleBatch, sorted_by_source
 from smtflow.grammar.indexing import NODE_COLUMNS, Arrays, Indexer
 from smtflow.grammar.moses.reading import read_table

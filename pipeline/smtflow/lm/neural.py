@@ -9,7 +9,8 @@ import numpy as np
 
 from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath
-from smtflow.core.storage import Format, load_arrays, save_arrays
+from smtflow.core.records import Format
+from smtflow.core.storage import load_arrays, save_arrays
 from smtflow.core.threads import chunk_ranges
 from smtflow.lm.neural_query import CACHED_SCORE, ROWS_AT_ONCE, UNUSED, NeuralScorer
 from smtflow.lm.ngram import LanguageModel

@@ -15,7 +15,8 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from smtflow.core.progress import log, progress
-from smtflow.core.storage import Format, is_stored, load_arrays, save_arrays
+from smtflow.core.records import Format
+from smtflow.core.storage import is_stored, load_arrays, save_arrays
 from smtflow.core.threads import chunk_ranges, thread_count
 from smtflow.neural import nce
 from smtflow.neural.adam import Adam

@@ -22,6 +22,11 @@ class Sentences(NamedTuple):
     offsets: np.ndarray
 
 
+def slice_sentences(sentences: Sentences, first: int, end: int) -> Sentences:
+    offsets = sentences.offsets[first : end + 1]
+    return Sentences(sentences.ids[offsets[0] : offsets[-1]], offsets - offsets[0])
+
+
 @dataclass(frozen=True)
 class Corpus:
     sentences: Sentences

@@ -12,10 +12,9 @@ from smtflow.align.similarity.neighbours import Neighbours
 from smtflow.align.similarity.products import Sparse, Table, share_counts, smooth_rows
 from smtflow.align.similarity.settings import SimilaritySettings
 from smtflow.align.similarity.vectors import vector_neighbours
-from smtflow.align.table import ranges_of_size
 from smtflow.core.files import StrPath
 from smtflow.core.progress import log
-from smtflow.core.ragged import offsets_of, row_numbers
+from smtflow.core.ragged import offsets_of, ranges_of_size, row_numbers
 from smtflow.core.storage import is_stored
 from smtflow.core.threads import ordered_map
 from smtflow.estimation.settings import L0Settings

@@ -11,7 +11,8 @@ from smtflow.core.files import StrPath
 from smtflow.core.heap import heap_pop, heap_push, heap_replace_top
 from smtflow.core.jit import kernel
 from smtflow.core.progress import progress
-from smtflow.core.storage import Format, are_within, load_arrays, save_arrays
+from smtflow.core.records import Format
+from smtflow.core.storage import are_within, load_arrays, save_arrays
 from smtflow.core.threads import chunk_ranges, ordered_map
 from smtflow.text.vocabulary import UNKNOWN, Vocabulary
 

@@ -10,20 +10,19 @@ from typing import NamedTuple
 import numpy as np
 
 from smtflow.core.hashing import combine, find_or_add, mix, new_table
-from smtflow.core.intrinsics import wrapping_multiply
 from smtflow.core.jit import inline_step, kernel, step
+from smtflow.decode.digests import BASE, join_digests
 from smtflow.decode.hypergraph import Hypergraph, tail_leads
 
 NONE = -1
 _UNDECIDED = -2
 _ROOM_FOR_EACH, _USUAL_COUNT = 16, 10_000
-_DIGEST_BASE = 0x5851F42D4C957F2D
 
 DERIVATION = np.dtype(
     [
         ("score", np.float64),
-        ("digest", np.int64),  # its words as the digits of a number, which can be joined without reading them again
-        ("shift", np.int64),  # the base to the power of its length
+        ("digest", np.int64),  # of its words, as in digests.py
+        ("shift", np.int64),
         ("edge", np.int32),
         ("first", np.int32),  # the derivations of the edge's tails
         ("second", np.int32),
@@ -208,12 +207,12 @@ def _measure(graph: Hypergraph, derivations: np.ndarray, index: int) -> None:
     for position in range(start - leads, options.symbol_offsets[option + 1]):
         symbol = options.symbols[position] if position >= start else -1
         if symbol >= 0:
-            digest = wrapping_multiply(digest, _DIGEST_BASE) + mix(symbol + 1)
-            shift, length = wrapping_multiply(shift, _DIGEST_BASE), length + 1
+            digest, shift = join_digests(digest, shift, mix(symbol + 1), BASE)
+            length += 1
         else:
             part = derivations[derivation.first if symbol == -1 else derivation.second]
-            digest = wrapping_multiply(digest, part.shift) + part.digest
-            shift, length, size = wrapping_multiply(shift, part.shift), length + part.length, size + part.size
+            digest, shift = join_digests(digest, shift, part.digest, part.shift)
+            length, size = length + part.length, size + part.size
     derivation.digest, derivation.shift, derivation.length, derivation.size = digest, shift, length, size
 
 

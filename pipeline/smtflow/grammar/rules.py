@@ -20,6 +20,10 @@ LABEL_X, LABEL_S = 0, 1
 SOURCE_GAP_X, SOURCE_GAP_S = -2, -3
 """Gaps that a rule with that label fills. An unknown word's id, -1, is no symbol and so has no node."""
 
+ORIENTATIONS = 3
+MONOTONE, SWAP, DISCONTINUOUS = range(ORIENTATIONS)
+"""A rule has a reordering score for each: first towards the phrase before it, then towards the one after."""
+
 MAX_SYMBOLS = 255
 """The limit on each side of a rule."""
 LOWEST_SCORE = -100.0

@@ -8,21 +8,19 @@ network scores those words once, from left to right and with their whole context
 import numpy as np
 
 from smtflow.core.hashing import mix
-from smtflow.core.intrinsics import wrapping_multiply
 from smtflow.core.jit import step
 from smtflow.decode.beam import Beam, Items
 from smtflow.decode.chart.records import Chart, Model
+from smtflow.decode.digests import BASE, join_digests
 from smtflow.decode.neural_scoring import Neural
 from smtflow.lm import neural_query, query
 from smtflow.text.markers import BEGIN_WORD
 
 NEURAL_COLUMNS = 2
 _HISTORY = _DIGEST = -2
-"""The network's state in a glue cell; in an X cell, the words as the digits of a number."""
+"""The network's state in a glue cell; in an X cell, the digest of its words."""
 _SHIFT = -1
-"""That number's base to the power of its length, by which it is joined to another."""
 
-_BASE = 0x5851F42D4C957F2D
 _ITEM, _POSITION = range(2)
 
 
@@ -33,11 +31,11 @@ def note_words(model: Model, neural: Neural, items: Items, beam: Beam, index: in
     for position in range(model.symbol_offsets[candidate.option], model.symbol_offsets[candidate.option + 1]):
         symbol = model.symbols[0, position]
         if symbol >= 0:
-            part_digest, part_shift = mix(((neural.words[position] + 1) << 32) + symbol), _BASE
+            part_digest, part_shift = mix(((neural.words[position] + 1) << 32) + symbol), BASE
         else:
             state = items.states[candidate.first if symbol == -1 else candidate.second]
             part_digest, part_shift = state[_DIGEST], state[_SHIFT]
-        digest, shift = wrapping_multiply(digest, part_shift) + part_digest, wrapping_multiply(shift, part_shift)
+        digest, shift = join_digests(digest, shift, part_digest, part_shift)
     beam.states[index, _DIGEST], beam.states[index, _SHIFT] = digest, shift
 
 

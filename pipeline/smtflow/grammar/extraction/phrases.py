@@ -10,7 +10,7 @@ import numpy as np
 
 from smtflow.align.links import Links
 from smtflow.core.jit import inline_step, kernel, step
-from smtflow.grammar.extraction.records import DISCONTINUOUS, MONOTONE, ORIENTATIONS, SWAP
+from smtflow.grammar.rules import DISCONTINUOUS, MONOTONE, ORIENTATIONS, SWAP
 from smtflow.text.corpus import Bitext
 
 SOURCE_START, SOURCE_END, TARGET_START, TARGET_END, ORIENTATION = range(5)

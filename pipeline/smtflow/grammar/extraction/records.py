@@ -14,12 +14,10 @@ import numpy as np
 from smtflow.core.bitfields import COLUMN_BITS, columns_for, get_field
 from smtflow.core.jit import inline_step, step
 from smtflow.core.radix import compare_rows
-from smtflow.grammar.rules import SOURCE_GAP_X
+from smtflow.grammar.rules import ORIENTATIONS, SOURCE_GAP_X
 
 END, GAP, FIRST_WORD = 0, 1, 2
 ORIENTATION_BITS = 4
-ORIENTATIONS = 3
-MONOTONE, SWAP, DISCONTINUOUS = range(ORIENTATIONS)
 
 COUNT_UNIT = 720720 << 8
 """A count of one. As integers, fractional counts have the same sum in any order, and most divide this exactly."""

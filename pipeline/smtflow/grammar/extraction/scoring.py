@@ -16,7 +16,6 @@ from smtflow.grammar.batch import RuleBatch, empty_batch, first_rules_of
 from smtflow.grammar.extraction.records import (
     COUNT,
     COUNT_UNIT,
-    ORIENTATIONS,
     TARGET_COUNT,
     TARGET_RULES,
     Layout,
@@ -29,6 +28,7 @@ from smtflow.grammar.extraction.records import (
 )
 from smtflow.grammar.extraction.smoothing import COUNT_CLASSES, Discounts, count_class, smoothed
 from smtflow.grammar.lexical import Lexicon, lexical_weights
+from smtflow.grammar.rules import ORIENTATIONS
 
 SOURCE_GIVEN_TARGET, SOURCE_WEIGHT, TARGET_GIVEN_SOURCE, TARGET_WEIGHT = range(4)
 RARITIES, UNLINKED_WORDS = 4, 7

@@ -17,6 +17,7 @@ from smtflow.grammar.moses.writing import write_glue_grammar
 from smtflow.lm.neural import train_neural_lm
 from smtflow.lm.settings import NeuralLmSettings
 from smtflow.text.corpus import Corpus
+from translating import translated
 
 EXHAUSTIVE = SearchSettings(stack_size=20_000, pop_limit=20_000, beam_threshold=0, table_limit=0, max_chart_span=4)
 SWAP = [(["a"], ["x"], 1), (["b"], ["y", "z"], 1), ([0, "of", 1], [1, "'s", 0], 1)]
@@ -150,16 +151,16 @@ def test_links_follow_words_through_gaps_and_glue(tmp_path):
 
 def test_unknown_words_and_markers_pass_through_or_are_dropped(tmp_path):
     lines = ["", "<s> a </s> 4x", "of"]
-    assert list(load_decoder(system(tmp_path, SWAP)[0]).translate(lines)) == ["", "<s> x </s> 4x", "of"]
+    assert translated(load_decoder(system(tmp_path, SWAP)[0]), lines) == ["", "<s> x </s> 4x", "of"]
     dropping = load_decoder(system(tmp_path, SWAP, SearchSettings(drop_unknown=True))[0])
-    assert list(dropping.translate(lines)) == ["", "x 4x", ""]
+    assert translated(dropping, lines) == ["", "x 4x", ""]
 
 
 def test_a_long_sentence_has_proportionally_many_matches(tmp_path):
     decoder = load_decoder(system(tmp_path, SWAP)[0])
     short, long = decoder.prepare(["a of b " * 200, "a of b " * 400]).batch.sentences
     assert len(long.matches) < 2.05 * len(short.matches)
-    assert list(decoder.translate(["a of b " * 400])) == [" ".join(["y z 's x"] * 400)]
+    assert translated(decoder, ["a of b " * 400]) == [" ".join(["y z 's x"] * 400)]
     with pytest.raises(InputError, match="line 2: longer than the limit of 2,000 words"):
         decoder.prepare(["a", "a " * 2001])
 

@@ -11,6 +11,7 @@ from smtflow.decode.ini.writing import write_config
 from smtflow.decode.loading import load_decoder
 from smtflow.decode.nbest import link_lines, read_nbest
 from tiny_phrases import write_system
+from translating import translated
 
 SENTENCES = ["a b c", "", "c q a"]
 INPUT = "".join(f"{sentence}\n" for sentence in SENTENCES)
@@ -41,7 +42,7 @@ def test_mosess_flags_and_files(smtflow, ini, tmp_path):
 
 def test_the_launcher_answers_each_line_of_a_pipe(smtflow, ini, tmp_path):
     smtflow("compat", tmp_path / "bin")
-    expected = list(load_decoder(ini).translate(SENTENCES))
+    expected = translated(load_decoder(ini), SENTENCES)
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
     with subprocess.Popen([tmp_path / "bin/moses", "-f", ini], text=True, **pipes) as process:
         for sentence, translation in zip(SENTENCES, expected, strict=True):
@@ -81,13 +82,13 @@ def test_an_exported_system_works_after_being_moved(ini, tmp_path):
     (tmp_path / "other").mkdir()
     namesake = shutil.move(ini.parent / "3gram", tmp_path / "other/phrases")
     features = tuple(replace(each, path=namesake) if each.kind == "KENLM" else each for each in config.features)
-    expected = list(load_decoder(replace(config, features=features)).translate(SENTENCES))
+    expected = translated(load_decoder(replace(config, features=features)), SENTENCES)
     write_config(replace(config, features=features, moses="/not/on/that/machine"), ini)
     export_system(ini, tmp_path / "packed/moses.ini")
     shutil.rmtree(ini.parent)
     shutil.rmtree(tmp_path / "other")
     moved = shutil.move(tmp_path / "packed", tmp_path / "moved")
-    assert list(load_decoder(moved / "moses.ini").translate(SENTENCES)) == expected
+    assert translated(load_decoder(moved / "moses.ini"), SENTENCES) == expected
 
 
 @pytest.mark.slow
@@ -109,4 +110,4 @@ def test_mert_moses_completes_with_the_launcher(smtflow, shared, peer, tmp_path)
     assert result.returncode == 0, result.stderr[-2000:]
     tuned = load_decoder(tmp_path / "tune/moses.ini")
     assert tuned.weights.tolist() != read_config(tmp_path / "moses.ini").layout.weights.tolist()
-    assert len(list(tuned.translate(dev[0].read_text("utf-8").splitlines()))) == 100
+    assert len(translated(tuned, dev[0].read_text("utf-8").splitlines())) == 100

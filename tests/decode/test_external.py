@@ -18,6 +18,7 @@ from smtflow.lm.estimation import estimate_lm
 from smtflow.lm.settings import LmSettings
 from smtflow.text.corpus import read_bitext
 from tiny_phrases import write_system
+from translating import translated
 
 
 def script(path, body):
@@ -63,7 +64,7 @@ def test_a_round_trip_through_a_program_with_mosess_flags(tmp_path):
 def test_a_failing_program_is_reported(tmp_path, body, message):
     decoder = load_decoder(write_system(tmp_path, moses=script(tmp_path / "moses", body)))
     with pytest.raises(SmtflowError, match=message):
-        list(decoder.translate(["a"]))
+        translated(decoder, ["a"])
 
 
 @pytest.mark.parametrize("grammar", ["phrase", "hiero"])

@@ -13,6 +13,7 @@ from smtflow.lm.ngram import load_lm
 from smtflow.lm.settings import NeuralLmSettings
 from smtflow.text.corpus import Corpus
 from tiny_phrases import NO_PRUNING, SOURCE_WORDS, every_derivation, random_table, random_text, write_system
+from translating import translated
 
 
 def random_sentences(seed, count, length):
@@ -98,7 +99,7 @@ def test_pruned_search_scores_what_it_lists_whatever_the_batch_and_threads(tmp_p
     decoder, sentences = load_decoder(config), [line.replace("d", "a") for line in random_sentences(1, 50, 12)]
     lists = decoder.search(decoder.prepare(sentences), nbest=10, threads=2)
     assert lists.scores == pytest.approx(lists.features @ decoder.weights, abs=1e-3)
-    assert list(decoder.translate(sentences, threads=1)) == lists.best().texts()
+    assert translated(decoder, sentences, threads=1) == lists.best().texts()
     alone = [decoder.search(decoder.prepare([sentence]), nbest=10, threads=1).scores for sentence in sentences]
     assert np.concatenate(alone).tolist() == lists.scores.tolist()
 
@@ -136,10 +137,10 @@ def test_a_long_sentence_is_covered_once(tmp_path, distortion_limit):
 
 def test_odd_input(tmp_path):
     decoder = load_decoder(write_system(tmp_path))
-    assert list(decoder.translate(["", " \t", "<s> | [x] </s> é"])) == ["", "", "<s> | [x] </s> é"]
+    assert translated(decoder, ["", " \t", "<s> | [x] </s> é"]) == ["", "", "<s> | [x] </s> é"]
     assert len(decoder.search(decoder.prepare([]), nbest=5, links=True)) == 0
     with pytest.raises(InputError, match="line 2: longer than the limit of 10,000 words"):
-        list(decoder.translate(["a", "a " * 10_001]))
+        translated(decoder, ["a", "a " * 10_001])
 
 
 @pytest.mark.parametrize("algorithm", ["cube", "stack"])

@@ -9,7 +9,7 @@ from smtflow.lm.arpa_writing import write_arpa
 from smtflow.lm.estimation import estimate_lm
 from smtflow.lm.fragments import CLOSED, EMPTY, append_fragment, append_word
 from smtflow.lm.ngram import load_lm
-from smtflow.lm.query import NO_CONTEXT, score_words
+from smtflow.lm.query import NO_CONTEXT, score_word
 from smtflow.lm.settings import LmSettings
 from smtflow.text.markers import END_WORD
 
@@ -49,7 +49,10 @@ def joined(tables, left, right, next_left, next_right):
 
 @kernel
 def state_after(tables, words):
-    return score_words(tables, NO_CONTEXT, words, 0, len(words))[1]
+    state = NO_CONTEXT
+    for word in words:
+        state = score_word(tables, state, word)[1]
+    return state
 
 
 def bracketed(tables, words, random):

@@ -4,6 +4,7 @@ import pytest
 import sacrebleu
 
 from smtflow.decode.loading import load_decoder
+from translating import translated
 
 # The second score picks the right translations, but starts with no weight.
 INI = """[feature]
@@ -35,7 +36,7 @@ def folder(tmp_path):
 def test_the_written_configuration_translates_as_the_history_says(smtflow, folder):
     smtflow("tune", "dev", "--ref", "ref", "-f", "moses.ini", "-o", "out/tuned.ini", "--history", "history", cwd=folder)
     history = json.loads((folder / "history").read_text())
-    output = list(load_decoder(folder / "out/tuned.ini").translate(SOURCES))
+    output = translated(load_decoder(folder / "out/tuned.ini"), SOURCES)
     score = sacrebleu.corpus_bleu(output, [[line.upper() for line in SOURCES]]).score
     assert history["rounds"][0]["bleu"] == 0
     assert history["rounds"][history["best_round"]]["bleu"] == pytest.approx(score) == 100

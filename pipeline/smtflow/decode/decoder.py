@@ -59,11 +59,6 @@ class Decoder(ABC):
     ) -> NBestLists:
         """The best translations of prepared sentences. Searches of one batch all give words the same ids."""
 
-    def translate(self, sentences: Iterable[str], threads: int | None = None) -> Iterator[str]:
-        """The best translation of each of any number of sentences."""
-        for prepared in self.batches(sentences, threads):
-            yield from self.search(prepared, threads=threads).texts()
-
     def batches(
         self, sentences: Iterable[str], threads: int | None = None, path: StrPath | None = None, first_line: int = 1
     ) -> Iterator[Any]:

@@ -11,7 +11,7 @@ from smtflow.text.corpus import Sentences
 from smtflow.text.vocabulary import Vocabulary
 
 if TYPE_CHECKING:
-    from smtflow.decode.neural import NeuralFeature
+    from smtflow.decode.neural_feature import NeuralFeature
 
 
 class LanguageModels:
@@ -53,7 +53,7 @@ class LanguageModels:
 def _load_neural(config: DecoderConfig) -> "NeuralFeature | None":
     if not (features := config.of_kind(kinds.NEURAL_LM)):
         return None
-    from smtflow.decode.neural import NeuralFeature
+    from smtflow.decode.neural_feature import NeuralFeature
 
     return NeuralFeature(features[0])
 

@@ -11,7 +11,7 @@ from smtflow.decode.config import DecoderConfig, reranked_count
 from smtflow.decode.decoder import Decoder
 from smtflow.decode.features import Feature
 from smtflow.decode.nbest import NBestLists
-from smtflow.decode.neural import NeuralFeature
+from smtflow.decode.neural_feature import NeuralFeature
 from smtflow.text.corpus import Corpus, Sentences
 
 _HYPOTHESES_A_CHUNK = 1 << 14

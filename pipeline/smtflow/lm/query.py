@@ -12,11 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smtflow.core.jit import inline_step, kernel, step
+from smtflow.core.jit import inline_step, kernel
 from smtflow.text.corpus import Sentences
-from smtflow.text.markers import BEGIN_WORD as BEGIN_WORD
-from smtflow.text.markers import END_WORD as END_WORD
-from smtflow.text.markers import UNKNOWN_WORD as UNKNOWN_WORD
+from smtflow.text.markers import END_WORD
 
 NO_CONTEXT = 0
 """The state from which to score words whose left context isn't known yet."""
@@ -73,16 +71,6 @@ def score_word(tables: NgramTables, state: int, word: int) -> tuple[np.float32, 
         state = context.shorter
     arc = tables.arcs[np.uint64(word)]
     return backoff + arc.score, arc.next_state + 0
-
-
-@step
-def score_words(tables: NgramTables, state: int, words: np.ndarray, start: int, end: int) -> tuple[float, int]:
-    """`score_word` over `words[start:end]`."""
-    total = 0.0
-    for position in range(start, end):
-        score, state = score_word(tables, state, words[position])
-        total += float(score)
-    return total, state
 
 
 @kernel

@@ -9,7 +9,8 @@ from smtflow.decode.hypergraph import NO_TAIL, add_edge
 from smtflow.decode.neural_scoring import Neural
 from smtflow.decode.phrase.records import DISCONTINUOUS, MONOTONE, NONE, SWAP, Limits, Model, Workspace
 from smtflow.lm.neural_query import next_state
-from smtflow.lm.query import END_WORD, score_word
+from smtflow.lm.query import score_word
+from smtflow.text.markers import END_WORD
 
 
 @inline_step

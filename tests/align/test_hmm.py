@@ -13,8 +13,9 @@ from smtflow.align import table as table_module
 from smtflow.align.aligning import train_aligner
 from smtflow.align.hmm import HmmModel
 from smtflow.align.model import Batch, Sides
+from smtflow.align.rows import row_of_entries
 from smtflow.align.settings import AlignSettings
-from smtflow.align.table import PairTable, row_of_entries
+from smtflow.align.table import PairTable
 from smtflow.align.trellis import forward_backward, viterbi
 from smtflow.core.ragged import offsets_of
 from smtflow.text.corpus import Sentences

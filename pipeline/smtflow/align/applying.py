@@ -9,8 +9,8 @@ import numpy as np
 from smtflow.align.aligner import TrainedAligner
 from smtflow.align.lexicon import PairValues
 from smtflow.align.links import Links, format_links
+from smtflow.align.rows import row_of_entries
 from smtflow.align.settings import Direction, oriented
-from smtflow.align.table import row_of_entries
 from smtflow.core.files import StrPath, open_output
 from smtflow.core.progress import progress
 from smtflow.core.threads import chunk_ranges

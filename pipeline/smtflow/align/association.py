@@ -19,9 +19,10 @@ from smtflow.align.ibm1 import best_columns
 from smtflow.align.lexicon import PairValues, stored_array
 from smtflow.align.linker import WORST_SCORE, Alignment, links_of_columns, vocabularies_of
 from smtflow.align.model import MIN_PROBABILITY
+from smtflow.align.rows import row_of_entries, transposed
 from smtflow.align.settings import DIRECTIONS, AlignSettings, Direction, oriented
 from smtflow.align.symmetrize import symmetrize
-from smtflow.align.table import Chunk, PairTable, row_of_entries, transposed
+from smtflow.align.table import Chunk, PairTable
 from smtflow.core.heap import heap_pop, heap_push
 from smtflow.core.jit import inline_step, kernel
 from smtflow.core.ragged import row_numbers

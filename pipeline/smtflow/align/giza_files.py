@@ -16,7 +16,8 @@ from typing import NamedTuple
 import numpy as np
 
 from smtflow.align.lexicon import PairValues
-from smtflow.align.table import distinct_pairs, row_of_entries
+from smtflow.align.rows import row_of_entries
+from smtflow.align.table import distinct_pairs
 from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath, open_output, write_text
 from smtflow.core.threads import chunk_ranges

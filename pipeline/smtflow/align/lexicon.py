@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from smtflow.align.model import MIN_PROBABILITY, Rows
-from smtflow.align.table import look_up
+from smtflow.align.rows import look_up
 from smtflow.core.storage import Stored, are_offsets, are_within
 from smtflow.estimation.mstep import maximize
 from smtflow.estimation.settings import L0Settings

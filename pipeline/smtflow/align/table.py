@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from smtflow.align.model import Rows
+from smtflow.align.rows import row_of_entries, transposed
 from smtflow.core.budget import DEFAULT_MEMORY_MB
-from smtflow.core.errors import SmtflowError
 from smtflow.core.intrinsics import prefetch
 from smtflow.core.jit import inline_step, kernel
 from smtflow.core.ragged import offsets_of, ranges_of_size
@@ -81,10 +81,6 @@ class PairTable:
         ]
 
 
-def row_of_entries(rows: Rows) -> np.ndarray:
-    return np.repeat(np.arange(len(rows.offsets) - 1, dtype=np.int32), np.diff(rows.offsets))
-
-
 def distinct_pairs(source: Sentences, target: Sentences, source_words: int, target_words: int) -> Rows:
     """For each source word, the target words that share a sentence pair with it."""
     occurrences, _ = transposed(Rows(target.offsets, target.ids), target_words)
@@ -99,37 +95,6 @@ def find_slots(by_source: Rows, source: Sentences, target: Sentences, target_wor
     slots = np.empty(row_starts[-1], np.int32)
     _fill_slots(by_source, occurrences, row_starts[tokens], target, np.empty(target_words, np.int32), slots)
     return slots
-
-
-def transposed(rows: Rows, columns: int) -> tuple[Rows, np.ndarray]:
-    """For each column, the rows that hold it, ascending; and where in `rows` each of these entries came from."""
-    if len(rows.words) > np.iinfo(np.int32).max:
-        raise SmtflowError("over 2³¹ words or word pairs; train on a sample with --save, and align all with --model")
-    result = Rows(np.zeros(columns + 1, np.int64), np.empty(len(rows.words), np.int32))
-    origins = np.empty(len(rows.words), np.int32)
-    _transpose(rows, result, origins)
-    return result, origins
-
-
-def look_up(rows: Rows, values: np.ndarray, row_words: np.ndarray, words: np.ndarray) -> np.ndarray:
-    """The `float32` value of each `(row_words[n], words[n])`; 0 if there is no such entry or a word is negative."""
-    found = np.zeros(len(words), np.float32)
-    _look_up(rows, values, row_words, words, found)
-    return found
-
-
-@kernel
-def _transpose(rows: Rows, result: Rows, origins: np.ndarray) -> None:
-    ends = result.offsets
-    for entry in range(len(rows.words)):
-        ends[rows.words[entry]] += 1
-    for column in range(1, len(ends)):
-        ends[column] += ends[column - 1]
-    # Filling from the back turns each end into its row's start.
-    for row in range(len(rows.offsets) - 2, -1, -1):
-        for entry in range(rows.offsets[row + 1] - 1, rows.offsets[row] - 1, -1):
-            place = ends[rows.words[entry]] - 1
-            ends[rows.words[entry]], result.words[place], origins[place] = place, row, entry
 
 
 @inline_step
@@ -187,23 +152,3 @@ def _fill_slots(
             row = slots[row_starts[occurrence] :]
             for position in range(len(partners)):
                 row[position] = slot_of[np.uint32(partners[position])]
-
-
-@inline_step
-def entry_of(rows: Rows, row: int, word: int) -> int:
-    """The place of `word` in `row`, or -1."""
-    low = rows.offsets[row]
-    size = rows.offsets[row + 1] - low
-    while size > 1:
-        half = size >> 1
-        low += half * (rows.words[np.uint64(low + half)] <= word)
-        size -= half
-    return low if size == 1 and rows.words[low] == word else -1
-
-
-@kernel
-def _look_up(rows: Rows, values: np.ndarray, row_words: np.ndarray, words: np.ndarray, found: np.ndarray) -> None:
-    for pair in range(len(words)):
-        entry = entry_of(rows, row_words[pair], words[pair]) if row_words[pair] >= 0 else -1
-        if entry >= 0:
-            found[pair] = values[entry]

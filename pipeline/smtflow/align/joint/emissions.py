@@ -21,8 +21,9 @@ from smtflow.align.joint.spelling import SIGNATURE_WORDS
 from smtflow.align.lanes import LANES, larger, load, splat, store
 from smtflow.align.lexicon import PairValues
 from smtflow.align.model import Batch, Rows
+from smtflow.align.rows import entry_of
 from smtflow.align.settings import MAX_LENGTH
-from smtflow.align.table import Chunk, entry_of
+from smtflow.align.table import Chunk
 from smtflow.core.intrinsics import count_ones
 from smtflow.core.jit import inline_step, kernel, step
 

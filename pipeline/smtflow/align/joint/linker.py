@@ -15,9 +15,10 @@ from smtflow.align.lexicon import PairValues, stored_array
 from smtflow.align.linker import Alignment, links_of_columns
 from smtflow.align.links import Links
 from smtflow.align.model import Batch, Rows
+from smtflow.align.rows import row_of_entries, transposed
 from smtflow.align.settings import AlignSettings, Direction
 from smtflow.align.symmetrize import symmetrize
-from smtflow.align.table import Chunk, PairTable, row_of_entries, transposed
+from smtflow.align.table import Chunk, PairTable
 from smtflow.align.trellis import Jumps, forward_backward
 from smtflow.core.storage import Stored
 from smtflow.core.threads import ordered_map

@@ -25,8 +25,8 @@ from smtflow.align.aligning import align_bitext
 from smtflow.align.applying import write_translations
 from smtflow.align.lexicon import PairValues
 from smtflow.align.links import Links, format_links, write_links
+from smtflow.align.rows import row_of_entries
 from smtflow.align.settings import AlignSettings, Direction
-from smtflow.align.table import row_of_entries
 from smtflow.core.errors import InputError
 from smtflow.text.corpus import Bitext, Corpus, read_bitext
 from smtflow.text.pairs import read_pairs

@@ -87,6 +87,17 @@ def test_an_index_out_of_range_is_refused_on_opening(folder, name):
         load_rules(folder / "damaged")
 
 
+@pytest.mark.parametrize(("side", "position"), [(0, 2), (0, 255), (1, 1), (1, 255)])
+def test_a_link_outside_its_rule_is_refused_on_opening(folder, side, position):
+    store = store_of([(["a", "b"], ["x", "y"], [(0, 0), (1, 1)])], folder)
+    arrays = {name: np.array(array) for name, array in store.to_arrays().items()}
+    one_word_rule = np.diff(arrays["target_offsets"]).argmin()
+    arrays["links"][arrays["pattern_offsets"][arrays["link_patterns"][one_word_rule]], side] = position
+    save_arrays(folder / "damaged", STORE_FORMAT, arrays)
+    with pytest.raises(InputError, match="'links' is out of range"):
+        load_rules(folder / "damaged")
+
+
 def test_a_store_takes_no_reordering_but_its_own(folder):
     tables = write_moses_tables(store_of(random_corpus(1), folder), folder)
     assert load_rules(folder / "rules", folder / "rules").reordering_count == 6

@@ -8,6 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from smtflow.core.errors import InputError
+from smtflow.core.storage import load_arrays, save_arrays
+from smtflow.grammar.store import STORE_FORMAT
 from smtflow.grammar.tree.store import load_tree_grammar
 from smtflow.lm.ngram import load_lm
 from smtflow.text.corpus import Sentences
@@ -183,3 +185,13 @@ def test_markov_distributions_sum_to_one_and_equal_the_definition(tmp_path, orde
         assert probabilities.sum() == pytest.approx(1, abs=1e-5)
         expected = [plain.probability(rule, history[1 - order :]) for rule in plain.rules]
         assert probabilities == pytest.approx(expected, rel=1e-4)
+
+
+@pytest.mark.parametrize("owner", [1, 2, 255], ids=["a gap", "itself", "outside the rule"])
+def test_a_part_under_no_minimal_rule_is_refused_on_opening(tmp_path, owner):
+    grammar, _ = build(tmp_path, [BUSH], tree_rules="minimal")
+    arrays = load_arrays(tmp_path / "rules", STORE_FORMAT).arrays
+    arrays["tree.owners"][grammar.part_offsets[stored_rules(grammar)[R1]] + 2] = owner
+    save_arrays(tmp_path / "damaged", STORE_FORMAT, arrays)
+    with pytest.raises(InputError, match="no minimal rule above it"):
+        load_tree_grammar(tmp_path / "damaged")

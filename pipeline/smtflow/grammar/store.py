@@ -10,6 +10,7 @@ import numpy as np
 from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath, scratch_folder
 from smtflow.core.mapped import blocks_of
+from smtflow.core.ragged import row_numbers
 from smtflow.core.records import Format
 from smtflow.core.storage import ArraySpool, Stored, are_within, is_stored, load_arrays, save_arrays
 from smtflow.grammar.batch import RuleBatch, sorted_by_source
@@ -164,3 +165,22 @@ def _check(store: RuleStore, stored: Stored) -> None:
         stored.require(rises and offsets[0] == first and offsets[-1] == last, f"'{name}' are wrong")
     for firsts, counts in zip(blocks_of(rules.first_rules), blocks_of(rules.rule_counts), strict=True):
         stored.require(firsts.min() >= 0 and (firsts + counts).max() <= len(store), "'first_rules' is out of range")
+    stored.require(_links_fit(rules), "'links' is out of range")
+
+
+def _links_fit(rules: Rules) -> bool:
+    """Whether each link ends inside its rule's target side, which it indexes, and starts inside the longest source."""
+    if rules.links.shape[1:] != (2,) or not are_within(rules.links[:, 0], 0, _depth(rules)):
+        return False
+    least_lengths = np.zeros(len(rules.pattern_offsets) - 1, np.int16)
+    np.maximum.at(least_lengths, row_numbers(rules.pattern_offsets), rules.links[:, 1].astype(np.int16) + 1)
+    blocks = zip(blocks_of(rules.link_patterns), blocks_of(rules.target_offsets, overlap=1), strict=False)
+    return all(np.all(least_lengths.take(patterns) <= np.diff(offsets)) for patterns, offsets in blocks)
+
+
+def _depth(rules: Rules) -> int:
+    """The levels of the trie under its root."""
+    depth, level_end = 0, 1
+    while level_end < len(rules.node_symbols) and depth < MAX_SYMBOLS:
+        depth, level_end = depth + 1, rules.child_offsets[level_end]
+    return depth

@@ -7,6 +7,7 @@ import numpy as np
 
 from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath
+from smtflow.core.jit import kernel
 from smtflow.core.storage import ArraySpool, are_offsets, are_within, load_arrays
 from smtflow.grammar.store import STORE_FORMAT, RuleStore
 from smtflow.grammar.tree.fragments import GAP_PART
@@ -59,4 +60,19 @@ def load_tree_grammar(path: StrPath) -> TreeGrammar:
     stored.require(len(offsets) == len(store) + 1 and are_offsets(offsets, len(parts)), "its parts are out of place")
     stored.require(len(owners) == len(parts) and len(label_scores) == len(names), "its parts' arrays differ in length")
     stored.require(are_within(parts, GAP_PART, len(names)), "a part is no minimal rule")
+    stored.require(_parts_form_trees(offsets, parts, owners), "a part has no minimal rule above it")
     return TreeGrammar(store, _BINARIZATIONS[binarization[0]], names, offsets, parts, owners, label_scores)
+
+
+@kernel
+def _parts_form_trees(offsets: np.ndarray, parts: np.ndarray, owners: np.ndarray) -> bool:
+    """Whether each rule starts with a minimal rule, and each later part is under an earlier one."""
+    for rule in range(len(offsets) - 1):
+        first, end = offsets[rule], offsets[rule + 1]
+        if first == end or parts[first] == GAP_PART:
+            return False
+        for part in range(first + 1, end):
+            owner = first + owners[part]
+            if owner >= part or parts[owner] == GAP_PART:
+                return False
+    return True

@@ -42,11 +42,12 @@ def test_output_closed_early_is_not_a_failed_run():
     assert (process.returncode, messages) == (128 + signal.SIGPIPE, b"")
 
 
-def test_ctrl_c_while_importing_is_quiet():
-    program = """
+@pytest.mark.parametrize("module", ["smtflow", "smtflow.cli.launchers"])
+def test_ctrl_c_while_importing_is_quiet(module):
+    program = f"""
 import runpy, signal, sys
 sys.addaudithook(lambda event, found: event == "import" and found[0] == "typer" and signal.raise_signal(signal.SIGINT))
-runpy.run_module("smtflow", run_name="__main__")
+runpy.run_module("{module}", run_name="__main__")
 """
     with started("-c", program) as process:
         assert process.communicate() == (b"", b"")

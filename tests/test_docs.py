@@ -1,0 +1,199 @@
+"""What the manual shows must work.
+
+A page's `sh` and `python` blocks run in order in one folder, which holds small files under the names that they use.
+A command that needs a peer, a cluster or real data stands in an indented block, and only its flags are checked.
+"""
+
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+from itertools import takewhile
+from urllib.parse import unquote
+
+import pytest
+import typer.main
+
+from experiments import DEMO, ROOT
+from smtflow.cli.main import build_app
+from smtflow.decode.ini.parameters import parse_flags
+from smtflow.experiment.configuration import load_configuration
+from smtflow.experiment.document import read_document
+from smtflow.experiment.settings import Experiment
+
+MANUAL = sorted(ROOT.glob("docs/*.md"))
+PAGES = [ROOT / "README.md", *ROOT.glob("config/*.md"), *MANUAL]
+NEED_REAL_DATA = {"benchmarks.md", "results.md"}
+SLOW = {"alignment-models.md", "experiments.md"}
+
+FENCED = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+COMMANDS = typer.main.get_command(build_app())
+
+
+def blocks_of(page, *languages):
+    return [(language, code) for language, code in FENCED.findall(page.read_text("utf-8")) if language in languages]
+
+
+def prose_of(page):
+    return FENCED.sub("", page.read_text("utf-8"))
+
+
+def each(pages, slow=()):
+    cases = [
+        pytest.param(page, id=str(page.relative_to(ROOT)), marks=[pytest.mark.slow] * (page.name in slow))
+        for page in pages
+    ]
+    return pytest.mark.parametrize("page", cases)
+
+
+def demo_lines(name, count):
+    return (DEMO / name).read_text().splitlines()[:count]
+
+
+def as_tree(sentence):
+    first, *others = (f"(W {word})" for word in sentence.split())
+    return f"(S {first} (VP {' '.join(others)}))"
+
+
+def as_conllu(sentence):
+    """Words have one or two possible tags, by their length and place."""
+    return "".join(
+        f"{place}\t{word}\t_\t{('NOUN', 'VERB')[len(word) % 2]}\tT{len(word) + place % 2}\t_\t{place - 1}\tdep\t_\t_\n"
+        for place, word in enumerate(sentence.split(), 1)
+    )
+
+
+def small_files():
+    """The lines of each file that a page may expect its reader to have."""
+    files = {}
+    for names, part, count in (("corpus train more", "train", 200), ("dev", "dev", 10), ("test new", "test", 10)):
+        source, target = demo_lines(f"{part}.src", count), demo_lines(f"{part}.trg", count)
+        for name in names.split():
+            files |= {f"{name}.{language}": source for language in ("de", "fr", "ja")}
+            files[f"{name}.en"] = target
+            files[f"{name}.parses"] = [as_tree(sentence) for sentence in target]
+            files[f"{name}.conllu"] = [as_conllu(sentence) for sentence in target]
+    for names, lines in (
+        ("train.links forward.links reverse.links gold.txt", demo_lines("true.links", 200)),
+        ("ref.en ref0.en ref1.en baseline.en base.1 base.2 base.3 new.1 new.2 new.3 text.txt", files["test.en"]),
+        ("treebank.conllu", files["train.conllu"]),
+    ):
+        files |= dict.fromkeys(names.split(), lines)
+    return files
+
+
+@pytest.fixture(scope="module")
+def stock(tmp_path_factory, smtflow):
+    folder = tmp_path_factory.mktemp("stock")
+    for name, lines in small_files().items():
+        (folder / name).write_text("".join(f"{line}\n" for line in lines))
+    smtflow("lm", "train.en", "-o", "lm.arpa", cwd=folder)
+    smtflow("extract", "train.de", "train.en", "train.links", "--lm", "lm.arpa", "-o", ".", "--moses", cwd=folder)
+    return folder
+
+
+@pytest.fixture(scope="module")
+def environment(tmp_path_factory):
+    """With a `smtflow` on PATH that is the one under test."""
+    program = tmp_path_factory.mktemp("bin") / "smtflow"
+    program.write_text(f'#!/bin/sh\nexec {shlex.quote(sys.executable)} -m smtflow "$@"\n')
+    program.chmod(0o755)
+    return os.environ | {"PATH": f"{program.parent}{os.pathsep}{os.environ['PATH']}"}
+
+
+def lay_out(folder, stock, words):
+    """Copy what the words name, and the corpora of a new experiment. A `moses.ini` points into the stock."""
+    names = set(words)
+    if "mine/config.yaml" in names:
+        names |= {f"mine/{part}.{language}" for part in ("train", "dev", "test") for language in ("de", "en")}
+    for name in names:
+        if (original := stock / name.removeprefix("mine/")).is_file():
+            (folder / name).parent.mkdir(exist_ok=True)
+            shutil.copy(original, folder / name)
+
+
+@each([page for page in MANUAL if blocks_of(page, "sh", "python") and page.name not in NEED_REAL_DATA], SLOW)
+def test_the_examples_run(page, stock, environment, tmp_path):
+    blocks = blocks_of(page, "sh", "python")
+    lay_out(tmp_path, stock, (word for _, code in blocks for word in re.findall(r"\w[\w./-]*", code)))
+    for language, code in blocks:
+        interpreter = ["bash", "-euxo", "pipefail"] if language == "sh" else [sys.executable]
+        result = subprocess.run(
+            [*interpreter, "-c", code], cwd=tmp_path, env=environment, input="", capture_output=True, encoding="utf-8"
+        )
+        assert result.returncode == 0, result.stderr
+        assert "Traceback" not in result.stderr
+    assert [path.name for path in tmp_path.iterdir() if path.is_file() and not path.read_bytes().strip()] == []
+
+
+@each([page for page in PAGES if blocks_of(page, "python")])
+def test_python_examples_import_nothing_internal(page):
+    for _, code in blocks_of(page, "python"):
+        assert not re.search(r"(from|import) smtflow\.", code)
+
+
+@each([page for page in PAGES if blocks_of(page, "yaml")])
+def test_the_settings_are_valid(page, tmp_path):
+    least = tmp_path / "least.yaml"
+    least.write_text("{source: de, target: en, data: {train: {source: train.de, target: train.en}}}")
+    for _, code in blocks_of(page, "yaml"):
+        (tmp_path / "fragment.yaml").write_text(code, encoding="utf-8")
+        settings = read_document(tmp_path / "fragment.yaml").values
+        is_of_a_system = settings.keys().isdisjoint(Experiment.model_fields)
+        load_configuration(least, {"defaults": settings} if is_of_a_system else settings)
+
+
+def commands_in(text):
+    """The arguments of each call of `smtflow` in a block or between backticks, without those for Snakemake."""
+    prose = FENCED.sub("", text)
+    code = [block.replace("\\\n", " ") for language, block in FENCED.findall(text) if language != "python"]
+    code += re.findall(r"^    (.*)", prose, re.MULTILINE)
+    code += [span.replace("\n", " ") for span in re.findall(r"`([^`]+)`", prose)]
+    for call in re.findall(r"(?:^|[$|&;] |bin/|-m )smtflow ([^|&;#\n]+)", "\n".join(code), re.MULTILINE):
+        yield list(takewhile(lambda word: word != "--", shlex.split(call)))
+
+
+def unknown_in(arguments):
+    name = arguments[0]
+    if name.isupper():  # a placeholder
+        return []
+    command = COMMANDS if name.startswith("-") else COMMANDS.commands.get(name)
+    if command is None:
+        return [name]
+    flags = [word.partition("=")[0] for word in arguments if re.match(r"--?[a-z]", word) and word != "--help"]
+    if name == "decode":
+        parse_flags(flags)  # which refuses an unknown one
+        return []
+    known = {"-h", *(flag for option in command.params for flag in (*option.opts, *option.secondary_opts))}
+    return [f"{name} {flag}" for flag in flags if flag not in known]
+
+
+@each(PAGES)
+def test_commands_and_flags_exist(page):
+    assert [wrong for arguments in commands_in(page.read_text("utf-8")) for wrong in unknown_in(arguments)] == []
+
+
+def test_wrong_commands_are_found_wherever_they_stand():
+    text = "`smtflow\nalgin a`\n\n    $ smtflow lm --ordre 3\n\n```sh\ncat a | smtflow run --cors=2 -- --dry-run\n```\n"
+    found = {wrong for arguments in commands_in(text) for wrong in unknown_in(arguments)}
+    assert found == {"algin", "lm --ordre", "run --cors"}
+
+
+def anchors_of(page):
+    """As GitHub makes them from headings."""
+    headings = re.findall(r"^#+ (.*)", prose_of(page), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def resolves(link, page):
+    name, _, anchor = unquote(link).partition("#")
+    target = page.parent / name if name else page
+    return target.exists() and (not anchor or anchor in anchors_of(target))
+
+
+@each(PAGES)
+def test_links_resolve(page):
+    links = re.findall(r"\]\((?!\w+:)([^)\s]+)\)", re.sub(r"`[^`]+`", "", prose_of(page)))
+    assert [link for link in links if not resolves(link, page)] == []

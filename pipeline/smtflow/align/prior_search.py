@@ -37,7 +37,7 @@ def search_prior(
 
     A score to report must come from the gold links of other sentences. Of equal points the first is chosen.
     """
-    if settings.method != "separate" or not any(stage.l0 for stage in settings.stages):
+    if not settings.has_prior:
         raise InputError("the grid search needs a schedule with the ℓ0 prior; use the preset ibm4-l0 or hmm-l0")
     classes = word_classes_for(bitext.select(bitext.trainable(settings.max_length)), settings, threads)
     judged, points = bitext.select(sentences), []

@@ -187,6 +187,10 @@ class AlignSettings(Settings):
         return parse_schedule(self.schedule)
 
     @property
+    def has_prior(self) -> bool:
+        return self.method == "separate" and any(stage.l0 for stage in self.stages)
+
+    @property
     def directions(self) -> tuple[Direction, ...]:
         """The directions that the symmetrization needs."""
         return tuple(direction for direction in DIRECTIONS if direction == self.symmetrize) or DIRECTIONS

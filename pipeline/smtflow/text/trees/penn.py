@@ -26,14 +26,12 @@ _PENN_SPELLING = re.compile("|".join(map(re.escape, _PENN_SPELLINGS)))
 _BRACKET_REMEDY = "check the brackets, and write those in words as -LRB- and -RRB-"
 
 
-def parse_penn(
-    lines: Iterable[str], blank_is_tree: bool, path: StrPath | None = None, first_line: int = 1
-) -> Iterator[tuple[Tree, int]]:
+def parse_penn(lines: Iterable[str], blank_is_tree: bool, path: StrPath | None = None) -> Iterator[tuple[Tree, int]]:
     """Each tree with the line that it starts on. A blank line between trees is an empty tree, or else is skipped."""
     tree: Tree = []
     open_nodes: list[int] = []
-    start = first_line
-    for number, line in enumerate(lines, first_line):
+    start = 1
+    for number, line in enumerate(lines, 1):
         if not open_nodes and (line.strip() in _FAILURES or (blank_is_tree and not line.strip())):
             yield [], number
             continue

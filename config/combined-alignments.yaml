@@ -17,6 +17,7 @@ defaults:
   train_lines: 20000
   extract: {max_phrase_length: 8, extra_scores: false}
   unknown_words: copy
+  class_lm: null
   search: {pop_limit: 200}
   tune: {runs: 3}
 systems:

@@ -21,6 +21,7 @@ tagging:
   italian: {text: tagging/italian-partut.conllu.gz, dictionary: [tagging/italian-partut.conllu.gz], column: xpos}
 defaults:
   grammar: tree
+  class_lm: null
   align: {preset: hmm}
   search: {pop_limit: 200, stack_size: 100}
   tune: {runs: 3}

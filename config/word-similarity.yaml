@@ -20,6 +20,7 @@ defaults:
   grammar: hiero
   extract: {extra_scores: false}
   unknown_words: copy
+  class_lm: null
   search: {pop_limit: 100}
   tune: {runs: 3}
 systems:

@@ -14,8 +14,9 @@ from smtflow.decode.settings import SearchSettings
 from smtflow.grammar.build import build_grammar
 from smtflow.grammar.moses.writing import write_glue_grammar
 from smtflow.grammar.settings import GrammarSettings
+from smtflow.lm.class_model import estimate_class_lm
 from smtflow.lm.estimation import estimate_lm
-from smtflow.lm.settings import LmSettings
+from smtflow.lm.settings import ClassLmSettings, LmSettings
 from smtflow.text.corpus import read_bitext
 from tiny_phrases import write_system
 from translating import translated
@@ -68,15 +69,17 @@ def test_a_failing_program_is_reported(tmp_path, body, message):
 
 
 @pytest.mark.parametrize("grammar", ["phrase", "hiero"])
-def test_moses_agrees_on_our_stored_models(shared, peer, tmp_path, grammar):
+@pytest.mark.parametrize("models", [["lm"], ["lm", "classes"]])
+def test_moses_agrees_on_our_stored_models(shared, peer, tmp_path, grammar, models):
     moses, corpus, some = peer("moses"), shared / "reference/corpus", np.arange(300)
     (folder := tmp_path / "with space").mkdir()
     bitext, links = read_bitext(corpus / "train.de", corpus / "train.en"), read_links(corpus / "train.links")
     build_grammar(bitext.select(some), [links.select(some)], GrammarSettings(grammar=grammar), folder / "rules")
     estimate_lm([corpus / "train.en"], folder / "lm", LmSettings(order=3))
+    estimate_class_lm(bitext.target, folder / "classes", ClassLmSettings(classes=20))
     write_glue_grammar(folder / "glue")
     extra = {"glue": folder / "glue"} if grammar == "hiero" else {"reordering": folder / "rules"}
-    config = new_config(grammar, folder / "rules", [folder / "lm"], **extra)
+    config = new_config(grammar, folder / "rules", [folder / model for model in models], **extra)
     sentences = [*(corpus / "input.de").read_text("utf-8").splitlines()[:10], ""]
     decoders = load_decoder(config), load_decoder(replace(config, moses=moses))
     ours, theirs = (each.search(each.prepare(sentences), nbest=3, links=True).best() for each in decoders)

@@ -27,6 +27,9 @@ def test_trees_hiero_and_a_neural_lm(tmp_path, smtflow):
         "markov": {"grammar": "tree", "tree_rules": "minimal", "rule_markov": {"order": 3}, "train_lines": 250},
         "hiero": {"grammar": "hiero", "neural_lm": TOO_LONG_TO_DECODE_WITH, "tune": {"rounds": 0}},
     }
+    systems = {
+        name: system | {"class_lm": None} for name, system in systems.items()
+    }  # or a third model is compiled for
     data = sets | {"test": {"news": sets["test"]}, "monolingual": {"target": "dev.trg"}}
     smtflow("run", write_experiment(tmp_path, data=data, systems=systems), "-o", tmp_path / "run")
     assert min(bleu_of(tmp_path / "run").values()) > 3

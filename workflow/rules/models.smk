@@ -13,6 +13,11 @@ use rule corpus as lm with:
         step=r"lm-\w+",
 
 
+use rule corpus as class_lm with:
+    wildcard_constraints:
+        step=r"class_lm-\w+",
+
+
 use rule corpus as neural_lm with:
     wildcard_constraints:
         step=r"neural_lm-\w+",

@@ -66,10 +66,13 @@ def convert_lm(
     from smtflow.lm.arpa_writing import write_arpa
     from smtflow.lm.ngram import load_lm
 
+    loaded = load_lm(model, threads, encoding)
+    if loaded.members:
+        raise InputError("is a model of word classes, which ARPA can't hold; `smtflow export` moves a system", model)
     if is_stored(model):
-        write_arpa(load_lm(model), output, threads)
+        write_arpa(loaded, output, threads)
     else:
-        load_lm(model, threads, encoding).save(output)
+        loaded.save(output)
 
 
 @app.command()

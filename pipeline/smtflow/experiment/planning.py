@@ -8,8 +8,7 @@ from smtflow.core.settings import Settings
 from smtflow.experiment.configuration import Configuration
 from smtflow.experiment.inputs import Input, Inputs, Parallel
 from smtflow.experiment.plan import Step
-from smtflow.experiment.settings import SystemSettings, has_prior
-from smtflow.lm.settings import NeuralLmSettings
+from smtflow.experiment.settings import SystemSettings
 from smtflow.tagging.settings import TagSettings
 
 SIDES = ("source", "target")
@@ -94,8 +93,12 @@ class _Planner:
             return needs
         needs["grammar"] = [self.grammar(system, needs["links"])]
         needs["lm"] = [self.lm(system, corpus) for corpus in (*self.bitext["target"], *self.monolingual("target"))]
+        if system.class_lm:
+            needs["lm"].append(self.from_all_target_text("class_lm", _plain(system.class_lm)))
         if system.neural_lm:
-            needs["neural_lm"] = [self.neural_lm(system.neural_lm)]
+            # One network serves decoding and reranking.
+            trained = system.neural_lm.model_dump(mode="json", exclude={"use"})
+            needs["neural_lm"] = [self.from_all_target_text("neural_lm", trained)]
         models = {role: steps for role, steps in needs.items() if role != "links"}
         needs["tune"] = [self.tuning(system, models, run) for run in range(system.tune.runs if self.inputs.dev else 1)]
         for name, test in self.inputs.tests.items():
@@ -116,7 +119,7 @@ class _Planner:
         label = f"{self.system_name} ({aligner.preset})" if len(system.aligners) > 1 else str(self.system_name)
         settings = {"align": _plain(aligner), "lines": trained_lines}
         training = Step("align", label, self.size_of(trained_lines), settings, self.bitext | self.neighbours(aligner))
-        if system.l0_grid and self.inputs.gold_links and has_prior(aligner):
+        if system.l0_grid and self.inputs.gold_links and aligner.has_prior:
             gold = {"gold_links": [self.inputs.gold_links]}
             settings = settings | {"grid": _plain(system.l0_grid), "gold": self.experiment.data.gold_options}
             grid = self.add(replace(training, stage="grid", settings=settings, files=gold))
@@ -157,12 +160,10 @@ class _Planner:
         text = self.steps[corpus]
         return self.add(Step("lm", f"of {text.label}", text.size, _plain(system.lm), {"text": [corpus]}))
 
-    def neural_lm(self, settings: NeuralLmSettings) -> str:
+    def from_all_target_text(self, stage: str, settings: dict[str, Any]) -> str:
         texts = [*self.bitext["target"], *self.monolingual("target")]
         size = sum(self.steps[text].size for text in texts)
-        # One network serves decoding and reranking.
-        trained = {key: value for key, value in _plain(settings).items() if key != "use"}
-        return self.add(Step("neural_lm", "", size, trained, {"text": texts}))
+        return self.add(Step(stage, "", size, settings, {"text": texts}))
 
     def tuning(self, system: SystemSettings, models: Needs, run: int) -> str:
         dev = self.inputs.dev

@@ -12,7 +12,7 @@ from smtflow.decode.settings import MAX_REORDERING_WINDOW, SearchSettings
 from smtflow.estimation.settings import L0Settings
 from smtflow.grammar.settings import ExtractSettings
 from smtflow.grammar.tree.settings import RuleMarkovSettings, TreeRules, TreeSettings
-from smtflow.lm.settings import LmSettings, NeuralLmSettings
+from smtflow.lm.settings import ClassLmSettings, LmSettings, NeuralLmSettings
 from smtflow.metrics.settings import ScoreSettings
 from smtflow.tagging.settings import THESIS_PRIOR, TagColumn, TagSettings
 from smtflow.text.settings import TextSettings
@@ -27,10 +27,6 @@ def _check_name(name: str) -> str:
 
 def _shape(value: Any) -> str:
     return "[many]" if isinstance(value, list) else "[one]"
-
-
-def has_prior(aligner: AlignSettings) -> bool:
-    return aligner.method == "separate" and any(stage.l0 for stage in aligner.stages)
 
 
 Name = Annotated[str, AfterValidator(_check_name)]
@@ -184,6 +180,8 @@ class SystemSettings(Settings):
     """A rule Markov model for tree-to-string rules."""
     lm: LmSettings = LmSettings()
     """The n-gram language model."""
+    class_lm: ClassLmSettings | None = ClassLmSettings()
+    """A model of word classes beside it; `null` for none."""
     neural_lm: NeuralLmSettings | None = None
     """A neural language model beside it."""
     unknown_words: Literal["copy", "respell"] = "respell"
@@ -210,7 +208,7 @@ class SystemSettings(Settings):
             raise ValueError("rule_markov needs `grammar: tree`")
         if self.grammar == "tree" and len(self.aligners) > 1:
             raise ValueError("tree rules come from one alignment; name one aligner")
-        if self.l0_grid and not any(map(has_prior, self.aligners)):
+        if self.l0_grid and not any(aligner.has_prior for aligner in self.aligners):
             raise ValueError("l0_grid needs an aligner with the ℓ0 prior; use the preset ibm4-l0 or hmm-l0")
         return self
 

@@ -28,6 +28,7 @@ STAGES = {
     "grammar": Stage("models", 1, 10, 120),
     "tree_grammar": Stage("models", 1, 50, 120),
     "lm": Stage("models", 1, 20, 10),
+    "class_lm": Stage("models", 1, 20, 20),
     "neural_lm": Stage("models", 1, 10, 300),
     "tune": Stage("translation", 1, 10_000, 60_000),
     "decode": Stage("translation", 1, 1000, 6000),

@@ -22,7 +22,7 @@ from smtflow.core.storage import ArraySpool
 from smtflow.core.threads import ordered_map
 from smtflow.lm.counting import NONE, Counts, RowShape, count_rows, rows_of
 from smtflow.lm.layout import boundary_state, lay_out, new_arcs, new_heads, require_within_limits
-from smtflow.lm.ngram import as_columns, store_tables
+from smtflow.lm.ngram import Members, as_columns, store_tables
 from smtflow.lm.query import ARC, NO_CONTEXT, STATE
 from smtflow.lm.settings import LmSettings
 from smtflow.lm.smoothing import Tally, add_to_tally, estimate_discounts, interpolate, new_tally, unigram_probabilities
@@ -44,14 +44,28 @@ def estimate_lm(
     reading: Reading = VERBATIM,
 ) -> None:
     """Estimate a model of tokenized files, and write its stored form to `path`."""
+    vocabulary = Vocabulary(MARKERS)
+    blocks = read_training_text(texts, vocabulary, reading)
+    estimate_from_ids(blocks, vocabulary, path, settings.order, threads, memory_mb)
+
+
+def estimate_from_ids(
+    blocks: Iterator[np.ndarray],
+    vocabulary: Vocabulary,
+    path: StrPath,
+    order: int,
+    threads: int | None,
+    memory_mb: float,
+    members: Members | None = None,
+) -> None:
+    """Each block is of whole sentences that end in END_WORD. `vocabulary` may grow as they are read."""
     with scratch_folder(path) as scratch:
-        vocabulary = Vocabulary(MARKERS)
-        blocks = _spool(read_training_text(texts, vocabulary, reading), scratch / "text")
+        blocks = _spool(blocks, scratch / "text")
         words = len(vocabulary)
-        shape = RowShape(settings.order, (words - 1).bit_length())
-        tally = new_tally(settings.order, words)
+        shape = RowShape(order, (words - 1).bit_length())
+        tally = new_tally(order, words)
         with closing(RowSorter(shape.key_columns, True, scratch, _SORTER_SHARE * memory_mb, threads)) as sorter:
-            if settings.order == 1:
+            if order == 1:
                 tally.unigram_counts[:] = sum(np.bincount(block, minlength=words) for block in blocks)
             else:
                 for _ in ordered_map(lambda block: sorter.add(rows_of(block, shape)), blocks, threads):
@@ -60,7 +74,7 @@ def estimate_lm(
                 add_to_tally(tally, counts)
             ngrams = words + int(tally.counts_of_counts.sum())
             require_within_limits(words, ngrams)
-            writer = _Writer(tally, shape, scratch)
+            writer = _Writer(tally, shape, scratch, members)
             with progress("smoothing n-grams", ngrams - words) as advance:
                 for piece in sorter.map_pieces(writer.prepare, 1, threads):
                     writer.append(piece)
@@ -89,9 +103,9 @@ class _Piece(NamedTuple):
 
 
 class _Writer:
-    def __init__(self, tally: Tally, shape: RowShape, scratch: Path) -> None:
-        self._shape = shape
-        self._discounts = estimate_discounts(tally)
+    def __init__(self, tally: Tally, shape: RowShape, scratch: Path, members: Members | None) -> None:
+        self._shape, self._members = shape, members
+        self._discounts = estimate_discounts(tally, warn=members is None)  # no class is rare, which is no fault
         self._unigrams = unigram_probabilities(tally.unigram_counts, self._discounts[0])
         is_state = np.full(len(self._unigrams), shape.order > 1)
         is_state[[UNKNOWN_WORD, END_WORD]] = False
@@ -127,7 +141,8 @@ class _Writer:
 
     def store(self, path: StrPath, vocabulary: Vocabulary) -> None:
         self._states.append(as_columns(boundary_state(len(self._arcs))))
-        store_tables(path, vocabulary, self._states, self._arcs, self._heads, self._begin_state, self._shape.order)
+        tables = self._states, self._arcs, self._heads, self._begin_state, self._shape.order
+        store_tables(path, vocabulary, *tables, self._members)
 
 
 @kernel

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from smtflow.core.storage import ArraySpool, Stored, are_within, is_stored, load
 from smtflow.lm.arpa_reading import read_arpa
 from smtflow.lm.query import ARC, LENGTH_BITS, NO_WORD, STATE, NgramTables, score_each_word
 from smtflow.text.corpus import Corpus, Sentences
-from smtflow.text.markers import UNKNOWN_WORD
+from smtflow.text.markers import MARKERS, UNKNOWN_WORD
 from smtflow.text.vocabulary import Vocabulary
 
 FORMAT = Format("n-gram model", 1)
@@ -45,9 +46,27 @@ class LanguageModel:
         return np.add.reduceat(self.word_scores(sentences), starts, dtype=np.float64)
 
 
+class Members(NamedTuple):
+    """The words behind a model whose own vocabulary is of classes."""
+
+    words: Vocabulary
+    ids: np.ndarray
+    """The model's id for the class of each."""
+
+
 @dataclass(frozen=True)
 class NgramModel(LanguageModel):
     tables: NgramTables
+    members: Members | None = None
+
+    def ids_of(self, words: Vocabulary | Iterable[str]) -> np.ndarray:
+        if self.members is None:
+            return super().ids_of(words)
+        words = words if isinstance(words, Vocabulary) else list(words)
+        found = words.ids_in(self.members.words) if isinstance(words, Vocabulary) else self.members.words.find(words)
+        as_markers = super().ids_of(words)
+        as_markers[as_markers >= len(MARKERS)] = UNKNOWN_WORD
+        return np.where(found >= 0, self.members.ids[found], as_markers)
 
     @property
     def order(self) -> int:
@@ -58,7 +77,9 @@ class NgramModel(LanguageModel):
 
     def save(self, path: StrPath) -> None:
         states, arcs, heads, begin_state, order = self.tables
-        store_tables(path, self.vocabulary, as_columns(states), as_columns(arcs), heads, begin_state, order)
+        store_tables(
+            path, self.vocabulary, as_columns(states), as_columns(arcs), heads, begin_state, order, self.members
+        )
 
 
 def load_lm(path: StrPath, threads: int | None = None, encoding: str | None = None) -> NgramModel:
@@ -71,7 +92,12 @@ def load_lm(path: StrPath, threads: int | None = None, encoding: str | None = No
     states, arcs = stored.arrays["states"].ravel().view(STATE), stored.arrays["arcs"].ravel().view(ARC)
     tables = NgramTables(states, arcs, stored.arrays["heads"], stored.metadata["begin_state"], stored.metadata["order"])
     _check(stored, tables, len(vocabulary))
-    return NgramModel(vocabulary, tables)
+    if "member_ids" not in stored.arrays:
+        return NgramModel(vocabulary, tables)
+    members = Members(Vocabulary.from_stored(stored, "members"), stored.arrays["member_ids"])
+    is_whole = len(members.ids) == len(members.words) > 0 and are_within(members.ids, 0, len(vocabulary))
+    stored.require(is_whole, "a word has no class")
+    return NgramModel(vocabulary, tables, members)
 
 
 def as_columns(records: np.ndarray) -> np.ndarray:
@@ -87,8 +113,11 @@ def store_tables(
     heads: np.ndarray | ArraySpool,
     begin_state: int,
     order: int,
+    members: Members | None = None,
 ) -> None:
     arrays = {"states": states, "arcs": arcs, "heads": heads, **vocabulary.to_arrays("words")}
+    if members is not None:
+        arrays |= {"member_ids": members.ids, **members.words.to_arrays("members")}
     save_arrays(path, FORMAT, arrays, {"begin_state": begin_state, "order": order})
 
 

@@ -28,6 +28,15 @@ class LmSettings(Settings):
     """The length of the longest n-grams."""
 
 
+class ClassLmSettings(Settings):
+    """An n-gram model of word classes, which are learnt from the same text."""
+
+    classes: int = Field(200, ge=2, le=1000)
+    """How many classes the words fall into."""
+    order: int = Field(6, ge=1, le=MAX_ORDER)
+    """The length of the longest n-grams. Moses is usually built for at most 6."""
+
+
 class NeuralLmSettings(Settings):
     """A feed-forward language model, used beside the n-gram model."""
 

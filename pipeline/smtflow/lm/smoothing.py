@@ -43,7 +43,7 @@ def add_to_tally(tally: Tally, counts: Counts) -> None:
         tally.states_ending_in[ngram.word] += length < longest_context and ngram.word != END_WORD
 
 
-def estimate_discounts(tally: Tally) -> np.ndarray:
+def estimate_discounts(tally: Tally, warn: bool = True) -> np.ndarray:
     """For each order, the discounts of counts 0, 1, 2, and 3 or more (Chen and Goodman, equation 26)."""
     seen = tally.counts_of_counts.astype(np.float64)
     seen[0] = np.bincount(np.minimum(tally.unigram_counts, LARGE_COUNT), minlength=LARGE_COUNT + 1)
@@ -52,7 +52,7 @@ def estimate_discounts(tally: Tally) -> np.ndarray:
         ratio = seen[:, 1:2] / (seen[:, 1:2] + 2 * seen[:, 2:3])
         discounts = counts - (counts + 1) * ratio * seen[:, 2:5] / seen[:, 1:4]
     usable = np.all((discounts > 0) & (discounts <= counts), axis=1)
-    if not usable.all():
+    if warn and not usable.all():
         orders = ", ".join(map(str, np.flatnonzero(~usable) + 1))
         log.warning("too little or too regular text to estimate discounts of order %s; using 0.5, 1, 1.5", orders)
     return np.where(usable[:, None], np.pad(discounts, ((0, 0), (1, 0))), FALLBACK_DISCOUNTS)

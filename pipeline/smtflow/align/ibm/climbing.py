@@ -98,7 +98,7 @@ def _search(
         if tables.model == MODEL_4:  # on the way up it skipped all that couldn't be an improvement
             total = _climb(tables, pair, cepts, tables.cutoff, ratios)
         share = 1 / (1 + total)
-        _count_links(pair, cepts, ratios, share, counts.posteriors[cells].reshape(shape), counts.fertilities[given])
+        _count_links(cepts, ratios, share, counts.posteriors[cells].reshape(shape), counts.fertilities[given])
         if len(counts.heads) > 0:
             _count_neighbours_jumps(pair, cepts, ratios, share, tables.cutoff, counts.heads, counts.tails)
 
@@ -155,7 +155,7 @@ def _climb(tables: Tables, pair: Pair, cepts: Cepts, least: float, ratios: np.nd
 
 @step
 def _count_links(
-    pair: Pair, cepts: Cepts, ratios: np.ndarray, share: float, posteriors: np.ndarray, fertilities: np.ndarray
+    cepts: Cepts, ratios: np.ndarray, share: float, posteriors: np.ndarray, fertilities: np.ndarray
 ) -> None:
     """Count what the neighbours change, and give the rest to the summit, whose probability is `share`."""
     width = posteriors.shape[1]

@@ -18,6 +18,12 @@ from smtflow.core.threads import thread_count
 from smtflow.decode import features as kinds
 from smtflow.decode.config import DecoderConfig
 from smtflow.decode.decoder import Decoder, SentenceError
+from smtflow.decode.external.factors import (
+    store_with_classes,
+    with_class_factor,
+    words_with_classes,
+    write_factored_glue,
+)
 from smtflow.decode.external.program import check_moses
 from smtflow.decode.features import Feature
 from smtflow.decode.ini.writing import write_config
@@ -25,7 +31,7 @@ from smtflow.decode.nbest import NBestLists, empty_lists, read_nbest
 from smtflow.grammar.moses.writing import write_moses_tables
 from smtflow.grammar.store import RuleStore, load_rules
 from smtflow.lm.arpa_writing import write_arpa
-from smtflow.lm.ngram import load_lm
+from smtflow.lm.ngram import NgramModel, load_lm
 from smtflow.text.corpus import Corpus
 from smtflow.text.vocabulary import Vocabulary
 
@@ -46,6 +52,7 @@ class MosesDecoder(Decoder):
         self._stores: dict[Path, RuleStore] = {}
         self._paths: dict[str, Path] = {}
         """The text models, by feature name, but for those that are written for each batch."""
+        self._class_models: dict[str, NgramModel] = {}
         for number, feature in enumerate(config.features):
             if feature.path is None:
                 continue
@@ -54,9 +61,23 @@ class MosesDecoder(Decoder):
                 self._paths[feature.name] = feature.path
             elif feature.kind == kinds.NGRAM_LM:
                 self._paths[feature.name] = Path(self._folder.name) / f"{number}.arpa"
-                write_arpa(load_lm(feature.path), self._paths[feature.name], threads)
+                model = load_lm(feature.path)
+                write_arpa(model, self._paths[feature.name], threads)
+                self._class_models |= {feature.name: model} if model.members else {}
             elif feature.path not in self._stores:
                 self._stores[feature.path] = load_rules(feature.path)
+        self._factored = self._add_class_factor() if self._class_models else {}
+
+    def _add_class_factor(self) -> dict[Path, RuleStore]:
+        """Returns each stored table with the classes in its words."""
+        rules, *glue_grammars = self.config.of_kind(kinds.RULE_TABLE)
+        model, *other_models = self._class_models.values()
+        if other_models or rules.name in self._paths:
+            raise InputError("Moses can be given one model of word classes, and only with a stored table; leave it out")
+        for number, glue in enumerate(glue_grammars):
+            if glue.name in self._paths:
+                self._paths[glue.name] = write_factored_glue(glue.model, Path(self._folder.name) / f"glue{number}")
+        return {path: store_with_classes(store, model) for path, store in self._stores.items()}
 
     def prepare(self, sentences: Sequence[str], threads: int | None = None) -> _Batch:
         for number, sentence in enumerate(sentences):
@@ -64,18 +85,23 @@ class MosesDecoder(Decoder):
                 raise SentenceError("Moses takes | for the start of a factor; write it as &#124;", number)
         scratch = tempfile.TemporaryDirectory(prefix="smtflow-moses-")
         folder, text = Path(scratch.name).resolve(), Corpus.from_lines(sentences)
-        write_text(folder / "input", "".join(" ".join(sentence.split()) + "\n" for sentence in sentences))
+        written = text
+        for model in self._class_models.values():  # a word that passes through takes its class along
+            written = Corpus(text.sentences, words_with_classes(text.vocabulary, model))
+        write_text(folder / "input", "".join(" ".join(written.words_of(line)) + "\n" for line in range(len(text))))
         span = max(self.config.chart_spans[:1], default=self.config.search.max_chart_span)
         tables = {
-            path: write_moses_tables(store, folder / str(number), text, threads, span)
+            path: write_moses_tables(store, folder / str(number), text, threads, span, self._factored.get(path))
             for number, (path, store) in enumerate(self._stores.items())
         }
 
         def in_folder(number: int, feature: Feature) -> Feature:
             if feature.path is None:
                 return feature
+            if self._class_models:
+                feature = with_class_factor(feature, feature.name in self._class_models)
             if feature.name not in self._paths:
-                written = tables[feature.path]
+                written = tables[feature.model]
                 if feature.kind == kinds.REORDERING and written.reordering is None:
                     raise InputError(f"has no reordering scores; remove the {feature.kind} feature", feature.path)
                 return replace(feature, path=written.reordering if feature.kind == kinds.REORDERING else written.rules)
@@ -102,6 +128,7 @@ class MosesDecoder(Decoder):
         config = prepared.config if weights is None else prepared.config.with_weights(weights)
         write_config(config, folder / "moses.ini", relative=True)
         flags = ["-f", "moses.ini", "-input-file", "input", "-threads", str(thread_count(threads)), "-v", "0"]
+        flags += ["-input-factors", "0", "1"] if self._class_models else []
         flags += ["-n-best-list", "nbest", str(nbest), *["distinct"] * distinct]
         self._run(flags + ["-print-alignment-info-in-n-best"] * links, folder)
         try:

@@ -9,8 +9,9 @@ import numpy as np
 from smtflow.core.hashing import combine
 from smtflow.core.intrinsics import count_ones, trailing_zeros
 from smtflow.core.jit import inline_step, step
-from smtflow.decode.phrase.records import DISCONTINUOUS, MONOTONE, NONE, SWAP, Limits, Model, Workspace
+from smtflow.decode.phrase.records import NONE, Limits, Model, Workspace
 from smtflow.decode.settings import MAX_REORDERING_WINDOW
+from smtflow.grammar.rules import DISCONTINUOUS, MONOTONE, SWAP
 
 FULL = -1
 

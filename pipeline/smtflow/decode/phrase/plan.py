@@ -11,9 +11,8 @@ from smtflow.decode.hypergraph import Options
 from smtflow.decode.language_models import LanguageModels
 from smtflow.decode.neural_scoring import stand_in_weights
 from smtflow.decode.phrase.matching import describe_words
-from smtflow.decode.phrase.records import MONOTONE, PHRASE, WORD, Model
-
-ORIENTATIONS = 3
+from smtflow.decode.phrase.records import PHRASE, WORD, Model
+from smtflow.grammar.rules import MONOTONE, ORIENTATIONS
 
 _KEY_FACTORS = np.array([0x9E3779B1, 0x85EBCA77, 0xC2B2AE3D], np.uint32)
 _ROUNDING_MARGIN = 1e-3

@@ -14,7 +14,6 @@ import numpy as np
 from smtflow.lm.query import NgramTables
 
 NONE = -1
-MONOTONE, SWAP, DISCONTINUOUS = range(3)
 
 PHRASE = np.dtype(
     [

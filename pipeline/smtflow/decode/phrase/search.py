@@ -25,11 +25,12 @@ from smtflow.decode.phrase.extras import TableStatistics
 from smtflow.decode.phrase.lattice import NO_ROOM_FOR_EDGES, add_reordering_features, fill_lattice
 from smtflow.decode.phrase.matching import match_spans
 from smtflow.decode.phrase.memory import ThreadMemory
-from smtflow.decode.phrase.plan import ORIENTATIONS, Phrases, weigh_phrases
+from smtflow.decode.phrase.plan import Phrases, weigh_phrases
 from smtflow.decode.phrase.records import NONE, Limits, Model
 from smtflow.decode.search import Search, require_lengths_within
 from smtflow.decode.settings import MAX_REORDERING_WINDOW, SearchSettings
 from smtflow.decode.trimming import trimmed
+from smtflow.grammar.rules import ORIENTATIONS
 from smtflow.grammar.store import RuleStore, load_rules
 from smtflow.text.corpus import Corpus, Sentences
 from smtflow.text.vocabulary import Vocabulary

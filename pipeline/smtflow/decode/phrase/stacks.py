@@ -7,7 +7,8 @@ from smtflow.core.heap import heap_pop, heap_push
 from smtflow.core.jit import inline_step, step
 from smtflow.decode.hypergraph import NO_TAIL, add_edge
 from smtflow.decode.neural_scoring import Neural
-from smtflow.decode.phrase.records import DISCONTINUOUS, MONOTONE, NONE, SWAP, Limits, Model, Workspace
+from smtflow.decode.phrase.records import NONE, Limits, Model, Workspace
+from smtflow.grammar.rules import DISCONTINUOUS, MONOTONE, SWAP
 from smtflow.lm.neural_query import next_state
 from smtflow.lm.query import score_word
 from smtflow.text.markers import END_WORD

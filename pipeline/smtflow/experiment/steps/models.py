@@ -11,7 +11,7 @@ from smtflow.experiment.job import Job
 from smtflow.experiment.steps.training_data import training_bitext
 from smtflow.grammar.settings import GrammarSettings
 from smtflow.grammar.tree.settings import RuleMarkovSettings, TreeGrammarSettings
-from smtflow.lm.settings import LmSettings, NeuralLmSettings
+from smtflow.lm.settings import ClassLmSettings, LmSettings, NeuralLmSettings
 from smtflow.text.corpus import Bitext, read_corpora
 from smtflow.text.reading import VERBATIM
 
@@ -69,6 +69,13 @@ def lm(job: Job) -> None:
 
     texts, settings = job.all_from("text", names.TEXT), LmSettings(**job.settings)
     estimate_lm(texts, job.folder / names.NGRAMS, settings, job.threads, job.plan.memory_mb)
+
+
+def class_lm(job: Job) -> None:
+    from smtflow.lm.class_model import estimate_class_lm
+
+    text, settings = read_corpora(job.all_from("text", names.TEXT), VERBATIM), ClassLmSettings(**job.settings)
+    estimate_class_lm(text, job.folder / names.NGRAMS, settings, job.threads, job.plan.memory_mb)
 
 
 def neural_lm(job: Job) -> None:

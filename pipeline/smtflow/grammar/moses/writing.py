@@ -52,8 +52,12 @@ def write_moses_tables(
     only_for: Corpus | None = None,
     threads: int | None = None,
     max_chart_span: int = 20,
+    factored: RuleStore | None = None,
 ) -> MosesTables:
-    """Write all rules, or with the same scores just those that can apply to the sentences `only_for`."""
+    """Write all rules, or with the same scores just those that can apply to the sentences `only_for`.
+
+    `factored` is the same store, with each word spelt together with its factors.
+    """
     for vocabulary in (store.source_words, store.target_words):
         if (word := _first_unwritable(vocabulary)) is not None:
             raise InputError(_refusal(vocabulary.words[word]))
@@ -66,6 +70,8 @@ def write_moses_tables(
     if chosen is not None and len(chosen) == 0:
         chosen = np.zeros(1, np.int64)  # an empty table would look like a failure to whatever reads it
     _write_rules(store, chosen, [path for path in (tables.rules, tables.reordering) if path], threads)
+    if factored is not None:  # Moses looks reordering scores up by the words alone
+        _write_rules(factored, chosen, [tables.rules], threads)
     if tables.glue:
         write_glue_grammar(tables.glue)
     return tables

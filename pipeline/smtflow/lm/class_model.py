@@ -1,0 +1,41 @@
+"""An n-gram model of word classes, for use beside one of words (Wuebker et al. 2013).
+
+A few hundred classes repeat where words don't, so it judges word order over a longer history. It scores a word as its
+class, and leaves the choice within the class to the other models.
+"""
+
+import numpy as np
+
+from smtflow.align.classes import word_classes
+from smtflow.core.budget import DEFAULT_MEMORY_MB
+from smtflow.core.files import StrPath
+from smtflow.core.threads import chunk_ranges
+from smtflow.lm.estimation import estimate_from_ids
+from smtflow.lm.ngram import Members
+from smtflow.lm.settings import ClassLmSettings
+from smtflow.text.corpus import Corpus
+from smtflow.text.markers import END_WORD, MARKERS
+from smtflow.text.vocabulary import Vocabulary
+
+_SENTENCES_A_BLOCK = 1 << 14
+
+
+def estimate_class_lm(
+    text: Corpus,
+    path: StrPath,
+    settings: ClassLmSettings,
+    threads: int | None = None,
+    memory_mb: float = DEFAULT_MEMORY_MB,
+) -> None:
+    """Find the classes of the text's words, and store their model together with them."""
+    used, classes = np.unique(word_classes(text, settings.classes), return_inverse=True)
+    names = Vocabulary([*MARKERS, *(f"class{number}" for number in range(len(used)))])
+    members = Members(text.vocabulary, (classes + len(MARKERS)).astype(np.int32))
+    ids, offsets = text.sentences
+    blocks = (
+        np.insert(
+            members.ids[ids[offsets[first] : offsets[end]]], offsets[first + 1 : end + 1] - offsets[first], END_WORD
+        )
+        for first, end in chunk_ranges(len(text), _SENTENCES_A_BLOCK)
+    )
+    estimate_from_ids(blocks, names, path, settings.order, threads, memory_mb, members)

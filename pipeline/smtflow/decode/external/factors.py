@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from smtflow.core.files import write_text
+from smtflow.core.storage import is_stored
 from smtflow.decode import features as kinds
 from smtflow.decode.features import Feature
 from smtflow.grammar.store import RuleStore
@@ -26,13 +27,16 @@ def store_with_classes(store: RuleStore, model: NgramModel) -> RuleStore:
 
 
 def write_factored_glue(glue: Path, path: Path) -> Path:
-    """A copy in which the sentence markers are their own classes."""
-    write_text(path, "".join(re.sub("</?s>", r"\g<0>|\g<0>", line) + "\n" for line in read_lines(glue, VERBATIM)))
+    """A copy in which the sentence markers are their own classes, on the target side; in the input they have none."""
+    rules = (line.partition("|||") for line in read_lines(glue, VERBATIM))
+    lines = (source + bar + re.sub("</?s>", r"\g<0>|\g<0>", rest) for source, bar, rest in rules)
+    write_text(path, "".join(f"{line}\n" for line in lines))
     return path
 
 
 def with_class_factor(feature: Feature, is_class_model: bool) -> Feature:
     """Tables have both factors, and the model of classes reads the second."""
     if feature.kind == kinds.RULE_TABLE:
-        return replace(feature, arguments={**feature.arguments, "input-factor": "0,1", "output-factor": "0,1"})
+        source_factors = "0,1" if is_stored(feature.model) else "0"
+        return replace(feature, arguments={**feature.arguments, "input-factor": source_factors, "output-factor": "0,1"})
     return replace(feature, arguments={**feature.arguments, "factor": "1"}) if is_class_model else feature

@@ -1,6 +1,8 @@
 """The `smtflow` command: gathers each stage's subcommands, and turns a failure into one line and an exit status."""
 
+import atexit
 import errno
+import gc
 import importlib
 import os
 import signal
@@ -29,6 +31,7 @@ _COMMAND_MODULES = (
     "tag",
     "compat",
 )
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 
 def _print_version(wanted: bool) -> None:
@@ -59,6 +62,7 @@ def build_app() -> typer.Typer:
 def run_program(program: Callable[[], int | None], name: str = "smtflow") -> NoReturn:
     """Run `program` and exit: with 2 for wrong use or input, 1 for a failed run, and never with their traceback."""
     show_messages()
+    _spare_the_collector()
     try:
         if signal.getsignal(signal.SIGINT) != signal.SIG_IGN:
             signal.signal(signal.SIGINT, _interrupt)
@@ -79,6 +83,12 @@ def run_program(program: Callable[[], int | None], name: str = "smtflow") -> NoR
         reason = "the disk is full; make room and run again" if error.errno == errno.ENOSPC else error.strerror
         status = _fail(name, ": ".join(str(part) for part in (error.filename, reason or error) if part), 1)
     sys.exit(status)
+
+
+def _spare_the_collector() -> None:
+    """Imports make objects that never die. Walking them during start-up and at exit took a fifth of a short command."""
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
 
 
 def _interrupt(number: int, frame: FrameType | None) -> NoReturn:

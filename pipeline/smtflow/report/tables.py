@@ -179,12 +179,13 @@ def _decimal_places(metric: str) -> int:
 def _reading_notes(comparisons: Mapping[str, Comparison], metrics: list[str]) -> list[str]:
     if len(comparisons) < 2:
         return []
-    named = ", or the one after “vs”" if any("baseline" in comparison for comparison in comparisons.values()) else ""
-    how = (
-        f"Δ is the difference from the first system{named}, with its interval and p-value from a paired bootstrap. "
+    notes = [
+        "Δ is the difference from the first system, with its interval and p-value from a paired bootstrap. "
         f"* marks a score that differs with p < {SIGNIFICANCE_LEVEL}."
-    )
-    return [how, "Lower TER is better."] if "ter" in metrics else [how]
+    ]
+    if any("baseline" in comparison for comparison in comparisons.values()):
+        notes.append("A row with “vs” is compared with the system named there instead.")
+    return [*notes, "Lower TER is better."] if "ter" in metrics else notes
 
 
 def _tuning_notes(comparisons: Mapping[str, Comparison]) -> list[str]:

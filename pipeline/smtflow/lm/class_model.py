@@ -1,4 +1,4 @@
-"""An n-gram model of word classes, for use beside one of words (Wuebker et al. 2013).
+"""An n-gram model of word classes, for use beside one of words.
 
 A few hundred classes repeat where words don't, so it judges word order over a longer history. It scores a word as its
 class, and leaves the choice within the class to the other models.

@@ -15,6 +15,7 @@ from smtflow.lm.ngram import load_lm
 from smtflow.lm.settings import NeuralLmSettings
 from smtflow.text.corpus import Corpus
 from smtflow.text.trees.tree import MAX_DEPTH, bracketed
+from translating import translated
 from tree_listing import build, parts_of, random_pair, random_tree, stored_rules, symbols_of
 
 EXHAUSTIVE = SearchSettings(stack_size=20_000, pop_limit=20_000, beam_threshold=0, table_limit=0)
@@ -129,13 +130,13 @@ def decoder(tmp_path_factory):
     ids=["reordered", "unknown words", "unseen node", "unseen tag", "empty", "failed", "deep", "flat"],
 )
 def test_any_tree_is_translated(decoder, tree, translation):
-    assert list(decoder.translate([tree])) == [translation]
+    assert translated(decoder, [tree]) == [translation]
 
 
 @pytest.mark.parametrize("line", ["cats eat fish", "(S (N cats)", "(N a) (N b)"])
 def test_a_line_that_is_not_one_tree_is_refused(decoder, line):
     with pytest.raises(InputError, match=r"^line 2: "):
-        list(decoder.translate(["(N cats)", line]))
+        translated(decoder, ["(N cats)", line])
 
 
 @pytest.mark.parametrize("with_network", [False, pytest.param(True, marks=pytest.mark.slow)])

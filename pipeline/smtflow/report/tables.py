@@ -79,7 +79,7 @@ def _alignment_tables(systems: Mapping[str, SystemResults]) -> list[Table]:
     table = _number_table("Alignment", {name: alignment_figures(system) for name, system in systems.items()})
     found = {name: system.get("alignment", {}).get("f1_comparison") for name, system in systems.items()}
     scores = {name: {"f1": comparison} for name, comparison in found.items() if comparison}
-    return [score_table("Alignment F1", scores, tuned=False), table] if scores else [table]
+    return [score_table("Alignment F1", scores, tuned=False), table] if len(scores) > 1 else [table]
 
 
 def _tagging_tables(results: Results) -> list[Table]:

@@ -123,7 +123,7 @@ def _add_alignment_results(job: Job, results: Results) -> None:
         for grid in job.plan.steps[step].needs.get("grid", []):
             described["grid"] = job.plan.outcome(grid)["figures"]["grid"]
         system["alignment"] = cast(AlignmentResults, described)
-    if gold and len(whole) > 1:
+    if gold and whole:
         measure, score = LinkF1(), ScoreSettings(**experiment["score"])
         scored = grid_halves(count).held_out if held_out_only else slice(None)
         statistics = {name: [measure.statistics(gold, found)[scored]] for name, found in whole.items()}

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from harness import SMTFLOW, Cost, Outcome, argument_parser, have, measure, plain_copy, print_table, total, work_folder
-from smtflow.align.gold import read_gold
+from smtflow.align.io.gold import read_gold
 from smtflow.align.links import read_links, write_links
 from smtflow.align.symmetrize import symmetrize
 from smtflow.metrics.alignment import describe_links, score_links

@@ -10,8 +10,8 @@ from statistics import fmean
 import sacrebleu
 
 from harness import SMTFLOW, Cost, Outcome, argument_parser, have, measure, plain_copy, print_table, work_folder
-from smtflow.decode.ini.reading import read_config
-from smtflow.decode.ini.writing import write_config
+from smtflow.decode.moses.ini_reading import read_config
+from smtflow.decode.moses.ini_writing import write_config
 
 SEARCHES = {
     "stack": ("phrase", "Phrases, stacks of 200", "-search-algorithm 0 -stack 200"),

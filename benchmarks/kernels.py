@@ -14,17 +14,17 @@ import numpy as np
 import decode
 from harness import argument_parser, print_table, work_folder
 from lm import blas_rate
-from smtflow.align.aligning import align_bitext
-from smtflow.align.cells import prefetch_ahead
 from smtflow.align.joint.side import LEVELS
 from smtflow.align.settings import AlignSettings
-from smtflow.align.table import PairTable
+from smtflow.align.training import align_bitext
+from smtflow.align.ttable.cells import prefetch_ahead
+from smtflow.align.ttable.cooccurrence import PairTable
 from smtflow.core.budget import DEFAULT_MEMORY_MB
-from smtflow.core.jit import kernel
 from smtflow.core.threads import ordered_map
 from smtflow.decode.loading import load_decoder
 from smtflow.grammar.build import build_grammar
 from smtflow.grammar.settings import GrammarSettings
+from smtflow.kernels.jit import kernel
 from smtflow.lm.estimation import estimate_lm
 from smtflow.lm.neural import train_neural_lm
 from smtflow.lm.ngram import load_lm

@@ -9,7 +9,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from harness import SMTFLOW, Outcome, argument_parser, have, measure, plain_copy, print_table, total, work_folder
-from smtflow.core.jit import kernel
+from smtflow.kernels.jit import kernel
 from smtflow.lm import neural_query
 from smtflow.lm.neural import NeuralModel
 from smtflow.lm.ngram import load_lm

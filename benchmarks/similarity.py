@@ -6,7 +6,7 @@ The bitext is the first 10,447 pairs, or an eighth of them. Similar words are le
 from pathlib import Path
 
 from harness import SMTFLOW, argument_parser, measure, plain_copy, print_table, work_folder
-from smtflow.align.gold import read_gold
+from smtflow.align.io.gold import read_gold
 from smtflow.align.links import read_links
 from smtflow.metrics.alignment import describe_links
 from smtflow.text.corpus import read_bitext

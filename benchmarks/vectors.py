@@ -27,9 +27,9 @@ PACKED_ARITHMETIC = re.compile(r"\bv?(?:fn?m(?:add|sub)\d+|add|sub|mul|div|max)p
 
 
 def compile_kernels() -> None:
-    from smtflow.align.aligning import align_bitext
     from smtflow.align.settings import AlignSettings
-    from smtflow.decode.neural_feature import _score_sentences
+    from smtflow.align.training import align_bitext
+    from smtflow.decode.lm.neural_feature import _score_sentences
     from smtflow.lm.neural import train_neural_lm
     from smtflow.lm.settings import NeuralLmSettings
     from smtflow.text.corpus import read_bitext

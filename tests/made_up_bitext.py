@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from smtflow.align.gold import GoldLinks
+from smtflow.align.io.gold import GoldLinks
 from smtflow.align.links import links_from_pairs
 from smtflow.text.corpus import Bitext, Corpus
 

@@ -8,7 +8,10 @@ import pytest
 import smtflow
 
 PACKAGE = Path(smtflow.__file__).parent
-STAGES = "core text estimation neural align tagging lm grammar decode metrics tune report experiment cli".split()  # noqa: SIM905
+STAGES = [
+    *("core", "kernels", "text", "classes", "estimation", "neural", "lm", "align", "tagging", "grammar", "decode"),
+    *("metrics", "tune", "report", "system", "experiment", "cli"),
+]
 
 
 def test_every_folder_has_a_place_in_the_order():

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from smtflow.align.a3 import is_a3, read_a3, write_a3
+from smtflow.align.io.a3 import is_a3, read_a3, write_a3
 from smtflow.align.links import links_from_pairs, read_links
 from smtflow.core.errors import InputError
 from smtflow.text.corpus import Bitext, Corpus

@@ -7,19 +7,19 @@ import pytest
 
 import smtflow
 from made_up_bitext import bitext_of, listed, made_up_pairs
-from smtflow.align import aligner as aligner_module
-from smtflow.align import table as table_module
-from smtflow.align.aligner import FORMAT, TrainedAligner
-from smtflow.align.aligning import align_bitext
-from smtflow.align.applying import align_blocks
-from smtflow.align.gold import read_gold
+from smtflow.align import trained_aligner as aligner_module
+from smtflow.align.io.gold import read_gold
 from smtflow.align.settings import AlignSettings
+from smtflow.align.streaming import align_blocks
+from smtflow.align.trained_aligner import FORMAT, TrainedAligner
+from smtflow.align.training import align_bitext
+from smtflow.align.ttable import cooccurrence as table_module
 from smtflow.core.errors import InputError
 from smtflow.core.settings import parse_settings
 from smtflow.core.storage import load_arrays, save_arrays
 from smtflow.metrics.alignment import score_links, word_translations
 from smtflow.text.corpus import read_bitext
-from smtflow.text.pairs import Pairs
+from smtflow.text.formats.pairs import Pairs
 
 PRESETS = ["default", "ibm1", "hmm", "hmm-l0"]
 SOURCES, TARGETS, GOLD = made_up_pairs(300)

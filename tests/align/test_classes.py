@@ -6,7 +6,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from smtflow.align.classes import bitext_classes, word_classes
+from smtflow.classes.exchange import bitext_classes, word_classes
 from smtflow.text.corpus import Bitext, Corpus
 
 

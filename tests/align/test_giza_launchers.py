@@ -3,8 +3,8 @@ from itertools import product
 
 import pytest
 
-from smtflow.align.a3 import read_a3
-from smtflow.align.giza_files import read_classes, read_numbered
+from smtflow.align.io.a3 import read_a3
+from smtflow.align.io.giza import read_classes, read_numbered
 from smtflow.align.links import read_links
 from smtflow.cli.launchers import giza, mkcls, snt2cooc
 from smtflow.cli.launchers.giza_flags import parse_flags

@@ -9,14 +9,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from made_up_bitext import bitext_of
-from smtflow.align import table as table_module
-from smtflow.align.aligning import train_aligner
-from smtflow.align.hmm import HmmModel
-from smtflow.align.model import Batch, Sides
-from smtflow.align.rows import row_of_entries
+from smtflow.align.models.forward_backward import forward_backward, viterbi
+from smtflow.align.models.hmm import HmmModel
+from smtflow.align.models.interface import Batch, Sides
 from smtflow.align.settings import AlignSettings
-from smtflow.align.table import PairTable
-from smtflow.align.trellis import forward_backward, viterbi
+from smtflow.align.training import train_aligner
+from smtflow.align.ttable import cooccurrence as table_module
+from smtflow.align.ttable.cooccurrence import PairTable
+from smtflow.align.ttable.sparse_rows import row_of_entries
 from smtflow.core.ragged import offsets_of
 from smtflow.text.corpus import Sentences
 

@@ -10,10 +10,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from smtflow.align.ibm.cepts import REACH
-from smtflow.align.ibm.fertility import Model3, Model4
-from smtflow.align.ibm.model2 import Model2
-from smtflow.align.model import Batch, Sides
+from smtflow.align.models.cepts import REACH
+from smtflow.align.models.ibm2 import Model2
+from smtflow.align.models.ibm34 import Model3, Model4
+from smtflow.align.models.interface import Batch, Sides
 from smtflow.align.settings import AlignSettings
 from smtflow.core.ragged import offsets_of
 from smtflow.text.corpus import Sentences

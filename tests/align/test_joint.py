@@ -7,14 +7,14 @@ import numpy as np
 import pytest
 
 from made_up_bitext import bitext_of, listed, made_up_pairs
-from smtflow.align.aligning import align_bitext
 from smtflow.align.joint import emissions, fertility
 from smtflow.align.joint.levels import Levels
 from smtflow.align.joint.side import LEVELS, Side
 from smtflow.align.joint.spelling import letters_of, signatures, skeleton
-from smtflow.align.model import Batch
+from smtflow.align.models.interface import Batch
 from smtflow.align.settings import AlignSettings
-from smtflow.align.table import PairTable
+from smtflow.align.training import align_bitext
+from smtflow.align.ttable.cooccurrence import PairTable
 from smtflow.metrics.alignment import score_links
 from smtflow.text.corpus import Sentences
 

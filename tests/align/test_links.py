@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from made_up_bitext import bitext_of, listed
-from smtflow.align.gold import read_gold
+from smtflow.align.io.gold import read_gold
 from smtflow.align.links import links_from_pairs, read_links, write_links
 from smtflow.align.symmetrize import symmetrize
 from smtflow.core.errors import InputError

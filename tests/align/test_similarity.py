@@ -3,8 +3,7 @@ import itertools
 import numpy as np
 import pytest
 
-from smtflow.align.aligning import align_bitext
-from smtflow.align.model import Rows
+from smtflow.align.models.interface import Rows
 from smtflow.align.settings import AlignSettings
 from smtflow.align.similarity.contexts import learn_neighbours
 from smtflow.align.similarity.lexicon import LEAST_LENT, SimilarityLexicon, similarities
@@ -12,6 +11,7 @@ from smtflow.align.similarity.neighbours import Neighbours
 from smtflow.align.similarity.products import Sparse
 from smtflow.align.similarity.settings import NeighbourSettings, SimilaritySettings
 from smtflow.align.similarity.vectors import vector_neighbours
+from smtflow.align.training import align_bitext
 from smtflow.core.errors import InputError
 from smtflow.core.ragged import offsets_of, row_numbers
 from smtflow.text.corpus import Bitext, Corpus

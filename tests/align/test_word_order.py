@@ -1,7 +1,7 @@
 import pytest
 
+from smtflow.align.distortion_limit import limit_that_allows
 from smtflow.align.links import links_from_pairs
-from smtflow.align.word_order import limit_that_allows
 
 
 def last_word_first(length):

@@ -6,9 +6,9 @@ import pytest
 
 from smtflow.core.errors import InputError
 from smtflow.decode.export import export_system
-from smtflow.decode.ini.reading import read_config
-from smtflow.decode.ini.writing import write_config
 from smtflow.decode.loading import load_decoder
+from smtflow.decode.moses.ini_reading import read_config
+from smtflow.decode.moses.ini_writing import write_config
 from smtflow.decode.nbest import link_lines, read_nbest
 from tiny_phrases import write_system
 from translating import translated

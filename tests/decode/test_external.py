@@ -7,8 +7,8 @@ import pytest
 from smtflow.align.links import read_links
 from smtflow.core.errors import InputError, SmtflowError
 from smtflow.decode.config import new_config
-from smtflow.decode.external.program import check_moses
 from smtflow.decode.loading import load_decoder
+from smtflow.decode.moses.program import check_moses
 from smtflow.decode.nbest import link_lines
 from smtflow.decode.settings import SearchSettings
 from smtflow.grammar.build import build_grammar

@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 
 from smtflow.core.errors import InputError
 from smtflow.decode.config import new_config
-from smtflow.decode.ini.parameters import parse_flags, read_parameters
-from smtflow.decode.ini.reading import config_of, read_config
-from smtflow.decode.ini.request import request_of
-from smtflow.decode.ini.writing import format_config, write_config
+from smtflow.decode.moses.ini_reading import config_of, read_config
+from smtflow.decode.moses.ini_writing import format_config, write_config
+from smtflow.decode.moses.parameters import parse_flags, read_parameters
+from smtflow.decode.moses.request import request_of
 from smtflow.decode.settings import SearchSettings
 
 INI = """# as train-model.perl writes it

@@ -6,8 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from smtflow.core.ragged import offsets_of
-from smtflow.decode.derivations import best_derivations
-from smtflow.decode.hypergraph import EDGE, NO_TAIL, Hypergraph, Options
+from smtflow.decode.search.derivations import best_derivations
+from smtflow.decode.search.hypergraph import EDGE, NO_TAIL, Hypergraph, Options
 
 
 def make_graph(edges):

@@ -7,12 +7,12 @@ import pytest
 
 from experiments import ROOT, write_experiment
 from smtflow.core.errors import InputError, SmtflowError
-from smtflow.experiment.checks import check_data, check_systems
-from smtflow.experiment.configuration import load_configuration
+from smtflow.experiment.config.checks import check_data, check_systems
+from smtflow.experiment.config.loading import load_configuration
+from smtflow.experiment.config.reference import json_schema, reference_page
 from smtflow.experiment.inputs import survey_inputs
 from smtflow.experiment.plan import Plan
 from smtflow.experiment.planning import plan_steps
-from smtflow.experiment.reference import json_schema, reference_page
 from smtflow.experiment.run_folder import locate_run
 
 

@@ -3,7 +3,7 @@ import subprocess
 import pytest
 
 from rule_listing import listed, table_lines
-from smtflow.decode.ini.reading import read_config
+from smtflow.decode.moses.ini_reading import read_config
 from smtflow.grammar.store import load_rules
 
 FILES = {

@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 
 from rule_listing import listed, table_lines
 from smtflow.core.errors import InputError
-from smtflow.core.jit import kernel
 from smtflow.grammar.rules import LABEL_S, LABEL_X, NO_NODE, ROOT, child_of, rule_range
 from smtflow.grammar.store import load_rules
+from smtflow.kernels.jit import kernel
 
 PHRASES = "das haus ||| the house ||| 0.5 0.25 ||| 0-0 1-1 ||| 2 4 1 ||| |||\ndas ||| the ||| 1 0\n"
 RULES = """<s> [X] ||| <s> [S] ||| 1 ||| ||| 0

@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from smtflow.core.errors import InputError
-from smtflow.core.jit import kernel
 from smtflow.core.settings import parse_settings
+from smtflow.kernels.jit import kernel
 from smtflow.lm.neural import NeuralModel, load_neural_lm
 from smtflow.lm.neural_query import score_words
 from smtflow.lm.settings import NeuralLmSettings

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lm import plain_lm
-from smtflow.core.jit import kernel
+from smtflow.kernels.jit import kernel
 from smtflow.lm.arpa_writing import write_arpa
 from smtflow.lm.estimation import estimate_lm
 from smtflow.lm.fragments import CLOSED, EMPTY, append_fragment, append_word

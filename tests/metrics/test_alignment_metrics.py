@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from made_up_bitext import bitext_of
-from smtflow.align.gold import GoldLinks
+from smtflow.align.io.gold import GoldLinks
 from smtflow.align.links import links_from_pairs
 from smtflow.metrics.alignment import describe_links, score_links
 

@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 from smtflow.core.errors import InputError
 from smtflow.core.files import write_text
 from smtflow.text.corpus import Corpus, read_bitext
-from smtflow.text.pairs import read_pairs
-from smtflow.text.reading import MAX_LINE_CHARACTERS, Reading, read_lines
+from smtflow.text.formats.pairs import read_pairs
+from smtflow.text.formats.plain import MAX_LINE_CHARACTERS, Reading, read_lines
 from smtflow.text.vocabulary import UNKNOWN, Vocabulary
 
 CLEAN = "ein Mädchen\n\nzwei Hunde\n"

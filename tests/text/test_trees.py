@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from smtflow.core.errors import InputError
-from smtflow.text.conllu import parse_conllu
 from smtflow.text.escaping import escape
+from smtflow.text.formats.conllu import parse_conllu
 from smtflow.text.trees.dependencies import phrase_tree
 from smtflow.text.trees.files import checked_trees, read_parses
 from smtflow.text.trees.penn import parse_penn

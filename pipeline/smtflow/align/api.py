@@ -5,9 +5,9 @@ import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from smtflow.align.aligner import TrainedAligner
-from smtflow.align.aligning import train_aligner
 from smtflow.align.settings import AlignSettings
+from smtflow.align.trained_aligner import TrainedAligner
+from smtflow.align.training import train_aligner
 from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath
 from smtflow.core.settings import parse_settings

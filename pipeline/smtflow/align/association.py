@@ -14,20 +14,20 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from smtflow.align.cells import SlotValues, make_batch
-from smtflow.align.ibm1 import best_columns
-from smtflow.align.lexicon import PairValues, stored_array
-from smtflow.align.linker import WORST_SCORE, Alignment, links_of_columns, vocabularies_of
-from smtflow.align.model import MIN_PROBABILITY
-from smtflow.align.rows import row_of_entries, transposed
+from smtflow.align.method import WORST_SCORE, Alignment, links_of_columns, vocabularies_of
+from smtflow.align.models.ibm1 import best_columns
+from smtflow.align.models.interface import MIN_PROBABILITY
 from smtflow.align.settings import DIRECTIONS, AlignSettings, Direction, oriented
 from smtflow.align.symmetrize import symmetrize
-from smtflow.align.table import Chunk, PairTable
-from smtflow.core.heap import heap_pop, heap_push
-from smtflow.core.jit import inline_step, kernel
+from smtflow.align.ttable.cells import SlotValues, make_batch
+from smtflow.align.ttable.cooccurrence import Chunk, PairTable
+from smtflow.align.ttable.sparse_rows import row_of_entries, transposed
+from smtflow.align.ttable.translation_table import PairValues, stored_array
 from smtflow.core.ragged import row_numbers
 from smtflow.core.storage import Stored
 from smtflow.core.threads import ordered_map
+from smtflow.kernels.heap import heap_pop, heap_push
+from smtflow.kernels.jit import inline_helper, kernel
 from smtflow.text.corpus import Corpus
 from smtflow.text.vocabulary import Vocabulary
 
@@ -148,7 +148,7 @@ def _count_once_a_pair(chunk: Chunk, first_pair: int, last_seen: np.ndarray, tog
             last_seen[slot] = first_pair + pair
 
 
-@inline_step
+@inline_helper
 def _surprise(seen: float, expected: float) -> float:
     return seen * math.log(seen / expected) if seen > 0 else 0.0
 

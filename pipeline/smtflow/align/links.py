@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smtflow.core.bytetext import MINUS, NEWLINE, SPACE, as_bytes, parse_natural, split_tokens, write_byte, write_int
 from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath, open_output
-from smtflow.core.jit import kernel
 from smtflow.core.ragged import offsets_of, row_numbers, select_rows
 from smtflow.core.threads import chunk_ranges
+from smtflow.kernels.bytetext import MINUS, NEWLINE, SPACE, as_bytes, parse_natural, split_tokens, write_byte, write_int
+from smtflow.kernels.jit import kernel
 from smtflow.text.corpus import Bitext
-from smtflow.text.reading import MAX_LINE_CHARACTERS, VERBATIM, Block, read_blocks, with_plain_spaces
+from smtflow.text.formats.plain import MAX_LINE_CHARACTERS, VERBATIM, Block, read_blocks, with_plain_spaces
 
 MAX_POSITION = MAX_LINE_CHARACTERS // 2
 """No line that can be read has a word past this position."""

@@ -6,15 +6,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from smtflow.align.cells import SlotValues, make_batch
-from smtflow.align.hmm import HmmModel
-from smtflow.align.lexicon import PairValues, PlainLexicon, stored_array
-from smtflow.align.linker import WORST_SCORE, Alignment, links_of_columns, vocabularies_of
-from smtflow.align.model import MIN_PROBABILITY, LexiconFactory, Model, Rows, Sides
-from smtflow.align.schedule import Entries, build_models, train_direction
+from smtflow.align.method import WORST_SCORE, Alignment, links_of_columns, vocabularies_of
+from smtflow.align.models.em import Entries, build_models, train_direction
+from smtflow.align.models.hmm import HmmModel
+from smtflow.align.models.interface import MIN_PROBABILITY, LexiconFactory, Model, Rows, Sides
 from smtflow.align.settings import DIRECTIONS, AlignSettings, Direction, oriented
 from smtflow.align.symmetrize import symmetrize
-from smtflow.align.table import Chunk, PairTable
+from smtflow.align.ttable.cells import SlotValues, make_batch
+from smtflow.align.ttable.cooccurrence import Chunk, PairTable
+from smtflow.align.ttable.translation_table import PairValues, PlainLexicon, stored_array
 from smtflow.core.errors import InputError
 from smtflow.core.storage import Stored, are_within
 from smtflow.core.threads import ordered_map

@@ -14,9 +14,9 @@ import numpy as np
 
 from smtflow.align.links import Links, concatenate_links, sorted_links
 from smtflow.align.settings import Symmetrization
-from smtflow.core.jit import inline_step, kernel, step
 from smtflow.core.ragged import row_numbers
 from smtflow.core.threads import chunk_ranges, ordered_map
+from smtflow.kernels.jit import helper, inline_helper, kernel
 
 _FORWARD, _REVERSE, _BOTH, _CHOSEN, _GROWN = 1, 2, 3, 4, 8
 _NEIGHBOURS = np.array([(-1, 0), (0, -1), (1, 0), (0, 1), (-1, -1), (-1, 1), (1, -1), (1, 1)])  # target, source
@@ -71,7 +71,7 @@ def _combine(forward: Links, reverse: Links, neighbours: int, final_uncovered: i
     return sorted_links(forward.sentence_count, sentence, union.source[chosen], union.target[chosen])
 
 
-@step
+@helper
 def _find(union: _Union, first: int, end: int, source: int, target: int) -> int:
     """The number of a link among `first:end`, or -1."""
     size = end - first
@@ -84,18 +84,18 @@ def _find(union: _Union, first: int, end: int, source: int, target: int) -> int:
     return first if union.source[first] == source and union.target[first] == target else -1
 
 
-@inline_step
+@inline_helper
 def _uncovered(union: _Union, link: int) -> int:
     return 2 - int(union.source_covered[union.source[link]]) - int(union.target_covered[union.target[link]])
 
 
-@inline_step
+@inline_helper
 def _choose(union: _Union, link: int) -> None:
     union.flags[link] |= _CHOSEN
     union.source_covered[union.source[link]] = union.target_covered[union.target[link]] = True
 
 
-@step
+@helper
 def _grow(union: _Union, first: int, end: int, neighbours: int) -> None:
     """A link's neighbours are tried once, since a word that is covered stays so."""
     growing = True
@@ -113,7 +113,7 @@ def _grow(union: _Union, first: int, end: int, neighbours: int) -> None:
                     growing = True
 
 
-@step
+@helper
 def _expand(union: _Union, first: int, end: int) -> None:
     expanding = True
     while expanding:
@@ -131,7 +131,7 @@ def _expand(union: _Union, first: int, end: int) -> None:
                 expanding = True
 
 
-@step
+@helper
 def _mark(union: _Union, first: int, end: int, links: Links, sentence: int, flag: int) -> None:
     for link in range(links.offsets[sentence], links.offsets[sentence + 1]):
         union.flags[_find(union, first, end, links.source[link], links.target[link])] |= flag

@@ -65,12 +65,12 @@ def align(
     if lexicon is not None and settings and settings.method == "separate" and "reverse" not in settings.directions:
         raise InputError("--lexicon needs the reverse direction; leave out --symmetrize forward")
 
-    from smtflow.align.aligner import TrainedAligner
-    from smtflow.align.aligning import align_bitext
-    from smtflow.align.applying import align_blocks, write_aligned, write_lexicon
+    from smtflow.align.streaming import align_blocks, write_aligned, write_lexicon
+    from smtflow.align.trained_aligner import TrainedAligner
+    from smtflow.align.training import align_bitext
     from smtflow.text.corpus import read_bitext
-    from smtflow.text.pairs import read_pairs
-    from smtflow.text.reading import Reading
+    from smtflow.text.formats.pairs import read_pairs
+    from smtflow.text.formats.plain import Reading
 
     reading = Reading(encoding, normalize)
     if model is not None:
@@ -102,11 +102,11 @@ def symmetrize_links(
     """
     from typing import cast, get_args
 
-    from smtflow.align.a3 import is_a3, read_a3
+    from smtflow.align.io.a3 import is_a3, read_a3
     from smtflow.align.links import read_links, write_links
     from smtflow.align.settings import Symmetrization
     from smtflow.align.symmetrize import symmetrize
-    from smtflow.text.pairs import require_equal_lengths
+    from smtflow.text.formats.pairs import require_equal_lengths
 
     if method not in get_args(Symmetrization):
         raise InputError(f"--method cannot be '{method}'; {suggest(method, get_args(Symmetrization))}")

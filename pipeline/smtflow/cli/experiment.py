@@ -45,7 +45,7 @@ def run(
 @app.command()
 def init(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
     """Write a commented configuration to start from."""
-    from smtflow.experiment.template import write_template
+    from smtflow.experiment.config.template import write_template
 
     print(write_template(folder))
 
@@ -59,7 +59,7 @@ def translate(
     encoding: Encoding = None,
 ) -> None:
     """Translate raw text, from standard input by default, with a finished system."""
-    from smtflow.experiment.system import System
+    from smtflow.system.stored import System
 
     System(system, threads).translate_file(text, output, encoding)
 
@@ -70,7 +70,7 @@ def export(
     output: Annotated[Path, typer.Option("-o", "--output", help="A new folder.")],
 ) -> None:
     """Pack a system into a folder that works wherever it is moved."""
-    from smtflow.experiment.system import export_system
+    from smtflow.system.stored import export_system
 
     export_system(system, output)
 
@@ -79,7 +79,7 @@ def export(
 def settings(as_json: Json = False, output: Output = None) -> None:
     """Print the reference of a configuration's settings, or their JSON schema."""
     from smtflow.core.files import write_text
-    from smtflow.experiment.reference import json_schema, reference_page
+    from smtflow.experiment.config.reference import json_schema, reference_page
 
     write_text(output, json_schema() if as_json else reference_page())
 

@@ -45,8 +45,8 @@ def extract(
     if only_for and not moses:
         raise InputError("--only-for filters Moses's tables; add --moses")
 
-    from smtflow.experiment.extracting import Destination, extract_system
-    from smtflow.text.reading import Reading
+    from smtflow.system.assembly import Destination, extract_system
+    from smtflow.text.formats.plain import Reading
 
     extract_system(
         files[0],

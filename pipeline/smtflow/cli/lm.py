@@ -43,7 +43,7 @@ def lm(
     from smtflow.lm.estimation import estimate_lm
     from smtflow.lm.ngram import load_lm
     from smtflow.lm.settings import LmSettings
-    from smtflow.text.reading import Reading
+    from smtflow.text.formats.plain import Reading
 
     settings = parse_settings(LmSettings, {"order": order})
     is_pipe = output is not None and output.exists() and not output.is_file()
@@ -90,7 +90,7 @@ def neural_lm(
     from smtflow.lm.settings import NeuralLmSettings
     from smtflow.neural.training import checkpoint_beside
     from smtflow.text.corpus import read_corpora
-    from smtflow.text.reading import Reading
+    from smtflow.text.formats.plain import Reading
 
     settings = parse_settings(NeuralLmSettings, parse_assignments(assignments))
     corpus = read_corpora(texts, Reading(encoding, normalize))
@@ -112,7 +112,7 @@ def perplexity(
     from smtflow.lm.ngram import load_lm
     from smtflow.lm.perplexity import perplexities
     from smtflow.text.corpus import read_corpus
-    from smtflow.text.reading import Reading
+    from smtflow.text.formats.plain import Reading
 
     if lm is None and neural_lm is None:
         raise InputError("no model to measure; give --lm, --neural-lm or both")

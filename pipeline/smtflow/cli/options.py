@@ -1,5 +1,7 @@
 """Options that several commands share."""
 
+import json
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -38,5 +40,13 @@ def parse_assignments(assignments: list[str] | None) -> dict[str, Any]:
             place = place[group]
         if not equals:
             raise InputError(f"--set {assignment} has no value; write NAME=VALUE")
-        place[last] = None if value == "null" else value
+        place[last] = _parse_value(value)
     return values
+
+
+def _parse_value(text: str) -> Any:
+    """`null`, lists and mappings are written as in JSON."""
+    if text == "null" or text.startswith(("[", "{")):
+        with suppress(ValueError):
+            return json.loads(text)
+    return text

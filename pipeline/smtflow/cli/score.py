@@ -37,7 +37,7 @@ def score(
     from smtflow.metrics.settings import ScoreSettings, TargetText
     from smtflow.metrics.translation import score_files
     from smtflow.report.terminal import format_scores
-    from smtflow.text.reading import Reading
+    from smtflow.text.formats.plain import Reading
 
     names = None if metrics is None else metrics.lower().replace(",", " ").split()
     options = given(metrics=names, tokenizer=tokenizer, wordnet=wordnet, resamples=resamples, seed=seed)

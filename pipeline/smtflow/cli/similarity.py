@@ -30,7 +30,7 @@ def similarity(
     from smtflow.core.settings import parse_settings
     from smtflow.neural.training import checkpoint_beside
     from smtflow.text.corpus import read_corpora
-    from smtflow.text.reading import Reading
+    from smtflow.text.formats.plain import Reading
 
     settings = parse_settings(NeighbourSettings, parse_assignments(assignments))
     corpus = read_corpora(texts, Reading(encoding, normalize))

@@ -36,7 +36,7 @@ def tag(
     from smtflow.tagging.documents import format_conllu, read_document, with_gold
     from smtflow.tagging.settings import THESIS_PRIOR, TagColumn, TagSettings
     from smtflow.tagging.tagger import tag_sentences
-    from smtflow.text.reading import Reading
+    from smtflow.text.formats.plain import Reading
 
     changes = given(alpha=alpha, beta=beta)
     prior = THESIS_PRIOR.model_dump() | changes if l0 or changes else None

@@ -29,7 +29,7 @@ def tokenize(
     normalize: Normalize = True,
 ) -> None:
     """Split raw text into tokens, as Moses does."""
-    from smtflow.text.reading import Reading
+    from smtflow.text.formats.plain import Reading
     from smtflow.text.streams import tokenize_file
 
     tokenize_file(text, output, language, Reading(encoding, normalize), lower, escape, characters)
@@ -45,7 +45,7 @@ def detokenize(
     encoding: Encoding = None,
 ) -> None:
     """Join tokens into raw text."""
-    from smtflow.text.reading import Reading
+    from smtflow.text.formats.plain import Reading
     from smtflow.text.streams import detokenize_file
 
     detokenize_file(text, output, language, Reading(encoding, normalize=False), escape, characters)

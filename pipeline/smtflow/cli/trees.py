@@ -27,7 +27,7 @@ def trees(
 ) -> None:
     """Print a parser's trees one on each line, as `decode` takes them."""
     from smtflow.core.files import open_output
-    from smtflow.text.reading import Reading
+    from smtflow.text.formats.plain import Reading
     from smtflow.text.trees.files import checked_trees, read_parses
     from smtflow.text.trees.tree import bracketed, words_of
 
@@ -66,8 +66,8 @@ def extract_trees(
     if prune and not markov_order:
         raise InputError("--prune is for a rule Markov model; add --markov-order 3")
 
-    from smtflow.experiment.extracting import Destination, extract_tree_system
-    from smtflow.text.reading import Reading
+    from smtflow.system.assembly import Destination, extract_tree_system
+    from smtflow.text.formats.plain import Reading
 
     extract_tree_system(
         parses,

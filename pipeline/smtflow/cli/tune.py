@@ -33,10 +33,10 @@ def tune(
 
     from smtflow.core.settings import parse_settings
     from smtflow.decode.decoder import SentenceError
-    from smtflow.decode.ini.writing import format_config
     from smtflow.decode.loading import load_decoder
-    from smtflow.text.pairs import require_equal_lengths
-    from smtflow.text.reading import Reading, read_lines
+    from smtflow.decode.moses.ini_writing import format_config
+    from smtflow.text.formats.pairs import require_equal_lengths
+    from smtflow.text.formats.plain import Reading, read_lines
     from smtflow.tune import tuning
     from smtflow.tune.history import best_weights
     from smtflow.tune.settings import TuneSettings

@@ -5,8 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from smtflow.core.files import StrPath, atomic_path, open_raw
-from smtflow.decode.ini.reading import read_config
-from smtflow.decode.ini.writing import write_config
+from smtflow.decode.moses.ini_reading import read_config
+from smtflow.decode.moses.ini_writing import write_config
 
 
 def export_system(source: StrPath, destination: StrPath) -> None:

@@ -5,9 +5,9 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from smtflow.core.files import StrPath
 from smtflow.decode.config import DecoderConfig, reranked_count
 from smtflow.decode.decoder import Decoder
-from smtflow.decode.ini.reading import read_config
-from smtflow.decode.language_models import LanguageModels
-from smtflow.decode.search import Search, SearchDecoder
+from smtflow.decode.lm.language_models import LanguageModels
+from smtflow.decode.moses.ini_reading import read_config
+from smtflow.decode.search.interface import Search, SearchDecoder
 
 
 def load_decoder(system: StrPath | DecoderConfig, threads: int | None = None) -> Decoder:
@@ -15,11 +15,11 @@ def load_decoder(system: StrPath | DecoderConfig, threads: int | None = None) ->
     config = system if isinstance(system, DecoderConfig) else read_config(system)
     for feature in config.features:
         if reranked_count(feature):
-            from smtflow.decode.reranking import Reranker
+            from smtflow.decode.lm.reranking import Reranker
 
             return Reranker(config, feature, load_decoder(config.without(feature), threads))
     if config.moses is not None:
-        from smtflow.decode.external.decoder import MosesDecoder
+        from smtflow.decode.moses.external import MosesDecoder
 
         return MosesDecoder(config, threads)
     with ThreadPoolExecutor(1) as pool:

@@ -16,7 +16,7 @@ from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath
 from smtflow.core.ragged import offsets_of, row_numbers
 from smtflow.text.corpus import Corpus, Sentences
-from smtflow.text.reading import VERBATIM, read_lines
+from smtflow.text.formats.plain import VERBATIM, read_lines
 from smtflow.text.vocabulary import Vocabulary
 
 

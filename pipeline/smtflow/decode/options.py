@@ -15,8 +15,8 @@ from smtflow.core.ragged import offsets_of, select_rows
 from smtflow.decode import features as kinds
 from smtflow.decode.config import DecoderConfig
 from smtflow.decode.features import NO_COLUMN, Feature
-from smtflow.decode.hypergraph import Options
-from smtflow.decode.language_models import LanguageModels
+from smtflow.decode.lm.language_models import LanguageModels
+from smtflow.decode.search.hypergraph import Options
 from smtflow.decode.table_limit import keep_best, score_alone
 from smtflow.grammar.store import RuleStore
 

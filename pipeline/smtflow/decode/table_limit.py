@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from smtflow.core.heap import heap_pop, heap_push, heap_replace_top
-from smtflow.core.jit import kernel
 from smtflow.grammar.rules import Rules, rule_range
+from smtflow.kernels.heap import heap_pop, heap_push, heap_replace_top
+from smtflow.kernels.jit import kernel
 from smtflow.lm.query import NO_CONTEXT, NgramTables, score_word
 
 

@@ -9,12 +9,12 @@ F isn't convex, so both solvers descend from the row's present probabilities. En
 
 import numpy as np
 
-from smtflow.core.jit import kernel
 from smtflow.core.ragged import ranges_of_size
 from smtflow.core.threads import ordered_map
-from smtflow.estimation.gradient import descend_gradients
+from smtflow.estimation.majorization import descend_tangents
+from smtflow.estimation.projected_gradient import descend_gradients
 from smtflow.estimation.settings import L0Settings
-from smtflow.estimation.tangent import descend_tangents
+from smtflow.kernels.jit import kernel
 
 _CHUNK_ENTRIES = 1 << 16
 

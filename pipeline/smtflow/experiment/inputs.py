@@ -13,10 +13,10 @@ from smtflow.core.errors import InputError, SmtflowError, suggest
 from smtflow.core.files import atomic_path, open_raw
 from smtflow.core.progress import log, progress
 from smtflow.core.records import Format, read_record, write_record
-from smtflow.experiment.configuration import Configuration
-from smtflow.experiment.settings import DataFile, ParallelText, TaggingTask
-from smtflow.text.pairs import read_pairs, require_equal_lengths
-from smtflow.text.reading import Reading, read_blocks
+from smtflow.experiment.config.loading import Configuration
+from smtflow.experiment.config.settings import DataFile, ParallelText, TaggingTask
+from smtflow.text.formats.pairs import read_pairs, require_equal_lengths
+from smtflow.text.formats.plain import Reading, read_blocks
 
 _SURVEY = Format("survey of inputs", 1)
 _DOWNLOAD_TIMEOUT_SECONDS = 60

@@ -5,10 +5,10 @@ from typing import Any
 
 from smtflow.align.settings import AlignSettings
 from smtflow.core.settings import Settings
-from smtflow.experiment.configuration import Configuration
+from smtflow.experiment.config.loading import Configuration
+from smtflow.experiment.config.settings import SystemSettings
 from smtflow.experiment.inputs import Input, Inputs, Parallel
 from smtflow.experiment.plan import Step
-from smtflow.experiment.settings import SystemSettings
 from smtflow.tagging.settings import TagSettings
 
 SIDES = ("source", "target")

@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from smtflow.core.errors import InputError
-from smtflow.experiment.checks import check_data, check_systems
-from smtflow.experiment.configuration import load_configuration
+from smtflow.experiment.config.checks import check_data, check_systems
+from smtflow.experiment.config.loading import load_configuration
 from smtflow.experiment.inputs import survey_inputs
 from smtflow.experiment.plan import Plan
 from smtflow.experiment.planning import plan_steps

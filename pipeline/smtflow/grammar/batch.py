@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smtflow.core.jit import kernel
-from smtflow.core.radix import sorted_order
 from smtflow.core.ragged import offsets_of, select_rows
 from smtflow.grammar.rules import LABEL_X, SOURCE_GAP_S
+from smtflow.kernels.jit import kernel
+from smtflow.kernels.radix_sort import sorted_order
 
 
 class RuleBatch(NamedTuple):

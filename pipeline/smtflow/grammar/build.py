@@ -16,11 +16,10 @@ from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath, scratch_folder
 from smtflow.core.progress import log, progress
 from smtflow.core.records import Format
-from smtflow.core.sorting import RowSorter
 from smtflow.core.storage import ArraySpool, load_arrays, save_arrays
 from smtflow.core.threads import ordered_map
 from smtflow.grammar.batch import RuleBatch
-from smtflow.grammar.extraction.gaps import hiero_rows, phrase_rows
+from smtflow.grammar.extraction.hierarchical import hiero_rows, phrase_rows
 from smtflow.grammar.extraction.phrases import chunk_of, phrase_pairs
 from smtflow.grammar.extraction.records import Layout, layout_for
 from smtflow.grammar.extraction.scoring import Scorer, scored_rules, with_target_totals
@@ -28,6 +27,7 @@ from smtflow.grammar.extraction.smoothing import COUNT_CLASSES, discounts_for
 from smtflow.grammar.lexical import count_lexicon
 from smtflow.grammar.settings import GrammarSettings
 from smtflow.grammar.store import write_store
+from smtflow.kernels.external_sort import RowSorter
 from smtflow.text.corpus import Bitext
 
 _SHARD_FORMAT = Format("shard of extracted rules", 1)

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from smtflow.core.jit import inline_step, kernel
 from smtflow.core.ragged import offsets_of
 from smtflow.grammar.rules import LABEL_S, MAX_SYMBOLS, NO_NODE, ROOT, Rules, child_of, gap_symbol
 from smtflow.grammar.store import RuleStore
+from smtflow.kernels.jit import inline_helper, kernel
 from smtflow.text.corpus import Corpus, Sentences
 
 
@@ -22,7 +22,7 @@ def applicable_rules(store: RuleStore, sentences: Corpus, max_chart_span: int) -
     return np.sort(np.arange(starts[-1]) + np.repeat(store.rules.first_rules[nodes] - starts[:-1], counts))
 
 
-@inline_step
+@inline_helper
 def _push(stack: np.ndarray, size: int, node: int, position: int) -> int:
     stack[size, 0], stack[size, 1] = node, position
     return size + 1

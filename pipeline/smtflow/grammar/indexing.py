@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smtflow.core.jit import kernel
-from smtflow.core.radix import sorted_order
 from smtflow.grammar.batch import RuleBatch
 from smtflow.grammar.rules import MAX_SYMBOLS
+from smtflow.kernels.jit import kernel
+from smtflow.kernels.radix_sort import sorted_order
 from smtflow.text.vocabulary import Vocabulary
 
 _DEPTH, _SYMBOL, _FIRST_CHILD, _FIRST_RULE, _RULE_COUNT = range(5)

@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from smtflow.align.links import Links
-from smtflow.core.hashing import MISSING, find, grown, new_table, pair_key, row_of
-from smtflow.core.jit import inline_step, kernel, step
 from smtflow.core.threads import chunk_ranges
 from smtflow.grammar.rules import LOWEST_SCORE
+from smtflow.kernels.hashing import MISSING, find, grown, new_table, pair_key, row_of
+from smtflow.kernels.jit import helper, inline_helper, kernel
 from smtflow.text.corpus import Bitext, Sentences
 
 NULL = 0
@@ -55,7 +55,7 @@ def count_lexicon(bitext: Bitext, link_sets: Sequence[Links]) -> Lexicon:
     return Lexicon(table)
 
 
-@step
+@helper
 def _count(table: np.ndarray, source: int, target: int) -> int:
     """Returns 1 for a new pair."""
     key = pair_key(source, target)
@@ -89,14 +89,14 @@ def _count_pairs(
     return new_pairs
 
 
-@inline_step
+@inline_helper
 def _parts(lexicon: Lexicon, side: int, word: int, given: int) -> int:
     """w(word|given), for a word of the source (side 0) or the target (side 1)."""
     both = find(lexicon.table, pair_key(given, word) if side else pair_key(word, given))
     return both & _LOW_HALF if side else both >> 32
 
 
-@step
+@helper
 def _log_weight(lexicon: Lexicon, side: int, words: np.ndarray, others: np.ndarray, links: np.ndarray) -> float:
     weight = 1.0
     for position in range(len(words)):
@@ -112,7 +112,7 @@ def _log_weight(lexicon: Lexicon, side: int, words: np.ndarray, others: np.ndarr
     return max(math.log(weight), LOWEST_SCORE)
 
 
-@inline_step
+@inline_helper
 def lexical_weights(lexicon: Lexicon, source: np.ndarray, target: np.ndarray, links: np.ndarray) -> tuple[float, float]:
     """ln lex(source|target) and ln lex(target|source) of a rule from the counted text. Negative symbols are skipped.
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smtflow.core.jit import inline_step
+from smtflow.kernels.jit import inline_helper
 
 ROOT = 0
 NO_NODE = -1
@@ -61,12 +61,12 @@ class Rules(NamedTuple):
     """uint8 (links, 2): the positions of a source symbol and a target symbol in their rule. Gaps are linked too."""
 
 
-@inline_step
+@inline_helper
 def gap_symbol(label: int) -> int:
     return SOURCE_GAP_X - label
 
 
-@inline_step
+@inline_helper
 def child_of(rules: Rules, node: int, symbol: int) -> int:
     """The node after one more source symbol, or NO_NODE if no rule continues that way."""
     first = rules.child_offsets[node]
@@ -80,18 +80,18 @@ def child_of(rules: Rules, node: int, symbol: int) -> int:
     return first if rules.node_symbols[first] == symbol else NO_NODE
 
 
-@inline_step
+@inline_helper
 def has_children(rules: Rules, node: int) -> bool:
     return rules.child_offsets[node + 1] > rules.child_offsets[node]
 
 
-@inline_step
+@inline_helper
 def rule_range(rules: Rules, node: int) -> tuple[int, int]:
     """The start and end of the rules whose source side ends at `node`. They aren't ordered by score."""
     return rules.first_rules[node], rules.first_rules[node] + rules.rule_counts[node]
 
 
-@inline_step
+@inline_helper
 def link_range(rules: Rules, rule: int) -> tuple[int, int]:
     """The start and end of a rule's rows in `links`."""
     pattern = rules.link_patterns[rule]

@@ -8,17 +8,16 @@ from pathlib import Path
 
 import numpy as np
 
-from smtflow.core.bytetext import as_bytes, split_tokens
 from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath, read_chunks
-from smtflow.core.numbers import parse_floats
 from smtflow.core.progress import log
 from smtflow.core.threads import ordered_map
+from smtflow.kernels.bytetext import as_bytes, parse_floats, split_tokens
 from smtflow.lm.query import NgramTables
 from smtflow.lm.settings import MAX_ORDER
 from smtflow.lm.trie import Ngrams, Trie
+from smtflow.text.formats.plain import Block, Reading, read_blocks
 from smtflow.text.markers import BEGIN_WORD, MARKERS, UNKNOWN_WORD
-from smtflow.text.reading import Block, Reading, read_blocks
 from smtflow.text.vocabulary import UNKNOWN, Vocabulary
 
 LN_10 = math.log(10)

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from smtflow.core.bytetext import FLOAT_BYTES, NEWLINE, SPACE, write_byte, write_float
 from smtflow.core.files import StrPath, open_output
-from smtflow.core.intrinsics import prefetch
-from smtflow.core.jit import inline_step, kernel, step
 from smtflow.core.mapped import release_pages
 from smtflow.core.progress import progress
 from smtflow.core.threads import chunk_ranges, ordered_map
+from smtflow.kernels.bytetext import FLOAT_BYTES, NEWLINE, SPACE, write_byte, write_float
+from smtflow.kernels.intrinsics import prefetch
+from smtflow.kernels.jit import helper, inline_helper, kernel
 from smtflow.lm.arpa_reading import LN_10
 from smtflow.lm.ngram import NgramModel
 from smtflow.lm.query import LENGTH_BITS, NO_CONTEXT, NO_WORD, NgramTables
@@ -62,7 +62,7 @@ def _measure(tables: NgramTables, start: int, end: int, lengths: np.ndarray, cou
             counts[lengths[state]] += tables.arcs[slot].word != NO_WORD
 
 
-@step
+@helper
 def _write_context(out: np.ndarray, at: int, tables: NgramTables, spellings: Spellings, state: int, words: int) -> int:
     for _ in range(words):
         at = write_byte(out, write_word(out, at, spellings, tables.heads[state] >> LENGTH_BITS), SPACE)
@@ -70,7 +70,7 @@ def _write_context(out: np.ndarray, at: int, tables: NgramTables, spellings: Spe
     return at
 
 
-@inline_step
+@inline_helper
 def _write_log(out: np.ndarray, at: int, natural_log: np.float32) -> int:
     return write_float(out, at, float(natural_log / LN_10), _DIGITS)
 

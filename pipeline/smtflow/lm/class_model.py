@@ -6,7 +6,7 @@ class, and leaves the choice within the class to the other models.
 
 import numpy as np
 
-from smtflow.align.classes import word_classes
+from smtflow.classes.exchange import word_classes
 from smtflow.core.budget import DEFAULT_MEMORY_MB
 from smtflow.core.files import StrPath
 from smtflow.core.threads import chunk_ranges

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smtflow.core.bitfields import COLUMN_BITS, columns_for, get_field, put_field
-from smtflow.core.jit import inline_step, kernel
+from smtflow.kernels.bitfields import COLUMN_BITS, columns_for, get_field, put_field
+from smtflow.kernels.jit import inline_helper, kernel
 from smtflow.text.markers import BEGIN_WORD, END_WORD
 
 NONE = -1
@@ -55,13 +55,13 @@ def count_rows(rows: np.ndarray, shape: RowShape, words: int) -> Counts:
     return Counts(counts.contexts[:contexts], counts.ngrams[:ngrams])
 
 
-@inline_step
+@inline_helper
 def _bit_of(shape: RowShape, distance: int) -> int:
     """Where a context word other than the nearest stands. The predicted word comes after the farthest."""
     return COLUMN_BITS + (distance - 1) * shape.bits
 
 
-@inline_step
+@inline_helper
 def _word_at(rows: np.ndarray, row: int, shape: RowShape, distance: int) -> int:
     return rows[row, 0] if distance == 0 else get_field(rows, row, _bit_of(shape, distance), shape.bits)
 

@@ -14,12 +14,12 @@ import numpy as np
 
 from smtflow.core.budget import DEFAULT_MEMORY_MB
 from smtflow.core.files import StrPath, scratch_folder
-from smtflow.core.jit import kernel
 from smtflow.core.progress import log, progress
 from smtflow.core.ragged import offsets_of
-from smtflow.core.sorting import RowSorter
 from smtflow.core.storage import ArraySpool
 from smtflow.core.threads import ordered_map
+from smtflow.kernels.external_sort import RowSorter
+from smtflow.kernels.jit import kernel
 from smtflow.lm.counting import NONE, Counts, RowShape, count_rows, rows_of
 from smtflow.lm.layout import boundary_state, lay_out, new_arcs, new_heads, require_within_limits
 from smtflow.lm.ngram import Members, as_columns, store_tables
@@ -27,8 +27,8 @@ from smtflow.lm.query import ARC, NO_CONTEXT, STATE
 from smtflow.lm.settings import LmSettings
 from smtflow.lm.smoothing import Tally, add_to_tally, estimate_discounts, interpolate, new_tally, unigram_probabilities
 from smtflow.lm.training_text import read_training_text
+from smtflow.text.formats.plain import VERBATIM, Reading
 from smtflow.text.markers import BEGIN_WORD, END_WORD, MARKERS, UNKNOWN_WORD
-from smtflow.text.reading import VERBATIM, Reading
 from smtflow.text.vocabulary import Vocabulary
 
 _SORTER_SHARE = 0.5

@@ -7,7 +7,7 @@ change, plus one if the fragment is *closed*: a later word, and so `right`, no l
 Start from `(EMPTY, NO_CONTEXT)`, or from `(CLOSED, tables.begin_state)` for `<s>`. `</s>` is for the latter only.
 """
 
-from smtflow.core.jit import inline_step, step
+from smtflow.kernels.jit import helper, inline_helper
 from smtflow.lm.query import LENGTH_BITS, NO_CONTEXT, NgramTables, score_word
 
 EMPTY, CLOSED = 0, 1
@@ -15,7 +15,7 @@ EMPTY, CLOSED = 0, 1
 _LENGTH_MASK = (1 << LENGTH_BITS) - 1
 
 
-@inline_step
+@inline_helper
 def append_word(tables: NgramTables, left: int, right: int, word: int) -> tuple[float, int, int]:
     """The word's score, and the longer fragment."""
     score, right = score_word(tables, right, word)
@@ -28,7 +28,7 @@ def append_word(tables: NgramTables, left: int, right: int, word: int) -> tuple[
     return float(score), left, right
 
 
-@step
+@helper
 def append_fragment(
     tables: NgramTables, left: int, right: int, next_left: int, next_right: int
 ) -> tuple[float, int, int]:

@@ -3,8 +3,8 @@
 import numpy as np
 
 from smtflow.core.errors import InputError
-from smtflow.core.jit import kernel
 from smtflow.core.ragged import offsets_of
+from smtflow.kernels.jit import kernel
 from smtflow.lm.query import ARC, LENGTH_BITS, NO_WORD, STATE, filter_bit, find_slot
 
 MAX_WORDS = 1 << (31 - LENGTH_BITS)

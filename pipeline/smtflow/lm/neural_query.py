@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smtflow.core.hashing import combine, mix
-from smtflow.core.intrinsics import shift_right
-from smtflow.core.jit import inline_step, step
+from smtflow.kernels.hashing import combine, mix
+from smtflow.kernels.intrinsics import shift_right
+from smtflow.kernels.jit import helper, inline_helper
 
 CACHED_SCORE = np.dtype([("state", "<i8"), ("word", "<i4"), ("score", "<f4")], align=True)
 UNUSED = -1
@@ -40,14 +40,14 @@ class NeuralScorer(NamedTuple):
     order: int
 
 
-@inline_step
+@inline_helper
 def next_state(scorer: NeuralScorer, state: int, word: int) -> int:
     """The state after a word, without the cost of scoring it."""
     kept = state & ((1 << ((scorer.order - 2) * scorer.word_bits)) - 1)
     return (kept << scorer.word_bits) | word
 
 
-@inline_step
+@inline_helper
 def _first_layer(scorer: NeuralScorer, state: int) -> int:
     """Fill `activations`, and list the units that are on. Returns their number, rounded up with the bias's unit."""
     activations, units = scorer.activations, scorer.first.shape[2]
@@ -69,7 +69,7 @@ def _first_layer(scorer: NeuralScorer, state: int) -> int:
     return count + padding
 
 
-@step
+@helper
 def _fill_hidden(scorer: NeuralScorer, state: int, slot: int) -> None:
     hidden, weights, activations = scorer.cached_hidden[slot], scorer.second, scorer.activations
     for unit in range(len(hidden)):
@@ -86,7 +86,7 @@ def _fill_hidden(scorer: NeuralScorer, state: int, slot: int) -> None:
     scorer.cached_states[slot] = state
 
 
-@step
+@helper
 def _compute_score(scorer: NeuralScorer, state: int, word: int) -> np.float32:
     slot = mix(state) & (len(scorer.cached_states) - 1)
     if scorer.cached_states[slot] != state:
@@ -97,7 +97,7 @@ def _compute_score(scorer: NeuralScorer, state: int, word: int) -> np.float32:
     return score
 
 
-@step
+@helper
 def score_word(scorer: NeuralScorer, state: int, word: int) -> tuple[np.float32, int]:
     """The score of `word` after `state`, and the state after it."""
     cached = scorer.cached_scores[combine(state, word) & (len(scorer.cached_scores) - 1)]
@@ -106,7 +106,7 @@ def score_word(scorer: NeuralScorer, state: int, word: int) -> tuple[np.float32,
     return cached.score, next_state(scorer, state, word)
 
 
-@step
+@helper
 def score_words(scorer: NeuralScorer, state: int, words: np.ndarray, start: int, end: int) -> tuple[float, int]:
     """`score_word` over `words[start:end]`."""
     total = 0.0

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smtflow.core.jit import inline_step, kernel
+from smtflow.kernels.jit import inline_helper, kernel
 from smtflow.text.corpus import Sentences
 from smtflow.text.markers import END_WORD
 
@@ -39,12 +39,12 @@ class NgramTables(NamedTuple):
     order: int
 
 
-@inline_step
+@inline_helper
 def filter_bit(word: int) -> int:
     return 1 << (word & 31)
 
 
-@inline_step
+@inline_helper
 def find_slot(arcs: np.ndarray, first: int, end: int, word: int) -> int:
     """The slot in `first:end` that holds `word`; failing that an empty one, or any if none is empty."""
     slot = first + ((((word * _GOLDEN_RATIO) & 0xFFFFFFFF) * (end - first)) >> 32)
@@ -56,7 +56,7 @@ def find_slot(arcs: np.ndarray, first: int, end: int, word: int) -> int:
     return slot
 
 
-@inline_step
+@inline_helper
 def score_word(tables: NgramTables, state: int, word: int) -> tuple[np.float32, int]:
     """The log probability of `word` after `state`, and the state after it."""
     backoff = np.float32(0)

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smtflow.core.jit import kernel
 from smtflow.core.progress import log
+from smtflow.kernels.jit import kernel
 from smtflow.lm.counting import NONE, Counts
 from smtflow.text.markers import BEGIN_WORD, END_WORD
 

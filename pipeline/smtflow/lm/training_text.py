@@ -4,12 +4,12 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from smtflow.core.bytetext import as_bytes, split_tokens
 from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath
 from smtflow.core.progress import progress
+from smtflow.kernels.bytetext import as_bytes, split_tokens
+from smtflow.text.formats.plain import Reading, read_blocks, with_plain_spaces
 from smtflow.text.markers import END_WORD, MARKERS
-from smtflow.text.reading import Reading, read_blocks, with_plain_spaces
 from smtflow.text.vocabulary import Vocabulary
 
 

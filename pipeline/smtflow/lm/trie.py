@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smtflow.core.hashing import MISSING, find, find_or_add, grown, home_row, new_table, pair_key
-from smtflow.core.intrinsics import prefetch
-from smtflow.core.jit import inline_step, kernel, step
+from smtflow.kernels.hashing import MISSING, find, find_or_add, grown, home_row, new_table, pair_key
+from smtflow.kernels.intrinsics import prefetch
+from smtflow.kernels.jit import helper, inline_helper, kernel
 from smtflow.lm.layout import boundary_state, lay_out, new_arcs, new_heads, require_within_limits
 from smtflow.lm.query import NgramTables
 from smtflow.text.markers import BEGIN_WORD, END_WORD
@@ -80,12 +80,12 @@ class Trie:
         )
 
 
-@inline_step
+@inline_helper
 def _child(children: np.ndarray, node: int, word: int) -> int:
     return word + 1 if node == 0 else find(children, pair_key(node, word))
 
 
-@step
+@helper
 def _add_child(nodes: np.ndarray, children: np.ndarray, size: int, context: int, word: int) -> int:
     """Add a node with its backed-off score, unless it exists, and return the new size. Its shorter one must exist."""
     if find_or_add(children, pair_key(context, word), size) != size:
@@ -96,7 +96,7 @@ def _add_child(nodes: np.ndarray, children: np.ndarray, size: int, context: int,
     return size + 1
 
 
-@step
+@helper
 def _add_parts(nodes: np.ndarray, children: np.ndarray, size: int, words: np.ndarray, row: int) -> tuple[int, int]:
     """Add all that is missing inside an n-gram, but not itself. Returns the new size and the node of its context."""
     order, node = words.shape[1], 0
@@ -108,7 +108,7 @@ def _add_parts(nodes: np.ndarray, children: np.ndarray, size: int, words: np.nda
     return size, node
 
 
-@step
+@helper
 def _descend(children: np.ndarray, contexts: np.ndarray, words: np.ndarray, position: int) -> None:
     """Follow one word of every n-gram, so that the cache misses overlap."""
     for row in range(len(words)):

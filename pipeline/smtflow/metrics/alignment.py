@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from smtflow.align.gold import OPTIONS_HINT, GoldLinks, read_gold
+from smtflow.align.io.gold import OPTIONS_HINT, GoldLinks, read_gold
 from smtflow.align.links import Links, read_links
 from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath

@@ -17,8 +17,8 @@ from smtflow.metrics.sacre import SacreMetric, tokenizer_for_raw_text, unsegment
 from smtflow.metrics.settings import MetricName, ScoreSettings, TargetText
 from smtflow.metrics.significance import compare
 from smtflow.metrics.wordnet import WordNet
-from smtflow.text.pairs import require_equal_lengths
-from smtflow.text.reading import DEFAULT_READING, Reading, read_lines
+from smtflow.text.formats.pairs import require_equal_lengths
+from smtflow.text.formats.plain import DEFAULT_READING, Reading, read_lines
 
 Scores = dict[str, dict[str, Comparison]]
 """By system, then by metric."""

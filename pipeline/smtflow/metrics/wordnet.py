@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from smtflow.core.errors import InputError
-from smtflow.text.reading import read_lines
+from smtflow.text.formats.plain import read_lines
 
 # How regular inflections are undone, as (ending, the base form's ending).
 _ENDINGS = {

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from smtflow.core.jit import kernel
+from smtflow.kernels.jit import kernel
 from smtflow.neural.nce import Gradient
 
 _MEAN_MEMORY, _SQUARE_MEMORY = np.float32(0.9), np.float32(0.999)

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Sequence
 from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath
 from smtflow.tagging.settings import TagColumn
-from smtflow.text.conllu import BLANK, read_conllu
-from smtflow.text.reading import DEFAULT_READING, Reading
+from smtflow.text.formats.conllu import BLANK, read_conllu
+from smtflow.text.formats.plain import DEFAULT_READING, Reading
 
 MAX_TAGS = 5000
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath, plain_suffix
 from smtflow.tagging.settings import TagColumn
-from smtflow.text.conllu import BLANK, parse_conllu, read_conllu
-from smtflow.text.reading import DEFAULT_READING, Reading, read_lines
+from smtflow.text.formats.conllu import BLANK, parse_conllu, read_conllu
+from smtflow.text.formats.plain import DEFAULT_READING, Reading, read_lines
 
 _COLUMN_NUMBERS = {"upos": 3, "xpos": 4}
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smtflow.core.jit import inline_step, kernel, step
+from smtflow.kernels.jit import helper, inline_helper, kernel
 from smtflow.text.corpus import Sentences
 
 
@@ -50,13 +50,13 @@ def add_expected_counts(
     return log_likelihood
 
 
-@inline_step
+@inline_helper
 def _choices_of(choices: Choices, word: int) -> tuple[int, int]:
     """The first choice and their number."""
     return choices.offsets[word], choices.offsets[word + 1] - choices.offsets[word]
 
 
-@inline_step
+@inline_helper
 def _step_forward(words: np.ndarray, position: int, choices: Choices, model: Parameters, forward: np.ndarray) -> float:
     """Fill a row of `forward`, scaled to sum to one, and return the scale."""
     earlier, earlier_count = _choices_of(choices, words[position - 1])
@@ -73,7 +73,7 @@ def _step_forward(words: np.ndarray, position: int, choices: Choices, model: Par
     return scale
 
 
-@inline_step
+@inline_helper
 def _step_backward(
     words: np.ndarray,
     position: int,
@@ -119,7 +119,7 @@ def best_tags(
     return tags
 
 
-@step
+@helper
 def _step_best(
     words: np.ndarray, position: int, choices: Choices, log_model: Parameters, scores: np.ndarray, back: np.ndarray
 ) -> None:

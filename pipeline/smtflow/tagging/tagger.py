@@ -18,8 +18,8 @@ from smtflow.estimation.settings import L0Settings
 from smtflow.tagging.dictionary import TagDictionary
 from smtflow.tagging.hmm import Choices, Parameters, add_expected_counts, best_tags
 from smtflow.tagging.settings import TagSettings
-from smtflow.text.conllu import BLANK
 from smtflow.text.corpus import Sentences
+from smtflow.text.formats.conllu import BLANK
 
 FLOOR = 1e-7
 

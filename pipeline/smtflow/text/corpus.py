@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smtflow.core.bytetext import as_bytes, split_tokens
 from smtflow.core.files import STANDARD_STREAM, StrPath
 from smtflow.core.ragged import offsets_of, select_rows
 from smtflow.core.threads import ordered_map
-from smtflow.text.pairs import read_pairs, require_equal_lengths
-from smtflow.text.reading import DEFAULT_READING, Reading, read_blocks, with_plain_spaces
+from smtflow.kernels.bytetext import as_bytes, split_tokens
+from smtflow.text.formats.pairs import read_pairs, require_equal_lengths
+from smtflow.text.formats.plain import DEFAULT_READING, Reading, read_blocks, with_plain_spaces
 from smtflow.text.vocabulary import Vocabulary
 
 

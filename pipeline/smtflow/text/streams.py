@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath, open_output
 from smtflow.text.escaping import escape, unescape
-from smtflow.text.reading import Reading, read_blocks
+from smtflow.text.formats.plain import Reading, read_blocks
 from smtflow.text.tokenizing import Tokenizer, is_unsegmented
 
 _ENOUGH_TO_JUDGE = 20

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smtflow.core.bytetext import as_bytes, write_span
-from smtflow.core.hashing import MISSING, grown, mix, new_table, row_of
-from smtflow.core.intrinsics import wrapping_multiply
-from smtflow.core.jit import inline_step, kernel
 from smtflow.core.ragged import offsets_of
 from smtflow.core.storage import Stored, are_offsets
+from smtflow.kernels.bytetext import as_bytes, write_span
+from smtflow.kernels.hashing import MISSING, grown, mix, new_table, row_of
+from smtflow.kernels.intrinsics import wrapping_multiply
+from smtflow.kernels.jit import inline_helper, kernel
 
 UNKNOWN = MISSING
 
@@ -111,12 +111,12 @@ def _spans_of(words: Iterable[str]) -> tuple[np.ndarray, np.ndarray, np.ndarray]
     return as_bytes("".join(listed)), offsets[:-1], offsets[1:]
 
 
-@inline_step
+@inline_helper
 def write_word(out: np.ndarray, at: int, spellings: Spellings, word: int) -> int:
     return write_span(out, at, spellings.data, spellings.offsets[word], spellings.offsets[word + 1])
 
 
-@inline_step
+@inline_helper
 def _is_spelt(spellings: Spellings, word: int, data: np.ndarray, start: int, end: int) -> bool:
     first = spellings.offsets[word]
     if spellings.offsets[word + 1] - first != end - start:
@@ -127,7 +127,7 @@ def _is_spelt(spellings: Spellings, word: int, data: np.ndarray, start: int, end
     return difference == 0
 
 
-@inline_step
+@inline_helper
 def _locate(table: np.ndarray, spellings: Spellings, data: np.ndarray, start: int, end: int) -> tuple[int, int]:
     """The table row and key of a word. Two words with one hash are told apart by hashing the later one again."""
     key = end - start

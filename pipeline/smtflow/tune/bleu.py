@@ -7,8 +7,8 @@ import math
 
 import numpy as np
 
-from smtflow.core.hashing import MISSING, clear, combine, find, find_or_add, new_table
-from smtflow.core.jit import inline_step, kernel, step
+from smtflow.kernels.hashing import MISSING, clear, combine, find, find_or_add, new_table
+from smtflow.kernels.jit import helper, inline_helper, kernel
 from smtflow.text.corpus import Sentences
 
 ORDER = 4
@@ -31,7 +31,7 @@ def bleu(totals: np.ndarray) -> float:
     return math.sqrt(math.sqrt(precisions)) * brevity_penalty(totals[LENGTH], totals[REFERENCE_LENGTH])
 
 
-@inline_step
+@inline_helper
 def brevity_penalty(length: float, reference_length: float) -> float:
     return 1.0 if length >= reference_length else math.exp(1 - reference_length / length)
 
@@ -71,7 +71,7 @@ def _fill_statistics(
             _count_matches(words, slots, allowed, used[:ngrams], row)
 
 
-@step
+@helper
 def _count_references(
     references: Sentences, first: int, end: int, slots: np.ndarray, allowed: np.ndarray, counts: np.ndarray
 ) -> int:
@@ -95,7 +95,7 @@ def _count_references(
     return ngrams
 
 
-@step
+@helper
 def _count_matches(
     words: np.ndarray, slots: np.ndarray, allowed: np.ndarray, used: np.ndarray, row: np.ndarray
 ) -> None:
@@ -114,7 +114,7 @@ def _count_matches(
             row[MATCHES + order] += used[slot] <= allowed[slot]
 
 
-@step
+@helper
 def _closest_length(references: Sentences, first: int, end: int, length: int) -> int:
     """The shorter of two that are equally close."""
     closest = references.offsets[first + 1] - references.offsets[first]

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smtflow.core.heap import heap_pop, heap_push
-from smtflow.core.jit import kernel, step
 from smtflow.core.threads import ordered_map
+from smtflow.kernels.heap import heap_pop, heap_push
+from smtflow.kernels.jit import helper, kernel
 from smtflow.tune.bleu import STATISTICS, bleu
 from smtflow.tune.pool import Pool, add_statistics, pool_bleu, score_sentence
 
@@ -109,7 +109,7 @@ def search_line(
         left, waiting = right, heap_pop(priorities, bends, waiting)
 
 
-@step
+@helper
 def _keep_undominated(by_slope: np.ndarray, scores: np.ndarray, kept: np.ndarray, spare: np.ndarray) -> int:
     """A line can reach the envelope only if it now scores above all that are flatter, or all that are steeper.
 
@@ -130,7 +130,7 @@ def _keep_undominated(by_slope: np.ndarray, scores: np.ndarray, kept: np.ndarray
     return flatter + steeper
 
 
-@step
+@helper
 def _keep_envelope(lines: np.ndarray, count: int, scores: np.ndarray, slopes: np.ndarray, starts: np.ndarray) -> int:
     """Reduce `count` lines, by rising slope, to those of the upper envelope, and return their number."""
     size = 0
@@ -149,7 +149,7 @@ def _keep_envelope(lines: np.ndarray, count: int, scores: np.ndarray, slopes: np
     return size
 
 
-@step
+@helper
 def _point_between(left: float, right: float) -> float:
     if left == -math.inf:
         return min(0.0, right - _STEP_PAST_LAST_BEND)

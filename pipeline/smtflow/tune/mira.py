@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smtflow.core.jit import inline_step, kernel, step
+from smtflow.kernels.jit import helper, inline_helper, kernel
 from smtflow.tune.bleu import LENGTH, MATCHES, ORDER, REFERENCE_LENGTH, STATISTICS, TOTALS, brevity_penalty
 from smtflow.tune.pool import Pool, add_statistics, pool_bleu, score_sentence
 
@@ -65,7 +65,7 @@ def run_epoch(pool: Pool, sentences: np.ndarray, largest_step: float, learner: L
             summed[feature] += weights[feature]
 
 
-@step
+@helper
 def _fill_gains(
     statistics: np.ndarray, background: np.ndarray, lengths: np.ndarray, factors: np.ndarray, gains: np.ndarray
 ) -> None:
@@ -80,14 +80,14 @@ def _fill_gains(
         gains[index] = factors[slot] * _geometric_mean(row, background, MATCHES)
 
 
-@inline_step
+@inline_helper
 def _length_factor(row: np.ndarray, background: np.ndarray) -> float:
     reference_length = background[REFERENCE_LENGTH] + row[REFERENCE_LENGTH]
     penalty = brevity_penalty(background[LENGTH] + row[LENGTH], reference_length)
     return reference_length * penalty / _geometric_mean(row, background, TOTALS)
 
 
-@inline_step
+@inline_helper
 def _geometric_mean(row: np.ndarray, background: np.ndarray, first: int) -> float:
     product = 1.0
     for order in range(ORDER):
@@ -95,7 +95,7 @@ def _geometric_mean(row: np.ndarray, background: np.ndarray, first: int) -> floa
     return math.sqrt(math.sqrt(product))
 
 
-@inline_step
+@inline_helper
 def _best_with(scores: np.ndarray, gains: np.ndarray, count: int, sign: float) -> int:
     best, best_value = 0, -math.inf
     for index in range(count):
@@ -105,7 +105,7 @@ def _best_with(scores: np.ndarray, gains: np.ndarray, count: int, sign: float) -
     return best
 
 
-@inline_step
+@inline_helper
 def _move_apart(
     features: np.ndarray, hope: int, fear: int, loss: float, largest_step: float, weights: np.ndarray
 ) -> None:

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smtflow.core.jit import inline_step, kernel, step
 from smtflow.core.ragged import offsets_of, row_numbers
+from smtflow.kernels.jit import helper, inline_helper, kernel
 from smtflow.tune.bleu import STATISTICS, bleu
 
 
@@ -34,7 +34,7 @@ def merged(pools: list[Pool]) -> Pool:
     return Pool(offsets_of(np.bincount(sentences[kept])), features.take(kept, axis=1), statistics[kept])
 
 
-@step
+@helper
 def score_sentence(pool: Pool, sentence: int, weights: np.ndarray, scores: np.ndarray) -> int:
     """Put the model scores of a sentence's hypotheses at the start of `scores`, and return their number."""
     first, end = pool.offsets[sentence], pool.offsets[sentence + 1]
@@ -47,7 +47,7 @@ def score_sentence(pool: Pool, sentence: int, weights: np.ndarray, scores: np.nd
     return end - first
 
 
-@inline_step
+@inline_helper
 def add_statistics(totals: np.ndarray, pool: Pool, hypothesis: int, times: float) -> None:
     for statistic in range(STATISTICS):
         totals[statistic] += times * pool.statistics[hypothesis, statistic]

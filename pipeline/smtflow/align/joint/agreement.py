@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smtflow.align.cells import pair_shape, prefetch_ahead
 from smtflow.align.joint.emissions import LINK_SCALE, POSITION_BINS, link_posterior, position_bin
 from smtflow.align.links import Links
-from smtflow.align.model import Batch
-from smtflow.align.table import Chunk
-from smtflow.core.jit import kernel
+from smtflow.align.models.interface import Batch
+from smtflow.align.ttable.cells import pair_shape, prefetch_ahead
+from smtflow.align.ttable.cooccurrence import Chunk
+from smtflow.kernels.jit import kernel
 
 _NEGLIGIBLE = 1e-6
 

@@ -15,17 +15,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smtflow.align.cells import empty_batch, prefetch_ahead
 from smtflow.align.joint.side import LEVELS, Words
 from smtflow.align.joint.spelling import SIGNATURE_WORDS
-from smtflow.align.lanes import LANES, larger, load, splat, store
-from smtflow.align.lexicon import PairValues
-from smtflow.align.model import Batch, Rows
-from smtflow.align.rows import entry_of
+from smtflow.align.models.interface import Batch, Rows
 from smtflow.align.settings import MAX_LENGTH
-from smtflow.align.table import Chunk
-from smtflow.core.intrinsics import count_ones
-from smtflow.core.jit import inline_step, kernel, step
+from smtflow.align.ttable.cells import empty_batch, prefetch_ahead
+from smtflow.align.ttable.cooccurrence import Chunk
+from smtflow.align.ttable.sparse_rows import entry_of
+from smtflow.align.ttable.translation_table import PairValues
+from smtflow.kernels.intrinsics import count_ones
+from smtflow.kernels.jit import helper, inline_helper, kernel
+from smtflow.kernels.simd import LANES, larger, load, splat, store
 
 POSITION_BINS = 16
 LINK_SCALE = 65535
@@ -90,18 +90,18 @@ def find_evidence(pairs: Rows, source: Words, target: Words, counts: PairValues)
     return evidence
 
 
-@inline_step
+@inline_helper
 def position_bin(position: int, length: int) -> int:
     return (2 * position + 1) * POSITION_BINS // (2 * length)
 
 
-@inline_step
+@inline_helper
 def link_posterior(remembered: int) -> np.float32:
     root = np.float32(remembered) * np.float32(1 / LINK_SCALE)
     return root * root
 
 
-@inline_step
+@inline_helper
 def _spelling_bonus(left: np.ndarray, right: np.ndarray) -> float:
     """Grows with the Dice coefficient of two signatures, once that is more than chance gives."""
     shared = size = 0
@@ -124,7 +124,7 @@ def _find_evidence(pairs: Rows, source: Words, target: Words, counts: PairValues
                     evidence[slot, level] = counts.values[entry]
 
 
-@step
+@helper
 def _locate(ids: np.ndarray, tokens: _Tokens) -> None:
     for position in range(len(ids)):
         first = 0
@@ -133,7 +133,7 @@ def _locate(ids: np.ndarray, tokens: _Tokens) -> None:
         tokens.first[position], tokens.bins[position], tokens.own[position] = first, position_bin(position, len(ids)), 0
 
 
-@step
+@helper
 def _add_up_own_links(remembered: np.ndarray, sources: int, targets: int, room: _Room) -> None:
     for cell in range(sources * targets):
         room.own[cell] = 0
@@ -148,7 +148,7 @@ def _add_up_own_links(remembered: np.ndarray, sources: int, targets: int, room: 
         room.source.own[row] = row_sum
 
 
-@step
+@helper
 def _weigh(ids: np.ndarray, words: Words, left_out: bool, tokens: _Tokens, emissions: np.ndarray, stride: int) -> None:
     """Fill the tokens' weights, and their emissions from NULL."""
     for position in range(len(ids)):
@@ -163,7 +163,7 @@ def _weigh(ids: np.ndarray, words: Words, left_out: bool, tokens: _Tokens, emiss
         emissions[position * stride] = (unlinked + _NULL_STRENGTH) / (others + _NULL_STRENGTH)
 
 
-@inline_step
+@inline_helper
 def _gather_row(slots: np.ndarray, row: int, targets: int, scoring: Scoring, room: _Room) -> None:
     """Copy a source word's evidence, less the pair's own links, and with the position factor in the bonus."""
     own, positions = room.own[room.source.first[row] * targets :], scoring.positions[room.source.bins[row]]
@@ -175,7 +175,7 @@ def _gather_row(slots: np.ndarray, row: int, targets: int, scoring: Scoring, roo
         room.evidence[_BONUS, column] = scoring.evidence[slot, _BONUS] * positions[room.target.bins[column]]
 
 
-@inline_step
+@inline_helper
 def _ratios_of_row(row: int, targets: int, room: _Room) -> None:
     """Leave the forward and the reverse emissions in the first two rows of the room's evidence."""
     source, target = room.source, room.target

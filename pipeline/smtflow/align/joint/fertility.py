@@ -7,9 +7,9 @@ fertility weights favour one link more; and the HMM runs again.
 
 import numpy as np
 
-from smtflow.align.cells import pair_shape
-from smtflow.align.model import Batch
-from smtflow.core.jit import inline_step, kernel
+from smtflow.align.models.interface import Batch
+from smtflow.align.ttable.cells import pair_shape
+from smtflow.kernels.jit import inline_helper, kernel
 
 COUNTED = 3
 """Fertilities are counted as 0, 1 and more."""
@@ -36,7 +36,7 @@ def estimate_weights(counts: np.ndarray) -> np.ndarray:
     return (weights**_TEMPER).astype(np.float32)
 
 
-@inline_step
+@inline_helper
 def _unlinked(posterior: np.float32) -> np.float32:
     return np.float32(1) - posterior * np.float32(_SUREST)
 

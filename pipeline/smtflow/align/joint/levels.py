@@ -3,11 +3,11 @@
 import numpy as np
 
 from smtflow.align.joint.side import LEVELS, Side
-from smtflow.align.lexicon import PairValues
-from smtflow.align.model import Rows
-from smtflow.align.table import distinct_pairs, find_slots
-from smtflow.core.jit import kernel
+from smtflow.align.models.interface import Rows
+from smtflow.align.ttable.cooccurrence import distinct_pairs, find_slots
+from smtflow.align.ttable.translation_table import PairValues
 from smtflow.core.threads import ordered_map
+from smtflow.kernels.jit import kernel
 from smtflow.text.corpus import Sentences
 
 

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smtflow.align.hmm import HmmModel
 from smtflow.align.joint.spelling import SIGNATURE_WORDS, letters_of, signatures
-from smtflow.align.lexicon import stored_array
-from smtflow.align.model import Sides
+from smtflow.align.models.hmm import HmmModel
+from smtflow.align.models.interface import Sides
 from smtflow.align.settings import AlignSettings
+from smtflow.align.ttable.translation_table import stored_array
 from smtflow.core.storage import Stored, are_within
 from smtflow.text.corpus import Corpus
 from smtflow.text.vocabulary import UNKNOWN, Vocabulary

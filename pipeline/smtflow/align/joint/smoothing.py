@@ -6,11 +6,11 @@ counts again, and the two directions' are averaged.
 
 import numpy as np
 
-from smtflow.align.cells import SlotValues
-from smtflow.align.model import LexiconFactory
-from smtflow.align.schedule import Entries
+from smtflow.align.models.em import Entries
+from smtflow.align.models.interface import LexiconFactory
 from smtflow.align.settings import DIRECTIONS, oriented
-from smtflow.align.table import PairTable
+from smtflow.align.ttable.cells import SlotValues
+from smtflow.align.ttable.cooccurrence import PairTable
 
 
 class CountSmoother:

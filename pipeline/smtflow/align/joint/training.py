@@ -13,18 +13,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from smtflow.align.ibm1 import row_shares
 from smtflow.align.joint import fertility
 from smtflow.align.joint.agreement import Agreement, add_links, agree
 from smtflow.align.joint.emissions import POSITION_BINS, Scoring, find_evidence, make_batches
 from smtflow.align.joint.levels import Levels
-from smtflow.align.joint.linker import NOTHING_LEFT_OUT, Inference, JointLinker, infer
 from smtflow.align.joint.memory import LinkMemory
+from smtflow.align.joint.model import NOTHING_LEFT_OUT, Inference, JointLinker, infer
 from smtflow.align.joint.side import Side
 from smtflow.align.joint.smoothing import CountSmoother
-from smtflow.align.model import Batch, LexiconFactory
+from smtflow.align.models.ibm1 import row_shares
+from smtflow.align.models.interface import Batch, LexiconFactory
 from smtflow.align.settings import AlignSettings, Stage
-from smtflow.align.table import Chunk, PairTable
+from smtflow.align.ttable.cooccurrence import Chunk, PairTable
 from smtflow.core.progress import progress
 from smtflow.core.threads import ordered_map
 

@@ -4,14 +4,14 @@ from collections.abc import Callable
 
 import numpy as np
 
-from smtflow.align.lexicon import PlainLexicon
-from smtflow.align.model import Lexicon, Rows
+from smtflow.align.models.interface import Lexicon, Rows
 from smtflow.align.settings import Direction, oriented
 from smtflow.align.similarity.contexts import learn_neighbours
 from smtflow.align.similarity.neighbours import Neighbours
 from smtflow.align.similarity.products import Sparse, Table, share_counts, smooth_rows
 from smtflow.align.similarity.settings import SimilaritySettings
 from smtflow.align.similarity.vectors import vector_neighbours
+from smtflow.align.ttable.translation_table import PlainLexicon
 from smtflow.core.files import StrPath
 from smtflow.core.progress import log
 from smtflow.core.ragged import offsets_of, ranges_of_size, row_numbers

@@ -8,12 +8,12 @@ from threadpoolctl import threadpool_limits
 
 from smtflow.align.similarity.settings import STORED_NEIGHBOURS
 from smtflow.core.files import StrPath
-from smtflow.core.heap import heap_pop, heap_push, heap_replace_top
-from smtflow.core.jit import kernel
 from smtflow.core.progress import progress
 from smtflow.core.records import Format
 from smtflow.core.storage import are_within, load_arrays, save_arrays
 from smtflow.core.threads import chunk_ranges, ordered_map
+from smtflow.kernels.heap import heap_pop, heap_push, heap_replace_top
+from smtflow.kernels.jit import kernel
 from smtflow.text.vocabulary import UNKNOWN, Vocabulary
 
 FORMAT = Format("list of similar words", 1)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smtflow.core.jit import inline_step, kernel
+from smtflow.kernels.jit import inline_helper, kernel
 
 _CLEARED_FOR_EACH_ENTRY = 100
 """A dense sweep clears about this many places in the time that following one word's neighbours takes."""
@@ -31,24 +31,24 @@ class Table(NamedTuple):
     """Its large entries."""
 
 
-@inline_step
+@inline_helper
 def _row(matrix: Sparse, row: int) -> range:
     return range(np.uint64(matrix.offsets[row]), np.uint64(matrix.offsets[row + 1]))
 
 
-@inline_step
+@inline_helper
 def _word(matrix: Sparse, entry: int) -> np.uint32:
     """Unsigned, which spares the test for a negative index."""
     return np.uint32(matrix.words[entry])
 
 
-@inline_step
+@inline_helper
 def _spread(dense: np.ndarray, matrix: Sparse, row: int, weight: float) -> None:
     for entry in _row(matrix, row):
         dense[_word(matrix, entry)] += weight * matrix.values[entry]
 
 
-@inline_step
+@inline_helper
 def _clear(dense: np.ndarray, matrix: Sparse, row: int) -> None:
     for entry in _row(matrix, row):
         dense[_word(matrix, entry)] = 0

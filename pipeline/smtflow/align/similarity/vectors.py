@@ -6,13 +6,12 @@ from itertools import pairwise
 import numpy as np
 
 from smtflow.align.similarity.neighbours import Neighbours, best_neighbours
-from smtflow.core.bytetext import as_bytes, split_tokens
 from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath, plain_suffix
-from smtflow.core.numbers import parse_floats
+from smtflow.kernels.bytetext import as_bytes, parse_floats, split_tokens
 from smtflow.text.corpus import Corpus
 from smtflow.text.escaping import unescape
-from smtflow.text.reading import read_blocks
+from smtflow.text.formats.plain import read_blocks
 from smtflow.text.vocabulary import Vocabulary
 
 _TEMPERATURE = 0.1

@@ -20,16 +20,16 @@ from pathlib import Path
 
 import numpy as np
 
-from smtflow.align.aligner import TrainedAligner
-from smtflow.align.aligning import align_bitext
-from smtflow.align.applying import write_translations
-from smtflow.align.lexicon import PairValues
 from smtflow.align.links import Links, format_links, write_links
-from smtflow.align.rows import row_of_entries
 from smtflow.align.settings import AlignSettings, Direction
+from smtflow.align.streaming import write_translations
+from smtflow.align.trained_aligner import TrainedAligner
+from smtflow.align.training import align_bitext
+from smtflow.align.ttable.sparse_rows import row_of_entries
+from smtflow.align.ttable.translation_table import PairValues
 from smtflow.core.errors import InputError
 from smtflow.text.corpus import Bitext, Corpus, read_bitext
-from smtflow.text.pairs import read_pairs
+from smtflow.text.formats.pairs import read_pairs
 
 _LONG_NAMES = {
     "i:": "input",

@@ -34,9 +34,9 @@ def main(arguments: list[str]) -> None:
         return
     options = parse_flags(arguments)
 
-    from smtflow.align.a3 import write_a3
-    from smtflow.align.aligning import align_bitext
-    from smtflow.align.giza_files import read_numbered, write_translations
+    from smtflow.align.io.a3 import write_a3
+    from smtflow.align.io.giza import read_numbered, write_translations
+    from smtflow.align.training import align_bitext
 
     numbered = read_numbered(options.s, options.t, options.c)
     bitext = numbered.bitext
@@ -55,8 +55,8 @@ def main(arguments: list[str]) -> None:
 
 
 def _classes(path: str, corpus: "Corpus") -> "np.ndarray":
-    from smtflow.align.classes import word_classes
-    from smtflow.align.giza_files import read_classes
+    from smtflow.align.io.giza import read_classes
+    from smtflow.classes.exchange import word_classes
 
     if Path(path).exists():
         return read_classes(path, corpus.vocabulary)

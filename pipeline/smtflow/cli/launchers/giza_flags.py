@@ -118,7 +118,7 @@ def _assignments(arguments: list[str]) -> list[tuple[str, str]]:
     """Each name with its value. A flag without one is switched on."""
     assignments, rest = [], list(arguments)
     if rest and not _is_flag(rest[0]):
-        from smtflow.text.reading import VERBATIM, read_lines
+        from smtflow.text.formats.plain import VERBATIM, read_lines
 
         lines = (re.sub(r"(^|\s)//.*", "", line).split(maxsplit=1) for line in read_lines(rest.pop(0), VERBATIM))
         assignments = [(name, "".join(value).strip()) for name, *value in filter(None, lines)]

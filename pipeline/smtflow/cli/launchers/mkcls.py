@@ -26,10 +26,10 @@ def main(arguments: list[str]) -> None:
     if not values["-V"]:
         raise InputError("there is no file to write; give it as -VOUTPUT")
 
-    from smtflow.align.classes import word_classes
-    from smtflow.align.giza_files import MAX_CLASSES, write_classes
+    from smtflow.align.io.giza import MAX_CLASSES, write_classes
+    from smtflow.classes.exchange import word_classes
     from smtflow.text.corpus import read_corpus
-    from smtflow.text.reading import VERBATIM
+    from smtflow.text.formats.plain import VERBATIM
 
     count, runs = _count("-c", values["-c"], MAX_CLASSES), _count("-n", values["-n"], _MAX_RUNS)
     corpus = read_corpus(values["-p"], VERBATIM)

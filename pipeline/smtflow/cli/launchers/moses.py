@@ -23,10 +23,10 @@ def run(arguments: list[str]) -> None:
 
 
 def _decode(arguments: list[str]) -> None:
-    from smtflow.decode.ini.parameters import parse_flags, read_parameters, single_value
-    from smtflow.decode.ini.reading import config_of
-    from smtflow.decode.ini.request import request_of
-    from smtflow.decode.ini.writing import format_weights
+    from smtflow.decode.moses.ini_reading import config_of
+    from smtflow.decode.moses.ini_writing import format_weights
+    from smtflow.decode.moses.parameters import parse_flags, read_parameters, single_value
+    from smtflow.decode.moses.request import request_of
 
     flags = parse_flags(arguments)
     if (path := single_value(flags, "config")) is None:
@@ -40,6 +40,6 @@ def _decode(arguments: list[str]) -> None:
     if request.quiet:
         log.setLevel(logging.WARNING)
 
-    from smtflow.decode.streaming import decode_stream
+    from smtflow.decode.moses.streaming import decode_stream
 
     decode_stream(config, request)

@@ -13,6 +13,6 @@ def main(arguments: list[str]) -> None:
     if len(arguments) != 3:
         raise InputError("give three files: SOURCE.vcb TARGET.vcb PAIRS.snt")
 
-    from smtflow.align.giza_files import read_numbered, write_cooccurrences
+    from smtflow.align.io.giza import read_numbered, write_cooccurrences
 
     write_cooccurrences(None, read_numbered(*arguments))

@@ -11,9 +11,9 @@ from smtflow.core.threads import ordered_map
 from smtflow.decode.chart.matching import CELL, GROUP, NO_CELL, NO_ROOM, TOO_MANY_GAPS, find_matches, mark_buildable
 from smtflow.decode.config import DecoderConfig
 from smtflow.decode.features import Feature
-from smtflow.decode.language_models import LanguageModels
+from smtflow.decode.lm.language_models import LanguageModels
 from smtflow.decode.options import Candidates, RuleTable
-from smtflow.decode.search import require_lengths_within
+from smtflow.decode.search.interface import require_lengths_within
 from smtflow.grammar.rules import LABEL_S
 from smtflow.grammar.store import RuleStore
 from smtflow.text.corpus import Corpus

@@ -8,15 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smtflow.core.hashing import pair_key
-from smtflow.core.heap import heap_pop, heap_push
-from smtflow.core.jit import inline_step, kernel, step
-from smtflow.decode.beam import Beam, Items, Limits, add_edges, admit, has_room, keep_best, tail_scores
 from smtflow.decode.chart.matching import CELL, FIRST_GAP, GROUP, NO_CELL, SECOND_GAP, span_of
 from smtflow.decode.chart.records import Chart, Model
 from smtflow.decode.chart.rescoring import note_words, rescore_glue
-from smtflow.decode.hypergraph import NO_TAIL
-from smtflow.decode.neural_scoring import Neural
+from smtflow.decode.lm.neural_scoring import Neural
+from smtflow.decode.search.beam import Beam, Items, Limits, add_edges, admit, has_room, keep_best, tail_scores
+from smtflow.decode.search.hypergraph import NO_TAIL
+from smtflow.kernels.hashing import pair_key
+from smtflow.kernels.heap import heap_pop, heap_push
+from smtflow.kernels.jit import helper, inline_helper, kernel
 from smtflow.lm.fragments import CLOSED, EMPTY, append_fragment, append_word
 from smtflow.lm.query import NO_CONTEXT
 from smtflow.text.markers import BEGIN_WORD
@@ -49,7 +49,7 @@ def fill_chart(
     return Progress(start, item_count, edge_count)
 
 
-@step
+@helper
 def _search_cubes(
     model: Model, neural: Neural | None, limits: Limits, chart: Chart, items: Items, beam: Beam, start: int, end: int
 ) -> tuple[int, int]:
@@ -79,19 +79,19 @@ def _search_cubes(
     return admitted, sets
 
 
-@inline_step
+@inline_helper
 def _best_item(chart: Chart, cell: int) -> int:
     return NO_TAIL if cell == NO_CELL else chart.cells[cell, 0]
 
 
-@inline_step
+@inline_helper
 def _make(beam: Beam, made: int, match: int, option: int, first: int, second: int) -> int:
     candidate = beam.candidates[made]
     candidate.match, candidate.option, candidate.first, candidate.second = match, option, first, second
     return made + 1
 
 
-@inline_step
+@inline_helper
 def _make_neighbours(model: Model, chart: Chart, beam: Beam, index: int, made: int) -> int:
     """A side of the cube advances only while the later ones are at their best, so that no candidate is made twice."""
     taken = beam.candidates[index]
@@ -107,7 +107,7 @@ def _make_neighbours(model: Model, chart: Chart, beam: Beam, index: int, made: i
     return made
 
 
-@inline_step
+@inline_helper
 def _score(model: Model, items: Items, beam: Beam, index: int) -> float:
     """Work out a candidate's score and state."""
     candidate = beam.candidates[index]

@@ -7,8 +7,8 @@ numbered by their end and then their width, which puts every cell after those in
 
 import numpy as np
 
-from smtflow.core.jit import inline_step, kernel, step
 from smtflow.grammar.rules import NO_NODE, ROOT, SOURCE_GAP_S, SOURCE_GAP_X, Rules, child_of, has_children
+from smtflow.kernels.jit import helper, inline_helper, kernel
 
 CELL, GROUP, FIRST_GAP, SECOND_GAP = range(4)
 """The columns of a match: its cell, its rules (at first as a trie node), and the cells of its gaps."""
@@ -19,17 +19,17 @@ _POSITION, _HAS_WORD = CELL, 4
 """A partial match has the position that it has reached in place of a cell, and one more column."""
 
 
-@inline_step
+@inline_helper
 def x_cell(start: int, end: int, widest: int) -> int:
     return (end - 1) * (widest + 1) + end - start - 1
 
 
-@inline_step
+@inline_helper
 def glue_cell(end: int, widest: int) -> int:
     return end * (widest + 1) - 1
 
 
-@inline_step
+@inline_helper
 def span_of(cell: int, widest: int) -> tuple[int, int]:
     end, width = cell // (widest + 1) + 1, cell % (widest + 1) + 1
     return (0 if width > widest else end - width), end
@@ -60,7 +60,7 @@ def find_matches(rules: Rules, words: np.ndarray, is_glue: bool, max_span: int, 
     return count
 
 
-@step
+@helper
 def _extend(rules: Rules, words: np.ndarray, limit: int, widest: int, pending: np.ndarray, waiting: int) -> int:
     """Replace the partial match at `waiting` by those that are one symbol longer."""
     end, node, has_word = pending[waiting, _POSITION], pending[waiting, GROUP], pending[waiting, _HAS_WORD]
@@ -80,7 +80,7 @@ def _extend(rules: Rules, words: np.ndarray, limit: int, widest: int, pending: n
     return waiting
 
 
-@inline_step
+@inline_helper
 def _wait(pending: np.ndarray, waiting: int, position: int, node: int, first: int, second: int, has_word: int) -> int:
     pending[waiting, _POSITION], pending[waiting, GROUP], pending[waiting, _HAS_WORD] = position, node, has_word
     pending[waiting, FIRST_GAP], pending[waiting, SECOND_GAP] = first, second

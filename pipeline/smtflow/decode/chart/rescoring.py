@@ -7,12 +7,12 @@ network scores those words once, from left to right and with their whole context
 
 import numpy as np
 
-from smtflow.core.hashing import mix
-from smtflow.core.jit import step
-from smtflow.decode.beam import Beam, Items
 from smtflow.decode.chart.records import Chart, Model
-from smtflow.decode.digests import BASE, join_digests
-from smtflow.decode.neural_scoring import Neural
+from smtflow.decode.lm.neural_scoring import Neural
+from smtflow.decode.search.beam import Beam, Items
+from smtflow.decode.search.digests import BASE, join_digests
+from smtflow.kernels.hashing import mix
+from smtflow.kernels.jit import helper
 from smtflow.lm import neural_query, query
 from smtflow.text.markers import BEGIN_WORD
 
@@ -24,7 +24,7 @@ _SHIFT = -1
 _ITEM, _POSITION = range(2)
 
 
-@step
+@helper
 def note_words(model: Model, neural: Neural, items: Items, beam: Beam, index: int) -> None:
     """Complete the state of a candidate for an X cell."""
     candidate, digest, shift = beam.candidates[index], 0, 1
@@ -39,7 +39,7 @@ def note_words(model: Model, neural: Neural, items: Items, beam: Beam, index: in
     beam.states[index, _DIGEST], beam.states[index, _SHIFT] = digest, shift
 
 
-@step
+@helper
 def rescore_glue(model: Model, neural: Neural, chart: Chart, items: Items, beam: Beam, index: int) -> None:
     """Put the network's scores of a glue candidate's new words in place of the stand-in's, and complete its state."""
     candidate, path, tables = beam.candidates[index], chart.path, model.tables[0]

@@ -8,19 +8,19 @@ import numpy as np
 from smtflow.core.errors import InputError
 from smtflow.core.ragged import offsets_of, row_numbers
 from smtflow.decode import features as kinds
-from smtflow.decode.beam import Beam, Items, Limits
 from smtflow.decode.chart.batch import SENTENCE_MARKERS, Batch, ChartTable, Sentence, match_batch
 from smtflow.decode.chart.cube import NEIGHBOURS, Progress, fill_chart
 from smtflow.decode.chart.matching import CELL
 from smtflow.decode.chart.records import Chart, Model
 from smtflow.decode.chart.rescoring import NEURAL_COLUMNS
 from smtflow.decode.config import DecoderConfig
-from smtflow.decode.hypergraph import Hypergraph, Options
-from smtflow.decode.language_models import LanguageModels
-from smtflow.decode.neural_scoring import neural_for, stand_in_weights
+from smtflow.decode.lm.language_models import LanguageModels
+from smtflow.decode.lm.neural_scoring import neural_for, stand_in_weights
 from smtflow.decode.options import concatenate_options, unknown_word_options
-from smtflow.decode.search import Search
-from smtflow.decode.trimming import trimmed
+from smtflow.decode.search.beam import Beam, Items, Limits
+from smtflow.decode.search.hypergraph import Hypergraph, Options
+from smtflow.decode.search.interface import Search
+from smtflow.decode.search.trimming import trimmed
 from smtflow.grammar.store import RuleStore, load_rules
 from smtflow.text.corpus import Corpus
 from smtflow.text.markers import UNKNOWN_WORD

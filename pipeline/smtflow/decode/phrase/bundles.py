@@ -6,17 +6,17 @@ that run of words, and `future[start, 0]` the one for all words from `start` on.
 
 import numpy as np
 
-from smtflow.core.hashing import combine
-from smtflow.core.intrinsics import count_ones, trailing_zeros
-from smtflow.core.jit import inline_step, step
 from smtflow.decode.phrase.records import NONE, Limits, Model, Workspace
 from smtflow.decode.settings import MAX_REORDERING_WINDOW
 from smtflow.grammar.rules import DISCONTINUOUS, MONOTONE, SWAP
+from smtflow.kernels.hashing import combine
+from smtflow.kernels.intrinsics import count_ones, trailing_zeros
+from smtflow.kernels.jit import helper, inline_helper
 
 FULL = -1
 
 
-@step
+@helper
 def estimate_future(model: Model, spans: np.ndarray, future: np.ndarray) -> None:
     length = len(spans)
     future[length, 0] = 0.0
@@ -32,12 +32,12 @@ def estimate_future(model: Model, spans: np.ndarray, future: np.ndarray) -> None
                     future[start, run] = max(future[start, run], best + rest)
 
 
-@inline_step
+@inline_helper
 def orientation_of(previous_start: int, previous_end: int, start: int, end: int) -> int:
     return MONOTONE if start == previous_end else SWAP if end == previous_start else DISCONTINUOUS
 
 
-@step
+@helper
 def collect_bundles(
     model: Model, limits: Limits, spans: np.ndarray, future: np.ndarray, work: Workspace, covered: int
 ) -> int:
@@ -61,20 +61,20 @@ def collect_bundles(
     return count
 
 
-@inline_step
+@inline_helper
 def _last_offset(limits: Limits, size: int) -> int:
     """How far past the first gap a phrase may start: as in Moses, the jump back must stay within the limit."""
     return max(0, min(min(limits.distortion, MAX_REORDERING_WINDOW) - size, limits.vacancy_distance))
 
 
-@inline_step
+@inline_helper
 def _may_cover(limits: Limits, group: np.record, offset: int, size: int) -> bool:
     is_free = (group.window >> offset) & ((1 << size) - 1) == 0
     vacancies = offset - count_ones(group.window & ((1 << offset) - 1))
     return is_free & (abs(group.gap + offset - group.end) <= limits.distortion) & (vacancies <= limits.vacancies)
 
 
-@inline_step
+@inline_helper
 def _place(bundle: np.record, group: np.record, offset: int, size: int, length: int) -> None:
     start, end = group.gap + offset, group.gap + offset + size
     window = group.window | (((1 << size) - 1) << offset)
@@ -89,7 +89,7 @@ def _place(bundle: np.record, group: np.record, offset: int, size: int, length: 
     bundle.key = combine(bundle.window, (bundle.gap << 40) + (end << 8) + size * bundle.may_swap)
 
 
-@inline_step
+@inline_helper
 def _score_place(model: Model, future: np.ndarray, bundle: np.record, group: np.record) -> None:
     bundle.jump_score = _jump_score(model, bundle.start - group.end)
     position, window, outlook = bundle.gap + 0, bundle.window, 0.0
@@ -106,6 +106,6 @@ def _score_place(model: Model, future: np.ndarray, bundle: np.record, group: np.
     bundle.outlook = outlook + future[position, 0]
 
 
-@inline_step
+@inline_helper
 def _jump_score(model: Model, distance: int) -> float:
     return -distance * model.forward_jump_weight if distance > 0 else distance * model.backward_jump_weight

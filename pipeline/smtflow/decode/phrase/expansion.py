@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from smtflow.core.heap import heap_pop, heap_push, heap_replace_top
-from smtflow.core.jit import inline_step, step
-from smtflow.decode.neural_scoring import Neural
+from smtflow.decode.lm.neural_scoring import Neural
 from smtflow.decode.phrase.bundles import FULL
 from smtflow.decode.phrase.records import NONE, Limits, Model, Workspace
 from smtflow.decode.phrase.stacks import admit, best_forward, build
+from smtflow.kernels.heap import heap_pop, heap_push, heap_replace_top
+from smtflow.kernels.jit import helper, inline_helper
 
 
-@step
+@helper
 def prune_cubes(model: Model, neural: Neural | None, work: Workspace, bundle_count: int, pop_limit: int) -> int:
     """Start at each bundle's best corner, and go on from whichever candidate has turned out best so far."""
     if bundle_count + 2 * pop_limit > len(work.candidates) or not _clear_cells(work, bundle_count):
@@ -37,7 +37,7 @@ def prune_cubes(model: Model, neural: Neural | None, work: Workspace, bundle_cou
     return count
 
 
-@inline_step
+@inline_helper
 def _clear_cells(work: Workspace, bundle_count: int) -> bool:
     """Give each bundle its bits. Returns whether there was room."""
     cells = 0
@@ -50,7 +50,7 @@ def _clear_cells(work: Workspace, bundle_count: int) -> bool:
     return cells < 64 * len(work.visited)
 
 
-@inline_step
+@inline_helper
 def _visit(work: Workspace, bundle: np.record, previous: int, phrase: int) -> bool:
     """Mark a cell. Returns whether it is in the bundle and is new."""
     if phrase == bundle.end_phrase:
@@ -61,7 +61,7 @@ def _visit(work: Workspace, bundle: np.record, previous: int, phrase: int) -> bo
     return work.visited[cell >> 6] != before
 
 
-@step
+@helper
 def try_all(model: Model, neural: Neural | None, limits: Limits, work: Workspace, bundle_count: int) -> int:
     """Find the best states of all extensions, without scoring those that even a perfect LM score couldn't save.
 
@@ -94,14 +94,14 @@ def try_all(model: Model, neural: Neural | None, limits: Limits, work: Workspace
     return count
 
 
-@inline_step
+@inline_helper
 def _ceiling(bundle: np.record, phrase: np.record) -> float:
     """The most that a phrase can add to a hypothesis's promise, on the way to its priority."""
     reordering = phrase.backward[bundle.orientation] + best_forward(bundle, phrase)
     return phrase.ceiling + bundle.jump_score + reordering + bundle.outlook
 
 
-@inline_step
+@inline_helper
 def _note_state(costs: np.ndarray, slots: np.ndarray, count: int, priority: float) -> int:
     if count < len(costs):
         return heap_push(costs, slots, count, -priority, 0)

@@ -11,14 +11,14 @@ other says where that is plausible: the log of the share of its phrase pairs in 
 
 import numpy as np
 
-from smtflow.core.hashing import combine
-from smtflow.core.jit import kernel
 from smtflow.decode import features as kinds
 from smtflow.decode.config import DecoderConfig
-from smtflow.decode.hypergraph import Options
 from smtflow.decode.options import set_feature, wordless_options
+from smtflow.decode.search.hypergraph import Options
 from smtflow.grammar.rules import MAX_SYMBOLS, ROOT, Rules, link_range, rule_range
 from smtflow.grammar.store import RuleStore
+from smtflow.kernels.hashing import combine
+from smtflow.kernels.jit import kernel
 
 
 class TableStatistics:

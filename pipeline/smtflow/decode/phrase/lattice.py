@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from smtflow.core.jit import kernel, step
-from smtflow.decode.derivations import Derivations
 from smtflow.decode.features import NO_COLUMN
-from smtflow.decode.hypergraph import NO_TAIL, add_edge
-from smtflow.decode.neural_scoring import Neural
+from smtflow.decode.lm.neural_scoring import Neural
 from smtflow.decode.phrase.bundles import FULL, collect_bundles, estimate_future, orientation_of
 from smtflow.decode.phrase.expansion import prune_cubes, try_all
 from smtflow.decode.phrase.records import NONE, Limits, Model, Workspace
 from smtflow.decode.phrase.rescoring import rescore_kept
 from smtflow.decode.phrase.stacks import add_edges, keep_best, store_stack
+from smtflow.decode.search.derivations import Derivations
+from smtflow.decode.search.hypergraph import NO_TAIL, add_edge
+from smtflow.kernels.jit import helper, kernel
 
 NO_ROOM_TO_WORK, NO_ROOM_FOR_EDGES = -1, -2
 
@@ -58,7 +58,7 @@ def fill_lattice(
     return node_count, edge_count
 
 
-@step
+@helper
 def _start(model: Model, work: Workspace, edges: np.ndarray) -> None:
     """The first stack: one hypothesis that covers nothing."""
     hypothesis, group = work.hypotheses[0], work.groups[0, 0]

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from smtflow.core.jit import kernel
-from smtflow.decode.hypergraph import Options
+from smtflow.decode.search.hypergraph import Options
 from smtflow.grammar.rules import NO_NODE, ROOT, Rules, child_of
+from smtflow.kernels.jit import kernel
 from smtflow.lm.fragments import EMPTY, append_word
 from smtflow.lm.query import NO_CONTEXT, NgramTables
 from smtflow.text.corpus import Sentences

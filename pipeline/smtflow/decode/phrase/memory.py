@@ -4,10 +4,10 @@ import threading
 
 import numpy as np
 
-from smtflow.core.hashing import new_table
-from smtflow.decode.hypergraph import EDGE
 from smtflow.decode.phrase.records import BUNDLE, Workspace, hypothesis_type
+from smtflow.decode.search.hypergraph import EDGE
 from smtflow.decode.settings import SearchSettings
+from smtflow.kernels.hashing import new_table
 
 
 class ThreadMemory(threading.local):

@@ -7,11 +7,11 @@ import numpy as np
 from smtflow.core.ragged import offsets_of
 from smtflow.decode import features as kinds
 from smtflow.decode.features import NO_COLUMN, FeatureLayout
-from smtflow.decode.hypergraph import Options
-from smtflow.decode.language_models import LanguageModels
-from smtflow.decode.neural_scoring import stand_in_weights
+from smtflow.decode.lm.language_models import LanguageModels
+from smtflow.decode.lm.neural_scoring import stand_in_weights
 from smtflow.decode.phrase.matching import describe_words
 from smtflow.decode.phrase.records import PHRASE, WORD, Model
+from smtflow.decode.search.hypergraph import Options
 from smtflow.grammar.rules import MONOTONE, ORIENTATIONS
 
 _KEY_FACTORS = np.array([0x9E3779B1, 0x85EBCA77, 0xC2B2AE3D], np.uint32)

@@ -6,17 +6,17 @@ so every path of the lattice has its exact score.
 
 import numpy as np
 
-from smtflow.core.jit import step
-from smtflow.decode.neural_scoring import Neural
+from smtflow.decode.lm.neural_scoring import Neural
 from smtflow.decode.phrase.records import NONE, Model, Workspace
 from smtflow.decode.phrase.stacks import kept_slot, score_phrase
+from smtflow.kernels.jit import helper
 from smtflow.lm.neural_query import score_word, score_words
 from smtflow.text.markers import END_WORD
 
 _MARKED = 0
 
 
-@step
+@helper
 def rescore_kept(model: Model, neural: Neural, work: Workspace, count: int, kept: int) -> None:
     """Score the candidates of the kept states and let them recombine anew. All others are put out of the running."""
     for rank in range(kept):
@@ -35,7 +35,7 @@ def rescore_kept(model: Model, neural: Neural, work: Workspace, count: int, kept
             work.states[candidate.row, 1] = slot
 
 
-@step
+@helper
 def _correction(model: Model, neural: Neural, work: Workspace, candidate: np.record) -> float:
     previous, phrase = work.hypotheses[candidate.previous], model.phrases[candidate.phrase]
     ends = work.bundles[candidate.bundle].is_complete

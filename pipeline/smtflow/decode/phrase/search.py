@@ -9,10 +9,8 @@ from smtflow.core.errors import InputError
 from smtflow.core.ragged import offsets_of, row_numbers
 from smtflow.decode import features as kinds
 from smtflow.decode.config import DecoderConfig
-from smtflow.decode.derivations import Derivations
-from smtflow.decode.hypergraph import EDGE, NO_TAIL, Hypergraph, Options
-from smtflow.decode.language_models import LanguageModels
-from smtflow.decode.neural_scoring import Neural, neural_for
+from smtflow.decode.lm.language_models import LanguageModels
+from smtflow.decode.lm.neural_scoring import Neural, neural_for
 from smtflow.decode.options import (
     Candidates,
     RuleTable,
@@ -27,9 +25,11 @@ from smtflow.decode.phrase.matching import match_spans
 from smtflow.decode.phrase.memory import ThreadMemory
 from smtflow.decode.phrase.plan import Phrases, weigh_phrases
 from smtflow.decode.phrase.records import NONE, Limits, Model
-from smtflow.decode.search import Search, require_lengths_within
+from smtflow.decode.search.derivations import Derivations
+from smtflow.decode.search.hypergraph import EDGE, NO_TAIL, Hypergraph, Options
+from smtflow.decode.search.interface import Search, require_lengths_within
+from smtflow.decode.search.trimming import trimmed
 from smtflow.decode.settings import MAX_REORDERING_WINDOW, SearchSettings
-from smtflow.decode.trimming import trimmed
 from smtflow.grammar.rules import ORIENTATIONS
 from smtflow.grammar.store import RuleStore, load_rules
 from smtflow.text.corpus import Corpus, Sentences

@@ -2,19 +2,19 @@
 
 import numpy as np
 
-from smtflow.core.hashing import MISSING, clear, combine, row_of
-from smtflow.core.heap import heap_pop, heap_push
-from smtflow.core.jit import inline_step, step
-from smtflow.decode.hypergraph import NO_TAIL, add_edge
-from smtflow.decode.neural_scoring import Neural
+from smtflow.decode.lm.neural_scoring import Neural
 from smtflow.decode.phrase.records import NONE, Limits, Model, Workspace
+from smtflow.decode.search.hypergraph import NO_TAIL, add_edge
 from smtflow.grammar.rules import DISCONTINUOUS, MONOTONE, SWAP
+from smtflow.kernels.hashing import MISSING, clear, combine, row_of
+from smtflow.kernels.heap import heap_pop, heap_push
+from smtflow.kernels.jit import helper, inline_helper
 from smtflow.lm.neural_query import next_state
 from smtflow.lm.query import score_word
 from smtflow.text.markers import END_WORD
 
 
-@inline_step
+@inline_helper
 def best_forward(bundle: np.record, phrase: np.record) -> float:
     """The most that the phrase's forward reordering scores can add. As in Moses, a sentence's last phrase gets none."""
     best = phrase.forward[DISCONTINUOUS]
@@ -23,7 +23,7 @@ def best_forward(bundle: np.record, phrase: np.record) -> float:
     return 0.0 if bundle.is_complete else best
 
 
-@inline_step
+@inline_helper
 def build(model: Model, work: Workspace, slot: int, bundle_index: int, previous_index: int, phrase_index: int) -> float:
     """Extend a hypothesis by a phrase, into `candidates[slot]`. Returns the priority by which it is pruned."""
     bundle, phrase = work.bundles[bundle_index], model.phrases[phrase_index]
@@ -40,7 +40,7 @@ def build(model: Model, work: Workspace, slot: int, bundle_index: int, previous_
     return candidate.promise + bundle.outlook
 
 
-@inline_step
+@inline_helper
 def score_phrase(model: Model, lm: int, first_state: int, phrase: np.record, ends: bool) -> tuple[np.float32, int]:
     total, state = np.float32(0), first_state + 0
     for position in range(phrase.first_word, phrase.end_word):
@@ -55,7 +55,7 @@ def score_phrase(model: Model, lm: int, first_state: int, phrase: np.record, end
     return total, state
 
 
-@inline_step
+@inline_helper
 def admit(model: Model, neural: Neural | None, work: Workspace, slot: int) -> bool:
     """Add a candidate to the stack, where it recombines with any of the same state. Returns whether there was none."""
     candidate = work.candidates[slot]
@@ -75,7 +75,7 @@ def admit(model: Model, neural: Neural | None, work: Workspace, slot: int) -> bo
     return rival == MISSING
 
 
-@step
+@helper
 def keep_best(limits: Limits, work: Workspace, count: int) -> int:
     """Put the slots of the stack's best states at the end of `items`, the best last. Returns how many."""
     size = 0
@@ -93,12 +93,12 @@ def keep_best(limits: Limits, work: Workspace, count: int) -> int:
     return kept
 
 
-@inline_step
+@inline_helper
 def kept_slot(work: Workspace, rank: int) -> int:
     return work.items[len(work.items) - 1 - rank]
 
 
-@step
+@helper
 def store_stack(limits: Limits, work: Workspace, covered: int, kept: int, node_count: int) -> int:
     """Number the kept states' nodes and link them into groups. Complete ones share the goal. Returns the node count."""
     stack, group_count = covered % len(work.groups), 0
@@ -121,7 +121,7 @@ def store_stack(limits: Limits, work: Workspace, covered: int, kept: int, node_c
     return node_count + (1 if work.bundles[0].is_complete else kept)
 
 
-@step
+@helper
 def add_edges(model: Model, work: Workspace, count: int, alternatives: bool, edges: np.ndarray, edge_count: int) -> int:
     """An edge for each candidate of a kept state, or only for the best of each. Empties the recombination table."""
     for slot in range(count):

@@ -11,10 +11,10 @@ from smtflow.core.ragged import offsets_of
 from smtflow.decode import features as kinds
 from smtflow.decode.config import DecoderConfig
 from smtflow.decode.decoder import SentenceError
-from smtflow.decode.hypergraph import Options
-from smtflow.decode.language_models import LanguageModels
+from smtflow.decode.lm.language_models import LanguageModels
 from smtflow.decode.options import Candidates, RuleTable, count_features, set_feature, unknown_word_options
-from smtflow.decode.search import require_lengths_within
+from smtflow.decode.search.hypergraph import Options
+from smtflow.decode.search.interface import require_lengths_within
 from smtflow.decode.tree.matching import DEFAULT_RULE, FIRST_GAP, GROUP, NODE, Matches, match_tree
 from smtflow.grammar.tree.productions import productions_of
 from smtflow.grammar.tree.store import load_tree_grammar

@@ -12,14 +12,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smtflow.core.hashing import MISSING, clear, pair_key, row_of
-from smtflow.core.heap import heap_push, heap_replace_top
-from smtflow.core.jit import inline_step, kernel, step
-from smtflow.decode.beam import NO_ITEM, Beam, Items, Limits, add_edges, admit, has_room, keep_best
-from smtflow.decode.hypergraph import NO_TAIL
-from smtflow.decode.neural_scoring import Neural
+from smtflow.decode.lm.neural_scoring import Neural
+from smtflow.decode.search.beam import NO_ITEM, Beam, Items, Limits, add_edges, admit, has_room, keep_best
+from smtflow.decode.search.hypergraph import NO_TAIL
 from smtflow.decode.tree.model import Forest, Model, guess_of, markov_score
 from smtflow.decode.tree.stack import BOTTOM, NO_ARC, Stacks, has_word_on_top, outlook_of, past_words, predict
+from smtflow.kernels.hashing import MISSING, clear, pair_key, row_of
+from smtflow.kernels.heap import heap_push, heap_replace_top
+from smtflow.kernels.jit import helper, inline_helper, kernel
 from smtflow.lm import neural_query
 from smtflow.lm.query import score_word
 from smtflow.text.markers import END_WORD
@@ -88,7 +88,7 @@ def fill_lattice(
     return Progress(covered, item_count, edge_count, free)
 
 
-@step
+@helper
 def _extend(
     model: Model,
     neural: Neural | None,
@@ -127,7 +127,7 @@ def _extend(
     beam.states[index, _STACK_KEY] = entries[rest].key
 
 
-@step
+@helper
 def _neural_score(neural: Neural, entries: np.ndarray, top: int, rest: int, history: int) -> tuple[float, int]:
     total = 0.0
     while top != rest:
@@ -138,7 +138,7 @@ def _neural_score(neural: Neural, entries: np.ndarray, top: int, rest: int, hist
     return total, history
 
 
-@step
+@helper
 def _keep_stacks(model: Model, forest: Forest, stacks: Stacks, beam: Beam, sets: int, free: int) -> int:
     for number in range(sets):
         rivals = beam.rivals[number]
@@ -150,7 +150,7 @@ def _keep_stacks(model: Model, forest: Forest, stacks: Stacks, beam: Beam, sets:
     return free
 
 
-@step
+@helper
 def _offer_rules(
     model: Model, forest: Forest, stacks: Stacks, offers: Offers, covered: int, item: int, score: float
 ) -> None:
@@ -165,7 +165,7 @@ def _offer_rules(
         _offer(offers, ring, without_node + offers.site_scores[scores + index], item, first + index)
 
 
-@inline_step
+@inline_helper
 def _offer(offers: Offers, ring: int, estimate: float, item: int, arc: int) -> None:
     size = offers.sizes[ring]
     if size < offers.costs.shape[1]:
@@ -174,7 +174,7 @@ def _offer(offers: Offers, ring: int, estimate: float, item: int, arc: int) -> N
         heap_replace_top(offers.costs[ring], offers.offers[ring], size, -estimate, pair_key(item, arc))
 
 
-@step
+@helper
 def _site(model: Model, forest: Forest, stacks: Stacks, offers: Offers, node: int, state: int) -> int:
     """Where the estimates of a node's arcs under these ancestors start. Many hypotheses share them."""
     table, key, first = offers.site_table, pair_key(node, state), forest.arc_offsets[node]
@@ -193,7 +193,7 @@ def _site(model: Model, forest: Forest, stacks: Stacks, offers: Offers, node: in
     return table[row, 1]
 
 
-@step
+@helper
 def _forget_sites(offers: Offers) -> None:
     clear(offers.site_table)
     offers.site_sizes[0] = offers.site_sizes[1] = 0

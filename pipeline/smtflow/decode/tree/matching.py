@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smtflow.core.jit import inline_step, kernel, step
 from smtflow.grammar.rules import MAX_SYMBOLS, NO_NODE, ROOT, SOURCE_GAP_X, Rules, child_of
+from smtflow.kernels.jit import helper, inline_helper, kernel
 
 NODE, GROUP, COVERED, FIRST_GAP = range(4)
 """The columns of a match: its top node, its rules (at first as a trie node), how many nodes they cover, and where its
@@ -53,7 +53,7 @@ def _match_nodes(
     return count, gaps
 
 
-@step
+@helper
 def _match_at(
     rules: Rules,
     productions: np.ndarray,
@@ -91,7 +91,7 @@ def _match_at(
     return count, gaps
 
 
-@inline_step
+@inline_helper
 def _add_match(found: Matches, count: int, node: int, trie_node: int, covered: int, first_gap: int) -> int:
     if count < len(found.rows):
         row = found.rows[count]
@@ -99,7 +99,7 @@ def _add_match(found: Matches, count: int, node: int, trie_node: int, covered: i
     return count + 1
 
 
-@inline_step
+@inline_helper
 def _add_gap(found: Matches, gaps: int, node: int) -> int:
     if gaps < len(found.gaps):
         found.gaps[gaps] = node

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smtflow.core.jit import inline_step, kernel, step
 from smtflow.core.ragged import row_numbers, select_rows
 from smtflow.decode.tree.matching import COVERED, FIRST_GAP, GROUP, NODE, Matches
 from smtflow.grammar.tree.fragments import GAP_PART
+from smtflow.kernels.jit import helper, inline_helper, kernel
 from smtflow.lm.fragments import EMPTY, append_fragment, append_word
 from smtflow.lm.query import NO_CONTEXT, NgramTables, score_word
 
@@ -102,7 +102,7 @@ def forest_of(model: Model, matches: Matches, states: PartStates) -> Forest:
     return forest
 
 
-@step
+@helper
 def markov_score(markov: Markov, option: int, state: int, states: PartStates) -> float:
     """The log probability of an option's minimal rules after `state`. Fills `states`."""
     first, total, gaps = markov.part_offsets[option], 0.0, 0
@@ -117,7 +117,7 @@ def markov_score(markov: Markov, option: int, state: int, states: PartStates) ->
     return total
 
 
-@inline_step
+@inline_helper
 def _top_correction(markov: Markov, option: int, state: int) -> float:
     """How much more probable an option's first part is after `state` than under its label."""
     if len(markov.parts) == 0:
@@ -143,7 +143,7 @@ def _guess_nodes(model: Model, forest: Forest, states: PartStates) -> None:
                 forest.fragments[node, 0], forest.fragments[node, 1] = left, right
 
 
-@inline_step
+@inline_helper
 def symbol_at(model: Model, forest: Forest, arc: np.record, position: int, states: PartStates) -> tuple[int, int]:
     """A word of an arc's target side, or `-1 - node` for a gap, with the Markov model's state there."""
     symbol = model.symbols[position] + 0
@@ -152,7 +152,7 @@ def symbol_at(model: Model, forest: Forest, arc: np.record, position: int, state
     return -1 - forest.gaps[arc.first_gap - 1 - symbol], states.at_gap[-1 - symbol]
 
 
-@step
+@helper
 def guess_of(model: Model, forest: Forest, symbol: int, state: int) -> tuple[float, int, int]:
     """The score and the n-gram states of such a symbol on its own."""
     if symbol < 0:

@@ -6,24 +6,24 @@ from typing import NamedTuple
 import numpy as np
 
 from smtflow.core.errors import InputError
-from smtflow.core.hashing import new_table
 from smtflow.core.ragged import offsets_of, select_rows
 from smtflow.decode import features as kinds
-from smtflow.decode.beam import Beam, Items, Limits
 from smtflow.decode.config import DecoderConfig
-from smtflow.decode.hypergraph import Hypergraph, Options
-from smtflow.decode.language_models import LanguageModels
-from smtflow.decode.neural_scoring import neural_for, stand_in_weights
+from smtflow.decode.lm.language_models import LanguageModels
+from smtflow.decode.lm.neural_scoring import neural_for, stand_in_weights
 from smtflow.decode.options import concatenate_options, set_feature
-from smtflow.decode.search import Search
+from smtflow.decode.search.beam import Beam, Items, Limits
+from smtflow.decode.search.hypergraph import Hypergraph, Options
+from smtflow.decode.search.interface import Search
+from smtflow.decode.search.trimming import trimmed
 from smtflow.decode.tree.batch import Batch, TreeTable, unlinked_options
 from smtflow.decode.tree.lattice import MORE_COLUMNS, START, Offers, Progress, fill_lattice, spell_edges
 from smtflow.decode.tree.matching import Matches
 from smtflow.decode.tree.model import Forest, Markov, Model, PartStates, forest_of
 from smtflow.decode.tree.stack import ENTRY, NO_ARC, Stacks
-from smtflow.decode.trimming import trimmed
 from smtflow.grammar.tree.fragments import GAP_PART
 from smtflow.grammar.tree.store import GIVEN_LABEL
+from smtflow.kernels.hashing import new_table
 from smtflow.lm.ngram import load_lm
 from smtflow.lm.query import NO_CONTEXT
 from smtflow.text.markers import UNKNOWN_WORD

@@ -12,10 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smtflow.core.hashing import combine
-from smtflow.core.jit import inline_step, step
-from smtflow.decode.beam import doubled
+from smtflow.decode.search.beam import doubled
 from smtflow.decode.tree.model import Forest, Model, PartStates, guess_of, markov_score, symbol_at
+from smtflow.kernels.hashing import combine
+from smtflow.kernels.jit import helper, inline_helper
 from smtflow.lm.fragments import CLOSED, EMPTY, append_fragment
 from smtflow.lm.query import NO_CONTEXT, score_word
 from smtflow.text.markers import END_WORD
@@ -50,7 +50,7 @@ class Stacks(NamedTuple):
         return Stacks(doubled(self.entries), doubled(self.tops), doubled(self.outlooks), self.states)
 
 
-@step
+@helper
 def predict(
     model: Model, forest: Forest, stacks: Stacks, item: int, arc_index: int, free: int
 ) -> tuple[int, int, float]:
@@ -82,7 +82,7 @@ def predict(
     return top, free, score
 
 
-@step
+@helper
 def _push(model: Model, forest: Forest, entries: np.ndarray, free: int, top: int, symbol: int, state: int) -> None:
     entry, below = entries[free], entries[top]
     entry.symbol, entry.state, entry.below, entry.key = symbol, state, top, combine(below.key, (symbol << 32) + state)
@@ -91,7 +91,7 @@ def _push(model: Model, forest: Forest, entries: np.ndarray, free: int, top: int
     entry.future = below.future + score + model.guess_weight * change
 
 
-@step
+@helper
 def outlook_of(model: Model, entries: np.ndarray, top: int, state: int) -> float:
     """The score of a stack's guesses, and of `</s>`, after the first n-gram model's `state`."""
     if top == BOTTOM:
@@ -100,12 +100,12 @@ def outlook_of(model: Model, entries: np.ndarray, top: int, state: int) -> float
     return entries[top].future + model.guess_weight * (change + score_word(model.tables[0], state, END_WORD)[0])
 
 
-@inline_step
+@inline_helper
 def has_word_on_top(entries: np.ndarray, top: int) -> bool:
     return entries[top].symbol >= 0
 
 
-@inline_step
+@inline_helper
 def past_words(entries: np.ndarray, top: int) -> int:
     """The stack once the words on top of it have been scanned."""
     while has_word_on_top(entries, top):

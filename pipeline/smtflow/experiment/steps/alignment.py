@@ -5,18 +5,18 @@ A corpus is aligned in one step, or by training an `aligner` on its first lines 
 
 from typing import Any
 
-from smtflow.align.aligner import TrainedAligner
-from smtflow.align.aligning import align_bitext, train_aligner
-from smtflow.align.applying import align_blocks, write_aligned
 from smtflow.align.links import write_links
 from smtflow.align.settings import AlignSettings, L0GridSettings
 from smtflow.align.similarity.settings import NeighbourSettings
-from smtflow.experiment import names
+from smtflow.align.streaming import align_blocks, write_aligned
+from smtflow.align.trained_aligner import TrainedAligner
+from smtflow.align.training import align_bitext, train_aligner
 from smtflow.experiment.job import Job
 from smtflow.experiment.steps.training_data import grid_halves, training_bitext
+from smtflow.system import names
 from smtflow.text.corpus import read_corpora
-from smtflow.text.pairs import read_pairs
-from smtflow.text.reading import VERBATIM
+from smtflow.text.formats.pairs import read_pairs
+from smtflow.text.formats.plain import VERBATIM
 
 
 def align(job: Job) -> None:
@@ -53,8 +53,8 @@ def neighbours(job: Job) -> None:
 
 
 def grid(job: Job) -> None:
-    from smtflow.align.gold import read_gold
-    from smtflow.align.prior_search import search_prior
+    from smtflow.align.io.gold import read_gold
+    from smtflow.align.l0_grid import search_prior
     from smtflow.metrics.alignment import score_links
 
     bitext, gold = training_bitext(job), read_gold(job.file("gold_links").path, None, *job.settings["gold"])
@@ -72,7 +72,7 @@ def grid(job: Job) -> None:
 
 
 def word_order(job: Job) -> None:
-    from smtflow.align.word_order import distortion_limit_for
+    from smtflow.align.distortion_limit import distortion_limit_for
 
     job.figures["distortion_limit"] = distortion_limit_for(training_bitext(job), job.threads)
 

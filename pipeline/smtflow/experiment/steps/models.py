@@ -6,14 +6,14 @@ import numpy as np
 
 from smtflow.align.links import Links, read_links
 from smtflow.core.progress import log
-from smtflow.experiment import names
 from smtflow.experiment.job import Job
 from smtflow.experiment.steps.training_data import training_bitext
 from smtflow.grammar.settings import GrammarSettings
 from smtflow.grammar.tree.settings import RuleMarkovSettings, TreeGrammarSettings
 from smtflow.lm.settings import ClassLmSettings, LmSettings, NeuralLmSettings
+from smtflow.system import names
 from smtflow.text.corpus import Bitext, read_corpora
-from smtflow.text.reading import VERBATIM
+from smtflow.text.formats.plain import VERBATIM
 
 
 def extract(job: Job) -> None:

@@ -9,10 +9,9 @@ from typing import Any, cast
 import numpy as np
 
 from smtflow import __version__
-from smtflow.align.gold import GoldLinks, read_gold
+from smtflow.align.io.gold import GoldLinks, read_gold
 from smtflow.align.links import Links, read_links
 from smtflow.core.files import write_text
-from smtflow.experiment import names
 from smtflow.experiment.job import Job
 from smtflow.experiment.plan import Plan
 from smtflow.experiment.steps.training_data import grid_halves, training_bitext
@@ -25,8 +24,9 @@ from smtflow.metrics.translation import score_lines
 from smtflow.report.examples import alignment_examples, changed_sentences
 from smtflow.report.page import write_report
 from smtflow.report.results import FORMAT, AlignmentResults, Results, StageCost, SystemResults, TaggerResults
+from smtflow.system import names
 from smtflow.text.corpus import Bitext
-from smtflow.text.reading import VERBATIM, Reading, read_lines
+from smtflow.text.formats.plain import VERBATIM, Reading, read_lines
 
 _LIBRARIES = ("numba", "numpy", "sacrebleu", "sacremoses", "snakemake")
 

@@ -6,7 +6,7 @@ from smtflow.tagging.dictionary import read_dictionary
 from smtflow.tagging.documents import read_document
 from smtflow.tagging.settings import TagSettings
 from smtflow.tagging.tagger import tag_sentences
-from smtflow.text.reading import Reading
+from smtflow.text.formats.plain import Reading
 
 
 def tagging(job: Job) -> None:

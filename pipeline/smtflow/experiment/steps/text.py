@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from smtflow.core.progress import log, progress
-from smtflow.experiment import names
 from smtflow.experiment.job import Job
-from smtflow.experiment.sources import Sources, learn_preparation, read_sources
+from smtflow.system import names
+from smtflow.system.sources import Sources, learn_preparation, read_sources
 from smtflow.text.casing import Casing
+from smtflow.text.formats.plain import VERBATIM, Reading, read_lines
 from smtflow.text.preparation import Preparation
-from smtflow.text.reading import VERBATIM, Reading, read_lines
 from smtflow.text.settings import TextSettings
 from smtflow.text.streams import write_lines
 

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smtflow.experiment import names
 from smtflow.experiment.job import Job
+from smtflow.system import names
 from smtflow.text.corpus import Bitext, read_bitext
-from smtflow.text.reading import VERBATIM
+from smtflow.text.formats.plain import VERBATIM
 
 
 def training_bitext(job: Job) -> Bitext:

@@ -9,14 +9,14 @@ from smtflow.core.progress import progress
 from smtflow.decode.config import DecoderConfig, new_config
 from smtflow.decode.loading import load_decoder
 from smtflow.decode.settings import SearchSettings
-from smtflow.experiment import names
 from smtflow.experiment.inputs import Input
 from smtflow.experiment.job import Job
-from smtflow.experiment.sources import read_sources
-from smtflow.experiment.system import System, decoder_input, write_system
+from smtflow.system import names
+from smtflow.system.sources import read_sources
+from smtflow.system.stored import System, decoder_input, write_system
 from smtflow.text.corpus import read_corpus
+from smtflow.text.formats.plain import VERBATIM, Reading
 from smtflow.text.preparation import Preparation
-from smtflow.text.reading import VERBATIM, Reading
 from smtflow.text.streams import write_lines
 from smtflow.tune.settings import TuneSettings
 

@@ -3,8 +3,8 @@
 import os
 from pathlib import Path
 
-from smtflow.experiment import names
 from smtflow.experiment.job import Job
+from smtflow.system import names
 
 
 def write_view(job: Job, system: str) -> None:

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from smtflow.align.links import Links
-from smtflow.core.jit import inline_step, kernel, step
 from smtflow.grammar.rules import DISCONTINUOUS, MONOTONE, ORIENTATIONS, SWAP
+from smtflow.kernels.jit import helper, inline_helper, kernel
 from smtflow.text.corpus import Bitext
 
 SOURCE_START, SOURCE_END, TARGET_START, TARGET_END, ORIENTATION = range(5)
@@ -96,7 +96,7 @@ def _find_pairs(chunk: Chunk, max_length: int, oriented: bool, pairs: np.ndarray
     return count
 
 
-@inline_step
+@inline_helper
 def _links_stay_within(chunk: Chunk, first: int, last: int, target_first: int, target_last: int) -> bool:
     outside = False
     for link in range(chunk.link_offsets[first], chunk.link_offsets[last + 1]):
@@ -104,7 +104,7 @@ def _links_stay_within(chunk: Chunk, first: int, last: int, target_first: int, t
     return not outside
 
 
-@inline_step
+@inline_helper
 def _add_widened(
     chunk: Chunk,
     sentence: int,
@@ -134,7 +134,7 @@ def _add_widened(
     return count
 
 
-@step
+@helper
 def _orientation(chunk: Chunk, sentence: int, in_order: int, swapped: int, target: int) -> int:
     """From which of a phrase's two source neighbours is linked to its neighbour `target`."""
     first, end = chunk.source_offsets[sentence], chunk.source_offsets[sentence + 1]
@@ -145,7 +145,7 @@ def _orientation(chunk: Chunk, sentence: int, in_order: int, swapped: int, targe
     return DISCONTINUOUS if is_in_order == is_swapped else MONOTONE if is_in_order else SWAP
 
 
-@inline_step
+@inline_helper
 def _are_linked(chunk: Chunk, source: int, target: int) -> bool:
     linked = False
     for link in range(chunk.link_offsets[source], chunk.link_offsets[source + 1]):

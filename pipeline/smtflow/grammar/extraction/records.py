@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smtflow.core.bitfields import COLUMN_BITS, columns_for, get_field
-from smtflow.core.jit import inline_step, step
-from smtflow.core.radix import compare_rows
 from smtflow.grammar.rules import ORIENTATIONS, SOURCE_GAP_X
+from smtflow.kernels.bitfields import COLUMN_BITS, columns_for, get_field
+from smtflow.kernels.jit import helper, inline_helper
+from smtflow.kernels.radix_sort import compare_rows
 
 END, GAP, FIRST_WORD = 0, 1, 2
 ORIENTATION_BITS = 4
@@ -46,38 +46,38 @@ def layout_for(source_symbols: int, source_words: int, target_symbols: int, targ
     return Layout(*source, *target, side_columns, side_columns + detail_columns)
 
 
-@inline_step
+@inline_helper
 def swap_bit(layout: Layout) -> int:
     return layout.side_columns * COLUMN_BITS
 
 
-@inline_step
+@inline_helper
 def mask_bit(layout: Layout, target_position: int) -> int:
     return swap_bit(layout) + 1 + target_position * layout.source_symbols
 
 
-@inline_step
+@inline_helper
 def orientation_bit(layout: Layout) -> int:
     return layout.key_columns * COLUMN_BITS - ORIENTATION_BITS
 
 
-@inline_step
+@inline_helper
 def gaps_swap(layout: Layout, rows: np.ndarray, row: int) -> int:
     return rows[row, layout.side_columns] >> (COLUMN_BITS - 1)
 
 
-@inline_step
+@inline_helper
 def link_mask(layout: Layout, rows: np.ndarray, row: int, target_position: int) -> int:
     return get_field(rows, row, mask_bit(layout, target_position), layout.source_symbols)
 
 
-@inline_step
+@inline_helper
 def orientations_of(layout: Layout, rows: np.ndarray, row: int) -> tuple[int, int]:
     """Towards the previous phrase and the next."""
     return divmod(rows[row, layout.key_columns - 1] & ((1 << ORIENTATION_BITS) - 1), ORIENTATIONS)
 
 
-@step
+@helper
 def rule_end(layout: Layout, rows: np.ndarray, start: int) -> tuple[int, int]:
     """Where the sorted rows of the rule at `start` end, and the sum of their counts."""
     end, count = start + 1, rows[start, layout.key_columns + COUNT]
@@ -88,7 +88,7 @@ def rule_end(layout: Layout, rows: np.ndarray, start: int) -> tuple[int, int]:
     return end, count
 
 
-@inline_step
+@inline_helper
 def same_links(layout: Layout, rows: np.ndarray, row: int, other: int) -> bool:
     last = layout.key_columns - 1
     if (rows[row, last] ^ rows[other, last]) >> ORIENTATION_BITS:
@@ -96,7 +96,7 @@ def same_links(layout: Layout, rows: np.ndarray, row: int, other: int) -> bool:
     return compare_rows(rows, row, rows, other, layout.side_columns, last) == 0
 
 
-@inline_step
+@inline_helper
 def unpack_source(layout: Layout, rows: np.ndarray, row: int, symbols: np.ndarray) -> int:
     """Write the source symbols of a row by source, and return their number."""
     for position in range(layout.source_symbols):
@@ -107,7 +107,7 @@ def unpack_source(layout: Layout, rows: np.ndarray, row: int, symbols: np.ndarra
     return layout.source_symbols
 
 
-@inline_step
+@inline_helper
 def unpack_target(layout: Layout, rows: np.ndarray, row: int, symbols: np.ndarray) -> int:
     gap = gaps_swap(layout, rows, row)
     for position in range(layout.target_symbols):

@@ -9,9 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smtflow.core.intrinsics import count_ones, trailing_zeros
-from smtflow.core.jit import inline_step, kernel, step
-from smtflow.core.radix import group_end
 from smtflow.grammar.batch import RuleBatch, empty_batch, first_rules_of
 from smtflow.grammar.extraction.records import (
     COUNT,
@@ -29,6 +26,9 @@ from smtflow.grammar.extraction.records import (
 from smtflow.grammar.extraction.smoothing import COUNT_CLASSES, Discounts, count_class, smoothed
 from smtflow.grammar.lexical import Lexicon, lexical_weights
 from smtflow.grammar.rules import ORIENTATIONS
+from smtflow.kernels.intrinsics import count_ones, trailing_zeros
+from smtflow.kernels.jit import helper, inline_helper, kernel
+from smtflow.kernels.radix_sort import group_end
 
 SOURCE_GIVEN_TARGET, SOURCE_WEIGHT, TARGET_GIVEN_SOURCE, TARGET_WEIGHT = range(4)
 RARITIES, UNLINKED_WORDS = 4, 7
@@ -62,7 +62,7 @@ def scored_rules(scorer: Scorer, rows: np.ndarray, score_count: int, oriented: b
     return batch
 
 
-@inline_step
+@inline_helper
 def _totals(layout: Layout, rows: np.ndarray) -> tuple[int, int]:
     """The sum of the counts, and the number of rules."""
     start = total = rules = 0
@@ -108,7 +108,7 @@ def _score_rows(scorer: Scorer, rows: np.ndarray, batch: RuleBatch) -> int:
     return rule
 
 
-@inline_step
+@inline_helper
 def _add_probabilities(
     scorer: Scorer, row: np.ndarray, units: int, source_units: int, source_rules: int, batch: RuleBatch, rule: int
 ) -> None:
@@ -120,7 +120,7 @@ def _add_probabilities(
     batch.counts[rule, 0], batch.counts[rule, 1], batch.counts[rule, 2] = target_count, source_count, count
 
 
-@inline_step
+@inline_helper
 def _add_reordering(layout: Layout, rows: np.ndarray, units: int, scores: np.ndarray) -> None:
     """The smoothed share of each orientation towards the previous phrase, and then towards the next."""
     for index in range(len(scores)):
@@ -148,7 +148,7 @@ def _add_extra_scores(batch: RuleBatch) -> None:
             batch.scores[rule, UNLINKED_WORDS + side] = count_ones(linked) - (offsets[rule + 1] - offsets[rule])
 
 
-@inline_step
+@inline_helper
 def _add_sides_and_weights(scorer: Scorer, rows: np.ndarray, batch: RuleBatch, rule: int) -> None:
     layout = scorer.layout
     source, target = batch.sources[batch.source_offsets[rule] :], batch.targets[batch.target_offsets[rule] :]
@@ -166,7 +166,7 @@ def _add_sides_and_weights(scorer: Scorer, rows: np.ndarray, batch: RuleBatch, r
     batch.link_offsets[rule + 1] = batch.link_offsets[rule] + link_count
 
 
-@step
+@helper
 def _unpack_links(layout: Layout, rows: np.ndarray, row: int, target_length: int, links: np.ndarray) -> int:
     count = 0
     for target in range(target_length):
@@ -177,7 +177,7 @@ def _unpack_links(layout: Layout, rows: np.ndarray, row: int, target_length: int
     return count
 
 
-@step
+@helper
 def _commonest_links(layout: Layout, rows: np.ndarray) -> tuple[int, int]:
     """A row with the links that a rule was seen with most often. Moses breaks ties differently for each side."""
     start = for_source = for_target = highest = 0
@@ -193,7 +193,7 @@ def _commonest_links(layout: Layout, rows: np.ndarray) -> tuple[int, int]:
     return for_source, for_target
 
 
-@step
+@helper
 def _wins_tie(layout: Layout, rows: np.ndarray, row: int, other: int, for_source: bool) -> bool:
     """Whether a row's links come later, as a list that has for each symbol of one side a list of its partners."""
     for position in range(layout.source_symbols if for_source else layout.target_symbols):
@@ -205,7 +205,7 @@ def _wins_tie(layout: Layout, rows: np.ndarray, row: int, other: int, for_source
     return False
 
 
-@step
+@helper
 def _partners(layout: Layout, rows: np.ndarray, row: int, position: int, of_source: bool) -> int:
     if not of_source:
         return link_mask(layout, rows, row, position)

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smtflow.core.jit import inline_step
 from smtflow.core.progress import log
 from smtflow.grammar.settings import Smoothing
+from smtflow.kernels.jit import inline_helper
 
 COUNT_CLASSES = 11
 """Rules are tallied by their count, rounded up. The last class holds all higher counts."""
@@ -44,13 +44,13 @@ def discounts_for(smoothing: Smoothing, tally: np.ndarray) -> Discounts:
     return Discounts(factors, amounts, int(tally.sum()))
 
 
-@inline_step
+@inline_helper
 def count_class(count: float) -> int:
     """A sum of rounded fractions may be a hair over the whole number that it stands for."""
     return max(1, min(int(count + 0.99999), COUNT_CLASSES - 1))
 
 
-@inline_step
+@inline_helper
 def smoothed(discounts: Discounts, count: float, source_rules: int, target_rules: int) -> float:
     """The count to divide by that of either side. The sides have this many distinct rules."""
     amount = discounts.amounts[max(0, min(int(count + 0.00001), 3) - 1)]

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smtflow.core.bytetext import FLOAT_BYTES, MINUS, NEWLINE, SPACE, write_byte, write_float, write_int, write_span
-from smtflow.core.jit import inline_step, kernel, step
 from smtflow.grammar.rules import LABEL_S, ROOT, SOURCE_GAP_S, SOURCE_GAP_X, Rules, link_range
+from smtflow.kernels.bytetext import FLOAT_BYTES, MINUS, NEWLINE, SPACE, write_byte, write_float, write_int, write_span
+from smtflow.kernels.jit import helper, inline_helper, kernel
 from smtflow.text.vocabulary import Spellings, write_word
 
 LINK_BYTES = 8
@@ -91,7 +91,7 @@ def format_lexicon(
     return at
 
 
-@inline_step
+@inline_helper
 def _find_source(rules: Rules, rule: int, source: np.ndarray) -> tuple[int, int, int]:
     """Write a rule's source side. Returns its length, and the start and end of its rules.
 
@@ -108,7 +108,7 @@ def _find_source(rules: Rules, rule: int, source: np.ndarray) -> tuple[int, int,
     return length, rules.first_rules[node], rules.first_rules[node] + rules.rule_counts[node]
 
 
-@inline_step
+@inline_helper
 def _side_bytes(words: Spellings, symbols: np.ndarray) -> int:
     size = 0
     for symbol in symbols:
@@ -116,7 +116,7 @@ def _side_bytes(words: Spellings, symbols: np.ndarray) -> int:
     return size
 
 
-@inline_step
+@inline_helper
 def _room_needed(store: Printable, source: np.ndarray, rule: int) -> int:
     rules = store.rules
     target = rules.targets[rules.target_offsets[rule] : rules.target_offsets[rule + 1]]
@@ -126,26 +126,26 @@ def _room_needed(store: Printable, source: np.ndarray, rule: int) -> int:
     return sides + numbers * FLOAT_BYTES + (end_link - first_link) * LINK_BYTES + _PUNCTUATION_BYTES
 
 
-@inline_step
+@inline_helper
 def _write_bars(out: np.ndarray, at: int) -> int:
     out[at], out[at + 1], out[at + 2], out[at + 3] = _BAR, _BAR, _BAR, SPACE
     return at + 4
 
 
-@step
+@helper
 def _write_label(out: np.ndarray, at: int, is_sentence: bool) -> int:
     out[at], out[at + 1], out[at + 2], out[at + 3] = _OPEN, _LETTER_S if is_sentence else _LETTER_X, _CLOSE, SPACE
     return at + 4
 
 
-@inline_step
+@inline_helper
 def _write_symbol(out: np.ndarray, at: int, words: Spellings, symbol: int) -> int:
     if symbol >= 0:
         return write_byte(out, write_word(out, at, words, symbol), SPACE)
     return _write_label(out, _write_label(out, at, False) - 1, symbol == SOURCE_GAP_S)
 
 
-@inline_step
+@inline_helper
 def _source_gap(source: np.ndarray, target_gap: int) -> int:
     for symbol in source:
         target_gap += symbol < 0
@@ -154,7 +154,7 @@ def _source_gap(source: np.ndarray, target_gap: int) -> int:
     return SOURCE_GAP_X
 
 
-@inline_step
+@inline_helper
 def _write_sides(store: Printable, source: np.ndarray, rule: int, out: np.ndarray, at: int) -> int:
     rules = store.rules
     for symbol in source:
@@ -165,13 +165,13 @@ def _write_sides(store: Printable, source: np.ndarray, rule: int, out: np.ndarra
     return _write_bars(out, _write_label(out, at, rules.labels[rule] == LABEL_S) if store.hierarchical else at)
 
 
-@step
+@helper
 def _write_probabilities(out: np.ndarray, at: int, scores: np.ndarray) -> int:
     for score in scores:
         at = write_byte(out, write_float(out, at, math.exp(np.float64(score)), _DIGITS), SPACE)
     return at
 
 
-@inline_step
+@inline_helper
 def _write_count(out: np.ndarray, at: int, count: float) -> int:
     return write_int(out, at, int(count)) if count == int(count) else write_float(out, at, np.float64(count), _DIGITS)

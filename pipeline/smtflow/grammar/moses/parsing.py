@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smtflow.core.bytetext import MINUS, parse_float, parse_natural
-from smtflow.core.hashing import find, mix, put
-from smtflow.core.intrinsics import wrapping_multiply
-from smtflow.core.jit import inline_step, kernel, step
 from smtflow.grammar.batch import RuleBatch
 from smtflow.grammar.rules import LABEL_S, LABEL_X, LOWEST_SCORE, MAX_SYMBOLS, gap_symbol
+from smtflow.kernels.bytetext import MINUS, parse_float, parse_natural
+from smtflow.kernels.hashing import find, mix, put
+from smtflow.kernels.intrinsics import wrapping_multiply
+from smtflow.kernels.jit import helper, inline_helper, kernel
 
 FINE, BAD_FIELDS, BAD_SCORE_COUNT, BAD_SCORE, BAD_LENGTH, BAD_LABEL, BAD_LINK, BAD_GAPS = range(8)
 
@@ -72,7 +72,7 @@ def match_keys(keys: np.ndarray, known: np.ndarray, table: np.ndarray, places: n
         places[index] = find(table, keys[index])
 
 
-@step
+@helper
 def _field_end(tokens: Tokens, token: int, end: int) -> int:
     """The next `|||`, or the end of the line."""
     while token < end:
@@ -84,7 +84,7 @@ def _field_end(tokens: Tokens, token: int, end: int) -> int:
     return token
 
 
-@inline_step
+@inline_helper
 def _hash_of(tokens: Tokens, first: int, end: int) -> int:
     digest = 0
     for token in range(first, end):
@@ -94,7 +94,7 @@ def _hash_of(tokens: Tokens, first: int, end: int) -> int:
     return digest
 
 
-@inline_step
+@inline_helper
 def _parse_scores(tokens: Tokens, first: int, end: int, scores: np.ndarray) -> int:
     if end - first != len(scores):
         return BAD_SCORE_COUNT
@@ -106,14 +106,14 @@ def _parse_scores(tokens: Tokens, first: int, end: int, scores: np.ndarray) -> i
     return FINE
 
 
-@step
+@helper
 def _label_at(data: np.ndarray, start: int, end: int) -> int:
     if end - start != 3 or data[start] != _OPEN or data[start + 2] != _CLOSE:
         return _NO_LABEL
     return LABEL_X if data[start + 1] == _LETTER_X else LABEL_S if data[start + 1] == _LETTER_S else _NO_LABEL
 
 
-@inline_step
+@inline_helper
 def _parse_sides(
     tokens: Tokens, start: int, source_end: int, target_end: int, hierarchical: bool, batch: RuleBatch, rule: int
 ) -> int:
@@ -136,7 +136,7 @@ def _parse_sides(
     return max(problem, _parse_symbols(tokens, target_start, hierarchical, target))
 
 
-@step
+@helper
 def _parse_symbols(tokens: Tokens, first: int, hierarchical: bool, symbols: np.ndarray) -> int:
     for position in range(len(symbols)):
         start, end = tokens.starts[first + position], tokens.ends[first + position]
@@ -149,7 +149,7 @@ def _parse_symbols(tokens: Tokens, first: int, hierarchical: bool, symbols: np.n
     return FINE
 
 
-@inline_step
+@inline_helper
 def _parse_links(tokens: Tokens, first: int, end: int, batch: RuleBatch, rule: int) -> int:
     source_length = batch.source_offsets[rule + 1] - batch.source_offsets[rule]
     target_length = batch.target_offsets[rule + 1] - batch.target_offsets[rule]
@@ -168,7 +168,7 @@ def _parse_links(tokens: Tokens, first: int, end: int, batch: RuleBatch, rule: i
     return FINE
 
 
-@step
+@helper
 def _pair_gaps(batch: RuleBatch, rule: int) -> int:
     """Give each target gap the number of the source gap that is linked to it, which must pair them one to one."""
     source = batch.sources[batch.source_offsets[rule] : batch.source_offsets[rule + 1]]

@@ -8,15 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smtflow.core.bytetext import as_bytes, split_tokens
 from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath
-from smtflow.core.hashing import new_table
 from smtflow.core.threads import ordered_map
 from smtflow.grammar.batch import RuleBatch, empty_batch, first_rules_of, join_batches
 from smtflow.grammar.moses import parsing
 from smtflow.grammar.rules import MAX_SYMBOLS
-from smtflow.text.reading import VERBATIM, Block, read_blocks
+from smtflow.kernels.bytetext import as_bytes, split_tokens
+from smtflow.kernels.hashing import new_table
+from smtflow.text.formats.plain import VERBATIM, Block, read_blocks
 from smtflow.text.vocabulary import Vocabulary
 
 MAX_SCORES = 1000

@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 from xopen import xopen
 
-from smtflow.core.bytetext import FLOAT_BYTES
 from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath, atomic_path, open_output, write_text
 from smtflow.core.mapped import release_pages
@@ -27,6 +26,7 @@ from smtflow.grammar.moses.formatting import (
 )
 from smtflow.grammar.rules import MAX_SYMBOLS
 from smtflow.grammar.store import RuleStore
+from smtflow.kernels.bytetext import FLOAT_BYTES
 from smtflow.text.corpus import Bitext, Corpus
 from smtflow.text.vocabulary import Spellings, Vocabulary
 

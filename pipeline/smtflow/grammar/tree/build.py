@@ -16,7 +16,6 @@ from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath, scratch_folder
 from smtflow.core.progress import log, progress
 from smtflow.core.ragged import select_rows
-from smtflow.core.sorting import RowSorter
 from smtflow.core.storage import ArraySpool
 from smtflow.core.threads import chunk_ranges, ordered_map
 from smtflow.grammar.batch import RuleBatch, reordered, source_order
@@ -28,8 +27,9 @@ from smtflow.grammar.tree.markov import train_rule_markov
 from smtflow.grammar.tree.minimal import MinimalRules, minimal_rules
 from smtflow.grammar.tree.settings import RuleMarkovSettings, TreeGrammarSettings, TreeSettings
 from smtflow.grammar.tree.store import tree_arrays
+from smtflow.kernels.external_sort import RowSorter
 from smtflow.text.corpus import Bitext, Corpus, read_corpus
-from smtflow.text.reading import VERBATIM, Reading
+from smtflow.text.formats.plain import VERBATIM, Reading
 from smtflow.text.trees.files import read_parses, require_tree_for_each_line
 from smtflow.text.trees.tree import binarized
 from smtflow.text.trees.treebank import Treebank

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smtflow.core.hashing import combine
-from smtflow.core.intrinsics import shift_right
-from smtflow.core.jit import inline_step, kernel, step
 from smtflow.grammar.rules import MAX_SYMBOLS
 from smtflow.grammar.tree.fragments import Derivations, Fragment, digest, is_frontier, read_rule
 from smtflow.grammar.tree.settings import TreeGrammarSettings
+from smtflow.kernels.hashing import combine
+from smtflow.kernels.intrinsics import shift_right
+from smtflow.kernels.jit import helper, inline_helper, kernel
 
 TARGET, SOURCE, VARIANT, PLACE = range(4)
 """The columns of an occurrence: hashes of its two sides and of its links, and its top node with its mask."""
@@ -41,7 +41,7 @@ def occurrences(
         tops, room = tops[done:], room if done else 2 * room
 
 
-@inline_step
+@inline_helper
 def top_and_mask(place: int) -> tuple[int, int]:
     return place >> MASK_BITS, place & ((1 << MASK_BITS) - 1)
 
@@ -60,7 +60,7 @@ def _list_rules(
     return len(tops), count
 
 
-@step
+@helper
 def _list_at(
     derivations: Derivations,
     top: int,
@@ -102,7 +102,7 @@ def _list_at(
             return count
 
 
-@step
+@helper
 def _add_row(derivations: Derivations, top: int, mask: int, fragment: Fragment, rows: np.ndarray, count: int) -> int:
     """Skips a rule that is too long to store. Without room it only counts."""
     symbols, length, parts = read_rule(derivations, top, mask, fragment)

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smtflow.core.hashing import combine
-from smtflow.core.intrinsics import shift_right
-from smtflow.core.jit import inline_step, step
 from smtflow.grammar.rules import SOURCE_GAP_X
+from smtflow.kernels.hashing import combine
+from smtflow.kernels.intrinsics import shift_right
+from smtflow.kernels.jit import helper, inline_helper
 
 NODE = np.dtype(
     [
@@ -60,12 +60,12 @@ def new_fragment(room: int) -> Fragment:
     return Fragment(source, target, np.empty(room, np.int64), np.empty(room, np.bool_), gap_at, gap_lengths)
 
 
-@inline_step
+@inline_helper
 def is_frontier(node: np.record) -> bool:
     return node.target_length > 0
 
 
-@step
+@helper
 def read_rule(derivations: Derivations, top: int, mask: int, out: Fragment) -> tuple[int, int, int]:
     """Write a rule into `out`, and return the lengths of its source side, its target side and its parts."""
     nodes = derivations.nodes
@@ -93,7 +93,7 @@ def read_rule(derivations: Derivations, top: int, mask: int, out: Fragment) -> t
     return symbols, length, parts
 
 
-@inline_step
+@inline_helper
 def digest(symbols: np.ndarray, count: int) -> int:
     """A hash of one side of a rule, by which it is counted. It isn't negative, as sorting requires."""
     value = 0

@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smtflow.core.radix import sorted_order
 from smtflow.grammar.tree.minimal import MinimalRules
 from smtflow.grammar.tree.settings import RuleMarkovSettings
+from smtflow.kernels.radix_sort import sorted_order
 from smtflow.lm.ngram import NgramModel
 from smtflow.lm.trie import Ngrams, Trie
 from smtflow.text.markers import BEGIN_WORD, MARKERS, UNKNOWN_WORD

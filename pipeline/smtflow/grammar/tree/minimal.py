@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from smtflow.align.links import Links
-from smtflow.core.hashing import combine
-from smtflow.core.jit import inline_step, kernel, step
 from smtflow.core.threads import chunk_ranges, ordered_map
 from smtflow.grammar.lexical import Lexicon, count_lexicon, lexical_weights
 from smtflow.grammar.tree.fragments import NODE, Derivations, Fragment, digest, is_frontier, new_fragment, read_rule
 from smtflow.grammar.tree.productions import productions_of
+from smtflow.kernels.hashing import combine
+from smtflow.kernels.jit import helper, inline_helper, kernel
 from smtflow.text.corpus import Bitext, Corpus, Sentences
 from smtflow.text.trees.treebank import Treebank
 from smtflow.text.vocabulary import Vocabulary
@@ -113,7 +113,7 @@ def _derive(
                 digests[root + top] = combine(digest(fragment.source, symbols), digest(fragment.target, length))
 
 
-@step
+@helper
 def _count_before(links: np.ndarray, side: int, length: int, counts: np.ndarray) -> None:
     for position in range(length + 1):
         counts[position] = 0
@@ -123,7 +123,7 @@ def _count_before(links: np.ndarray, side: int, length: int, counts: np.ndarray)
         counts[position + 1] += counts[position]
 
 
-@step
+@helper
 def _find_frontier(nodes: np.ndarray, links: np.ndarray, words: int, target_start: int, scratch: _Scratch) -> None:
     """A node is on the frontier if its target stretch has no more links than its own words."""
     for index in range(len(nodes) - 1, -1, -1):
@@ -140,7 +140,7 @@ def _find_frontier(nodes: np.ndarray, links: np.ndarray, words: int, target_star
                 node.target_start, node.target_length = target_start + lowest, highest + 1 - lowest
 
 
-@step
+@helper
 def _describe_rule(nodes: np.ndarray, top: int, source: np.ndarray, target: np.ndarray, scratch: _Scratch) -> None:
     """Note a minimal rule's height, the depths of its nodes, the parent of its gaps, and its own words."""
     rule = nodes[top]
@@ -166,13 +166,13 @@ def _describe_rule(nodes: np.ndarray, top: int, source: np.ndarray, target: np.n
         index += 1
 
 
-@inline_step
+@inline_helper
 def _end_word(nodes: np.ndarray, node: int, scratch: _Scratch) -> int:
     """A subtree's last node is its last word."""
     return scratch.first_word[node + nodes[node].size - 1] + 1
 
 
-@step
+@helper
 def _unmask(masked: np.ndarray, words: np.ndarray, start: int, end: int) -> None:
     for position in range(len(words)):
         masked[position] = words[position] if start <= position < end else _MASKED

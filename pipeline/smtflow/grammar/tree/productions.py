@@ -7,9 +7,9 @@ the ordinary rule store.
 
 import numpy as np
 
-from smtflow.core.bytetext import SPACE, write_byte
-from smtflow.core.jit import kernel
 from smtflow.core.threads import chunk_ranges
+from smtflow.kernels.bytetext import SPACE, write_byte
+from smtflow.kernels.jit import kernel
 from smtflow.text.trees.treebank import Treebank, Trees
 from smtflow.text.vocabulary import UNKNOWN, Spellings, Vocabulary, write_word
 

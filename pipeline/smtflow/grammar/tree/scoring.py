@@ -9,14 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smtflow.core.jit import kernel, step
-from smtflow.core.radix import group_end
 from smtflow.grammar.batch import RuleBatch
 from smtflow.grammar.extraction.smoothing import COUNT_CLASSES, Discounts, count_class, smoothed
 from smtflow.grammar.rules import LOWEST_SCORE
 from smtflow.grammar.tree import composing
 from smtflow.grammar.tree.fragments import GAP_PART, Derivations, Fragment, read_rule
 from smtflow.grammar.tree.store import GIVEN_LABEL, SCORE_COUNT
+from smtflow.kernels.jit import helper, kernel
+from smtflow.kernels.radix_sort import group_end
 
 PRODUCTION, SOURCE, TARGET, PLACE, COUNT, TARGET_COUNT, TARGET_RULES = range(7)
 """The columns of a distinct rule. Its top production comes first, as it does in the store."""
@@ -82,7 +82,7 @@ def _count_rules(derivations: Derivations, occurrences: np.ndarray, rules: np.nd
             rules[row, TARGET_RULES] = count - first_rule
 
 
-@step
+@helper
 def _commonest_variant(occurrences: np.ndarray, start: int, end: int) -> int:
     place = most = 0
     while start < end:

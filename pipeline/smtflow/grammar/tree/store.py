@@ -7,10 +7,10 @@ import numpy as np
 
 from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath
-from smtflow.core.jit import kernel
 from smtflow.core.storage import ArraySpool, are_offsets, are_within, load_arrays
 from smtflow.grammar.store import STORE_FORMAT, RuleStore
 from smtflow.grammar.tree.fragments import GAP_PART
+from smtflow.kernels.jit import kernel
 from smtflow.text.trees.tree import Binarization
 from smtflow.text.vocabulary import Vocabulary
 

@@ -7,7 +7,7 @@ to the nearest ancestor whose phrase it touches.
 
 from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath
-from smtflow.text.conllu import BLANK, ConlluSentence, ConlluWord
+from smtflow.text.formats.conllu import BLANK, ConlluSentence, ConlluWord
 from smtflow.text.trees.tree import CLOSE, MAX_DEPTH, OPEN, ROOT, Tree, as_leaf, too_deep
 
 

@@ -10,9 +10,9 @@ from typing import NamedTuple
 from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath
 from smtflow.core.progress import log
-from smtflow.text.conllu import parse_conllu
 from smtflow.text.escaping import unescape
-from smtflow.text.reading import DEFAULT_READING, Reading, count_lines, read_blocks, read_lines
+from smtflow.text.formats.conllu import parse_conllu
+from smtflow.text.formats.plain import DEFAULT_READING, Reading, count_lines, read_blocks, read_lines
 from smtflow.text.trees.dependencies import phrase_tree
 from smtflow.text.trees.penn import parse_penn
 from smtflow.text.trees.tree import CLOSE, OPEN, Tree, as_word, flat_tree, words_of

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smtflow.core.jit import kernel
 from smtflow.core.ragged import offsets_of, select_rows
+from smtflow.kernels.jit import kernel
 from smtflow.text.corpus import Corpus, Sentences
 from smtflow.text.trees.tree import CLOSE, OPEN, Tree, as_word
 from smtflow.text.vocabulary import Vocabulary

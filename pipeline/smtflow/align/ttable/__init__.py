@@ -1,0 +1,1 @@
+"""The translation table t(f | e), and the word pairs that it covers."""

@@ -1,0 +1,154 @@
+"""The word pairs that occur together in a bitext, and the place of each in the tables of both directions.
+
+A pair's *slot* is its number in the order of source word, then target word. Every source and target position of every
+sentence pair has its slot looked up once, for both directions and all iterations. Slots past the memory budget are
+looked up again on each pass.
+
+Nothing is hashed: a word's sentences are visited together, with its row spread over a dense array.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from smtflow.align.models.interface import Rows
+from smtflow.align.ttable.sparse_rows import row_of_entries, transposed
+from smtflow.core.budget import DEFAULT_MEMORY_MB
+from smtflow.core.ragged import offsets_of, ranges_of_size
+from smtflow.kernels.intrinsics import prefetch
+from smtflow.kernels.jit import inline_helper, kernel
+from smtflow.text.corpus import Bitext, Sentences, slice_sentences
+
+_CHUNK_CELLS = 1 << 17
+_BLOCK_CELLS = 1 << 24
+_SLOT_BYTES = 4
+_OCCURRENCES_AHEAD = 12
+
+
+class Chunk(NamedTuple):
+    """Consecutive sentence pairs, with offsets from 0. Pair `n` has source × target slots from `slot_offsets[n]` on."""
+
+    source: Sentences
+    target: Sentences
+    slot_offsets: np.ndarray
+    slots: np.ndarray
+
+
+class PairTable:
+    def __init__(self, bitext: Bitext, memory_mb: int = DEFAULT_MEMORY_MB) -> None:
+        self.bitext = bitext
+        self.source_words, self.target_words = len(bitext.source.vocabulary), len(bitext.target.vocabulary)
+        self.by_source = distinct_pairs(
+            bitext.source.sentences, bitext.target.sentences, self.source_words, self.target_words
+        )
+        """Each source word's target words. An entry's number is its slot."""
+        self._slot_offsets = offsets_of(bitext.source.lengths * bitext.target.lengths)
+        self._kept_cells = (memory_mb << 20) // _SLOT_BYTES
+        self._kept: dict[int, list[Chunk]] = {}
+
+    def __len__(self) -> int:
+        return len(self.by_source.words)
+
+    def pairs(self) -> tuple[np.ndarray, np.ndarray]:
+        """The source and the target word of each slot."""
+        return row_of_entries(self.by_source), self.by_source.words
+
+    def by_target(self) -> tuple[Rows, np.ndarray]:
+        """Each target word's source words, and the slot of each entry."""
+        return transposed(self.by_source, self.target_words)
+
+    def chunks(self) -> Iterator[Chunk]:
+        """The whole bitext, in pieces that depend on nothing else."""
+        for first, end in ranges_of_size(self._slot_offsets, _BLOCK_CELLS):
+            chunks = self._kept.get(first) or self._block(first, end)
+            if self._slot_offsets[end] <= self._kept_cells:
+                self._kept[first] = chunks
+            yield from chunks
+
+    def _block(self, first: int, end: int) -> list[Chunk]:
+        source, target = (slice_sentences(side.sentences, first, end) for side in self.bitext)
+        offsets = self._slot_offsets[first : end + 1] - self._slot_offsets[first]
+        slots = find_slots(self.by_source, source, target, self.target_words)
+        return [
+            Chunk(
+                slice_sentences(source, start, stop),
+                slice_sentences(target, start, stop),
+                offsets[start : stop + 1] - offsets[start],
+                slots[offsets[start] : offsets[stop]],
+            )
+            for start, stop in ranges_of_size(offsets, _CHUNK_CELLS)
+        ]
+
+
+def distinct_pairs(source: Sentences, target: Sentences, source_words: int, target_words: int) -> Rows:
+    """For each source word, the target words that share a sentence pair with it."""
+    occurrences, _ = transposed(Rows(target.offsets, target.ids), target_words)
+    unsorted = Rows(*_distinct_partners(occurrences, source, source_words))
+    return transposed(unsorted, source_words)[0]
+
+
+def find_slots(by_source: Rows, source: Sentences, target: Sentences, target_words: int) -> np.ndarray:
+    """The entry in `by_source` of each source and target position, all of which must have one."""
+    occurrences, tokens = transposed(Rows(source.offsets, source.ids), len(by_source.offsets) - 1)
+    row_starts = offsets_of(np.repeat(np.diff(target.offsets), np.diff(source.offsets)))
+    slots = np.empty(row_starts[-1], np.int32)
+    _fill_slots(by_source, occurrences, row_starts[tokens], target, np.empty(target_words, np.int32), slots)
+    return slots
+
+
+@inline_helper
+def _prefetch_sentences(occurrences: Rows, occurrence: int, sentences: Sentences) -> None:
+    """Start loading the words of a coming occurrence's sentence, and a later one's offset."""
+    last = len(occurrences.words) - 1
+    prefetch(sentences.offsets, occurrences.words[min(occurrence + 2 * _OCCURRENCES_AHEAD, last)])
+    coming = occurrences.words[min(occurrence + _OCCURRENCES_AHEAD, last)]
+    prefetch(sentences.ids, sentences.offsets[coming])
+    prefetch(sentences.ids, sentences.offsets[coming + 1])
+
+
+@kernel
+def _distinct_partners(occurrences: Rows, other: Sentences, other_words: int) -> tuple[np.ndarray, np.ndarray]:
+    offsets = np.zeros(len(occurrences.offsets), np.int64)
+    partners = np.empty(2 * other_words + 1, np.int32)
+    last_met = np.zeros(other_words, np.int32)
+    size = 0
+    for word in range(len(offsets) - 1):
+        if size + other_words >= len(partners):
+            larger = np.empty(2 * len(partners), np.int32)
+            for entry in range(size):
+                larger[entry] = partners[entry]
+            partners = larger
+        for occurrence in range(occurrences.offsets[word], occurrences.offsets[word + 1]):
+            sentence = occurrences.words[occurrence]
+            _prefetch_sentences(occurrences, occurrence, other)
+            for token in range(other.offsets[sentence], other.offsets[sentence + 1]):
+                partner = partners[np.uint64(size)] = np.uint32(other.ids[np.uint64(token)])
+                size += last_met[partner] <= word
+                last_met[partner] = word + 1
+        offsets[word + 1] = size
+    return offsets, partners[:size]
+
+
+@kernel
+def _fill_slots(
+    by_source: Rows,
+    occurrences: Rows,
+    row_starts: np.ndarray,
+    target: Sentences,
+    slot_of: np.ndarray,
+    slots: np.ndarray,
+) -> None:
+    for word in range(len(by_source.offsets) - 1):
+        if occurrences.offsets[word] == occurrences.offsets[word + 1]:
+            continue
+        for slot in range(by_source.offsets[word], by_source.offsets[word + 1]):
+            slot_of[by_source.words[slot]] = slot
+        for occurrence in range(occurrences.offsets[word], occurrences.offsets[word + 1]):
+            sentence = occurrences.words[occurrence]
+            _prefetch_sentences(occurrences, occurrence, target)
+            prefetch(slots, row_starts[min(occurrence + _OCCURRENCES_AHEAD, len(row_starts) - 1)])
+            partners = target.ids[target.offsets[sentence] : target.offsets[sentence + 1]]
+            row = slots[row_starts[occurrence] :]
+            for position in range(len(partners)):
+                row[position] = slot_of[np.uint32(partners[position])]

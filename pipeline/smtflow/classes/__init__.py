@@ -1,0 +1,1 @@
+"""Word classes, for the alignment models and the class language model."""

@@ -1,1 +1,0 @@
-"""The real Moses as a back end."""

@@ -1,0 +1,49 @@
+"""The neural language model as a feature: scorers that threads borrow, and the scores of whole translations."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+
+from smtflow.decode.features import Feature
+from smtflow.kernels.jit import kernel
+from smtflow.lm.neural import load_neural_lm
+from smtflow.lm.neural_query import NeuralScorer, score_word, score_words
+from smtflow.lm.settings import state_capacity
+from smtflow.text.corpus import Corpus, Sentences
+from smtflow.text.markers import END_WORD
+
+
+class NeuralFeature:
+    def __init__(self, feature: Feature) -> None:
+        self.model = load_neural_lm(feature.model)
+        self._idle: list[NeuralScorer] = []
+
+    @contextmanager
+    def scorer(self) -> Iterator[NeuralScorer]:
+        """One for this thread alone. Its caches stay warm from one use to the next, and so between tuning rounds."""
+        try:
+            scorer = self._idle.pop()
+        except IndexError:
+            scorer = self.model.scorer()
+        try:
+            yield scorer
+        finally:
+            self._idle.append(scorer)
+
+    def sentence_scores(self, sentences: Sentences) -> np.ndarray:
+        """The scores of sentences in the model's ids."""
+        if len(self.model.vocabulary) > state_capacity(self.model.order):  # too many words for a scorer
+            return self.model.score_sentences(Corpus(sentences, self.model.vocabulary))
+        scores = np.empty(len(sentences.offsets) - 1)
+        with self.scorer() as scorer:
+            _score_sentences(scorer, sentences, scores)
+        return scores
+
+
+@kernel
+def _score_sentences(scorer: NeuralScorer, sentences: Sentences, scores: np.ndarray) -> None:
+    ids, offsets = sentences
+    for sentence in range(len(scores)):
+        score, state = score_words(scorer, scorer.begin_state, ids, offsets[sentence], offsets[sentence + 1])
+        scores[sentence] = score + score_word(scorer, state, END_WORD)[0]

@@ -1,0 +1,1 @@
+"""Moses's configuration file and command line, and Moses itself as a decoder."""

@@ -1,0 +1,158 @@
+"""The Decoder that runs Moses. Each batch gets a folder with text tables that are filtered for its sentences."""
+
+import subprocess
+import tempfile
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from smtflow.align.links import sorted_links
+from smtflow.core.errors import InputError, SmtflowError
+from smtflow.core.files import open_raw, write_text
+from smtflow.core.ragged import row_numbers
+from smtflow.core.storage import is_stored
+from smtflow.core.threads import thread_count
+from smtflow.decode import features as kinds
+from smtflow.decode.config import DecoderConfig
+from smtflow.decode.decoder import Decoder, SentenceError
+from smtflow.decode.features import Feature
+from smtflow.decode.moses.factors import (
+    store_with_classes,
+    with_class_factor,
+    words_with_classes,
+    write_factored_glue,
+)
+from smtflow.decode.moses.ini_writing import write_config
+from smtflow.decode.moses.program import check_moses
+from smtflow.decode.nbest import NBestLists, empty_lists, read_nbest
+from smtflow.grammar.moses.writing import write_moses_tables
+from smtflow.grammar.store import RuleStore, load_rules
+from smtflow.lm.arpa_writing import write_arpa
+from smtflow.lm.ngram import NgramModel, load_lm
+from smtflow.text.corpus import Corpus
+from smtflow.text.vocabulary import Vocabulary
+
+
+class _Batch(NamedTuple):
+    folder: tempfile.TemporaryDirectory[str]
+    """Removed when the batch is no longer referred to."""
+    config: DecoderConfig
+    sentence_count: int
+
+
+class MosesDecoder(Decoder):
+    def __init__(self, config: DecoderConfig, threads: int | None) -> None:
+        super().__init__(config)
+        self._program = check_moses(config)
+        self._vocabulary = Vocabulary()
+        self._folder = tempfile.TemporaryDirectory(prefix="smtflow-moses-")
+        self._stores: dict[Path, RuleStore] = {}
+        self._paths: dict[str, Path] = {}
+        """The text models, by feature name, but for those that are written for each batch."""
+        self._class_models: dict[str, NgramModel] = {}
+        for number, feature in enumerate(config.features):
+            if feature.path is None:
+                continue
+            if not is_stored(feature.path):
+                open_raw(feature.path).close()
+                self._paths[feature.name] = feature.path
+            elif feature.kind == kinds.NGRAM_LM:
+                self._paths[feature.name] = Path(self._folder.name) / f"{number}.arpa"
+                model = load_lm(feature.path)
+                write_arpa(model, self._paths[feature.name], threads)
+                self._class_models |= {feature.name: model} if model.members else {}
+            elif feature.path not in self._stores:
+                self._stores[feature.path] = load_rules(feature.path)
+        self._factored = self._add_class_factor() if self._class_models else {}
+
+    def _add_class_factor(self) -> dict[Path, RuleStore]:
+        """Returns each stored table with the classes in its words."""
+        rules, *glue_grammars = self.config.of_kind(kinds.RULE_TABLE)
+        model, *other_models = self._class_models.values()
+        if other_models or rules.name in self._paths:
+            raise InputError("Moses can be given one model of word classes, and only with a stored table; leave it out")
+        for number, glue in enumerate(glue_grammars):
+            if glue.name in self._paths:
+                self._paths[glue.name] = write_factored_glue(glue.model, Path(self._folder.name) / f"glue{number}")
+        return {path: store_with_classes(store, model) for path, store in self._stores.items()}
+
+    def prepare(self, sentences: Sequence[str], threads: int | None = None) -> _Batch:
+        for number, sentence in enumerate(sentences):
+            if "|" in sentence:
+                raise SentenceError("Moses takes | for the start of a factor; write it as &#124;", number)
+        scratch = tempfile.TemporaryDirectory(prefix="smtflow-moses-")
+        folder, text = Path(scratch.name).resolve(), Corpus.from_lines(sentences)
+        written = text
+        for model in self._class_models.values():  # a word that passes through takes its class along
+            written = Corpus(text.sentences, words_with_classes(text.vocabulary, model))
+        write_text(folder / "input", "".join(" ".join(written.words_of(line)) + "\n" for line in range(len(text))))
+        span = max(self.config.chart_spans[:1], default=self.config.search.max_chart_span)
+        tables = {
+            path: write_moses_tables(store, folder / str(number), text, threads, span, self._factored.get(path))
+            for number, (path, store) in enumerate(self._stores.items())
+        }
+
+        def in_folder(number: int, feature: Feature) -> Feature:
+            if feature.path is None:
+                return feature
+            if self._class_models:
+                feature = with_class_factor(feature, feature.name in self._class_models)
+            if feature.name not in self._paths:
+                written = tables[feature.model]
+                if feature.kind == kinds.REORDERING and written.reordering is None:
+                    raise InputError(f"has no reordering scores; remove the {feature.kind} feature", feature.path)
+                return replace(feature, path=written.reordering if feature.kind == kinds.REORDERING else written.rules)
+            # Moses can't read a path with a space, so it gets short names in its working folder.
+            link = folder / f"model{number}{'.gz' if self._paths[feature.name].suffix == '.gz' else ''}"
+            link.symlink_to(self._paths[feature.name])
+            return replace(feature, path=link)
+
+        features = tuple(in_folder(number, feature) for number, feature in enumerate(self.config.features))
+        return _Batch(scratch, replace(self.config, features=features, moses=None), len(sentences))
+
+    def search(
+        self,
+        prepared: _Batch,
+        weights: np.ndarray | None = None,
+        nbest: int = 1,
+        distinct: bool = False,
+        threads: int | None = None,
+        links: bool = False,
+    ) -> NBestLists:
+        if prepared.sentence_count == 0:
+            return empty_lists(self._vocabulary, len(self.feature_names), links)
+        folder = Path(prepared.folder.name)
+        config = prepared.config if weights is None else prepared.config.with_weights(weights)
+        write_config(config, folder / "moses.ini", relative=True)
+        flags = ["-f", "moses.ini", "-input-file", "input", "-threads", str(thread_count(threads)), "-v", "0"]
+        flags += ["-input-factors", "0", "1"] if self._class_models else []
+        flags += ["-n-best-list", "nbest", str(nbest), *["distinct"] * distinct]
+        self._run(flags + ["-print-alignment-info-in-n-best"] * links, folder)
+        try:
+            lists = read_nbest(folder / "nbest", self.feature_names, self._vocabulary)
+        except InputError as error:
+            raise SmtflowError(f"{self._program} wrote no usable n-best list ({error}); is it Moses?") from None
+        if len(lists) != prepared.sentence_count:
+            raise SmtflowError(f"{self._program} translated {len(lists)} of {prepared.sentence_count} sentences")
+        return _without_marker_links(lists) if self.config.grammar == "hiero" else lists
+
+    def _run(self, flags: list[str], folder: Path) -> None:
+        (folder / "nbest").unlink(missing_ok=True)
+        command = [str(self._program), *flags]
+        result = subprocess.run(command, cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, check=False)
+        if result.returncode != 0:
+            last_words = " ".join(result.stderr.decode(errors="replace").strip().splitlines()[-2:])[-400:]
+            raise SmtflowError(f"{self._program} failed with status {result.returncode}: {last_words}")
+
+
+def _without_marker_links(lists: NBestLists) -> NBestLists:
+    """Moses's chart decoder counts `<s>` and `</s>` as words when it writes links."""
+    if lists.links is None:
+        return lists
+    offsets, source, target = lists.links
+    hypothesis = row_numbers(offsets)
+    kept = (target > 0) & (target <= lists.translations.lengths[hypothesis])
+    return replace(lists, links=sorted_links(len(lists.scores), hypothesis[kept], source[kept] - 1, target[kept] - 1))

@@ -1,0 +1,1 @@
+"""An experiment's configuration: its settings, and reading and checking them."""

@@ -1,0 +1,111 @@
+"""The settings reference and the JSON schema, both made from the settings classes."""
+
+import json
+import types
+import typing
+from collections.abc import Iterator
+from typing import Any, Literal
+
+from pydantic.fields import FieldInfo
+from pydantic_core import to_jsonable_python
+
+from smtflow.core.settings import Settings, settings_models
+from smtflow.experiment.config.settings import DataFile, Experiment, ParallelText, SystemSettings
+
+_INTRODUCTION = """# Settings
+
+<!-- Made by `make docs` from the settings classes. -->
+
+Every setting of an experiment's configuration, with its default. `config/schema.json` gives an editor the same.
+An aligner's defaults are those of its `preset`."""
+
+_TYPE_NAMES = {bool: "true or false", int: "whole number", float: "number", str: "text"}
+_BOUNDS = {"ge": "≥", "gt": ">", "le": "≤", "lt": "<"}
+
+
+def reference_page() -> str:
+    sections = [_INTRODUCTION]
+    for model, place in _places().items():
+        rows = [
+            f"| `{name}` | {_values(field)} | {_default(field)} | {_meaning(field)} |"
+            for name, field in model.model_fields.items()
+        ]
+        table = ["| Setting | Values | Default | Meaning |", "|---|---|---|---|", *rows]
+        sections += [f"## {place}", " ".join((model.__doc__ or "").split()), "\n".join(table)]
+    return "\n\n".join(filter(None, sections)) + "\n"
+
+
+def json_schema() -> str:
+    schema = Experiment.model_json_schema()
+    del schema["properties"]["systems"]["default"]
+    schema["properties"]["defaults"] = {"$ref": "#/$defs/SystemSettings"}
+    for model in (DataFile, ParallelText):  # each may be written as just a path
+        definition = schema["$defs"][model.__name__]
+        short_forms = [{"type": "string"}, {"type": "object", "required": ["url", "sha256"]}]
+        schema["$defs"][model.__name__] = {"anyOf": [definition, *short_forms]}
+    return json.dumps(schema, indent=1, ensure_ascii=False) + "\n"
+
+
+def _places() -> dict[type[Settings], str]:
+    """Each settings class, by where it first stands in a configuration."""
+    named = {
+        Experiment: "The experiment",
+        DataFile: "A file",
+        ParallelText: "Parallel text",
+        SystemSettings: "A system",
+    }
+    places: dict[type[Settings], str] = {}
+
+    def visit(model: type[Settings], keys: list[str]) -> None:
+        places[model] = named.get(model) or f"`{'.'.join(keys)}`"
+        for name, field in model.model_fields.items():
+            for inner in settings_models(field.annotation):
+                if inner not in places:
+                    visit(inner, [] if inner in named else [*keys, name])
+
+    visit(Experiment, [])
+    return places
+
+
+def _kinds(annotation: Any) -> Iterator[str]:
+    origin, arguments = typing.get_origin(annotation), typing.get_args(annotation)
+    if origin is Literal:
+        yield from (f"`{choice}`" for choice in arguments)
+    elif origin in (typing.Union, types.UnionType):
+        yield from (kind for argument in arguments if argument is not type(None) for kind in _kinds(argument))
+    elif origin is typing.Annotated:
+        yield from _kinds(arguments[0])
+    elif origin in (list, tuple):
+        yield f"list of {', '.join(_kinds(arguments[0]))}"
+    elif origin is dict:
+        yield "mapping"
+    else:
+        yield (
+            "file"
+            if annotation is DataFile
+            else "group"
+            if settings_models(annotation)
+            else _TYPE_NAMES.get(annotation, "path")
+        )
+
+
+def _values(field: FieldInfo) -> str:
+    bounds = [
+        f"{sign} {getattr(rule, name):g}"
+        for rule in field.metadata
+        for name, sign in _BOUNDS.items()
+        if hasattr(rule, name)
+    ]
+    return ", ".join([*dict.fromkeys(_kinds(field.annotation)), *bounds])
+
+
+def _default(field: FieldInfo) -> str:
+    if field.is_required():
+        return "required"
+    if field.default_factory or field.default in (None, [], ()) or isinstance(field.default, Settings | dict):
+        return ""
+    return "`" + json.dumps(to_jsonable_python(field.default)).replace('"', "") + "`"
+
+
+def _meaning(field: FieldInfo) -> str:
+    return " ".join((field.description or "").split()).replace("|", "\\|")

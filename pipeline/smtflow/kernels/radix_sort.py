@@ -1,0 +1,156 @@
+"""Sorting rows of integers in memory, by a radix sort that starts from the most significant bits.
+
+Rows are a C-contiguous `int64` array. The first `key_columns` columns are the key, and must not be negative.
+"""
+
+import numpy as np
+
+from smtflow.kernels.intrinsics import leading_zeros, prefetch
+from smtflow.kernels.jit import helper, inline_helper, kernel
+
+_FEW_ROWS = 24
+_MOST_DIGIT_BITS = 11
+_ROWS_AHEAD = 16
+
+
+def sorted_order(rows: np.ndarray, key_columns: int) -> np.ndarray:
+    """The row numbers in the order of their keys. Equal keys keep their order."""
+    # A row's number stays beside the one column that is being sorted on, so that the rows themselves are seldom read.
+    items, spare = np.empty((2, len(rows), 2), np.int64)
+    ranges = np.empty((len(rows) // _FEW_ROWS + 1, 3), np.int64)
+    _sort_items(rows, key_columns, items, spare, ranges, np.empty(1 << _MOST_DIGIT_BITS, np.int64))
+    return items[:, 1].copy()
+
+
+def sort_rows(rows: np.ndarray, key_columns: int, summed: bool = False) -> np.ndarray:
+    """A sorted copy. With `summed`, rows with one key become one, with the sums of their other columns."""
+    order = sorted_order(rows, key_columns)
+    result = np.empty_like(rows)
+    kept = _gather(rows, order, key_columns, summed, result)
+    result.resize((kept, rows.shape[1]), refcheck=False)
+    return result
+
+
+@inline_helper
+def compare_rows(rows: np.ndarray, row: int, others: np.ndarray, other: int, first: int, end: int) -> int:
+    """Negative, zero or positive as `rows[row]` comes before, with or after `others[other]` in these columns."""
+    for column in range(first, end):
+        if rows[row, column] != others[other, column]:
+            return rows[row, column] - others[other, column]
+    return 0
+
+
+@inline_helper
+def group_end(rows: np.ndarray, start: int, columns: int) -> int:
+    """The first row after `start` that differs from it in the leading `columns`."""
+    end = start + 1
+    while end < len(rows) and compare_rows(rows, end, rows, start, 0, columns) == 0:
+        end += 1
+    return end
+
+
+@kernel
+def lower_bounds(rows: np.ndarray, keys: np.ndarray, bounds: np.ndarray) -> None:
+    """For each row of `keys`, the number of sorted `rows` whose leading columns come before it."""
+    for key in range(len(keys)):
+        low, high = 0, len(rows)
+        while low < high:
+            middle = (low + high) >> 1
+            if compare_rows(rows, middle, keys, key, 0, keys.shape[1]) < 0:
+                low = middle + 1
+            else:
+                high = middle
+        bounds[key] = low
+
+
+@kernel
+def _sort_items(
+    rows: np.ndarray, key_columns: int, items: np.ndarray, spare: np.ndarray, ranges: np.ndarray, ends: np.ndarray
+) -> None:
+    """`items` become sorted (key column, row number) pairs. `ranges` is the stack of those still to be sorted."""
+    for row in range(len(rows)):
+        items[row, 0], items[row, 1] = rows[row, 0], row
+    ranges[0, 0], ranges[0, 1], ranges[0, 2] = 0, len(rows), 0
+    waiting = min(len(rows), 1)
+    while waiting > 0:
+        waiting -= 1
+        first, column = ranges[waiting, 0], ranges[waiting, 2]
+        part = items[first : ranges[waiting, 1]]
+        column, lowest, highest = _first_differing_column(rows, key_columns, part, column)
+        if lowest == highest:
+            continue
+        start = 0
+        for digit in range(_distribute(part, spare, ends, lowest, highest)):
+            end = ends[digit]
+            if end - start > _FEW_ROWS:
+                ranges[waiting, 0], ranges[waiting, 1], ranges[waiting, 2] = first + start, first + end, column
+                waiting += 1
+            elif end - start > 1:
+                _insertion_sort(rows, key_columns, part[start:end], column)
+            start = end
+
+
+@inline_helper
+def _first_differing_column(rows: np.ndarray, key_columns: int, items: np.ndarray, column: int) -> tuple[int, int, int]:
+    """Load later columns into `items` until they differ. Returns that column, and its lowest and highest values."""
+    while True:
+        lowest = highest = items[0, 0]
+        for item in range(len(items)):
+            lowest, highest = min(lowest, items[item, 0]), max(highest, items[item, 0])
+        if lowest < highest or column + 1 == key_columns:
+            return column, lowest, highest
+        column += 1
+        for item in range(len(items)):
+            items[item, 0] = rows[items[item, 1], column]
+
+
+@inline_helper
+def _distribute(items: np.ndarray, spare: np.ndarray, ends: np.ndarray, lowest: int, highest: int) -> int:
+    """Order `items` by their leading digit, note where each digit ends, and return the number of digits."""
+    digit_bits = min(_MOST_DIGIT_BITS, 64 - leading_zeros(len(items)))
+    shift = max(0, 64 - leading_zeros(highest - lowest) - digit_bits)
+    digits = ((highest - lowest) >> shift) + 1
+    for digit in range(digits):
+        ends[digit] = 0
+    for item in range(len(items)):
+        ends[(items[item, 0] - lowest) >> shift] += 1
+        spare[item, 0], spare[item, 1] = items[item, 0], items[item, 1]
+    total = 0
+    for digit in range(digits):
+        ends[digit], total = total, total + ends[digit]
+    for item in range(len(items)):
+        digit = (spare[item, 0] - lowest) >> shift
+        place = ends[digit]
+        items[place, 0], items[place, 1] = spare[item, 0], spare[item, 1]
+        ends[digit] = place + 1
+    return digits
+
+
+@helper
+def _insertion_sort(rows: np.ndarray, key_columns: int, items: np.ndarray, column: int) -> None:
+    for item in range(1, len(items)):
+        key, row = items[item, 0], items[item, 1]
+        hole = item
+        while hole > 0 and items[hole - 1, 0] >= key:
+            earlier = items[hole - 1, 1]
+            if items[hole - 1, 0] == key and compare_rows(rows, earlier, rows, row, column + 1, key_columns) <= 0:
+                break
+            items[hole, 0], items[hole, 1] = items[hole - 1, 0], earlier
+            hole -= 1
+        items[hole, 0], items[hole, 1] = key, row
+
+
+@kernel
+def _gather(rows: np.ndarray, order: np.ndarray, key_columns: int, summed: bool, result: np.ndarray) -> int:
+    kept = 0
+    for place in range(len(order)):
+        prefetch(rows, order[min(place + _ROWS_AHEAD, len(order) - 1)])
+        row = order[place]
+        if summed and kept > 0 and compare_rows(rows, row, result, kept - 1, 0, key_columns) == 0:
+            for column in range(key_columns, rows.shape[1]):
+                result[kept - 1, column] += rows[row, column]
+        else:
+            for column in range(rows.shape[1]):
+                result[kept, column] = rows[row, column]
+            kept += 1
+    return kept

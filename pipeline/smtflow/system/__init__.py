@@ -1,0 +1,1 @@
+"""A finished translator: assembling, storing, exporting and running it."""

@@ -19,6 +19,9 @@ from smtflow.core.progress import show_messages
 
 _COMMAND_MODULES = (
     "experiment",
+    "system",
+    "serve",
+    "corpus",
     "text",
     "align",
     "similarity",

@@ -8,6 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from smtflow.core.errors import InputError
+from smtflow.core.shards import Shard
 
 Threads = Annotated[int | None, typer.Option("--threads", min=1, help="Threads to use; by default, all cores.")]
 Output = Annotated[Path | None, typer.Option("-o", "--output", help="Write here instead of to standard output.")]
@@ -20,6 +21,21 @@ Assignments = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="NAME=VALUE", help="Override a setting, named as in a configuration: a.b=1."),
 ]
+
+
+ShardText = Annotated[
+    str | None, typer.Option("--shard", metavar="K/N", help="Work only on the Kth of N equal parts of the input.")
+]
+Statistics = Annotated[Path | None, typer.Option(help="Write what a report needs to know of this step here, as JSON.")]
+
+
+def parse_shard(text: str | None) -> Shard | None:
+    if text is None:
+        return None
+    number, _, total = text.partition("/")
+    if not (number.isdecimal() and total.isdecimal() and 1 <= int(number) <= int(total)):
+        raise InputError(f"--shard cannot be '{text}'; write 2/8 for the second of eight parts")
+    return Shard(int(number), int(total))
 
 
 def given(**options: Any) -> dict[str, Any]:

@@ -52,3 +52,13 @@ def shift_right(typing_context: Any, bits: Any, places: Any) -> Any:
 def wrapping_multiply(typing_context: Any, left: Any, right: Any) -> Any:
     """A product modulo 2⁶⁴. The compiler assumes that an ordinary signed product doesn't overflow."""
     return types.int64(types.int64, types.int64), lambda context, builder, _, values: builder.mul(*values)
+
+
+@intrinsic
+def to_int64(typing_context: Any, integer: Any) -> Any:
+    """Widen an integer. A helper is compiled once for each type of argument, so callers agree on this one."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return context.cast(builder, arguments[0], integer, types.int64)
+
+    return types.int64(integer), generate

@@ -1,0 +1,5 @@
+"""`smtflow corpus`."""
+
+import typer
+
+app = typer.Typer()

@@ -1,0 +1,5 @@
+"""`smtflow serve`."""
+
+import typer
+
+app = typer.Typer()

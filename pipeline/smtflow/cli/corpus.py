@@ -1,5 +1,130 @@
-"""`smtflow corpus`."""
+"""`corpus`, and the options with which other commands pick the two sides of a file."""
+
+import csv
+import json
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from smtflow.cli.options import Encoding
+from smtflow.core.errors import InputError
+
+if TYPE_CHECKING:
+    from smtflow.text.formats.joining import CorpusFiles
+    from smtflow.text.formats.plain import Reading
+
 app = typer.Typer()
+
+Languages = Annotated[
+    str | None, typer.Option("--languages", metavar="SRC,TRG", help="The source and target language, such as de,en.")
+]
+Columns = Annotated[
+    str | None,
+    typer.Option("--columns", metavar="A,B", help="A table's source and target column, by heading, letter or number."),
+]
+
+_SET_SIZE = re.compile(r"(\w[\w.+-]{0,79})=([0-9]{1,9})")
+_JSON_FORMS = '{"source": PATH, "target": PATH} or {"file": PATH, "columns": [A, B]}, with "tokenized": true if it is'
+
+
+def parse_two(option: str, text: str | None) -> tuple[str, str] | None:
+    """The two values of `--languages` or `--columns`. One that holds a comma is written in double quotes."""
+    if text is None:
+        return None
+    values = [value.strip() for value in next(csv.reader([" ".join(text.splitlines())], skipinitialspace=True))]
+    if len(values) != 2 or not all(values):
+        raise InputError(f"{option} cannot be '{text}'; give the source's and the target's, with a comma between them")
+    return values[0], values[1]
+
+
+def corpus_reading(encoding: str | None, normalize: bool, languages: str | None, columns: str | None) -> "Reading":
+    """How to read a corpus, from a command's options."""
+    from smtflow.text.formats.plain import Reading
+
+    return Reading(encoding, normalize, parse_two("--languages", languages), parse_two("--columns", columns))
+
+
+@app.command()
+def corpus(
+    source_output: Annotated[Path, typer.Option(metavar="FILE", help="Write the source sentences here.")],
+    target_output: Annotated[Path, typer.Option(metavar="FILE", help="Write the target sentences here.")],
+    inputs: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[INPUT]...", help=f"A file that holds both sides, or as JSON {_JSON_FORMS}."),
+    ] = None,
+    pair: Annotated[
+        tuple[Path, Path] | None,
+        typer.Option(metavar="SRC TRG", help="A corpus in two files, which is put before the INPUTs."),
+    ] = None,
+    languages: Languages = None,
+    columns: Columns = None,
+    encoding: Encoding = None,
+    tokenized_lines: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the ranges of lines from tokenized corpora here.")
+    ] = None,
+    hold_out: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME=COUNT", help="Move COUNT pairs to NAME.source and NAME.target, beside the output."),
+    ] = None,
+    seed: Annotated[int, typer.Option(help="Another seed holds out other pairs.")] = 0,
+    exclude: Annotated[
+        list[Path] | None, typer.Option(metavar="FILE", help="Leave out the pairs that have a sentence of this file.")
+    ] = None,
+    keep_first: Annotated[int, typer.Option(metavar="N", min=0, help="Never hold or leave out the first N pairs.")] = 0,
+) -> None:
+    """Join corpora of any format into two plain files, and hold out dev and test sets."""
+    from smtflow.core.files import write_text
+    from smtflow.text.formats.joining import CorpusFiles, Split, join_corpora
+
+    corpora = ([CorpusFiles(*pair)] if pair else []) + [_parse_input(text) for text in inputs or []]
+    if not corpora:
+        raise InputError("no corpus is given; name a file that holds both sides, or two files with --pair")
+    split = Split(_parse_hold_out(hold_out or []), exclude or [], keep_first, seed)
+    held_out = [source_output.parent / f"{name}.{side}" for name in split.hold_out for side in ("source", "target")]
+    read = [Path(path) for files in corpora for path in (files.source, files.target) if path] + (exclude or [])
+    _refuse_overwriting(read, [source_output, target_output, *held_out, *filter(None, [tokenized_lines])])
+    reading = corpus_reading(encoding, False, languages, columns)
+    ranges = join_corpora(corpora, source_output, target_output, reading, split)
+    if tokenized_lines:
+        write_text(tokenized_lines, "".join(f"{first}-{last}\n" for first, last in ranges))
+
+
+def _parse_input(text: str) -> "CorpusFiles":
+    from smtflow.text.formats.joining import CorpusFiles
+
+    if not re.match(r'\s*\{\s*"', text):
+        return CorpusFiles(text)
+    try:
+        fields = {name: value for name, value in json.loads(text).items() if value is not None}
+    except (ValueError, RecursionError):
+        fields = {}
+    tokenized = fields.pop("tokenized", False)
+    if isinstance(tokenized, bool):
+        match fields:
+            case {"source": str(source), "target": str(target), **rest} if not rest:
+                return CorpusFiles(source, target, None, tokenized)
+            case {"file": str(file), **rest} if not rest:
+                return CorpusFiles(file, None, None, tokenized)
+            case {"file": str(file), "columns": [str() | int() as first, str() | int() as second], **rest} if not rest:
+                return CorpusFiles(file, None, (str(first), str(second)), tokenized)
+    raise InputError(f"{text} does not describe a corpus; write {_JSON_FORMS}")
+
+
+def _parse_hold_out(requests: list[str]) -> dict[str, int]:
+    sizes: dict[str, int] = {}
+    for request in requests:
+        parts = _SET_SIZE.fullmatch(request)
+        if not parts or int(parts[2]) == 0 or parts[1] in sizes:
+            raise InputError(f"--hold-out cannot be '{request}'; give each set its own name and a size, as in dev=1000")
+        sizes[parts[1]] = int(parts[2])
+    return sizes
+
+
+def _refuse_overwriting(inputs: list[Path], outputs: list[Path]) -> None:
+    taken = {path.resolve() for path in inputs if path.is_file()}
+    for path in outputs:
+        if path.resolve() in taken and not path.is_char_device():
+            raise InputError("would be written over an input or another output; choose another name", path)
+        taken.add(path.resolve())

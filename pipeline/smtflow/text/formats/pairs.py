@@ -1,26 +1,27 @@
-"""Sentence pairs from two files, or from one: `source ||| target` lines, TSV or TMX."""
+"""Parallel text: sentence pairs from two files with a sentence on each line, or from one file that holds both sides.
 
-import re
+This is the module that commands import. The formats' readers are imported late, so that a run pays only for the
+libraries that its files need, and so that changing a reader doesn't invalidate compiled kernels.
+"""
+
 from collections.abc import Iterator
+from itertools import chain
 from typing import NamedTuple
 
 from smtflow.core.errors import InputError
-from smtflow.core.files import StrPath, plain_suffix
-from smtflow.core.progress import log
-from smtflow.text.formats.plain import DEFAULT_READING, Reading, read_blocks
-from smtflow.text.formats.tmx import read_tmx
+from smtflow.core.files import StrPath
+from smtflow.text.formats.plain import DEFAULT_READING, Block, Reading
 
-_BARS = re.compile(r"(?<!\S)\|\|\|(?!\S)")
-_TAB = re.compile("\t")
-_NAMES = {_BARS: "' ||| '", _TAB: "tab"}
+SOURCE_SIDE, TARGET_SIDE = 0, 1
 
 
 class Pairs(NamedTuple):
-    """Consecutive sentence pairs."""
+    """Consecutive sentence pairs. No sentence holds a line feed, and either side of a pair may be empty."""
 
     source: list[str]
     target: list[str]
     first_line: int
+    """The number of the first pair in the corpus, counted from 1."""
 
 
 def read_pairs(
@@ -29,21 +30,34 @@ def read_pairs(
     reading: Reading = DEFAULT_READING,
     languages: tuple[str, str] | None = None,
     lenient: bool = False,
+    columns: tuple[str, str] | None = None,
 ) -> Iterator[Pairs]:
-    """Pairs in blocks. Without `target`, `source` holds both sides.
+    """A corpus in blocks of pairs. Without `target`, the file `source` holds both sides, in any format that we read.
 
-    `languages` picks the sides of a TMX file. With `lenient`, a line that can't be split in two is an empty pair and a
-    warning, not an error.
+    `languages` and `columns` override those of `reading`. With `lenient`, a line that can't be split into two sides
+    gives an empty pair and a warning instead of an error. A file that holds both sides but no pair is always an error.
     """
-    if target is not None:
-        yield from _from_two_files(source, target, reading)
-    elif plain_suffix(source) in (".tmx", ".xml"):
-        line = 1
-        for sources, targets in read_tmx(source, languages, reading):
-            yield Pairs(sources, targets, line)
-            line += len(sources)
-    else:
-        yield from _from_one_file(source, reading, lenient)
+    from smtflow.text.formats.recognition import read_both_sides
+
+    reading = reading._replace(languages=languages or reading.languages, columns=columns or reading.columns)
+    return read_both_sides(source, reading, lenient) if target is None else _read_two_files(source, target, reading)
+
+
+def read_side(path: StrPath, reading: Reading = DEFAULT_READING, side: int = SOURCE_SIDE) -> Iterator[Block]:
+    """A file that is given as one side of a corpus or test set: its lines, or its segments if it is WMT's SGML or XML.
+
+    `side` matters only for WMT's XML, which holds both sides. Of several references, the first is read.
+    """
+    from smtflow.text.formats.recognition import read_one_side
+
+    return read_one_side(path, reading, side)
+
+
+def read_references(path: StrPath, reading: Reading = DEFAULT_READING) -> list[list[str]]:
+    """The reference translations in a file, each as a list of sentences. Only WMT's SGML and XML can hold several."""
+    from smtflow.text.formats.recognition import read_all_targets
+
+    return read_all_targets(path, reading)
 
 
 def require_equal_lengths(first: StrPath, first_lines: int, second: StrPath, second_lines: int) -> None:
@@ -52,45 +66,30 @@ def require_equal_lengths(first: StrPath, first_lines: int, second: StrPath, sec
         raise InputError(f"{counts}; they must match line by line")
 
 
-def _from_two_files(source: StrPath, target: StrPath, reading: Reading) -> Iterator[Pairs]:
-    sides = [(block.lines() for block in read_blocks(path, reading)) for path in (source, target)]
+def _read_two_files(source: StrPath, target: StrPath, reading: Reading) -> Iterator[Pairs]:
+    """Pair the lines of two files. One may be longer than the other if all its extra lines are blank."""
+    source_blocks = (block.lines() for block in read_side(source, reading, SOURCE_SIDE))
+    target_blocks = (block.lines() for block in read_side(target, reading, TARGET_SIDE))
     sources: list[str] = []
     targets: list[str] = []
-    done = 0
+    paired = 0
     while True:
-        sources, targets = sources or next(sides[0], []), targets or next(sides[1], [])
+        sources, targets = sources or next(source_blocks, []), targets or next(target_blocks, [])
         count = min(len(sources), len(targets))
         if count == 0:
             break
-        yield Pairs(sources[:count], targets[:count], done + 1)
-        sources, targets, done = sources[count:], targets[count:], done + count
-    source_lines = done + len(sources) + sum(map(len, sides[0]))
-    require_equal_lengths(source, source_lines, target, done + len(targets) + sum(map(len, sides[1])))
+        yield Pairs(sources[:count], targets[:count], paired + 1)
+        sources, targets, paired = sources[count:], targets[count:], paired + count
+    extra_sources, source_has_text = _count_remaining(chain([sources], source_blocks))
+    extra_targets, target_has_text = _count_remaining(chain([targets], target_blocks))
+    if source_has_text or target_has_text:
+        require_equal_lengths(source, paired + extra_sources, target, paired + extra_targets)
 
 
-def _from_one_file(path: StrPath, reading: Reading, lenient: bool) -> Iterator[Pairs]:
-    separator = _TAB if plain_suffix(path) == ".tsv" else None
-    for block in read_blocks(path, reading):
-        pairs = Pairs([], [], block.first_line)
-        for number, line in enumerate(block.lines(), block.first_line):
-            sides = ["", ""]
-            if line.strip():
-                separator = separator or _separator_of(line, path, number)
-                sides = separator.split(line)
-                if len(sides) != 2:
-                    problem = f"expected one {_NAMES[separator]} between source and target, found {len(sides) - 1}"
-                    error = InputError(f"{problem}; mend the line or give the sides as two files", path, number)
-                    if not lenient:
-                        raise error
-                    log.warning("%s (read as an empty pair)", error)
-                    sides = ["", ""]
-            pairs.source.append(sides[0].strip())
-            pairs.target.append(sides[1].strip())
-        yield pairs
-
-
-def _separator_of(first_line: str, path: StrPath, number: int) -> re.Pattern[str]:
-    for separator in _NAMES:
-        if separator.search(first_line):
-            return separator
-    raise InputError("no ' ||| ' or tab between source and target; give the target side as a second file", path, number)
+def _count_remaining(blocks: Iterator[list[str]]) -> tuple[int, bool]:
+    """The number of lines, and whether any of them is not blank."""
+    count, has_text = 0, False
+    for lines in blocks:
+        count += len(lines)
+        has_text = has_text or any(map(str.strip, lines))
+    return count, has_text

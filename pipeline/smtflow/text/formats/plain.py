@@ -1,13 +1,13 @@
-"""The one place where users' text files become lines.
+"""Plain text files, read as lines. Every reader of users' text builds on this one.
 
-Compression, byte-order marks, encodings and line ends are settled here. Only LF ends a line, unless the file has none
-and uses CR. Nothing is replaced silently: bytes that don't decode are an error with their line.
+A file is decompressed, decoded and then cut into blocks of whole lines. Only LF (or CRLF) ends a line, unless the file
+has no LF at all and uses CR. Bytes that don't decode are never replaced: they are an error that names their line.
 """
 
 import codecs
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from smtflow.core.errors import InputError
@@ -22,7 +22,7 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8-sig",
 }
-# What `str.split()` splits at beyond the ASCII white space that kernels know.
+# Kernels split words at ASCII white space only, while `str.split()` also splits at these characters.
 _UNUSUAL_SPACES = "\x1c\x1d\x1e\x1f\x85\xa0\u1680\u2028\u2029\u202f\u205f\u3000" + "".join(
     map(chr, range(0x2000, 0x200B))
 )
@@ -36,6 +36,10 @@ class Reading(NamedTuple):
     """For files without a byte-order mark. The default is UTF-8."""
     normalize: bool = True
     """Compose accents (Unicode NFC)."""
+    languages: tuple[str, str] | None = None
+    """The source and target language. They pick the two sides of a file that labels its text by language."""
+    columns: tuple[str, str] | None = None
+    """The source and target column of a table, each as its heading, its letter or its number from 1."""
 
 
 DEFAULT_READING = Reading()
@@ -55,19 +59,24 @@ class Block(NamedTuple):
 
 def read_blocks(path: StrPath, reading: Reading = DEFAULT_READING) -> Iterator[Block]:
     """A file, or standard input for `-`, a few megabytes at a time. A pipe's lines come as soon as they are whole."""
+    return split_into_blocks(decode_chunks(read_chunks(path), path, reading.encoding), path, reading)
+
+
+def split_into_blocks(pieces: Iterable[str], path: StrPath, reading: Reading) -> Iterator[Block]:
+    """Regroup text that is cut anywhere into blocks of whole lines. `path` is for messages."""
     pending, line, line_end = "", 1, "\n"
-    for piece in read_decoded(path, reading.encoding):
+    for piece in pieces:
         pending += piece
         if line == 1 and len(pending) > MAX_LINE_CHARACTERS and "\n" not in pending and "\r" in pending:
             line_end = "\r"
         _check_line_lengths(pending, line_end, path, line)
         if cut := pending.rfind(line_end) + 1:
-            block = _block(pending[:cut].replace(line_end, "\n"), path, line, reading)
+            block = _clean_block(pending[:cut].replace(line_end, "\n"), path, line, reading)
             pending, line = pending[cut:], line + block.text.count("\n")
             yield block
     if pending:
         text = pending.replace("\r", "\n") if line == 1 else pending
-        yield _block(text.removesuffix("\n") + "\n", path, line, reading)
+        yield _clean_block(text.removesuffix("\n") + "\n", path, line, reading)
 
 
 def read_lines(path: StrPath, reading: Reading = DEFAULT_READING) -> Iterator[str]:
@@ -81,11 +90,11 @@ def count_lines(path: StrPath, reading: Reading = DEFAULT_READING) -> int:
 
 
 def with_plain_spaces(text: str) -> str:
-    """`text` such that splitting its bytes at ASCII white space gives the words of `str.split()`."""
+    """Replace unusual white space by spaces, so that kernels find the same words as `str.split()`."""
     return _UNUSUAL_SPACE.sub(" ", text) if any(space in text for space in _UNUSUAL_SPACES) else text
 
 
-def _block(text: str, path: StrPath, first_line: int, reading: Reading) -> Block:
+def _clean_block(text: str, path: StrPath, first_line: int, reading: Reading) -> Block:
     if (position := text.find("\0")) >= 0:
         remedy = "give a text file, or its encoding if it is UTF-16 without a byte-order mark (utf-16-le)"
         raise InputError(f"holds a NUL byte; {remedy}", path, first_line + text.count("\n", 0, position))
@@ -104,11 +113,11 @@ def _check_line_lengths(text: str, line_end: str, path: StrPath, first_line: int
         start = last_end + 1
 
 
-def read_decoded(path: StrPath, encoding: str | None) -> Iterator[str]:
-    """A file's characters in pieces that take no notice of lines."""
+def decode_chunks(chunks: Iterable[bytes], path: StrPath, encoding: str | None) -> Iterator[str]:
+    """Decode a file's bytes, chunk by chunk. A byte-order mark overrides `encoding`. `path` is for messages."""
     decoder, name, line = None, encoding or "utf-8", 1
     try:
-        for chunk in read_chunks(path):
+        for chunk in chunks:
             if decoder is None:
                 name = next((found for mark, found in _BYTE_ORDER_MARKS.items() if chunk.startswith(mark)), name)
                 decoder = _decoder_for(name, path)

@@ -6,8 +6,8 @@ from typing import Any
 from xml.parsers import expat
 
 from smtflow.core.errors import InputError
-from smtflow.core.files import StrPath
-from smtflow.text.formats.plain import MAX_LINE_CHARACTERS, Reading, read_decoded
+from smtflow.core.files import StrPath, read_chunks
+from smtflow.text.formats.plain import MAX_LINE_CHARACTERS, Reading, decode_chunks
 
 # These hold the formatting codes of the original document, not its text.
 _CODE_ELEMENTS = {"bpt", "ept", "it", "ph", "ut"}
@@ -22,7 +22,7 @@ def read_tmx(
     """
     reader = _UnitReader(path, languages, reading.normalize)
     try:
-        for text in read_decoded(path, reading.encoding):
+        for text in decode_chunks(read_chunks(path), path, reading.encoding):
             reader.parser.Parse(text, False)
             if reader.sources:
                 yield reader.sources, reader.targets

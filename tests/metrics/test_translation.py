@@ -11,7 +11,7 @@ from nltk.translate.meteor_score import meteor_score
 
 from smtflow.core.errors import InputError
 from smtflow.metrics.settings import ScoreSettings, TargetText
-from smtflow.metrics.translation import build_metric, score_files, score_lines
+from smtflow.metrics.translation import build_metric, compare_systems, file_statistics, score_lines
 from smtflow.metrics.wordnet import WordNet
 
 REFERENCES = [
@@ -34,6 +34,11 @@ sentences = st.lists(st.sampled_from(["run", "runs", "running", "Dog", "dogs", "
 def scores_of(lines, references, text=None, **settings):
     scores = score_lines({"a": [lines]}, references, ScoreSettings(resamples=100, **settings), text or TargetText())
     return scores["a"]
+
+
+def score_files(systems, references, settings, text):
+    statistics = {name: file_statistics(paths, references, settings, text) for name, paths in systems.items()}
+    return compare_systems(statistics, 100, 1)[0]
 
 
 def nltk_meteor(references, words):

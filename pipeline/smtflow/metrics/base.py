@@ -15,10 +15,11 @@ Splitter = Callable[[str], list[str]]
 class Measure(Protocol):
     """A score that follows from the sum of the sentences' statistics."""
 
-    signature: str
-    """All that is needed to compute the same score again."""
+    @property
+    def signature(self) -> str:
+        """All that is needed to compute the same score again."""
 
-    def score(self, totals: Sequence[float]) -> float: ...
+    def score(self, totals: Sequence[float], /) -> float: ...
 
 
 class Metric(Measure, Protocol):

@@ -51,7 +51,8 @@ class Meteor:
         words = self._split(hypothesis)
         return [max(_sentence_score(words, reference, self._stages) for reference in self._references[line]), 1]
 
-    def score(self, totals: Sequence[float]) -> float:
+    @staticmethod
+    def score(totals: Sequence[float]) -> float:
         return 100 * totals[0] / totals[1]
 
 

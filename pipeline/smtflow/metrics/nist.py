@@ -43,7 +43,8 @@ class Nist:
             information[len(ngram) - 1] += matches * math.log2(self._counts[ngram[:-1]] / self._counts[ngram])
         return [*information, *(max(len(words) - order, 0) for order in range(ORDER)), self._mean_lengths[line]]
 
-    def score(self, totals: Sequence[float]) -> float:
+    @staticmethod
+    def score(totals: Sequence[float]) -> float:
         length, reference_length = totals[ORDER], totals[-1]
         if length == 0 or reference_length == 0:
             return 0.0

@@ -1,19 +1,19 @@
 """Settings for scoring translations."""
 
 from pathlib import Path
-from typing import Literal, NamedTuple, get_args
+from typing import Literal, NamedTuple
 
 from pydantic import Field
 
 from smtflow.core.settings import Settings
 
-MetricName = Literal["bleu", "chrf", "ter", "nist", "meteor"]
+MetricName = Literal["bleu", "chrf", "chrf++", "ter", "nist", "meteor"]
 
 
 class ScoreSettings(Settings):
     """Which metrics are reported, and how differences are tested."""
 
-    metrics: tuple[MetricName, ...] = Field(get_args(MetricName), min_length=1)
+    metrics: tuple[MetricName, ...] = Field(("bleu", "chrf", "ter", "nist", "meteor"), min_length=1)
     """The metrics to report, in this order. The report's plots show the first."""
     resamples: int = Field(1000, ge=100, le=1_000_000)
     """Bootstrap resamples. The smallest possible p-value is 2 / (resamples + 1)."""

@@ -38,7 +38,7 @@ def render_report(results: Results) -> str:
     shown = tables.result_tables(results)
     return environment.get_template("report.html").render(
         results=results,
-        first_system=next(iter(results["systems"])),
+        first_system=next(iter(results["systems"]), ""),
         findings=[
             _finding(test, baseline, {name: scores[name] for name in names})
             for test, scores in by_test.items()

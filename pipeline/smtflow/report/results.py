@@ -3,8 +3,11 @@
 A key that isn't `Required` may be missing, and what would show it is then left out. Scores are in percent, but NIST.
 """
 
-from typing import Any, NotRequired, Required, TypedDict
+import json
+from typing import Any, NotRequired, Required, TypedDict, cast
 
+from smtflow.core.errors import InputError
+from smtflow.core.files import StrPath, open_raw
 from smtflow.metrics.base import Comparison
 from smtflow.tune.history import TuningHistory
 
@@ -126,6 +129,8 @@ class Results(TypedDict, total=False):
     """The first is the baseline of all that name no other."""
     tagging: dict[str, dict[str, TaggerResults]]
     """By task, then `em` and `l0`."""
+    warnings: list[str]
+    """Whatever bears on a score, such as test sentences that are also in the training data."""
     title: str
     description: str
     """A sentence or two under the title, such as that the data is synthetic."""
@@ -139,3 +144,15 @@ class Results(TypedDict, total=False):
     data: list[DataFile]
     versions: dict[str, str]
     stages: list[StageCost]
+
+
+def read_results(path: StrPath) -> Results:
+    with open_raw(path) as file:
+        try:
+            results = json.load(file)
+            version, systems = int(results["format"]), dict(results["systems"])
+        except (ValueError, KeyError, TypeError):
+            raise InputError("not the results of an experiment; give the results.json of a run folder", path) from None
+    if version > FORMAT:
+        raise InputError(f"results format {version} is newer than this smtflow reads ({FORMAT}); upgrade smtflow", path)
+    return cast(Results, results | {"systems": systems})

@@ -8,7 +8,16 @@ from smtflow.report.results import Results, SystemResults
 
 SIGNIFICANCE_LEVEL = 0.05
 
-_LABELS = {"bleu": "BLEU", "chrf": "chrF", "ter": "TER", "nist": "NIST", "meteor": "METEOR", "f1": "F1", "aer": "AER"}
+_LABELS = {
+    "bleu": "BLEU",
+    "chrf": "chrF",
+    "chrf++": "chrF++",
+    "ter": "TER",
+    "nist": "NIST",
+    "meteor": "METEOR",
+    "f1": "F1",
+    "aer": "AER",
+}
 _LOWER_IS_BETTER = ("ter", "aer")
 _DIFFERENCE_COLUMNS = ("Δ", "95% interval", "p")
 _ALIGNMENT_COLUMNS = ("f1", "aer", "precision", "recall", "word_translations", "singleton_fertility")
@@ -206,7 +215,11 @@ def _tuning_notes(comparisons: Mapping[str, Comparison]) -> list[str]:
 
 def _number_table(title: str, systems: Mapping[str, Mapping[str, Any]]) -> Table:
     keys = list(dict.fromkeys(key for values in systems.values() for key in values))
-    rows = [[Cell(name), *(Cell(format_number(values.get(key))) for key in keys)] for name, values in systems.items()]
+    rows = [
+        [Cell(name), *(Cell(format_number(values.get(key))) for key in keys)]
+        for name, values in systems.items()
+        if values
+    ]
     return Table(title, ["System", *map(label, keys)], rows, [])
 
 

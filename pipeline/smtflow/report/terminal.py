@@ -16,7 +16,8 @@ def format_results(results: Results) -> str:
     """All tables of a run, then their notes and the first metric's signature."""
     tables = result_tables(results)
     first_signatures = [next(iter(signatures(scores).items())) for scores in scores_by_test(results).values()]
-    return _format(tables, list(dict.fromkeys(first_signatures)))
+    warnings = [textwrap.fill(f"warning: {printable(text)}", _NOTE_WIDTH) for text in results.get("warnings", [])]
+    return "\n".join([_format(tables, list(dict.fromkeys(first_signatures))), *warnings]) + ("\n" if warnings else "")
 
 
 def format_scores(scores: Mapping[str, Mapping[str, Comparison]]) -> str:

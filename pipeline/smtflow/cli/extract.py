@@ -1,22 +1,75 @@
-"""The command `extract`: from aligned text to a system that `decode`, or Moses, can run."""
+"""From aligned text to a system: the commands `lexical-weights`, `extract` and `assemble`."""
 
+import json
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from smtflow.cli.options import Assignments, Encoding, MemoryMb, Normalize, Threads, given, parse_assignments
+from smtflow.cli.options import (
+    Assignments,
+    Encoding,
+    MemoryMb,
+    Normalize,
+    ShardText,
+    Statistics,
+    Threads,
+    given,
+    parse_assignments,
+    parse_shard,
+)
 from smtflow.core.budget import DEFAULT_MEMORY_MB
 from smtflow.core.errors import InputError
+from smtflow.core.files import write_text
 
 app = typer.Typer()
 
 _FILES = "Tokenized source and target text, or both in one file ('src ||| trg', TSV or TMX); then their links."
 
+AlignedText = Annotated[list[Path], typer.Argument(metavar="SRC TRG LINKS", help=_FILES)]
+MoreLinks = Annotated[
+    list[Path] | None, typer.Option("--join", help="Another alignment of the same text, whose counts are added.")
+]
+MaxLength = Annotated[
+    int | None,
+    typer.Option(min=1, help="Leave out pairs with a longer side, an empty side, or lengths more unequal than 9 to 1."),
+]
+LexicalWeights = Annotated[
+    Path | None, typer.Option(help="What `lexical-weights --stored` wrote for this text; by default they are counted.")
+]
+
+
+def _text_and_links(files: list[Path], more_links: list[Path] | None) -> tuple[Path, Path | None, list[Path]]:
+    if len(files) not in (2, 3):
+        raise InputError("give the source text, the target text and the links; or one file for both sides, and links")
+    return files[0], files[1] if len(files) == 3 else None, [files[-1], *(more_links or [])]
+
+
+@app.command()
+def lexical_weights(
+    files: AlignedText,
+    stored: Annotated[Path | None, typer.Option(help="Write both tables in the form that `extract` reads.")] = None,
+    f2e: Annotated[Path | None, typer.Option(help="Write Moses's lex.f2e: target, source, w(target|source).")] = None,
+    e2f: Annotated[Path | None, typer.Option(help="Write Moses's lex.e2f: source, target, w(source|target).")] = None,
+    join: MoreLinks = None,
+    max_length: MaxLength = None,
+    encoding: Encoding = None,
+    normalize: Normalize = True,
+) -> None:
+    """Estimate the word translation tables, in both directions, that rules get their lexical weights from."""
+    paths = _text_and_links(files, join)
+    if not (stored or f2e or e2f):
+        raise InputError("nothing to write; give --stored, --f2e or --e2f")
+
+    from smtflow.system.extraction import AlignedFiles, write_lexical_weights
+    from smtflow.text.formats.plain import Reading
+
+    write_lexical_weights(AlignedFiles(*paths, Reading(encoding, normalize), max_length), stored, f2e, e2f)
+
 
 @app.command()
 def extract(
-    files: Annotated[list[Path], typer.Argument(metavar="SRC TRG LINKS", help=_FILES)],
+    files: AlignedText,
     output: Annotated[Path, typer.Option("-o", "--output", help="The folder for rules.store and decoder.ini.")],
     grammar: Annotated[str | None, typer.Option(help="phrase (the default) or hiero.")] = None,
     smoothing: Annotated[str | None, typer.Option(help="none, good-turing (the default) or kneser-ney.")] = None,
@@ -25,9 +78,14 @@ def extract(
     only_for: Annotated[
         list[Path] | None, typer.Option(help="Give Moses's tables only the rules that can apply to this text.")
     ] = None,
-    join: Annotated[
-        list[Path] | None, typer.Option(help="More links for the same text, whose rules are added.")
+    join: MoreLinks = None,
+    max_length: MaxLength = None,
+    lexical_weights: LexicalWeights = None,
+    shard: ShardText = None,
+    from_shard: Annotated[
+        list[Path] | None, typer.Option(help="Score the rules of a shard.store that --shard wrote; give all of them.")
     ] = None,
+    statistics: Statistics = None,
     assignments: Assignments = None,
     encoding: Encoding = None,
     normalize: Normalize = True,
@@ -40,23 +98,73 @@ def extract(
 
     options = parse_assignments(assignments) | given(grammar=grammar, smoothing=smoothing)
     settings = parse_settings(GrammarSettings, options)
-    if len(files) not in (2, 3):
-        raise InputError("give the source text, the target text and the links; or one file for both sides, and links")
+    paths, part = _text_and_links(files, join), parse_shard(shard)
     if only_for and not moses:
         raise InputError("--only-for filters Moses's tables; add --moses")
+    if part and (from_shard or moses or statistics):
+        raise InputError("--shard scores no rules; give --from-shard, --moses and --statistics to the run that does")
 
-    from smtflow.system.assembly import Destination, extract_system
+    from smtflow.system.extraction import AlignedFiles, OutputFolder, extract_rule_shard, extract_rules
     from smtflow.text.formats.plain import Reading
 
-    extract_system(
-        files[0],
-        files[1] if len(files) == 3 else None,
-        [files[-1], *(join or [])],
+    aligned = AlignedFiles(*paths, Reading(encoding, normalize), max_length)
+    if part:
+        extract_rule_shard(aligned, settings, output, part, threads, memory_mb)
+        return
+    rule_count = extract_rules(
+        aligned,
         settings,
-        Destination(output, lm or []),
+        OutputFolder(output, lm or []),
+        lexical_weights=lexical_weights,
+        shards=from_shard or [],
         moses=moses,
         only_for=only_for or [],
-        reading=Reading(encoding, normalize),
         threads=threads,
         memory_mb=memory_mb,
+    )
+    if statistics:
+        write_text(statistics, json.dumps({"rules": rule_count}) + "\n")
+
+
+@app.command()
+def assemble(
+    rules: Annotated[Path, typer.Option(help="The rules.store that `extract` or `extract-trees` wrote.")],
+    lm: Annotated[list[Path], typer.Option(help="An n-gram model of words or of classes; repeat for several.")],
+    source_model: Annotated[Path, typer.Option(help="The text model of the source language.")],
+    target_model: Annotated[Path, typer.Option(help="The text model of the target language.")],
+    output: Annotated[Path, typer.Option("-o", "--output", help="The folder for the system.")],
+    rule_markov: Annotated[Path | None, typer.Option(help="The rule Markov model of tree-to-string rules.")] = None,
+    neural_lm: Annotated[Path | None, typer.Option(help="A neural language model.")] = None,
+    rerank: Annotated[
+        int, typer.Option(min=0, help="Use the neural model only to rerank this many best translations.")
+    ] = 0,
+    respell_from: Annotated[
+        Path | None, typer.Option(help="The prepared source text of training, whose words stand in for OOV words.")
+    ] = None,
+    distortion_limit_from: Annotated[
+        Path | None, typer.Option(help="A file that holds the distortion limit, unless --set gives one.")
+    ] = None,
+    moses_program: Annotated[str | None, typer.Option(help="Decode with this Moses binary instead.")] = None,
+    assignments: Assignments = None,
+) -> None:
+    """Put trained models together as a system with default weights. --set takes the settings of the search."""
+    from smtflow.core.settings import parse_settings
+    from smtflow.decode.settings import SearchSettings
+    from smtflow.system.assembly import ModelFiles, assemble_system, read_distortion_limit
+
+    if rerank and neural_lm is None:
+        raise InputError("--rerank is for a neural language model; add --neural-lm")
+    options = parse_assignments(assignments)
+    if options.get("distortion_limit") is None:
+        options.pop("distortion_limit", None)
+        if distortion_limit_from is not None:
+            options["distortion_limit"] = read_distortion_limit(distortion_limit_from)
+    assemble_system(
+        ModelFiles(rules, lm, rule_markov, neural_lm),
+        (source_model, target_model),
+        output,
+        parse_settings(SearchSettings, options),
+        rerank=rerank,
+        moses_program=moses_program,
+        respell_from=respell_from,
     )

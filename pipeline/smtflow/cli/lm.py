@@ -15,6 +15,7 @@ from smtflow.cli.options import (
     Output,
     Texts,
     Threads,
+    given,
     parse_assignments,
 )
 from smtflow.core.budget import DEFAULT_MEMORY_MB
@@ -26,11 +27,12 @@ app = typer.Typer()
 @app.command()
 def lm(
     texts: Texts,
-    order: Annotated[int, typer.Option(help="The length of the longest n-grams.")] = 5,
+    order: Annotated[int | None, typer.Option(help="The length of the longest n-grams; by default 5.")] = None,
     output: Output = None,
     stored: Annotated[
         Path | None, typer.Option(help="Write smtflow's stored form, which opens at once; ARPA too only with -o.")
     ] = None,
+    assignments: Assignments = None,
     memory_mb: MemoryMb = DEFAULT_MEMORY_MB,
     encoding: Encoding = None,
     normalize: Normalize = True,
@@ -45,13 +47,34 @@ def lm(
     from smtflow.lm.settings import LmSettings
     from smtflow.text.formats.plain import Reading
 
-    settings = parse_settings(LmSettings, {"order": order})
+    settings = parse_settings(LmSettings, parse_assignments(assignments) | given(order=order))
     is_pipe = output is not None and output.exists() and not output.is_file()
     with scratch_folder(stored or (None if is_pipe else output)) as scratch:
         path = stored or scratch / "model"
         estimate_lm(texts, path, settings, threads, memory_mb, Reading(encoding, normalize))
         if output or not stored:
             write_arpa(load_lm(path), output, threads)
+
+
+@app.command()
+def class_lm(
+    texts: Texts,
+    output: Annotated[Path, typer.Option("-o", "--output", help="The model to write, in smtflow's stored form.")],
+    assignments: Assignments = None,
+    memory_mb: MemoryMb = DEFAULT_MEMORY_MB,
+    encoding: Encoding = None,
+    normalize: Normalize = True,
+    threads: Threads = None,
+) -> None:
+    """Cluster a text's words into classes, and estimate an n-gram model of those classes."""
+    from smtflow.core.settings import parse_settings
+    from smtflow.lm.class_model import estimate_class_lm
+    from smtflow.lm.settings import ClassLmSettings
+    from smtflow.text.corpus import read_corpora
+    from smtflow.text.formats.plain import Reading
+
+    settings = parse_settings(ClassLmSettings, parse_assignments(assignments))
+    estimate_class_lm(read_corpora(texts, Reading(encoding, normalize)), output, settings, threads, memory_mb)
 
 
 @app.command()

@@ -1,13 +1,26 @@
 """The commands `trees` and `extract-trees`: from a parser's output to a tree-to-string system."""
 
+import json
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from smtflow.cli.options import Encoding, MemoryMb, Normalize, Output, Threads, given
+from smtflow.cli.extract import LexicalWeights, MaxLength
+from smtflow.cli.options import (
+    Assignments,
+    Encoding,
+    MemoryMb,
+    Normalize,
+    Output,
+    Statistics,
+    Threads,
+    given,
+    parse_assignments,
+)
 from smtflow.core.budget import DEFAULT_MEMORY_MB
 from smtflow.core.errors import InputError
+from smtflow.core.files import open_output, write_text
 
 app = typer.Typer()
 
@@ -26,7 +39,6 @@ def trees(
     normalize: Normalize = True,
 ) -> None:
     """Print a parser's trees one on each line, as `decode` takes them."""
-    from smtflow.core.files import open_output
     from smtflow.text.formats.plain import Reading
     from smtflow.text.trees.files import checked_trees, read_parses
     from smtflow.text.trees.tree import bracketed, words_of
@@ -52,6 +64,10 @@ def extract_trees(
         str | None, typer.Option(help="That model's pruning: none (the default), rm-a, rm-b, rm-c.")
     ] = None,
     lm: Annotated[list[Path] | None, typer.Option(help="A language model, for decoder.ini to name.")] = None,
+    max_length: MaxLength = None,
+    lexical_weights: LexicalWeights = None,
+    statistics: Statistics = None,
+    assignments: Assignments = None,
     encoding: Encoding = None,
     normalize: Normalize = True,
     memory_mb: MemoryMb = DEFAULT_MEMORY_MB,
@@ -61,22 +77,27 @@ def extract_trees(
     from smtflow.core.settings import parse_settings
     from smtflow.grammar.tree.settings import RuleMarkovSettings, TreeGrammarSettings
 
-    settings = parse_settings(TreeGrammarSettings, given(tree_rules=rules, binarize=binarize, max_height=max_height))
-    markov_settings = parse_settings(RuleMarkovSettings, given(order=markov_order, prune=prune))
-    if prune and not markov_order:
-        raise InputError("--prune is for a rule Markov model; add --markov-order 3")
+    options = parse_assignments(assignments) | given(tree_rules=rules, binarize=binarize, max_height=max_height)
+    markov_options = options.pop("markov", None)
+    if markov_order is not None or prune is not None:
+        if markov_order is None and markov_options is None:
+            raise InputError("--prune is for a rule Markov model; add --markov-order 3")
+        assigned = markov_options if isinstance(markov_options, dict) else {}
+        markov_options = assigned | given(order=markov_order, prune=prune)
+    settings = parse_settings(TreeGrammarSettings, options)
+    markov = None if markov_options is None else parse_settings(RuleMarkovSettings, markov_options)
 
-    from smtflow.system.assembly import Destination, extract_tree_system
+    from smtflow.system.extraction import AlignedFiles, OutputFolder, extract_tree_rules
     from smtflow.text.formats.plain import Reading
 
-    extract_tree_system(
-        parses,
-        target,
-        links,
+    size = extract_tree_rules(
+        AlignedFiles(parses, target, [links], Reading(encoding, normalize), max_length),
         settings,
-        Destination(output, lm or []),
-        markov=markov_settings if markov_order else None,
-        reading=Reading(encoding, normalize),
+        OutputFolder(output, lm or []),
+        markov=markov,
+        lexical_weights=lexical_weights,
         threads=threads,
         memory_mb=memory_mb,
     )
+    if statistics:
+        write_text(statistics, json.dumps(size._asdict() if markov else {"rules": size.rules}) + "\n")

@@ -5,7 +5,6 @@ store is the same, byte for byte, whatever the budget, the threads and the shard
 """
 
 import itertools
-import zlib
 from collections.abc import Sequence
 
 import numpy as np
@@ -24,7 +23,7 @@ from smtflow.grammar.extraction.phrases import chunk_of, phrase_pairs
 from smtflow.grammar.extraction.records import Layout, layout_for
 from smtflow.grammar.extraction.scoring import Scorer, scored_rules, with_target_totals
 from smtflow.grammar.extraction.smoothing import COUNT_CLASSES, discounts_for
-from smtflow.grammar.lexical import count_lexicon
+from smtflow.grammar.lexical import Lexicon, aligned_text_checksum, count_lexicon
 from smtflow.grammar.settings import GrammarSettings
 from smtflow.grammar.store import write_store
 from smtflow.kernels.external_sort import RowSorter
@@ -42,8 +41,9 @@ def build_grammar(
     threads: int | None = None,
     memory_mb: int = DEFAULT_MEMORY_MB,
     shards: Sequence[StrPath] = (),
-) -> None:
-    """Write the store of the rules of all link sets, whose counts are added up before scoring.
+    lexicon: Lexicon | None = None,
+) -> int:
+    """Write the store of the rules of all link sets, whose counts are added up before scoring. Returns their number.
 
     `shards` are all the files of `extract_shard`, if extraction has been done that way.
     """
@@ -59,7 +59,7 @@ def build_grammar(
         tally, row_count = _count_targets(layout, by_target, by_source, threads)
         if row_count == 0:
             raise InputError("no rule can be extracted; check that the sentences have links")
-        scorer = Scorer(layout, count_lexicon(bitext, link_sets), discounts_for(settings.smoothing, tally))
+        scorer = Scorer(layout, lexicon or count_lexicon(bitext, link_sets), discounts_for(settings.smoothing, tally))
         with progress("scoring rules", row_count) as advance:
 
             def score(rows: np.ndarray) -> RuleBatch:
@@ -69,6 +69,7 @@ def build_grammar(
             batches = by_source.drain(score, layout.source_columns, threads)
             write_store(path, batches, bitext.source.vocabulary, bitext.target.vocabulary, extraction.hierarchical)
     log.info("extracted %s rules", f"{tally.sum():,}")
+    return int(tally.sum())
 
 
 def extract_shard(
@@ -130,9 +131,7 @@ class _Extraction:
 
     def origin(self) -> list[int]:
         """What a shard must have in common with the job that scores it."""
-        checksum = 0
-        for array in itertools.chain(self.bitext.source.sentences, self.bitext.target.sentences, *self.link_sets):
-            checksum = zlib.crc32(np.ascontiguousarray(array).data, checksum)
+        checksum = aligned_text_checksum(self.bitext.source.sentences, self.bitext.target.sentences, self.link_sets)
         return [checksum, self.hierarchical, self.oriented, self.min_gap_words, *self.layout]
 
 

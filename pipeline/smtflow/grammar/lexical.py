@@ -4,23 +4,32 @@
 weight is the product, over the words of one side, of the mean of `w` over that word's links.
 """
 
+import itertools
 import math
+import zlib
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from smtflow.align.links import Links
+from smtflow.core.errors import InputError
+from smtflow.core.files import StrPath
+from smtflow.core.records import Format
+from smtflow.core.storage import are_within, load_arrays, save_arrays
 from smtflow.core.threads import chunk_ranges
 from smtflow.grammar.rules import LOWEST_SCORE
-from smtflow.kernels.hashing import MISSING, find, grown, new_table, pair_key, row_of
+from smtflow.kernels.hashing import MISSING, find, grown, new_table, pair_key, put, row_of
 from smtflow.kernels.jit import helper, inline_helper, kernel
 from smtflow.text.corpus import Bitext, Sentences
+from smtflow.text.vocabulary import Vocabulary
 
 NULL = 0
 """In a key of the lexicon, which holds other words as their id plus one."""
 PARTS = 10**7
 """Moses rounds `w` to seven decimals. So do we, to give the same scores, but never to zero."""
+
+LEXICON_FORMAT = Format("table of lexical weights", 1)
 
 _LOW_HALF = 0xFFFFFFFF
 _SENTENCES_A_CHUNK = 1 << 10
@@ -53,6 +62,52 @@ def count_lexicon(bitext: Bitext, link_sets: Sequence[Links]) -> Lexicon:
     )
     table[used, 1] = (given_target << 32) | given_source
     return Lexicon(table)
+
+
+def save_lexicon(lexicon: Lexicon, bitext: Bitext, link_sets: Sequence[Links], path: StrPath) -> None:
+    """Store both tables exactly, with their words and a checksum of the aligned text that they were counted from."""
+    arrays = {
+        "entries": np.column_stack(lexicon.entries()).astype(np.int32),
+        **bitext.source.vocabulary.to_arrays("source_words"),
+        **bitext.target.vocabulary.to_arrays("target_words"),
+    }
+    checksum = aligned_text_checksum(bitext.source.sentences, bitext.target.sentences, link_sets)
+    save_arrays(path, LEXICON_FORMAT, arrays, {"checksum": checksum})
+
+
+def load_lexicon(path: StrPath, bitext: Bitext, link_sets: Sequence[Links]) -> Lexicon:
+    """The stored tables, over the word ids of `bitext`.
+
+    They must have been counted from the same text and links, since scoring needs an entry for every link.
+    """
+    stored = load_arrays(path, LEXICON_FORMAT)
+    entries = stored.arrays["entries"].astype(np.int64)
+    stored.require(entries.shape[1:] == (4,) and are_within(entries[:, 2:], 1, PARTS + 1), "a weight is out of range")
+    sides = []
+    for side, (corpus, name) in enumerate(zip(bitext, ("source_words", "target_words"), strict=True)):
+        words = Vocabulary.from_stored(stored, name)
+        stored.require(are_within(entries[:, side], 0, len(words) + 1), "a word is out of range")
+        entries[:, side] = np.insert(words.ids_in(corpus.vocabulary) + 1, 0, NULL)[entries[:, side]]
+        sides.append(Sentences(corpus.vocabulary.ids_in(words)[corpus.sentences.ids], corpus.sentences.offsets))
+    if aligned_text_checksum(sides[0], sides[1], link_sets) != stored.metadata["checksum"]:
+        remedy = "run `smtflow lexical-weights` with the same files, --join and --max-length"
+        raise InputError(f"was counted from other text or links; {remedy}", path)
+    return Lexicon(_hashed(entries))
+
+
+def aligned_text_checksum(source: Sentences, target: Sentences, link_sets: Sequence[Links]) -> int:
+    checksum = 0
+    for array in itertools.chain(source, target, *link_sets):
+        checksum = zlib.crc32(np.ascontiguousarray(array).data, checksum)
+    return checksum
+
+
+@kernel
+def _hashed(entries: np.ndarray) -> np.ndarray:
+    table = new_table(len(entries))
+    for row in range(len(entries)):
+        put(table, pair_key(entries[row, 0], entries[row, 1]), pair_key(entries[row, 2], entries[row, 3]))
+    return table
 
 
 @helper

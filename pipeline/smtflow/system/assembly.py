@@ -1,106 +1,103 @@
-"""A system made without the workflow: from aligned files to a folder with rules and an untuned `decoder.ini`."""
+"""Putting trained models together as an untuned system.
+
+This is the one place that makes a decoder's configuration from model files. The kind of grammar, its number of scores
+and whether it has a reordering model are read from the rule store, so no caller has to pass them along.
+"""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from smtflow.align.links import read_links
 from smtflow.core.errors import InputError
 from smtflow.core.files import open_raw
-from smtflow.core.progress import log
-from smtflow.core.storage import is_stored
-from smtflow.decode.config import new_config
-from smtflow.decode.moses.ini_writing import write_config
+from smtflow.core.storage import load_arrays
+from smtflow.decode.config import DecoderConfig, new_config
 from smtflow.decode.settings import Grammar, SearchSettings
-from smtflow.grammar.build import build_grammar
-from smtflow.grammar.lexical import count_lexicon
-from smtflow.grammar.moses.writing import require_writable, write_glue_grammar, write_lexicons, write_moses_tables
-from smtflow.grammar.settings import GrammarSettings
-from smtflow.grammar.store import load_rules
-from smtflow.grammar.tree.build import build_tree_grammar, read_aligned_trees
-from smtflow.grammar.tree.settings import RuleMarkovSettings, TreeGrammarSettings
-from smtflow.grammar.tree.store import SCORE_COUNT
+from smtflow.grammar.moses.writing import MosesTables, write_glue_grammar
+from smtflow.grammar.store import STORE_FORMAT
 from smtflow.system import names
-from smtflow.text.corpus import Corpus, read_bitext
-from smtflow.text.formats.plain import Reading, read_lines
+from smtflow.system.stored import write_system
+from smtflow.text.corpus import read_corpus
+from smtflow.text.formats.plain import VERBATIM, read_lines
+from smtflow.text.preparation import Preparation
 
-_RULES, _RULE_MARKOV = "rules.store", "rule-markov.store"
-_MOSES_SEARCH = SearchSettings(algorithm="stack", pop_limit=1000)
 
-
-class Destination(NamedTuple):
-    folder: Path
+class ModelFiles(NamedTuple):
+    rules: Path
+    """A rule store of any kind of grammar."""
     language_models: Sequence[Path]
-    """For the `.ini` files to name. Without any, those are not written."""
-
-    def check(self, for_moses: bool = False) -> None:
-        if self.folder.exists() and not self.folder.is_dir():
-            raise InputError("this is a file; name a folder to write to", self.folder)
-        for model in self.language_models:
-            open_raw(model).close()
-            if for_moses and is_stored(model):
-                raise InputError("Moses cannot read a stored model; make an ARPA file with smtflow convert-lm", model)
-
-    def write_ini(self, name: str, grammar: Grammar, rules: Path, **options: Any) -> None:
-        """`options` are those of `new_config`."""
-        if self.language_models:
-            write_config(new_config(grammar, rules, self.language_models, **options), self.folder / name)
-        else:
-            log.info("%s is not written, since a decoder needs a language model (--lm)", name)
+    rule_markov: Path | None = None
+    neural_lm: Path | None = None
 
 
-def extract_system(
-    source: Path,
-    target: Path | None,
-    links: Sequence[Path],
-    settings: GrammarSettings,
-    destination: Destination,
+def untuned_config(
+    models: ModelFiles,
+    folder: Path,
+    search: SearchSettings | None = None,
     *,
-    moses: bool,
-    only_for: Sequence[Path],
-    reading: Reading,
-    threads: int | None,
-    memory_mb: int,
-) -> None:
-    """Phrase or Hiero rules. `moses` adds its text tables, filtered for the texts `only_for` if there are any."""
-    destination.check(for_moses=moses)
-    bitext = read_bitext(source, target, reading)
-    link_sets = [read_links(path, bitext) for path in links]
-    wanted = Corpus.from_lines(line for path in only_for for line in read_lines(path, reading)) if only_for else None
-    if moses:
-        require_writable(bitext.source, source)
-        require_writable(bitext.target, target or source)
+    rerank: int = 0,
+    moses_program: str | None = None,
+    text_tables: MosesTables | None = None,
+) -> DecoderConfig:
+    """The models with Moses's default weights. A Hiero system needs a glue grammar, which is written into `folder`.
 
-    stored = destination.folder / _RULES
-    build_grammar(bitext, link_sets, settings, stored, threads, memory_mb)
-    glue = destination.folder / names.GLUE if settings.grammar == "hiero" else None
-    if glue:
-        write_glue_grammar(glue)
-    shared = {"score_count": settings.score_count, "glue": glue}
-    reordering = stored if settings.oriented else None
-    destination.write_ini(names.DECODER, settings.grammar, stored, reordering=reordering, **shared)
-    if moses:
-        write_lexicons(count_lexicon(bitext, link_sets), bitext, destination.folder)
-        rules, reordering, _ = write_moses_tables(load_rules(stored), destination.folder, wanted, threads)
-        destination.write_ini(
-            "moses.ini", settings.grammar, rules, search=_MOSES_SEARCH, reordering=reordering, **shared
-        )
+    With `rerank`, the neural LM reranks that many best translations instead of taking part in the search.
+    `text_tables` are the same rules in Moses's formats, which the configuration then names instead of the store.
+    """
+    for path in (*models.language_models, models.rule_markov, models.neural_lm):
+        if path is not None:
+            open_raw(path).close()
+    arrays = load_arrays(models.rules, STORE_FORMAT).arrays
+    grammar: Grammar = "tree" if "tree.binarization" in arrays else "hiero" if arrays["hierarchical"][0] else "phrase"
+    if models.rule_markov is not None and grammar != "tree":
+        raise InputError("holds no tree-to-string rules, so a rule Markov model cannot go with it", models.rules)
+    tables = text_tables or MosesTables(
+        models.rules,
+        reordering=models.rules if arrays["reordering"].shape[1] else None,
+        glue=folder / names.GLUE if grammar == "hiero" else None,
+    )
+    if tables.glue is not None:
+        write_glue_grammar(tables.glue)
+    return new_config(
+        grammar,
+        tables.rules,
+        models.language_models,
+        search,
+        score_count=arrays["scores"].shape[1],
+        reordering=tables.reordering,
+        glue=tables.glue,
+        rule_markov=models.rule_markov,
+        neural_lm=models.neural_lm,
+        rerank=rerank,
+        moses=moses_program,
+    )
 
 
-def extract_tree_system(
-    trees: Path,
-    target: Path,
-    links: Path,
-    settings: TreeGrammarSettings,
-    destination: Destination,
+def assemble_system(
+    models: ModelFiles,
+    text_models: tuple[Path, Path],
+    folder: Path,
+    search: SearchSettings,
     *,
-    markov: RuleMarkovSettings | None,
-    reading: Reading,
-    threads: int | None,
-    memory_mb: int,
+    rerank: int = 0,
+    moses_program: str | None = None,
+    respell_from: Path | None = None,
 ) -> None:
-    destination.check()
-    aligned = read_aligned_trees(trees, target, links, settings, reading)
-    stored, model = destination.folder / _RULES, destination.folder / _RULE_MARKOV
-    build_tree_grammar(*aligned, settings, stored, (markov, model) if markov else None, threads, memory_mb)
-    destination.write_ini(names.DECODER, "tree", stored, score_count=SCORE_COUNT, rule_markov=model if markov else None)
+    """Write a system folder that can be tuned, or can translate raw text as it is. The models stay where they are.
+
+    `respell_from` is the prepared source side of the training text, whose words will stand in for OOV words.
+    """
+    source, target = map(Preparation.load, text_models)
+    if respell_from is not None:
+        text = read_corpus(respell_from, VERBATIM)
+        source = replace(source, word_counts=dict(zip(text.vocabulary.words, text.word_counts().tolist(), strict=True)))
+    config = untuned_config(models, folder, search, rerank=rerank, moses_program=moses_program)
+    write_system(folder, config, (source, target))
+
+
+def read_distortion_limit(path: Path) -> int:
+    try:
+        return int(" ".join(read_lines(path)))
+    except ValueError:
+        raise InputError("should hold the distortion limit and nothing else; write one whole number", path) from None

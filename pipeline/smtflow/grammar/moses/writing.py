@@ -4,7 +4,7 @@ import io
 import re
 from contextlib import ExitStack
 from pathlib import Path
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 from xopen import xopen
@@ -83,19 +83,25 @@ def write_glue_grammar(path: StrPath) -> None:
 
 
 def write_lexicons(lexicon: Lexicon, bitext: Bitext, folder: StrPath) -> None:
-    """`lex.e2f`, with lines of `source target w(source|target)`, and `lex.f2e`, which is the other way round."""
+    """Both word translation tables, under the names that Moses gives them."""
+    write_lexicon(lexicon, bitext, "e2f", Path(folder) / "lex.e2f")
+    write_lexicon(lexicon, bitext, "f2e", Path(folder) / "lex.f2e")
+
+
+def write_lexicon(lexicon: Lexicon, bitext: Bitext, direction: Literal["e2f", "f2e"], path: StrPath) -> None:
+    """Lines of `source target w(source|target)` for e2f, or of `target source w(target|source)` for f2e."""
     sources, targets, given_target, given_source = lexicon.entries()
     source_words, target_words = _with_null(bitext.source.vocabulary), _with_null(bitext.target.vocabulary)
     sizes = np.diff(source_words.offsets)[sources] + np.diff(target_words.offsets)[targets] + FLOAT_BYTES
-    for name, words, given_words, columns in (
-        ("lex.e2f", source_words, target_words, (sources, targets, given_target)),
-        ("lex.f2e", target_words, source_words, (targets, sources, given_source)),
-    ):
-        with open_output(Path(folder) / name) as output:
-            for first, end in chunk_ranges(len(sources), _RULES_A_CHUNK):
-                entries = np.column_stack([column[first:end] for column in columns])
-                out = np.empty(sizes[first:end].sum(), np.uint8)
-                output.write(out[: format_lexicon(words, given_words, entries, PARTS, out)].data)
+    if direction == "e2f":
+        words, given_words, columns = source_words, target_words, (sources, targets, given_target)
+    else:
+        words, given_words, columns = target_words, source_words, (targets, sources, given_source)
+    with open_output(path) as output:
+        for first, end in chunk_ranges(len(sources), _RULES_A_CHUNK):
+            entries = np.column_stack([column[first:end] for column in columns])
+            out = np.empty(sizes[first:end].sum(), np.uint8)
+            output.write(out[: format_lexicon(words, given_words, entries, PARTS, out)].data)
 
 
 def require_writable(corpus: Corpus, path: StrPath) -> None:

@@ -20,6 +20,7 @@ from smtflow.core.storage import ArraySpool
 from smtflow.core.threads import chunk_ranges, ordered_map
 from smtflow.grammar.batch import RuleBatch, reordered, source_order
 from smtflow.grammar.extraction.smoothing import COUNT_CLASSES, discounts_for
+from smtflow.grammar.lexical import Lexicon
 from smtflow.grammar.store import write_store
 from smtflow.grammar.tree import composing, scoring
 from smtflow.grammar.tree.fragments import new_fragment
@@ -63,12 +64,13 @@ def build_tree_grammar(
     markov: tuple[RuleMarkovSettings, StrPath] | None = None,
     threads: int | None = None,
     memory_mb: float = DEFAULT_MEMORY_MB,
+    lexicon: Lexicon | None = None,
 ) -> TreeGrammarSize:
     """Write the grammar, and with `markov` that model too.
 
     The trees must be binarised as `settings` say, and the links must lie within their sentences.
     """
-    minimal = minimal_rules(treebank, target, links, threads)
+    minimal = minimal_rules(treebank, target, links, threads, lexicon)
     with scratch_folder(path) as scratch:
         by_target = RowSorter(composing.PLACE + 1, False, scratch, memory_mb / 2, threads)
         by_source = RowSorter(scoring.TARGET + 1, False, scratch, memory_mb / 2, threads)

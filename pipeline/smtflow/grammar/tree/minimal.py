@@ -52,10 +52,12 @@ class _Scratch(NamedTuple):
     own_target: np.ndarray
 
 
-def minimal_rules(treebank: Treebank, target: Corpus, links: Links, threads: int | None) -> MinimalRules:
+def minimal_rules(
+    treebank: Treebank, target: Corpus, links: Links, threads: int | None, lexicon: Lexicon | None = None
+) -> MinimalRules:
     """The links must lie within their sentences. A pair without any has no rules."""
     bitext = Bitext(treebank.leaves(), target)
-    lexicon = count_lexicon(bitext, [links])
+    lexicon = lexicon or count_lexicon(bitext, [links])
     nodes = np.zeros(len(treebank.trees.sizes), NODE)
     nodes["size"] = treebank.trees.sizes
     nodes["production"], productions = productions_of(treebank)

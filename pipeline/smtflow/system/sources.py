@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple, Protocol, TypeVar
 
-from smtflow.text.formats.plain import Reading
+from smtflow.text.formats.plain import Reading, read_lines
 from smtflow.text.preparation import Preparation
 from smtflow.text.settings import TextSettings
 from smtflow.text.tokenizing import is_unsegmented
@@ -22,6 +22,13 @@ class Input(Protocol):
     def path(self) -> str: ...
 
     def read(self, reading: Reading) -> Iterator[str]: ...
+
+
+class TextFile(NamedTuple):
+    path: str
+
+    def read(self, reading: Reading) -> Iterator[str]:
+        return read_lines(self.path, reading)
 
 
 class Sources(NamedTuple):

@@ -1,19 +1,22 @@
 """A finished system: a folder with the decoder's configuration and the text model of each language."""
 
+import sys
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from smtflow.core.errors import InputError, suggest
 from smtflow.core.files import StrPath, scratch_folder
 from smtflow.core.records import Format, read_record, write_record
+from smtflow.core.shards import Shard
 from smtflow.decode import export
 from smtflow.decode.config import DecoderConfig
 from smtflow.decode.loading import load_decoder
 from smtflow.decode.moses.ini_reading import read_config
 from smtflow.decode.moses.ini_writing import write_config
 from smtflow.system import names
-from smtflow.system.sources import Sources, in_blocks
-from smtflow.text.formats.plain import Reading, read_blocks
+from smtflow.system.sources import Sources, TextFile, in_blocks, read_sources
+from smtflow.text.formats.plain import Reading, count_lines, read_blocks
 from smtflow.text.preparation import Preparation
 from smtflow.text.streams import write_blocks
 from smtflow.text.trees.files import read_parses
@@ -53,9 +56,9 @@ def decoder_input(config: DecoderConfig, preparation: Preparation, sources: Sour
 
 
 class System:
-    def __init__(self, folder: Path, threads: int | None = None) -> None:
+    def __init__(self, folder: Path, threads: int | None = None, moses: str | None = None) -> None:
         config, (self.source, self.target) = read_system(folder)
-        self.decoder, self.threads = load_decoder(config, threads), threads
+        self.decoder, self.threads = load_decoder(replace(config, moses=moses), threads), threads
 
     def reading(self, encoding: str | None) -> Reading:
         return Reading(encoding, self.source.settings.normalize)
@@ -69,8 +72,16 @@ class System:
             yield [self.target.restore(*pair) for pair in zip(outputs, sources.tokenized, strict=True)]
             first_line += len(lines)
 
-    def translate_file(self, path: StrPath, output: StrPath | None, encoding: str | None) -> None:
-        write_blocks(output, self.translate(self._sources_in(path, self.reading(encoding)), path))
+    def translate_file(
+        self, path: Path, output: StrPath | None, encoding: str | None, trees: Path | None, shard: Shard | None
+    ) -> None:
+        reading = self.reading(encoding)
+        if trees is None and shard is None:
+            return write_blocks(output, self.translate(self._sources_in(path, reading), path))
+        lines = shard.of(count_lines(path, reading)) if shard else range(sys.maxsize)
+        parses = TextFile(str(trees)) if trees else None
+        blocks = read_sources(self.source, TextFile(str(path)), parses, reading, lines.start, lines.stop)
+        return write_blocks(output, self.translate(blocks, path, lines.start + 1))
 
     def _sources_in(self, path: StrPath, reading: Reading) -> Iterator[Sources]:
         if self.decoder.config.grammar != "tree":

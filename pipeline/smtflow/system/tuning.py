@@ -1,0 +1,95 @@
+"""Tuning from files: a system folder on raw text, or a `moses.ini` on tokenized text."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from smtflow.core.errors import InputError
+from smtflow.core.files import write_text
+from smtflow.decode.config import DecoderConfig
+from smtflow.decode.decoder import SentenceError
+from smtflow.decode.loading import load_decoder
+from smtflow.decode.moses.ini_reading import read_config
+from smtflow.decode.moses.ini_writing import format_config
+from smtflow.system.sources import TextFile, read_sources
+from smtflow.system.stored import decoder_input, read_system, write_system
+from smtflow.text.formats.pairs import require_equal_lengths
+from smtflow.text.formats.plain import Reading, read_lines
+from smtflow.tune.history import TuningHistory, best_weights
+from smtflow.tune.settings import TuneSettings
+from smtflow.tune.tuning import tune
+
+
+class DevSet(NamedTuple):
+    source: Path
+    references: Sequence[Path]
+    trees: Path | None
+    """A parse of each line of `source`, for a tree system."""
+    encoding: str | None
+
+
+def tune_system(
+    folder: Path, dev: DevSet, settings: TuneSettings, output: Path, *, moses: str | None, threads: int | None
+) -> TuningHistory:
+    """Write to the folder `output` a system with the same models, which stay where they are, and tuned weights."""
+    if output.exists() and not output.is_dir():
+        raise InputError("this is a file; name a folder to write to", output)
+    config, (source, target) = read_system(folder)
+    if config.grammar == "tree" and dev.trees is None:
+        raise InputError("a tree system translates parses; give those of the dev set with --trees", folder)
+    reading = Reading(dev.encoding, source.settings.normalize)
+    blocks = read_sources(source, TextFile(str(dev.source)), TextFile(str(dev.trees)) if dev.trees else None, reading)
+    sentences = [line for block in blocks for line in decoder_input(config, source, block)]
+    references = [
+        [
+            line
+            for block in read_sources(target, TextFile(str(path)), None, reading)
+            for line in block.prepared_text(target)
+        ]
+        for path in dev.references
+    ]
+    history = _tune(replace(config, moses=moses), dev, sentences, references, settings, threads)
+    write_system(output, replace(_with_best_weights(config, history), moses=None), (source, target))
+    return history
+
+
+def tune_config(
+    path: Path,
+    dev: DevSet,
+    settings: TuneSettings,
+    output: Path | None,
+    *,
+    normalize: bool,
+    moses: str | None,
+    threads: int | None,
+) -> TuningHistory:
+    """Write the `moses.ini` at `path` with tuned weights. The dev set is as the decoder reads and writes it."""
+    reading = Reading(dev.encoding, normalize)
+    sentences, *references = (list(read_lines(file, reading)) for file in (dev.source, *dev.references))
+    config = read_config(path)
+    history = _tune(replace(config, moses=moses or config.moses), dev, sentences, references, settings, threads)
+    write_text(output, format_config(_with_best_weights(config, history)))
+    return history
+
+
+def _tune(
+    config: DecoderConfig,
+    dev: DevSet,
+    sentences: list[str],
+    references: list[list[str]],
+    settings: TuneSettings,
+    threads: int | None,
+) -> TuningHistory:
+    for path, lines in zip(dev.references, references, strict=True):
+        require_equal_lengths(dev.source, len(sentences), path, len(lines))
+    try:
+        return tune(load_decoder(config, threads), sentences, references, settings, threads=threads)
+    except SentenceError as error:
+        raise error.at(dev.source, first_line=1) from None
+
+
+def _with_best_weights(config: DecoderConfig, history: TuningHistory) -> DecoderConfig:
+    return config.with_weights(np.array(best_weights(history)))

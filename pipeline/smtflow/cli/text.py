@@ -1,11 +1,12 @@
-"""`tokenize` and `detokenize`."""
+"""`tokenize`, `detokenize` and `prepare`."""
 
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from smtflow.cli.options import Encoding, Normalize, Output
+from smtflow.cli.options import Assignments, Encoding, Normalize, Output, ShardText, parse_assignments, parse_shard
+from smtflow.core.errors import InputError
 
 app = typer.Typer()
 
@@ -49,3 +50,50 @@ def detokenize(
     from smtflow.text.streams import detokenize_file
 
     detokenize_file(text, output, language, Reading(encoding, normalize=False), escape, characters)
+
+
+@app.command()
+def prepare(
+    text: Annotated[Path, typer.Argument(metavar="TEXT", help="Raw text, one sentence a line.")],
+    language: Annotated[str | None, typer.Option("-l", "--language", help="A language code, such as en.")] = None,
+    output: Output = None,
+    save_model: Annotated[Path | None, typer.Option(help="Write the text model that is learnt from TEXT here.")] = None,
+    model: Annotated[Path | None, typer.Option(help="Use this text model instead of learning one.")] = None,
+    trees: Annotated[Path | None, typer.Option(help="Parses of TEXT, whose leaves are then the tokens.")] = None,
+    trees_output: Annotated[Path | None, typer.Option(help="Write the parses here, with prepared leaves.")] = None,
+    assignments: Assignments = None,
+    tokenized_lines: Annotated[
+        list[str] | None, typer.Option(metavar="A-B", help="Lines, counted from 1, that are already tokenized.")
+    ] = None,
+    tokenized_lines_from: Annotated[Path | None, typer.Option(help="A file with one such range a line.")] = None,
+    shard: ShardText = None,
+    tokens: Annotated[
+        list[Path] | None, typer.Option(help="What each --shard wrote, in order, instead of tokenizing again.")
+    ] = None,
+) -> None:
+    """Tokenize, case and escape text for training, and learn how it is written."""
+    from smtflow.core.settings import parse_settings
+    from smtflow.text import preparing
+    from smtflow.text.formats.plain import Reading
+    from smtflow.text.preparation import Preparation
+    from smtflow.text.settings import TextSettings
+
+    if model and save_model:
+        raise InputError("--model uses a text model and --save-model learns one; give only one of them")
+    if trees_output and not trees:
+        raise InputError("--trees-output needs the parses; give them with --trees")
+    settings = parse_settings(TextSettings, parse_assignments(assignments))
+    ranges = preparing.parse_line_ranges(tokenized_lines or [], tokenized_lines_from)
+    given = Preparation.load(model) if model else None
+    reading = Reading(settings.encoding, (given.settings if given else settings).normalize)
+    with preparing.rereadable(text) as path:
+        raw = preparing.RawText(path, reading, ranges, trees)
+        if given is None and language is None:
+            raise InputError("the language is missing; give it with -l, or give a text model with --model")
+        preparation = given or preparing.choose_tokenizing(str(language), settings, raw)
+        if part := parse_shard(shard):
+            preparing.write_tokens(preparation, raw, output, part)
+            return
+        preparation = preparing.prepare_file(preparation, raw, output, trees_output, tokens or [], learn=given is None)
+    if save_model:
+        preparation.save(save_model)

@@ -29,15 +29,20 @@ class Respeller:
         self._counts, self._casing = counts, casing
 
     def respell(self, line: str, as_written: str) -> str:
-        """`as_written` has the same tokens before casing. A line without any known word stays as it is."""
-        words = line.split()
+        return " ".join(itertools.chain.from_iterable(self.respell_each(line.split(), as_written.split())))
+
+    def respell_each(self, words: list[str], as_written: list[str]) -> list[list[str]]:
+        """For each word, the words that replace it. `as_written` has the same tokens before casing.
+
+        A line without any known word stays as it is.
+        """
         if not any(word.isalpha() and word in self._counts for word in words):
-            return line
+            return [[word] for word in words]
         respelt = []
-        for position, (word, written) in enumerate(zip(words, as_written.split(), strict=True)):
+        for position, (word, written) in enumerate(zip(words, as_written, strict=True)):
             is_name = written.isupper() or (position > 0 and written[0].isupper() and self._capitals_mark_names)
-            respelt += (not is_name and self._known_words_for(word)) or [word]
-        return " ".join(respelt)
+            respelt.append((not is_name and self._known_words_for(word)) or [word])
+        return respelt
 
     @functools.cached_property
     def _capitals_mark_names(self) -> bool:

@@ -1,0 +1,164 @@
+"""Preparing a file for training: tokenizing it, learning its text model, and writing what the models will see."""
+
+import itertools
+import re
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple, TypeVar
+
+from smtflow.core.errors import InputError
+from smtflow.core.files import STANDARD_STREAM, StrPath, read_chunks, scratch_folder
+from smtflow.core.progress import log
+from smtflow.core.shards import Shard
+from smtflow.text.casing import Casing
+from smtflow.text.formats.plain import VERBATIM, Reading, count_lines, read_lines
+from smtflow.text.languages import warn_if_unknown
+from smtflow.text.preparation import Preparation
+from smtflow.text.settings import TextSettings
+from smtflow.text.streams import write_lines
+from smtflow.text.tokenizing import is_unsegmented
+from smtflow.text.trees.files import checked_trees
+from smtflow.text.trees.tree import Tree, bracketed, with_words, words_of
+
+Item = TypeVar("Item")
+
+_BLOCK_LINES = 2000
+
+
+class RawText(NamedTuple):
+    """A file to prepare. It is read several times."""
+
+    path: StrPath
+    reading: Reading
+    tokenized_lines: Sequence[range] = ()
+    """The lines, counted from 0, that are already tokenized."""
+    trees: StrPath | None = None
+    """A parse of each line. Its leaves are then the line's tokens."""
+
+    def lines(self) -> Iterator[tuple[str, bool]]:
+        """Each line, and whether it is already tokenized."""
+        lines, done = read_lines(self.path, self.reading), 0
+        for numbers in sorted(self.tokenized_lines, key=lambda numbers: numbers.start):
+            for end, is_tokenized in ((numbers.start, False), (numbers.stop, True)):
+                yield from zip(itertools.islice(lines, max(end - done, 0)), itertools.repeat(is_tokenized))
+                done = max(done, end)
+        yield from zip(lines, itertools.repeat(False))
+
+
+def parse_line_ranges(ranges: Iterable[str], path: StrPath | None = None) -> list[range]:
+    """Ranges such as `1-100`, given directly or one on each line of a file, as line numbers from 0."""
+    parsed = [_parse_line_range(text) for text in ranges]
+    if path is not None:
+        lines = enumerate(read_lines(path), 1)
+        parsed += [_parse_line_range(text, path, number) for number, text in lines if text.strip()]
+    return parsed
+
+
+def _parse_line_range(text: str, path: StrPath | None = None, line: int | None = None) -> range:
+    match = re.fullmatch(r"([0-9]{1,15})-([0-9]{1,15})", text.strip())
+    if not match or not 1 <= int(match[1]) <= int(match[2]):
+        raise InputError(f"'{text}' is not a range of lines; write 1-100 for the first hundred", path, line)
+    return range(int(match[1]) - 1, int(match[2]))
+
+
+@contextmanager
+def rereadable(path: Path) -> Iterator[Path]:
+    """`path` itself, or a copy of what comes through it if it is a pipe."""
+    if str(path) != STANDARD_STREAM and not path.is_fifo():
+        yield path
+        return
+    with scratch_folder() as scratch:
+        with (scratch / "input").open("wb") as copy:
+            copy.writelines(read_chunks(path))
+        yield scratch / "input"
+
+
+def choose_tokenizing(language: str, settings: TextSettings, text: RawText) -> Preparation:
+    """A text model that tokenizes text like this, as its first raw lines tell, but has learnt nothing else yet."""
+    if not settings.tokenize:
+        return Preparation(language, settings)
+    warn_if_unknown(language)
+    raw_lines = (line for line, is_tokenized in text.lines() if not is_tokenized)
+    unsegmented = is_unsegmented(itertools.islice(raw_lines, _BLOCK_LINES))
+    if unsegmented:
+        log.warning("%s has no spaces between its words, so its tokens are characters", text.path)
+    return Preparation(language, settings, unsegmented)
+
+
+def write_tokens(preparation: Preparation, text: RawText, output: StrPath | None, shard: Shard | None = None) -> None:
+    """Write the tokens of a text, or of one shard of it, before casing and escaping."""
+    part = shard.of(count_lines(text.path, text.reading)) if shard else range(sys.maxsize)
+    write_lines(output, _tokenized(preparation, text, part))
+
+
+def prepare_file(
+    preparation: Preparation,
+    text: RawText,
+    output: StrPath | None,
+    trees_output: StrPath | None = None,
+    token_files: Sequence[StrPath] = (),
+    learn: bool = True,
+) -> Preparation:
+    """Write what models see of `text`, and return the text model, which with `learn` has been trained on it.
+
+    `token_files` are what `write_tokens` wrote for each shard, if it was run.
+    """
+    is_file = output is not None and not str(output).startswith("/dev/") and str(output) != STANDARD_STREAM
+    with scratch_folder(beside=output if is_file else None) as scratch:
+        if token_files:
+            _require_all_shards(token_files, text)
+        else:
+            token_files = [scratch / "tokens"]
+            write_tokens(preparation, text, token_files[0])
+
+        def tokenized_lines() -> Iterator[str]:
+            return itertools.chain.from_iterable(read_lines(path, VERBATIM) for path in token_files)
+
+        if learn and preparation.settings.case != "keep":
+            preparation = replace(preparation, casing=Casing.learn(tokenized_lines()))
+        write_lines(output, map(preparation.case_and_escape, tokenized_lines()))
+    if trees_output:
+        write_lines(trees_output, (prepared_tree(preparation, tree) for tree in _trees(preparation, text)))
+    return preparation
+
+
+def prepared_tree(preparation: Preparation, tree: Tree) -> str:
+    """A parse in brackets, with its leaves as models see them."""
+    leaves = iter(preparation.case_and_escape(preparation.with_class_tokens(" ".join(words_of(tree)))).split())
+    return bracketed(with_words(tree, lambda _: next(leaves)))
+
+
+def in_blocks(items: Iterable[Item], size: int = _BLOCK_LINES) -> Iterator[list[Item]]:
+    remaining = iter(items)
+    while block := list(itertools.islice(remaining, size)):
+        yield block
+
+
+def _tokenized(preparation: Preparation, text: RawText, part: range) -> Iterator[str]:
+    if text.trees:
+        trees = itertools.islice(_trees(preparation, text), part.start, part.stop)
+        yield from (preparation.with_class_tokens(" ".join(words_of(tree))) for tree in trees)
+        return
+    lines = itertools.islice(text.lines(), part.start, part.stop)
+    for is_tokenized, group in itertools.groupby(lines, key=lambda pair: pair[1]):
+        for block in in_blocks(line for line, _ in group):
+            yield from map(preparation.with_class_tokens, block) if is_tokenized else preparation.tokenize(block)
+
+
+def _trees(preparation: Preparation, text: RawText) -> Iterator[Tree]:
+    def words_without_parse(line: str) -> list[str]:
+        (source,) = preparation.analyze([line])
+        return [word for index in range(len(source.tokens)) for word in source.written(index).split()]
+
+    assert text.trees is not None
+    return checked_trees(text.trees, text.path, text.reading, words_without_parse)
+
+
+def _require_all_shards(token_files: Sequence[StrPath], text: RawText) -> None:
+    found, expected = sum(count_lines(path) for path in token_files), count_lines(text.path, text.reading)
+    if found != expected:
+        message = f"has {expected:,} lines, but the --tokens files have {found:,}; give the output of every --shard"
+        raise InputError(message, text.path)

@@ -1,0 +1,96 @@
+"""Protected spans: URLs, addresses, paths and placeholders, which must come out of a translation exactly as they are.
+
+Each is one token. Models see a class token in its place, so that what they learn of one URL holds for all.
+"""
+
+import functools
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import regex
+
+ADDRESS, PLACEHOLDER = "⟦address⟧", "⟦placeholder⟧"
+CLASS_TOKENS = frozenset((ADDRESS, PLACEHOLDER))
+"""Tokenizing splits these brackets from words, so raw text never yields a class token by chance."""
+
+_NO_SPACES = r"\p{Han}\p{Hiragana}\p{Katakana}ー\p{Thai}\p{Lao}\p{Khmer}\p{Myanmar}\p{Hangul}"
+# Where words follow an address without a space, their script belongs to it only as a whole step of its path.
+_WORD = rf"(?:[^\W{_NO_SPACES}]|(?<=[/\\=])[{_NO_SPACES}]++)"
+_START = rf"(?<![^\W{_NO_SPACES}])"
+_URL_PART = rf"(?:{_WORD}|[-/#=&%+~@$*|\\]|\([\w%.,:-]*+\)|\[[\w:.]*+\]|\$?\{{\w*+\}})"
+_URL_REST = rf"(?:[.,;:!?']*+{_URL_PART})++"
+_NAME = rf"(?:[.:]*+(?:{_WORD}|[-+~@*]|[$%]{_WORD}|\$?\{{\w*+\}}))++"
+_EXTENSION = r"(?<=\w\.[a-z][a-z0-9]{1,4})"
+_ADDRESSES = (
+    rf"{_START}(?:[A-Za-z][A-Za-z0-9+]{{1,15}}://|www\.|mailto:|urn:|doi:){_URL_REST}",
+    rf"{_START}(?<![.+-])(?:{_WORD}|[.+-])++@{_WORD}(?:{_WORD}|-)*+(?:\.(?:{_WORD}|-)++)++",  # info@example.org
+    rf"{_START}(?<![.-])(?:[A-Za-z0-9-]{{2,}}+\.)++[a-z]{{2,6}}+(?::\d+)?/(?:{_URL_REST})?",  # example.org/help
+    rf"{_START}(?:localhost|\d{{1,3}}(?:\.\d{{1,3}}){{3}})(?=[:/]\w){_URL_REST}",  # 10.0.0.1:80
+    # C:\Program Files\x: a folder's name may have spaces, if a backslash ends it
+    rf"{_START}(?:[A-Za-z]:|\\|%\w++%|\.\.?)\\(?:{_NAME}(?: (?![A-Za-z]:)[A-Z(][\w()]*+){{0,3}}\\)*+(?:{_NAME})?",
+    rf"{_START}(?:[A-Za-z]:|~|\.\.?|\$\w++|\$\{{\w++\}})(?:/{_NAME})++/?",  # ~/bin
+    rf"(?<![\w/<.)\]%])/(?=[^\W\d]|\.\w){_NAME}(?:(?:/{_NAME})++/?|/|{_EXTENSION})",  # /usr/bin
+    r"(?<![\w/<.)\]%])/(?:bin|boot|dev|etc|home|lib|mnt|opt|proc|root|sbin|srv|sys|tmp|usr|var)\b",
+    rf"{_START}(?<![./\\-])(?=[\w.-]*[/\\_])(?:{_WORD}|[./\\-](?=\w))++{_EXTENSION}",  # src/main.py, my_file.txt
+)
+_BRACES = r"(?P<braces>\{(?:[^{}]++|(?&braces)){0,50}+\})"
+_PLACEHOLDERS = (
+    r"%\([\w.]++\)[-+#0]*+\d*+(?:\.\d+)?[a-zA-Z]",  # %(name)s
+    r"%[A-Z][A-Z0-9_]++%?|%[A-Za-z_]\w{2,}+%(?![\w(])",  # %PRODUCTNAME, %AppData%
+    # printf, but not the percentages `100%ig` and `20 %ige`
+    r"(?!(?<=\d ?)%[^\W\d]{2})%(?:\d+\$)?[-+#0']*+(?:\d++|\*)?(?:\.(?:\d++|\*))?"
+    r"(?:(?:hh?|ll?|[Lzjt])[diouxXf]|[a-zA-Z@])(?<!%-[a-zA-Z](?=[^\W\d]))|%%",
+    rf"(?=\{{\s*\w+\s*,\s*(?:plural|select|selectordinal|choice|number|date|time|spellout|ordinal|duration)\b){_BRACES}",
+    r"\$?\{\{\{?[^{}]{1,80}+\}\}\}?|\{%[^{}]{1,80}%\}",  # {{ name }}, {% if x %}
+    r"[$#%]\{[^{}]{1,80}+\}|\{[\w.$\[\]-]*+(?:[!:,=][^{}\s]{1,30}+)?\}|\{ \$?[\w.-]++ \}",  # ${name}, {0:.2f}
+    rf"{_START}(?:\$[A-Za-z_][A-Za-z0-9_]*+(?:\$[A-Za-z0-9_]*+)*+|\$\([^()]{{1,80}}+\))",  # $HOME, $(pwd)
+)
+_NUMBERED = r"(?<!\d ?)%[1-9](?![.,]?\d)"
+"""`%1`, as in Qt and Windows."""
+_PERCENT_SIGN_FIRST = frozenset(("ar", "az", "ckb", "crh", "eu", "fa", "he", "ku", "tk", "tr"))
+"""Languages in which `%1` is one per cent."""
+_CLUES = ("/", "\\", "@", "%", "{", "$", "_", "www.", "urn:", "doi:", "localhost:")
+"""Every built-in pattern needs one of these, which most lines lack."""
+
+
+class ProtectedSpan(NamedTuple):
+    start: int
+    end: int
+    class_token: str
+
+
+class Protector:
+    """Finds protected spans: the matches of the user's `patterns` first, and built-in kinds between them."""
+
+    def __init__(self, language: str, patterns: Sequence[str] = (), built_in: bool = True) -> None:
+        self._patterns = [regex.compile(pattern) for pattern in patterns]
+        self._language, self._uses_built_in = language, built_in
+
+    def find(self, line: str) -> list[ProtectedSpan]:
+        """The spans of a line, in order. They don't overlap, and neither start nor end with white space."""
+        spans: list[ProtectedSpan] = []
+        for pattern in self._patterns:
+            spans = _with_matches(spans, pattern, line)
+        if self._uses_built_in and any(clue in line for clue in _CLUES):
+            spans = _with_matches(spans, _built_in_pattern(self._language not in _PERCENT_SIGN_FIRST), line)
+        return spans
+
+
+def _with_matches(spans: list[ProtectedSpan], pattern: "regex.Pattern[str]", line: str) -> list[ProtectedSpan]:
+    """Add the matches that lie between the spans found so far."""
+    found = list(spans)
+    starts, ends = [0, *(span.end for span in spans)], [*(span.start for span in spans), len(line)]
+    for first, last in zip(starts, ends, strict=True):
+        for match in pattern.finditer(line, first, last):
+            if text := match[0].strip():
+                start = line.index(text, match.start())
+                found.append(
+                    ProtectedSpan(start, start + len(text), ADDRESS if match.lastgroup == "address" else PLACEHOLDER)
+                )
+    return sorted(found)
+
+
+@functools.cache
+def _built_in_pattern(numbered: bool) -> "regex.Pattern[str]":
+    placeholders = (*_PLACEHOLDERS, _NUMBERED) if numbered else _PLACEHOLDERS
+    return regex.compile(f"(?P<address>{'|'.join(_ADDRESSES)})|{'|'.join(placeholders)}")

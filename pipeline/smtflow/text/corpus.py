@@ -10,25 +10,30 @@ from smtflow.core.files import STANDARD_STREAM, StrPath
 from smtflow.core.ragged import offsets_of, select_rows
 from smtflow.core.threads import ordered_map
 from smtflow.kernels.bytetext import as_bytes, split_tokens
-from smtflow.text.formats.pairs import read_pairs, require_equal_lengths
-from smtflow.text.formats.plain import DEFAULT_READING, Reading, read_blocks, with_plain_spaces
+from smtflow.text.formats.pairs import SOURCE_SIDE, TARGET_SIDE, read_pairs, read_side, require_equal_lengths
+from smtflow.text.formats.plain import DEFAULT_READING, Block, Reading, read_blocks, with_plain_spaces
 from smtflow.text.vocabulary import Vocabulary
 
 
 class Sentences(NamedTuple):
-    """What kernels take. Sentence `i` is `ids[offsets[i]:offsets[i + 1]]`; ids are `int32` and offsets `int64`."""
+    """Sentences as kernels take them. Sentence `i` is `ids[offsets[i]:offsets[i + 1]]`."""
 
     ids: np.ndarray
+    """`int32`, one for each token."""
     offsets: np.ndarray
+    """`int64`, one more than there are sentences."""
 
 
 def slice_sentences(sentences: Sentences, first: int, end: int) -> Sentences:
+    """The sentences from `first` up to `end`, as a view of the same ids with offsets that start at 0."""
     offsets = sentences.offsets[first : end + 1]
     return Sentences(sentences.ids[offsets[0] : offsets[-1]], offsets - offsets[0])
 
 
 @dataclass(frozen=True)
 class Corpus:
+    """Tokenized sentences in one language, with the vocabulary that their ids refer to."""
+
     sentences: Sentences
     vocabulary: Vocabulary
 
@@ -49,7 +54,7 @@ class Corpus:
         return [words[word] for word in ids[offsets[sentence] : offsets[sentence + 1]].tolist()]
 
     def select(self, rows: np.ndarray) -> "Corpus":
-        """The sentences with these numbers, or under this mask, over the same vocabulary."""
+        """The sentences that `rows` picks, as indices or as a Boolean mask. The vocabulary is shared."""
         positions, offsets = select_rows(self.sentences.offsets, rows)
         return Corpus(Sentences(self.sentences.ids[positions], offsets), self.vocabulary)
 
@@ -69,6 +74,8 @@ class Corpus:
 
 
 class Bitext(NamedTuple):
+    """A parallel corpus: sentence `i` of `target` translates sentence `i` of `source`."""
+
     source: Corpus
     target: Corpus
 
@@ -92,9 +99,7 @@ def read_corpus(path: StrPath, reading: Reading = DEFAULT_READING) -> Corpus:
 
 def read_corpora(paths: Iterable[StrPath], reading: Reading = DEFAULT_READING) -> Corpus:
     """Several files as one corpus."""
-    vocabulary = Vocabulary()
-    blocks = (block for path in paths for block in read_blocks(path, reading))
-    return Corpus(_joined([_encode(block.text, vocabulary) for block in blocks]), vocabulary)
+    return _corpus_of(block for path in paths for block in read_blocks(path, reading))
 
 
 def read_bitext(
@@ -108,15 +113,23 @@ def read_bitext(
     if target is not None:
         # Ctrl-C can't reach a thread that waits on a pipe.
         threads = 1 if STANDARD_STREAM in (str(source), str(target)) else 2
-        bitext = Bitext(*ordered_map(lambda path: read_corpus(path, reading), (source, target), threads))
-        require_equal_lengths(source, len(bitext.source), target, len(bitext.target))
-        return bitext
+        sides = (read_side(source, reading, SOURCE_SIDE), read_side(target, reading, TARGET_SIDE))
+        bitext = Bitext(*ordered_map(_corpus_of, sides, threads))
+        pair_count = min(len(bitext.source), len(bitext.target))
+        if any(side.lengths[pair_count:].any() for side in bitext):  # blank lines at the end of one side don't count
+            require_equal_lengths(source, len(bitext.source), target, len(bitext.target))
+        return bitext.first(pair_count)
     source_words, target_words = Vocabulary(), Vocabulary()
     sources, targets = [], []
     for pairs in read_pairs(source, None, reading, languages, lenient):
         sources.append(_encode(_as_block(pairs.source), source_words))
         targets.append(_encode(_as_block(pairs.target), target_words))
     return Bitext(Corpus(_joined(sources), source_words), Corpus(_joined(targets), target_words))
+
+
+def _corpus_of(blocks: Iterable[Block]) -> Corpus:
+    vocabulary = Vocabulary()
+    return Corpus(_joined([_encode(block.text, vocabulary) for block in blocks]), vocabulary)
 
 
 def _as_block(lines: Iterable[str]) -> str:

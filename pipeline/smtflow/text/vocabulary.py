@@ -51,8 +51,8 @@ class Vocabulary:
         words = self._words  # another thread may replace it meanwhile
         if (known := len(words)) < self._size:
             data, offsets = self.spellings
-            spelt, ends = data[offsets[known] :].tobytes(), (offsets[known:] - offsets[known]).tolist()
-            words = self._words = words + [spelt[ends[i] : ends[i + 1]].decode() for i in range(len(ends) - 1)]
+            new_bytes, ends = data[offsets[known] :].tobytes(), (offsets[known:] - offsets[known]).tolist()
+            words = self._words = words + [new_bytes[ends[i] : ends[i + 1]].decode() for i in range(len(ends) - 1)]
         return words
 
     def add(self, words: Iterable[str]) -> np.ndarray:
@@ -68,10 +68,10 @@ class Vocabulary:
         ids = np.empty(len(starts), np.int32)
         done = 0
         while True:
-            done, self._size = _add_while_room(self._table, self._buffers, self._size, data, starts, ends, ids, done)
+            done, self._size = _add_until_full(self._table, self._buffers, self._size, data, starts, ends, ids, done)
             if done == len(ids):
                 return ids
-            self._make_room(ends[done] - starts[done])
+            self._grow_buffers(ends[done] - starts[done])
 
     def find_spans(self, data: np.ndarray, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
         """`find` for the words `data[starts[i]:ends[i]]`."""
@@ -95,7 +95,7 @@ class Vocabulary:
         stored.require(len(vocabulary) == len(offsets) - 1, f"'{name}' repeats a word")
         return vocabulary
 
-    def _make_room(self, word_bytes: int) -> None:
+    def _grow_buffers(self, word_bytes: int) -> None:
         data, offsets = self._buffers
         if offsets[self._size] + word_bytes > len(data):
             data = np.resize(data, 2 * len(data) + word_bytes)
@@ -113,11 +113,13 @@ def _spans_of(words: Iterable[str]) -> tuple[np.ndarray, np.ndarray, np.ndarray]
 
 @inline_helper
 def write_word(out: np.ndarray, at: int, spellings: Spellings, word: int) -> int:
+    """Copy a word's bytes to `out[at:]`, which must have room for them. Returns the position after them."""
     return write_span(out, at, spellings.data, spellings.offsets[word], spellings.offsets[word + 1])
 
 
 @inline_helper
-def _is_spelt(spellings: Spellings, word: int, data: np.ndarray, start: int, end: int) -> bool:
+def _equals_bytes(spellings: Spellings, word: int, data: np.ndarray, start: int, end: int) -> bool:
+    """Whether the word with this id is `data[start:end]`."""
     first = spellings.offsets[word]
     if spellings.offsets[word + 1] - first != end - start:
         return False
@@ -129,12 +131,15 @@ def _is_spelt(spellings: Spellings, word: int, data: np.ndarray, start: int, end
 
 @inline_helper
 def _locate(table: np.ndarray, spellings: Spellings, data: np.ndarray, start: int, end: int) -> tuple[int, int]:
-    """The table row and key of a word. Two words with one hash are told apart by hashing the later one again."""
+    """The hash table's row for the word `data[start:end]`, which is empty if the word is new, and its FNV-1a key.
+
+    If two words have the same key, the one that is added later gets another by hashing that key again.
+    """
     key = end - start
     for position in range(start, end):
         key = wrapping_multiply(key ^ data[position], _FNV_PRIME)
     row = row_of(table, key)
-    while table[row, 1] != MISSING and not _is_spelt(spellings, table[row, 1], data, start, end):
+    while table[row, 1] != MISSING and not _equals_bytes(spellings, table[row, 1], data, start, end):
         key = mix(key ^ 1)
         row = row_of(table, key)
     return row, key
@@ -152,7 +157,7 @@ def _find_all(
 
 
 @kernel
-def _add_while_room(
+def _add_until_full(
     table: np.ndarray,
     buffers: Spellings,
     size: int,
@@ -162,7 +167,10 @@ def _add_while_room(
     ids: np.ndarray,
     first: int,
 ) -> tuple[int, int]:
-    """Fill `ids` from `first` on. Returns how far it got before the buffers were full, and the number of words."""
+    """Write the ids of the tokens from `first` on to `ids`, adding new words to `table` and `buffers`.
+
+    Stops at a new word that the buffers have no room for. Returns the first token not done, and the vocabulary's size.
+    """
     for token in range(first, len(starts)):
         start, end = starts[token], ends[token]
         row, key = _locate(table, buffers, data, start, end)

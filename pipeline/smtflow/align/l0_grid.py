@@ -11,9 +11,13 @@ from smtflow.align.settings import AlignSettings, L0GridSettings
 from smtflow.align.training import train_aligner, word_classes_for
 from smtflow.core.budget import DEFAULT_MEMORY_MB
 from smtflow.core.errors import InputError
-from smtflow.core.files import StrPath
+from smtflow.core.files import STANDARD_STREAM, StrPath
 from smtflow.core.progress import log
+from smtflow.core.records import Format, read_record, write_record
 from smtflow.text.corpus import Bitext
+
+_FORMAT = Format("l0 grid", 1)
+_PRIORS = {"l0", "reverse_l0"}
 
 
 class PriorSearch(NamedTuple):
@@ -57,3 +61,17 @@ def search_prior(
         for direction in settings.directions
     }
     return PriorSearch(settings.model_copy(update=chosen), [point for point, _ in points])
+
+
+def write_search(path: StrPath | None, search: PriorSearch) -> None:
+    """JSON with the `grid`, and the settings `l0` and `reverse_l0` under `chosen`."""
+    chosen = search.settings.model_dump(mode="json", include=_PRIORS)
+    write_record(path or STANDARD_STREAM, _FORMAT, {"grid": search.grid, "chosen": chosen})
+
+
+def read_priors(path: StrPath) -> dict[str, Any]:
+    """The settings that `write_search` recorded as chosen."""
+    chosen = read_record(path, _FORMAT).get("chosen")
+    if not isinstance(chosen, dict) or chosen.keys() != _PRIORS:
+        raise InputError("holds no chosen priors; give the output of `smtflow l0-grid`", path)
+    return chosen

@@ -2,11 +2,12 @@
 
 import sys
 from collections.abc import Iterable, Iterator
-from contextlib import nullcontext
+from contextlib import ExitStack
 
 import numpy as np
 
-from smtflow.align.links import Links, format_links
+from smtflow.align.links import format_links
+from smtflow.align.method import Alignment
 from smtflow.align.settings import Direction, oriented
 from smtflow.align.trained_aligner import TrainedAligner
 from smtflow.align.ttable.sparse_rows import row_of_entries
@@ -27,8 +28,8 @@ def align_blocks(
     blocks: Iterable[Pairs],
     threads: int | None = None,
     lines: range = range(sys.maxsize),
-) -> Iterator[tuple[Links, np.ndarray]]:
-    """The links and scores of each block of `read_pairs`, or of its part within `lines`, counted from 0.
+) -> Iterator[Alignment]:
+    """The alignment of each block of `read_pairs`, or of its part within `lines`, counted from 0.
 
     A pair's result depends on no other pair, so any shards of a corpus join up to the result for all of it.
     """
@@ -38,29 +39,37 @@ def align_blocks(
             wanted = slice(max(lines.start - skipped, 0), max(lines.stop - skipped, 0))
             if sources := block.source[wanted]:
                 bitext = Bitext(Corpus.from_lines(sources), Corpus.from_lines(block.target[wanted]))
-                alignment = aligner.align_bitext(bitext, threads, block.first_line + wanted.start)
-                yield alignment.links, alignment.scores
+                yield aligner.align_bitext(bitext, threads, block.first_line + wanted.start)
                 advance(len(sources))
             if skipped + len(block.source) >= lines.stop:
                 return
 
 
 def write_aligned(
-    blocks: Iterable[tuple[Links, np.ndarray]], links_path: StrPath | None, scores_path: StrPath | None = None
+    blocks: Iterable[Alignment],
+    links: StrPath | None,
+    scores: StrPath | None = None,
+    forward: StrPath | None = None,
+    reverse: StrPath | None = None,
 ) -> None:
-    """Write links, to standard output for `None`, and scores if asked. Each block is flushed, to answer a pipe."""
-    with (
-        open_output(links_path) as links_file,
-        nullcontext() if scores_path is None else open_output(scores_path) as scores_file,
-    ):
-        for links, scores in blocks:
-            if scores_file is not None:
-                for first, end in chunk_ranges(len(scores), _LINES_A_WRITE):
-                    template = "%.4f\t%.4f\n" * (end - first)
-                    scores_file.write((template % tuple(scores[first:end].ravel().tolist())).encode())
-                scores_file.flush()
-            links_file.writelines(format_links(links))
-            links_file.flush()
+    """Write the links, to standard output for `None`, and whatever else has a path.
+
+    Each block is flushed, the links last, so that a pipe gets its answer at once.
+    """
+    optional = {"scores": scores, "forward": forward, "reverse": reverse}
+    paths = {part: path for part, path in optional.items() if path is not None} | {"links": links}
+    with ExitStack() as stack:
+        files = {part: stack.enter_context(open_output(path)) for part, path in paths.items()}
+        for alignment in blocks:
+            for part, file in files.items():
+                format_lines = _format_scores if part == "scores" else format_links
+                file.writelines(format_lines(getattr(alignment, part)))
+                file.flush()
+
+
+def _format_scores(scores: np.ndarray) -> Iterator[bytes]:
+    for first, end in chunk_ranges(len(scores), _LINES_A_WRITE):
+        yield ("%.4f\t%.4f\n" * (end - first) % tuple(scores[first:end].ravel().tolist())).encode()
 
 
 def write_lexicon(path: StrPath, aligner: TrainedAligner) -> None:

@@ -1,8 +1,10 @@
-"""The commands `align`, `symmetrize` and `score-align`."""
+"""The commands `align`, `symmetrize`, `score-align`, `l0-grid` and `distortion-limit`."""
 
 import json
+import sys
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -13,24 +15,38 @@ from smtflow.cli.options import (
     MemoryMb,
     Normalize,
     Output,
+    ShardText,
+    Statistics,
     Threads,
     given,
     parse_assignments,
+    parse_shard,
 )
 from smtflow.core.budget import DEFAULT_MEMORY_MB
 from smtflow.core.errors import InputError, suggest
+
+if TYPE_CHECKING:
+    from smtflow.align.settings import AlignSettings
 
 app = typer.Typer()
 
 _PRESETS = "default, giza, ibm4, ibm4-l0, hmm, hmm-l0, ibm1, cla or heuristic"
 _METHODS = "intersect, intersect-expand, union, grow, grow-diag, grow-diag-final or grow-diag-final-and"
 _NEIGHBOURS = "Similar source words: a file from `smtflow similarity`, or text vectors. Implies --similarity."
+_GOLD = "Gold links for the first lines: i-j, i?j, ipj, i-j-P or NAACL's form."
+
+Source = Annotated[Path, typer.Argument(help="Tokenized text; or both sides as 'src ||| trg', TSV or TMX; or -.")]
+Target = Annotated[Path | None, typer.Argument(help="Its translation, line by line.")]
+SourceNeighbours = Annotated[Path | None, typer.Option(help=_NEIGHBOURS)]
+TargetNeighbours = Annotated[Path | None, typer.Option(help="The same for the target.")]
+OneBased = Annotated[bool, typer.Option("--one-based", help="The gold positions count from 1.")]
+Swap = Annotated[bool, typer.Option("--swap", help="The gold links have the target first.")]
 
 
 @app.command()
 def align(
-    source: Annotated[Path, typer.Argument(help="Tokenized text; or both sides as 'src ||| trg', TSV or TMX; or -.")],
-    target: Annotated[Path | None, typer.Argument(help="Its translation, line by line.")] = None,
+    source: Source,
+    target: Target = None,
     preset: Annotated[str | None, typer.Option(help=f"The aligner: {_PRESETS}.")] = None,
     output: Output = None,
     symmetrize: Annotated[
@@ -39,14 +55,19 @@ def align(
     ] = None,
     save: Annotated[Path | None, typer.Option(help="Save the trained aligner here.")] = None,
     model: Annotated[Path | None, typer.Option(help="Use this saved aligner instead of training.")] = None,
+    forward: Annotated[Path | None, typer.Option(help="Write the forward direction's links here.")] = None,
+    reverse: Annotated[Path | None, typer.Option(help="Write the reverse direction's links here.")] = None,
     scores: Annotated[Path | None, typer.Option(help="Write each pair's score in each direction here.")] = None,
     lexicon: Annotated[Path | None, typer.Option(help="Write 'target source p(target|source)' lines here.")] = None,
+    statistics: Statistics = None,
     similarity: Annotated[
         bool, typer.Option("--similarity", help="Let similar words share their translations, which helps rare words.")
     ] = False,
-    source_neighbours: Annotated[Path | None, typer.Option(help=_NEIGHBOURS)] = None,
-    target_neighbours: Annotated[Path | None, typer.Option(help="The same for the target.")] = None,
+    source_neighbours: SourceNeighbours = None,
+    target_neighbours: TargetNeighbours = None,
+    l0_from: Annotated[Path | None, typer.Option(help="Use the ℓ0 priors that `smtflow l0-grid` wrote here.")] = None,
     assignments: Assignments = None,
+    shard: ShardText = None,
     encoding: Encoding = None,
     normalize: Normalize = True,
     memory_mb: MemoryMb = DEFAULT_MEMORY_MB,
@@ -59,33 +80,127 @@ def align(
     overrides = parse_assignments(assignments) | given(preset=preset, symmetrize=symmetrize)
     if similarity or source_neighbours or target_neighbours:
         overrides.setdefault("similarity", True)
-    if model is not None and save is not None:
-        raise InputError("--model uses a saved aligner, so there is nothing to --save; give only one of them")
-    settings = parse_settings(AlignSettings, overrides) if model is None else None
-    if lexicon is not None and settings and settings.method == "separate" and "reverse" not in settings.directions:
-        raise InputError("--lexicon needs the reverse direction; leave out --symmetrize forward")
+    if l0_from is not None:
+        from smtflow.align.l0_grid import read_priors
 
+        overrides |= read_priors(l0_from)
+    part = parse_shard(shard)
+    if model is not None and (save or statistics):
+        flag = "--save" if save else "--statistics"
+        raise InputError(f"--model uses a saved aligner, so there is nothing to {flag}; give only one of them")
+    if part is not None and (model is None or not source.is_file()):
+        raise InputError("--shard applies a saved aligner to a part of a file; give --model, and the text as files")
+    settings = parse_settings(AlignSettings, overrides) if model is None else None
+    if settings is not None:
+        _require_directions(settings, forward, reverse, lexicon)
+
+    from smtflow.align.method import Alignment
     from smtflow.align.streaming import align_blocks, write_aligned, write_lexicon
     from smtflow.align.trained_aligner import TrainedAligner
-    from smtflow.align.training import align_bitext
+    from smtflow.align.training import train_aligner
+    from smtflow.core.files import write_text
     from smtflow.text.corpus import read_bitext
     from smtflow.text.formats.pairs import read_pairs
     from smtflow.text.formats.plain import Reading
 
     reading = Reading(encoding, normalize)
+    blocks: Iterable[Alignment]
     if model is not None:
         aligner = TrainedAligner.load(model).with_overrides(overrides)
-        blocks = align_blocks(aligner, read_pairs(source, target, reading, lenient=True), threads)
+        _require_directions(aligner.settings, forward, reverse, lexicon)
+        lines = range(sys.maxsize)
+        if part is not None:
+            lines = part.of(sum(len(block.source) for block in read_pairs(source, target, reading, lenient=True)))
+        blocks = align_blocks(aligner, read_pairs(source, target, reading, lenient=True), threads, lines)
     else:
         assert settings is not None
         bitext = read_bitext(source, target, reading, lenient=True)
-        aligned = align_bitext(bitext, settings, threads, memory_mb, neighbours=(source_neighbours, target_neighbours))
-        aligner, blocks = aligned.aligner, iter([(aligned.links, aligned.scores)])
+        neighbours = source_neighbours, target_neighbours
+        aligner, diagnostics = train_aligner(bitext, settings, threads, memory_mb, neighbours=neighbours)
+        blocks = [aligner.align_bitext(bitext, threads)]
+        if statistics is not None:
+            write_text(statistics, json.dumps(diagnostics) + "\n")
     if save is not None:
         aligner.save(save)
     if lexicon is not None:
         write_lexicon(lexicon, aligner)
-    write_aligned(blocks, output, scores)
+    write_aligned(blocks, output, scores, forward, reverse)
+
+
+def _require_directions(
+    settings: "AlignSettings", forward: Path | None, reverse: Path | None, lexicon: Path | None
+) -> None:
+    """The separate method runs only the directions that its symmetrization needs."""
+    needs = (("--forward", forward, "forward"), ("--reverse", reverse, "reverse"), ("--lexicon", lexicon, "reverse"))
+    for flag, path, direction in needs:
+        if path is not None and settings.method == "separate" and direction not in settings.directions:
+            raise InputError(f"{flag} needs the {direction} direction; leave out --symmetrize {settings.symmetrize}")
+
+
+@app.command()
+def l0_grid(
+    source: Source,
+    gold: Annotated[Path, typer.Option(help=_GOLD)],
+    target: Target = None,
+    one_based: OneBased = False,
+    swap: Swap = False,
+    preset: Annotated[str, typer.Option(help="The aligner: ibm4-l0 or hmm-l0.")] = "ibm4-l0",
+    alphas: Annotated[str | None, typer.Option(help="The values of α to try, such as 10,25,50.")] = None,
+    betas: Annotated[str | None, typer.Option(help="The values of β to try, such as 0.5,0.1.")] = None,
+    source_neighbours: SourceNeighbours = None,
+    target_neighbours: TargetNeighbours = None,
+    assignments: Assignments = None,
+    output: Output = None,
+    encoding: Encoding = None,
+    normalize: Normalize = True,
+    memory_mb: MemoryMb = DEFAULT_MEMORY_MB,
+    threads: Threads = None,
+) -> None:
+    """Choose the ℓ0 prior of each direction by F1 on the odd lines of the gold links, for `align --l0-from`."""
+    import numpy as np
+
+    from smtflow.align.io.gold import read_gold
+    from smtflow.align.l0_grid import search_prior, write_search
+    from smtflow.align.settings import AlignSettings, L0GridSettings
+    from smtflow.core.settings import parse_settings
+    from smtflow.metrics.alignment import score_links
+    from smtflow.text.corpus import read_bitext
+    from smtflow.text.formats.plain import Reading
+
+    overrides: dict[str, Any] = {"preset": preset} | parse_assignments(assignments)
+    neighbours = source_neighbours, target_neighbours
+    if any(neighbours):
+        overrides.setdefault("similarity", True)
+    settings = parse_settings(AlignSettings, overrides)
+    lists = {name: text.split(",") for name, text in given(alphas=alphas, betas=betas).items()}
+    grid = parse_settings(L0GridSettings, lists)
+    bitext = read_bitext(source, target, Reading(encoding, normalize), lenient=True)
+    gold_links = read_gold(gold, None, one_based, swap)
+    odd_lines = np.arange(0, min(gold_links.sure.sentence_count, len(bitext.source)), 2)
+    judge = gold_links.select(odd_lines)
+    search = search_prior(
+        bitext, odd_lines, lambda links: score_links(judge, links)["f1"], settings, grid, threads, memory_mb, neighbours
+    )
+    write_search(output, search)
+
+
+@app.command()
+def distortion_limit(
+    source: Source,
+    target: Target = None,
+    output: Output = None,
+    encoding: Encoding = None,
+    normalize: Normalize = True,
+    threads: Threads = None,
+) -> None:
+    """Print the distortion limit that suits the word order of a parallel text."""
+    from smtflow.align.distortion_limit import distortion_limit_for
+    from smtflow.core.files import write_text
+    from smtflow.text.corpus import read_bitext
+    from smtflow.text.formats.plain import Reading
+
+    bitext = read_bitext(source, target, Reading(encoding, normalize), lenient=True)
+    write_text(output, f"{distortion_limit_for(bitext, threads)}\n")
 
 
 @app.command("symmetrize")
@@ -118,10 +233,10 @@ def symmetrize_links(
 
 @app.command()
 def score_align(
-    gold: Annotated[Path, typer.Argument(help="Gold links for the first lines: i-j, i?j, ipj, i-j-P or NAACL's form.")],
+    gold: Annotated[Path, typer.Argument(help=_GOLD)],
     links: Annotated[Path, typer.Argument(help="The links to score, or -.")],
-    one_based: Annotated[bool, typer.Option("--one-based", help="The gold positions count from 1.")] = False,
-    swap: Annotated[bool, typer.Option("--swap", help="The gold links have the target first.")] = False,
+    one_based: OneBased = False,
+    swap: Swap = False,
     as_json: Json = False,
 ) -> None:
     """Precision, recall, F1 and alignment error rate against gold links, in percent."""

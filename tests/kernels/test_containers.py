@@ -97,6 +97,6 @@ def test_tokens_are_those_of_split(lines):
     assert [tokens[offsets[i] : offsets[i + 1]] for i in range(len(lines))] == [line.split() for line in lines]
 
 
-def test_a_step_refuses_a_call_from_python():
-    with pytest.raises(TypeError, match="call it from a @kernel"):
-        find(new_table(1), 1)
+def test_a_helper_can_be_called_from_python():
+    table = new_table(1)
+    assert [find(table, 7), find_or_add(table, 7, 3), find(table, 7)] == [MISSING, 3, 3]

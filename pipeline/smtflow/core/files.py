@@ -3,6 +3,7 @@
 import errno
 import io
 import os
+import re
 import sys
 import tempfile
 from collections.abc import Iterator
@@ -15,7 +16,14 @@ from smtflow.core.errors import InputError
 StrPath = str | os.PathLike[str]
 STANDARD_STREAM = "-"
 
-_COMPRESSION: dict[str, Literal["gz", "bz2", "xz", "zst"]] = {".gz": "gz", ".bz2": "bz2", ".xz": "xz", ".zst": "zst"}
+_Compression = Literal["gz", "bz2", "xz", "zst"]
+_COMPRESSION: dict[str, _Compression] = {".gz": "gz", ".bz2": "bz2", ".xz": "xz", ".zst": "zst"}
+_MAGIC_NUMBERS: dict[_Compression, bytes] = {
+    "gz": rb"\x1f\x8b",
+    "bz2": rb"BZh[1-9](1AY&SY|\x17rE8P\x90)",  # with the first block's mark, since text may start with "BZh"
+    "xz": rb"\xfd7zXZ\x00",
+    "zst": rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18",  # the second is a skippable frame, as pzstd writes
+}
 
 
 def plain_suffix(path: StrPath) -> str:
@@ -39,12 +47,10 @@ def open_raw(path: StrPath) -> io.BufferedReader:
 
 
 def read_chunks(path: StrPath, size: int = 1 << 22) -> Iterator[bytes]:
-    """A file's decompressed bytes in pieces. A pipe's pieces come as they arrive, so that it can be answered."""
-    from xopen import xopen
-
+    """A file's decompressed bytes in chunks. A pipe's chunks come as they arrive, so that each line can be answered."""
     with open_raw(path) as raw:
         try:
-            stream = cast(io.BufferedReader, xopen(raw, "rb", threads=0))
+            stream = _decompressed(raw)
             read = stream.read if raw.seekable() else stream.read1
             while chunk := read(size):
                 yield chunk
@@ -52,6 +58,17 @@ def read_chunks(path: StrPath, size: int = 1 << 22) -> Iterator[bytes]:
             raise
         except Exception as error:  # each decompressor has error classes of its own
             raise InputError(f"damaged or cut off ({error}); copy or compress it again", path) from None
+
+
+def _decompressed(raw: io.BufferedReader) -> io.BufferedReader:
+    """The first bytes decide, not the name: browsers unpack a download and leave it named `.gz`."""
+    start = raw.peek(10)
+    for compression, magic in _MAGIC_NUMBERS.items():
+        if re.match(magic, start):
+            from xopen import xopen
+
+            return cast(io.BufferedReader, xopen(raw, "rb", format=compression, threads=0))
+    return raw
 
 
 @contextmanager
@@ -119,6 +136,7 @@ def scratch_folder(beside: StrPath | None = None) -> Iterator[Path]:
     with _refusing_unwritable(beside):
         if parent is not None:
             parent.mkdir(parents=True, exist_ok=True)
-        scratch = tempfile.TemporaryDirectory(prefix=".smtflow-", suffix=".partial", dir=parent)
+        # On Windows and NFS, a file that is still mapped keeps its folder from being removed.
+        scratch = tempfile.TemporaryDirectory(".partial", ".smtflow-", parent, ignore_cleanup_errors=True)
     with scratch as folder:
         yield Path(folder)

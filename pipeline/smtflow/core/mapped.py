@@ -14,7 +14,7 @@ def release_pages(array: np.ndarray) -> None:
     owner: Any = array
     while isinstance(owner, np.ndarray | memoryview):
         owner = owner.base if isinstance(owner, np.ndarray) else owner.obj
-    if isinstance(owner, mmap.mmap) and array.nbytes:
+    if isinstance(owner, mmap.mmap) and array.nbytes and hasattr(mmap, "MADV_DONTNEED"):  # Windows has no such call
         start = array.ctypes.data - np.frombuffer(owner, np.uint8).ctypes.data
         into_page = start % mmap.PAGESIZE
         owner.madvise(mmap.MADV_DONTNEED, start - into_page, array.nbytes + into_page)

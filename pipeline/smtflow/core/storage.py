@@ -90,8 +90,7 @@ def load_arrays(path: StrPath, file_format: Format) -> Stored:
     """Open a file of this kind, in this or an older version."""
     with open_raw(path) as file:
         index = _read_index(file, path, file_format)
-        # Copy-on-write, because Numba would compile each kernel again for read-only arrays.
-        memory = mmap.mmap(file.fileno(), 0, flags=mmap.MAP_PRIVATE | _MAP_NORESERVE)
+        memory = _contents(file)
         arrays = {}
         for name, entry in index["arrays"].items():
             try:
@@ -112,6 +111,15 @@ def are_offsets(offsets: np.ndarray, total: int) -> bool:
 def are_within(values: np.ndarray, low: int, high: int) -> bool:
     """Whether `low <= value < high` for all values."""
     return values.size == 0 or bool(low <= values.min() and values.max() < high)
+
+
+def _contents(file: BinaryIO) -> mmap.mmap | np.ndarray:
+    """A file's bytes, writable without changing the file: Numba would compile kernels again for read-only arrays."""
+    if hasattr(mmap, "MAP_PRIVATE"):
+        return mmap.mmap(file.fileno(), 0, flags=mmap.MAP_PRIVATE | _MAP_NORESERVE)
+    # Windows can neither replace nor delete a mapped file, so a model could not be saved over the one it came from.
+    file.seek(0)
+    return np.fromfile(file, np.uint8)
 
 
 def _read_index(file: BinaryIO, path: StrPath, expected: Format) -> dict[str, Any]:

@@ -1,1 +1,1 @@
-"""Compiling with Numba, and the data structures that kernels share: hash tables, heaps, sorting and byte text."""
+"""Compiling with Numba, and the containers and algorithms over arrays that compiled code shares."""

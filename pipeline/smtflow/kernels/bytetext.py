@@ -1,6 +1,7 @@
 """Parsing and formatting text as bytes inside kernels.
 
-A `write_…` step puts its value into `out` at `at`, where there must be room, and returns the position after it.
+Text is a `uint8` array of UTF-8. Each `write_…` function writes its value to the buffer `out`, starting at position
+`at`, and returns the position after it. The caller makes sure that there is room.
 """
 
 import math
@@ -29,7 +30,11 @@ def _is_separator(byte: int) -> bool:
 
 @kernel
 def split_tokens(data: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Split lines that each end in LF at ASCII white space: the tokens' starts and ends, and each line's offset."""
+    """Split text at ASCII white space. Every line must end in LF.
+
+    Returns `(starts, ends, offsets)`: token `t` is `data[starts[t]:ends[t]]`, and line `i` has the tokens from
+    `offsets[i]` up to `offsets[i + 1]`.
+    """
     tokens = lines = 0
     inside = False
     for byte in data:
@@ -56,7 +61,7 @@ def split_tokens(data: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 
 @inline_helper
 def parse_natural(data: np.ndarray, start: int, end: int) -> int:
-    """The number that up to 18 digits spell, or -1 for anything else."""
+    """The number in `data[start:end]`, or -1 unless that is 1 to 18 digits."""
     if not 0 < end - start <= 18:
         return -1
     value = 0
@@ -118,6 +123,7 @@ def write_byte(out: np.ndarray, at: int, byte: int) -> int:
 
 @inline_helper
 def write_span(out: np.ndarray, at: int, data: np.ndarray, start: int, end: int) -> int:
+    """Copy `data[start:end]`."""
     for index in range(end - start):
         out[at + index] = data[start + index]
     return at + end - start

@@ -1,8 +1,8 @@
-"""Sorting and counting more rows than fit in memory.
+"""An external sample sort, for sorting and counting more rows than fit in memory.
 
-Rows are gathered into runs, which are sorted, and written to a scratch file once the budget is used up. Samples of
-the runs then divide the keys into ranges of about equal size. A piece is all runs' rows in one range, so pieces are
-merged and worked on in parallel, and follow each other in key order.
+Rows are gathered into sorted runs, which are spilled to a scratch file once the memory budget is used up. Samples of
+the runs then give splitters, which divide the keys into ranges with about equally many rows. The rows of all runs that
+fall into one range are called a piece. Pieces are merged and processed in parallel, and are returned in key order.
 
 Where pieces are cut depends on the budget and the threads; the sequence of rows doesn't, provided that keys are either
 distinct or summed. Counts are integers, so the order of adding them up doesn't matter either.
@@ -133,6 +133,7 @@ class RowSorter:
                 self._spilled_shapes.append(run.shape)
 
     def _sample(self, run: np.ndarray) -> np.ndarray:
+        """Evenly spaced keys of a run."""
         stride = max(1, self._piece_bytes // (run[0].nbytes * _SAMPLES_IN_PIECE))
         parts = []
         for start in range(0, len(run), stride * _SAMPLES_IN_PIECE):
@@ -151,7 +152,7 @@ class RowSorter:
 
 
 def _cut(run: np.ndarray, splitters: np.ndarray) -> np.ndarray:
-    """The offsets of a run's part of each piece."""
+    """Where the splitters cut a run: piece `p` gets `run[offsets[p]:offsets[p + 1]]`."""
     offsets = np.zeros(len(splitters) + 2, np.int64)
     offsets[-1] = len(run)
     for start in range(0, len(splitters), _SAMPLES_IN_PIECE):

@@ -1,4 +1,4 @@
-"""An open-addressing hash table from `int64` keys to non-negative `int64` values.
+"""A hash table with linear probing, from `int64` keys to non-negative `int64` values, and its hash functions.
 
 A table is one array of `(key, value)` rows, so a probe touches one cache line. It doesn't count its entries or grow by
 itself: the caller keeps it at most half full, with `new_table` and `grown`.
@@ -6,7 +6,7 @@ itself: the caller keeps it at most half full, with `new_table` and `grown`.
 
 import numpy as np
 
-from smtflow.kernels.intrinsics import shift_right, wrapping_multiply
+from smtflow.kernels.intrinsics import shift_right, to_int64, wrapping_multiply
 from smtflow.kernels.jit import inline_helper, kernel
 
 MISSING = -1
@@ -17,7 +17,7 @@ _SCRAMBLER = 0x2545F4914F6CDD1D
 
 @inline_helper
 def mix(key: int) -> int:
-    """Spread a key over all 64 bits, one to one."""
+    """The hash of a key. It is a bijection on 64 bits, so different keys never have the same hash."""
     key = wrapping_multiply(key ^ shift_right(key, 32), _GOLDEN_RATIO)
     key = wrapping_multiply(key ^ shift_right(key, 29), _SCRAMBLER)
     return key ^ shift_right(key, 32)
@@ -25,14 +25,14 @@ def mix(key: int) -> int:
 
 @inline_helper
 def combine(digest: int, value: int) -> int:
-    """The hash of a sequence with one more value. Start from 0."""
+    """The hash of a sequence extended by `value`, given the `digest` of the sequence so far (0 if it is empty)."""
     return mix(wrapping_multiply(digest, _SCRAMBLER) ^ value ^ _GOLDEN_RATIO)
 
 
 @inline_helper
 def pair_key(high: int, low: int) -> int:
     """Two 32-bit integers as one exact key."""
-    return (int(np.int64(high)) << 32) | (low & 0xFFFFFFFF)
+    return (to_int64(high) << 32) | (to_int64(low) & 0xFFFFFFFF)
 
 
 @kernel
@@ -76,6 +76,7 @@ def find(table: np.ndarray, key: int) -> int:
 
 @inline_helper
 def put(table: np.ndarray, key: int, value: int) -> None:
+    """Set the value of `key`, whether it is new or not."""
     row = row_of(table, key)
     table[row, 0] = key
     table[row, 1] = value

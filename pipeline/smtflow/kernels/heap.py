@@ -1,4 +1,7 @@
-"""A binary max-heap over two parallel arrays, of priorities and of integer items. The caller keeps its size."""
+"""A binary max-heap, changed in place in two parallel arrays: priorities, and the integer items that have them.
+
+The caller keeps the heap's size. The top, `items[0]`, is the item with the highest priority.
+"""
 
 import numpy as np
 
@@ -21,11 +24,11 @@ def heap_push(priorities: np.ndarray, items: np.ndarray, size: int, priority: fl
 
 @inline_helper
 def heap_replace_top(priorities: np.ndarray, items: np.ndarray, size: int, priority: float, item: int) -> None:
-    """Drop the best item and add another."""
+    """Drop the top item and add another, which leaves the size as it is."""
     hole = 0
     while 2 * hole + 1 < size:
         child = 2 * hole + 1
-        child += priorities[min(child + 1, size - 1)] > priorities[child]  # a branch here would be a coin toss
+        child += priorities[min(child + 1, size - 1)] > priorities[child]  # a branch here would be unpredictable
         if priorities[child] <= priority:
             break
         priorities[hole], items[hole] = priorities[child], items[child]
@@ -35,7 +38,7 @@ def heap_replace_top(priorities: np.ndarray, items: np.ndarray, size: int, prior
 
 @inline_helper
 def heap_pop(priorities: np.ndarray, items: np.ndarray, size: int) -> int:
-    """Drop the best item, which is `items[0]` before the call, and return the new size."""
+    """Drop the top item, which is `items[0]` before the call, and return the new size."""
     last = size - 1
     heap_replace_top(priorities, items, last, priorities[last], items[last])
     return last

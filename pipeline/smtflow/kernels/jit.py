@@ -1,96 +1,102 @@
-"""The two ways to compile a function.
+"""The decorators that compile a function with Numba.
 
-`@kernel` is called from Python or from other compiled code. It may allocate, releases the GIL and is cached on disk.
+A `@kernel` is the entry from Python into compiled code. It may allocate arrays, it releases the GIL, and its machine
+code is cached on disk.
 
-`@helper` is called from compiled code only. It counts no references and has no Python wrapper, so named tuples of
-arrays are cheap to pass and it compiles sooner. It cannot allocate, return an array, or assign one slice to another.
-`@inline_helper` is a helper that is always inlined, for inner loops.
+A `@helper` is a part of a kernel. It is compiled without reference counting, which makes named tuples of arrays cheap
+to pass, so it cannot allocate, return an array, or assign one slice to another. An `@inline_helper` is a helper that is
+always inlined, for inner loops. Tests may call either from Python.
 
-Floating-point sums may be reordered, so that they vectorise; infinities keep their meaning.
+Floating-point sums may be reordered, so that they vectorize; infinities keep their meaning.
+
+This module needs only Numba's public interface. `numba_internals` makes the same code start and run faster on the
+versions of Numba that it knows, and `interpreted` runs it as plain Python under `NUMBA_DISABLE_JIT=1`.
 """
 
 import functools
-import gc
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+import importlib
+import os
+from collections.abc import Callable
+from pathlib import Path
+from types import ModuleType
 from typing import Any, TypeVar, cast
 
-from numba.core.compiler_lock import global_compiler_lock
-from numba.core.registry import CPUDispatcher
-from numba.core.types.misc import unliteral
+import numba
+from numba.core import event
 
 from smtflow.core.progress import COMPILING, log
-from smtflow.kernels.cache import KernelCache
-from smtflow.kernels.helper_compiler import HelperCompiler
+from smtflow.kernels.cache import module_cache_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_OPTIONS = {
-    "nopython": True,
-    "nogil": True,
-    "error_model": "numpy",
-    "fastmath": {"reassoc", "contract", "nsz"},
-    "no_cfunc_wrapper": True,
-}
-_HELPER_OPTIONS = {**_OPTIONS, "_nrt": False, "no_cpython_wrapper": True}
+JIT_DISABLED = bool(numba.config.DISABLE_JIT)
+
+_VERSIONS_WITH_KNOWN_INTERNALS = ((0, 68),)
+_OPTIONS = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}}
 
 
-@functools.cache
-def _announce_compiling() -> None:
-    log.info(COMPILING)
-
-
-@contextmanager
-def _without_garbage_collection() -> Iterator[None]:
-    """The compiler makes millions of objects that stay alive, and the collector would walk them again and again."""
-    was_enabled = gc.isenabled()
-    gc.disable()
+def _load_internals() -> ModuleType | None:
+    if os.environ.get("SMTFLOW_PUBLIC_NUMBA") == "1" or numba.version_info.short not in _VERSIONS_WITH_KNOWN_INTERNALS:
+        return None
     try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
+        return importlib.import_module("smtflow.kernels.numba_internals")
+    except (ImportError, AttributeError):  # a patch release has moved something
+        return None
 
 
-class _Compiled(CPUDispatcher):
-    def get_call_template(self, args: Any, kws: Any) -> Any:
-        # Numba would compile another copy for each constant that a caller passes.
-        return super().get_call_template(tuple(unliteral(argument) for argument in args), kws)
-
-
-class _Kernel(_Compiled):
-    def compile(self, signature: Any) -> Any:
-        with global_compiler_lock, self._cache.locked(), _without_garbage_collection():
-            return super().compile(signature)
-
-
-class _Helper(_Compiled):
-    def __init__(self, function: Callable[..., Any], inline: bool) -> None:
-        super().__init__(
-            function, targetoptions={**_HELPER_OPTIONS, "forceinline": inline}, pipeline_class=HelperCompiler
-        )
-
-    def __call__(self, *args: Any, **kwargs: Any) -> Any:
-        raise TypeError(f"{self.__name__} is a helper: call it from a @kernel")
-
-
-class _AnnouncingCache(KernelCache):
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        compiled = super().load_overload(signature, context)
-        if compiled is None:
-            _announce_compiling()
-        return compiled
+_internals = _load_internals()
 
 
 def kernel(function: Function) -> Function:
-    compiled = _Kernel(function, targetoptions={**_OPTIONS, "_nrt": True, "forceinline": False})
-    compiled._cache = _AnnouncingCache(function)
-    return cast(Function, compiled)
+    if JIT_DISABLED:
+        return _interpreted(function)
+    folder = module_cache_folder(Path(function.__code__.co_filename), public=_internals is None)
+    if _internals is not None:
+        return cast(Function, _internals.Kernel(function, _OPTIONS, folder))
+    # Numba reads this setting as it decorates, and the user's own functions must not see our value.
+    users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    try:
+        return cast(Function, numba.njit(cache=True, forceinline=False, **_OPTIONS)(function))
+    finally:
+        numba.config.CACHE_DIR = users_folder
 
 
 def helper(function: Function) -> Function:
-    return cast(Function, _Helper(function, inline=False))
+    return _helper(function, inline=False)
 
 
 def inline_helper(function: Function) -> Function:
-    return cast(Function, _Helper(function, inline=True))
+    return _helper(function, inline=True)
+
+
+def _helper(function: Function, inline: bool) -> Function:
+    if JIT_DISABLED:
+        return _interpreted(function)
+    if _internals is not None:
+        return cast(Function, _internals.Helper(function, _OPTIONS, inline))
+    return cast(Function, numba.njit(forceinline=inline, **_OPTIONS)(function))
+
+
+def _interpreted(function: Function) -> Function:
+    from smtflow.kernels.interpreted import with_compiled_arithmetic
+
+    return cast(Function, with_compiled_arithmetic(function))
+
+
+class _Announcer(event.Listener):
+    """Tells the user why the first run pauses. Numba sends this event only after it has missed the cache."""
+
+    def on_start(self, compiling: Any) -> None:
+        if compiling.data["dispatcher"].py_func.__module__.startswith("smtflow."):
+            _announce_once()
+
+    def on_end(self, compiling: Any) -> None:
+        pass
+
+
+@functools.cache
+def _announce_once() -> None:
+    log.info(COMPILING)
+
+
+event.register("numba:compile", _Announcer())

@@ -1,4 +1,4 @@
-"""Sorting rows of integers in memory, by a radix sort that starts from the most significant bits.
+"""Sorting rows of integers in memory, by a most-significant-digit radix sort with insertion sort for small buckets.
 
 Rows are a C-contiguous `int64` array. The first `key_columns` columns are the key, and must not be negative.
 """
@@ -51,7 +51,7 @@ def group_end(rows: np.ndarray, start: int, columns: int) -> int:
 
 @kernel
 def lower_bounds(rows: np.ndarray, keys: np.ndarray, bounds: np.ndarray) -> None:
-    """For each row of `keys`, the number of sorted `rows` whose leading columns come before it."""
+    """Binary search: set `bounds[k]` to the number of sorted `rows` whose leading columns come before `keys[k]`."""
     for key in range(len(keys)):
         low, high = 0, len(rows)
         while low < high:
@@ -67,7 +67,11 @@ def lower_bounds(rows: np.ndarray, keys: np.ndarray, bounds: np.ndarray) -> None
 def _sort_items(
     rows: np.ndarray, key_columns: int, items: np.ndarray, spare: np.ndarray, ranges: np.ndarray, ends: np.ndarray
 ) -> None:
-    """`items` become sorted (key column, row number) pairs. `ranges` is the stack of those still to be sorted."""
+    """Fill `items` with (value in a key column, row number) pairs, in the order of the rows' keys.
+
+    The other arrays are workspace: `spare` is as large as `items`, `ranges` is the stack of (start, end, column) of
+    buckets that are still unsorted, and `ends` has one counter for each value of a digit.
+    """
     for row in range(len(rows)):
         items[row, 0], items[row, 1] = rows[row, 0], row
     ranges[0, 0], ranges[0, 1], ranges[0, 2] = 0, len(rows), 0
@@ -110,6 +114,7 @@ def _distribute(items: np.ndarray, spare: np.ndarray, ends: np.ndarray, lowest: 
     digit_bits = min(_MOST_DIGIT_BITS, 64 - leading_zeros(len(items)))
     shift = max(0, 64 - leading_zeros(highest - lowest) - digit_bits)
     digits = ((highest - lowest) >> shift) + 1
+    # A counting sort: each counter is first its bucket's size, then its next free place, and so finally its end.
     for digit in range(digits):
         ends[digit] = 0
     for item in range(len(items)):
@@ -142,6 +147,7 @@ def _insertion_sort(rows: np.ndarray, key_columns: int, items: np.ndarray, colum
 
 @kernel
 def _gather(rows: np.ndarray, order: np.ndarray, key_columns: int, summed: bool, result: np.ndarray) -> int:
+    """Copy `rows` to `result` in `order`, merging equal keys if `summed`. Returns the number of rows written."""
     kept = 0
     for place in range(len(order)):
         prefetch(rows, order[min(place + _ROWS_AHEAD, len(order) - 1)])

@@ -83,7 +83,7 @@ def test_an_exported_system_works_after_being_moved(ini, tmp_path):
     namesake = shutil.move(ini.parent / "3gram", tmp_path / "other/phrases")
     features = tuple(replace(each, path=namesake) if each.kind == "KENLM" else each for each in config.features)
     expected = translated(load_decoder(replace(config, features=features)), SENTENCES)
-    write_config(replace(config, features=features, moses="/not/on/that/machine"), ini)
+    write_config(replace(config, features=features), ini)
     export_system(ini, tmp_path / "packed/moses.ini")
     shutil.rmtree(ini.parent)
     shutil.rmtree(tmp_path / "other")

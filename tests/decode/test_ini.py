@@ -58,6 +58,15 @@ def test_an_untunable_feature_keeps_its_weight_and_has_no_column(ini):
     assert "Distortion0= 0.3\n" in format_config(config)
 
 
+def test_a_comment_may_follow_anything_and_a_path_may_hold_its_sign(ini):
+    plain = read_config(ini)
+    ini.write_text(INI.replace("\n", " # don't [change] path=this\n"))
+    assert read_config(ini) == plain
+    ini.write_text(INI.replace("limit]\n6", "limit]#\n4#5").replace("path=lm", "path=lm#2"))
+    config = read_config(ini)
+    assert (config.search.distortion_limit, config.features[-1].path.name) == (4, "lm#2")
+
+
 def test_flags_override_sections(ini):
     flags = ["-dl", "-1", "--stack=7", "-du", "-weight-overwrite", "LM0= -2 WordPenalty0= 3", "-search-algorithm", "1"]
     parameters = read_parameters(ini) | parse_flags([*flags, "-n-best-list", "-", "5", "distinct", "-threads", "all"])

@@ -29,7 +29,7 @@ class DecoderConfig:
     chart_spans: tuple[int, ...] = ()
     """Hiero: the most source words that a rule covers, for each rule table."""
     moses: str | None = None
-    """The Moses program that decodes in our place: a path, or a name on PATH."""
+    """The default of `load_decoder`'s `moses`. It is never read from a file or written to one."""
 
     @cached_property
     def layout(self) -> FeatureLayout:

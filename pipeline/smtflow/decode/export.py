@@ -10,10 +10,7 @@ from smtflow.decode.moses.ini_writing import write_config
 
 
 def export_system(source: StrPath, destination: StrPath) -> None:
-    """Write the `moses.ini` at `source` to `destination`, and beside it a copy of each of its models.
-
-    The copy names no Moses program, which another machine may lack: smtflow's own decoder reads the same models.
-    """
+    """Write the `moses.ini` at `source` to `destination`, and beside it a copy of each of its models."""
     config, target = read_config(source), Path(destination).absolute()
     copies: dict[Path, Path] = {}
     for model in (feature.path for feature in config.features if feature.path is not None):
@@ -21,7 +18,7 @@ def export_system(source: StrPath, destination: StrPath) -> None:
             copies[model.resolve()] = _copy(model, target.parent, taken={target, *copies.values()})
     features = (replace(each, path=copies[each.path.resolve()]) if each.path else each for each in config.features)
     # Last, so that the folder is whole once the configuration is there.
-    write_config(replace(config, features=tuple(features), moses=None), target, relative=True)
+    write_config(replace(config, features=tuple(features)), target, relative=True)
 
 
 def _copy(model: Path, folder: Path, taken: set[Path]) -> Path:

@@ -10,18 +10,23 @@ from smtflow.decode.moses.ini_reading import read_config
 from smtflow.decode.search.interface import Search, SearchDecoder
 
 
-def load_decoder(system: StrPath | DecoderConfig, threads: int | None = None) -> Decoder:
-    """Load the models of a `moses.ini`, or of a configuration."""
+def load_decoder(system: StrPath | DecoderConfig, threads: int | None = None, moses: str | None = None) -> Decoder:
+    """Load the models of a `moses.ini`, or of a configuration.
+
+    With `moses`, a path or a name on PATH, that program decodes in our place. It must come from the user who is
+    running us and never from a stored file, since people open systems that others have made.
+    """
     config = system if isinstance(system, DecoderConfig) else read_config(system)
+    moses = moses or config.moses
     for feature in config.features:
         if reranked_count(feature):
             from smtflow.decode.lm.reranking import Reranker
 
-            return Reranker(config, feature, load_decoder(config.without(feature), threads))
-    if config.moses is not None:
+            return Reranker(config, feature, load_decoder(config.without(feature), threads, moses))
+    if moses is not None:
         from smtflow.decode.moses.external import MosesDecoder
 
-        return MosesDecoder(config, threads)
+        return MosesDecoder(config, moses, threads)
     with ThreadPoolExecutor(1) as pool:
         return SearchDecoder(_load_search(config, pool.submit(LanguageModels, config, threads), threads))
 

@@ -44,9 +44,9 @@ class _Batch(NamedTuple):
 
 
 class MosesDecoder(Decoder):
-    def __init__(self, config: DecoderConfig, threads: int | None) -> None:
+    def __init__(self, config: DecoderConfig, program: str, threads: int | None) -> None:
         super().__init__(config)
-        self._program = check_moses(config)
+        self._program = check_moses(config, program)
         self._vocabulary = Vocabulary()
         self._folder = tempfile.TemporaryDirectory(prefix="smtflow-moses-")
         self._stores: dict[Path, RuleStore] = {}
@@ -111,7 +111,7 @@ class MosesDecoder(Decoder):
             return replace(feature, path=link)
 
         features = tuple(in_folder(number, feature) for number, feature in enumerate(self.config.features))
-        return _Batch(scratch, replace(self.config, features=features, moses=None), len(sentences))
+        return _Batch(scratch, replace(self.config, features=features), len(sentences))
 
     def search(
         self,

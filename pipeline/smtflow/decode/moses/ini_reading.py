@@ -63,13 +63,11 @@ def config_of(parameters: Parameters, path: StrPath) -> DecoderConfig:
     tables = sum(feature.kind == kinds.RULE_TABLE for feature in features)
     _check_mapping(parameters.get("mapping", []), tables)
     spans = [parse_count(entry.text, "max-chart-span", entry, 1) for entry in parameters.get("max-chart-span", [])]
-    moses = single_value(parameters, "moses-program")
     return DecoderConfig(
         grammar,
         _weighted(features, parameters, path),
         _search_settings(parameters, algorithm.text == CUBE_PRUNING),
         tuple((spans + [_MOSES_CHART_SPAN] * tables)[:tables]) if grammar == "hiero" else (),
-        moses.text if moses else None,
     )
 
 

@@ -22,8 +22,6 @@ def format_config(config: DecoderConfig, relative_to: Path | None = None) -> str
         value = getattr(config.search, field)
         if value is not None and value is not False:
             sections[name] = [str(value).lower()]
-    if config.moses is not None:
-        sections["moses-program"] = [config.moses]
     sections["feature"] = [_feature_line(config, feature, relative_to) for feature in config.features]
     sections["weight"] = [format_weights(feature) for feature in config.features]
     return "\n".join(f"[{name}]\n" + "".join(f"{line}\n" for line in lines) for name, lines in sections.items())

@@ -1,10 +1,12 @@
 """Moses's parameters. Each is a section of `moses.ini` and also a command-line flag, which overrides the section."""
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from smtflow.core.errors import InputError, suggest
 from smtflow.core.files import StrPath
+from smtflow.core.progress import log
 from smtflow.text.formats.plain import VERBATIM, read_lines
 
 STACK_SEARCH, CUBE_PRUNING, CHART_SEARCH = "0", "1", "3"
@@ -34,8 +36,8 @@ ONLY_VALUES = {
 }
 """Parameters of which only these values are supported."""
 
-_MODEL = ("feature", "weight", "weight-overwrite", "mapping", "max-chart-span", "moses-program")
-_RUN = ("config", "input-file", "threads", "verbose", "show-weights", "n-best-list", "output")
+_MODEL = ("feature", "weight", "weight-overwrite", "mapping", "max-chart-span")
+_RUN = ("config", "input-file", "threads", "verbose", "show-weights", "n-best-list", "output", "moses-program")
 _READING = ("encoding", "no-normalize")
 _LINKS = ("print-alignment-info", "print-alignment-info-in-n-best", "alignment-output-file")
 _WITHOUT_EFFECT = ("description", "no-cache", "n-best-factor", "cube-pruning-deterministic-search")
@@ -50,6 +52,7 @@ _ABBREVIATIONS = {
     "b": "beam-threshold",
     "dl": "distortion-limit",
     "du": "drop-unknown",
+    "moses": "moses-program",
     "xi": "xml-input",
     "sd": "stack-diversity",
     "cbp": "cube-pruning-pop-limit",
@@ -58,6 +61,8 @@ _ABBREVIATIONS = {
 }
 _OLD_FORMAT = ("ttable-file", "lmodel-file", "distortion-file")
 _SWITCH_VALUES = {"1": True, "true": True, "yes": True, "0": False, "false": False, "no": False}
+# As in Moses, # starts a comment anywhere in a line. A model's path is the exception, since it may hold one.
+_BEFORE_COMMENT = re.compile(r"""(?:path=(?:'[^']*'|"'")+|path=\S*|[^#])*""")
 
 
 class Entry(NamedTuple):
@@ -75,11 +80,12 @@ Parameters = dict[str, list[Entry]]
 
 
 def read_parameters(path: StrPath) -> Parameters:
+    """The sections of a `moses.ini`, without `[moses-program]`: a stored file never chooses what is executed."""
     parameters: Parameters = {}
     section = None
     for number, line in enumerate(read_lines(path, VERBATIM), 1):
-        entry = Entry(line.strip(), path, number)
-        if not entry.text or entry.text.startswith("#"):
+        entry = Entry(_BEFORE_COMMENT.findall(line)[0].strip(), path, number)
+        if not entry.text:
             continue
         if entry.text.startswith("[") and entry.text.endswith("]"):
             section = parameters.setdefault(_full_name(entry.text[1:-1].strip(), entry), [])
@@ -87,6 +93,9 @@ def read_parameters(path: StrPath) -> Parameters:
             raise entry.error("text before the first [section]; give a moses.ini")
         else:
             section.append(entry)
+    if parameters.pop("moses-program", None) is not None:
+        remedy = "smtflow's own decoder is used unless you give --moses PROGRAM"
+        log.warning("%s: [moses-program] is ignored, since a stored file may not choose a program; %s", path, remedy)
     return parameters
 
 

@@ -10,8 +10,8 @@ from smtflow.decode.features import KINDS
 _OWN_DECODER = "or use smtflow's own decoder"
 
 
-def check_moses(config: DecoderConfig) -> Path:
-    """The path of the configuration's Moses program."""
+def check_moses(config: DecoderConfig, name: str | None = None) -> Path:
+    """The path of the Moses program `name`, a path or a name on PATH. Refuses a system that Moses cannot run."""
     lacking = [
         feature.kind for feature in config.features if not (KINDS[feature.kind].in_moses or reranked_count(feature))
     ]
@@ -20,7 +20,7 @@ def check_moses(config: DecoderConfig) -> Path:
         raise InputError(f"Moses cannot decode with smtflow's tree rules; choose another grammar, {_OWN_DECODER}")
     if lacking:
         raise InputError(f"Moses has no {lacking[0]}; leave that out, {_OWN_DECODER}")
-    name = config.moses or "moses"
+    name = name or config.moses or "moses"
     if (program := shutil.which(Path(name).expanduser())) is None:
         place = "is not on PATH" if Path(name).name == name else "is not a program"
         raise InputError(f"the Moses decoder '{name}' {place}; install it and give its path, {_OWN_DECODER}")

@@ -23,6 +23,7 @@ class Request:
     links_in_nbest: bool
     threads: int | None
     quiet: bool
+    moses: str | None
 
 
 def request_of(parameters: Parameters) -> Request:
@@ -44,6 +45,7 @@ def request_of(parameters: Parameters) -> Request:
         links_in_nbest=is_switched_on(parameters, "print-alignment-info-in-n-best"),
         threads=None if threads.text == "all" else parse_count(threads.text, "threads", threads, 1, _MAX_THREADS),
         quiet=text_of("verbose") == "0",
+        moses=text_of("moses-program"),
     )
 
 

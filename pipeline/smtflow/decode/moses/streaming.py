@@ -27,7 +27,7 @@ def decode_stream(config: DecoderConfig, request: Request) -> None:
         )
         if request.nbest_path == request.output == STANDARD_STREAM:
             output = None  # as in Moses, the list then takes the place of the translations
-        decoder, done = load_decoder(config, request.threads), 0
+        decoder, done = load_decoder(config, request.threads, request.moses), 0
         for lists in _search_input(decoder, request):
             best = lists.best()
             texts, links = best.texts(), [] if best.links is None else link_lines(best.links)

@@ -1,11 +1,13 @@
 """`smtflow tag`."""
 
+import json
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from smtflow.cli.options import Encoding, Normalize, Output, Threads, given
+from smtflow.cli.options import Assignments, Encoding, Normalize, Output, Threads, given, parse_assignments
+from smtflow.core.errors import InputError
 from smtflow.core.files import write_text
 from smtflow.core.progress import log
 
@@ -25,6 +27,10 @@ def tag(
     seed: Annotated[int, typer.Option(help="Seeds the random starts.")] = 1,
     gold: Annotated[Path | None, typer.Option(help="CoNLL-U with the right tags of TEXT, for accuracy.")] = None,
     conllu: Annotated[bool, typer.Option("--conllu", help="Write CoNLL-U instead of lines of tags.")] = False,
+    statistics: Annotated[
+        Path | None, typer.Option(help="Write JSON with each sentence's numbers of right and of gold tags here.")
+    ] = None,
+    assignments: Assignments = None,
     output: Output = None,
     threads: Threads = None,
     encoding: Encoding = None,
@@ -38,18 +44,26 @@ def tag(
     from smtflow.tagging.tagger import tag_sentences
     from smtflow.text.formats.plain import Reading
 
-    changes = given(alpha=alpha, beta=beta)
-    prior = THESIS_PRIOR.model_dump() | changes if l0 or changes else None
-    settings = parse_settings(TagSettings, {"l0": prior, "iterations": iterations, "restarts": restarts, "seed": seed})
+    values = {"iterations": iterations, "restarts": restarts, "seed": seed} | parse_assignments(assignments)
+    prior = given(alpha=alpha, beta=beta)
+    if (l0 or prior or "l0" in values) and isinstance(values.setdefault("l0", {}), dict):
+        values["l0"] = THESIS_PRIOR.model_dump() | prior | values["l0"]
+    settings = parse_settings(TagSettings, values)
     column: TagColumn = "xpos" if xpos else "upos"
     reading = Reading(encoding, normalize)
     document = read_document(text, column, reading)
     if gold is not None:
         document = with_gold(document, gold, column, reading)
+    if statistics is not None and not document.has_gold_tags:
+        message = f"has no {column} tags to score against; give CoNLL-U with that column filled"
+        raise InputError(message, gold or text)
     known = read_dictionary(dictionary, column, reading)
     tagging = tag_sentences(document.sentences, known, settings, threads)
     lines = format_conllu(document, tagging.tags, column) if conllu else map(" ".join, tagging.tags)
     write_text(output, "".join(f"{line}\n" for line in lines))
+    if statistics is not None:
+        counts = tagging.right_and_known(document.gold).tolist()
+        write_text(statistics, json.dumps({"right_and_known": counts, "tag_bigrams": tagging.bigram_types()}) + "\n")
 
     words = [word for sentence in document.sentences for word in sentence]
     log.info("words: %d (%d outside the dictionary)", len(words), sum(word not in known for word in words))

@@ -20,6 +20,10 @@ class Document(NamedTuple):
     conllu_lines: list[str] | None
     """The file as it was, if it was CoNLL-U."""
 
+    @property
+    def has_gold_tags(self) -> bool:
+        return any(tag != BLANK for tags in self.gold for tag in tags)
+
 
 def read_document(path: StrPath, column: TagColumn, reading: Reading = DEFAULT_READING) -> Document:
     """CoNLL-U is recognised by its name, or by a first word in ten columns."""

@@ -42,4 +42,4 @@ def export_for_moses(folder: Path, destination: Path) -> None:
                 tables[path] = write_moses_tables(load_rules(path), destination)
             path = tables[path].reordering if feature.kind == kinds.REORDERING else tables[path].rules
         features.append(replace(feature, path=path))
-    write_config(replace(config, features=tuple(features), moses=None), destination / "moses.ini")
+    write_config(replace(config, features=tuple(features)), destination / "moses.ini")

@@ -2,7 +2,6 @@
 
 import sys
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from pathlib import Path
 
 from smtflow.core.errors import InputError, suggest
@@ -58,7 +57,7 @@ def decoder_input(config: DecoderConfig, preparation: Preparation, sources: Sour
 class System:
     def __init__(self, folder: Path, threads: int | None = None, moses: str | None = None) -> None:
         config, (self.source, self.target) = read_system(folder)
-        self.decoder, self.threads = load_decoder(replace(config, moses=moses), threads), threads
+        self.decoder, self.threads = load_decoder(config, threads, moses), threads
 
     def reading(self, encoding: str | None) -> Reading:
         return Reading(encoding, self.source.settings.normalize)

@@ -1,7 +1,6 @@
 """Tuning from files: a system folder on raw text, or a `moses.ini` on tokenized text."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -51,8 +50,8 @@ def tune_system(
         ]
         for path in dev.references
     ]
-    history = _tune(replace(config, moses=moses), dev, sentences, references, settings, threads)
-    write_system(output, replace(_with_best_weights(config, history), moses=None), (source, target))
+    history = _tune(config, dev, sentences, references, settings, moses, threads)
+    write_system(output, _with_best_weights(config, history), (source, target))
     return history
 
 
@@ -70,7 +69,7 @@ def tune_config(
     reading = Reading(dev.encoding, normalize)
     sentences, *references = (list(read_lines(file, reading)) for file in (dev.source, *dev.references))
     config = read_config(path)
-    history = _tune(replace(config, moses=moses or config.moses), dev, sentences, references, settings, threads)
+    history = _tune(config, dev, sentences, references, settings, moses, threads)
     write_text(output, format_config(_with_best_weights(config, history)))
     return history
 
@@ -81,12 +80,13 @@ def _tune(
     sentences: list[str],
     references: list[list[str]],
     settings: TuneSettings,
+    moses: str | None,
     threads: int | None,
 ) -> TuningHistory:
     for path, lines in zip(dev.references, references, strict=True):
         require_equal_lengths(dev.source, len(sentences), path, len(lines))
     try:
-        return tune(load_decoder(config, threads), sentences, references, settings, threads=threads)
+        return tune(load_decoder(config, threads, moses), sentences, references, settings, threads=threads)
     except SentenceError as error:
         raise error.at(dev.source, first_line=1) from None
 

@@ -33,6 +33,7 @@ _COMMAND_MODULES = (
     "score",
     "tag",
     "compat",
+    "workflow",
 )
 _OBJECTS_BETWEEN_COLLECTIONS = 50_000
 

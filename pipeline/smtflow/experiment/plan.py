@@ -1,120 +1,172 @@
-"""A plan: the steps that an experiment implies, as plain values. It is all that jobs read of the configuration.
+"""A plan: the steps that an experiment implies, as plain values. It is all that the rules read of the configuration.
 
-A step is named after its stage and a hash of all that its result depends on: the stage's version, its settings, the
-checksums of its files and the names of the steps that it reads. So systems share equal steps, and a change gives new
-names to exactly the steps that it affects. A step is done once its folder holds `done.json`.
+A step is one job of one rule. Its key is a hash of all that its result depends on: the rule's version, the settings
+that it uses, and the identities of the files that it reads. It writes into `steps/RULE-KEY`. So systems share equal
+steps, and a change gives new keys to exactly the steps that it affects.
 """
 
 import hashlib
 import json
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple, Self
 
 from smtflow.core.errors import InputError
 from smtflow.core.records import Format, read_record, write_record
-from smtflow.experiment.inputs import Input
-from smtflow.experiment.stages import STAGES, Request, request_for
+from smtflow.core.settings import Settings
+from smtflow.experiment.resources import RULES
 
-PLAN_FORMAT = Format("plan", 1)
-DONE_FORMAT = Format("finished step", 1)
+PLAN_FORMAT = Format("plan", 2)
+
+
+class StepInput(NamedTuple):
+    """A file that steps read: one of the user's, or another step's output."""
+
+    path: str
+    """As the rules name it: absolute, or relative to Snakemake's working folder."""
+    identity: str
+    """What stands for it in a key. It is the same wherever the run folder is."""
+
+
+Inputs = Mapping[str, StepInput | Sequence[StepInput] | None]
+"""By the name that the rule gives them."""
 
 
 @dataclass(frozen=True)
 class Step:
-    stage: str
+    rule: str
+    key: str
+    folder: str
     label: str
-    """What the step is about, for people."""
-    size: int
-    """Of its input, in characters."""
-    settings: dict[str, Any] = field(default_factory=dict)
-    needs: dict[str, list[str]] = field(default_factory=dict)
-    """The steps that it reads, by their role."""
-    files: dict[str, list[Input]] = field(default_factory=dict)
-    shards: list[str] = field(default_factory=list)
-    """Steps that do parts of this one's work beforehand. They leave its result, and so its name, unchanged."""
-    model_size: int = 0
-    """The characters that the models which it loads were trained on."""
+    """What the step is about, for messages. Without one, it is the names of its systems."""
+    inputs: dict[str, list[str]]
+    options: list[str]
+    """The arguments of its command that aren't files."""
+    texts: list[str]
+    """The text that it works through. Its requests for memory and time follow the size of these files."""
+    training_texts: list[str]
+    """The text behind the models that it loads."""
     systems: list[str] = field(default_factory=list)
+    """Those that use it; none if all do."""
 
     @property
     def name(self) -> str:
-        files = {
-            role: [(file.sha256, file.side, file.languages) for file in files] for role, files in self.files.items()
-        }
-        identity = json.dumps([STAGES[self.stage].version, self.settings, self.needs, files], sort_keys=True)
-        return f"{self.stage}-{hashlib.sha256(identity.encode()).hexdigest()[:10]}"
+        return f"{self.rule}-{self.key}"
 
     @property
-    def title(self) -> str:
-        return f"{self.stage} {self.label}".strip()
+    def subject(self) -> str:
+        return self.label.replace("{systems}", ", ".join(self.systems))
 
-    @property
-    def prerequisites(self) -> list[str]:
-        return [*(name for names in self.needs.values() for name in names), *self.shards]
+    def output(self, name: str) -> StepInput:
+        return StepInput(str(Path(self.folder, name)), f"{self.name}/{name}")
 
 
-@dataclass(frozen=True)
+@dataclass
 class Plan:
-    folder: Path
-    steps: dict[str, Step]
-    """By name, each after those that it needs. The last is the report."""
+    output: str
+    """The run folder, as the rules name it."""
     memory_mb: int
+    cluster: dict[str, int]
+    steps: dict[str, Step] = field(default_factory=dict)
+    """By key, each after those whose outputs it reads."""
+    downloads: dict[str, list[str]] = field(default_factory=dict)
+    """The address and the SHA-256 of each file in `downloads/`."""
+    renamed: dict[str, str] = field(default_factory=dict)
+    """The user's files whose names a cluster's shell would misread, by the names of their links in `inputs/`."""
+    published: dict[str, list[str]] = field(default_factory=dict)
+    """For each readable path under the run folder: the file that it links to, then any that this file needs."""
+    goals: list[str] = field(default_factory=list)
+    """What a whole run makes."""
+    checksummed: dict[str, int] = field(default_factory=dict)
+    """The user's files whose contents are in the keys, so that their dates don't matter, with their characters."""
+    watched: list[str] = field(default_factory=list)
+    """Other people's links and translations. Only their paths are in the keys, since a rule may yet make them."""
+    comparison: dict[str, Any] = field(default_factory=dict)
+    """What `smtflow significance` compares; see `comparison.py`."""
 
-    @property
-    def report(self) -> str:
-        return next(reversed(self.steps))
+    def path(self, name: str) -> str:
+        return str(Path(self.output, name))
 
-    @property
-    def goals(self) -> list[str]:
-        """Every step but shards."""
-        shards = {shard for step in self.steps.values() for shard in step.shards}
-        return [name for name in self.steps if name not in shards]
+    def benchmark_of(self, step: Step) -> Path:
+        return Path(self.output, "logs", f"{step.name}.benchmark.tsv")
 
-    def step_folder(self, name: str) -> Path:
-        return self.folder / "steps" / name
+    def add(
+        self,
+        rule: str,
+        inputs: Inputs,
+        options: Sequence[str] = (),
+        *,
+        label: str = "{systems}",
+        system: str | None = None,
+        settings: Any = None,
+        unkeyed: Inputs | None = None,
+        texts: Iterable[StepInput] = (),
+        training_texts: Iterable[StepInput] = (),
+    ) -> Step:
+        """Plan a step, unless an equal one is planned.
 
-    def done_file(self, name: str) -> Path:
-        return self.step_folder(name) / "done.json"
+        The key is made of `settings` if they are given, and else of `options`. `unkeyed` inputs, such as the shards of
+        the step's own work, leave its result unchanged.
+        """
+        identities = {role: [file.identity for file in files] for role, files in _listed(inputs).items()}
+        identity = json.dumps([rule, RULES[rule].version, options if settings is None else settings, identities])
+        key = hashlib.sha256(identity.encode()).hexdigest()[:10]
+        paths = {role: _paths(files) for role, files in _listed({**inputs, **(unkeyed or {})}).items()}
+        folder = self.path(f"steps/{rule}-{key}")
+        step = self.steps.setdefault(
+            key, Step(rule, key, folder, label, paths, list(options), _paths(texts), _paths(training_texts))
+        )
+        if system and system not in step.systems:
+            step.systems.append(system)
+        return step
 
-    def refusal_file(self, name: str) -> Path:
-        """Holds the message if the step failed because of its input."""
-        return self.step_folder(name) / "refused.txt"
+    def publish(self, name: str, file: StepInput, needs: Iterable[str] = (), by_default: bool = True) -> str:
+        """Give a file a readable path."""
+        self.published[name] = [file.path, *needs]
+        if by_default:
+            self.goals.append(self.path(name))
+        return self.path(name)
 
-    def log_file(self, name: str) -> Path:
-        return self.folder / "logs" / f"{name}.log"
-
-    def outcome(self, name: str) -> dict[str, Any]:
-        """Of a step that is done: its `cost`, the `sizes` of its files and the `figures` that it found."""
-        return read_record(self.done_file(name), DONE_FORMAT)
-
-    def is_whole(self, name: str) -> bool:
-        """Whether the step is done, and all that it wrote is still there."""
-        try:
-            sizes = self.outcome(name)["sizes"]
-            return all((self.step_folder(name) / file).stat().st_size == size for file, size in sizes.items())
-        except (InputError, OSError):
-            return False
-
-    def pending(self) -> list[str]:
-        """The steps that a run has yet to do, in order. Shards aren't needed once their whole is done."""
-        undone = [name for name in self.steps if not self.done_file(name).exists()]
-        wanted = {*self.goals, *(shard for name in undone for shard in self.steps[name].shards)}
-        return [name for name in undone if name in wanted]
-
-    def request(self, name: str, attempt: int = 1) -> Request:
-        step = self.steps[name]
-        return request_for(step.stage, step.size, step.model_size, self.memory_mb, attempt)
-
-    def save(self) -> None:
-        steps = {name: asdict(step) for name, step in self.steps.items()}
-        write_record(self.folder / "plan.json", PLAN_FORMAT, {"memory_mb": self.memory_mb, "steps": steps})
+    def save(self, path: Path) -> None:
+        write_record(path, PLAN_FORMAT, asdict(self))
 
     @classmethod
-    def load(cls, folder: Path) -> "Plan":
-        record = read_record(folder / "plan.json", PLAN_FORMAT)
-        steps = {}
-        for name, step in record["steps"].items():
-            files = {role: [Input(*file) for file in files] for role, files in step["files"].items()}
-            steps[name] = Step(**{**step, "files": files})
-        return cls(folder, steps, record["memory_mb"])
+    def load(cls, path: Path) -> Self:
+        record = read_record(path, PLAN_FORMAT)
+        if record.pop("version") == 1:
+            raise InputError("was made for an earlier workflow; run the experiment again, which replaces it", path)
+        del record["kind"]
+        return cls(**record | {"steps": {key: Step(**step) for key, step in record["steps"].items()}})
+
+
+def _listed(inputs: Inputs) -> dict[str, Sequence[StepInput]]:
+    return {role: [files] if isinstance(files, StepInput) else files for role, files in sorted(inputs.items()) if files}
+
+
+def _paths(files: Iterable[StepInput]) -> list[str]:
+    return [file.path for file in files]
+
+
+def as_values(settings: Settings) -> dict[str, Any]:
+    return settings.model_dump(mode="json")
+
+
+def as_options(values: Mapping[str, Any], defaults: Settings) -> list[str]:
+    """`--set NAME=VALUE` for each of the values that differs from what the command would take by itself."""
+    return [part for assignment in _differences(values, as_values(defaults), "") for part in ("--set", assignment)]
+
+
+def _differences(values: Mapping[str, Any], defaults: Mapping[str, Any], prefix: str) -> Iterable[str]:
+    for name, value in values.items():
+        if isinstance(value, dict) and isinstance(defaults.get(name), dict):
+            yield from _differences(value, defaults[name], f"{prefix}{name}.")
+        elif value != defaults.get(name):
+            yield f"{prefix}{name}={value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)}"
+
+
+def flag(name: str, value: Any) -> list[str]:
+    """A command's option with its value, a switch for `True`, or nothing for `None` and `False`."""
+    if value is None or value is False:
+        return []
+    return [name] if value is True else [name, str(value)]

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from smtflow.core.errors import InputError, suggest
 from smtflow.core.settings import parse_settings
 from smtflow.experiment.config.settings import Experiment, SystemSettings
-from smtflow.experiment.config.yaml_document import Document, read_document
+from smtflow.experiment.config.yaml_document import Document, document_of, read_document
 from smtflow.metrics.settings import ScoreSettings
 from smtflow.report.results import SweepPoint
 
@@ -20,30 +20,38 @@ _MAX_SWEEP = 1000
 class Configuration(NamedTuple):
     experiment: Experiment
     sweep_points: dict[str, SweepPoint]
-    path: Path
+    path: Path | None
+    """The file that it was read from, if any."""
     document: Document
+
+    @property
+    def folder(self) -> Path:
+        """What its paths are relative to."""
+        return self.path.parent if self.path else Path()
 
     @property
     def moses(self) -> str:
         """The Moses binary: a bare name stays one, to be looked up on the PATH of whoever runs it."""
         written = self.experiment.moses
-        return str(self._resolved(Path(written))) if "/" in written else written
+        return str(self.resolved(written)) if "/" in written else written
 
     @property
     def score(self) -> ScoreSettings:
         score = self.experiment.score
-        return score.model_copy(update={"wordnet": score.wordnet and self._resolved(score.wordnet)})
+        return score.model_copy(update={"wordnet": score.wordnet and self.resolved(score.wordnet)})
 
-    def _resolved(self, written: Path) -> Path:
-        return (self.path.parent / written.expanduser()).absolute()
+    def resolved(self, written: str | Path) -> Path:
+        return (self.folder / Path(written).expanduser()).absolute()
 
     def error(self, message: str, setting: str) -> InputError:
         """An error about a setting, given by its dotted name, that points at its line."""
         return InputError(f"{setting}: {message}", self.path, _line_of(self.document, setting.split(".")))
 
 
-def load_configuration(path: Path, overrides: Mapping[str, Any] | None = None) -> Configuration:
-    document = read_document(path)
+def load_configuration(source: Path | Mapping[str, Any], overrides: Mapping[str, Any] | None = None) -> Configuration:
+    """From a YAML file, or from the mapping that such a file holds."""
+    path = source if isinstance(source, Path) else None
+    document = read_document(source) if isinstance(source, Path) else document_of(source)
 
     def parse(values: Any) -> Experiment:
         return parse_settings(Experiment, values, path, lambda keys: _line_of(document, keys))
@@ -112,7 +120,7 @@ def _with_defaults(values: Any) -> Any:
 
 
 def _for_translation(aligner: Any) -> Any:
-    """The default aligner's own symmetrization has the lower AER, but this one makes the better rules."""
+    """The default aligner's posterior links have the lower AER, but grow-diag-final-and makes the better rules."""
     if isinstance(aligner, list):
         return [_for_translation(entry) for entry in aligner]
     if isinstance(aligner, dict) and aligner.get("preset", "default") == "default" and "threshold" not in aligner:
@@ -121,7 +129,7 @@ def _for_translation(aligner: Any) -> Any:
 
 
 def _swept(
-    name: str, system: SystemSettings, written: dict[str, Any], path: Path
+    name: str, system: SystemSettings, written: dict[str, Any], path: Path | None
 ) -> Iterator[tuple[str, dict[str, Any], SweepPoint | None]]:
     """The name, settings and place on a plot of each system that one entry stands for."""
     combinations = list(itertools.islice(itertools.product(*system.sweep.values()), _MAX_SWEEP + 1))

@@ -29,7 +29,12 @@ def _shape(value: Any) -> str:
     return "[many]" if isinstance(value, list) else "[one]"
 
 
+def _listed(value: Any) -> Any:
+    return [value] if isinstance(value, str) else value
+
+
 Name = Annotated[str, AfterValidator(_check_name)]
+Column = Annotated[str, BeforeValidator(str)]
 Language = Annotated[str, Field(pattern=r"^\w[\w-]*$")]
 
 
@@ -39,7 +44,7 @@ class DataFile(Settings):
     path: str | None = None
     """A local file."""
     url: str | None = Field(None, pattern="^https?://")
-    """Downloaded into the run folder before any job starts."""
+    """Where to download it from. With `path` too, that is a local copy, which is used as it is if it exists."""
     sha256: str | None = Field(None, pattern="^[0-9a-fA-F]{64}$")
     """The file's checksum. A download must have one."""
 
@@ -52,8 +57,8 @@ class DataFile(Settings):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if (self.path is None) == (self.url is None):
-            raise ValueError("give either a path or a url")
+        if self.path is None and self.url is None:
+            raise ValueError("give a path or a url")
         if self.url and not self.sha256:
             raise ValueError("a download needs its checksum; write {url: …, sha256: …}")
         return self
@@ -69,7 +74,11 @@ class ParallelText(Settings):
     ] = []  # noqa: RUF012 (pydantic copies it)
     """Their translations. A dev or test set may list several references."""
     file: DataFile | None = None
-    """Both sides in one file: `source ||| target` lines, TSV or TMX."""
+    """Both sides in one file: `source ||| target` lines, a table, JSON Lines, PO, XLIFF, TMX or WMT's XML."""
+    columns: tuple[Column, Column] | None = None
+    """The source and target column of `file`, each as its heading, its letter or its number from 1."""
+    tokenized: bool = False
+    """This training corpus is already tokenized, although `text.tokenize` is on for the others."""
     source_trees: DataFile | None = None
     """Parses of the source side, in Penn brackets or CoNLL-U. Their leaves are then its tokens."""
 
@@ -82,6 +91,8 @@ class ParallelText(Settings):
     def _check(self) -> Self:
         if (self.source or self.targets) if self.file else not (self.source and self.targets):
             raise ValueError("give source and target, or one file that holds both")
+        if self.columns and not self.file:
+            raise ValueError("columns picks from one file that holds both sides; give it as `file`")
         if self.file and self.source_trees:
             raise ValueError("source_trees needs the source as a file of its own; give source and target")
         return self
@@ -105,9 +116,25 @@ class WordVectors(Settings):
     """Likewise."""
 
 
+class Split(Settings):
+    """Sets that are held out from `train`. None of their sentences stays in the training text."""
+
+    dev: int = Field(0, ge=0)
+    """The number of pairs to tune on."""
+    test: int = Field(0, ge=0)
+    """The number of pairs in a test set called `test`."""
+    seed: int = Field(1, ge=0)
+    """Change it to draw other pairs."""
+
+
 class Data(Settings):
-    train: ParallelText
-    """What is aligned, and what rules and the language model are learnt from."""
+    train: Annotated[
+        Annotated[ParallelText, Tag("[one]")] | Annotated[list[ParallelText], Field(min_length=1), Tag("[many]")],
+        Discriminator(_shape),
+    ]
+    """What is aligned, and what rules and the language model are learnt from. A list of corpora is joined in order."""
+    split: Split = Split()
+    """Hold out a dev and a test set from `train`."""
     dev: ParallelText | None = None
     """What weights are tuned on. Without dev and test sets a run stops after alignment."""
     test: dict[Name, ParallelText] = Field(default_factory=dict)
@@ -125,19 +152,72 @@ class Data(Settings):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if len(self.train.targets) > 1:
-            raise ValueError("train has one target; join the files or name one")
+        if any(len(corpus.targets) > 1 for corpus in self.corpora):
+            raise ValueError("a training corpus has one target; list several corpora under train instead")
+        if (self.split.dev and self.dev) or (self.split.test and "test" in self.test):
+            raise ValueError("split makes a set that is also given; remove one of the two")
+        if any(corpus.source_trees for corpus in self.corpora) and (len(self.corpora) > 1 or self.holds_out):
+            raise ValueError("source_trees can't be joined or split; give one training corpus, and dev and test sets")
+        if any(text.tokenized for text in (self.dev, *self.test.values()) if text):
+            raise ValueError("only a training corpus can be `tokenized`; for all the text, set text.tokenize to false")
         return self
 
     @property
-    def gold_options(self) -> tuple[bool, bool]:
-        return self.gold_one_based, self.gold_swapped
+    def corpora(self) -> list[ParallelText]:
+        return self.train if isinstance(self.train, list) else [self.train]
+
+    @property
+    def holds_out(self) -> bool:
+        return bool(self.split.dev or self.split.test)
+
+    @property
+    def test_names(self) -> list[str]:
+        return ["test"] * bool(self.split.test) + list(self.test)
 
     @property
     def sets(self) -> dict[str, ParallelText]:
         """All parallel text, by its place in the configuration."""
         dev = {"dev": self.dev} if self.dev else {}
-        return {"train": self.train, **dev, **{f"test.{name}": test for name, test in self.test.items()}}
+        train = {f"train.{n}" if isinstance(self.train, list) else "train": text for n, text in enumerate(self.corpora)}
+        return {**train, **dev, **{f"test.{name}": test for name, test in self.test.items()}}
+
+
+class SystemAligner(AlignSettings):
+    """How words are aligned. Whatever is not given comes from the preset. With `command` or `links` the aligner is
+    your own, and of the other settings only `symmetrize` and `max_length` apply."""
+
+    command: str | None = None
+    """A shell command that reads `{source}` and `{target}`, or `{bitext}` (`source ||| target` lines), and writes
+    `{forward}` and `{reverse}`, or `{links}`. It may use `{threads}`, and runs in the configuration's folder."""
+    depends: list[str] = Field(default_factory=list)
+    """Files that `command` reads, such as its script. It runs again when one of them changes."""
+    links: str | None = None
+    """A file of links for the run's `train.source` and `train.target`."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _symmetrize_as_moses(cls, values: Any) -> Any:
+        is_command = isinstance(values, dict) and "command" in values
+        return {"symmetrize": "grow-diag-final-and", **values} if is_command else values
+
+    @model_validator(mode="after")
+    def _check_external(self) -> Self:
+        if self.command and self.links:
+            raise ValueError("give either a command or a file of links")
+        if self.command and ("{links}" in self.command) == self.has_directions:
+            raise ValueError("the command must write either {links}, or both {forward} and {reverse}; name them in it")
+        if self.command and self.has_directions and self.symmetrize == "posterior":
+            raise ValueError("a command's links have no posteriors; choose another symmetrize, such as intersect")
+        return self
+
+    @property
+    def is_external(self) -> bool:
+        return bool(self.command or self.links)
+
+    @property
+    def has_directions(self) -> bool:
+        """Whether there are forward and reverse links to symmetrize."""
+        return not self.is_external or all(name in (self.command or "") for name in ("{forward}", "{reverse}"))
 
 
 class SystemExtraction(ExtractSettings):
@@ -157,9 +237,9 @@ class SystemSearch(SearchSettings):
 
 class SystemSettings(Settings):
     align: Annotated[
-        Annotated[AlignSettings, Tag("[one]")] | Annotated[list[AlignSettings], Field(min_length=1), Tag("[many]")],
+        Annotated[SystemAligner, Tag("[one]")] | Annotated[list[SystemAligner], Field(min_length=1), Tag("[many]")],
         Discriminator(_shape),
-    ] = AlignSettings()
+    ] = SystemAligner()
     """An aligner, or a list of them whose phrase pairs are joined. Alignment figures are the first one's."""
     l0_grid: L0GridSettings | None = None
     """Choose the ℓ0 prior's α and β for each direction on the odd lines of the gold links; `{}` is the paper's grid.
@@ -196,6 +276,11 @@ class SystemSettings(Settings):
     """How weights are tuned."""
     translate: bool = True
     """`false` stops this system after alignment."""
+    translations: dict[Name, Annotated[list[str], BeforeValidator(_listed), Field(min_length=1)]] = Field(
+        default_factory=dict
+    )
+    """Makes this someone else's system: for each test set, the file of its translations, or one for each of its runs.
+    Nothing is trained."""
     baseline: Name | None = None
     """The system that this one is compared with, instead of the first; its own name for none. If both sweep the same
     values, those with equal values are compared."""
@@ -213,7 +298,7 @@ class SystemSettings(Settings):
         return self
 
     @property
-    def aligners(self) -> list[AlignSettings]:
+    def aligners(self) -> list[SystemAligner]:
         return self.align if isinstance(self.align, list) else [self.align]
 
 
@@ -230,6 +315,15 @@ class TaggingTask(TagSettings):
     """Universal tags, or the treebank's own."""
 
 
+class ClusterSettings(Settings):
+    """The most that one job asks of a cluster. A SLURM partition's own limits apply too."""
+
+    max_memory_mb: int = Field(128_000, ge=100)
+    """Memory, in megabytes."""
+    max_minutes: int = Field(2880, ge=1)
+    """Time."""
+
+
 class Experiment(Settings):
     source: Language
     """The code of the language translated from."""
@@ -239,6 +333,9 @@ class Experiment(Settings):
     """The report's heading."""
     description: str | None = None
     """A sentence or two under it."""
+    output: str | None = None
+    """The run folder, relative to the working folder. `smtflow run -o` overrides it. By default it is `results/` and
+    the name of the configuration."""
     data: Data
     """The corpora."""
     data_folder: str = "."
@@ -259,6 +356,13 @@ class Experiment(Settings):
     """Each job's budget for sorting and tables, past which it works through the disk. Results don't depend on it."""
     shards: int | None = Field(None, ge=1, le=1000)
     """Jobs to split tokenizing, extraction and decoding into; by default, by size. Results don't depend on it."""
+    cluster: ClusterSettings = ClusterSettings()
+    """Limits on jobs' requests."""
 
     def translates(self, system: SystemSettings) -> bool:
-        return system.translate and bool(self.data.dev or self.data.test)
+        """Whether smtflow builds a translator for the system."""
+        return (
+            system.translate
+            and not system.translations
+            and bool(self.data.dev or self.data.test or self.data.holds_out)
+        )

@@ -1,6 +1,8 @@
 """Reading a YAML file so that each setting can be traced to its line."""
 
+import os
 import re
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import yaml
@@ -29,6 +31,20 @@ class Document(NamedTuple):
     values: Any
     lines: dict[tuple[str, ...], int]
     """The line of each key, by the keys that lead to it."""
+
+
+def document_of(values: Mapping[str, Any]) -> Document:
+    """Settings that a program built or another YAML reader read, as `read_document` would have given them."""
+
+    def plain(value: Any) -> Any:
+        if isinstance(value, Mapping):
+            return {str(key): plain(inner) for key, inner in value.items()}
+        if isinstance(value, list | tuple):
+            return [plain(inner) for inner in value]
+        return os.fspath(value) if isinstance(value, os.PathLike) else value
+
+    norwegian = {side: "no" for side in ("source", "target") if values.get(side) is False}
+    return Document(plain(values) | norwegian, {})
 
 
 def read_document(path: StrPath) -> Document:

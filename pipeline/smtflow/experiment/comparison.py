@@ -1,0 +1,173 @@
+"""`results.json`: every system's figures and its differences from its baseline, from the statistics that steps wrote.
+
+Nothing here reads the whole bitext or scores a sentence. The plan's `comparison` says where each file is.
+"""
+
+import itertools
+import json
+import platform
+from collections.abc import Mapping
+from importlib import metadata
+from typing import Any, cast
+
+import numpy as np
+
+from smtflow import __version__
+from smtflow.align.io.gold import read_gold
+from smtflow.align.links import links_from_pairs
+from smtflow.core.files import open_raw
+from smtflow.experiment.plan import Plan
+from smtflow.experiment.resources import cost_of
+from smtflow.metrics.accuracy import Accuracy
+from smtflow.metrics.alignment import LinkF1
+from smtflow.metrics.significance import compare
+from smtflow.metrics.translation import compare_statistics
+from smtflow.report.examples import alignment_examples, changed_sentences
+from smtflow.report.results import FORMAT, Results
+from smtflow.text.corpus import Bitext, Corpus
+from smtflow.text.formats.plain import DEFAULT_READING, VERBATIM, read_lines
+
+_LIBRARIES = ("numba", "numpy", "sacrebleu", "sacremoses", "snakemake")
+
+
+def _read_json(path: str) -> Any:
+    with open_raw(path) as file:
+        return json.load(file)
+
+
+def compare_systems(plan: Plan) -> Results:
+    return cast(Results, _Comparison(plan).results())
+
+
+class _Comparison:
+    def __init__(self, plan: Plan) -> None:
+        self.plan, self.files, self.experiment = plan, plan.comparison, plan.comparison["experiment"]
+        self.resampling = self.experiment["score"]["resamples"], self.experiment["score"]["seed"]
+        settings = self.experiment["systems"]
+        self.baselines = {name: system["baseline"] for name, system in settings.items() if system["baseline"]}
+
+    def results(self) -> dict[str, Any]:
+
+        experiment = self.experiment
+        libraries = {library: metadata.version(library) for library in _LIBRARIES}
+        results = {
+            "format": FORMAT,
+            "key": self.files["key"],
+            **{name: experiment[name] for name in ("title", "description", "source", "target") if experiment[name]},
+            "systems": {name: self._system(name, files) for name, files in self.files["systems"].items()},
+            "settings": {name: experiment[name] for name in ("text", "score")},
+            "data": self.files["data"],
+            "versions": {"smtflow": __version__, "python": platform.python_version(), **libraries},
+            "stages": self._costs(),
+            "warnings": _read_json(self.files["checks"])["warnings"] if self.files["checks"] else [],
+        }
+        if any(files.get("tuning") == [] for files in self.files["systems"].values()):
+            results["warnings"].append("there is no dev set, so the weights are not tuned")
+        self._add_alignments(results)
+        for test in self.files["tests"]:
+            self._add_test(test, results)
+        if self.files["tagging"]:
+            results["tagging"] = {task: self._taggers(files) for task, files in self.files["tagging"].items()}
+        results["warnings"] = list(dict.fromkeys(results["warnings"]))
+        return results
+
+    def _costs(self) -> list[dict[str, Any]]:
+        costs = ((step, cost_of(self.plan.benchmark_of(step))) for step in self.plan.steps.values())
+        return [{"stage": step.rule, "systems": step.systems, **cost} for step, cost in costs if cost]
+
+    def _system(self, name: str, files: Mapping[str, Any]) -> dict[str, Any]:
+        figures: dict[str, float] = {}
+        if steps := files.get("alignment", {}).get("steps"):
+            costs = [cost_of(self.plan.benchmark_of(self.plan.steps[key])) for key in dict.fromkeys(steps)]
+            figures["alignment_seconds"] = round(sum(cost.get("seconds", 0) for cost in costs), 2)
+        if "grammar" in files:
+            sizes = _read_json(files["grammar"])
+            figures |= {size: sizes[size] for size in ("rules", "markov_parameters") if sizes.get(size) is not None}
+        if files.get("decoding"):
+            figures["decoding_seconds"] = round(
+                sum(_read_json(path)["decoding_seconds"] for path in files["decoding"]), 2
+            )
+        settings = self.experiment["systems"][name]
+        if settings["translations"]:
+            settings = {"translations": settings["translations"], "baseline": settings["baseline"]}
+        results = {"figures": figures, "settings": settings}
+        if files.get("tuning"):
+            results["tuning"] = list(map(_read_json, files["tuning"]))
+        if name in self.files["sweep_points"]:
+            results["sweep"] = self.files["sweep_points"][name]
+        return results
+
+    def _add_alignments(self, results: dict[str, Any]) -> None:
+
+        aligned = {name: files["alignment"] for name, files in self.files["systems"].items() if "alignment" in files}
+        statistics = {}
+        for name, files in aligned.items():
+            described = results["systems"][name]["alignment"] = _read_json(files["scores"])
+            if "sentences" in described:
+                statistics[name] = [np.array(described.pop("sentences"), np.float64)]
+            if files["training"]:
+                described |= _hmm_distributions(_read_json(files["training"]))
+            if files["grid"]:
+                described["grid"] = _read_json(files["grid"])["grid"]
+        if statistics:
+            for name, comparison in compare(LinkF1(), statistics, *self.resampling, self.baselines).items():
+                results["systems"][name]["alignment"]["f1_comparison"] = comparison
+            results["alignment_examples"] = self._alignment_examples(
+                {name: aligned[name]["links"] for name in statistics}
+            )
+
+    def _alignment_examples(self, link_files: Mapping[str, str]) -> list:
+
+        *sides, gold_path = self.files["gold"]
+        gold = read_gold(gold_path, None, *(self.experiment["data"][key] for key in ("gold_one_based", "gold_swapped")))
+
+        def first_lines(path: str) -> list[str]:
+            return list(itertools.islice(read_lines(path, VERBATIM), gold.sure.sentence_count))
+
+        def pairs_in(line: str) -> list[tuple[int, int]]:
+            return [(int(source), int(target)) for source, target in (link.split("-") for link in line.split())]
+
+        bitext = Bitext(*(Corpus.from_lines(first_lines(path)) for path in sides))
+        links = {name: links_from_pairs(list(map(pairs_in, first_lines(path)))) for name, path in link_files.items()}
+        return alignment_examples(bitext, gold.sure, gold.possible, links, self.baselines)
+
+    def _add_test(self, test: str, results: dict[str, Any]) -> None:
+
+        runs = {
+            name: files["tests"][test]
+            for name, files in self.files["systems"].items()
+            if test in files.get("tests", {})
+        }
+        if not runs:
+            return
+        statistics = {name: files["statistics"] for name, files in runs.items()}
+        scores, warnings = compare_statistics(statistics, *self.resampling, self.baselines)
+        results["warnings"] += warnings
+        for name, system_scores in scores.items():
+            results["systems"][name].setdefault("tests", {})[test] = system_scores
+        sources, reference = (list(read_lines(path, DEFAULT_READING)) for path in self.files["tests"][test])
+        translations = {
+            name: list(read_lines(files["translation"], VERBATIM))[: len(sources)] for name, files in runs.items()
+        }
+        changes = changed_sentences(sources, reference, translations, self.baselines)
+        results.setdefault("sentence_examples", {})[test] = changes
+
+    def _taggers(self, files: Mapping[str, str]) -> dict[str, Any]:
+
+        taggers = {name: _read_json(path) for name, path in files.items()}
+        statistics = {name: [np.array(tagger["right_and_known"])] for name, tagger in taggers.items()}
+        return {
+            name: {"accuracy": comparison, "tag_bigrams": taggers[name]["tag_bigrams"]}
+            for name, comparison in compare(Accuracy(), statistics, *self.resampling).items()
+        }
+
+
+def _hmm_distributions(training: Mapping[str, Any]) -> dict[str, Any]:
+    hmm = training.get("forward") or {}
+    if "jumps" not in hmm:
+        return {}
+    first_positions = hmm["first_position"]
+    return {
+        "jumps": {"values": hmm["jump_widths"], "probabilities": hmm["jumps"]},
+        "first_positions": {"values": list(range(len(first_positions))), "probabilities": first_positions},
+    }

@@ -1,0 +1,1 @@
+"""Resolving an experiment's settings to the steps of its plan."""

@@ -1,0 +1,106 @@
+"""The steps that take the training text to one aligner's links."""
+
+from typing import NamedTuple
+
+from smtflow.align.settings import AlignSettings
+from smtflow.align.similarity.settings import NeighbourSettings
+from smtflow.experiment.config.settings import SystemAligner, SystemSettings
+from smtflow.experiment.plan import Step, StepInput, as_options, as_values
+from smtflow.experiment.planning.data_steps import SIDES, DataSteps, TrainingText
+
+_LINK_FILES = ("forward.links", "reverse.links", "links.txt")
+
+
+class PlannedLinks(NamedTuple):
+    links: StepInput
+    directions: tuple[StepInput, StepInput] | None
+    """The forward and the reverse links, unless somebody else's aligner gives only the links."""
+    work: list[Step]
+    """The steps whose time counts as the time of aligning."""
+    statistics: StepInput | None = None
+    grid: StepInput | None = None
+
+
+class AlignmentSteps:
+    def __init__(self, data: DataSteps, name: str, system: SystemSettings) -> None:
+        self.data, self.plan, self.name, self.system = data, data.plan, name, system
+        self.text = data.first_pairs(data.train, system.train_lines, name)
+
+    def links(self, aligner: SystemAligner) -> PlannedLinks:
+        planned = self._external(aligner) if aligner.is_external else self._trained(aligner)
+        if planned.directions is None or aligner.symmetrize == "posterior":
+            return planned
+        inputs = dict(zip(("forward", "backward"), planned.directions, strict=True))
+        step = self._add("symmetrize", inputs, ["--method", aligner.symmetrize], self.text)
+        return planned._replace(links=step.output("links.txt"), work=[*planned.work, step])
+
+    def _add(
+        self, rule: str, inputs: dict, options: list[str], text: TrainingText, settings: object = None, part: str = ""
+    ) -> Step:
+        label = f"{{systems}}, part {part}" if part else "{systems}"
+        texts = text.sides.values()
+        return self.plan.add(rule, inputs, options, label=label, system=self.name, settings=settings, texts=texts)
+
+    def _trained(self, aligner: SystemAligner) -> PlannedLinks:
+        # Training doesn't depend on the symmetrization, so systems that differ only in it share the step.
+        values = aligner.model_dump(mode="json", include=set(AlignSettings.model_fields))
+        values["symmetrize"] = "posterior" if aligner.method == "joint" else "grow-diag-final-and"
+        options = ["--preset", aligner.preset, *as_options(values, AlignSettings(preset=aligner.preset))]
+        trained_on = self.data.first_pairs(self.text, self.system.aligner_lines, self.name)
+        inputs = trained_on.sides | self._neighbours(aligner)
+        grid = self._l0_grid(inputs, options, values, trained_on) if aligner.has_prior else None
+        training = self._add("align", inputs | {"l0_from": grid}, options, trained_on, values)
+        if trained_on is self.text:
+            (forward, reverse, links), work = map(training.output, _LINK_FILES), [training]
+        else:
+            (forward, reverse, links), work = self._applied(training)
+        return PlannedLinks(links, (forward, reverse), work, training.output("statistics.json"), grid)
+
+    def _neighbours(self, aligner: SystemAligner) -> dict[str, StepInput]:
+        """Similar words of each side that uses them, from all the text in its language."""
+        found = {}
+        for side in SIDES:
+            if aligner.similarity and aligner.similarity.uses(side):
+                texts, values = self.data.all_text(side), as_values(aligner.similarity.neighbours)
+                inputs = {"text": texts, "vectors": self.data.vectors.get(side)}
+                options = as_options(values, NeighbourSettings())
+                step = self.plan.add(
+                    "word_similarity", inputs, options, label=side, system=self.name, settings=values, texts=texts
+                )
+                found[f"{side}_neighbours"] = step.output("neighbours.bin")
+        return found
+
+    def _l0_grid(self, inputs: dict, options: list[str], values: dict, text: TrainingText) -> StepInput | None:
+        if not (self.system.l0_grid and self.data.gold):
+            return None
+        grid = self.system.l0_grid
+        tried = ["--alphas", ",".join(map(str, grid.alphas)), "--betas", ",".join(map(str, grid.betas))]
+        tried += self.data.gold_options
+        step = self._add("l0_grid", inputs | {"gold": self.data.gold.file}, options + tried, text, [values, tried])
+        return step.output("grid.json")
+
+    def _applied(self, training: Step) -> tuple[list[StepInput], list[Step]]:
+        """The link files of all the text, from an aligner that was trained on its first lines; and the steps."""
+        inputs = self.text.sides | {"model": training.output("aligner.bin")}
+        shards = self.data.shards("apply_aligner", self.text.lines)
+        if not shards:
+            step = self._add("apply_aligner", inputs, [], self.text)
+            return list(map(step.output, _LINK_FILES)), [training, step]
+        steps = [self._add("apply_aligner", inputs, ["--shard", shard], self.text, part=shard) for shard in shards]
+        parts = ({"parts": [step.output(name) for step in steps]} for name in _LINK_FILES)
+        joined = [self.plan.add("join_shards", inputs, system=self.name).output("joined.txt") for inputs in parts]
+        return joined, [training, *steps]
+
+    def _external(self, aligner: SystemAligner) -> PlannedLinks:
+        survey, setting = self.data.survey, f"systems.{self.name}.align"
+        if aligner.links:
+            inputs = self.data.train.sides | {"links_from": survey.watched_file(f"{setting}.links", aligner.links)}
+            links = self._add("external_links", inputs, [], self.data.train).output("links.txt")
+            lines = self.system.train_lines
+            return PlannedLinks(self.data.first_lines(links, lines, self.name) if lines else links, None, [])
+        depends = [survey.watched_file(f"{setting}.depends", path) for path in aligner.depends]
+        options = ["--command", str(aligner.command), "--directory", str(survey.configuration.folder.absolute())]
+        rule = "external_align" if aligner.has_directions else "external_links"
+        step = self._add(rule, self.text.sides | {"depends": depends}, options, self.text, aligner.command)
+        forward, reverse, links = map(step.output, _LINK_FILES)
+        return PlannedLinks(links, (forward, reverse) if aligner.has_directions else None, [step])

@@ -1,0 +1,181 @@
+"""From an experiment's settings to its plan: each system's steps, their readable paths, and what is compared.
+
+A step is given only the settings that it uses, so that no other change reruns it.
+"""
+
+import hashlib
+import json
+from pathlib import Path
+from typing import Any
+
+from smtflow.experiment.config.settings import SystemSettings, TaggingTask
+from smtflow.experiment.plan import Step, StepInput, as_options, as_values, flag
+from smtflow.experiment.planning.alignment_steps import AlignmentSteps, PlannedLinks
+from smtflow.experiment.planning.data_steps import DataSteps
+from smtflow.experiment.planning.survey import Survey
+from smtflow.experiment.planning.translation_steps import TranslationSteps
+from smtflow.system import names
+from smtflow.tagging.settings import TagSettings
+
+
+def plan_experiment(survey: Survey) -> None:
+    """Fill in the survey's plan."""
+    _Planner(survey).plan_all()
+
+
+def _numbered(name: str, number: int) -> str:
+    """`links.txt`, `links~2.txt` and so on, for a system's further aligners or tuning runs."""
+    return name if number == 0 else f"{Path(name).with_suffix('')}~{number + 1}{Path(name).suffix}"
+
+
+class _Planner:
+    def __init__(self, survey: Survey) -> None:
+        self.survey, self.plan, self.configuration = survey, survey.plan, survey.configuration
+        self.experiment, self.data = survey.configuration.experiment, DataSteps(survey)
+        self.compared: dict[str, list[StepInput]] = {"statistics": [], "examples": []}
+        """What the rule `significance` reads."""
+
+    def plan_all(self) -> None:
+        experiment, data = self.experiment, self.data
+        for side, file in data.train.sides.items():
+            self.plan.publish(f"train.{side}", file)
+        checks = data.check()
+        comparison = {
+            "experiment": experiment.model_dump(mode="json", exclude={"output", "cluster", "memory_mb", "shards"}),
+            "sweep_points": self.configuration.sweep_points,
+            "checks": self._statistics(checks.output("checks.json")) if checks else None,
+            "systems": {name: self._system(name, system) for name, system in experiment.systems.items()},
+            "tagging": {name: self._tagging(name, task) for name, task in experiment.tagging.items()},
+            "tests": {name: self._examples(test.source, test.targets[0]) for name, test in data.tests.items()},
+            "gold": self._examples(data.train.source, data.train.target, data.gold.file) if data.gold else None,
+        }
+        step = self.plan.add("significance", self.compared, settings=self._portable(comparison), label="")
+        self.plan.comparison |= comparison | {"key": step.key}
+        self.plan.goals += [self.plan.path("results.json"), self.plan.path("report.html")]
+
+    def _portable(self, comparison: dict[str, Any]) -> str:
+        """A hash of the settings behind the results, without the paths, which change when the run folder moves."""
+        settings = {name: value for name, value in comparison["experiment"].items() if name != "data_folder"}
+        return hashlib.sha256(json.dumps([settings, comparison["sweep_points"]]).encode()).hexdigest()
+
+    def _statistics(self, file: StepInput) -> str:
+        self.compared["statistics"].append(file)
+        return file.path
+
+    def _examples(self, *files: StepInput) -> list[str]:
+        self.compared["examples"] += files
+        return [file.path for file in files]
+
+    def _system(self, name: str, system: SystemSettings) -> dict[str, Any]:
+        """Plan all of a system's steps, and return where the comparison finds their results."""
+        if system.translations:
+            return {"tests": {test: self._external_runs(name, test, system) for test in system.translations}}
+        alignment = AlignmentSteps(self.data, name, system)
+        planned = [alignment.links(aligner) for aligner in system.aligners]
+        translation = TranslationSteps(self.data, name, system, alignment.text, [links.links for links in planned])
+        self._publish_alignment(name, planned, translation.lexical_tables())
+        results = {"alignment": self._alignment_results(alignment, planned)}
+        return results | self._translator(name, translation) if self.experiment.translates(system) else results
+
+    def _publish_alignment(self, name: str, planned: list[PlannedLinks], lexical_tables: Step) -> None:
+        for side, file in self.data.train.sides.items():
+            self.plan.publish(f"systems/{name}/train.{side}", file)
+        for number, links in enumerate(planned):
+            self.plan.publish(f"systems/{name}/{_numbered('links.txt', number)}", links.links)
+            for direction, file in zip(("forward", "reverse"), links.directions or (), strict=False):
+                self.plan.publish(f"systems/{name}/{_numbered(f'{direction}.links', number)}", file)
+        for table in ("lex.f2e", "lex.e2f"):
+            self.plan.publish(f"systems/{name}/{table}", lexical_tables.output(table), by_default=False)
+
+    def _alignment_results(self, alignment: AlignmentSteps, planned: list[PlannedLinks]) -> dict[str, Any]:
+        first, gold, text = planned[0], self.data.gold, alignment.text
+        has_grid = any(system.l0_grid for system in self.experiment.systems.values())
+        inputs = text.sides | {"links": first.links, "gold": gold.file if gold else None}
+        options = [*self.data.gold_options, *flag("--even-lines", has_grid)] if gold else []
+        scoring = self.plan.add("score_links", inputs, options, system=alignment.name, texts=text.sides.values())
+        return {
+            "links": self._examples(first.links)[0] if gold else None,
+            "scores": self._statistics(scoring.output("statistics.json")),
+            "training": self._statistics(first.statistics) if first.statistics else None,
+            "grid": self._statistics(first.grid) if first.grid else None,
+            "steps": [step.key for links in planned for step in links.work],
+        }
+
+    def _translator(self, name: str, steps: TranslationSteps) -> dict[str, Any]:
+        extraction = steps.extraction()
+        assembly = steps.assembly(extraction)
+        tunings = steps.tunings(assembly)
+        runs = tunings or [assembly]
+        self._publish_system(name, runs[0], steps)
+        tests, decoding = {}, []
+        for test_name, test in self.data.tests.items():
+            translations = [steps.translation(built, run, test_name, test) for run, built in enumerate(runs)]
+            tests[test_name] = self._scored(name, test_name, [translation.text for translation in translations])
+            decoding += map(self._statistics, translations[0].statistics)
+        return {
+            "grammar": self._statistics(extraction.output("statistics.json")),
+            "tuning": [self._statistics(step.output("history.json")) for step in tunings],
+            "decoding": decoding,
+            "tests": tests,
+        }
+
+    def _publish_system(self, name: str, built: Step, steps: TranslationSteps) -> None:
+        """`steps/STEP` and `systems/NAME` are equally deep, so the relative paths in `decoder.ini` hold in both."""
+        others = [file for file in names.SYSTEM if file != names.DECODER]
+        needs = [self.plan.publish(f"systems/{name}/{file}", built.output(file)) for file in others]
+        models = [model.path for model in steps.models]
+        self.plan.publish(f"systems/{name}/{names.DECODER}", built.output(names.DECODER), [*needs, *models])
+        self.plan.goals += models
+        self.plan.publish(
+            f"systems/{name}/moses/moses.ini", steps.moses_export(built).output("moses"), by_default=False
+        )
+
+    def _external_runs(self, name: str, test: str, system: SystemSettings) -> dict[str, Any]:
+        setting = f"systems.{name}.translations.{test}"
+        return self._scored(name, test, [self.survey.watched_file(setting, path) for path in system.translations[test]])
+
+    def _scored(self, name: str, test: str, runs: list[StepInput]) -> dict[str, Any]:
+        """Publish and score each run's translation of a test set."""
+        text, score, references = self.experiment.text, self.configuration.score, self.data.tests[test].targets
+        options = [
+            *("--language", self.experiment.target, "--metrics", ",".join(score.metrics)),
+            *flag("--tokenizer", score.tokenizer),
+            *flag("--wordnet", score.wordnet),
+            *flag("--lowercase", text.case == "lower"),
+            *flag("--segmented", not text.tokenize),
+            *flag("--no-normalize", not text.normalize),
+        ]
+        statistics = []
+        for run, translation in enumerate(runs):
+            self.plan.publish(f"systems/{name}/{_numbered(f'test.{test}.txt', run)}", translation)
+            label = f"{test} with {{systems}}" + (f", run {run + 1}" if len(runs) > 1 else "")
+            inputs = {"translation": translation, "ref": references}
+            step = self.plan.add("score", inputs, options, label=label, system=name, texts=[translation])
+            statistics.append(self._statistics(step.output("statistics.json")))
+        return {"translation": self._examples(runs[0])[0], "statistics": statistics}
+
+    def _tagging(self, name: str, task: TaggingTask) -> dict[str, str]:
+        """Tag the text once by plain EM and once with the ℓ0 prior."""
+        text = self.data.file(f"tagging.{name}.text", task.text).file
+        dictionary = [
+            self.data.file(f"tagging.{name}.dictionary.{n}", file).file for n, file in enumerate(task.dictionary)
+        ]
+        reading = self.experiment.text
+        shared = [
+            *flag("--xpos", task.column == "xpos"),
+            *flag("--encoding", reading.encoding),
+            *flag("--no-normalize", not reading.normalize),
+        ]
+        with_prior = {name: value for name, value in as_values(task).items() if name in TagSettings.model_fields}
+        found = {}
+        for tagger, values in (("em", with_prior | {"l0": None}), ("l0", with_prior)):
+            step = self.plan.add(
+                "tagging",
+                {"text": text, "dictionary": dictionary},
+                [*shared, *as_options(values, TagSettings())],
+                settings=[shared, values],
+                label=f"{name}, {tagger}",
+                texts=[text],
+            )
+            found[tagger] = self._statistics(step.output("statistics.json"))
+        return found

@@ -1,0 +1,147 @@
+"""The user's data files: found, identified by their checksums and counted, before any job starts."""
+
+import hashlib
+import os
+import re
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+from smtflow.core.errors import InputError, suggest
+from smtflow.core.records import Format, read_record, write_record
+from smtflow.experiment.config.loading import Configuration
+from smtflow.experiment.config.settings import DataFile
+from smtflow.experiment.downloads import data_cache, download_name, sha256_of
+from smtflow.experiment.plan import Plan, StepInput
+from smtflow.text.formats.pairs import read_pairs, read_side
+from smtflow.text.formats.plain import Reading
+
+SURVEY_FORMAT = Format("survey of inputs", 1)
+UNSAFE_IN_PATH = re.compile(r"""[$`"'\\;&|<>(){}*?!\x00-\x1f]""")
+"""Snakemake and its cluster plugins put paths into shell scripts unquoted, or expand them, or format them."""
+
+
+class FoundFile(NamedTuple):
+    file: StepInput
+    location: Path | None
+    """Where it can be read now. There is no such place for a file that has yet to be downloaded or made."""
+    lines: int | None
+    is_checked: bool
+    """Whether it is a local file that no rule makes, so that what is known of it now will hold."""
+
+
+class Survey:
+    """Remembers what it learnt of each file until the file changes, so that a second run reads none of them.
+
+    In a user's own workflow (`has_other_rules`) one of their rules may make any file. Files are then known by their
+    paths, and Snakemake goes by their dates as usual.
+    """
+
+    def __init__(self, configuration: Configuration, plan: Plan, run_folder: Path, has_other_rules: bool) -> None:
+        self.configuration, self.plan, self.has_other_rules = configuration, plan, has_other_rules
+        self._run_folder = run_folder
+        self._known: dict[str, list] = {}
+        with suppress(InputError):
+            self._known = read_record(run_folder / "inputs.json", SURVEY_FORMAT)["files"]
+        self._seen: dict[str, list] = {}
+
+    def save(self) -> None:
+        if self._seen != self._known:
+            write_record(self._run_folder / "inputs.json", SURVEY_FORMAT, {"files": self._seen})
+
+    def data_file(self, setting: str, file: DataFile, reading: Reading | None = None, side: int = 0) -> FoundFile:
+        """A file of the configuration. With `reading`, it is a corpus that holds both sides."""
+        local = local_copy(self.configuration, file)
+        if local is None:
+            found = self._download(str(file.url), str(file.sha256).lower())
+        elif self.has_other_rules:
+            found = FoundFile(self._by_path(local), local if local.is_file() else None, None, False)
+        else:
+            found = FoundFile(self._by_path(local), self._require(setting, local), None, True)
+        described = {"role": setting.removeprefix("data."), "path": str(local or file.url), "sha256": file.sha256 or ""}
+        self.plan.comparison.setdefault("data", []).append(described)
+        if found.location is None:
+            return found
+        try:
+            sha256, lines, characters = self._measure(found.location, reading, side)
+        except InputError:
+            if local is None or found.is_checked:
+                raise
+            return found  # one of the user's rules may be about to replace it
+        if file.sha256 and not file.url and file.sha256.lower() != sha256:
+            raise InputError(f"its SHA-256 is {sha256}, not {file.sha256}; replace the file or the checksum", local)
+        described |= {"sha256": sha256, "lines": lines}  # type: ignore[dict-item]
+        if found.is_checked:
+            if characters == 0:
+                raise InputError(f"holds no text; give {setting} a file with one sentence a line", local)
+            found = found._replace(file=self._under_safe_name(StepInput(found.file.path, sha256)))
+        if found.is_checked or local is None:
+            self.plan.checksummed[found.file.path] = characters
+        return found._replace(lines=lines)
+
+    def watched_file(self, setting: str, written: str) -> StepInput:
+        """Other people's links or translations, or a file that their command reads."""
+        path = self.configuration.resolved(written)
+        if not self.has_other_rules:
+            self._require(setting, path)
+        file = self._by_path(path)._replace(identity=written)
+        self.plan.watched.append(file.path)
+        return self._under_safe_name(file)
+
+    def _by_path(self, path: Path) -> StepInput:
+        """A user's rule that makes the file will name it relative to the working folder."""
+        shown = Path(os.path.normpath(path)) if self.has_other_rules else path.parent.resolve() / path.name
+        if self.has_other_rules and shown.is_relative_to(Path.cwd()):
+            shown = shown.relative_to(Path.cwd())
+        return StepInput(str(shown), str(shown))
+
+    def _under_safe_name(self, file: StepInput) -> StepInput:
+        if not UNSAFE_IN_PATH.search(file.path):
+            return file
+        digest = hashlib.sha256(repr(file).encode()).hexdigest()[:12]
+        name = f"{digest}-{re.sub(r'[^A-Za-z0-9_.-]', '_', Path(file.path).name)[-100:]}"
+        self.plan.renamed[name] = str(Path(file.path).absolute())
+        return file._replace(path=self.plan.path(f"inputs/{name}"))
+
+    def _download(self, url: str, sha256: str) -> FoundFile:
+        name = download_name(url, sha256)
+        self.plan.downloads[name] = [url, sha256]
+        file = StepInput(self.plan.path(f"downloads/{name}"), sha256)
+        self.plan.checksummed.setdefault(file.path, 0)
+        copies = (self._run_folder / "downloads" / name, data_cache() / sha256)
+        return FoundFile(file, next((copy for copy in copies if copy.is_file()), None), None, False)
+
+    def _require(self, setting: str, path: Path) -> Path:
+        if path.is_file():
+            return path
+        if path.exists():
+            raise self.configuration.error(f"{path} is not a regular file; name one", setting)
+        names = [file.name for file in path.parent.iterdir()] if path.parent.is_dir() else []
+        hint = suggest(path.name, names)
+        remedy = hint if hint.endswith("?") else "paths are relative to the configuration, or to data_folder (--data)"
+        raise self.configuration.error(f"no such file, {path}; {remedy}", setting)
+
+    def _measure(self, path: Path, both_sides: Reading | None, side: int) -> list:
+        """The file's SHA-256, and its lines and characters."""
+        reading = both_sides or Reading(self.configuration.experiment.text.encoding, normalize=False)
+        status = path.stat()
+        stamp = repr((str(path), status.st_size, status.st_mtime_ns, status.st_ctime_ns, tuple(reading), side))
+        if stamp not in self._known and stamp not in self._seen:
+            blocks: Iterable[list[str]]
+            if both_sides:
+                blocks = (pairs.source for pairs in read_pairs(path, None, reading))
+            else:
+                blocks = (block.lines() for block in read_side(path, reading, side))
+            sizes = [(len(lines), sum(map(len, lines))) for lines in blocks]
+            self._seen[stamp] = [sha256_of(path), sum(lines for lines, _ in sizes), sum(size for _, size in sizes)]
+        return self._seen.setdefault(stamp, self._known.get(stamp, []))
+
+
+def local_copy(configuration: Configuration, file: DataFile) -> Path | None:
+    """The path of a local file, or `None` for one that is to be downloaded."""
+    if file.path is None:
+        return None
+    folder = configuration.resolved(configuration.experiment.data_folder)
+    path = folder / (Path(file.path).expanduser() if file.path.startswith("~/") else file.path)
+    return path if file.url is None or path.is_file() else None

@@ -1,0 +1,149 @@
+"""The steps that take a system's links to its translations: rules, language models, tuning and decoding."""
+
+from typing import Any, NamedTuple
+
+from smtflow.core.settings import Settings
+from smtflow.decode.settings import SearchSettings
+from smtflow.experiment.config.settings import SystemSettings
+from smtflow.experiment.plan import Inputs, Step, StepInput, as_options, as_values, flag
+from smtflow.experiment.planning.data_steps import DataSteps, RawText, TrainingText
+from smtflow.grammar.settings import GrammarSettings
+from smtflow.grammar.tree.settings import TreeGrammarSettings
+from smtflow.system import names
+from smtflow.tune.settings import TuneSettings
+
+_RERANKED = 1000
+"""The length of the lists that the neural language model reranks, as in Vaswani's thesis."""
+
+
+class PlannedTranslation(NamedTuple):
+    text: StepInput
+    statistics: list[StepInput]
+    """One for each job that decoded a part."""
+
+
+class TranslationSteps:
+    """Plans the lexical weights as it is made, and the rest when asked."""
+
+    def __init__(self, data: DataSteps, name: str, system: SystemSettings, text: TrainingText, links: list[StepInput]):
+        self.data, self.plan, self.name, self.system, self.text = data, data.plan, name, system, text
+        self._aligned = text.sides | {"links": links[0], "join": links[1:]}
+        self._max_length = ["--max-length", str(min(aligner.max_length for aligner in system.aligners))]
+        self._moses = flag("--moses", data.survey.configuration.moses if system.decoder == "moses" else None)
+        self.models: list[StepInput] = []
+        """All the files that the system's `decoder.ini` names, once it is assembled."""
+
+    def _add(self, rule: str, inputs: Inputs, options: list[str], **more: Any) -> Step:
+        return self.plan.add(rule, inputs, options, **{"system": self.name, "texts": self.text.sides.values()} | more)
+
+    def lexical_tables(self) -> Step:
+        return self._add("lexical_tables", self._aligned, self._max_length)
+
+    def extraction(self) -> Step:
+        weights = self._add("lexical_weights", self._aligned, self._max_length).output("lexical-weights.store")
+        inputs, system = self._aligned | {"lexical_weights": weights}, self.system
+        if system.grammar == "tree":
+            values = as_values(system.trees) | {"tree_rules": system.tree_rules, "smoothing": system.extract.smoothing}
+            values["markov"] = system.rule_markov and as_values(system.rule_markov)
+            options = [*self._max_length, *as_options(values, TreeGrammarSettings())]
+            return self._add("extract_trees", inputs | {"source": self.text.trees}, options, settings=[options, values])
+        values = as_values(system.extract) | {"grammar": system.grammar}
+        options = [*self._max_length, *as_options(values, GrammarSettings())]
+        shards = [
+            self._add(
+                "extract_shard",
+                inputs,
+                [*options, "--shard", shard],
+                settings=[options, values, shard],
+                label=f"{{systems}}, part {shard}",
+            ).output("shard.store")
+            for shard in self.data.shards("extract", self.text.lines)
+        ]
+        return self._add("extract", inputs, options, settings=[options, values], unkeyed={"from_shard": shards})
+
+    def _language_model(self, rule: str, texts: list[StepInput], settings: Settings, label: str, **fixed: Any) -> Step:
+        values = as_values(settings) | fixed
+        return self._add(
+            rule, {"text": texts}, as_options(values, type(settings)()), settings=values, label=label, texts=texts
+        )
+
+    def _language_models(self) -> dict[str, list[StepInput]]:
+        system, texts = self.system, self.data.all_text("target")
+        labels = ("target", "monolingual target")
+        steps = [
+            self._language_model("lm", [text], system.lm, label) for text, label in zip(texts, labels, strict=False)
+        ]
+        if system.class_lm:
+            steps.append(self._language_model("class_lm", texts, system.class_lm, "target"))
+        models = {"lm": [step.output("ngrams.bin") for step in steps]}
+        if system.neural_lm:  # one network serves both decoding and reranking
+            network = self._language_model("neural_lm", texts, system.neural_lm, "target", use="rerank")
+            models["neural_lm"] = [network.output("network.bin")]
+        return models
+
+    def assembly(self, extraction: Step) -> Step:
+        """The untuned system."""
+        system, data = self.system, self.data
+        models = {"rules": [extraction.output("rules.store")], **self._language_models()}
+        if system.rule_markov:
+            models["rule_markov"] = [extraction.output("rule-markov.store")]
+        inputs: dict[str, Any] = {
+            f"{side}_model": step.output("text-model.json") for side, step in data.tokenized.items()
+        }
+        if system.unknown_words == "respell" and system.grammar != "tree":
+            inputs["respell_from"] = self.text.source
+        values = as_values(system.search)
+        if system.search.distortion_limit is None:
+            del values["distortion_limit"]
+            if system.grammar == "phrase":
+                fitting = self._add("distortion_limit", data.train.sides, [], label="", texts=data.train.sides.values())
+                inputs["distortion_limit_from"] = fitting.output("distortion-limit.txt")
+        rerank = flag("--rerank", _RERANKED if system.neural_lm and system.neural_lm.use == "rerank" else None)
+        options = [*rerank, *as_options(values, SearchSettings())]
+        step = self._add("assemble", models | inputs, options, settings=[rerank, values])
+        self.models = [file for files in models.values() for file in files]
+        self.models += [step.output(names.GLUE)] if system.grammar == "hiero" else []
+        return step
+
+    def _with_system(self, rule: str, built: Step, inputs: Inputs, options: list[str], **more: Any) -> Step:
+        """A step that loads a system."""
+        loaded = {"system": [built.output(name) for name in names.SYSTEM], "models": self.models}
+        training_texts = [*self.text.sides.values(), *self.data.all_text("target")]
+        return self._add(rule, {**loaded, **inputs}, options, training_texts=training_texts, **more)
+
+    def tunings(self, assembly: Step) -> list[Step]:
+        """One step for each run, or none without a dev set."""
+        dev, settings = self.data.dev, self.system.tune
+        if dev is None:
+            return []
+        inputs, steps = {"source": dev.source, "ref": dev.targets, "trees": dev.trees}, []
+        for run in range(settings.runs):
+            values = as_values(settings) | {"runs": 1, "seed": settings.seed + run}  # the same however many follow
+            options = [*self._moses, *as_options(values, TuneSettings())]
+            more = {"settings": [self._moses, values], "label": self._run_label(run), "texts": [dev.source]}
+            steps.append(self._with_system("tune", assembly, inputs, options, **more))
+        return steps
+
+    def translation(self, built: Step, run: int, test_name: str, test: RawText) -> PlannedTranslation:
+        inputs, label = {"source": test.source, "trees": test.trees}, f"{test_name} with {self._run_label(run)}"
+        steps = [
+            self._with_system(
+                "decode",
+                built,
+                inputs,
+                [*self._moses, *flag("--shard", shard)],
+                label=f"{label}, part {shard}" if shard else label,
+                texts=[test.source],
+            )
+            for shard in self.data.shards("decode", test.lines) or [None]  # type: ignore[list-item]
+        ]
+        parts = [step.output("translation.txt") for step in steps]
+        if len(parts) > 1:
+            parts = [self.plan.add("join_shards", {"parts": parts}, label=label, system=self.name).output("joined.txt")]
+        return PlannedTranslation(parts[0], [step.output("statistics.json") for step in steps])
+
+    def moses_export(self, built: Step) -> Step:
+        return self._with_system("export_moses", built, {}, [])
+
+    def _run_label(self, run: int) -> str:
+        return f"{{systems}}, run {run + 1}" if self.system.tune.runs > 1 else "{systems}"

@@ -1,0 +1,1 @@
+"""Running a plan with Snakemake: what the rules call, progress, failures and clusters."""

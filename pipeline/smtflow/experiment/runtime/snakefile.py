@@ -1,0 +1,256 @@
+"""What the rules ask of the package, kept here where it can be typed and tested.
+
+A rule's one wildcard, `key`, picks a step of the plan. The methods of `RuleFunctions` return the functions of that
+wildcard which give the job its inputs, its options and its requests.
+"""
+
+import json
+import os
+import re
+import shlex
+import shutil
+import sys
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from snakemake.common.configfile import load_configfile
+from snakemake.io import ancient
+
+from smtflow.core.errors import InputError, SmtflowError
+from smtflow.core.progress import show_messages
+from smtflow.experiment import bundled
+from smtflow.experiment.config.loading import Configuration, load_configuration
+from smtflow.experiment.opening import PlannedRun, plan_run, run_folder_of
+from smtflow.experiment.plan import Plan, Step
+from smtflow.experiment.resources import RELEASED_RULE_NAMES, JobRequest, request_for
+from smtflow.experiment.runtime.slurm import RequestCap, mend_status_checks
+
+OfJob = Callable[..., Any]
+
+_handed_over: list[tuple[Plan, PlannedRun | None]] = []
+
+
+class Refusal(SystemExit):
+    """Ends Snakemake after our one line. It would print any other exception with its traceback."""
+
+    def __init__(self, error: SmtflowError) -> None:
+        print(f"smtflow: error: {error}", file=sys.stderr)
+        super().__init__(error.exit_status)
+
+
+@contextmanager
+def handing_over(run: PlannedRun, is_started: bool) -> Iterator[None]:
+    """`smtflow run` has planned already, and leaves its plan for the Snakefile, which is read in the same process."""
+    _handed_over.append((run.plan, None if is_started else run))
+    try:
+        yield
+    finally:
+        _handed_over.pop()
+
+
+def open_workflow(workflow: Any, config: Mapping[str, Any]) -> "RuleFunctions":
+    """The Snakefile calls this with Snakemake's two globals."""
+    _widen_released_rule_names(workflow.resource_settings)
+    mend_status_checks()
+    try:
+        if config.get("planned"):  # by `smtflow run`, which works from inside the run folder
+            return (
+                RuleFunctions(workflow, *_handed_over[-1])
+                if _handed_over
+                else RuleFunctions(workflow, Plan.load(Path("plan.json")))
+            )
+        configuration = _configuration_of(workflow, config)
+        if not workflow.is_main_process:  # a cluster's job goes by the plan, even if the configuration is edited
+            return RuleFunctions(workflow, Plan.load(run_folder_of(configuration) / "plan.json"))
+        show_messages()
+        ours = (bundled.ROOT / "Snakefile", bundled.WORKFLOW / "Snakefile")
+        run = plan_run(configuration, has_other_rules=Path(workflow.main_snakefile).resolve() not in ours)
+        return RuleFunctions(workflow, run.plan, run)
+    except SmtflowError as error:
+        raise Refusal(error) from None
+
+
+def _configuration_of(workflow: Any, config: Mapping[str, Any]) -> Configuration:
+    if not workflow.modifier.is_main_snakefile():
+        if not config:
+            raise InputError('the module has no experiment; give it one, as in `config: config["smtflow"]`')
+        return load_configuration(config)
+    files = list(dict.fromkeys(Path(file).absolute() for file in workflow.configfiles))
+    if len(files) == 1:
+        # Read again by our own reader, which knows each setting's line. What differs from the file overrides it.
+        in_file = load_configfile(files[0])
+        return load_configuration(
+            files[0], {name: value for name, value in config.items() if in_file.get(name) != value}
+        )
+    return load_configuration(config) if files or "data" in config else load_configuration(bundled.DEMO, config)
+
+
+def _widen_released_rule_names(settings: Any) -> None:
+    """`--set-resources` or `--set-threads` with an earlier rule's name reaches the rules that now do its work."""
+    for overrides in (settings._parsed_overwrite_resources, settings._parsed_overwrite_threads):
+        for name, value in list(overrides.items()):
+            for rule in RELEASED_RULE_NAMES.get(name, ()):
+                overrides.setdefault(rule, value)
+
+
+def _smtflow_command() -> str:
+    """Plain `smtflow` if that is this installation's, and else this Python."""
+    found = shutil.which("smtflow")
+    is_ours = found is not None and Path(found).parent == Path(sys.executable).parent
+    return "smtflow" if is_ours else shlex.join([sys.executable, "-P", "-m", "smtflow"])
+
+
+class RuleFunctions:
+    def __init__(self, workflow: Any, plan: Plan, to_start: PlannedRun | None = None) -> None:
+        self._workflow, self._plan, self._to_start = workflow, plan, to_start
+        self._is_prepared = False
+        self._held = ExitStack()
+        self._cap = RequestCap(workflow, **plan.cluster)
+        self._smtflow = _smtflow_command()
+        self.environment = str(bundled.WORKFLOW / "envs" / "jobs.yaml")
+
+    def path(self, name: str) -> str:
+        """A path under the run folder."""
+        return self._plan.path(name)
+
+    def log(self, rule: str) -> str:
+        return self.path(f"logs/{rule}-{{key}}.log")
+
+    def benchmark(self, rule: str) -> str:
+        return self.path(f"logs/{rule}-{{key}}.benchmark.tsv")
+
+    def goals(self, wildcards: Any) -> list[str]:
+        self._prepare()
+        return list(dict.fromkeys(self._plan.goals))
+
+    def reads(self, role: str) -> OfJob:
+        """The files that the step has in that role, which may be none."""
+
+        def files(wildcards: Any) -> list[str]:
+            self._prepare()
+            paths = dict.fromkeys(self._step(wildcards).inputs.get(role, []))
+            return [ancient(path) if path in self._plan.checksummed else path for path in paths]
+
+        return files
+
+    def command(self, *roles: str) -> dict[str, OfJob]:
+        """A rule's `params`: the program, the step's subject for the message, its folder, and its options.
+
+        The options are the step's settings, and `--ROLE FILE` for each input in one of `roles`. Each parameter takes
+        `input`, which keeps it out of Snakemake's rerun triggers: the key already covers all that matters.
+        """
+        flags = {role: f"--{role.replace('_', '-')}" for role in roles}
+
+        def options(wildcards: Any, input: Any) -> str:
+            step = self._step(wildcards)
+            files = [
+                part for role, flag in flags.items() for path in step.inputs.get(role, []) for part in (flag, path)
+            ]
+            return shlex.join([*step.options, *files])
+
+        return {
+            "smtflow": self.smtflow,
+            "subject": lambda wildcards, input: self._step(wildcards).subject,
+            "folder": lambda wildcards, input: self._step(wildcards).folder,
+            "options": options,
+            "memory_mb": lambda wildcards, input: self._plan.memory_mb,
+        }
+
+    def smtflow(self, wildcards: Any, input: Any) -> str:
+        return self._smtflow
+
+    def plan_file(self, wildcards: Any, input: Any) -> str:
+        return self.path("plan.json")
+
+    def system_folder(self, wildcards: Any, input: Any) -> str:
+        return str(Path(self._step(wildcards).inputs["system"][0]).parent)
+
+    def threads(self, wildcards: Any, input: Any) -> int:
+        return self._request(wildcards, 1).threads
+
+    @property
+    def resources(self) -> dict[str, OfJob]:
+        def requested(resource: str) -> OfJob:
+            def amount(wildcards: Any, input: Any, attempt: int) -> int:
+                return self._cap.apply(resource, getattr(self._request(wildcards, attempt), resource))
+
+            return amount
+
+        return {"mem_mb": requested("memory_mb"), "runtime": requested("minutes")}
+
+    def download(self, wildcards: Any, output: Any) -> str:
+        self._prepare()
+        url, sha256 = self._plan.downloads[wildcards.key]
+        return shlex.join(["--url", url, "--sha256", sha256])
+
+    def original(self, wildcards: Any, output: Any) -> str:
+        return self._plan.renamed[wildcards.key]
+
+    def readable_names(self, moses: bool = False) -> str:
+        """A pattern for the readable paths: those of Moses's configurations, or all the others."""
+        names = [name for name in self._plan.published if name.endswith("/moses/moses.ini") == moses]
+        return "|".join(map(re.escape, names)) or "(?!)"
+
+    def published(self, wildcards: Any) -> list[str]:
+        self._prepare()
+        return self._plan.published[wildcards.key]
+
+    def link_target(self, wildcards: Any, input: Any) -> str:
+        return self._link_target(wildcards.key)
+
+    def _link_target(self, name: str) -> str:
+        """Relative, so that the run folder can be moved."""
+        file = Path(self._plan.published[name][0])
+        return os.path.relpath(file.parent.resolve() / file.name, Path(self.path(name)).parent.resolve())
+
+    def _step(self, wildcards: Any) -> Step:
+        key = wildcards.get("key", self._plan.comparison["key"])  # only `significance` has no wildcard
+        if key not in self._plan.steps:
+            raise InputError(f"the experiment has no step with the key {key}; ask for a file under systems/")
+        return self._plan.steps[key]
+
+    def _request(self, wildcards: Any, attempt: int) -> JobRequest:
+        step = self._step(wildcards)
+        characters, training_characters = (sum(map(self._size, paths)) for paths in (step.texts, step.training_texts))
+        return request_for(step.rule, characters, training_characters, self._plan.memory_mb, attempt)
+
+    def _size(self, path: str) -> int:
+        """Snakemake asks again once a job's inputs exist."""
+        return self._plan.checksummed.get(path) or (Path(path).stat().st_size if Path(path).exists() else 0)
+
+    def _prepare(self) -> None:
+        """Snakemake says whether it will run jobs only after reading the Snakefile, so the first input does this."""
+        workflow = self._workflow
+        if self._is_prepared or not workflow.is_main_process:
+            return
+        self._is_prepared = True
+        if self._to_start and workflow.executor_plugin is not None and not workflow.dryrun:
+            try:
+                self._held.enter_context(self._to_start.started())
+            except SmtflowError as error:
+                raise Refusal(error) from None
+        workflow.dag.forcefiles.update(self._outdated_despite_dates())
+
+    def _outdated_despite_dates(self) -> list[str]:
+        """What dates can't show: that a configuration went back to earlier steps, or a file to an earlier version."""
+        plan, outdated = self._plan, []
+        for name in plan.published:
+            path, target = Path(self.path(name)), self._link_target(name)
+            if path.is_symlink() and str(path.readlink()) not in (target, f"{target}/moses.ini"):
+                outdated.append(str(path))
+        with suppress(OSError, ValueError):
+            if json.loads(Path(self.path("results.json")).read_bytes()).get("key") != plan.comparison["key"]:
+                outdated.append(self.path("results.json"))
+        for step in plan.steps.values():
+            watched = [Path(path) for paths in step.inputs.values() for path in paths if path in plan.watched]
+            for output in Path(step.folder).glob("*") if watched else ():
+                if any(_was_replaced_after(file, output) for file in watched):
+                    outdated.append(str(output))
+        return outdated
+
+
+def _was_replaced_after(file: Path, output: Path) -> bool:
+    """By a file with an older date, as `mv` and `cp -p` do."""
+    return file.exists() and file.stat().st_mtime <= output.stat().st_mtime < file.stat().st_ctime

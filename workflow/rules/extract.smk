@@ -1,0 +1,148 @@
+# From links to scored rules.
+
+
+rule lexical_weights:
+    """Count both word translation tables from the links."""
+    input:
+        source=RUN.reads("source"),
+        target=RUN.reads("target"),
+        links=RUN.reads("links"),
+        join=RUN.reads("join"),
+    output:
+        weights=RUN.path("steps/lexical_weights-{key}/lexical-weights.store"),
+    log:
+        RUN.log("lexical_weights"),
+    benchmark:
+        RUN.benchmark("lexical_weights")
+    conda:
+        RUN.environment
+    resources:
+        **RUN.resources,
+    params:
+        **RUN.command("join"),
+    message:
+        "Counting the lexical weights of {params.subject}"
+    shell:
+        "{params.smtflow} lexical-weights {input.source:q} {input.target:q} {input.links:q} {params.options} "
+        "--stored {output.weights:q} --no-normalize "
+        "2> {log:q}"
+
+
+rule lexical_tables:
+    """The same tables as Moses's text files, which are made only when they are asked for."""
+    input:
+        source=RUN.reads("source"),
+        target=RUN.reads("target"),
+        links=RUN.reads("links"),
+        join=RUN.reads("join"),
+    output:
+        f2e=RUN.path("steps/lexical_tables-{key}/lex.f2e"),
+        e2f=RUN.path("steps/lexical_tables-{key}/lex.e2f"),
+    log:
+        RUN.log("lexical_tables"),
+    benchmark:
+        RUN.benchmark("lexical_tables")
+    conda:
+        RUN.environment
+    resources:
+        **RUN.resources,
+    params:
+        **RUN.command("join"),
+    message:
+        "Writing the lexical tables of {params.subject}"
+    shell:
+        "{params.smtflow} lexical-weights {input.source:q} {input.target:q} {input.links:q} {params.options} "
+        "--f2e {output.f2e:q} --e2f {output.e2f:q} --no-normalize "
+        "2> {log:q}"
+
+
+rule extract:
+    """Extract and score phrase pairs or Hiero rules."""
+    input:
+        source=RUN.reads("source"),
+        target=RUN.reads("target"),
+        links=RUN.reads("links"),
+        join=RUN.reads("join"),
+        lexical_weights=RUN.reads("lexical_weights"),
+        from_shard=RUN.reads("from_shard"),
+    output:
+        rules=RUN.path("steps/extract-{key}/rules.store"),
+        statistics=RUN.path("steps/extract-{key}/statistics.json"),
+    log:
+        RUN.log("extract"),
+    benchmark:
+        RUN.benchmark("extract")
+    conda:
+        RUN.environment
+    threads: RUN.threads
+    resources:
+        **RUN.resources,
+    params:
+        **RUN.command("join", "lexical_weights", "from_shard"),
+    message:
+        "Extracting the rules of {params.subject}"
+    shell:
+        "{params.smtflow} extract {input.source:q} {input.target:q} {input.links:q} {params.options} "
+        "-o {params.folder:q} --statistics {output.statistics:q} "
+        "--no-normalize --memory-mb {params.memory_mb} --threads {threads} "
+        "2> {log:q}"
+
+
+rule extract_shard:
+    """Extract the rules of one part of a large bitext, for `extract` to score."""
+    input:
+        source=RUN.reads("source"),
+        target=RUN.reads("target"),
+        links=RUN.reads("links"),
+        join=RUN.reads("join"),
+        lexical_weights=RUN.reads("lexical_weights"),
+    output:
+        shard=temp(RUN.path("steps/extract_shard-{key}/shard.store")),
+    log:
+        RUN.log("extract_shard"),
+    benchmark:
+        RUN.benchmark("extract_shard")
+    conda:
+        RUN.environment
+    threads: RUN.threads
+    resources:
+        **RUN.resources,
+    params:
+        **RUN.command("join", "lexical_weights"),
+    message:
+        "Extracting the rules of {params.subject}"
+    shell:
+        "{params.smtflow} extract {input.source:q} {input.target:q} {input.links:q} {params.options} "
+        "-o {params.folder:q} --no-normalize --memory-mb {params.memory_mb} --threads {threads} "
+        "2> {log:q}"
+
+
+rule extract_trees:
+    """Extract and score tree-to-string rules. The Markov model is an empty file if the system has none."""
+    input:
+        source=RUN.reads("source"),
+        target=RUN.reads("target"),
+        links=RUN.reads("links"),
+        lexical_weights=RUN.reads("lexical_weights"),
+    output:
+        rules=RUN.path("steps/extract_trees-{key}/rules.store"),
+        rule_markov=touch(RUN.path("steps/extract_trees-{key}/rule-markov.store")),
+        statistics=RUN.path("steps/extract_trees-{key}/statistics.json"),
+    log:
+        RUN.log("extract_trees"),
+    benchmark:
+        RUN.benchmark("extract_trees")
+    conda:
+        RUN.environment
+    threads: RUN.threads
+    resources:
+        **RUN.resources,
+    params:
+        **RUN.command("lexical_weights"),
+    message:
+        "Extracting the tree rules of {params.subject}"
+    shell:
+        "{params.smtflow} extract-trees {input.source:q} {input.target:q} {input.links:q} {params.options} "
+        "-o {params.folder:q} --statistics {output.statistics:q} "
+        "--no-normalize --memory-mb {params.memory_mb} --threads {threads} "
+        "2> {log:q}"

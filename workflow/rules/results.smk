@@ -1,7 +1,0 @@
-use rule corpus as report with:
-    wildcard_constraints:
-        step=r"report-\w+",
-
-
-localrules:
-    report,

@@ -1,0 +1,105 @@
+# From raw text to the tokens that models see.
+
+
+rule tokenize:
+    """Tokenize, case and escape one side of the training text, and learn the text model that undoes it."""
+    input:
+        text=RUN.reads("text"),
+        tokenized_lines_from=RUN.reads("tokenized_lines_from"),
+        tokens=RUN.reads("tokens"),
+    output:
+        text=RUN.path("steps/tokenize-{key}/prepared.txt"),
+        model=RUN.path("steps/tokenize-{key}/text-model.json"),
+    log:
+        RUN.log("tokenize"),
+    benchmark:
+        RUN.benchmark("tokenize")
+    conda:
+        RUN.environment
+    resources:
+        **RUN.resources,
+    params:
+        **RUN.command("tokenized_lines_from", "tokens"),
+    message:
+        "Tokenizing the {params.subject}"
+    shell:
+        "{params.smtflow} prepare {input.text:q} {params.options} "
+        "-o {output.text:q} --save-model {output.model:q} "
+        "2> {log:q}"
+
+
+rule tokenize_trees:
+    """The same for a parsed source side, whose tokens are the leaves of its trees."""
+    input:
+        text=RUN.reads("text"),
+        trees=RUN.reads("trees"),
+    output:
+        text=RUN.path("steps/tokenize_trees-{key}/prepared.txt"),
+        model=RUN.path("steps/tokenize_trees-{key}/text-model.json"),
+        trees=RUN.path("steps/tokenize_trees-{key}/prepared.trees"),
+    log:
+        RUN.log("tokenize_trees"),
+    benchmark:
+        RUN.benchmark("tokenize_trees")
+    conda:
+        RUN.environment
+    resources:
+        **RUN.resources,
+    params:
+        **RUN.command("trees"),
+    message:
+        "Preparing the trees of the {params.subject}"
+    shell:
+        "{params.smtflow} prepare {input.text:q} {params.options} "
+        "-o {output.text:q} --save-model {output.model:q} --trees-output {output.trees:q} "
+        "2> {log:q}"
+
+
+rule tokenize_monolingual:
+    """Prepare more text in the way that was learnt from the training text's side."""
+    input:
+        text=RUN.reads("text"),
+        model=RUN.reads("model"),
+        tokens=RUN.reads("tokens"),
+    output:
+        text=RUN.path("steps/tokenize_monolingual-{key}/prepared.txt"),
+    log:
+        RUN.log("tokenize_monolingual"),
+    benchmark:
+        RUN.benchmark("tokenize_monolingual")
+    conda:
+        RUN.environment
+    resources:
+        **RUN.resources,
+    params:
+        **RUN.command("model", "tokens"),
+    message:
+        "Tokenizing the {params.subject}"
+    shell:
+        "{params.smtflow} prepare {input.text:q} {params.options} -o {output.text:q} "
+        "2> {log:q}"
+
+
+rule tokenize_shard:
+    """Tokenize one part of a large text."""
+    input:
+        text=RUN.reads("text"),
+        model=RUN.reads("model"),
+        tokenized_lines_from=RUN.reads("tokenized_lines_from"),
+    output:
+        tokens=temp(RUN.path("steps/tokenize_shard-{key}/tokens.txt")),
+    log:
+        RUN.log("tokenize_shard"),
+    benchmark:
+        RUN.benchmark("tokenize_shard")
+    conda:
+        RUN.environment
+    resources:
+        **RUN.resources,
+    params:
+        **RUN.command("model", "tokenized_lines_from"),
+    message:
+        "Tokenizing the {params.subject}"
+    shell:
+        "{params.smtflow} prepare {input.text:q} {params.options} -o {output.tokens:q} "
+        "2> {log:q}"

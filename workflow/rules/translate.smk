@@ -1,0 +1,132 @@
+# From models to translations.
+
+
+rule assemble:
+    """Put the models together as an untuned system. The glue grammar is empty unless it is Hiero."""
+    input:
+        rules=RUN.reads("rules"),
+        rule_markov=RUN.reads("rule_markov"),
+        lm=RUN.reads("lm"),
+        neural_lm=RUN.reads("neural_lm"),
+        source_model=RUN.reads("source_model"),
+        target_model=RUN.reads("target_model"),
+        respell_from=RUN.reads("respell_from"),
+        distortion_limit_from=RUN.reads("distortion_limit_from"),
+    output:
+        config=RUN.path("steps/assemble-{key}/decoder.ini"),
+        manifest=RUN.path("steps/assemble-{key}/system.json"),
+        source_model=RUN.path("steps/assemble-{key}/source.json"),
+        target_model=RUN.path("steps/assemble-{key}/target.json"),
+        glue=touch(RUN.path("steps/assemble-{key}/glue-grammar")),
+    log:
+        RUN.log("assemble"),
+    benchmark:
+        RUN.benchmark("assemble")
+    conda:
+        RUN.environment
+    resources:
+        **RUN.resources,
+    params:
+        **RUN.command(
+            "rules",
+            "rule_markov",
+            "lm",
+            "neural_lm",
+            "source_model",
+            "target_model",
+            "respell_from",
+            "distortion_limit_from",
+        ),
+    message:
+        "Assembling {params.subject}"
+    shell:
+        "{params.smtflow} assemble {params.options} -o {params.folder:q} " "2> {log:q}"
+
+
+rule tune:
+    """Fit the weights to the dev set."""
+    input:
+        system=RUN.reads("system"),
+        models=RUN.reads("models"),
+        source=RUN.reads("source"),
+        ref=RUN.reads("ref"),
+        trees=RUN.reads("trees"),
+    output:
+        config=RUN.path("steps/tune-{key}/decoder.ini"),
+        manifest=RUN.path("steps/tune-{key}/system.json"),
+        source_model=RUN.path("steps/tune-{key}/source.json"),
+        target_model=RUN.path("steps/tune-{key}/target.json"),
+        history=RUN.path("steps/tune-{key}/history.json"),
+    log:
+        RUN.log("tune"),
+    benchmark:
+        RUN.benchmark("tune")
+    conda:
+        RUN.environment
+    threads: RUN.threads
+    resources:
+        **RUN.resources,
+    params:
+        **RUN.command("ref", "trees"),
+        system=RUN.system_folder,
+    message:
+        "Tuning {params.subject}"
+    shell:
+        "{params.smtflow} tune {input.source:q} --system {params.system:q} {params.options} "
+        "-o {params.folder:q} --history {output.history:q} --threads {threads} "
+        "2> {log:q}"
+
+
+rule decode:
+    """Translate a test set, or a shard of it, from raw text to raw text."""
+    input:
+        system=RUN.reads("system"),
+        models=RUN.reads("models"),
+        source=RUN.reads("source"),
+        trees=RUN.reads("trees"),
+    output:
+        translation=RUN.path("steps/decode-{key}/translation.txt"),
+        statistics=RUN.path("steps/decode-{key}/statistics.json"),
+    log:
+        RUN.log("decode"),
+    benchmark:
+        RUN.benchmark("decode")
+    conda:
+        RUN.environment
+    threads: RUN.threads
+    resources:
+        **RUN.resources,
+    params:
+        **RUN.command("trees"),
+        system=RUN.system_folder,
+    message:
+        "Translating {params.subject}"
+    shell:
+        "{params.smtflow} translate {params.system:q} {input.source:q} --format text {params.options} "
+        "-o {output.translation:q} --statistics {output.statistics:q} --threads {threads} "
+        "2> {log:q}"
+
+
+rule export_moses:
+    """Write a system as Moses's text tables and moses.ini, which is done only when they are asked for."""
+    input:
+        system=RUN.reads("system"),
+        models=RUN.reads("models"),
+    output:
+        folder=directory(RUN.path("steps/export_moses-{key}/moses")),
+    log:
+        RUN.log("export_moses"),
+    benchmark:
+        RUN.benchmark("export_moses")
+    conda:
+        RUN.environment
+    resources:
+        **RUN.resources,
+    params:
+        **RUN.command(),
+        system=RUN.system_folder,
+    message:
+        "Writing the Moses tables of {params.subject}"
+    shell:
+        "{params.smtflow} export {params.system:q} --moses -o {output.folder:q} "
+        "2> {log:q}"

@@ -2,6 +2,7 @@ import subprocess
 
 import pytest
 
+from grammar.test_against_moses import hiero_pairs
 from rule_listing import listed, table_lines
 from smtflow.decode.moses.ini_reading import read_config
 from smtflow.grammar.store import load_rules
@@ -61,14 +62,18 @@ def test_wrong_input_stops_before_anything_is_written(smtflow, folder, arguments
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("grammar", "pairs"), [("phrase", 2000), ("hiero", 400)])
-def test_moses_translates_with_our_tables_as_with_its_own(smtflow, shared, peer, tmp_path, grammar, pairs):
-    corpus = shared / "reference/corpus"
+@pytest.mark.parametrize("grammar", ["phrase", "hiero"])
+def test_moses_translates_with_our_tables_as_with_its_own(smtflow, peer_outputs, peer, tmp_path, grammar):
+    pairs = hiero_pairs(peer_outputs) if grammar == "hiero" else None
+    corpus = peer_outputs / "corpus"
     for ending in ("de", "en", "links"):
         (tmp_path / ending).write_bytes(b"".join((corpus / f"train.{ending}").read_bytes().splitlines(True)[:pairs]))
-    options = ["--grammar", grammar, "--smoothing", "none", "--lm", shared / "reference/lm/5gram.arpa.gz", "--moses"]
+    options = ["--grammar", grammar, "--smoothing", "none", "--lm", peer_outputs / "lm/5gram.arpa.gz", "--moses"]
     smtflow("extract", "de", "en", "links", *options, "--only-for", corpus / "input.de", "-o", "out", cwd=tmp_path)
-    command = [peer("moses"), "-f", tmp_path / "out/moses.ini", "-input-file", corpus / "input.de"]
+    weights = (peer_outputs / grammar / "moses.ini").read_text().partition("[weight]")[2]
+    ini = tmp_path / "out/moses.ini"
+    ini.write_text(ini.read_text().partition("[weight]")[0] + "[weight]" + weights)
+    command = [peer("moses"), "-f", ini, "-input-file", corpus / "input.de"]
     found = subprocess.run(command, capture_output=True, check=True).stdout.splitlines()
-    expected = (shared / "reference" / grammar / "output.en").read_bytes().splitlines()
+    expected = (peer_outputs / grammar / "output.en").read_bytes().splitlines()
     assert sum(ours.split() == theirs.split() for ours, theirs in zip(found, expected, strict=True)) >= 98

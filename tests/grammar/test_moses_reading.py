@@ -125,8 +125,8 @@ def test_damaged_text_is_refused_or_stays_within_bounds(table, text, start, leng
         assert all(i < len(source.split()) and j < len(target.split()) for i, j in entry.links)
 
 
-def test_reference_tables(shared):
-    folder = shared / "reference/phrase"
+def test_reference_tables(peer_outputs):
+    folder = peer_outputs / "phrase"
     entries = listed(load_rules(folder / "phrase-table.gz", folder / "reordering-table.gz"))
     for name, field in (("phrase-table.gz", "scores"), ("reordering-table.gz", "reordering")):
         lines = table_lines(folder / name)

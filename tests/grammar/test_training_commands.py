@@ -42,7 +42,10 @@ def _in_a_folder_of_inputs(tmp_path, monkeypatch):
 
 def test_word_translation_tables_leave_out_long_pairs():
     run("lexical-weights de en links --max-length 3 --f2e f2e --e2f e2f")
-    f2e, e2f = ({tuple(line.split()[:2]): float(line.split()[2]) for line in Path(n).open()} for n in ("f2e", "e2f"))
+    f2e, e2f = (
+        {(word, given): float(weight) for word, given, weight in map(str.split, Path(name).read_text().splitlines())}
+        for name in ("f2e", "e2f")
+    )
     assert (f2e["house", "haus"], e2f["haus", "house"], f2e["NULL", "ja"]) == (0.5, 1, 1)
     assert ("old", "alte") not in f2e
 

@@ -48,9 +48,9 @@ def test_estimated_discounts_and_wide_rows_follow_the_definition(tmp_path, order
     assert_same_model(found, plain_lm.kneser_ney(sentences, order))
 
 
-def test_model_equals_lmplzs(shared, tmp_path):
-    expected = plain_lm.parse_arpa(gzip.decompress((shared / "reference/lm/5gram.arpa.gz").read_bytes()).decode())
-    assert_same_model(estimated(shared / "reference/corpus/train.en", tmp_path, 5), expected)
+def test_model_equals_lmplzs(peer_outputs, tmp_path):
+    expected = plain_lm.parse_arpa(gzip.decompress((peer_outputs / "lm/5gram.arpa.gz").read_bytes()).decode())
+    assert_same_model(estimated(peer_outputs / "corpus/train.en", tmp_path, 5), expected)
 
 
 def test_spilling_threads_and_several_files_change_no_byte(tmp_path):

@@ -109,8 +109,8 @@ def test_a_state_keeps_only_the_words_that_can_matter(folder):
     assert states["az"] == NO_CONTEXT
 
 
-def test_scores_equal_kenlms(shared):
-    model = load_lm(shared / "reference/lm/5gram.arpa.gz")
-    lines = (shared / "reference/corpus/input.en").read_text().splitlines()
-    expected = np.loadtxt(shared / "reference/lm/input.scores", usecols=1, max_rows=len(lines))
+def test_scores_equal_kenlms(peer_outputs):
+    model = load_lm(peer_outputs / "lm/5gram.arpa.gz")
+    lines = (peer_outputs / "corpus/input.en").read_text().splitlines()
+    expected = np.loadtxt(peer_outputs / "lm/input.scores", usecols=1, max_rows=len(lines))
     assert model.score_sentences(lines) / np.log(10) == pytest.approx(expected, abs=1e-4)

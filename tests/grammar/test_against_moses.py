@@ -16,10 +16,15 @@ from smtflow.text.corpus import read_bitext
 
 
 @pytest.fixture(scope="module")
-def aligned(shared):
-    folder = shared / "reference/corpus"
+def aligned(peer_outputs):
+    folder = peer_outputs / "corpus"
     bitext = read_bitext(folder / "train.de", folder / "train.en")
     return bitext, read_links(folder / "train.links", bitext)
+
+
+def hiero_pairs(peer_outputs):
+    """How many of the sentence pairs Moses's Hiero grammar was made from."""
+    return 100 if peer_outputs.name == "peers" else 400
 
 
 def tables_of(bitext, links, folder, **settings):
@@ -46,43 +51,43 @@ def numbers(lines, field):
 
 
 @pytest.mark.parametrize("smoothing", ["none", "good-turing", "kneser-ney"])
-def test_phrase_table(shared, aligned, tmp_path, smoothing):
+def test_phrase_table(peer_outputs, aligned, tmp_path, smoothing):
     rules, ours = by_rule(tables_of(*aligned, tmp_path, smoothing=smoothing).rules)
     name = "phrase-table.gz" if smoothing == "none" else f"phrase-table.{smoothing}.gz"
-    expected_rules, theirs = by_rule(shared / "reference/phrase" / name)
+    expected_rules, theirs = by_rule(peer_outputs / "phrase" / name)
     assert rules == expected_rules
     np.testing.assert_allclose(numbers(ours, 2), numbers(theirs, 2), rtol=1e-4)
     assert [line[3:] for line in ours] == [line[3:] for line in theirs]
 
 
-def test_reordering_table(shared, aligned, tmp_path):
+def test_reordering_table(peer_outputs, aligned, tmp_path):
     rules, ours = by_rule(tables_of(*aligned, tmp_path).reordering)
-    expected_rules, theirs = by_rule(shared / "reference/phrase/reordering-table.gz")
+    expected_rules, theirs = by_rule(peer_outputs / "phrase/reordering-table.gz")
     assert rules == expected_rules
     np.testing.assert_allclose(numbers(ours, 2), numbers(theirs, 2), rtol=1e-4)
 
 
 @pytest.mark.parametrize("name", ["lex.e2f", "lex.f2e"])
-def test_lexicons(shared, aligned, tmp_path, name):
+def test_lexicons(peer_outputs, aligned, tmp_path, name):
     bitext, links = aligned
     write_lexicons(count_lexicon(bitext, [links]), bitext, tmp_path)
     ours, theirs = (
         {(word, given): float(share) for word, given, share in map(bytes.split, text.splitlines())}
         for text in (
             (tmp_path / name).read_bytes(),
-            gzip.decompress((shared / f"reference/phrase/{name}.gz").read_bytes()),
+            gzip.decompress((peer_outputs / f"phrase/{name}.gz").read_bytes()),
         )
     )
     assert ours == pytest.approx(theirs, rel=1e-4)
 
 
-def test_hiero_table(shared, aligned, tmp_path):
-    bitext, links = (part.select(np.arange(400)) for part in aligned)
+def test_hiero_table(peer_outputs, aligned, tmp_path):
+    bitext, links = (part.select(np.arange(hiero_pairs(peer_outputs))) for part in aligned)
     tables = tables_of(bitext, links, tmp_path, grammar="hiero", smoothing="none")
     rules, ours = by_rule(tables.rules)
-    expected_rules, theirs = by_rule(shared / "reference/hiero/rule-table.gz")
+    expected_rules, theirs = by_rule(peer_outputs / "hiero/rule-table.gz")
     assert rules == expected_rules
     np.testing.assert_allclose(numbers(ours, 4), numbers(theirs, 4), rtol=1e-4)
     np.testing.assert_allclose(numbers(ours, 2), numbers(theirs, 2), rtol=1e-4)
     assert [set(line[3].split()) for line in ours] == [set(line[3].split()) for line in theirs]
-    assert tables.glue.read_text() == (shared / "reference/hiero/glue-grammar").read_text()
+    assert tables.glue.read_text() == (peer_outputs / "hiero/glue-grammar").read_text()

@@ -54,7 +54,7 @@ def test_competitive_linking_takes_the_best_pair_that_is_left(pairs, weight):
         assert max(left.values(), default=0) < 1e-9
 
 
-def test_expansion_adds_straight_neighbours_and_links_of_two_uncovered_words():
+def test_expansion_adds_straight_neighbours_and_links_of_two_unaligned_words():
     forward, reverse = [(0, 0), (1, 0), (2, 0), (4, 2), (5, 5), (7, 2)], [(0, 0), (4, 2), (5, 3), (7, 7)]
     links = symmetrize(links_from_pairs([forward]), links_from_pairs([reverse]), "intersect-expand")
     assert links.pairs_of(0) == [(0, 0), (1, 0), (2, 0), (4, 2), (5, 3), (7, 7)]

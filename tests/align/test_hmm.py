@@ -11,18 +11,18 @@ from hypothesis import strategies as st
 from made_up_bitext import bitext_of
 from smtflow.align.models.forward_backward import forward_backward, viterbi
 from smtflow.align.models.hmm import HmmModel
-from smtflow.align.models.interface import Batch, Sides
+from smtflow.align.models.interface import AlignmentBatch, WordProperties
 from smtflow.align.settings import AlignSettings
 from smtflow.align.training import train_aligner
 from smtflow.align.ttable import cooccurrence as table_module
-from smtflow.align.ttable.cooccurrence import PairTable
+from smtflow.align.ttable.cooccurrence import CooccurrenceTable
 from smtflow.align.ttable.sparse_rows import row_of_entries
 from smtflow.core.ragged import offsets_of
 from smtflow.text.corpus import Sentences
 
 SENTENCE = st.lists(st.sampled_from("abcdef"), min_size=1, max_size=6).map(" ".join)
 BITEXTS = st.lists(st.tuples(SENTENCE, SENTENCE), min_size=1, max_size=8)
-REACH = 40
+MAX_LENGTH = 40
 
 
 @given(BITEXTS, st.sampled_from([0, 100]))
@@ -31,7 +31,7 @@ def test_every_cell_has_the_slot_of_its_words(pairs, memory_mb):
         patch.setattr(table_module, "_BLOCK_CELLS", 40)
         patch.setattr(table_module, "_CHUNK_CELLS", 15)
         bitext = bitext_of(*zip(*pairs, strict=True))
-        table = PairTable(bitext, memory_mb)
+        table = CooccurrenceTable(bitext, memory_mb)
         passes = [np.concatenate([chunk.slots for chunk in table.chunks()]) for _ in range(2)]
     expected = [cell for source, target in pairs for cell in itertools.product(source.split(), target.split())]
     words = [np.array(side.vocabulary.words)[ids] for side, ids in zip(bitext, table.pairs(), strict=True)]
@@ -64,8 +64,8 @@ def test_model_1_equals_the_textbook_loop(pairs, direction):
 
 def random_case(shapes, seed):
     random = np.random.default_rng(seed)
-    settings = AlignSettings(preset="hmm", max_length=REACH)
-    model = HmmModel(Sides(None, np.array([0, 1, 2, 1], np.int32), 3, None), settings, None)
+    settings = AlignSettings(preset="hmm", max_length=MAX_LENGTH)
+    model = HmmModel(WordProperties(None, np.array([0, 1, 2, 1], np.int32), 3, None), settings, None)
     for weights in model.parameters.values():
         weights[:] = random.uniform(0.05, 1, len(weights))
     generated, given_words = (
@@ -73,41 +73,47 @@ def random_case(shapes, seed):
         for lengths in zip(*shapes, strict=True)
     )
     cells = offsets_of([rows * (columns + 1) for rows, columns in shapes])
-    return Batch(generated, given_words, cells, random.random(cells[-1], np.float32) ** 4 + 1e-6), model.chain
+    return AlignmentBatch(
+        generated, given_words, cells, random.random(cells[-1], np.float32) ** 4 + 1e-6
+    ), model.transitions
 
 
-def jump_place(chain, words, state, column):
-    return "by_width", chain.contexts[words[state - 1]] * (len(chain.jumps.by_width) // 3) + REACH + column - state
+def jump_place(transitions, words, state, column):
+    return "by_width", transitions.contexts[words[state - 1]] * (
+        len(transitions.jumps.by_width) // 3
+    ) + MAX_LENGTH + column - state
 
 
-def path_probability(chain, words, emissions, path):
+def path_probability(transitions, words, emissions, path):
     """With the parameters that the path uses."""
     probability, state, used = 1.0, 0, []
     for row, column in enumerate(path):
         probability *= float(emissions[row, column])
         if column == 0:
-            probability *= chain.null_probability
+            probability *= transitions.null_probability
             continue
-        places = [jump_place(chain, words, state, to) if state else ("first", to) for to in range(1, len(words) + 1)]
-        weights = [float(getattr(chain.jumps, name)[place]) for name, place in places]
-        jump = (1 - chain.smoothing) * weights[column - 1] / sum(weights) + chain.smoothing / len(words)
-        probability, state = probability * (1 - chain.null_probability) * jump, column
+        places = [
+            jump_place(transitions, words, state, to) if state else ("first", to) for to in range(1, len(words) + 1)
+        ]
+        weights = [float(getattr(transitions.jumps, name)[place]) for name, place in places]
+        jump = (1 - transitions.smoothing) * weights[column - 1] / sum(weights) + transitions.smoothing / len(words)
+        probability, state = probability * (1 - transitions.null_probability) * jump, column
         used.append(places[column - 1])
-    return probability * float(chain.jumps.last[len(words) - state]), [*used, ("last", len(words) - state)]
+    return probability * float(transitions.jumps.last[len(words) - state]), [*used, ("last", len(words) - state)]
 
 
-# Lengths on both sides of a block of lanes, and short pairs after long ones, which leave numbers in the room.
-@pytest.mark.parametrize("shapes", [[(1, 1), (4, 3), (3, 1)], [(2, 33), (2, 15), (2, 16), (5, 2)], [(1, REACH)]])
+# Lengths on both sides of a block of lanes, and short pairs after long ones, which leave numbers in the workspace.
+@pytest.mark.parametrize("shapes", [[(1, 1), (4, 3), (3, 1)], [(2, 33), (2, 15), (2, 16), (5, 2)], [(1, MAX_LENGTH)]])
 def test_the_hmm_equals_enumeration(shapes):
-    batch, chain = random_case(shapes, seed=len(shapes))
-    posteriors, counts, scores = forward_backward(batch, chain)
-    best, best_scores = viterbi(batch, chain)
+    batch, transitions = random_case(shapes, seed=len(shapes))
+    posteriors, counts, scores = forward_backward(batch, transitions)
+    best, best_scores = viterbi(batch, transitions)
     expected_counts = {name: np.zeros(len(array)) for name, array in counts._asdict().items()}
     for pair, (rows, columns) in enumerate(shapes):
         cells = slice(*batch.cell_offsets[pair : pair + 2])
         words, emissions = batch.given.ids[slice(*batch.given.offsets[pair : pair + 2])], batch.emissions[cells]
         paths = {
-            path: path_probability(chain, words, emissions.reshape(rows, -1), path)
+            path: path_probability(transitions, words, emissions.reshape(rows, -1), path)
             for path in itertools.product(range(columns + 1), repeat=rows)
         }
         total, expected = sum(probability for probability, _ in paths.values()), np.zeros((rows, columns + 1))
@@ -125,8 +131,8 @@ def test_the_hmm_equals_enumeration(shapes):
 
 
 def test_a_long_improbable_pair_stays_finite():
-    batch, chain = random_case([(900, REACH)], seed=0)
+    batch, transitions = random_case([(900, MAX_LENGTH)], seed=0)
     batch.emissions[np.random.default_rng(0).random(len(batch.emissions)) < 0.97] = 1e-12
-    posteriors, _, scores = forward_backward(batch, chain)
+    posteriors, _, scores = forward_backward(batch, transitions)
     np.testing.assert_allclose(posteriors.reshape(900, -1).sum(axis=1), 1, rtol=1e-3)
-    assert -np.inf < viterbi(batch, chain)[1][0] < scores[0] < -1000
+    assert -np.inf < viterbi(batch, transitions)[1][0] < scores[0] < -1000

@@ -3,15 +3,15 @@ import itertools
 import numpy as np
 import pytest
 
-from smtflow.align.models.interface import Rows
 from smtflow.align.settings import AlignSettings
-from smtflow.align.similarity.contexts import learn_neighbours
-from smtflow.align.similarity.lexicon import LEAST_LENT, SimilarityLexicon, similarities
+from smtflow.align.similarity.from_network import learn_neighbours
+from smtflow.align.similarity.from_vectors import vector_neighbours
 from smtflow.align.similarity.neighbours import Neighbours
-from smtflow.align.similarity.products import Sparse
 from smtflow.align.similarity.settings import NeighbourSettings, SimilaritySettings
-from smtflow.align.similarity.vectors import vector_neighbours
+from smtflow.align.similarity.smoothed_table import MIN_SHARED_PROBABILITY, SimilarityTable, similarities
+from smtflow.align.similarity.sparse_products import SparseMatrix
 from smtflow.align.training import align_bitext
+from smtflow.align.ttable.sparse_rows import SparseRows
 from smtflow.core.errors import InputError
 from smtflow.core.ragged import offsets_of, row_numbers
 from smtflow.text.corpus import Bitext, Corpus
@@ -19,7 +19,7 @@ from smtflow.text.vocabulary import Vocabulary
 
 
 def sparse(dense):
-    return Sparse(offsets_of((dense > 0).sum(axis=1)), np.nonzero(dense)[1].astype(np.int32), dense[dense > 0])
+    return SparseMatrix(offsets_of((dense > 0).sum(axis=1)), np.nonzero(dense)[1].astype(np.int32), dense[dense > 0])
 
 
 def random_similarity(random, words):
@@ -37,27 +37,27 @@ def test_sparse_products_equal_the_papers_sums_over_pairs(seed, generated_words)
     given, generated = random_similarity(random, 4), random_similarity(random, generated_words)
     met = random.random((5, generated_words)) < 0.7
     met[:, 0] = met[-1] = True
-    rows = Rows(offsets_of(met.sum(axis=1)), np.nonzero(met)[1].astype(np.int32))
-    lexicon = SimilarityLexicon(rows, sparse(given), sparse(generated))
+    rows = SparseRows(offsets_of(met.sum(axis=1)), np.nonzero(met)[1].astype(np.int32))
+    smoothed = SimilarityTable(rows, sparse(given), sparse(generated))
     with_null = np.block([[given, np.zeros((4, 1))], [np.zeros((1, 4)), 1]])
 
     def terms(table):
         """[e, f, e', f'] = p(e'|e) t(f'|e') p(f|f')"""
         result = np.zeros(met.shape * 2)
         for e, f, other_e, other_f in itertools.product(*map(range, result.shape)):
-            if other_e == e or table[other_e, other_f] >= LEAST_LENT:
+            if other_e == e or table[other_e, other_f] >= MIN_SHARED_PROBABILITY:
                 result[e, f, other_e, other_f] = with_null[e, other_e] * table[other_e, other_f] * generated[f, other_f]
         return result
 
     table = None
     for _ in range(3):
         counts = (random.random(met.shape) ** 6 + 1e-5) * met
-        lexicon.update(counts[met], None, threads=1)
+        smoothed.update(counts[met], None, threads=1)
         if table is not None:
             posteriors = terms(table)[met] / terms(table)[met].sum(axis=(1, 2), keepdims=True)
             counts = np.einsum("p,pef->ef", counts[met], posteriors)
         table = normalized(counts)
-        np.testing.assert_allclose(lexicon.probabilities, terms(table).sum(axis=(2, 3))[met], rtol=1e-4)
+        np.testing.assert_allclose(smoothed.probabilities, terms(table).sum(axis=(2, 3))[met], rtol=1e-4)
 
 
 def test_smoothing_uses_the_k_best_words_of_the_corpus():

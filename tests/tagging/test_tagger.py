@@ -1,4 +1,5 @@
 import itertools
+import json
 import math
 from collections import Counter
 
@@ -7,11 +8,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from smtflow.cli.main import build_app
 from smtflow.core.errors import InputError
 from smtflow.tagging.dictionary import TagDictionary, read_dictionary
 from smtflow.tagging.documents import format_conllu, read_document, with_gold
 from smtflow.tagging.settings import THESIS_PRIOR, TagSettings
-from smtflow.tagging.tagger import Tagging, Task, tag_sentences
+from smtflow.tagging.tagger import Tagging, TaggingProblem, tag_sentences
 
 ALLOWED = {"the": "D", "dog": "N", "runs": "NV", "that": "DNV", "fast": "AN"}
 DICTIONARY = TagDictionary((word, tag) for word, tags in ALLOWED.items() for tag in tags)
@@ -31,11 +33,11 @@ def treebank(tmp_path):
 
 @given(st.lists(st.sampled_from(list(ALLOWED)), min_size=1, max_size=5), st.integers(0, 1000))
 def test_counts_and_the_best_path_agree_with_enumeration(words, seed):
-    task = Task([words], DICTIONARY)
-    model = task.start(np.random.default_rng(seed))
-    offsets, tags = task.choices
+    problem = TaggingProblem([words], DICTIONARY)
+    model = problem.start(np.random.default_rng(seed))
+    offsets, tags = problem.allowed
     paths = {}
-    for path in itertools.product(*(range(offsets[word], offsets[word + 1]) for word in task.text.ids)):
+    for path in itertools.product(*(range(offsets[word], offsets[word + 1]) for word in problem.text.ids)):
         steps = itertools.pairwise(path)
         paths[path] = math.prod(model.transitions[tags[a], tags[b]] * model.emissions[b] for a, b in steps)
     total = sum(paths.values())
@@ -44,11 +46,11 @@ def test_counts_and_the_best_path_agree_with_enumeration(words, seed):
         for before, after in itertools.pairwise(path):
             transitions[tags[before], tags[after]] += probability / total
             emissions[after] += probability / total
-    log_likelihood, counts = task.expect(model)
+    log_likelihood, counts = problem.expect(model)
     assert log_likelihood == pytest.approx(math.log(total))
     assert counts.transitions == pytest.approx(transitions) and counts.emissions == pytest.approx(emissions)
-    by_tags = {tuple(task.tags[tags[choice]] for choice in path[1:-1]): value for path, value in paths.items()}
-    assert by_tags[tuple(task.decode(model)[0])] == pytest.approx(max(paths.values()))
+    by_tags = {tuple(problem.tags[tags[choice]] for choice in path[1:-1]): value for path, value in paths.items()}
+    assert by_tags[tuple(problem.decode(model)[0])] == pytest.approx(max(paths.values()))
 
 
 @pytest.mark.parametrize("prior", [None, THESIS_PRIOR])
@@ -108,6 +110,23 @@ def test_the_tag_command(smtflow, treebank):
     assert smtflow("tag", "-", "--dictionary", treebank, "--xpos", stdin="de De\n\nde").stdout == "E E\n\nE\n"
     result = smtflow("tag", treebank, "--dictionary", treebank, "--l0", "--conllu")
     assert "accuracy: " in result.stderr and result.stdout.startswith(CONLLU[:60])
+
+
+def test_statistics_and_settings_by_name(treebank, tmp_path, caplog):
+    def tag(text, *flags):
+        caplog.clear()
+        with caplog.at_level("INFO", "smtflow"):
+            build_app()(["tag", str(text), "--dictionary", str(treebank), *map(str, flags)], standalone_mode=False)
+        return [line for line in caplog.messages if line.startswith("objective")]
+
+    tag(treebank, "--xpos", "--statistics", tmp_path / "statistics")
+    statistics = json.loads((tmp_path / "statistics").read_text())
+    assert [known for _, known in statistics["right_and_known"]] == [2, 1] and statistics["tag_bigrams"] == 2
+    by_name = tag(treebank, "--set", "l0.alpha=5", "--set", "iterations=2")
+    assert by_name == tag(treebank, "--alpha", 5, "--iterations", 2) != tag(treebank, "--iterations", 2)
+    (tmp_path / "plain").write_text("de el\n")
+    with pytest.raises(InputError, match="no upos tags to score against"):
+        tag(tmp_path / "plain", "--statistics", tmp_path / "statistics")
 
 
 @pytest.mark.parametrize("name", ["english-ewt-test", "italian-partut"])

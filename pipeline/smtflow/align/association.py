@@ -1,11 +1,14 @@
-"""Aligners that only count in how many sentence pairs two words occur together.
+"""Two aligners that use an association score between words, from co-occurrence counts alone, in place of EM.
 
-`heuristic` links each word `f` to the `e` with the highest `c(e,f) / (c(e) c(f))` (Peng's report).
+`heuristic` links each word `f` to the `e` with the highest `c(e,f) / (c(e) c(f))`, as in Peng's report "Word Alignment
+Implementation".
 
-`cla` is competitive linking (Melamed 2000) with the score `−log P_cooc + k log P_pos` of Chen and Federico, who leave
-both terms open. Here `−log P_cooc` is the log-likelihood ratio of the two words' occurrences against independence, and
-`P_pos = (1 − Δ)²` is the chance that two random positions lie further apart than theirs, as shares Δ of a sentence.
-The best pair of words is linked, all that share a word with it are dropped, and so on while scores are positive.
+`cla` is competitive linking (Melamed 2000, "Models of Translational Equivalence among Words"). It links the word pair
+with the best score, drops all pairs that share a word with it, and repeats while scores are positive. The score is
+`−log P_cooc + k log P_pos`, from Chen and Federico's "Improving Phrase-Based Statistical Translation through
+Combination of Word Alignments", whose slides define neither term. We take the log-likelihood ratio (Dunning 1993) for
+`−log P_cooc`. `P_pos` is `(1 − Δ)²`, the probability that two random relative positions differ by more than the words'
+difference Δ.
 """
 
 import functools
@@ -15,12 +18,12 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from smtflow.align.method import WORST_SCORE, Alignment, links_of_columns, vocabularies_of
-from smtflow.align.models.ibm1 import best_columns
+from smtflow.align.models.ibm1 import model1_viterbi
 from smtflow.align.models.interface import MIN_PROBABILITY
 from smtflow.align.settings import DIRECTIONS, AlignSettings, Direction, oriented
 from smtflow.align.symmetrize import symmetrize
 from smtflow.align.ttable.cells import SlotValues, make_batch
-from smtflow.align.ttable.cooccurrence import Chunk, PairTable
+from smtflow.align.ttable.cooccurrence import BitextChunk, CooccurrenceTable
 from smtflow.align.ttable.sparse_rows import row_of_entries, transposed
 from smtflow.align.ttable.translation_table import PairValues, stored_array
 from smtflow.core.ragged import row_numbers
@@ -33,43 +36,50 @@ from smtflow.text.vocabulary import Vocabulary
 
 
 class AssociationLinker:
-    """A pair's scores are Model 1's with `c(e,f) / c(e)` for `t(f|e)`, whose best links are also the heuristic's."""
+    """A `Linker` for `heuristic` and `cla`.
+
+    `joint_counts` says how many sentence pairs hold each pair of words. `word_counts` counts each source and target
+    word: its sentences for `cla`, and its tokens for `heuristic`.
+
+    Neither method is a probability model. A sentence pair is scored by Model 1 with `c(e,f) / c(e)` as `t(f|e)`. The
+    Viterbi alignment of that model is also the heuristic's, since `c(f)` is the same for every `e`.
+    """
 
     def __init__(
         self,
         vocabularies: tuple[Vocabulary, Vocabulary],
         method: str,
-        together: PairValues,
-        alone: tuple[np.ndarray, np.ndarray],
+        joint_counts: PairValues,
+        word_counts: tuple[np.ndarray, np.ndarray],
         pair_count: int,
     ) -> None:
         self._vocabularies, self._method = vocabularies, method
-        self._together, self._alone, self._pair_count = together, alone, pair_count
+        self._joint_counts, self._word_counts, self._pair_count = joint_counts, word_counts, pair_count
 
     @classmethod
-    def train(cls, table: PairTable, settings: AlignSettings) -> "AssociationLinker":
+    def train(cls, table: CooccurrenceTable, settings: AlignSettings) -> "AssociationLinker":
         together, last_seen, pair_count = np.zeros(len(table), np.int64), np.full(len(table), -1), 0
         for chunk in table.chunks():
-            _count_once_a_pair(chunk, pair_count, last_seen, together)
+            _count_cooccurrences(chunk, pair_count, last_seen, together)
             pair_count += len(chunk.slot_offsets) - 1
         source, target = map(_sentence_counts if settings.method == "cla" else Corpus.word_counts, table.bitext)
         counts = PairValues(table.by_source, together.astype(np.float32))
         return cls(vocabularies_of(table.bitext), settings.method, counts, (source, target), pair_count)
 
     def translations(self, direction: Direction) -> PairValues:
-        """Each given word's associations, as shares of their sum."""
-        rows = self._together.rows
-        values = self._associations(self._together.values, *self._counts_alone(row_of_entries(rows), rows.words))
+        """Each given word's association scores, normalised to sum to one."""
+        rows = self._joint_counts.rows
+        values = self._associations(self._joint_counts.values, *self._counts_of(row_of_entries(rows), rows.words))
         if direction == "forward":
-            rows, origins = transposed(rows, len(self._alone[1]))
+            rows, origins = transposed(rows, len(self._word_counts[1]))
             values = values[origins]
         given = row_of_entries(rows)
-        shares = values / np.maximum(np.bincount(given, values), MIN_PROBABILITY)[given]
-        return PairValues(rows, shares.astype(np.float32))
+        probabilities = values / np.maximum(np.bincount(given, values), MIN_PROBABILITY)[given]
+        return PairValues(rows, probabilities.astype(np.float32))
 
     def link(
         self,
-        tables: Iterable[PairTable],
+        tables: Iterable[CooccurrenceTable],
         vocabularies: tuple[Vocabulary, Vocabulary],
         settings: AlignSettings,
         threads: int | None,
@@ -77,20 +87,22 @@ class AssociationLinker:
         own_ids = [new.ids_in(own) for new, own in zip(vocabularies, self._vocabularies, strict=True)]
         for table in tables:
             words = [ids[side] for ids, side in zip(own_ids, table.pairs(), strict=True)]
-            together, alone = self._together.of(*words), self._counts_alone(*words)
-            shares = {
+            together, word_counts = self._joint_counts.of(*words), self._counts_of(*words)
+            probabilities = {
                 direction: SlotValues(
-                    np.maximum(together / oriented(alone, direction)[1], MIN_PROBABILITY, dtype=np.float32),
+                    np.maximum(together / oriented(word_counts, direction)[1], MIN_PROBABILITY, dtype=np.float32),
                     np.full(len(oriented(vocabularies, direction)[0]), MIN_PROBABILITY, np.float32),
                 )
                 for direction in DIRECTIONS
             }
-            link_chunk = functools.partial(self._link_chunk, shares, self._associations(together, *alone), settings)
+            link_chunk = functools.partial(
+                self._link_chunk, probabilities, self._associations(together, *word_counts), settings
+            )
             yield from ordered_map(link_chunk, table.chunks(), threads)
 
     def to_arrays(self) -> dict[str, np.ndarray]:
-        counts = {"source.counts": self._alone[0], "target.counts": self._alone[1]}
-        return self._together.to_arrays("together") | counts | {"pair_count": np.array([self._pair_count])}
+        counts = {"source.counts": self._word_counts[0], "target.counts": self._word_counts[1]}
+        return self._joint_counts.to_arrays("together") | counts | {"pair_count": np.array([self._pair_count])}
 
     @classmethod
     def from_stored(
@@ -103,11 +115,11 @@ class AssociationLinker:
         together = PairValues.from_stored(stored, "together", *sizes)
         return cls(vocabularies, settings.method, together, (source, target), pair_count)
 
-    def _counts_alone(self, sources: np.ndarray, targets: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """An unknown word is never together with another, so any positive count will do for it."""
+    def _counts_of(self, sources: np.ndarray, targets: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The counts of these words. An unknown word has no joint counts, so any positive count will do for it."""
         source, target = (
             np.maximum(counts[words], 1) if len(counts) else np.ones(len(words), np.int64)
-            for counts, words in zip(self._alone, (sources, targets), strict=True)
+            for counts, words in zip(self._word_counts, (sources, targets), strict=True)
         )
         return source, target
 
@@ -117,11 +129,15 @@ class AssociationLinker:
         return _log_likelihood_ratios(together, sources, targets, self._pair_count)
 
     def _link_chunk(
-        self, shares: dict[Direction, SlotValues], associations: np.ndarray, settings: AlignSettings, chunk: Chunk
+        self,
+        probabilities: dict[Direction, SlotValues],
+        associations: np.ndarray,
+        settings: AlignSettings,
+        chunk: BitextChunk,
     ) -> Alignment:
         links, scores = [], []
         for direction, generated in zip(DIRECTIONS, (chunk.source, chunk.target), strict=True):
-            columns, log_probabilities = best_columns(make_batch(chunk, direction, shares[direction]))
+            columns, log_probabilities = model1_viterbi(make_batch(chunk, direction, probabilities[direction]))
             links.append(links_of_columns(columns, generated, direction))
             scores.append(np.maximum(log_probabilities / np.diff(generated.offsets), WORST_SCORE))
         if self._method == "cla":
@@ -141,7 +157,8 @@ def _sentence_counts(corpus: Corpus) -> np.ndarray:
 
 
 @kernel
-def _count_once_a_pair(chunk: Chunk, first_pair: int, last_seen: np.ndarray, together: np.ndarray) -> None:
+def _count_cooccurrences(chunk: BitextChunk, first_pair: int, last_seen: np.ndarray, together: np.ndarray) -> None:
+    """Add 1 to a slot's count for each sentence pair that has it. `last_seen` is the last such pair, by slot."""
     for pair in range(len(chunk.slot_offsets) - 1):
         for slot in chunk.slots[chunk.slot_offsets[pair] : chunk.slot_offsets[pair + 1]]:
             together[slot] += last_seen[slot] != first_pair + pair
@@ -149,30 +166,32 @@ def _count_once_a_pair(chunk: Chunk, first_pair: int, last_seen: np.ndarray, tog
 
 
 @inline_helper
-def _surprise(seen: float, expected: float) -> float:
+def _g2_term(seen: float, expected: float) -> float:
     return seen * math.log(seen / expected) if seen > 0 else 0.0
 
 
 @kernel
 def _log_likelihood_ratios(together: np.ndarray, sources: np.ndarray, targets: np.ndarray, total: int) -> np.ndarray:
-    """Dunning's G²/2 of each pair's 2 × 2 table, or 0 for words that meet no more often than by chance."""
+    """G²/2 of each word pair's 2 × 2 contingency table, or 0 if the words co-occur no more often than by chance."""
     ratios = np.zeros(len(together))
     for pair in range(len(ratios)):
         both, source, target = np.float64(together[pair]), sources[pair], targets[pair]
-        chance = source / total * target
-        if both > chance:
+        expected = source / total * target
+        if both > expected:
             ratios[pair] = (
-                _surprise(both, chance)
-                + _surprise(source - both, source - chance)
-                + _surprise(target - both, target - chance)
-                + _surprise(total - source - target + both, total - source - target + chance)
+                _g2_term(both, expected)
+                + _g2_term(source - both, source - expected)
+                + _g2_term(target - both, target - expected)
+                + _g2_term(total - source - target + both, total - source - target + expected)
             )
     return ratios
 
 
 @kernel
-def _link_competitively(chunk: Chunk, associations: np.ndarray, position_weight: float, columns: np.ndarray) -> None:
-    """Give each source word that wins a link its target's position plus one."""
+def _link_competitively(
+    chunk: BitextChunk, associations: np.ndarray, position_weight: float, columns: np.ndarray
+) -> None:
+    """Set the zeroed `columns` of each source word that wins a link to its target's position plus one."""
     scores, cells = np.empty(len(chunk.slots)), np.empty(len(chunk.slots), np.int64)
     is_taken = np.zeros(len(chunk.target.ids), np.bool_)
     for pair in range(len(chunk.slot_offsets) - 1):

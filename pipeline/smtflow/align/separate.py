@@ -1,4 +1,6 @@
-"""The papers' aligners: each direction is trained alone, and their best paths are symmetrized."""
+"""Alignment as GIZA++ and Moses do it: the two directions are trained separately, and their Viterbi alignments are
+symmetrized. The presets `giza`, `ibm4`, `hmm` and `ibm1` work this way, with or without the ℓ0 prior.
+"""
 
 import functools
 from collections.abc import Iterable, Iterator
@@ -7,14 +9,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from smtflow.align.method import WORST_SCORE, Alignment, links_of_columns, vocabularies_of
-from smtflow.align.models.em import Entries, build_models, train_direction
+from smtflow.align.models.em import TableLayout, build_models, train_direction
 from smtflow.align.models.hmm import HmmModel
-from smtflow.align.models.interface import MIN_PROBABILITY, LexiconFactory, Model, Rows, Sides
+from smtflow.align.models.interface import MIN_PROBABILITY, AlignmentModel, TranslationTableFactory, WordProperties
 from smtflow.align.settings import DIRECTIONS, AlignSettings, Direction, oriented
 from smtflow.align.symmetrize import symmetrize
 from smtflow.align.ttable.cells import SlotValues, make_batch
-from smtflow.align.ttable.cooccurrence import Chunk, PairTable
-from smtflow.align.ttable.translation_table import PairValues, PlainLexicon, stored_array
+from smtflow.align.ttable.cooccurrence import BitextChunk, CooccurrenceTable
+from smtflow.align.ttable.sparse_rows import SparseRows
+from smtflow.align.ttable.translation_table import PairValues, PlainTranslationTable, stored_array
 from smtflow.core.errors import InputError
 from smtflow.core.storage import Stored, are_within
 from smtflow.core.threads import ordered_map
@@ -22,48 +25,52 @@ from smtflow.text.corpus import Sentences
 from smtflow.text.vocabulary import UNKNOWN, Vocabulary
 
 
-class _Trained(NamedTuple):
-    """One direction."""
+class _TrainedDirection(NamedTuple):
+    """The parameters of one direction."""
 
     translations: PairValues
+    """t(f|e), without NULL and without the entries at the floor."""
     null: np.ndarray
-    """t(word | NULL), and last that of an unseen word."""
-    models: list[Model]
+    """t(f | NULL) by word id, with a last element for unseen words."""
+    models: list[AlignmentModel]
+    """One for each stage of the schedule. The last one aligns."""
 
 
 class SeparateLinker:
+    """A `Linker` for the `separate` method. `classes` are the word classes of the source and the target."""
+
     def __init__(
         self,
         vocabularies: tuple[Vocabulary, Vocabulary],
         classes: tuple[np.ndarray, np.ndarray],
-        trained: dict[Direction, _Trained],
+        trained: dict[Direction, _TrainedDirection],
     ) -> None:
         self._vocabularies, self._classes, self._trained = vocabularies, classes, trained
 
     @classmethod
     def train(
         cls,
-        table: PairTable,
+        table: CooccurrenceTable,
         settings: AlignSettings,
         classes: tuple[np.ndarray, np.ndarray],
-        make_lexicon: LexiconFactory | None,
+        make_ttable: TranslationTableFactory | None,
         threads: int | None,
     ) -> "SeparateLinker":
+        """Train each direction that the symmetrization needs, by default with a plain translation table."""
         vocabularies, trained = vocabularies_of(table.bitext), {}
         for direction in settings.directions:
-            entries, models = (
-                Entries(table, direction),
-                build_models(_sides(vocabularies, classes, direction), settings),
-            )
-            lexicon = make_lexicon(entries.rows, direction) if make_lexicon else PlainLexicon(entries.rows)
-            train_direction(table, entries, direction, lexicon, models, settings, threads)
-            offsets, words = entries.rows
-            pairs = PairValues(Rows(offsets[:-1], words[: len(table)]), lexicon.probabilities[: len(table)])
-            null = np.maximum(np.append(lexicon.probabilities[len(table) :], 0), MIN_PROBABILITY, dtype=np.float32)
-            trained[direction] = _Trained(pairs.above(MIN_PROBABILITY), null, models)
+            layout = TableLayout(table, direction)
+            models = build_models(_word_properties(vocabularies, classes, direction), settings)
+            ttable = make_ttable(layout.rows, direction) if make_ttable else PlainTranslationTable(layout.rows)
+            train_direction(table, layout, direction, ttable, models, settings, threads)
+            offsets, words = layout.rows
+            pairs = PairValues(SparseRows(offsets[:-1], words[: len(table)]), ttable.probabilities[: len(table)])
+            null = np.maximum(np.append(ttable.probabilities[len(table) :], 0), MIN_PROBABILITY, dtype=np.float32)
+            trained[direction] = _TrainedDirection(pairs.above(MIN_PROBABILITY), null, models)
         return cls(vocabularies, classes, trained)
 
     def diagnostics(self) -> dict[str, Any]:
+        """The HMM's jump distributions in each direction, for the report."""
         return {
             direction: model.diagnostics()
             for direction, trained in self._trained.items()
@@ -76,7 +83,7 @@ class SeparateLinker:
 
     def link(
         self,
-        tables: Iterable[PairTable],
+        tables: Iterable[CooccurrenceTable],
         vocabularies: tuple[Vocabulary, Vocabulary],
         settings: AlignSettings,
         threads: int | None,
@@ -109,17 +116,17 @@ class SeparateLinker:
         trained = {}
         for direction in settings.directions:
             generated_words, given_words = oriented(sizes, direction)
-            models = build_models(_sides(vocabularies, (classes[0], classes[1]), direction), settings)
+            models = build_models(_word_properties(vocabularies, (classes[0], classes[1]), direction), settings)
             for name, array in _parameters(models, direction).items():
                 array[...] = stored_array(stored, name, array.dtype, array.shape)
-            trained[direction] = _Trained(
+            trained[direction] = _TrainedDirection(
                 PairValues.from_stored(stored, f"{direction}.translations", given_words, generated_words),
                 stored_array(stored, f"{direction}.null", np.float32, (generated_words + 1,)),
                 models,
             )
         return cls(vocabularies, (classes[0], classes[1]), trained)
 
-    def _direction(self, direction: Direction) -> _Trained:
+    def _direction(self, direction: Direction) -> _TrainedDirection:
         if direction not in self._trained:
             raise InputError(f"this aligner was not trained in the {direction} direction; train it again in both")
         return self._trained[direction]
@@ -129,7 +136,8 @@ class SeparateLinker:
         trained = self._direction(direction)
         return SlotValues(np.maximum(trained.translations.of(given, generated), MIN_PROBABILITY), trained.null)
 
-    def _with_own_ids(self, chunk: Chunk, *own_ids: np.ndarray) -> Chunk:
+    def _with_own_ids(self, chunk: BitextChunk, *own_ids: np.ndarray) -> BitextChunk:
+        """`chunk` with the word ids of the training text. Unseen words get the id after the last."""
         sides = []
         for sentences, ids, vocabulary in zip((chunk.source, chunk.target), own_ids, self._vocabularies, strict=True):
             known = ids[sentences.ids]
@@ -138,32 +146,32 @@ class SeparateLinker:
         return chunk._replace(source=sides[0], target=sides[1])
 
     def _link_chunk(
-        self, probabilities: dict[Direction, SlotValues], settings: AlignSettings, chunk: Chunk
+        self, probabilities: dict[Direction, SlotValues], settings: AlignSettings, chunk: BitextChunk
     ) -> Alignment:
         links, scores = [], np.full((len(chunk.slot_offsets) - 1, 2), WORST_SCORE)
         for side, (direction, generated) in enumerate(zip(DIRECTIONS, (chunk.source, chunk.target), strict=True)):
-            columns = np.zeros(len(generated.ids), np.int32)
+            alignment = np.zeros(len(generated.ids), np.int32)
             if direction in probabilities:
                 batch = make_batch(chunk, direction, probabilities[direction])
-                columns, log_probabilities = self._trained[direction].models[-1].best(batch)
+                alignment, log_probabilities = self._trained[direction].models[-1].viterbi(batch)
                 scores[:, side] = np.maximum(log_probabilities / np.diff(generated.offsets), WORST_SCORE)
-            links.append(links_of_columns(columns, generated, direction))
+            links.append(links_of_columns(alignment, generated, direction))
         assert settings.symmetrize != "posterior"
         return Alignment(symmetrize(links[0], links[1], settings.symmetrize), links[0], links[1], scores)
 
 
-def _sides(
+def _word_properties(
     vocabularies: tuple[Vocabulary, Vocabulary], classes: tuple[np.ndarray, np.ndarray], direction: Direction
-) -> Sides:
+) -> WordProperties:
     """An unseen word gets the class that has the most words, since most words are rare ones."""
     generated, given = (
         np.append(side, np.bincount(side, minlength=1).argmax()).astype(np.int32)
         for side in oriented(classes, direction)
     )
     lengths = np.append(np.diff(oriented(vocabularies, direction)[1].spellings.offsets), 0)
-    return Sides(generated, given, int(max(generated.max(), given.max())) + 1, lengths)
+    return WordProperties(generated, given, int(max(generated.max(), given.max())) + 1, lengths)
 
 
-def _parameters(models: list[Model], direction: Direction) -> dict[str, np.ndarray]:
+def _parameters(models: list[AlignmentModel], direction: Direction) -> dict[str, np.ndarray]:
     distinct = enumerate(dict.fromkeys(models))
     return {f"{direction}.{n}.{name}": array for n, model in distinct for name, array in model.parameters.items()}

@@ -1,11 +1,12 @@
-"""Combining the links of two directions, exactly as Moses's `symal` does (Och and Ney 2003; Koehn et al. 2005).
+"""Symmetrization: combining the links of two directions, exactly as Moses's `symal` does.
 
-The `grow` methods start from the intersection and add links of the union that touch a chosen link and cover a word
-that has none. `final` then adds any link with an uncovered word, and `final-and` any with two. The result depends on
-the order of trying, which is by target position, then source position.
+The `grow` heuristics (Och and Ney 2003; Koehn et al. 2005, "Edinburgh System Description for the 2005 IWSLT Speech
+Translation Evaluation") start from the intersection. They add each link of the union that is adjacent to a chosen link
+and has an unaligned word. `final` then adds any link with an unaligned word, and `final-and` any with two. The result
+depends on the order in which links are tried, which is by target position, then source position.
 
-`intersect-expand` is not `symal`'s but that of Och, Tillmann and Ney (1999): it adds links of the union that lie
-beside, above or below a chosen one, or have two uncovered words.
+`intersect-expand` is not in `symal`. It follows Och, Tillmann and Ney (1999, "Improved Alignment Models for Statistical
+Machine Translation"): it adds links that lie beside, above or below a chosen one, or whose words are both unaligned.
 """
 
 from typing import NamedTuple
@@ -20,9 +21,9 @@ from smtflow.kernels.jit import helper, inline_helper, kernel
 
 _FORWARD, _REVERSE, _BOTH, _CHOSEN, _GROWN = 1, 2, 3, 4, 8
 _NEIGHBOURS = np.array([(-1, 0), (0, -1), (1, 0), (0, 1), (-1, -1), (-1, 1), (1, -1), (1, 1)])  # target, source
-_NO_FINAL = 3  # a link can't have this many uncovered words
-_EXPAND = -1
-# For each method: how many of the neighbours it tries, and how many uncovered words a link needs in the final step.
+_NO_FINAL = 3  # a link can't have this many unaligned words
+_EXPAND, _ATOOLS_GROW = -1, -2  # in place of a number of neighbours, the rules of `_sweep`
+# For each method: how many of the neighbours it tries, and how many unaligned words a link needs in the final step.
 _METHODS = {
     "intersect": (0, _NO_FINAL),
     "intersect-expand": (_EXPAND, _NO_FINAL),
@@ -36,17 +37,19 @@ _SENTENCES_A_CHUNK = 1 << 14
 
 
 class _Union(NamedTuple):
-    """One pair's links of either direction in the order of trying, and which words the chosen ones cover."""
+    """The links of both directions, sorted within each sentence pair by target, then source position."""
 
     source: np.ndarray
     target: np.ndarray
     flags: np.ndarray
-    source_covered: np.ndarray
-    target_covered: np.ndarray
+    """For each link: its directions, whether it is chosen, and whether its neighbours have been tried."""
+    source_aligned: np.ndarray
+    target_aligned: np.ndarray
+    """Workspace for one pair at a time: by position, whether the word has a chosen link."""
 
 
 def symmetrize(forward: Links, reverse: Links, method: Symmetrization, threads: int | None = 1) -> Links:
-    """Both directions are `source-target`. In `forward` a source word usually has at most one link."""
+    """Combine two sets of `source-target` links. `forward` is the one in which a source word has at most one link."""
     if forward.sentence_count != reverse.sentence_count:
         raise ValueError("the two directions have different numbers of sentences")
     if method in ("forward", "reverse"):
@@ -59,13 +62,23 @@ def symmetrize(forward: Links, reverse: Links, method: Symmetrization, threads: 
     return concatenate_links(ordered_map(combine, spans, threads if len(spans) > 1 else 1))
 
 
-def _combine(forward: Links, reverse: Links, neighbours: int, final_uncovered: int) -> Links:
+def symmetrize_as_atools(first: Links, second: Links, method: str) -> Links:
+    """The same heuristics as fast_align's `atools` computes them, which differs in a few links.
+
+    It grows by visiting the candidates, where `symal` visits the chosen links. It goes by source position first, and
+    its final step tries the links of `first` before those of `second`.
+    """
+    neighbours, final_unaligned = _METHODS[method]
+    return _combine(second.swapped(), first.swapped(), _ATOOLS_GROW if neighbours else 0, final_unaligned).swapped()
+
+
+def _combine(forward: Links, reverse: Links, neighbours: int, final_unaligned: int) -> Links:
     sentence = np.concatenate([row_numbers(forward.offsets), row_numbers(reverse.offsets)])
     source, target = np.concatenate([forward.source, reverse.source]), np.concatenate([forward.target, reverse.target])
     by_target = sorted_links(forward.sentence_count, sentence, target, source)
-    covered = [np.zeros(side.max(initial=0) + 1, np.bool_) for side in (source, target)]
-    union = _Union(by_target.target, by_target.source, np.zeros(len(by_target.source), np.int8), *covered)
-    _choose_links(forward, reverse, by_target.offsets, union, neighbours, final_uncovered)
+    aligned = [np.zeros(side.max(initial=0) + 1, np.bool_) for side in (source, target)]
+    union = _Union(by_target.target, by_target.source, np.zeros(len(by_target.source), np.int8), *aligned)
+    _choose_links(forward, reverse, by_target.offsets, union, neighbours, final_unaligned)
     chosen = union.flags & _CHOSEN > 0
     sentence = row_numbers(by_target.offsets)[chosen]
     return sorted_links(forward.sentence_count, sentence, union.source[chosen], union.target[chosen])
@@ -85,19 +98,19 @@ def _find(union: _Union, first: int, end: int, source: int, target: int) -> int:
 
 
 @inline_helper
-def _uncovered(union: _Union, link: int) -> int:
-    return 2 - int(union.source_covered[union.source[link]]) - int(union.target_covered[union.target[link]])
+def _unaligned_words(union: _Union, link: int) -> int:
+    return 2 - int(union.source_aligned[union.source[link]]) - int(union.target_aligned[union.target[link]])
 
 
 @inline_helper
 def _choose(union: _Union, link: int) -> None:
     union.flags[link] |= _CHOSEN
-    union.source_covered[union.source[link]] = union.target_covered[union.target[link]] = True
+    union.source_aligned[union.source[link]] = union.target_aligned[union.target[link]] = True
 
 
 @helper
 def _grow(union: _Union, first: int, end: int, neighbours: int) -> None:
-    """A link's neighbours are tried once, since a word that is covered stays so."""
+    """Grow the chosen links among `first:end`. Trying a link's neighbours once is enough, as no word loses a link."""
     growing = True
     while growing:
         growing = False
@@ -108,27 +121,37 @@ def _grow(union: _Union, first: int, end: int, neighbours: int) -> None:
             for neighbour in range(neighbours):
                 target = union.target[link] + _NEIGHBOURS[neighbour, 0]
                 found = _find(union, first, end, union.source[link] + _NEIGHBOURS[neighbour, 1], target)
-                if found >= 0 and _uncovered(union, found) > 0:
+                if found >= 0 and _unaligned_words(union, found) > 0:
                     _choose(union, found)
                     growing = True
 
 
 @helper
-def _expand(union: _Union, first: int, end: int) -> None:
-    expanding = True
-    while expanding:
-        expanding = False
+def _has_chosen_neighbour(union: _Union, first: int, end: int, link: int, neighbours: int) -> bool:
+    for neighbour in range(neighbours):
+        target = union.target[link] + _NEIGHBOURS[neighbour, 0]
+        found = _find(union, first, end, union.source[link] + _NEIGHBOURS[neighbour, 1], target)
+        if found >= 0 and union.flags[found] & _CHOSEN:
+            return True
+    return False
+
+
+@helper
+def _sweep(union: _Union, first: int, end: int, rule: int) -> None:
+    """Visit the links among `first:end` that aren't chosen, and choose those that meet `rule`, until none does."""
+    growing = True
+    while growing:
+        growing = False
         for link in range(first, end):
             if union.flags[link] & _CHOSEN:
                 continue
-            is_wanted = _uncovered(union, link) == 2
-            for neighbour in range(4):
-                target = union.target[link] + _NEIGHBOURS[neighbour, 0]
-                found = _find(union, first, end, union.source[link] + _NEIGHBOURS[neighbour, 1], target)
-                is_wanted |= found >= 0 and union.flags[found] & _CHOSEN > 0
+            if rule == _EXPAND:
+                is_wanted = _unaligned_words(union, link) == 2 or _has_chosen_neighbour(union, first, end, link, 4)
+            else:
+                is_wanted = _unaligned_words(union, link) > 0 and _has_chosen_neighbour(union, first, end, link, 8)
             if is_wanted:
                 _choose(union, link)
-                expanding = True
+                growing = True
 
 
 @helper
@@ -139,8 +162,9 @@ def _mark(union: _Union, first: int, end: int, links: Links, sentence: int, flag
 
 @kernel
 def _choose_links(
-    forward: Links, reverse: Links, offsets: np.ndarray, union: _Union, neighbours: int, final_uncovered: int
+    forward: Links, reverse: Links, offsets: np.ndarray, union: _Union, neighbours: int, final_unaligned: int
 ) -> None:
+    """Set _CHOSEN in the flags of the result's links. Pair `n` has the links `offsets[n]:offsets[n + 1]` of `union`."""
     for sentence in range(len(offsets) - 1):
         first, end = offsets[sentence], offsets[sentence + 1]
         _mark(union, first, end, forward, sentence, _FORWARD)
@@ -148,13 +172,13 @@ def _choose_links(
         for link in range(first, end):
             if union.flags[link] == _BOTH:
                 _choose(union, link)
-        if neighbours == _EXPAND:
-            _expand(union, first, end)
+        if neighbours < 0:
+            _sweep(union, first, end, neighbours)
         else:
             _grow(union, first, end, neighbours)
         for direction in (_REVERSE, _FORWARD):
             for link in range(first, end):
-                if union.flags[link] == direction and _uncovered(union, link) >= final_uncovered:
+                if union.flags[link] == direction and _unaligned_words(union, link) >= final_unaligned:
                     _choose(union, link)
         for link in range(first, end):
-            union.source_covered[union.source[link]] = union.target_covered[union.target[link]] = False
+            union.source_aligned[union.source[link]] = union.target_aligned[union.target[link]] = False

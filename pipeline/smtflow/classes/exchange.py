@@ -1,11 +1,11 @@
 """Word classes as mkcls makes them: those under which a class bigram model gives the text the highest likelihood.
 
-With `N` counting class bigrams and `n` classes, the log-likelihood is `Σ N log N − 2 Σ n log n` and a constant. The
-exchange algorithm (Kneser and Ney 1993; Och 1999) takes each word out of its class in turn and puts it where that
-sum gains most. The sentence boundary has a class of its own.
+If `N` counts class bigrams and `n` counts classes, the log-likelihood is `Σ N log N − 2 Σ n log n` plus a constant. The
+exchange algorithm (Kneser and Ney 1993; Och 1999, "An Efficient Method for Determining Bilingual Word Classes") takes
+each word out of its class in turn, and puts it into the class where this objective gains most.
 
-The frequent words decide which optimum is reached, so they are first placed on their own, with fading noise added to
-their gains. This does the work of mkcls's threshold accepting in a small part of its time.
+The frequent words decide which local optimum is reached. So they are first exchanged on their own, with noise added to
+their gains that decreases to zero. This annealing does the work of mkcls's threshold accepting in much less time.
 """
 
 import math
@@ -15,19 +15,20 @@ import numpy as np
 
 from smtflow.core.ragged import offsets_of
 from smtflow.core.threads import chunk_ranges, ordered_map
+from smtflow.kernels.intrinsics import to_int64
 from smtflow.kernels.jit import helper, inline_helper, kernel
 from smtflow.text.corpus import Bitext, Corpus
 
 _NOISY_WORDS = 1000
-_NOISE_LEVELS = np.linspace(2, 0, 30, endpoint=False)  # nats a token
+_NOISE_LEVELS = np.linspace(2, 0, 30, endpoint=False)  # in nats per token
 _MAX_PASSES = 30
-_SETTLED = 1e-4  # nats a token gained in a pass
+_MIN_GAIN = 1e-4  # a pass that gains fewer nats per token is the last
 _TABULATED = 1 << 16
 _SENTENCES_A_CHUNK = 1 << 17
 _AFTER, _BEFORE = 0, 1
 
 
-class _Bigrams(NamedTuple):
+class _WordBigrams(NamedTuple):
     """Row `2w` has the words seen after word `w`, and row `2w + 1` those before it. The last word is the boundary."""
 
     offsets: np.ndarray
@@ -35,14 +36,17 @@ class _Bigrams(NamedTuple):
     counts: np.ndarray
 
 
-class _Tally(NamedTuple):
+class _ClassCounts(NamedTuple):
+    """The counts of the class bigram model. The last class is the sentence boundary's."""
+
     pairs: np.ndarray
     """N, twice: `[_AFTER, d, c]` counts class `d` after `c`, and `[_BEFORE, d, c]` before it."""
     terms: np.ndarray
     """N log N of each of `pairs`."""
     sizes: np.ndarray
+    """n, the number of tokens in each class."""
     table: np.ndarray
-    """x log x of small numbers."""
+    """x log x, precomputed for small x."""
 
 
 def bitext_classes(bitext: Bitext, count: int, threads: int | None = None) -> tuple[np.ndarray, np.ndarray]:
@@ -65,7 +69,7 @@ def word_classes(corpus: Corpus, count: int, runs: int = 1, threads: int | None 
     return max(ordered_map(optimize, range(runs), threads), key=lambda result: result[0])[1]
 
 
-def _count_bigrams(corpus: Corpus) -> _Bigrams:
+def _count_bigrams(corpus: Corpus) -> _WordBigrams:
     ids, offsets = corpus.sentences
     boundary = len(corpus.vocabulary)
     keys, counts = np.empty(0, np.int64), np.empty(0, np.int64)
@@ -81,26 +85,26 @@ def _count_bigrams(corpus: Corpus) -> _Bigrams:
     rows = np.concatenate([2 * left + _AFTER, 2 * right + _BEFORE])
     order = np.argsort(rows, kind="stable")
     lengths = np.bincount(rows, minlength=2 * (boundary + 1))
-    return _Bigrams(
+    return _WordBigrams(
         offsets_of(lengths), np.concatenate([right, left])[order].astype(np.int32), np.tile(counts, 2)[order]
     )
 
 
-def _exchange(bigrams: _Bigrams, words: np.ndarray, classes: np.ndarray, count: int, seed: int) -> float:
-    """Improve `classes` until they settle, and return the log-likelihood less its constant."""
+def _exchange(bigrams: _WordBigrams, words: np.ndarray, classes: np.ndarray, count: int, seed: int) -> float:
+    """Improve `classes` in place until they converge, visiting `words` in order. Returns the objective."""
     rows = np.repeat(np.arange(len(bigrams.offsets) - 1), np.diff(bigrams.offsets))
     shape = (2, count + 1, count + 1)
     cells = np.ravel_multi_index((rows % 2, classes[bigrams.neighbours], classes[rows // 2]), shape)
     pairs = np.bincount(cells, bigrams.counts, math.prod(shape)).astype(np.int64).reshape(shape)
-    tally = _Tally(pairs, _x_log_x(pairs), pairs[_AFTER].sum(axis=0), _x_log_x(np.arange(_TABULATED)))
+    model = _ClassCounts(pairs, _x_log_x(pairs), pairs[_AFTER].sum(axis=0), _x_log_x(np.arange(_TABULATED)))
     random = np.random.default_rng(seed)
     for noise_level in _NOISE_LEVELS:
         noise = noise_level * random.random((_NOISY_WORDS, count))
-        _exchange_each(bigrams, words[:_NOISY_WORDS], classes, tally, noise)
+        _exchange_pass(bigrams, words[:_NOISY_WORDS], classes, model, noise)
     for _ in range(_MAX_PASSES):
-        if _exchange_each(bigrams, words, classes, tally, np.empty((0, count))) <= _SETTLED * tally.sizes.sum():
+        if _exchange_pass(bigrams, words, classes, model, np.empty((0, count))) <= _MIN_GAIN * model.sizes.sum():
             break
-    return float(tally.terms[_AFTER].sum() - 2 * _x_log_x(tally.sizes).sum())
+    return float(model.terms[_AFTER].sum() - 2 * _x_log_x(model.sizes).sum())
 
 
 def _x_log_x(counts: np.ndarray) -> np.ndarray:
@@ -108,83 +112,92 @@ def _x_log_x(counts: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def _exchange_each(
-    bigrams: _Bigrams, words: np.ndarray, classes: np.ndarray, tally: _Tally, noise: np.ndarray
+def _exchange_pass(
+    bigrams: _WordBigrams, words: np.ndarray, classes: np.ndarray, model: _ClassCounts, noise: np.ndarray
 ) -> float:
-    """One pass over `words`, the first of which have a row of `noise`. Returns what it gained."""
-    around = np.empty((2, len(tally.sizes)), np.int64)
-    gains = np.empty(len(tally.sizes) - 1)
+    """Move each of `words` to its best class, updating `classes` and `model`. Returns the gain in the objective.
+
+    For the first `len(noise)` words, `noise[rank, class]` times the word's frequency is added to each class's gain.
+    """
+    adjacent = np.empty((2, len(model.sizes)), np.int64)
+    gains = np.empty(len(model.sizes) - 1)
     gained = 0.0
     for rank, word in enumerate(words):
-        frequency, repeats = _count_around(bigrams, word, classes, around)
-        old = best = int(np.int64(classes[word]))
-        _shift(tally, around, frequency, repeats, old, -1)
-        _gains_of_joining(tally, around, frequency, repeats, gains)
+        frequency, repeats = _count_adjacent(bigrams, word, classes, adjacent)
+        old = best = to_int64(classes[word])
+        _add_to_class(model, adjacent, frequency, repeats, old, -1)
+        _gains_of_joining(model, adjacent, frequency, repeats, gains)
         if rank < len(noise):
             for candidate in range(len(gains)):
                 gains[candidate] += frequency * noise[rank, candidate]
         for candidate in range(len(gains)):
             if gains[candidate] > gains[best] + 1e-6:
                 best = candidate
-        _shift(tally, around, frequency, repeats, best, 1)
+        _add_to_class(model, adjacent, frequency, repeats, best, 1)
         classes[word] = best
         gained += gains[best] - gains[old]
     return gained
 
 
 @helper
-def _count_around(bigrams: _Bigrams, word: int, classes: np.ndarray, around: np.ndarray) -> tuple[int, int]:
-    """Count the classes of the other words next to `word`. Returns its frequency, and how often it follows itself."""
+def _count_adjacent(bigrams: _WordBigrams, word: int, classes: np.ndarray, adjacent: np.ndarray) -> tuple[int, int]:
+    """Overwrite `adjacent[side, class]` with how often another word of that class is on that side of `word`.
+
+    Returns the word's frequency, and how often it follows itself.
+    """
     frequency = repeats = 0
     for side in (_AFTER, _BEFORE):
         frequency = repeats = 0  # both sides give the same
-        for other in range(around.shape[1]):
-            around[side, other] = 0
+        for other in range(adjacent.shape[1]):
+            adjacent[side, other] = 0
         for entry in range(bigrams.offsets[2 * word + side], bigrams.offsets[2 * word + side + 1]):
             frequency += bigrams.counts[entry]
             if bigrams.neighbours[entry] == word:
                 repeats = bigrams.counts[entry]
             else:
-                around[side, classes[bigrams.neighbours[entry]]] += bigrams.counts[entry]
+                adjacent[side, classes[bigrams.neighbours[entry]]] += bigrams.counts[entry]
     return frequency, repeats
 
 
 @inline_helper
-def _term(tally: _Tally, count: int) -> float:
-    return tally.table[np.uint64(count)] if count < _TABULATED else count * math.log(count)
+def _n_log_n(model: _ClassCounts, count: int) -> float:
+    return model.table[np.uint64(count)] if count < _TABULATED else count * math.log(count)
 
 
 @inline_helper
-def _add_pairs(tally: _Tally, side: int, other: int, own: int, amount: int) -> None:
-    count = tally.pairs[side, other, own] + amount
-    tally.pairs[side, other, own] = tally.pairs[1 - side, own, other] = count
-    tally.terms[side, other, own] = tally.terms[1 - side, own, other] = _term(tally, count)
+def _add_pairs(model: _ClassCounts, side: int, other: int, own: int, amount: int) -> None:
+    count = model.pairs[side, other, own] + amount
+    model.pairs[side, other, own] = model.pairs[1 - side, own, other] = count
+    model.terms[side, other, own] = model.terms[1 - side, own, other] = _n_log_n(model, count)
 
 
 @helper
-def _shift(tally: _Tally, around: np.ndarray, frequency: int, repeats: int, own: int, sign: int) -> None:
+def _add_to_class(model: _ClassCounts, adjacent: np.ndarray, frequency: int, repeats: int, own: int, sign: int) -> None:
     """Add a word's bigrams to class `own`, or with a sign of −1 take them out."""
     for side in (_AFTER, _BEFORE):
-        for other in range(around.shape[1]):
-            if around[side, other]:
-                _add_pairs(tally, side, other, own, sign * around[side, other])
-    _add_pairs(tally, _AFTER, own, own, sign * repeats)
-    tally.sizes[own] += sign * frequency
+        for other in range(adjacent.shape[1]):
+            if adjacent[side, other]:
+                _add_pairs(model, side, other, own, sign * adjacent[side, other])
+    _add_pairs(model, _AFTER, own, own, sign * repeats)
+    model.sizes[own] += sign * frequency
 
 
 @helper
-def _gains_of_joining(tally: _Tally, around: np.ndarray, frequency: int, repeats: int, gains: np.ndarray) -> None:
+def _gains_of_joining(
+    model: _ClassCounts, adjacent: np.ndarray, frequency: int, repeats: int, gains: np.ndarray
+) -> None:
+    """Overwrite `gains` with the change in the objective if a word that is in no class joins each class."""
     for own in range(len(gains)):
-        gains[own] = 2 * (_term(tally, tally.sizes[own]) - _term(tally, tally.sizes[own] + frequency))
-        # Both sides and the repeats meet in the class's bigram with itself, which the loop below takes as two.
-        within, after, before = tally.pairs[_AFTER, own, own], around[_AFTER, own], around[_BEFORE, own]
+        gains[own] = 2 * (_n_log_n(model, model.sizes[own]) - _n_log_n(model, model.sizes[own] + frequency))
+        # The loop below treats the two sides as independent, but both add to N(own, own). This corrects for that.
+        within, after, before = model.pairs[_AFTER, own, own], adjacent[_AFTER, own], adjacent[_BEFORE, own]
         if repeats > 0 or min(after, before) > 0:
-            together = _term(tally, within + after + before + repeats) + _term(tally, within)
-            gains[own] += together - _term(tally, within + after) - _term(tally, within + before)
+            together = _n_log_n(model, within + after + before + repeats) + _n_log_n(model, within)
+            gains[own] += together - _n_log_n(model, within + after) - _n_log_n(model, within + before)
     for side in (_AFTER, _BEFORE):
-        for other in range(around.shape[1]):
-            amount = around[side, other]
+        for other in range(adjacent.shape[1]):
+            amount = adjacent[side, other]
             if amount > 0:
-                pairs, terms = tally.pairs[side, other], tally.terms[side, other]
+                pairs, terms = model.pairs[side, other], model.terms[side, other]
                 for own in range(len(gains)):
-                    gains[own] += _term(tally, pairs[own] + amount) - terms[own]
+                    gains[own] += _n_log_n(model, pairs[own] + amount) - terms[own]

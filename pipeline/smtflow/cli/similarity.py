@@ -24,9 +24,9 @@ def similarity(
     threads: Threads = None,
 ) -> None:
     """Find each word's most similar words, for `align --similarity`. Run it again to resume."""
-    from smtflow.align.similarity.contexts import learn_neighbours
+    from smtflow.align.similarity.from_network import learn_neighbours
+    from smtflow.align.similarity.from_vectors import vector_neighbours
     from smtflow.align.similarity.settings import NeighbourSettings
-    from smtflow.align.similarity.vectors import vector_neighbours
     from smtflow.core.settings import parse_settings
     from smtflow.neural.training import checkpoint_beside
     from smtflow.text.corpus import read_corpora

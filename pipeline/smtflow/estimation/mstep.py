@@ -1,18 +1,19 @@
 """The M-step of EM for many distributions at once, held as ragged rows.
 
-With the ℓ0 prior (Vaswani, Huang and Chiang 2012), a row with expected counts `c` minimises, over the simplex,
+With the ℓ0 prior (Vaswani, Huang and Chiang 2012, "Smaller Alignment Models for Better Translations"), the
+distribution `t` of a row with expected counts `c` minimises, over the probability simplex,
 
     F(t) = − Σ c log t − α Σ exp(−t/β)
 
-F isn't convex, so both solvers descend from the row's present probabilities. Entries without a count get no mass.
+F isn't convex, so both solvers descend from the row's current probabilities. Entries without a count get no mass.
 """
 
 import numpy as np
 
 from smtflow.core.ragged import ranges_of_size
 from smtflow.core.threads import ordered_map
-from smtflow.estimation.majorization import descend_tangents
-from smtflow.estimation.projected_gradient import descend_gradients
+from smtflow.estimation.majorization import solve_by_majorization
+from smtflow.estimation.projected_gradient import solve_by_projected_gradient
 from smtflow.estimation.settings import L0Settings
 from smtflow.kernels.jit import kernel
 
@@ -43,7 +44,7 @@ def maximize(
         if prior is None or prior.alpha == 0:
             _normalize(row_offsets, row_counts, estimates, float(floor))
         else:
-            solve = descend_tangents if prior.solver == "tangent" else descend_gradients
+            solve = solve_by_majorization if prior.solver == "tangent" else solve_by_projected_gradient
             solve(row_offsets, row_counts, estimates, float(prior.alpha), float(prior.beta), float(floor))
         probabilities[entries] = estimates
 

@@ -1,6 +1,6 @@
-"""The paper's solver for the ℓ0 prior's M-step: projected gradient descent with an Armijo line search.
+"""The ℓ0 prior's M-step by projected gradient descent with an Armijo line search: the solver `gradient`.
 
-Vaswani, Huang and Chiang 2012, section 2.3, with its constants.
+The algorithm and its constants are those of Vaswani, Huang and Chiang (2012), section 2.3.
 """
 
 import math
@@ -12,22 +12,28 @@ from smtflow.kernels.jit import helper, kernel
 _ROUNDS = 50
 _STEP_SIZE = 0.5
 _HALVINGS = 20
-_ARMIJO_SHARE = 0.5
+_ARMIJO_SIGMA = 0.5
 _SMALLEST_START = 1e-12  # the objective is infinite at zero
 
 
 @kernel
-def descend_gradients(
+def solve_by_projected_gradient(
     offsets: np.ndarray, counts: np.ndarray, probabilities: np.ndarray, alpha: float, beta: float, floor: float
 ) -> None:
-    room = len(counts)
-    seen_counts, point, gradient, goal = np.empty(room), np.empty(room), np.empty(room), np.empty(room)
+    """The M-step of `mstep.maximize`, for flat `float64` arrays. Overwrites `probabilities`."""
+    max_size = len(counts)
+    seen_counts, point, gradient, projection = (
+        np.empty(max_size),
+        np.empty(max_size),
+        np.empty(max_size),
+        np.empty(max_size),
+    )
     for row in range(len(offsets) - 1):
         row_counts, estimates = counts[offsets[row] : offsets[row + 1]], probabilities[offsets[row] : offsets[row + 1]]
         size = _gather_seen(row_counts, estimates, seen_counts, point)
         if size == 0:
             continue
-        _descend(seen_counts[:size], point[:size], gradient[:size], goal[:size], alpha, beta)
+        _descend(seen_counts[:size], point[:size], gradient[:size], projection[:size], alpha, beta)
         seen = 0
         for entry in range(len(estimates)):
             estimates[entry] = max(point[seen], floor) if row_counts[entry] > 0 else floor
@@ -50,47 +56,51 @@ def _gather_seen(counts: np.ndarray, start: np.ndarray, seen_counts: np.ndarray,
 
 @helper
 def _descend(
-    counts: np.ndarray, point: np.ndarray, gradient: np.ndarray, goal: np.ndarray, alpha: float, beta: float
+    counts: np.ndarray, point: np.ndarray, gradient: np.ndarray, projection: np.ndarray, alpha: float, beta: float
 ) -> None:
+    """Improve the distribution `point` in place. `gradient` and `projection` are workspace."""
     value = _objective(counts, point, point, 0.0, alpha, beta)
     for _ in range(_ROUNDS):
         for entry in range(len(point)):
             gradient[entry] = alpha / beta * math.exp(-point[entry] / beta) - counts[entry] / point[entry]
-            goal[entry] = point[entry] - _STEP_SIZE * gradient[entry]
-        _project_on_simplex(goal)
+            projection[entry] = point[entry] - _STEP_SIZE * gradient[entry]
+        _project_on_simplex(projection)
         slope = 0.0
         for entry in range(len(point)):
-            slope += gradient[entry] * (goal[entry] - point[entry])
-        share, best_share, best_value = 1.0, 0.0, value
+            slope += gradient[entry] * (projection[entry] - point[entry])
+        step, best_step, best_value = 1.0, 0.0, value
         for _ in range(_HALVINGS):
-            share /= 2
-            tried = _objective(counts, point, goal, share, alpha, beta)
+            step /= 2
+            tried = _objective(counts, point, projection, step, alpha, beta)
             if tried < best_value:
-                best_share, best_value = share, tried
-            if tried <= value + _ARMIJO_SHARE * share * slope:
+                best_step, best_value = step, tried
+            if tried <= value + _ARMIJO_SIGMA * step * slope:
                 break
-        if best_share == 0:
+        if best_step == 0:
             return
         value = best_value
         for entry in range(len(point)):
-            point[entry] += best_share * (goal[entry] - point[entry])
+            point[entry] += best_step * (projection[entry] - point[entry])
 
 
 @helper
 def _objective(
-    counts: np.ndarray, point: np.ndarray, goal: np.ndarray, share: float, alpha: float, beta: float
+    counts: np.ndarray, point: np.ndarray, projection: np.ndarray, step: float, alpha: float, beta: float
 ) -> float:
-    """F at `share` of the way from `point` to `goal`."""
+    """The objective F of `mstep`, at `point + step · (projection − point)`."""
     value = 0.0
     for entry in range(len(point)):
-        probability = point[entry] + share * (goal[entry] - point[entry])
+        probability = point[entry] + step * (projection[entry] - point[entry])
         value -= counts[entry] * math.log(probability) + alpha * math.exp(-probability / beta)
     return value
 
 
 @helper
 def _project_on_simplex(vector: np.ndarray) -> None:
-    """Subtract the threshold that leaves positive parts summing to one, found without the paper's sort."""
+    """Project in place: subtract the threshold at which the positive parts sum to one, and clip at zero.
+
+    The paper finds that threshold by sorting. Michelot's (1986) iteration finds the same one without.
+    """
     largest = vector[0]
     for entry in range(len(vector)):
         largest = max(largest, vector[entry])

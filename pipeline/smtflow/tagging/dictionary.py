@@ -17,17 +17,17 @@ _LEAST_SHARE_OF_LIKELIEST = 1 / 3
 
 
 class TagDictionary:
-    """Only whether a word had a tag is kept, not how often."""
+    """The allowed tags of each word. It keeps only whether a word had a tag, not how often."""
 
     def __init__(self, tagged_words: Iterable[tuple[str, str]]) -> None:
         self._allowed: dict[str, set[str]] = defaultdict(set)
         for word, tag in tagged_words:
             self._allowed[word].add(tag)
         self.tags = sorted(set().union(*self._allowed.values()))
-        self._by_spelling: dict[tuple[str, ...], Counter[str]] = defaultdict(Counter)
+        self._by_signature: dict[tuple[str, ...], Counter[str]] = defaultdict(Counter)
         for word, tags in self._allowed.items():
-            for spelling in _spellings(word):
-                self._by_spelling[spelling].update(tags)
+            for signature in _signatures(word):
+                self._by_signature[signature].update(tags)
 
     def __contains__(self, word: str) -> bool:
         return word in self._allowed
@@ -36,8 +36,8 @@ class TagDictionary:
         """For a new word, the tags of its lower-case form, or else the commonest tags of words that look like it."""
         if known := self._allowed.get(word) or self._allowed.get(word.lower()):
             return sorted(known)
-        alike = (self._by_spelling.get(spelling, Counter()) for spelling in _spellings(word))
-        counts = next((counts for counts in alike if counts.total() >= _FEWEST_EXAMPLES), self._by_spelling[()])
+        alike = (self._by_signature.get(signature, Counter()) for signature in _signatures(word))
+        counts = next((counts for counts in alike if counts.total() >= _FEWEST_EXAMPLES), self._by_signature[()])
         least = _LEAST_SHARE_OF_LIKELIEST * max(counts.values())
         return sorted(tag for tag, count in counts.items() if count >= least)
 
@@ -53,8 +53,8 @@ def read_dictionary(paths: Sequence[StrPath], column: TagColumn, reading: Readin
     return dictionary
 
 
-def _spellings(word: str) -> list[tuple[str, ...]]:
-    """Ever wider classes of words that look like this one."""
+def _signatures(word: str) -> list[tuple[str, ...]]:
+    """A back-off chain: the word's shape with its last three, two and one letters, its shape alone, and nothing."""
     if any(map(str.isdigit, word)):
         shape = "number"
     elif not any(map(str.isalpha, word)):

@@ -13,7 +13,7 @@ from smtflow.text.formats.plain import DEFAULT_READING, Reading, read_lines
 _COLUMN_NUMBERS = {"upos": 3, "xpos": 4}
 
 
-class Document(NamedTuple):
+class TaggedText(NamedTuple):
     sentences: list[list[str]]
     gold: list[list[str]]
     """Each word's known tag, or BLANK."""
@@ -25,19 +25,19 @@ class Document(NamedTuple):
         return any(tag != BLANK for tags in self.gold for tag in tags)
 
 
-def read_document(path: StrPath, column: TagColumn, reading: Reading = DEFAULT_READING) -> Document:
+def read_document(path: StrPath, column: TagColumn, reading: Reading = DEFAULT_READING) -> TaggedText:
     """CoNLL-U is recognised by its name, or by a first word in ten columns."""
     lines = list(read_lines(path, reading))
     first = next((line for line in lines if line.strip() and not line.startswith("#")), "")
     if plain_suffix(path) != ".conllu" and not (first.startswith("1") and first.count("\t") == 9):
         sentences = [line.split() for line in lines]
-        return Document(sentences, [[BLANK] * len(words) for words in sentences], None)
+        return TaggedText(sentences, [[BLANK] * len(words) for words in sentences], None)
     parsed = [sentence.words for sentence in parse_conllu(lines, path)]
     gold = [[getattr(word, column) for word in words] for words in parsed]
-    return Document([[word.form for word in words] for words in parsed], gold, lines)
+    return TaggedText([[word.form for word in words] for words in parsed], gold, lines)
 
 
-def with_gold(document: Document, path: StrPath, column: TagColumn, reading: Reading = DEFAULT_READING) -> Document:
+def with_gold(document: TaggedText, path: StrPath, column: TagColumn, reading: Reading = DEFAULT_READING) -> TaggedText:
     """The document with the tags of a CoNLL-U file that has the same words."""
     gold: list[list[str]] = [[] for _ in document.sentences]
     numbers = (number for number, words in enumerate(document.sentences) if words)
@@ -51,7 +51,7 @@ def with_gold(document: Document, path: StrPath, column: TagColumn, reading: Rea
     return document._replace(gold=gold)
 
 
-def format_conllu(document: Document, tags: list[list[str]], column: TagColumn) -> Iterator[str]:
+def format_conllu(document: TaggedText, tags: list[list[str]], column: TagColumn) -> Iterator[str]:
     """Lines of CoNLL-U with `tags` in their column. All else that the input held is kept."""
     remaining = (tag for sentence in tags for tag in sentence)
     for line in document.conllu_lines or _untagged_lines(document.sentences):

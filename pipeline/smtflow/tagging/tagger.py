@@ -1,7 +1,9 @@
-"""Unsupervised tagging with a dictionary (Merialdo 1994), by EM or with the ℓ0 prior (Vaswani 2014, chapter 3).
+"""Unsupervised part-of-speech tagging with a tag dictionary.
 
-EM spreads probability over rare tag bigrams to explain common words. The prior, on the transitions only, rewards a
-model for each bigram that it does without.
+The method is that of Merialdo (1994, "Tagging English Text with a Probabilistic Model"). Plain EM gives probability to
+many rare tag bigrams in order to explain common words. The ℓ0 prior on the transitions rewards a model for each bigram
+that it does without (Vaswani 2014, "Smaller, Faster and Accurate Models for Statistical Machine Translation", chapter
+3).
 """
 
 from collections.abc import Sequence
@@ -16,7 +18,7 @@ from smtflow.core.threads import ordered_map
 from smtflow.estimation.mstep import log_prior, maximize
 from smtflow.estimation.settings import L0Settings
 from smtflow.tagging.dictionary import TagDictionary
-from smtflow.tagging.hmm import Choices, Parameters, add_expected_counts, best_tags
+from smtflow.tagging.hmm import AllowedTags, TaggerParameters, add_expected_counts, viterbi_tags
 from smtflow.tagging.settings import TagSettings
 from smtflow.text.corpus import Sentences
 from smtflow.text.formats.conllu import BLANK
@@ -51,27 +53,27 @@ class Tagging(NamedTuple):
 def tag_sentences(
     sentences: Sequence[Sequence[str]], dictionary: TagDictionary, settings: TagSettings, threads: int | None = None
 ) -> Tagging:
-    """Train on `sentences` and tag them. Starts run side by side."""
+    """Train on `sentences` and tag them. Random restarts run in parallel."""
     if not any(sentences):
         return Tagging([[] for _ in sentences], 0.0)
-    task = Task(sentences, dictionary)
+    problem = TaggingProblem(sentences, dictionary)
     with progress("training the tagger", (settings.restarts + 1) * settings.iterations) as advance:
 
-        def train(start: int) -> tuple[float, Parameters]:
-            model = task.start(np.random.default_rng([settings.seed, start]) if start else None)
+        def train(start: int) -> tuple[float, TaggerParameters]:
+            model = problem.start(np.random.default_rng([settings.seed, start]) if start else None)
             for _ in range(settings.iterations):
-                task.maximize(task.expect(model)[1], model, settings.l0)
+                problem.maximize(problem.expect(model)[1], model, settings.l0)
                 advance(1)
-            return task.expect(model)[0] + log_prior(model.transitions, settings.l0), model
+            return problem.expect(model)[0] + log_prior(model.transitions, settings.l0), model
 
         trained = ordered_map(train, range(settings.restarts + 1), threads)
         objective, model = max(trained, key=lambda result: result[0])
-    tagged = iter(task.decode(model))
+    tagged = iter(problem.decode(model))
     return Tagging([next(tagged) if words else [] for words in sentences], objective)
 
 
-class Task:
-    """The non-empty sentences and their words' choices of tags, as arrays."""
+class TaggingProblem:
+    """The non-empty sentences and their words' allowed tags as arrays, with the steps of EM over them."""
 
     def __init__(self, sentences: Sequence[Sequence[str]], dictionary: TagDictionary) -> None:
         word_ids: dict[str, int] = {}
@@ -83,37 +85,40 @@ class Task:
         allowed = [dictionary.tags_of(word) for word in word_ids]
         self.tags = sorted({tag for tags in allowed for tag in tags})
         tag_ids = {tag: number for number, tag in enumerate(self.tags)}
-        choices = [[len(self.tags)], *([tag_ids[tag] for tag in tags] for tags in allowed)]
+        tags_by_word = [[len(self.tags)], *([tag_ids[tag] for tag in tags] for tags in allowed)]
         self.text = Sentences(*_flattened(rows))
-        self.choices = Choices(*reversed(_flattened(choices)))
-        self._lattice_shape = (max(map(len, rows)), max(map(len, choices)))
-        self._by_tag = np.argsort(self.choices.tags, kind="stable")
-        self._tag_offsets = offsets_of(np.bincount(self.choices.tags))
+        self.allowed = AllowedTags(*reversed(_flattened(tags_by_word)))
+        self._lattice_shape = (max(map(len, rows)), max(map(len, tags_by_word)))
+        self._by_tag = np.argsort(self.allowed.tags, kind="stable")
+        self._tag_offsets = offsets_of(np.bincount(self.allowed.tags))
 
-    def start(self, random: np.random.Generator | None) -> Parameters:
+    def start(self, random: np.random.Generator | None) -> TaggerParameters:
         """Uniform distributions, or random ones."""
-        shapes = ((len(self.tags) + 1,) * 2, (len(self.choices.tags),))
-        counts = Parameters(*(np.ones(shape) if random is None else random.random(shape) for shape in shapes))
-        model = Parameters(*map(np.ones, shapes))
+        shapes = ((len(self.tags) + 1,) * 2, (len(self.allowed.tags),))
+        counts = TaggerParameters(*(np.ones(shape) if random is None else random.random(shape) for shape in shapes))
+        model = TaggerParameters(*map(np.ones, shapes))
         self.maximize(counts, model, None)
         return model
 
-    def expect(self, model: Parameters) -> tuple[float, Parameters]:
+    def expect(self, model: TaggerParameters) -> tuple[float, TaggerParameters]:
         """The log-likelihood and the expected counts."""
-        counts = Parameters(*map(np.zeros_like, model))
+        counts = TaggerParameters(*map(np.zeros_like, model))
         forward, backward = np.empty(self._lattice_shape), np.empty(self._lattice_shape)
-        return add_expected_counts(self.text, self.choices, model, counts, forward, backward), counts
+        return add_expected_counts(self.text, self.allowed, model, counts, forward, backward), counts
 
-    def maximize(self, counts: Parameters, model: Parameters, prior: L0Settings | None) -> None:
+    def maximize(self, counts: TaggerParameters, model: TaggerParameters, prior: L0Settings | None) -> None:
+        """The M-step, which overwrites `model`. The prior applies to the transitions only."""
         rows = np.arange(0, model.transitions.size + 1, len(model.transitions))
         maximize(rows, counts.transitions.reshape(-1), model.transitions.reshape(-1), prior, FLOOR)
         emissions = model.emissions[self._by_tag]
         maximize(self._tag_offsets, counts.emissions[self._by_tag], emissions, None, FLOOR)
         model.emissions[self._by_tag] = emissions
 
-    def decode(self, model: Parameters) -> list[list[str]]:
-        scores, back = np.empty(self._lattice_shape), np.zeros(self._lattice_shape, np.int32)
-        tags = best_tags(self.text, self.choices, Parameters(*map(np.log, model)), scores, back).tolist()
+    def decode(self, model: TaggerParameters) -> list[list[str]]:
+        """The Viterbi tags of each non-empty sentence."""
+        scores, backpointers = np.empty(self._lattice_shape), np.zeros(self._lattice_shape, np.int32)
+        log_model = TaggerParameters(*map(np.log, model))
+        tags = viterbi_tags(self.text, self.allowed, log_model, scores, backpointers).tolist()
         return [[self.tags[tag] for tag in tags[start + 1 : end - 1]] for start, end in pairwise(self.text.offsets)]
 
 

@@ -36,17 +36,17 @@ from smtflow.text.corpus import Bitext, Sentences, slice_sentences
 from smtflow.text.formats.plain import VERBATIM, read_lines
 from smtflow.text.vocabulary import Spellings, Vocabulary, write_word
 
-_PHRASES = ("# Sentence pair (", ") source length ", " target length ", " alignment score : ", "NULL", " ({ ", "}) ")
-_PAIR, _GIVEN_LENGTH, _GENERATED_LENGTH, _SCORE, _NULL, _OPEN, _CLOSE = range(len(_PHRASES))
-_HEADER = re.compile("([0-9]{1,18})".join(map(re.escape, _PHRASES[: _SCORE + 1])) + r"\S+\s*")
+_KEYWORDS = ("# Sentence pair (", ") source length ", " target length ", " alignment score : ", "NULL", " ({ ", "}) ")
+_PAIR, _GIVEN_LENGTH, _GENERATED_LENGTH, _SCORE, _NULL, _OPEN, _CLOSE = range(len(_KEYWORDS))
+_HEADER = re.compile("([0-9]{1,18})".join(map(re.escape, _KEYWORDS[: _SCORE + 1])) + r"\S+\s*")
 _OPENING, _CLOSING = tuple(b"({"), tuple(b"})")
 _PAIRS_A_CHUNK = 1 << 13
 _UNSEEN = -1
 
 
 def write_a3(path: StrPath, bitext: Bitext, forward: Links, log_probabilities: np.ndarray) -> None:
-    """The source is the generated side, so each of its words has at most one link."""
-    phrases = Vocabulary(_PHRASES).spellings
+    """Write `forward` links, in which each source word has at most one, with a natural-log score for each pair."""
+    keywords = Vocabulary(_KEYWORDS).spellings
     spellings = bitext.source.vocabulary.spellings, bitext.target.vocabulary.spellings
     word_bytes = [np.diff(side.offsets) + FLOAT_BYTES for side in spellings]
     with open_output(path) as output:
@@ -54,15 +54,15 @@ def write_a3(path: StrPath, bitext: Bitext, forward: Links, log_probabilities: n
             generated, given = (slice_sentences(side.sentences, first, end) for side in bitext)
             links, columns = forward.between(first, end), np.zeros(len(generated.ids), np.int32)
             columns[generated.offsets[row_numbers(links.offsets)] + links.source] = links.target + 1
-            room = word_bytes[0][generated.ids].sum() + word_bytes[1][given.ids].sum()
-            out = np.empty(room + (end - first) * (len(phrases.data) + 5 * FLOAT_BYTES), np.uint8)
+            max_bytes = word_bytes[0][generated.ids].sum() + word_bytes[1][given.ids].sum()
+            out = np.empty(max_bytes + (end - first) * (len(keywords.data) + 5 * FLOAT_BYTES), np.uint8)
             scores = np.exp(log_probabilities[first:end], dtype=np.float64)
-            output.write(out[: _write_pairs(out, phrases, generated, given, *spellings, columns, scores, first)].data)
+            output.write(out[: _write_pairs(out, keywords, generated, given, *spellings, columns, scores, first)].data)
 
 
 def is_a3(path: StrPath) -> bool:
     """Whether `path` is such a file. A pipe is taken not to be, since looking would use it up."""
-    return Path(path).is_file() and next(read_lines(path, VERBATIM), "").startswith(_PHRASES[_PAIR])
+    return Path(path).is_file() and next(read_lines(path, VERBATIM), "").startswith(_KEYWORDS[_PAIR])
 
 
 def read_a3(path: StrPath) -> Links:
@@ -83,14 +83,14 @@ def _parse_pairs(lines: list[str], first: int, path: StrPath) -> Links:
     given_lengths, generated_lengths = lengths.reshape(-1, 2).T.copy()
     data = as_bytes("".join(line + "\n" for line in lines[2::3]))
     starts, ends, offsets = split_tokens(data)
-    are_sound = np.diff(offsets) == 3 * (given_lengths + 1) + generated_lengths
-    if are_sound.all():
+    is_valid = np.diff(offsets) == 3 * (given_lengths + 1) + generated_lengths
+    if is_valid.all():
         generated = Sentences(np.full(generated_lengths.sum(), _UNSEEN, np.int32), offsets_of(generated_lengths))
-        _parse_columns(data, starts, ends, offsets, generated, are_sound)
-        if are_sound.all():
+        _parse_columns(data, starts, ends, offsets, generated, is_valid)
+        if is_valid.all():
             return links_of_columns(generated.ids, generated, "forward")
     message = "doesn't list each position once, as 'word ({ 1 2 })', for the lengths stated above it; mend it"
-    raise InputError(message, path, 3 * (first + int(are_sound.argmin())) + 3)
+    raise InputError(message, path, 3 * (first + int(is_valid.argmin())) + 3)
 
 
 def _parse_header(line: str, pair: int, path: StrPath) -> tuple[int, int]:
@@ -104,8 +104,8 @@ def _parse_header(line: str, pair: int, path: StrPath) -> tuple[int, int]:
 
 
 @inline_helper
-def _is_mark(data: np.ndarray, start: int, end: int, mark: tuple[int, ...]) -> bool:
-    return end - start == 2 and data[start] == mark[0] and data[start + 1] == mark[1]
+def _is_bracket(data: np.ndarray, start: int, end: int, bracket: tuple[int, ...]) -> bool:
+    return end - start == 2 and data[start] == bracket[0] and data[start + 1] == bracket[1]
 
 
 @kernel
@@ -115,40 +115,44 @@ def _parse_columns(
     ends: np.ndarray,
     offsets: np.ndarray,
     columns: Sentences,
-    are_sound: np.ndarray,
+    is_valid: np.ndarray,
 ) -> None:
-    """A word may look like a mark or a number, so a token is known by its place."""
-    for pair in range(len(are_sound)):
+    """Write each pair's alignment into `columns`, and clear its flag in `is_valid` if its third line is malformed.
+
+    `offsets` groups the tokens `data[starts[n]:ends[n]]` into lines. A word may look like a bracket or a number, so a
+    token's role follows from its `place` in the group `word ({ 1 2 })`.
+    """
+    for pair in range(len(is_valid)):
         own = columns.ids[columns.offsets[pair] : columns.offsets[pair + 1]]
         column = place = listed = 0
         for token in range(offsets[pair], offsets[pair + 1]):
             if place == 1:
-                are_sound[pair] &= _is_mark(data, starts[token], ends[token], _OPENING)
-            elif place > 1 and _is_mark(data, starts[token], ends[token], _CLOSING):
+                is_valid[pair] &= _is_bracket(data, starts[token], ends[token], _OPENING)
+            elif place > 1 and _is_bracket(data, starts[token], ends[token], _CLOSING):
                 column, place = column + 1, -1
             elif place > 1:
                 position = parse_natural(data, starts[token], ends[token]) - 1
                 if 0 <= position < len(own) and own[position] == _UNSEEN:
                     own[position], listed = column, listed + 1
                 else:
-                    are_sound[pair] = False
+                    is_valid[pair] = False
             place += 1
-        are_sound[pair] &= place == 0 and listed == len(own)
+        is_valid[pair] &= place == 0 and listed == len(own)
 
 
 @helper
-def _write_positions(out: np.ndarray, at: int, phrases: Spellings, columns: np.ndarray, column: int) -> int:
-    at = write_word(out, at, phrases, _OPEN)
+def _write_positions(out: np.ndarray, at: int, keywords: Spellings, columns: np.ndarray, column: int) -> int:
+    at = write_word(out, at, keywords, _OPEN)
     for position in range(len(columns)):
         if columns[position] == column:
             at = write_byte(out, write_int(out, at, position + 1), SPACE)
-    return write_word(out, at, phrases, _CLOSE)
+    return write_word(out, at, keywords, _CLOSE)
 
 
 @kernel
 def _write_pairs(
     out: np.ndarray,
-    phrases: Spellings,
+    keywords: Spellings,
     generated: Sentences,
     given: Sentences,
     generated_words: Spellings,
@@ -157,19 +161,20 @@ def _write_pairs(
     scores: np.ndarray,
     first: int,
 ) -> int:
+    """Write the pairs into `out`, numbered from `first + 1`. Returns the number of bytes."""
     at = 0
     for pair in range(len(scores)):
         tokens = slice(generated.offsets[pair], generated.offsets[pair + 1])
         words, own_columns = given.ids[given.offsets[pair] : given.offsets[pair + 1]], columns[tokens]
-        for phrase, number in enumerate((first + pair + 1, len(words), len(own_columns))):
-            at = write_int(out, write_word(out, at, phrases, phrase), number)
-        at = write_byte(out, write_float(out, write_word(out, at, phrases, _SCORE), scores[pair], 6), NEWLINE)
+        for keyword, number in enumerate((first + pair + 1, len(words), len(own_columns))):
+            at = write_int(out, write_word(out, at, keywords, keyword), number)
+        at = write_byte(out, write_float(out, write_word(out, at, keywords, _SCORE), scores[pair], 6), NEWLINE)
         for word in generated.ids[tokens]:
             at = write_byte(out, write_word(out, at, generated_words, word), SPACE)
-        at = write_word(out, write_byte(out, at, NEWLINE), phrases, _NULL)
+        at = write_word(out, write_byte(out, at, NEWLINE), keywords, _NULL)
         for column in range(len(words) + 1):
             if column > 0:
                 at = write_word(out, at, given_words, words[column - 1])
-            at = _write_positions(out, at, phrases, own_columns, column)
+            at = _write_positions(out, at, keywords, own_columns, column)
         at = write_byte(out, at, NEWLINE)
     return at

@@ -33,6 +33,8 @@ _LINES_A_WRITE = 1 << 16
 
 
 class NumberedBitext(NamedTuple):
+    """A bitext, and the numbers that GIZA++'s files give to its words."""
+
     bitext: Bitext
     generated_numbers: np.ndarray
     """The number in the `.vcb` file of each word of the vocabulary; ascending."""
@@ -40,6 +42,7 @@ class NumberedBitext(NamedTuple):
 
 
 def read_numbered(given_vcb: StrPath, generated_vcb: StrPath, snt: StrPath) -> NumberedBitext:
+    """Read a corpus from its two vocabularies and its `.snt` file."""
     lines = read_corpus(snt, VERBATIM)  # its "words" are numbers
     line_count = len(lines) - (len(lines) % 3 if not lines.lengths[len(lines) // 3 * 3 :].any() else 0)
     if line_count % 3:
@@ -84,6 +87,7 @@ def write_classes(path: StrPath, vocabulary: Vocabulary, classes: np.ndarray, co
 
 
 def write_cooccurrences(path: StrPath | None, numbered: NumberedBitext) -> None:
+    """Write a `.cooc` file, to standard output for `None`."""
     generated, given = numbered.bitext
     rows = distinct_pairs(given.sentences, generated.sentences, len(given.vocabulary), len(generated.vocabulary))
     with open_output(path) as output:
@@ -92,7 +96,7 @@ def write_cooccurrences(path: StrPath | None, numbered: NumberedBitext) -> None:
         output.writelines(_formatted("%d %d\n", *pairs))
 
 
-def write_translations(path: StrPath, numbered: NumberedBitext, translations: PairValues) -> None:
+def write_t_table(path: StrPath, numbered: NumberedBitext, translations: PairValues) -> None:
     rows = translations.rows
     pairs = numbered.given_numbers[row_of_entries(rows)], numbered.generated_numbers[rows.words]
     with open_output(path) as output:

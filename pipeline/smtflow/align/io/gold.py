@@ -40,7 +40,7 @@ class GoldLinks(NamedTuple):
         return GoldLinks(self.sure.select(rows), self.possible.select(rows))
 
 
-class _Link(NamedTuple):
+class _GoldLink(NamedTuple):
     sentence: int
     left: int
     right: int
@@ -77,7 +77,7 @@ def read_gold(path: StrPath, bitext: Bitext | None = None, one_based: bool = Fal
     return gold
 
 
-def _parse_lines(lines: list[str], path: StrPath) -> list[_Link]:
+def _parse_lines(lines: list[str], path: StrPath) -> list[_GoldLink]:
     links = []
     for number, line in enumerate(lines, 1):
         for token in line.split():
@@ -85,11 +85,11 @@ def _parse_lines(lines: list[str], path: StrPath) -> list[_Link]:
                 raise InputError(f"'{token[:40]}' is not a link; write 3-4, or 3?4 for a possible one", path, number)
             left, possible_mark, possible_right, right, label = parts.groups()
             is_sure = not possible_mark and label not in ("P", "p")
-            links.append(_Link(number - 1, int(left), int(right or possible_right), is_sure, number))
+            links.append(_GoldLink(number - 1, int(left), int(right or possible_right), is_sure, number))
     return links
 
 
-def _parse_naacl(lines: list[str], path: StrPath) -> list[_Link]:
+def _parse_naacl(lines: list[str], path: StrPath) -> list[_GoldLink]:
     links = []
     for number, line in enumerate(lines, 1):
         if not line.strip():
@@ -98,5 +98,5 @@ def _parse_naacl(lines: list[str], path: StrPath) -> list[_Link]:
             raise InputError("not a link like the file's first; write a pair, two positions and S or P", path, number)
         if not 1 <= int(parts[1]) <= MAX_GOLD_PAIRS:
             raise InputError(f"pairs must be numbered from 1 to {MAX_GOLD_PAIRS:,}; renumber them", path, number)
-        links.append(_Link(int(parts[1]) - 1, int(parts[2]), int(parts[3]), parts[4] not in ("P", "p"), number))
+        links.append(_GoldLink(int(parts[1]) - 1, int(parts[2]), int(parts[3]), parts[4] not in ("P", "p"), number))
     return links

@@ -1,12 +1,14 @@
-"""One alignment under a fertility model, and the factors of its probability.
+"""The probability of one alignment under IBM Model 3 or 4, kept in factors so that changes to it are cheap to score.
 
-A *cept* is the generated words that one column has, and its size is that given word's fertility. The probability of an
-alignment is a product of three parts:
+A *cept* is a given word together with the generated words that are aligned to it, and its *fertility* φ is their number
+(Brown et al. 1993; Koehn 2010, "Statistical Machine Translation", section 4.4). Here a cept is identified by its
+column, so cept 0 is NULL's. The probability of an alignment is the product of:
 
-- a weight for each link: `t(f|e)`, in Model 3 times `d(j|i,J)`;
+- a weight for each link: `t(f|e)`, and in Model 3 also the distortion probability `d(j|i,J)`;
 - `n(φ|e)` for each given word, in Model 3 times φ!, and `C(J−φ₀, φ₀) p₀^(J−2φ₀) p₁^φ₀` for NULL;
-- in Model 4, a jump for each linked word. A cept's *head*, its first word, jumps from the centre of the cept before,
-  depending on the classes of that cept's given word and of the head. A later word jumps from the one before it.
+- in Model 4, a relative distortion probability for each aligned word. A cept's first word is its *head*. It is placed
+  by `d₁`, relative to the centre of the previous non-empty cept, given the classes of that cept's given word and of the
+  head. Each later word is placed by `d>₁`, relative to the word before it in the cept, given its own class.
 """
 
 import math
@@ -16,189 +18,216 @@ import numpy as np
 
 from smtflow.kernels.jit import helper, inline_helper
 
-FERTILITIES = 10
-"""A given word has fewer words than this."""
-REACH = 100
-"""Longer jumps share the probability of this width."""
+MAX_FERTILITY = 9
+MAX_DISTORTION = 100
+"""Larger distortions share the probability of this one."""
 NO_WORD = -1
 
-WEIGHTS_ONLY, MODEL_3, MODEL_4 = 0, 3, 4
+LINKS_ONLY, MODEL_3, MODEL_4 = 0, 3, 4
 
 
-class Tables(NamedTuple):
-    """A fertility model but for the weights of its links."""
+class FertilityParameters(NamedTuple):
+    """The parameters of Model 3 or 4, apart from the link weights. Arrays are `float32`."""
 
     model: int
-    """MODEL_3, MODEL_4, or WEIGHTS_ONLY for no other part than the limits on fertility."""
+    """MODEL_3 or MODEL_4; or LINKS_ONLY, which scores only the link weights but keeps to the limits on fertility."""
     fertilities: np.ndarray
-    """By given word and fertility."""
+    """n(φ|e), by given word id and fertility."""
     p1: float
     heads: np.ndarray
-    """By REACH + width, the class of the given word before (the last one for none), and the head's class."""
-    tails: np.ndarray
-    """By width and the word's class."""
+    """d₁, by MAX_DISTORTION + distortion, the previous cept's class (the last index for none) and the head's class."""
+    non_heads: np.ndarray
+    """d>₁, by distortion and the word's class."""
     smoothing: float
+    """The weight of the uniform distribution in d₁ and d>₁."""
     cutoff: float
-    """Model 4 needn't count a neighbour that is this much less likely than the summit."""
+    """Model 4 needn't count a neighbour whose probability is below this share of the local optimum's."""
 
 
-class Pair(NamedTuple):
+class WeightedPair(NamedTuple):
+    """One sentence pair, of J generated and I given words."""
+
     weights: np.ndarray
-    """By generated word and column."""
+    """(J, I + 1): the weight of each link."""
     given: np.ndarray
-    """Word ids, by column − 1."""
+    """(I,): word ids. Column `c` is `given[c − 1]`."""
     given_classes: np.ndarray
     generated_classes: np.ndarray
 
 
 class Cepts(NamedTuple):
-    """An alignment, and what `survey` derives from it. All but `columns` are by column."""
+    """An alignment, and what `update_cepts` derives from it. All arrays but the first are indexed by column."""
 
-    columns: np.ndarray
-    sizes: np.ndarray
-    members: np.ndarray
-    """Each cept's words, in order."""
-    growth: np.ndarray
-    """What one more word multiplies the fertility's probability by; 0 if there is no room."""
-    shrinkage: np.ndarray
-    """The same for one word fewer."""
-    centres: np.ndarray
-    before: np.ndarray
-    """The nearest column with words to the left, or 0."""
-    after: np.ndarray
-    """The nearest column with words to the right, or the number of columns."""
-    head_jump: np.ndarray
-    """The probability of the head's jump, or 1."""
-    all_jumps: np.ndarray
-    """The product of all the cept's jumps."""
-    headroom: np.ndarray
-    """The most by which a change to this cept can multiply the product of jumps."""
+    alignment: np.ndarray
+    """The column of each generated word."""
+    fertility: np.ndarray
+    positions: np.ndarray
+    """(column, MAX_FERTILITY + 1): the positions of the cept's words, ascending. NULL's are not kept."""
+    increase_ratio: np.ndarray
+    """The factor by which the fertility's probability changes if the cept gains a word; 0 if it is full."""
+    decrease_ratio: np.ndarray
+    """The same if it loses a word; 0 if it is empty."""
+    centre: np.ndarray
+    """The mean position of the cept's words, rounded up. This and the following are for Model 4 only."""
+    previous: np.ndarray
+    """The nearest non-empty cept to the left, or 0."""
+    following: np.ndarray
+    """The nearest non-empty cept to the right, or I + 1."""
+    head_distortion: np.ndarray
+    """d₁ of the cept's head; 1 for an empty cept."""
+    distortion: np.ndarray
+    """The product of the distortion probabilities of all the cept's words."""
+    gain_bound: np.ndarray
+    """An upper bound on the factor by which a change to this cept can raise the alignment's distortion probability."""
 
 
 def new_cepts(generated_length: int, given_length: int) -> Cepts:
-    """Room for pairs of up to these lengths."""
-    sizes, centres, before, after = np.zeros((4, given_length + 1), np.int64)
-    growth, shrinkage, head_jump, all_jumps, headroom = np.ones((5, given_length + 1))
-    columns, members = np.zeros(generated_length, np.int64), np.zeros((given_length + 1, FERTILITIES), np.int64)
-    return Cepts(columns, sizes, members, growth, shrinkage, centres, before, after, head_jump, all_jumps, headroom)
+    """A workspace for pairs of up to these lengths."""
+    columns = given_length + 1
+    return Cepts(
+        alignment=np.zeros(generated_length, np.int64),
+        fertility=np.zeros(columns, np.int64),
+        positions=np.zeros((columns, MAX_FERTILITY + 1), np.int64),
+        increase_ratio=np.ones(columns),
+        decrease_ratio=np.ones(columns),
+        centre=np.zeros(columns, np.int64),
+        previous=np.zeros(columns, np.int64),
+        following=np.zeros(columns, np.int64),
+        head_distortion=np.ones(columns),
+        distortion=np.ones(columns),
+        gain_bound=np.ones(columns),
+    )
 
 
 @inline_helper
-def capacity(pair: Pair, column: int) -> int:
-    return len(pair.weights) >> 1 if column == 0 else FERTILITIES - 1
+def fertility_limit(pair: WeightedPair, column: int) -> int:
+    """NULL may generate at most half of the words, since each of its words follows a real one."""
+    return len(pair.weights) >> 1 if column == 0 else MAX_FERTILITY
 
 
 @inline_helper
-def _growth(tables: Tables, pair: Pair, column: int, size: int) -> float:
-    if not 0 <= size < capacity(pair, column):
+def _increase_ratio(parameters: FertilityParameters, pair: WeightedPair, column: int, fertility: int) -> float:
+    """The probability of `fertility + 1` for this cept, divided by that of `fertility`."""
+    if not 0 <= fertility < fertility_limit(pair, column):
         return 0.0
-    if tables.model == WEIGHTS_ONLY:
+    if parameters.model == LINKS_ONLY:
         return 1.0
     if column == 0:
-        real = len(pair.weights) - size
-        return (real - size) * (real - size - 1) * tables.p1 / ((size + 1) * real * (1 - tables.p1) ** 2)
+        aligned, p1 = len(pair.weights) - fertility, parameters.p1
+        return (aligned - fertility) * (aligned - fertility - 1) * p1 / ((fertility + 1) * aligned * (1 - p1) ** 2)
     word = pair.given[column - 1]
-    orderings = size + 1.0 if tables.model == MODEL_3 else 1.0
-    return orderings * tables.fertilities[word, size + 1] / tables.fertilities[word, size]
+    factorial_ratio = fertility + 1.0 if parameters.model == MODEL_3 else 1.0
+    return factorial_ratio * parameters.fertilities[word, fertility + 1] / parameters.fertilities[word, fertility]
 
 
 @inline_helper
-def head_place(pair: Pair, last_class: int, before: int, centre: int, head: int) -> tuple[int, int, int]:
-    """Where in the table of heads the jump from column `before`, with this centre, to the word `head` is."""
-    given_class = pair.given_classes[before - 1] if before > 0 else last_class
-    return REACH + max(-REACH, min(REACH, head - centre)), given_class, pair.generated_classes[head]
+def head_index(pair: WeightedPair, no_class: int, previous: int, centre: int, head: int) -> tuple[int, int, int]:
+    """The index in d₁ of a head at position `head`, after the cept `previous` with this `centre`."""
+    given_class = pair.given_classes[previous - 1] if previous > 0 else no_class
+    distortion = max(-MAX_DISTORTION, min(MAX_DISTORTION, head - centre))
+    return MAX_DISTORTION + distortion, given_class, pair.generated_classes[head]
 
 
 @inline_helper
-def tail_place(pair: Pair, previous: int, word: int) -> tuple[int, int]:
-    return min(REACH, word - previous), pair.generated_classes[word]
+def non_head_index(pair: WeightedPair, earlier_word: int, word: int) -> tuple[int, int]:
+    """The index in d>₁ of the word at position `word`, which comes after `earlier_word` in its cept."""
+    return min(MAX_DISTORTION, word - earlier_word), pair.generated_classes[word]
 
 
 @inline_helper
-def head_probability(tables: Tables, pair: Pair, before: int, centre: int, head: int) -> float:
-    learnt = tables.heads[head_place(pair, tables.heads.shape[1] - 1, before, centre, head)]
-    return (1 - tables.smoothing) * learnt + tables.smoothing / (2 * len(pair.weights) - 1)
+def head_probability(
+    parameters: FertilityParameters, pair: WeightedPair, previous: int, centre: int, head: int
+) -> float:
+    learnt = parameters.heads[head_index(pair, parameters.heads.shape[1] - 1, previous, centre, head)]
+    return (1 - parameters.smoothing) * learnt + parameters.smoothing / (2 * len(pair.weights) - 1)
 
 
 @inline_helper
-def tail_probability(tables: Tables, pair: Pair, previous: int, word: int) -> float:
-    learnt = tables.tails[tail_place(pair, previous, word)]
-    return (1 - tables.smoothing) * learnt + tables.smoothing / (len(pair.weights) - 1)
+def non_head_probability(parameters: FertilityParameters, pair: WeightedPair, earlier_word: int, word: int) -> float:
+    learnt = parameters.non_heads[non_head_index(pair, earlier_word, word)]
+    return (1 - parameters.smoothing) * learnt + parameters.smoothing / (len(pair.weights) - 1)
 
 
 @inline_helper
-def centre_of(position_sum: int, size: int) -> int:
+def centre_of(position_sum: int, fertility: int) -> int:
     """The mean position, rounded up."""
-    return position_sum if size == 1 else math.ceil(position_sum / size)
+    return position_sum if fertility == 1 else math.ceil(position_sum / fertility)
 
 
 @helper
-def gather(pair: Pair, cepts: Cepts) -> None:
-    """Derive `sizes` and `members` from `columns`."""
+def group_by_cept(pair: WeightedPair, cepts: Cepts) -> None:
+    """Overwrite `fertility` and `positions` to match `alignment`."""
     for column in range(len(pair.given) + 1):
-        cepts.sizes[column] = 0
+        cepts.fertility[column] = 0
     for word in range(len(pair.weights)):
-        column = cepts.columns[word]
+        column = cepts.alignment[word]
         if column > 0:
-            cepts.members[column, cepts.sizes[column]] = word
-        cepts.sizes[column] += 1
+            cepts.positions[column, cepts.fertility[column]] = word
+        cepts.fertility[column] += 1
 
 
 @helper
-def survey(tables: Tables, pair: Pair, cepts: Cepts) -> None:
-    """Derive everything from `columns`."""
-    gather(pair, cepts)
+def update_cepts(parameters: FertilityParameters, pair: WeightedPair, cepts: Cepts) -> None:
+    """Overwrite all other arrays of `cepts` to match `alignment`."""
+    group_by_cept(pair, cepts)
     for column in range(len(pair.given) + 1):
-        size = cepts.sizes[column]
-        cepts.growth[column] = _growth(tables, pair, column, size)
-        cepts.shrinkage[column] = 1 / _growth(tables, pair, column, size - 1) if size > 0 else 0.0
-    if tables.model == MODEL_4:
-        _survey_jumps(tables, pair, cepts)
-        _survey_headroom(tables, pair, cepts)
+        fertility = cepts.fertility[column]
+        cepts.increase_ratio[column] = _increase_ratio(parameters, pair, column, fertility)
+        cepts.decrease_ratio[column] = (
+            1 / _increase_ratio(parameters, pair, column, fertility - 1) if fertility > 0 else 0.0
+        )
+    if parameters.model == MODEL_4:
+        _update_distortions(parameters, pair, cepts)
+        _update_gain_bounds(parameters, pair, cepts)
 
 
 @inline_helper
-def _survey_jumps(tables: Tables, pair: Pair, cepts: Cepts) -> None:
-    cepts.centres[0], before = NO_WORD, 0
+def _update_distortions(parameters: FertilityParameters, pair: WeightedPair, cepts: Cepts) -> None:
+    """From left to right, fill `previous`, `centre`, `head_distortion` and `distortion`."""
+    cepts.centre[0], previous = NO_WORD, 0
     for column in range(1, len(pair.given) + 1):
-        cepts.before[column], cepts.head_jump[column], cepts.all_jumps[column] = before, 1.0, 1.0
-        if cepts.sizes[column] > 0:
-            position_sum = cepts.members[column, 0]
-            product = head_probability(tables, pair, before, cepts.centres[before], position_sum)
-            cepts.head_jump[column] = product
-            for member in range(1, cepts.sizes[column]):
-                word = cepts.members[column, member]
-                product *= tail_probability(tables, pair, cepts.members[column, member - 1], word)
+        cepts.previous[column], cepts.head_distortion[column], cepts.distortion[column] = previous, 1.0, 1.0
+        if cepts.fertility[column] > 0:
+            head = position_sum = cepts.positions[column, 0]
+            product = head_probability(parameters, pair, previous, cepts.centre[previous], head)
+            cepts.head_distortion[column] = product
+            for rank in range(1, cepts.fertility[column]):
+                word = cepts.positions[column, rank]
+                product *= non_head_probability(parameters, pair, cepts.positions[column, rank - 1], word)
                 position_sum += word
-            cepts.all_jumps[column], cepts.centres[column] = product, centre_of(position_sum, cepts.sizes[column])
-            before = column
+            cepts.distortion[column], cepts.centre[column] = product, centre_of(position_sum, cepts.fertility[column])
+            previous = column
 
 
 @inline_helper
-def _survey_headroom(tables: Tables, pair: Pair, cepts: Cepts) -> None:
-    """At best, every jump that a change touches gets the highest probability there is; or NULL takes one away."""
-    highest = 1 - tables.smoothing + tables.smoothing / max(len(pair.weights) - 1, 1)
-    cepts.headroom[0] = 1 / highest
-    after, next_headroom = len(pair.given) + 1, 1.0
+def _update_gain_bounds(parameters: FertilityParameters, pair: WeightedPair, cepts: Cepts) -> None:
+    """From right to left, fill `following` and `gain_bound`.
+
+    A change to a cept affects the distortions of its own words and of the following cept's head. At best, each of these
+    gets the highest probability that smoothing allows. A word that moves to NULL has no distortion at all.
+    """
+    highest = 1 - parameters.smoothing + parameters.smoothing / max(len(pair.weights) - 1, 1)
+    cepts.gain_bound[0] = 1 / highest
+    following, following_head_gain = len(pair.given) + 1, 1.0
     for column in range(len(pair.given), 0, -1):
-        headroom = next_headroom / cepts.all_jumps[column]
-        for _ in range(cepts.sizes[column]):
-            headroom *= highest
-        cepts.after[column], cepts.headroom[column] = after, headroom
-        if cepts.sizes[column] > 0:
-            after, next_headroom = column, highest / cepts.head_jump[column]
+        bound = following_head_gain / cepts.distortion[column]
+        for _ in range(cepts.fertility[column]):
+            bound *= highest
+        cepts.following[column], cepts.gain_bound[column] = following, bound
+        if cepts.fertility[column] > 0:
+            following, following_head_gain = column, highest / cepts.head_distortion[column]
 
 
 @helper
-def log_probability(tables: Tables, pair: Pair, cepts: Cepts) -> float:
-    """Of the surveyed alignment together with the generated words."""
-    score = len(pair.weights) * math.log(1 - tables.p1)
+def log_probability(parameters: FertilityParameters, pair: WeightedPair, cepts: Cepts) -> float:
+    """log p(f, a | e) of the alignment in `cepts`, which must be up to date."""
+    score = len(pair.weights) * math.log(1 - parameters.p1)
     for word in range(len(pair.weights)):
-        score += math.log(pair.weights[word, cepts.columns[word]])
-    for size in range(cepts.sizes[0]):
-        score += math.log(_growth(tables, pair, 0, size))
+        score += math.log(pair.weights[word, cepts.alignment[word]])
+    for null_words in range(cepts.fertility[0]):
+        score += math.log(_increase_ratio(parameters, pair, 0, null_words))
     for column in range(1, len(pair.given) + 1):
-        size = cepts.sizes[column]
-        placing = cepts.all_jumps[column] if tables.model == MODEL_4 else math.gamma(size + 1.0)
-        score += math.log(placing * tables.fertilities[pair.given[column - 1], size])
+        fertility = cepts.fertility[column]
+        placement = cepts.distortion[column] if parameters.model == MODEL_4 else math.gamma(fertility + 1.0)
+        score += math.log(placement * parameters.fertilities[pair.given[column - 1], fertility])
     return score

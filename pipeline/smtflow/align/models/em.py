@@ -9,14 +9,21 @@ from smtflow.align.models.hmm import HmmModel
 from smtflow.align.models.ibm1 import Model1
 from smtflow.align.models.ibm2 import Model2
 from smtflow.align.models.ibm34 import Model3, Model4
-from smtflow.align.models.interface import MIN_PROBABILITY, Batch, Lexicon, Model, Rows, Sides
+from smtflow.align.models.interface import (
+    MIN_PROBABILITY,
+    AlignmentBatch,
+    AlignmentModel,
+    TranslationTable,
+    WordProperties,
+)
 from smtflow.align.settings import AlignSettings, Direction
 from smtflow.align.ttable.cells import SlotValues, add_posteriors, make_batch
-from smtflow.align.ttable.cooccurrence import Chunk, PairTable
+from smtflow.align.ttable.cooccurrence import BitextChunk, CooccurrenceTable
+from smtflow.align.ttable.sparse_rows import SparseRows
 from smtflow.core.progress import progress
 from smtflow.core.threads import ordered_map
 
-MODELS: dict[str, Callable[[Sides, AlignSettings, Model | None], Model]] = {
+MODELS: dict[str, Callable[[WordProperties, AlignSettings, AlignmentModel | None], AlignmentModel]] = {
     "ibm1": Model1,
     "ibm2": Model2,
     "hmm": HmmModel,
@@ -25,32 +32,36 @@ MODELS: dict[str, Callable[[Sides, AlignSettings, Model | None], Model]] = {
 }
 
 
-def build_models(sides: Sides, settings: AlignSettings) -> list[Model]:
+def build_models(words: WordProperties, settings: AlignSettings) -> list[AlignmentModel]:
     """An untrained model for each stage. Consecutive stages of one model, with and without the prior, share it."""
-    models: list[Model] = []
+    models: list[AlignmentModel] = []
     previous, previous_name = None, ""
     for stage in settings.stages:
         if previous is None or stage.model != previous_name:
-            previous, previous_name = MODELS[stage.model](sides, settings, previous), stage.model
+            previous, previous_name = MODELS[stage.model](words, settings, previous), stage.model
         models.append(previous)
     return models
 
 
-class Entries:
-    """The entries of one direction's translation table, and the way between their order and that of the slots."""
+class TableLayout:
+    """The entries of one direction's translation table, and conversion between their order and that of the slots.
 
-    def __init__(self, table: PairTable, direction: Direction) -> None:
+    Entries are sorted by given word, for the M-step. Slots are sorted by source word, in both directions.
+    """
+
+    def __init__(self, cooccurrences: CooccurrenceTable, direction: Direction) -> None:
         self._slots: np.ndarray | slice
         if direction == "forward":
-            pairs, slots = table.by_target()
-            self._slots, generated_words = slots.astype(np.intp), table.source_words
+            pairs, slots = cooccurrences.by_target()
+            self._slots, generated_words = slots.astype(np.intp), cooccurrences.source_words
         else:
-            pairs, self._slots, generated_words = table.by_source, slice(None), table.target_words
-        self._pairs = len(table)
+            pairs, self._slots, generated_words = cooccurrences.by_source, slice(None), cooccurrences.target_words
+        self._pairs = len(cooccurrences)
         offsets = np.append(pairs.offsets, self._pairs + generated_words)
-        self.rows = Rows(offsets, np.concatenate([pairs.words, np.arange(generated_words, dtype=np.int32)]))
+        self.rows = SparseRows(offsets, np.concatenate([pairs.words, np.arange(generated_words, dtype=np.int32)]))
 
     def by_slot(self, probabilities: np.ndarray) -> SlotValues:
+        """The probabilities of the entries in slot order, floored for the E-step."""
         floored = np.maximum(probabilities, MIN_PROBABILITY, dtype=np.float32)
         pairs = np.empty(self._pairs, np.float32)
         pairs[self._slots] = floored[: self._pairs]
@@ -60,41 +71,49 @@ class Entries:
         return SlotValues(np.zeros(self._pairs), np.zeros(len(self.rows.words) - self._pairs))
 
     def by_entry(self, values: SlotValues) -> np.ndarray:
+        """Values of the slots in entry order."""
         return np.concatenate([values.pairs[self._slots], values.null])
 
 
 def train_direction(
-    table: PairTable,
-    entries: Entries,
+    cooccurrences: CooccurrenceTable,
+    layout: TableLayout,
     direction: Direction,
-    lexicon: Lexicon,
-    models: list[Model],
+    ttable: TranslationTable,
+    models: list[AlignmentModel],
     settings: AlignSettings,
     threads: int | None,
 ) -> None:
+    """Run the whole schedule. `ttable` and `models`, one for each stage, are trained in place."""
     for stage, model in zip(settings.stages, models, strict=True):
-        with progress(f"training {stage.name}, {direction}", stage.iterations * len(table.bitext.source)) as advance:
+        pairs_to_visit = stage.iterations * len(cooccurrences.bitext.source)
+        with progress(f"training {stage.name}, {direction}", pairs_to_visit) as advance:
             for _ in range(stage.iterations):
-                counts = entries.zero_counts()
-                _expect(table, direction, entries.by_slot(lexicon.probabilities), model, counts, threads, advance)
-                lexicon.update(entries.by_entry(counts), settings.prior(stage, direction), threads)
+                counts = layout.zero_counts()
+                _expect(cooccurrences, direction, layout.by_slot(ttable.probabilities), model, counts, threads, advance)
+                ttable.update(layout.by_entry(counts), settings.prior(stage, direction), threads)
                 model.maximize()
 
 
 def _expect(
-    table: PairTable,
+    cooccurrences: CooccurrenceTable,
     direction: Direction,
     probabilities: SlotValues,
-    model: Model,
+    model: AlignmentModel,
     counts: SlotValues,
     threads: int | None,
     advance: Callable[[int], None],
 ) -> None:
-    def expect(chunk: Chunk) -> tuple[Chunk, Batch, np.ndarray, Any]:
+    """One E-step over the bitext. Adds to `counts` and to the model's own totals."""
+
+    def expect(chunk: BitextChunk) -> tuple[BitextChunk, AlignmentBatch, np.ndarray, Any]:
         batch = make_batch(chunk, direction, probabilities)
         return chunk, batch, *model.expect(batch)
 
-    for chunk, batch, posteriors, model_counts in ordered_map(expect, table.chunks(), threads):
+    for chunk, batch, posteriors, model_counts in ordered_map(expect, cooccurrences.chunks(), threads):
         add_posteriors(batch, chunk, direction == "forward", posteriors, counts)
         model.collect(batch, model_counts)
         advance(len(chunk.slot_offsets) - 1)
+
+
+Entries = TableLayout  # OLD NAMES

@@ -1,7 +1,8 @@
-"""Search and counting for the fertility models, whose alignments are too many to sum over.
+"""Hill climbing and approximate expected counts for Models 3 and 4, whose alignments are too many to sum over.
 
-From a simpler model's best alignment, each word in turn makes its best move or swap, until none helps. Expected counts
-are then taken over that summit and all its neighbours, in proportion to their probabilities.
+The search starts from a simpler model's Viterbi alignment. Each word in turn makes its best move or swap, until no
+change raises the probability. That local optimum stands in for the Viterbi alignment. Expected counts are taken over it
+and all its neighbours, in proportion to their probabilities (Brown et al. 1993, section 4.5, without pegging).
 """
 
 import math
@@ -10,209 +11,259 @@ from typing import NamedTuple
 import numpy as np
 
 from smtflow.align.models.cepts import (
-    FERTILITIES,
+    MAX_FERTILITY,
     MODEL_4,
     NO_WORD,
     Cepts,
-    Pair,
-    Tables,
-    capacity,
+    FertilityParameters,
+    WeightedPair,
     centre_of,
-    gather,
-    head_place,
+    fertility_limit,
+    group_by_cept,
+    head_index,
     log_probability,
     new_cepts,
-    survey,
-    tail_place,
+    non_head_index,
+    update_cepts,
 )
-from smtflow.align.models.interface import Batch, Sides
-from smtflow.align.models.moves_and_swaps import decode_change, rate_changes
+from smtflow.align.models.interface import AlignmentBatch, WordProperties
+from smtflow.align.models.moves_and_swaps import column_and_partner, score_changes
+from smtflow.kernels.intrinsics import to_int64
 from smtflow.kernels.jit import helper, inline_helper, kernel
 
-_IMPROVEMENT = 1.00001
+_MIN_IMPROVEMENT = 1.00001  # a ratio above 1, so that rounding can't make the search go round in circles
 
 
-class Counts(NamedTuple):
-    """What a batch adds up to, all `float32`. `heads` and `tails` are empty unless jumps are to be counted."""
+class FertilityCounts(NamedTuple):
+    """The expected counts of one batch, all `float32`."""
 
     posteriors: np.ndarray
+    """By cell."""
     fertilities: np.ndarray
     """By given token and fertility."""
     heads: np.ndarray
-    tails: np.ndarray
+    non_heads: np.ndarray
+    """Shaped like the tables d₁ and d>₁. In Model 3, `heads` is empty and neither is counted."""
 
 
-def climb(batch: Batch, sides: Sides, tables: Tables, start: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The columns and log probability of each summit. A pair whose words don't fit keeps `start`, and gets NaN."""
-    nothing = Counts(*(np.empty((0,) * dimensions, np.float32) for dimensions in (1, 2, 3, 2)))
-    return _run(batch, sides, tables, start, nothing)
+def local_optima(
+    batch: AlignmentBatch, words: WordProperties, parameters: FertilityParameters, start: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The alignments that hill climbing reaches from the alignments `start`, and each pair's log p(f, a | e).
+
+    The batch's emissions are the link weights. A pair that has no alignment within the fertility limits keeps its
+    `start`, and gets the score NaN.
+    """
+    no_counts = FertilityCounts(*(np.empty((0,) * dimensions, np.float32) for dimensions in (1, 2, 3, 2)))
+    return _search(batch, words, parameters, start, no_counts)
 
 
-def count_neighbourhoods(batch: Batch, sides: Sides, tables: Tables, start: np.ndarray) -> Counts:
-    """Jumps are counted if `tables` has any, whichever model scores the alignments."""
-    fertilities = np.zeros((len(batch.given.ids), FERTILITIES), np.float32)
-    jumps = (np.zeros(table.shape, np.float32) for table in (tables.heads, tables.tails))
-    counts = Counts(np.zeros(len(batch.emissions), np.float32), fertilities, *jumps)
-    _run(batch, sides, tables, start, counts)
+def count_neighbourhoods(
+    batch: AlignmentBatch, words: WordProperties, parameters: FertilityParameters, start: np.ndarray
+) -> FertilityCounts:
+    """Expected counts over those local optima and their neighbours.
+
+    Distortions are counted if `parameters` has tables for them, even when LINKS_ONLY scores the alignments.
+    """
+    fertilities = np.zeros((len(batch.given.ids), MAX_FERTILITY + 1), np.float32)
+    distortions = (np.zeros(table.shape, np.float32) for table in (parameters.heads, parameters.non_heads))
+    counts = FertilityCounts(np.zeros(len(batch.emissions), np.float32), fertilities, *distortions)
+    _search(batch, words, parameters, start, counts)
     return counts
 
 
-def _run(
-    batch: Batch, sides: Sides, tables: Tables, start: np.ndarray, counts: Counts
+def _search(
+    batch: AlignmentBatch,
+    words: WordProperties,
+    parameters: FertilityParameters,
+    start: np.ndarray,
+    counts: FertilityCounts,
 ) -> tuple[np.ndarray, np.ndarray]:
-    words, given_words = (int(np.diff(side.offsets).max()) for side in (batch.generated, batch.given))
-    classes = sides.given_classes[batch.given.ids], sides.generated_classes[batch.generated.ids]
-    columns, scores = start.copy(), np.full(len(batch.cell_offsets) - 1, math.nan)
-    ratios = np.empty((words, given_words + 1 + words))
-    _search(batch, *classes, tables, new_cepts(words, given_words), ratios, columns, scores, counts)
-    return columns, scores
+    generated_length, given_length = (int(np.diff(side.offsets).max()) for side in (batch.generated, batch.given))
+    classes = words.given_classes[batch.given.ids], words.generated_classes[batch.generated.ids]
+    alignment, scores = start.copy(), np.full(len(batch.cell_offsets) - 1, math.nan)
+    cepts = new_cepts(generated_length, given_length)
+    ratios = np.empty((generated_length, given_length + 1 + generated_length))  # by word and change
+    _search_pairs(batch, *classes, parameters, cepts, ratios, alignment, scores, counts)
+    return alignment, scores
 
 
 @kernel
-def _search(
-    batch: Batch,
+def _search_pairs(
+    batch: AlignmentBatch,
     given_classes: np.ndarray,
     generated_classes: np.ndarray,
-    tables: Tables,
+    parameters: FertilityParameters,
     cepts: Cepts,
     ratios: np.ndarray,
-    columns: np.ndarray,
+    alignment: np.ndarray,
     scores: np.ndarray,
-    counts: Counts,
+    counts: FertilityCounts,
 ) -> None:
+    """Climb from `alignment`. Then add to `counts`; or, if that is empty, overwrite `alignment` and `scores`.
+
+    The classes are by token. `cepts` and `ratios` are workspace.
+    """
     for number in range(len(scores)):
         words = slice(batch.generated.offsets[number], batch.generated.offsets[number + 1])
         given = slice(batch.given.offsets[number], batch.given.offsets[number + 1])
         cells = slice(batch.cell_offsets[number], batch.cell_offsets[number + 1])
         shape = (words.stop - words.start, given.stop - given.start + 1)
         weights = batch.emissions[cells].reshape(shape)
-        pair = Pair(weights, batch.given.ids[given], given_classes[given], generated_classes[words])
-        if not _start_within_limits(pair, cepts, columns[words]):
+        pair = WeightedPair(weights, batch.given.ids[given], given_classes[given], generated_classes[words])
+        if not _start_within_limits(pair, cepts, alignment[words]):
             continue
-        total = _climb(tables, pair, cepts, _IMPROVEMENT, ratios)
+        ratio_sum = _climb(parameters, pair, cepts, _MIN_IMPROVEMENT, ratios)
         if len(counts.posteriors) == 0:
-            scores[number] = log_probability(tables, pair, cepts)
+            scores[number] = log_probability(parameters, pair, cepts)
             for word in range(len(weights)):
-                columns[words.start + word] = cepts.columns[word]
+                alignment[words.start + word] = cepts.alignment[word]
             continue
-        if tables.model == MODEL_4:  # on the way up it skipped all that couldn't be an improvement
-            total = _climb(tables, pair, cepts, tables.cutoff, ratios)
-        share = 1 / (1 + total)
-        _count_links(cepts, ratios, share, counts.posteriors[cells].reshape(shape), counts.fertilities[given])
+        if parameters.model == MODEL_4:  # the climb skipped the neighbours that couldn't be improvements
+            ratio_sum = _climb(parameters, pair, cepts, parameters.cutoff, ratios)
+        optimum_posterior = 1 / (1 + ratio_sum)
+        _count_links(cepts, ratios, optimum_posterior, counts.posteriors[cells].reshape(shape))
+        _count_fertilities(pair, cepts, ratios, optimum_posterior, counts.fertilities[given])
         if len(counts.heads) > 0:
-            _count_neighbours_jumps(pair, cepts, ratios, share, tables.cutoff, counts.heads, counts.tails)
+            _count_all_distortions(pair, cepts, ratios, optimum_posterior, parameters.cutoff, counts)
 
 
 @helper
-def _start_within_limits(pair: Pair, cepts: Cepts, start: np.ndarray) -> bool:
-    """Copy `start`, giving a word whose column is full its best one with room. False if there is none."""
+def _start_within_limits(pair: WeightedPair, cepts: Cepts, start: np.ndarray) -> bool:
+    """Copy `start` into `cepts`. A word whose cept is full goes to its best cept that isn't; False if all are full."""
     for column in range(pair.weights.shape[1]):
-        cepts.sizes[column] = 0
+        cepts.fertility[column] = 0
     for word in range(len(start)):
-        chosen = int(np.int64(start[word]))
-        if cepts.sizes[chosen] == capacity(pair, chosen):
+        chosen = to_int64(start[word])
+        if cepts.fertility[chosen] == fertility_limit(pair, chosen):
             chosen, best_weight = -1, -1.0
             for column in range(pair.weights.shape[1]):
-                if cepts.sizes[column] < capacity(pair, column) and pair.weights[word, column] > best_weight:
+                if cepts.fertility[column] < fertility_limit(pair, column) and pair.weights[word, column] > best_weight:
                     chosen, best_weight = column, pair.weights[word, column]
             if chosen < 0:
                 return False
-        cepts.columns[word] = chosen
-        cepts.sizes[chosen] += 1
+        cepts.alignment[word] = chosen
+        cepts.fertility[chosen] += 1
     return True
 
 
 @inline_helper
-def _apply(cepts: Cepts, word: int, column: int, partner: int) -> None:
+def _apply_change(cepts: Cepts, word: int, column: int, partner: int) -> None:
+    """Changes `alignment` only."""
     if partner != NO_WORD:
-        cepts.columns[partner] = cepts.columns[word]
-    cepts.columns[word] = column
+        cepts.alignment[partner] = cepts.alignment[word]
+    cepts.alignment[word] = column
 
 
 @helper
-def _climb(tables: Tables, pair: Pair, cepts: Cepts, least: float, ratios: np.ndarray) -> float:
-    """Leave the summit in `cepts` and each word's changes to it in a row of `ratios`, and return their sum."""
-    word = settled = 0
-    total = 0.0
-    while settled < len(pair.weights):
-        if settled == 0:
-            survey(tables, pair, cepts)
-            total = 0.0
-        rate_changes(tables, pair, cepts, word, least, ratios[word])
-        best, best_ratio = -1, _IMPROVEMENT
+def _climb(
+    parameters: FertilityParameters, pair: WeightedPair, cepts: Cepts, min_ratio: float, ratios: np.ndarray
+) -> float:
+    """Leave the local optimum in `cepts`, and the ratios of its neighbours in `ratios`. Returns their sum."""
+    word = words_without_gain = 0
+    ratio_sum = 0.0
+    while words_without_gain < len(pair.weights):
+        if words_without_gain == 0:
+            update_cepts(parameters, pair, cepts)
+            ratio_sum = 0.0
+        score_changes(parameters, pair, cepts, word, min_ratio, ratios[word])
+        best, best_ratio = -1, _MIN_IMPROVEMENT
         for change in range(pair.weights.shape[1] + word):
-            total += ratios[word, change]
+            ratio_sum += ratios[word, change]
             if ratios[word, change] > best_ratio:
                 best, best_ratio = change, ratios[word, change]
-        settled += 1
+        words_without_gain += 1
         if best >= 0:
-            column, partner = decode_change(pair, cepts, best)
-            _apply(cepts, word, column, partner)
-            settled = 0
+            column, partner = column_and_partner(pair, cepts, best)
+            _apply_change(cepts, word, column, partner)
+            words_without_gain = 0
         word = word + 1 if word + 1 < len(pair.weights) else 0
-    return total
+    return ratio_sum
 
 
 @helper
-def _count_links(
-    cepts: Cepts, ratios: np.ndarray, share: float, posteriors: np.ndarray, fertilities: np.ndarray
-) -> None:
-    """Count what the neighbours change, and give the rest to the summit, whose probability is `share`."""
-    width = posteriors.shape[1]
+def _count_links(cepts: Cepts, ratios: np.ndarray, optimum_posterior: float, posteriors: np.ndarray) -> None:
+    """Fill the (J, I + 1) `posteriors`: the links that neighbours add get their mass, and the optimum's the rest."""
+    columns = posteriors.shape[1]
     for word in range(len(posteriors)):
-        own, moved = cepts.columns[word], 0.0
-        for column in range(width):
-            posteriors[word, column] = share * ratios[word, column]
-            moved += ratios[word, column]
-        if own > 0:
-            fertilities[own - 1, cepts.sizes[own] - 1] += share * moved
+        own = cepts.alignment[word]
+        for column in range(columns):
+            posteriors[word, column] = optimum_posterior * ratios[word, column]
         for partner in range(word):
-            posteriors[word, np.uint64(cepts.columns[partner])] += share * ratios[word, width + partner]
-            posteriors[partner, own] += share * ratios[word, width + partner]
+            swap_posterior = optimum_posterior * ratios[word, columns + partner]
+            posteriors[word, np.uint64(cepts.alignment[partner])] += swap_posterior
+            posteriors[partner, own] += swap_posterior
     for word in range(len(posteriors)):
-        posteriors[word, cepts.columns[word]] = _remainder(posteriors[word])
-    for column in range(1, width):
-        size, joined = cepts.sizes[column], 0.0
-        for word in range(len(posteriors)):
-            joined += ratios[word, column]
-        if size + 1 < FERTILITIES:
-            fertilities[column - 1, size + 1] = share * joined
-        fertilities[column - 1, size] = _remainder(fertilities[column - 1])
+        posteriors[word, cepts.alignment[word]] = _remaining_mass(posteriors[word])
+
+
+@helper
+def _count_fertilities(
+    pair: WeightedPair, cepts: Cepts, ratios: np.ndarray, optimum_posterior: float, fertilities: np.ndarray
+) -> None:
+    """Fill the zeroed (I, MAX_FERTILITY + 1) `fertilities`. Only moves change a fertility, and by one."""
+    words, columns = pair.weights.shape
+    for word in range(words):
+        own, moves_away = cepts.alignment[word], 0.0
+        for column in range(columns):
+            moves_away += ratios[word, column]
+        if own > 0:
+            fertilities[own - 1, cepts.fertility[own] - 1] += optimum_posterior * moves_away
+    for column in range(1, columns):
+        fertility, moves_here = cepts.fertility[column], 0.0
+        for word in range(words):
+            moves_here += ratios[word, column]
+        if fertility < MAX_FERTILITY:
+            fertilities[column - 1, fertility + 1] = optimum_posterior * moves_here
+        fertilities[column - 1, fertility] = _remaining_mass(fertilities[column - 1])
 
 
 @inline_helper
-def _remainder(shares: np.ndarray) -> float:
+def _remaining_mass(probabilities: np.ndarray) -> float:
     total = 0.0
-    for index in range(len(shares)):
-        total += shares[index]
+    for index in range(len(probabilities)):
+        total += probabilities[index]
     return max(1 - total, 0.0)
 
 
 @helper
-def _count_neighbours_jumps(
-    pair: Pair, cepts: Cepts, ratios: np.ndarray, share: float, cutoff: float, heads: np.ndarray, tails: np.ndarray
+def _count_all_distortions(
+    pair: WeightedPair,
+    cepts: Cepts,
+    ratios: np.ndarray,
+    optimum_posterior: float,
+    cutoff: float,
+    counts: FertilityCounts,
 ) -> None:
-    """Leaves `cepts` to be surveyed again."""
-    _count_jumps(pair, cepts, share, heads, tails)
+    """Count the distortions of the optimum, and of each neighbour whose posterior is above `cutoff`.
+
+    Afterwards only `cepts.alignment` is still the optimum's.
+    """
+    _count_distortions(pair, cepts, optimum_posterior, counts.heads, counts.non_heads)
     for word in range(len(pair.weights)):
-        own = cepts.columns[word]
+        own = cepts.alignment[word]
         for change in range(pair.weights.shape[1] + word):
-            if share * ratios[word, change] > cutoff:
-                column, partner = decode_change(pair, cepts, change)
-                _apply(cepts, word, column, partner)
-                _count_jumps(pair, cepts, share * ratios[word, change], heads, tails)
-                _apply(cepts, word, own, partner)
+            posterior = optimum_posterior * ratios[word, change]
+            if posterior > cutoff:
+                column, partner = column_and_partner(pair, cepts, change)
+                _apply_change(cepts, word, column, partner)
+                _count_distortions(pair, cepts, posterior, counts.heads, counts.non_heads)
+                _apply_change(cepts, word, own, partner)
 
 
 @helper
-def _count_jumps(pair: Pair, cepts: Cepts, count: float, heads: np.ndarray, tails: np.ndarray) -> None:
-    gather(pair, cepts)
-    before, centre = 0, NO_WORD
+def _count_distortions(
+    pair: WeightedPair, cepts: Cepts, count: float, heads: np.ndarray, non_heads: np.ndarray
+) -> None:
+    """Add `count` for each distortion of `cepts.alignment`."""
+    group_by_cept(pair, cepts)
+    previous, centre = 0, NO_WORD
     for column in range(1, pair.weights.shape[1]):
-        if cepts.sizes[column] > 0:
-            position_sum = cepts.members[column, 0]
-            heads[head_place(pair, heads.shape[1] - 1, before, centre, position_sum)] += count
-            for member in range(1, cepts.sizes[column]):
-                tails[tail_place(pair, cepts.members[column, member - 1], cepts.members[column, member])] += count
-                position_sum += cepts.members[column, member]
-            before, centre = column, centre_of(position_sum, cepts.sizes[column])
+        if cepts.fertility[column] > 0:
+            head = position_sum = cepts.positions[column, 0]
+            heads[head_index(pair, heads.shape[1] - 1, previous, centre, head)] += count
+            for rank in range(1, cepts.fertility[column]):
+                word = cepts.positions[column, rank]
+                non_heads[non_head_index(pair, cepts.positions[column, rank - 1], word)] += count
+                position_sum += word
+            previous, centre = column, centre_of(position_sum, cepts.fertility[column])

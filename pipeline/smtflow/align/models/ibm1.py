@@ -5,61 +5,65 @@ from typing import Any
 
 import numpy as np
 
-from smtflow.align.models.interface import Batch, Model, Sides
+from smtflow.align.models.interface import AlignmentBatch, AlignmentModel, WordProperties
 from smtflow.align.settings import AlignSettings
 from smtflow.align.ttable.cells import pair_shape
 from smtflow.kernels.jit import kernel
 
 
 class Model1:
-    def __init__(self, sides: Sides, settings: AlignSettings, previous: Model | None) -> None:
+    """An `AlignmentModel` with no parameters of its own."""
+
+    def __init__(self, words: WordProperties, settings: AlignSettings, previous: AlignmentModel | None) -> None:
         self.parameters: dict[str, np.ndarray] = {}
 
-    def expect(self, batch: Batch) -> tuple[np.ndarray, Any]:
-        return row_shares(batch), None
+    def expect(self, batch: AlignmentBatch) -> tuple[np.ndarray, Any]:
+        return model1_posteriors(batch), None
 
-    def collect(self, batch: Batch, counts: Any) -> None:
+    def collect(self, batch: AlignmentBatch, counts: Any) -> None:
         """The translation table is all that Model 1 learns."""
 
     def maximize(self) -> None:
         """The translation table is all that Model 1 learns."""
 
-    def best(self, batch: Batch) -> tuple[np.ndarray, np.ndarray]:
-        return best_columns(batch)
+    def viterbi(self, batch: AlignmentBatch) -> tuple[np.ndarray, np.ndarray]:
+        return model1_viterbi(batch)
 
 
-def row_shares(batch: Batch, null_probability: float = 0.0) -> np.ndarray:
-    """Model 1's posteriors. With a `null_probability`, NULL has that in place of a share equal to the words'."""
+def model1_posteriors(batch: AlignmentBatch, null_probability: float = 0.0) -> np.ndarray:
+    """The `float32` posterior of each cell. NULL's prior is `null_probability`, or with 0 the same as each word's."""
     posteriors = np.empty_like(batch.emissions)
     _normalize_rows(batch, null_probability / (1 - null_probability), posteriors)
     return posteriors
 
 
-def best_columns(batch: Batch) -> tuple[np.ndarray, np.ndarray]:
-    """Each generated word's column with the highest emission, and each pair's log probability with those."""
-    columns, scores = np.empty(len(batch.generated.ids), np.int32), np.zeros(len(batch.cell_offsets) - 1)
-    _best_columns(batch, columns, scores)
-    return columns, scores
+def model1_viterbi(batch: AlignmentBatch) -> tuple[np.ndarray, np.ndarray]:
+    """The `int32` alignment that gives each word its highest emission, and each pair's log p(f, a | e)."""
+    alignment, scores = np.empty(len(batch.generated.ids), np.int32), np.zeros(len(batch.cell_offsets) - 1)
+    _viterbi(batch, alignment, scores)
+    return alignment, scores
 
 
 @kernel
-def _normalize_rows(batch: Batch, null_odds: float, posteriors: np.ndarray) -> None:
+def _normalize_rows(batch: AlignmentBatch, null_odds: float, posteriors: np.ndarray) -> None:
+    """Overwrites `posteriors`. Unless it is 0, `null_odds` is the prior of NULL over that of all words together."""
     for pair in range(len(batch.cell_offsets) - 1):
         generated_length, given_length = pair_shape(batch, pair)
         for row in range(generated_length):
             start = batch.cell_offsets[pair] + row * (given_length + 1)
-            emissions, shares = batch.emissions[start:], posteriors[start:]
+            emissions, row_posteriors = batch.emissions[start:], posteriors[start:]
             total = from_null = np.float32(emissions[0] * (null_odds * given_length if null_odds else 1))
             for column in range(1, given_length + 1):
                 total += emissions[column]
             scale = np.float32(1) / total
             for column in range(given_length + 1):
-                shares[column] = emissions[column] * scale
-            shares[0] = from_null * scale
+                row_posteriors[column] = emissions[column] * scale
+            row_posteriors[0] = from_null * scale
 
 
 @kernel
-def _best_columns(batch: Batch, columns: np.ndarray, scores: np.ndarray) -> None:
+def _viterbi(batch: AlignmentBatch, alignment: np.ndarray, scores: np.ndarray) -> None:
+    """Overwrites `alignment`, and adds to each pair's entry of `scores`."""
     for pair in range(len(scores)):
         generated_length, given_length = pair_shape(batch, pair)
         for row in range(generated_length):
@@ -68,5 +72,8 @@ def _best_columns(batch: Batch, columns: np.ndarray, scores: np.ndarray) -> None
             for column in range(1, given_length + 1):
                 if emissions[column] > emissions[best]:
                     best = column
-            columns[batch.generated.offsets[pair] + row] = best
+            alignment[batch.generated.offsets[pair] + row] = best
             scores[pair] += math.log(emissions[best] / (given_length + 1))
+
+
+row_shares, best_columns = model1_posteriors, model1_viterbi  # OLD NAMES

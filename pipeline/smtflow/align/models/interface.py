@@ -1,11 +1,16 @@
-"""What an alignment model is given, and what it gives back.
+"""The interface between EM training and an alignment model, and the notation that this folder uses.
 
-In one direction each *generated* word (`f` in the papers) comes from one *given* word (`e`) or from NULL. `forward`
-generates the source, so that a source word has at most one link, and `reverse` the target.
+A model explains one side of a sentence pair from the other (Brown et al. 1993, "The Mathematics of Statistical Machine
+Translation"). Each of the J *generated* words, `f` in that paper, comes from one of the I *given* words, `e`, or from
+NULL. The `forward` direction generates the source, so a source word has at most one link; `reverse` generates the
+target.
 
-A model holds only what concerns positions and fertilities. The translation table belongs to a `Lexicon`: training
-copies its probabilities into a batch's cells, and adds the model's posteriors back to its counts. So any model works
-with any lexicon, plain or smoothed, with or without the ℓ0 prior.
+A pair's probabilities form a matrix of J rows and I + 1 *columns*, whose elements we call *cells*. Column 0 is NULL,
+and column `i + 1` is given word `i`. An *alignment* lists the column of each generated word, as the paper's `a_j` does.
+
+A model learns only positions and fertilities. The probabilities t(f|e) belong to a `TranslationTable`: training copies
+them into a batch's cells, and adds the model's posteriors to the table's counts. So any model works with any table,
+plain or smoothed by word similarity, with or without the ℓ0 prior.
 """
 
 from collections.abc import Callable
@@ -14,82 +19,77 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from smtflow.align.settings import Direction
+from smtflow.align.ttable.sparse_rows import SparseRows
 from smtflow.estimation.settings import L0Settings
 from smtflow.text.corpus import Sentences
 
+MIN_PROBABILITY = 1e-12
+"""The floor of t(f|e), which keeps every log probability finite."""
 
-class Batch(NamedTuple):
-    """Some sentence pairs, none with an empty side, as one direction sees them. Offsets start at 0.
 
-    Pair `n`, of J generated and I given words, owns the J × (I + 1) cells from `cell_offsets[n]` on, row by row.
-    Column 0 is NULL and column `i + 1` is given word `i`.
-    """
+class AlignmentBatch(NamedTuple):
+    """Some sentence pairs, none with an empty side, as one direction sees them. All offsets start at 0."""
 
     generated: Sentences
     given: Sentences
     cell_offsets: np.ndarray
+    """Pair `n` has the J × (I + 1) cells from `cell_offsets[n]` on, row by row."""
     emissions: np.ndarray
     """t(generated word | given word) for each cell: `float32`, and never below MIN_PROBABILITY."""
 
 
-MIN_PROBABILITY = 1e-12
+class WordProperties(NamedTuple):
+    """What a model may know about the two vocabularies. A saved model is rebuilt from this, without its corpus.
 
-
-class Sides(NamedTuple):
-    """All that a model may know of the corpus when it is built, so that a saved one can be built again.
-
-    Each side has an `int32` class for each word, and one more entry: the id that all unseen words get.
+    Each array is indexed by word id, and has one more entry at its end, for all words not seen in training.
     """
 
     generated_classes: np.ndarray
     given_classes: np.ndarray
+    """`int32` word classes, below `class_count`."""
     class_count: int
-    """Classes are below this. It is 1 without word classes."""
+    """1 if there are no word classes."""
     given_lengths: np.ndarray
-    """The number of bytes in each given word; 0 for the unseen one."""
+    """The length of each given word in bytes; 0 for an unseen word."""
 
 
-class Model(Protocol):
-    """Built as `Model(sides, settings, previous)`, where `previous` is the model before it in the schedule, or None."""
+class AlignmentModel(Protocol):
+    """A model is built from `WordProperties`, `AlignSettings` and the model before it in the schedule, or None."""
 
     parameters: dict[str, np.ndarray]
-    """All that is learnt. Shapes depend only on `sides` and `settings`, and loading overwrites the arrays in place."""
+    """All that the model learns, by its name in a saved aligner. Loading overwrites these arrays in place, so their
+    shapes may depend only on the word properties and the settings."""
 
-    def expect(self, batch: Batch) -> tuple[np.ndarray, Any]:
-        """The `float32` posterior of each cell, and the model's own counts. Runs in many threads at once."""
+    def expect(self, batch: AlignmentBatch) -> tuple[np.ndarray, Any]:
+        """The E-step: the `float32` posterior of each cell, and the model's own counts. Runs in many threads."""
 
-    def collect(self, batch: Batch, counts: Any) -> None:
-        """Add up what `expect` counted. Runs in one thread, in batch order."""
+    def collect(self, batch: AlignmentBatch, counts: Any) -> None:
+        """Add the counts that `expect` returned to the iteration's totals. Runs in one thread, in batch order."""
 
     def maximize(self) -> None:
-        """End an iteration: estimate the parameters from the collected counts, and clear those."""
+        """The M-step: estimate the parameters from the iteration's totals, and clear those."""
 
-    def best(self, batch: Batch) -> tuple[np.ndarray, np.ndarray]:
-        """The `int32` column of each generated word, and each pair's finite `float64` log probability.
+    def viterbi(self, batch: AlignmentBatch) -> tuple[np.ndarray, np.ndarray]:
+        """The `int32` Viterbi alignment of all generated words, and each pair's finite `float64` log p(f, a | e).
 
         Runs in many threads at once, and also on pairs whose lengths are too unequal to train on.
         """
 
 
-class Rows(NamedTuple):
-    """The entries of a translation table, as compressed sparse rows.
+class TranslationTable(Protocol):
+    """One direction's t(f|e) during training.
 
-    Given word `e` has met the generated words `words[offsets[e]:offsets[e + 1]]`, which are `int32` and ascending.
-    After the given words' rows comes NULL's, which holds every generated word.
+    Its entries are those of a `SparseRows` with a row for each given word, which lists the generated words that share
+    a sentence pair with it. A last row, for NULL, lists every generated word.
     """
 
-    offsets: np.ndarray
-    words: np.ndarray
-
-
-class Lexicon(Protocol):
-    """One direction's translation probabilities. Arrays are in the order of its `Rows`."""
-
     probabilities: np.ndarray
-    """What the next E-step reads, as `float32`."""
+    """What the next E-step reads: a `float32` for each entry."""
 
     def update(self, counts: np.ndarray, prior: L0Settings | None, threads: int | None) -> None:
-        """The M-step, from the `float64` expected count of each entry."""
+        """The M-step: overwrite `probabilities`, given the `float64` expected count of each entry."""
 
 
-LexiconFactory = Callable[[Rows, Direction], Lexicon]
+TranslationTableFactory = Callable[[SparseRows, Direction], TranslationTable]
+
+Batch, Sides, Rows, LexiconFactory = AlignmentBatch, WordProperties, SparseRows, TranslationTableFactory  # OLD NAMES

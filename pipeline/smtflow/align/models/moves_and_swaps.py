@@ -1,8 +1,12 @@
-"""How much likelier an alignment becomes by a *move* of one word to another column or a *swap* of two words' columns.
+"""Scoring the neighbours of an alignment under Model 3 or 4.
 
-A word's *changes* are numbered: below the number of columns C, a move to that column; from there on, a swap with the
-word `change − C`. A change touches two cepts, so its ratio is found from those and their neighbours alone. Model 4's
-jumps are the costly part, and are skipped for changes that the cepts' headroom can't make worth having.
+A neighbour differs by a *move*, which aligns one word to another column, or by a *swap*, which exchanges the columns of
+two words. Its score is the ratio of its probability to the current alignment's. Only two cepts change, so the ratio
+follows from those and the cepts next to them (Och and Ney 2003, appendix). Model 4's distortions are the costly part,
+and are skipped when an upper bound shows that the neighbour is too unlikely to matter.
+
+The changes of one word are numbered. With C columns, change `c < C` moves it to column `c`, and change `C + j` swaps it
+with word `j`. Only swaps with earlier words are listed, so that each neighbour occurs once.
 """
 
 import numpy as np
@@ -11,83 +15,98 @@ from smtflow.align.models.cepts import (
     MODEL_4,
     NO_WORD,
     Cepts,
-    Pair,
-    Tables,
+    FertilityParameters,
+    WeightedPair,
     centre_of,
     head_probability,
-    tail_probability,
+    non_head_probability,
 )
 from smtflow.kernels.jit import inline_helper
 
 
 @inline_helper
-def decode_change(pair: Pair, cepts: Cepts, change: int) -> tuple[int, int]:
-    """The column that a word goes to, and the word that takes its place or NO_WORD."""
+def column_and_partner(pair: WeightedPair, cepts: Cepts, change: int) -> tuple[int, int]:
+    """The column that this change takes a word to, and the word that it is swapped with, or NO_WORD for a move."""
     partner = change - pair.weights.shape[1]
-    return (change, NO_WORD) if partner < 0 else (cepts.columns[partner], partner)
+    return (change, NO_WORD) if partner < 0 else (cepts.alignment[partner], partner)
 
 
 @inline_helper
-def rate_changes(tables: Tables, pair: Pair, cepts: Cepts, word: int, least: float, ratios: np.ndarray) -> None:
-    """The ratio of each move of `word`, and of each swap with an earlier word. One below `least` may be given as 0."""
-    weights, width, own = pair.weights, pair.weights.shape[1], cepts.columns[word]
-    leaving = 1 / np.float64(weights[word, own])
-    moving = leaving * cepts.shrinkage[own]
-    for column in range(width):
-        ratios[column] = weights[word, column] * cepts.growth[column] * moving
+def score_changes(
+    parameters: FertilityParameters, pair: WeightedPair, cepts: Cepts, word: int, min_ratio: float, ratios: np.ndarray
+) -> None:
+    """Overwrite `ratios[:C + word]` with the ratio of each change of `word`.
+
+    A change that alters nothing, or exceeds a fertility limit, gets 0. One whose ratio is below `min_ratio` may.
+    """
+    weights, columns, own = pair.weights, pair.weights.shape[1], cepts.alignment[word]
+    without_link = 1 / np.float64(weights[word, own])
+    without_word = without_link * cepts.decrease_ratio[own]
+    for column in range(columns):
+        ratios[column] = weights[word, column] * cepts.increase_ratio[column] * without_word
     ratios[own] = 0.0
     for partner in range(word):
-        taken = np.uint64(cepts.columns[partner])
-        ratio = weights[word, taken] * leaving * weights[partner, own] / weights[partner, taken]
-        ratios[width + partner] = ratio if cepts.columns[partner] != own else 0.0
-    if tables.model == MODEL_4:
-        limit = least / cepts.headroom[own]
-        for change in range(width + word):
-            other, partner = decode_change(pair, cepts, change)
-            is_worth_trying = ratios[change] * cepts.headroom[other] > limit
-            ratios[change] *= _jump_ratio(tables, pair, cepts, own, other, word, partner) if is_worth_trying else 0.0
+        theirs = np.uint64(cepts.alignment[partner])
+        ratio = weights[word, theirs] * without_link * weights[partner, own] / weights[partner, theirs]
+        ratios[columns + partner] = ratio if cepts.alignment[partner] != own else 0.0
+    if parameters.model == MODEL_4:
+        threshold = min_ratio / cepts.gain_bound[own]
+        for change in range(columns + word):
+            other, partner = column_and_partner(pair, cepts, change)
+            may_matter = ratios[change] * cepts.gain_bound[other] > threshold
+            ratios[change] *= (
+                _distortion_ratio(parameters, pair, cepts, own, other, word, partner) if may_matter else 0.0
+            )
 
 
 @inline_helper
-def _jump_ratio(tables: Tables, pair: Pair, cepts: Cepts, own: int, other: int, word: int, partner: int) -> float:
-    """What the jumps are multiplied by if `word` goes from column `own` to `other`, and `partner` the other way."""
+def _distortion_ratio(
+    parameters: FertilityParameters, pair: WeightedPair, cepts: Cepts, own: int, other: int, word: int, partner: int
+) -> float:
+    """The ratio of Model 4's distortions if `word` goes from column `own` to `other`, and `partner` the other way."""
     left, right = min(own, other), max(own, other)
-    gained, lost = 1.0, 1.0
-    before, centre = 0, NO_WORD
+    new, old = 1.0, 1.0
+    previous, centre = 0, NO_WORD
     for column in (left, right):
         if column == 0:
             continue
-        if column == left or left == 0 or cepts.after[left] < right:
-            before = cepts.before[column]
-            centre = cepts.centres[before]
+        # If no other cept lies between the two, the right one is placed relative to the left one as it has changed.
+        if column == left or left == 0 or cepts.following[left] < right:
+            previous = cepts.previous[column]
+            centre = cepts.centre[previous]
         removed, added = (word, partner) if column == own else (partner, word)
-        head, new_centre, tails = _edited(tables, pair, cepts, column, removed, added)
-        lost *= cepts.all_jumps[column]
+        head, new_centre, non_heads = _changed_cept(parameters, pair, cepts, column, removed, added)
+        old *= cepts.distortion[column]
         if head != NO_WORD:
-            gained *= tails * head_probability(tables, pair, before, centre, head)
-            before, centre = column, new_centre
-        following = cepts.after[column]
+            new *= non_heads * head_probability(parameters, pair, previous, centre, head)
+            previous, centre = column, new_centre
+        following = cepts.following[column]
         if following < (right if column == left else pair.weights.shape[1]):
-            gained *= head_probability(tables, pair, before, centre, cepts.members[following, 0])
-            lost *= cepts.head_jump[following]
-    return gained / lost
+            new *= head_probability(parameters, pair, previous, centre, cepts.positions[following, 0])
+            old *= cepts.head_distortion[following]
+    return new / old
 
 
 @inline_helper
-def _edited(tables: Tables, pair: Pair, cepts: Cepts, column: int, removed: int, added: int) -> tuple[int, int, float]:
-    """The head, the centre and the product of later jumps that a cept would have. Either word may be NO_WORD."""
-    head = previous = NO_WORD
-    member = size = position_sum = 0
-    tails = 1.0
-    while member < cepts.sizes[column] or added != NO_WORD:
-        if member < cepts.sizes[column] and (added == NO_WORD or cepts.members[column, member] < added):
-            word, member = cepts.members[column, member], member + 1
+def _changed_cept(
+    parameters: FertilityParameters, pair: WeightedPair, cepts: Cepts, column: int, removed: int, added: int
+) -> tuple[int, int, float]:
+    """The head, the centre and the product of d>₁ that a cept would have without one word and with another.
+
+    Either word may be NO_WORD, and so is the head of a cept that would be empty.
+    """
+    head = earlier_word = NO_WORD
+    rank = fertility = position_sum = 0
+    non_heads = 1.0
+    while rank < cepts.fertility[column] or added != NO_WORD:
+        if rank < cepts.fertility[column] and (added == NO_WORD or cepts.positions[column, rank] < added):
+            word, rank = cepts.positions[column, rank], rank + 1
         else:
             word, added = added, NO_WORD
         if word != removed:
-            if size == 0:
+            if fertility == 0:
                 head = word
             else:
-                tails *= tail_probability(tables, pair, previous, word)
-            previous, size, position_sum = word, size + 1, position_sum + word
-    return head, centre_of(position_sum, max(size, 1)), tails
+                non_heads *= non_head_probability(parameters, pair, earlier_word, word)
+            earlier_word, fertility, position_sum = word, fertility + 1, position_sum + word
+    return head, centre_of(position_sum, max(fertility, 1)), non_heads

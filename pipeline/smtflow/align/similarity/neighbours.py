@@ -1,4 +1,4 @@
-"""Each word's most similar words with p(w'|w), however they were found."""
+"""Each word's most similar words, which we call its neighbours, and the file that stores them."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -26,10 +26,10 @@ class Neighbours(NamedTuple):
     words: np.ndarray
     """(words, neighbours): ids, most similar first. A word is usually among its own."""
     probabilities: np.ndarray
-    """Of `words`; each row sums to one."""
+    """p(w'|w) for each element of `words`. A row sums to one."""
 
     def of(self, word: str) -> list[tuple[str, float]]:
-        """Empty for a word that isn't known."""
+        """A word's neighbours with their probabilities, best first; none if the word is unknown."""
         if (row := self.vocabulary.find([word])[0]) == UNKNOWN:
             return []
         spelt = [self.vocabulary.words[neighbour] for neighbour in self.words[row]]
@@ -53,7 +53,11 @@ class Neighbours(NamedTuple):
 def best_neighbours(
     vocabulary: Vocabulary, candidates: int, scores_of: Callable[[int, int], np.ndarray], threads: int | None
 ) -> Neighbours:
-    """`scores_of(start, end)` gives log p(w'|w), up to a constant, of the first `candidates` words for a range of w."""
+    """Keep each word's most similar words, from among the first `candidates` words of the vocabulary.
+
+    `scores_of(start, end)` gives log p(w'|w) up to a constant, with a row for each w in `start:end` and a column for
+    each candidate w'.
+    """
     words = np.empty((len(vocabulary), min(STORED_NEIGHBOURS, candidates)), np.int32)
     scores = np.empty(words.shape, np.float32)
 
@@ -71,6 +75,7 @@ def best_neighbours(
 
 @kernel
 def _keep_best(scores: np.ndarray, best_words: np.ndarray, best_scores: np.ndarray) -> None:
+    """Overwrite each row of `best_words` and `best_scores` with the top of that row of `scores`, best first."""
     kept = best_words.shape[1]
     costs, words = np.empty(kept, np.float32), np.empty(kept, np.int32)  # a heap with the worst on top
     for row in range(len(scores)):

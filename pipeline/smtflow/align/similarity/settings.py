@@ -8,7 +8,7 @@ from smtflow.core.settings import Settings
 from smtflow.neural.settings import NetworkSettings
 
 STORED_NEIGHBOURS = 50
-"""For each word. More than are used, since some won't be in the bitext."""
+"""How many neighbours are stored for each word. It is more than are used, since some won't be in the bitext."""
 
 
 class NeighbourSettings(Settings):

@@ -1,12 +1,16 @@
-"""Moving values between a table's slots and a batch's cells, in either direction."""
+"""Copying between the translation table and the matrices of sentence pairs, in either direction.
+
+Before an E-step, probabilities are gathered from their slots (see `cooccurrence`) into a batch's cells (see
+`models.interface`). After it, the posteriors of the cells are added to the counts of their slots.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from smtflow.align.models.interface import Batch
+from smtflow.align.models.interface import AlignmentBatch
 from smtflow.align.settings import Direction, oriented
-from smtflow.align.ttable.cooccurrence import Chunk
+from smtflow.align.ttable.cooccurrence import BitextChunk
 from smtflow.kernels.intrinsics import prefetch
 from smtflow.kernels.jit import inline_helper, kernel
 
@@ -14,27 +18,30 @@ _SLOTS_AHEAD = 128
 
 
 class SlotValues(NamedTuple):
-    """A number for each slot, and for each generated word together with NULL."""
+    """One direction's translation probabilities, or their counts."""
 
     pairs: np.ndarray
+    """By slot."""
     null: np.ndarray
+    """For NULL as the given word, by generated word."""
 
 
-def empty_batch(chunk: Chunk, direction: Direction) -> Batch:
+def empty_batch(chunk: BitextChunk, direction: Direction) -> AlignmentBatch:
     """`chunk` as one direction sees it, with its emissions still to be filled."""
     generated, given = oriented((chunk.source, chunk.target), direction)
     cell_offsets = chunk.slot_offsets + generated.offsets
-    return Batch(generated, given, cell_offsets, np.empty(cell_offsets[-1], np.float32))
+    return AlignmentBatch(generated, given, cell_offsets, np.empty(cell_offsets[-1], np.float32))
 
 
-def make_batch(chunk: Chunk, direction: Direction, probabilities: SlotValues) -> Batch:
+def make_batch(chunk: BitextChunk, direction: Direction, probabilities: SlotValues) -> AlignmentBatch:
+    """`chunk` as one direction sees it, with `probabilities` as its emissions."""
     batch = empty_batch(chunk, direction)
     _gather(batch, chunk, direction == "forward", probabilities)
     return batch
 
 
 @inline_helper
-def pair_shape(batch: Batch, pair: int) -> tuple[int, int]:
+def pair_shape(batch: AlignmentBatch, pair: int) -> tuple[int, int]:
     """The numbers of generated and of given words."""
     generated, given = batch.generated.offsets, batch.given.offsets
     return generated[pair + 1] - generated[pair], given[pair + 1] - given[pair]
@@ -42,13 +49,16 @@ def pair_shape(batch: Batch, pair: int) -> tuple[int, int]:
 
 @inline_helper
 def prefetch_ahead(values: np.ndarray, slots: np.ndarray, index: int) -> None:
-    """A table is far larger than the cache, and waiting for it would take longer than all the arithmetic."""
+    """Start loading the value of a slot that comes some way after `slots[index]`.
+
+    A table is far larger than the CPU's cache, and waiting for memory would take longer than all the arithmetic.
+    """
     prefetch(values, slots[np.uint64(min(index + _SLOTS_AHEAD, len(slots) - 1))])
 
 
 @inline_helper
-def _layout(batch: Batch, pair: int, is_forward: bool) -> tuple[int, int, int, int]:
-    """The numbers of source and target words, and how many cells apart two neighbours lie on each side."""
+def _layout(batch: AlignmentBatch, pair: int, is_forward: bool) -> tuple[int, int, int, int]:
+    """The numbers of source and target words, and the strides between the cells of adjacent words on each side."""
     generated_length, given_length = pair_shape(batch, pair)
     if is_forward:
         return generated_length, given_length, given_length + 1, 1
@@ -56,7 +66,8 @@ def _layout(batch: Batch, pair: int, is_forward: bool) -> tuple[int, int, int, i
 
 
 @kernel
-def _gather(batch: Batch, chunk: Chunk, is_forward: bool, probabilities: SlotValues) -> None:
+def _gather(batch: AlignmentBatch, chunk: BitextChunk, is_forward: bool, probabilities: SlotValues) -> None:
+    """Overwrites the batch's emissions."""
     for pair in range(len(batch.cell_offsets) - 1):
         cells, words = batch.emissions[batch.cell_offsets[pair] :], batch.generated.ids[batch.generated.offsets[pair] :]
         generated_length, given_length = pair_shape(batch, pair)
@@ -72,7 +83,10 @@ def _gather(batch: Batch, chunk: Chunk, is_forward: bool, probabilities: SlotVal
 
 
 @kernel
-def add_posteriors(batch: Batch, chunk: Chunk, is_forward: bool, posteriors: np.ndarray, counts: SlotValues) -> None:
+def add_posteriors(
+    batch: AlignmentBatch, chunk: BitextChunk, is_forward: bool, posteriors: np.ndarray, counts: SlotValues
+) -> None:
+    """Add the posterior of each cell to the count of its word pair. `batch` must have been made from `chunk`."""
     for pair in range(len(batch.cell_offsets) - 1):
         cells, words = posteriors[batch.cell_offsets[pair] :], batch.generated.ids[batch.generated.offsets[pair] :]
         generated_length, given_length = pair_shape(batch, pair)

@@ -1,10 +1,11 @@
-"""The word pairs that occur together in a bitext, and the place of each in the tables of both directions.
+"""The word pairs that co-occur in a bitext. Only these can have a translation probability.
 
-A pair's *slot* is its number in the order of source word, then target word. Every source and target position of every
-sentence pair has its slot looked up once, for both directions and all iterations. Slots past the memory budget are
-looked up again on each pass.
+We number them in the order of source word, then target word, and call that number the pair's *slot*. Probabilities and
+counts are arrays indexed by slot. The slots of each sentence pair are looked up once and then serve both directions and
+all iterations, so that an E-step does no searching. Those that exceed the memory budget are looked up on every pass.
 
-Nothing is hashed: a word's sentences are visited together, with its row spread over a dense array.
+The look-up needs no hashing. It visits all sentences of one source word together, with that word's row of slots spread
+over a dense array.
 """
 
 from collections.abc import Iterator
@@ -12,8 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smtflow.align.models.interface import Rows
-from smtflow.align.ttable.sparse_rows import row_of_entries, transposed
+from smtflow.align.ttable.sparse_rows import SparseRows, row_of_entries, transposed
 from smtflow.core.budget import DEFAULT_MEMORY_MB
 from smtflow.core.ragged import offsets_of, ranges_of_size
 from smtflow.kernels.intrinsics import prefetch
@@ -26,16 +26,19 @@ _SLOT_BYTES = 4
 _OCCURRENCES_AHEAD = 12
 
 
-class Chunk(NamedTuple):
-    """Consecutive sentence pairs, with offsets from 0. Pair `n` has source × target slots from `slot_offsets[n]` on."""
+class BitextChunk(NamedTuple):
+    """Consecutive sentence pairs, which are one thread's unit of work. All offsets start at 0."""
 
     source: Sentences
     target: Sentences
     slot_offsets: np.ndarray
     slots: np.ndarray
+    """From `slot_offsets[n]` on, the `int32` slots of pair `n`: a row for each source word, over the target words."""
 
 
-class PairTable:
+class CooccurrenceTable:
+    """The co-occurring word pairs of a bitext without empty sentences. `memory_mb` limits the slots that are kept."""
+
     def __init__(self, bitext: Bitext, memory_mb: int = DEFAULT_MEMORY_MB) -> None:
         self.bitext = bitext
         self.source_words, self.target_words = len(bitext.source.vocabulary), len(bitext.target.vocabulary)
@@ -45,7 +48,7 @@ class PairTable:
         """Each source word's target words. An entry's number is its slot."""
         self._slot_offsets = offsets_of(bitext.source.lengths * bitext.target.lengths)
         self._kept_cells = (memory_mb << 20) // _SLOT_BYTES
-        self._kept: dict[int, list[Chunk]] = {}
+        self._kept: dict[int, list[BitextChunk]] = {}
 
     def __len__(self) -> int:
         return len(self.by_source.words)
@@ -54,24 +57,25 @@ class PairTable:
         """The source and the target word of each slot."""
         return row_of_entries(self.by_source), self.by_source.words
 
-    def by_target(self) -> tuple[Rows, np.ndarray]:
+    def by_target(self) -> tuple[SparseRows, np.ndarray]:
         """Each target word's source words, and the slot of each entry."""
         return transposed(self.by_source, self.target_words)
 
-    def chunks(self) -> Iterator[Chunk]:
-        """The whole bitext, in pieces that depend on nothing else."""
+    def chunks(self) -> Iterator[BitextChunk]:
+        """The whole bitext. It is cut in the same places whatever the threads and the memory, so sums are too."""
         for first, end in ranges_of_size(self._slot_offsets, _BLOCK_CELLS):
             chunks = self._kept.get(first) or self._block(first, end)
             if self._slot_offsets[end] <= self._kept_cells:
                 self._kept[first] = chunks
             yield from chunks
 
-    def _block(self, first: int, end: int) -> list[Chunk]:
+    def _block(self, first: int, end: int) -> list[BitextChunk]:
+        """Look up the slots of the pairs `first:end` in one pass, and cut them into chunks."""
         source, target = (slice_sentences(side.sentences, first, end) for side in self.bitext)
         offsets = self._slot_offsets[first : end + 1] - self._slot_offsets[first]
         slots = find_slots(self.by_source, source, target, self.target_words)
         return [
-            Chunk(
+            BitextChunk(
                 slice_sentences(source, start, stop),
                 slice_sentences(target, start, stop),
                 offsets[start : stop + 1] - offsets[start],
@@ -81,16 +85,16 @@ class PairTable:
         ]
 
 
-def distinct_pairs(source: Sentences, target: Sentences, source_words: int, target_words: int) -> Rows:
+def distinct_pairs(source: Sentences, target: Sentences, source_words: int, target_words: int) -> SparseRows:
     """For each source word, the target words that share a sentence pair with it."""
-    occurrences, _ = transposed(Rows(target.offsets, target.ids), target_words)
-    unsorted = Rows(*_distinct_partners(occurrences, source, source_words))
+    occurrences, _ = transposed(SparseRows(target.offsets, target.ids), target_words)
+    unsorted = SparseRows(*_distinct_partners(occurrences, source, source_words))
     return transposed(unsorted, source_words)[0]
 
 
-def find_slots(by_source: Rows, source: Sentences, target: Sentences, target_words: int) -> np.ndarray:
-    """The entry in `by_source` of each source and target position, all of which must have one."""
-    occurrences, tokens = transposed(Rows(source.offsets, source.ids), len(by_source.offsets) - 1)
+def find_slots(by_source: SparseRows, source: Sentences, target: Sentences, target_words: int) -> np.ndarray:
+    """`BitextChunk.slots` for these sentences. All their word pairs must be in `by_source`."""
+    occurrences, tokens = transposed(SparseRows(source.offsets, source.ids), len(by_source.offsets) - 1)
     row_starts = offsets_of(np.repeat(np.diff(target.offsets), np.diff(source.offsets)))
     slots = np.empty(row_starts[-1], np.int32)
     _fill_slots(by_source, occurrences, row_starts[tokens], target, np.empty(target_words, np.int32), slots)
@@ -98,7 +102,7 @@ def find_slots(by_source: Rows, source: Sentences, target: Sentences, target_wor
 
 
 @inline_helper
-def _prefetch_sentences(occurrences: Rows, occurrence: int, sentences: Sentences) -> None:
+def _prefetch_sentences(occurrences: SparseRows, occurrence: int, sentences: Sentences) -> None:
     """Start loading the words of a coming occurrence's sentence, and a later one's offset."""
     last = len(occurrences.words) - 1
     prefetch(sentences.offsets, occurrences.words[min(occurrence + 2 * _OCCURRENCES_AHEAD, last)])
@@ -108,7 +112,11 @@ def _prefetch_sentences(occurrences: Rows, occurrence: int, sentences: Sentences
 
 
 @kernel
-def _distinct_partners(occurrences: Rows, other: Sentences, other_words: int) -> tuple[np.ndarray, np.ndarray]:
+def _distinct_partners(occurrences: SparseRows, other: Sentences, other_words: int) -> tuple[np.ndarray, np.ndarray]:
+    """For each word, the words of `other` that co-occur with it, as the offsets and words of unsorted rows.
+
+    `occurrences` lists each word's sentences. `last_met` holds one more than the last word that each partner has met.
+    """
     offsets = np.zeros(len(occurrences.offsets), np.int64)
     partners = np.empty(2 * other_words + 1, np.int32)
     last_met = np.zeros(other_words, np.int32)
@@ -132,13 +140,16 @@ def _distinct_partners(occurrences: Rows, other: Sentences, other_words: int) ->
 
 @kernel
 def _fill_slots(
-    by_source: Rows,
-    occurrences: Rows,
+    by_source: SparseRows,
+    occurrences: SparseRows,
     row_starts: np.ndarray,
     target: Sentences,
     slot_of: np.ndarray,
     slots: np.ndarray,
 ) -> None:
+    """Overwrites `slots`. `occurrences` lists each source word's sentences, and `row_starts` says where in `slots` the
+    row of each occurrence starts. `slot_of` is workspace, with an element for each target word.
+    """
     for word in range(len(by_source.offsets) - 1):
         if occurrences.offsets[word] == occurrences.offsets[word + 1]:
             continue
@@ -152,3 +163,6 @@ def _fill_slots(
             row = slots[row_starts[occurrence] :]
             for position in range(len(partners)):
                 row[position] = slot_of[np.uint32(partners[position])]
+
+
+Chunk, PairTable = BitextChunk, CooccurrenceTable  # OLD NAMES

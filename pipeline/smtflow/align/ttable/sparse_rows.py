@@ -1,27 +1,41 @@
-"""Transposing and searching the sparse rows that hold word pairs."""
+"""Sparse matrices over word ids in compressed sparse row (CSR) form, with transposition and look-up."""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from smtflow.align.models.interface import Rows
 from smtflow.core.errors import SmtflowError
 from smtflow.kernels.jit import inline_helper, kernel
 
 
-def row_of_entries(rows: Rows) -> np.ndarray:
+class SparseRows(NamedTuple):
+    """Row `r` has the *entries* `offsets[r]:offsets[r + 1]`. Values are kept apart, in arrays indexed by entry."""
+
+    offsets: np.ndarray
+    """`int64`."""
+    words: np.ndarray
+    """The `int32` column of each entry, which is usually a word id. They ascend within a row."""
+
+
+def row_of_entries(rows: SparseRows) -> np.ndarray:
+    """The `int32` row of each entry."""
     return np.repeat(np.arange(len(rows.offsets) - 1, dtype=np.int32), np.diff(rows.offsets))
 
 
-def transposed(rows: Rows, columns: int) -> tuple[Rows, np.ndarray]:
-    """For each column, the rows that hold it, ascending; and where in `rows` each of these entries came from."""
+def transposed(rows: SparseRows, columns: int) -> tuple[SparseRows, np.ndarray]:
+    """The transposed matrix, and for each of its entries the same entry's number in `rows`.
+
+    The rows of the result are sorted even if those of `rows` are not.
+    """
     if len(rows.words) > np.iinfo(np.int32).max:
         raise SmtflowError("over 2³¹ words or word pairs; train on a sample with --save, and align all with --model")
-    result = Rows(np.zeros(columns + 1, np.int64), np.empty(len(rows.words), np.int32))
+    result = SparseRows(np.zeros(columns + 1, np.int64), np.empty(len(rows.words), np.int32))
     origins = np.empty(len(rows.words), np.int32)
     _transpose(rows, result, origins)
     return result, origins
 
 
-def look_up(rows: Rows, values: np.ndarray, row_words: np.ndarray, words: np.ndarray) -> np.ndarray:
+def look_up(rows: SparseRows, values: np.ndarray, row_words: np.ndarray, words: np.ndarray) -> np.ndarray:
     """The `float32` value of each `(row_words[n], words[n])`; 0 if there is no such entry or a word is negative."""
     found = np.zeros(len(words), np.float32)
     _look_up(rows, values, row_words, words, found)
@@ -29,8 +43,8 @@ def look_up(rows: Rows, values: np.ndarray, row_words: np.ndarray, words: np.nda
 
 
 @inline_helper
-def entry_of(rows: Rows, row: int, word: int) -> int:
-    """The place of `word` in `row`, or -1."""
+def entry_of(rows: SparseRows, row: int, word: int) -> int:
+    """The entry of `word` in `row`, or -1. A binary search without branches."""
     low = rows.offsets[row]
     size = rows.offsets[row + 1] - low
     while size > 1:
@@ -41,7 +55,8 @@ def entry_of(rows: Rows, row: int, word: int) -> int:
 
 
 @kernel
-def _transpose(rows: Rows, result: Rows, origins: np.ndarray) -> None:
+def _transpose(rows: SparseRows, result: SparseRows, origins: np.ndarray) -> None:
+    """A counting sort. Fills `result`, whose offsets must be zero, and `origins`."""
     ends = result.offsets
     for entry in range(len(rows.words)):
         ends[rows.words[entry]] += 1
@@ -55,7 +70,7 @@ def _transpose(rows: Rows, result: Rows, origins: np.ndarray) -> None:
 
 
 @kernel
-def _look_up(rows: Rows, values: np.ndarray, row_words: np.ndarray, words: np.ndarray, found: np.ndarray) -> None:
+def _look_up(rows: SparseRows, values: np.ndarray, row_words: np.ndarray, words: np.ndarray, found: np.ndarray) -> None:
     for pair in range(len(words)):
         entry = entry_of(rows, row_words[pair], words[pair]) if row_words[pair] >= 0 else -1
         if entry >= 0:

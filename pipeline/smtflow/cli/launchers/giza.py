@@ -35,7 +35,7 @@ def main(arguments: list[str]) -> None:
     options = parse_flags(arguments)
 
     from smtflow.align.io.a3 import write_a3
-    from smtflow.align.io.giza import read_numbered, write_translations
+    from smtflow.align.io.giza import read_numbered, write_t_table
     from smtflow.align.training import align_bitext
 
     numbered = read_numbered(options.s, options.t, options.c)
@@ -50,7 +50,7 @@ def main(arguments: list[str]) -> None:
     aligned = align_bitext(bitext, settings, options.ncpus or None, classes=classes)
     if not options.nodumps:
         translations = aligned.aligner.linker.translations("forward").above(_LEAST_PROBABILITY)
-        write_translations(_output(options, "t"), numbered, translations)
+        write_t_table(_output(options, "t"), numbered, translations)
     write_a3(_output(options, "A"), bitext, aligned.forward, aligned.scores[:, 0] * bitext.source.lengths)
 
 

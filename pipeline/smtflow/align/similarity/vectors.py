@@ -1,1 +1,0 @@
-from smtflow.align.similarity.from_vectors import vector_neighbours  # noqa: F401  OLD NAMES

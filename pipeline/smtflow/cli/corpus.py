@@ -4,9 +4,10 @@ import csv
 import json
 import re
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from smtflow.cli.options import Encoding
 from smtflow.core.errors import InputError
@@ -46,7 +47,17 @@ def corpus_reading(encoding: str | None, normalize: bool, languages: str | None,
     return Reading(encoding, normalize, parse_two("--languages", languages), parse_two("--columns", columns))
 
 
-@app.command()
+class _CorpusCommand(TyperCommand):
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        """Turn each `--pair SRC TRG` into an INPUT, since Typer can't repeat an option that has two values."""
+        while "--pair" in args[:-2]:
+            index = args.index("--pair")
+            files = json.dumps({"source": args[index + 1], "target": args[index + 2]})
+            args = [*args[:index], files, *args[index + 3 :]]
+        return super().parse_args(ctx, args)
+
+
+@app.command(cls=_CorpusCommand)
 def corpus(
     source_output: Annotated[Path, typer.Option(metavar="FILE", help="Write the source sentences here.")],
     target_output: Annotated[Path, typer.Option(metavar="FILE", help="Write the target sentences here.")],
@@ -56,7 +67,7 @@ def corpus(
     ] = None,
     pair: Annotated[
         tuple[Path, Path] | None,
-        typer.Option(metavar="SRC TRG", help="A corpus in two files, which is put before the INPUTs."),
+        typer.Option(metavar="SRC TRG", help="A corpus in two files; may be repeated."),
     ] = None,
     languages: Languages = None,
     columns: Columns = None,

@@ -15,10 +15,11 @@ from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
 from smtflow.core.errors import InputError
-from smtflow.core.files import StrPath, open_output, scratch_folder, write_text
+from smtflow.core.files import StrPath, open_output, plain_suffix, scratch_folder, write_text
 from smtflow.core.progress import log
 from smtflow.text.formats.pairs import read_pairs, read_side
 from smtflow.text.formats.plain import Reading
+from smtflow.text.formats.recognition import RecognisedFile
 
 _MAX_HELD_OUT_WORDS = 200
 _MAX_HELD_OUT_CHARACTERS = 2000
@@ -137,7 +138,19 @@ class _JoinedCorpus:
 
 
 def _read_excluded(paths: Iterable[StrPath], reading: Reading) -> set[str]:
-    return {sentence_key(line) for path in paths for block in read_side(path, reading) for line in block.lines()} - {""}
+    return {sentence_key(sentence) for path in paths for sentence in _sentences_in(path, reading)} - {""}
+
+
+def _sentences_in(path: StrPath, reading: Reading) -> list[str]:
+    """The sentences of a file that holds either one side or both."""
+    if Path(path).is_file():  # a pipe can't be read twice
+        try:
+            return [text for pairs in read_pairs(path, None, reading) for text in pairs.source + pairs.target]
+        except InputError:
+            may_be_one_side = RecognisedFile(path, reading).kind in ("lines", "wmt-sgml", "wmt-xml")
+            if not may_be_one_side or plain_suffix(path) in (".csv", ".tsv"):
+                raise
+    return [line for block in read_side(path, reading) for line in block.lines()]
 
 
 def _choose_held_out(joined: _JoinedCorpus, split: Split, excluded: set[str]) -> dict[str, list[_Pair]]:

@@ -40,6 +40,8 @@ class Reading(NamedTuple):
     """The source and target language. They pick the two sides of a file that labels its text by language."""
     columns: tuple[str, str] | None = None
     """The source and target column of a table, each as its heading, its letter or its number from 1."""
+    limit_lines: bool = True
+    """Refuse a line of more than `MAX_LINE_CHARACTERS`. A caller that deals with such lines itself turns this off."""
 
 
 DEFAULT_READING = Reading()
@@ -69,7 +71,8 @@ def split_into_blocks(pieces: Iterable[str], path: StrPath, reading: Reading) ->
         pending += piece
         if line == 1 and len(pending) > MAX_LINE_CHARACTERS and "\n" not in pending and "\r" in pending:
             line_end = "\r"
-        _check_line_lengths(pending, line_end, path, line)
+        if reading.limit_lines:
+            _check_line_lengths(pending, line_end, path, line)
         if cut := pending.rfind(line_end) + 1:
             block = _clean_block(pending[:cut].replace(line_end, "\n"), path, line, reading)
             pending, line = pending[cut:], line + block.text.count("\n")

@@ -1,110 +1,94 @@
-"""Translation memories in TMX, read as a stream with entities and network access off."""
+"""Translation memories in TMX and term bases in TBX. Both hold entries in any number of languages."""
 
-import unicodedata
-from collections.abc import Iterator
-from typing import Any
-from xml.parsers import expat
+from collections.abc import Iterable, Iterator
+from itertools import product
+from xml.etree.ElementTree import Element
 
 from smtflow.core.errors import InputError
-from smtflow.core.files import StrPath, read_chunks
-from smtflow.text.formats.plain import MAX_LINE_CHARACTERS, Reading, decode_chunks
+from smtflow.core.files import StrPath
+from smtflow.text.formats.labels import NAME_THE_LANGUAGES, fitting_labels, listed, other_languages_error
+from smtflow.text.formats.markup import read_units, segment_text
+from smtflow.text.formats.plain import Reading
+from smtflow.text.languages import language_code, matching_languages
 
-# These hold the formatting codes of the original document, not its text.
-_CODE_ELEMENTS = {"bpt", "ept", "it", "ph", "ut"}
+MAX_SYNONYMS = 100
+
+_DISCOURAGED = ("deprecated", "superseded", "notrecommended", "obsolete")
 
 
-def read_tmx(
-    path: StrPath, languages: tuple[str, str] | None, reading: Reading
-) -> Iterator[tuple[list[str], list[str]]]:
-    """Blocks of source and target sentences, one pair for each translation unit; a missing side is empty.
+def read_tmx(pieces: Iterable[str], reading: Reading, path: StrPath) -> Iterator[tuple[str, str]]:
+    """A pair for each translation unit, in which a missing side is empty.
 
-    Without `languages`, the source is the header's `srclang` and the target is the other language.
+    Unless the user names the languages, the file must have just two, and `srclang` says which is the source.
     """
-    reader = _UnitReader(path, languages, reading.normalize)
-    try:
-        for text in decode_chunks(read_chunks(path), path, reading.encoding):
-            reader.parser.Parse(text, False)
-            if reader.sources:
-                yield reader.sources, reader.targets
-                reader.sources, reader.targets = [], []
-        reader.parser.Parse("", True)
-    except expat.ExpatError as error:
-        reason = expat.ErrorString(error.code)
-        raise InputError(f"not well-formed XML ({reason}); mend it or export it again", path, error.lineno) from None
-    if not reader.found_a_pair:
-        found = ", ".join(sorted(reader.seen_languages)) or "none"
-        wanted = " and ".join(reader.languages or ("a source", "a target"))
-        raise InputError(f"no unit has both {wanted}; set the languages to two of those in the file ({found})", path)
+    languages, header_source, has_pair = reading.languages, "", False
+    seen: dict[str, None] = {}
+    for element, _, line in read_units(pieces, ("header", "tu"), path):
+        if element.tag == "header":
+            header_source = element.get("srclang", "")
+            continue
+        texts = _texts_by_language(element)
+        seen.update(dict.fromkeys(texts))
+        if languages is None and len(texts) > 1:
+            languages = _infer_languages(list(texts), element.get("srclang") or header_source)
+        sources, targets = fitting_labels(languages, tuple(texts)) if languages else ([], [])
+        has_other_languages = not reading.languages and len(texts) > max(1, len(sources) + len(targets))
+        if len(sources) > 1 and header_source in sources:
+            sources = [header_source]
+        if has_other_languages or len(sources) > 1 or len(targets) > 1:
+            raise InputError(f"holds {listed(seen)}; {NAME_THE_LANGUAGES}, as they are spelt here", path, line)
+        has_pair = has_pair or bool(sources and targets)
+        yield texts[sources[0]] if sources else "", texts[targets[0]] if targets else ""
+    if reading.languages and not has_pair:
+        raise other_languages_error(reading.languages, seen, path)
 
 
-def _language_code(code: str) -> str:
-    return code.lower().replace("_", "-")
+def _texts_by_language(unit: Element) -> dict[str, str]:
+    texts: dict[str, str] = {}
+    for variant in unit.iterfind("tuv"):
+        if (segment := variant.find("seg")) is not None:
+            texts.setdefault(variant.get("xml:lang") or variant.get("lang", ""), segment_text(segment))
+    return texts
 
 
-class _UnitReader:
-    def __init__(self, path: StrPath, languages: tuple[str, str] | None, normalize: bool) -> None:
-        self.path, self.normalize = path, normalize
-        self.languages = languages and (_language_code(languages[0]), _language_code(languages[1]))
-        self.sources: list[str] = []
-        self.targets: list[str] = []
-        self.seen_languages: set[str] = set()
-        self.found_a_pair = False
-        self._header_language = self._language = self._segment = ""
-        self._unit: dict[str, str] = {}
-        self._in_segment, self._code_depth = False, 0
-        self.parser = expat.ParserCreate("utf-8")
-        self.parser.buffer_text = True
-        self.parser.StartElementHandler = self._start
-        self.parser.EndElementHandler = self._end
-        self.parser.CharacterDataHandler = self._text
-        self.parser.EntityDeclHandler = self.parser.SkippedEntityHandler = self._refuse_entity
+def read_tbx(pieces: Iterable[str], reading: Reading, path: StrPath) -> Iterator[tuple[str, str]]:
+    """A pair for each source term of a concept with each of its target terms that isn't deprecated (TBX 2 and 3)."""
+    languages, has_pair = reading.languages, False
+    seen: dict[str, None] = {}
+    for concept, inherited, line in read_units(pieces, ("termEntry", "conceptEntry"), path):
+        sections = {part.get("xml:lang", ""): part for part in concept if part.tag in ("langSet", "langSec")}
+        seen.update(dict.fromkeys(sections))
+        if languages is None and len(sections) > 1:
+            languages = _infer_languages(list(sections), inherited.get("xml:lang", ""))
+        sources, targets = fitting_labels(languages, tuple(sections)) if languages else ([], [])
+        has_other_languages = not reading.languages and len(sections) > max(1, len(sources) + len(targets))
+        if has_other_languages or len(targets) > 1:
+            raise InputError(f"holds {listed(seen)}; {NAME_THE_LANGUAGES}, as they are spelt here", path, line)
+        for source, target in product(sources, targets):
+            has_pair = True
+            source_terms = [term for term, _ in _terms(sections[source])]
+            target_terms = [term for term, is_allowed in _terms(sections[target]) if is_allowed]
+            if max(len(source_terms), len(target_terms)) > MAX_SYNONYMS:
+                raise InputError(f"a concept has more than the limit of {MAX_SYNONYMS} terms a language", path, line)
+            yield from product(source_terms, target_terms)
+    if reading.languages and not has_pair:
+        raise other_languages_error(reading.languages, seen, path)
 
-    def _error(self, message: str) -> InputError:
-        return InputError(message, self.path, self.parser.CurrentLineNumber)
 
-    def _refuse_entity(self, name: str, *details: Any) -> None:
-        raise self._error(f"the entity '{name}' is not expanded; write its text out")
+def _terms(section: Element) -> Iterator[tuple[str, bool]]:
+    """The terms of one language, and whether each may be used in a translation."""
+    for group in section:
+        if (term := group.find(".//term")) is not None:
+            notes = (note for note in group.iter() if note.tag in ("termNote", "administrativeStatus", "usageStatus"))
+            yield (
+                segment_text(term),
+                not any((note.text or "").strip().lower().startswith(_DISCOURAGED) for note in notes),
+            )
 
-    def _start(self, element: str, attributes: dict[str, str]) -> None:
-        if element == "header":
-            self._header_language = _language_code(attributes.get("srclang", ""))
-        elif element == "tuv":
-            self._language = _language_code(attributes.get("xml:lang") or attributes.get("lang", ""))
-        elif element == "seg":
-            self._in_segment, self._segment = True, ""
-        elif element in _CODE_ELEMENTS:
-            self._code_depth += 1
 
-    def _text(self, text: str) -> None:
-        if self._in_segment and self._code_depth == 0:
-            self._segment += text
-            if len(self._segment) > MAX_LINE_CHARACTERS:
-                raise self._error(f"a segment is over the limit of {MAX_LINE_CHARACTERS:,} characters; split it")
-
-    def _end(self, element: str) -> None:
-        if element == "seg":
-            text = " ".join(self._segment.split())
-            self._unit.setdefault(self._language, unicodedata.normalize("NFC", text) if self.normalize else text)
-            self._in_segment = False
-        elif element in _CODE_ELEMENTS:
-            self._code_depth -= 1
-        elif element == "tu":
-            self._finish_unit()
-
-    def _finish_unit(self) -> None:
-        self.seen_languages.update(self._unit)
-        if self.languages is None and len(self._unit) > 1:
-            if len(self._unit) > 2:
-                raise self._error(f"holds {', '.join(self._unit)}; name the source and target languages")
-            first, second = self._unit
-            self.languages = (second, first) if second == self._header_language else (first, second)
-        source, target = map(self._side, self.languages) if self.languages else ("", "")
-        self.found_a_pair |= bool(source and target)
-        self.sources.append(source)
-        self.targets.append(target)
-        self._unit = {}
-
-    def _side(self, language: str) -> str:
-        """The text in `language`, or else in a regional variety of it."""
-        regional = (text for code, text in self._unit.items() if code.startswith(f"{language}-"))
-        return self._unit.get(language) or next(regional, "")
+def _infer_languages(labels: list[str], declared_source: str) -> tuple[str, str]:
+    """The languages of the first unit. Later units may be in other regional varieties of them."""
+    source = next(iter(matching_languages(declared_source, labels)), labels[0])
+    target = next(label for label in labels if label != source)
+    codes = language_code(source), language_code(target)
+    return (source, target) if codes[0] == codes[1] else codes

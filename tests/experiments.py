@@ -1,9 +1,14 @@
 """Small experiments on the demo's synthetic corpus, for the tests of planning and of the workflow."""
 
 import json
+import subprocess
+import sys
 from pathlib import Path
 
 import yaml
+
+from smtflow.experiment.config.loading import load_configuration
+from smtflow.experiment.opening import plan_run
 
 ROOT = Path(__file__).parents[1]
 DEMO = ROOT / "config" / "demo"
@@ -52,4 +57,21 @@ def scores_of(run):
 
 
 def finished_steps(run):
-    return {done.parent.name: done.stat().st_mtime_ns for done in run.glob("steps/*/done.json")}
+    """When each step last ran."""
+    return {log.name.removesuffix(".benchmark.tsv"): log.stat().st_mtime_ns for log in run.glob("logs/*.benchmark.tsv")}
+
+
+def rules_run_since(before, run):
+    return sorted(name.split("-")[0] for name, time in finished_steps(run).items() if time != before.get(name))
+
+
+def plan_of(path):
+    return plan_run(load_configuration(path)).plan
+
+
+def snakemake(*arguments, cwd=ROOT, status=0, **options):
+    """All that plain Snakemake prints."""
+    command = [sys.executable, "-m", "snakemake", *map(str, arguments), "--cores", "2"]
+    result = subprocess.run(command, cwd=cwd, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, **options)
+    assert result.returncode == status, result.stdout
+    return result.stdout

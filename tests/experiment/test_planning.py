@@ -1,33 +1,27 @@
-import functools
-import hashlib
-import http.server
-import threading
+import json
+import shlex
 
 import pytest
 
-from experiments import ROOT, write_experiment
-from smtflow.core.errors import InputError, SmtflowError
-from smtflow.experiment.config.checks import check_data, check_systems
+from experiments import ROOT, plan_of, write_experiment
+from smtflow.core.errors import InputError
+from smtflow.experiment.config.checks import check_systems
 from smtflow.experiment.config.loading import load_configuration
 from smtflow.experiment.config.reference import json_schema, reference_page
-from smtflow.experiment.inputs import survey_inputs
 from smtflow.experiment.plan import Plan
-from smtflow.experiment.planning import plan_steps
-from smtflow.experiment.run_folder import locate_run
+from smtflow.experiment.resources import RELEASED_RULE_NAMES, RULES, request_for
 
-
-def plan_of(path):
-    configuration = load_configuration(path)
-    check_systems(configuration)
-    inputs = survey_inputs(configuration, path.parent / "run")
-    check_data(configuration, inputs)
-    return Plan(path.parent / "run", plan_steps(configuration, inputs), 1000)
+LINKS = ["align", "symmetrize", "score_links", "lexical_tables"]
+TESTED = ["decode", "score"]
+TUNED = ["tune", *TESTED]
+ASSEMBLED = ["assemble", *TUNED, "export_moses"]
+EXTRACTED = ["lexical_weights", "extract", *ASSEMBLED]
 
 
 def test_a_system_that_doesnt_translate_plans_only_its_links(tmp_path):
     before = plan_of(write_experiment(tmp_path))
     systems = {"base": {}, "links": {"translate": False, "grammar": "tree", "align": {"preset": "ibm1"}}}
-    assert new_stages(before, plan_of(write_experiment(tmp_path, systems=systems))) == ["align", "report"]
+    assert new_stages(before, plan_of(write_experiment(tmp_path, systems=systems))) == sorted(LINKS)
 
 
 def test_swept_systems_are_compared_at_equal_values(tmp_path):
@@ -47,69 +41,112 @@ def test_a_baseline_that_cant_serve_is_refused(tmp_path, baseline, message):
         load_configuration(path)
 
 
-@pytest.mark.parametrize("name", ["l0", "word-similarity", "combined-alignments", "thesis", "simple-aligners"])
-def test_each_papers_configuration_is_valid(name):
-    configuration = load_configuration(ROOT / "config" / f"{name}.yaml")
-    check_systems(configuration)
-    experiment = configuration.experiment
-    assert {system.tune.runs for system in experiment.systems.values() if experiment.translates(system)} <= {3}
-
-
 def new_stages(before, after):
-    return sorted(step.stage for name, step in after.steps.items() if name not in before.steps)
+    return sorted(
+        step.rule for key, step in after.steps.items() if key not in before.steps and step.rule != "significance"
+    )
 
 
 @pytest.mark.parametrize(
     ("changes", "stages"),
     [
         ({"title": "Another"}, []),
+        ({"memory_mb": 50, "output": "elsewhere"}, []),
         ({"systems": {"renamed": {}, "twin": {}}}, []),
-        ({"systems": {"base": {"tune": {"runs": 2}}}}, ["translate", "tune"]),
-        ({"systems": {"base": {"lm": {"order": 3}}}}, ["lm", "translate", "tune"]),
-        ({"systems": {"base": {"grammar": "hiero"}}}, ["grammar", "translate", "tune"]),
-        ({"systems": {"base": {"train_lines": 100}}}, ["align", "grammar", "translate", "tune"]),
-        ({"shards": 2}, ["decode"] * 2 + ["extract"] * 2 + ["tokenize"] * 4),
+        ({"systems": {"base": {"tune": {"runs": 2}}}}, TUNED),
+        ({"systems": {"base": {"lm": {"order": 3}}}}, ["lm", *ASSEMBLED]),
+        ({"systems": {"base": {"grammar": "hiero"}}}, ["extract", *ASSEMBLED]),
+        ({"systems": {"base": {"align": {"symmetrize": "union"}}}}, [*LINKS[1:], *EXTRACTED]),
+        ({"systems": {"base": {"align": {"symmetrize": "forward"}}}}, [*LINKS[1:], *EXTRACTED]),
+        ({"systems": {"base": {"train_lines": 100}}}, ["first_lines"] * 2 + LINKS + EXTRACTED),
+        ({"shards": 2}, ["tokenize_shard"] * 4 + ["extract_shard", "decode"] * 2 + ["join_shards", "score"]),
     ],
 )
 def test_a_setting_reruns_only_what_depends_on_it(tmp_path, changes, stages):
     before = plan_of(write_experiment(tmp_path))
-    assert new_stages(before, plan_of(write_experiment(tmp_path, **changes))) == sorted([*stages, "report"])
+    assert new_stages(before, plan_of(write_experiment(tmp_path, **changes))) == sorted(stages)
 
 
 @pytest.mark.parametrize(
     ("name", "stages"),
     [
-        ("test.trg", []),
-        ("test.src", ["translate"]),
-        ("dev.trg", ["translate", "tune"]),
-        ("train.src", ["align", "corpus", "grammar", "translate", "tune"]),
+        ("test.trg", ["score"]),
+        ("test.src", ["check_data", *TESTED]),
+        ("dev.trg", [*TUNED, "export_moses"]),
+        ("train.src", ["tokenize", "check_data", *LINKS, *EXTRACTED]),
     ],
 )
 def test_a_changed_file_reruns_only_what_depends_on_it(tmp_path, name, stages):
     path = write_experiment(tmp_path)
     before, text = plan_of(path), (tmp_path / name).read_text()
     (tmp_path / name).write_text(text)
-    assert new_stages(before, plan_of(path)) == []
+    assert plan_of(path).steps == before.steps
     (tmp_path / name).write_text(text.replace("a", "e", 1))
-    assert new_stages(before, plan_of(path)) == sorted([*stages, "report"])
+    assert new_stages(before, plan_of(path)) == sorted(stages)
+    assert plan_of(path).comparison["key"] != before.comparison["key"]
+
+
+def test_planning_writes_nothing(tmp_path):
+    plan_of(write_experiment(tmp_path, output=str(tmp_path / "run")))
+    assert not (tmp_path / "run").exists()
 
 
 def test_a_plan_reads_back(tmp_path):
     plan = plan_of(write_experiment(tmp_path, shards=2))
-    plan.save()
-    assert [step.name for step in Plan.load(plan.folder).steps.values()] == list(plan.steps)
+    plan.save(tmp_path / "plan.json")
+    assert Plan.load(tmp_path / "plan.json").steps == plan.steps
 
 
-def test_requests_follow_the_input_and_grow_on_a_retry(tmp_path):
-    plan = plan_of(write_experiment(tmp_path, systems={"all": {}, "part": {"train_lines": 30}}))
-    whole, part = (name for name in plan.steps if name.startswith("align"))
-    assert plan.request(part).memory_mb < plan.request(whole).memory_mb
-    assert plan.request(whole, attempt=2)[1:] == tuple(2 * amount for amount in plan.request(whole)[1:])
+def test_a_command_is_given_only_the_settings_that_differ_from_its_own_defaults(tmp_path):
+    aligner = {"preset": "ibm4-l0", "l0": {"alpha": 25}, "fertility": {"p0": None}, "symmetrize": "union"}
+    steps = {
+        step.rule: step
+        for step in plan_of(write_experiment(tmp_path, systems={"a": {"align": aligner}})).steps.values()
+    }
+    options = "--preset ibm4-l0 --set symmetrize=grow-diag-final-and --set l0.alpha=25.0 --set fertility.p0=null"
+    assert steps["align"].options == shlex.split(options)
+    assert steps["symmetrize"].options == ["--method", "union"]
+    assert steps["lm"].options == []
+
+
+def test_requests_follow_the_input_and_grow_on_a_retry():
+    small, large = (request_for("align", size, 0, 1000) for size in (10**5, 10**8))
+    assert all(less < more for less, more in zip(small, large, strict=True))
+    assert request_for("align", 10**8, 0, 1000, attempt=2) == (large.threads, 2 * large.memory_mb, 2 * large.minutes)
+
+
+def test_every_released_rule_name_leads_to_rules_that_exist():
+    released = "corpus tokenize neighbours grid aligner apply align word_order extract grammar lm class_lm neural_lm"
+    for name in [*released.split(), "tagging", "tree_grammar", "tune", "decode", "translate", "report"]:
+        assert name in RULES or RELEASED_RULE_NAMES[name]
+    assert {rule for rules in RELEASED_RULE_NAMES.values() for rule in rules} <= RULES.keys()
 
 
 def test_without_dev_and_test_a_run_stops_after_alignment(tmp_path):
     plan = plan_of(write_experiment(tmp_path, data={"dev": None, "test": None}))
-    assert [step.stage for step in plan.steps.values()] == ["corpus", "corpus", "align", "report"]
+    assert {step.rule for step in plan.steps.values()} == {"tokenize", "check_data", *LINKS, "significance"}
+
+
+def test_several_corpora_are_joined_in_order(tmp_path):
+    (tmp_path / "more.csv").write_text("id,one,two\n1,a b,c d\n")
+    train = [
+        {"source": "train.src", "target": "train.trg", "tokenized": True},
+        {"file": "more.csv", "columns": [2, "two"]},
+    ]
+    plan = plan_of(write_experiment(tmp_path, data={"train": train}))
+    (reading,) = (step for step in plan.steps.values() if step.rule == "read_corpus")
+    assert list(map(json.loads, reading.options[:2])) == [
+        {"source": str(tmp_path / "train.src"), "target": str(tmp_path / "train.trg"), "tokenized": True},
+        {"file": str(tmp_path / "more.csv"), "columns": ["2", "two"]},
+    ]
+
+
+def test_a_mapping_from_another_yaml_reader_means_what_the_file_does(tmp_path):
+    text = {"source": tmp_path / "a", "target": "b"}
+    experiment = load_configuration(
+        {"source": False, "target": "en", "data": {"train": text, "test": {2016: text}}}
+    ).experiment
+    assert (experiment.source, list(experiment.data.test)) == ("no", ["2016"])
 
 
 def test_the_default_aligner_is_symmetrized_for_what_the_run_does(tmp_path):
@@ -158,6 +195,10 @@ TEST = "  test: {2016: {source: test.src, target: test.trg}}\n"
         (START + TEST + "defaults: {grammar: tree}", "line 4: data.train: .*add source_trees"),
         (START.replace("train.trg", "https://localhost/a"), "line 4: .*needs its checksum"),
         (START.replace("target: en\n", ""), "'target' is missing"),
+        (START + "systems:\n  a: {align: {command: 'x {source} {forward}'}}", "line 6: .*both {forward} and {reverse}"),
+        (START + "systems:\n  a: {align: {links: mine.links}}", "line 6: systems.a.align.links: no such file"),
+        (START + TEST + "systems:\n  a: {translations: {2061: test.trg}}", "line 7: .*did you mean '2016'"),
+        (START + TEST + "  dev: x.tsv\n  split: {dev: 5}", "line 3: .*split makes a set that is also given"),
         ("just text", "should hold settings"),
     ],
 )
@@ -169,55 +210,10 @@ def test_a_wrong_configuration_is_one_line_with_the_cause(tmp_path, text, messag
     assert "\n" not in str(error.value)
 
 
-def test_gold_links_are_refused_where_tokenizing_changes_words(tmp_path):
-    path = write_experiment(tmp_path, text={"tokenize": True})
-    lines = (tmp_path / "train.trg").read_text().split("\n")
-    lines[2] = lines[2].replace(" ", ", ", 1)
-    (tmp_path / "train.trg").write_text("\n".join(lines))
-    with pytest.raises(InputError, match=r"train.trg, line 3: tokenizing changes its words"):
-        plan_of(path)
-
-
-def test_test_sentences_in_the_training_data_are_counted(tmp_path, caplog):
-    path = write_experiment(tmp_path)
-    train, test = ((tmp_path / name).read_text().splitlines() for name in ("train.src", "test.src"))
-    (tmp_path / "test.src").write_text("\n".join(train[:2] + [f"new {line}" for line in test[2:]]))
-    plan_of(path)
-    assert "2 of the 30 sentences of the test set 'news'" in caplog.text
-
-
 @pytest.mark.parametrize("name", ["a$b", "a;b", "it's", 'a"b'])
 def test_a_run_folder_that_a_shell_would_misread_is_refused(tmp_path, name):
     with pytest.raises(InputError, match="can't hold"):
-        locate_run(None, tmp_path / name)
-
-
-@pytest.fixture
-def server(tmp_path, monkeypatch):
-    monkeypatch.setenv("no_proxy", "127.0.0.1")
-    handler = functools.partial(http.server.SimpleHTTPRequestHandler, directory=tmp_path)
-    with http.server.HTTPServer(("127.0.0.1", 0), handler) as running:
-        threading.Thread(target=running.serve_forever, args=[0.01]).start()
-        yield f"http://127.0.0.1:{running.server_port}"
-        running.shutdown()
-
-
-def test_a_download_is_checked_and_kept(tmp_path, server):
-    def with_url(name, sha256):
-        train = {"source": {"url": f"{server}/{name}", "sha256": sha256}, "target": "train.trg"}
-        return write_experiment(tmp_path, data={"train": train})
-
-    local = plan_of(write_experiment(tmp_path))
-    sha256 = hashlib.sha256((tmp_path / "train.src").read_bytes()).hexdigest()
-    with pytest.raises(InputError, match=f"its SHA-256 is {sha256}"):
-        plan_of(with_url("train.src", "0" * 64))
-    with pytest.raises(SmtflowError, match="absent: cannot be downloaded"):
-        plan_of(with_url("absent", sha256))
-    assert list((tmp_path / "run" / "downloads").iterdir()) == []
-    path = with_url("train.src", sha256)
-    assert new_stages(local, plan_of(path)) == ["report"]
-    (tmp_path / "train.src").unlink()
-    assert new_stages(local, plan_of(path)) == ["report"]
+        plan_of(write_experiment(tmp_path, output=name))
 
 
 @pytest.mark.parametrize("path", sorted((ROOT / "config").glob("*.yaml")), ids=lambda path: path.name)

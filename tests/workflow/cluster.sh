@@ -38,9 +38,9 @@ CommunicationParameters=NoCtldInAddrAny,NoInAddrAny
 SelectType=select/cons_tres
 SelectTypeParameters=CR_CPU
 SchedulerParameters=batch_sched_delay=0
-MinJobAge=86400
+MinJobAge=10
 NodeName=localhost CPUs=8 RealMemory=16000
-PartitionName=test Nodes=localhost Default=YES State=UP
+PartitionName=test Nodes=localhost MaxTime=600 Default=YES State=UP
 CONF
 }
 

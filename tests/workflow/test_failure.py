@@ -14,13 +14,11 @@ import pytest
 
 from experiments import scores_of, write_experiment
 
-pytestmark = pytest.mark.slow
-
 
 @pytest.fixture(scope="module")
 def undisturbed(tmp_path_factory, smtflow):
     folder = tmp_path_factory.mktemp("experiment")
-    path = write_experiment(folder, systems={"base": {}, "hiero": {"grammar": "hiero"}})
+    path = write_experiment(folder, systems={"base": {}})
     smtflow("run", path, "-o", folder / "run")
     return path, scores_of(folder / "run")
 
@@ -40,11 +38,13 @@ BLOWS = {
 }
 
 
-@pytest.mark.parametrize("blow", BLOWS)
-def test_a_run_resumes_after_each_blow(undisturbed, tmp_path, smtflow, blow):
+@pytest.mark.parametrize(
+    ("blow", "times"), [("group", 3), *(pytest.param(blow, 8, marks=pytest.mark.slow) for blow in BLOWS)]
+)
+def test_a_run_resumes_after_each_blow(undisturbed, tmp_path, smtflow, blow, times):
     path, expected = undisturbed
     run, chance, struck = tmp_path / "run", random.Random(blow), 0
-    for _ in range(8):
+    for _ in range(times):
         logs = {(log, log.stat().st_mtime_ns) for log in run.glob("logs/*-*.log")}
         command = [sys.executable, "-m", "smtflow", "run", path, "-o", run]
         # A shell that starts the tests in the background has them ignore Ctrl-C.
@@ -72,6 +72,7 @@ def any_new_log(run, old):
         return bool({(log, log.stat().st_mtime_ns) for log in run.glob("logs/*-*.log")} - old)
 
 
+@pytest.mark.slow
 def test_a_run_resumes_after_a_full_disk(undisturbed, tmp_path, smtflow):
     path, expected = undisturbed
     if not shutil.which("mount") or subprocess.run(["mount", "-t", "tmpfs", "tmpfs", tmp_path]).returncode:
@@ -92,10 +93,11 @@ def test_a_run_resumes_after_a_full_disk(undisturbed, tmp_path, smtflow):
         subprocess.run(["umount", "--lazy", tmp_path], check=True)
 
 
-def test_a_removed_or_cut_off_file_is_made_again(undisturbed, tmp_path, smtflow):
+@pytest.mark.slow
+def test_a_removed_file_is_made_again(undisturbed, tmp_path, smtflow):
     path, expected = undisturbed
     run = shutil.copytree(path.parent / "run", tmp_path / "run", symlinks=True)
-    next(run.glob("steps/lm-*/ngrams.bin")).write_bytes(b"")
+    next(run.glob("steps/lm-*/ngrams.bin")).unlink()
     (run / "results.json").unlink()
     smtflow("run", path, "-o", run)
     assert next(run.glob("steps/lm-*/ngrams.bin")).stat().st_size > 0

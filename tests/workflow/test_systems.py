@@ -2,10 +2,12 @@
 
 import json
 import re
+from pathlib import Path
 
 import pytest
 
 from experiments import scores_of, write_experiment
+from smtflow.experiment.plan import Plan
 
 TINY_NETWORK = {"embedding": 8, "hidden": [16, 16], "epochs": 1}
 TOO_LONG_TO_DECODE_WITH = {"use": "rerank", "order": 7, "network": TINY_NETWORK}
@@ -63,12 +65,21 @@ def test_a_grid_similar_words_an_aligner_applied_in_shards_and_tagging(tmp_path,
     assert "jumps" in applied
     results = json.loads((tmp_path / "run/results.json").read_text())
     costs = [step for step in results["stages"] if step["systems"] == ["applied"]]
-    assert sorted(step["stage"] for step in costs) == ["align", "aligner", "apply", "apply"]
+    costs = [step for step in costs if step["stage"] not in ("first_lines", "join_shards", "score_links")]
+    assert sorted(step["stage"] for step in costs) == ["align", "apply_aligner", "apply_aligner", "symmetrize"]
     seconds = results["systems"]["applied"]["figures"]["alignment_seconds"]
     assert seconds == pytest.approx(sum(step["seconds"] for step in costs))
+    plan = Plan.load(tmp_path / "run/plan.json")
     links = (tmp_path / "run/systems/applied/links.txt").read_text()
-    model = next(tmp_path.glob("run/steps/aligner-*/aligner.bin"))
-    assert links == smtflow("align", tmp_path / "train.src", tmp_path / "train.trg", "--model", model).stdout
+    model = next(
+        Path(step.output("aligner.bin").path)
+        for step in plan.steps.values()
+        if step.systems == ["applied"] and step.rule == "align"
+    )
+    assert (
+        links
+        == smtflow("align", tmp_path / "train.src", tmp_path / "train.trg", "--model", tmp_path / "run" / model).stdout
+    )
 
 
 @pytest.mark.slow

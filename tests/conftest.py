@@ -29,6 +29,14 @@ def shared():
     return folder.resolve()
 
 
+@pytest.fixture(scope="session", params=["synthetic", "real"])
+def peer_outputs(request):
+    """What Moses, MGIZA++, KenLM and mteval gave for the synthetic corpus in `peers/`, and for real text if at hand."""
+    if request.param == "synthetic":
+        return Path(__file__).parent / "peers"
+    return request.getfixturevalue("shared") / "reference"
+
+
 @pytest.fixture(scope="session")
 def peer():
     """`peer("moses")` is that program's path; the test is skipped without it."""

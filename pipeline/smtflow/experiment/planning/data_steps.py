@@ -65,10 +65,13 @@ class DataSteps:
     def __init__(self, survey: Survey) -> None:
         self.survey, self.plan, self.experiment = survey, survey.plan, survey.configuration.experiment
         data = self.experiment.data
+        training = {name: self._find(name, text) for name, text in data.sets.items() if name.split(".")[0] == "train"}
         self.gold = self.file("data.gold_links", data.gold_links) if data.gold_links else None
-        self.dev = self._raw_text("dev", data.dev) if data.dev else None
-        self.tests = {name: self._raw_text(f"test.{name}", text) for name, text in data.test.items()}
-        self.raw_train = self._raw_training_text()
+        self.dev = self._raw_text("dev", self._find("dev", data.dev)) if data.dev else None
+        self.tests = {
+            name: self._raw_text(f"test.{name}", self._find(f"test.{name}", text)) for name, text in data.test.items()
+        }
+        self.raw_train = self._raw_training_text(training)
         self.tokenized = {side: self._tokenize(side) for side in SIDES}
         self.train = TrainingText(
             self.tokenized["source"].output("prepared.txt"),
@@ -148,13 +151,13 @@ class DataSteps:
         matches = all(found.is_checked and found.lines == corpus.files[0].lines for found in corpus.files)
         return is_two_files and matches and not is_markup
 
-    def _raw_text(self, name: str, text: ParallelText) -> RawText:
-        corpus, trees = self._find(name, text), self._trees(name, text)
+    def _raw_text(self, name: str, corpus: _Corpus) -> RawText:
+        trees = self._trees(name, corpus.text)
         files, lines = [found.file for found in corpus.files], corpus.files[0].lines
         if self._is_plain(corpus):
             return RawText(files[0], files[1:], trees, lines)
         steps = [self._read("read_corpus", name, [corpus], target) for target in range(1, max(2, len(files)))]
-        tokenized_lines = steps[0].output("tokenized-lines.txt") if text.tokenized else None
+        tokenized_lines = steps[0].output("tokenized-lines.txt") if corpus.text.tokenized else None
         targets = [step.output("target.txt") for step in steps]
         return RawText(steps[0].output("source.txt"), targets, trees, lines, tokenized_lines)
 
@@ -167,19 +170,18 @@ class DataSteps:
         as_both_sides = _Corpus(ParallelText(source=text.source_trees, target=text.source_trees), [found, found])
         return self._read("read_corpus", f"{name}'s trees", [as_both_sides]).output("source.txt")
 
-    def _raw_training_text(self) -> RawText:
+    def _raw_training_text(self, entries: dict[str, _Corpus]) -> RawText:
         data = self.experiment.data
-        entries = [(name, text) for name, text in data.sets.items() if name.partition(".")[0] == "train"]
         if len(entries) == 1 and not data.holds_out:
-            return self._raw_text(*entries[0])
-        corpora = [self._find(name, text) for name, text in entries]
+            return self._raw_text(*entries.popitem())
+        corpora = list(entries.values())
         step = self._split(corpora) if data.holds_out else self._read("read_corpus", "train", corpora)
         return RawText(
             step.output("source.txt"),
             [step.output("target.txt")],
             None,
             sum(corpus.files[0].lines or 0 for corpus in corpora) or None,
-            step.output("tokenized-lines.txt") if any(text.tokenized for _, text in entries) else None,
+            step.output("tokenized-lines.txt") if any(text.tokenized for text, _ in corpora) else None,
         )
 
     def _split(self, corpora: list[_Corpus]) -> Step:

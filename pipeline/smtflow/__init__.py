@@ -3,21 +3,36 @@
 The names in `__all__` are the whole public Python interface; everything else may change.
 """
 
+import importlib
 from typing import TYPE_CHECKING, Any
 
 from smtflow.core.errors import InputError, SmtflowError
 
 if TYPE_CHECKING:
     from smtflow.align.api import Aligner
+    from smtflow.experiment.api import run
+    from smtflow.experiment.bundled import SNAKEFILE
+    from smtflow.metrics.api import score
 
-__all__ = ["Aligner", "InputError", "SmtflowError", "__version__"]
+__all__ = ["SNAKEFILE", "Aligner", "InputError", "SmtflowError", "__version__", "run", "score"]
 __version__ = "0.1.0"
 
+# These are imported on first use, since that takes a second, which `smtflow --help` must not pay.
+_MODULE_OF = {
+    "SNAKEFILE": "smtflow.experiment.bundled",
+    "Aligner": "smtflow.align.api",
+    "run": "smtflow.experiment.api",
+    "score": "smtflow.metrics.api",
+}
 
-def __getattr__(name: str) -> Any:
-    # Importing the aligner takes a second, which `smtflow --help` must not pay.
-    if name == "Aligner":
-        from smtflow.align.api import Aligner
 
-        return Aligner
-    raise AttributeError(f"module 'smtflow' has no attribute '{name}'")
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})
+
+
+if not TYPE_CHECKING:  # or type checkers would accept any misspelt name
+
+    def __getattr__(name: str) -> Any:
+        if name not in _MODULE_OF:
+            raise AttributeError(f"module 'smtflow' has no attribute '{name}'")
+        return getattr(importlib.import_module(_MODULE_OF[name]), name)

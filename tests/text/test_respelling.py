@@ -1,13 +1,13 @@
 import pytest
 
-from smtflow.text.casing import Casing
 from smtflow.text.respelling import Respeller
 
 COUNTS = {"ein": 90, "eis": 9, "fischer": 5, "hütte": 5, "arbeit": 8, "zimmer": 7, "ruhige": 2, "ruhigen": 6, "rot": 9}
 
 
 def respell(line, training_text="ein eis"):
-    return Respeller(COUNTS, Casing.learn([training_text])).respell(line.lower(), line)
+    respeller = Respeller(COUNTS, {form.lower(): form for form in training_text.split()})
+    return " ".join(word for group in respeller.respell_each(line.lower().split(), line.split()) for word in group)
 
 
 @pytest.mark.parametrize(

@@ -1,20 +1,22 @@
 """`tokenize`, `detokenize` and `prepare`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, get_args
 
 import typer
 
 from smtflow.cli.options import Assignments, Encoding, Normalize, Output, ShardText, parse_assignments, parse_shard
-from smtflow.core.errors import InputError
+from smtflow.core.errors import InputError, suggest
 
 app = typer.Typer()
 
 Text = Annotated[Path, typer.Argument(metavar="[TEXT]", help="One sentence a line; by default, standard input.")]
 Language = Annotated[str, typer.Option("-l", "--language", help="A language code, such as en.")]
 Escape = Annotated[bool, typer.Option(help="Tokens have Moses's escapes, such as &amp; and &#124;.")]
-Characters = Annotated[
-    bool, typer.Option("--characters", help="The tokens of Chinese, Japanese or Thai are characters.")
+Characters = Annotated[bool, typer.Option("--characters", help="The same as --segmenter characters.")]
+SegmenterName = Annotated[
+    str | None,
+    typer.Option("--segmenter", help="What splits text without spaces: auto, icu, jieba, characters or none."),
 ]
 
 
@@ -25,15 +27,20 @@ def tokenize(
     output: Output = None,
     lower: Annotated[bool, typer.Option("--lower", help="Lower-case the tokens.")] = False,
     escape: Escape = True,
+    segmenter: SegmenterName = None,
     characters: Characters = False,
     encoding: Encoding = None,
     normalize: Normalize = True,
+    protect: Annotated[
+        list[str] | None, typer.Option(metavar="PATTERN", help="A regular expression for text that stays one token.")
+    ] = None,
 ) -> None:
     """Split raw text into tokens, as Moses does."""
+    from smtflow.text.filters import tokenize_file
     from smtflow.text.formats.plain import Reading
-    from smtflow.text.streams import tokenize_file
 
-    tokenize_file(text, output, language, Reading(encoding, normalize), lower, escape, characters)
+    segmenter = _segmenter(segmenter, characters)
+    tokenize_file(text, output, language, Reading(encoding, normalize), lower, escape, segmenter, protect or [])
 
 
 @app.command()
@@ -42,14 +49,26 @@ def detokenize(
     text: Text = Path("-"),
     output: Output = None,
     escape: Escape = True,
+    segmenter: SegmenterName = None,
     characters: Characters = False,
     encoding: Encoding = None,
 ) -> None:
     """Join tokens into raw text."""
+    from smtflow.text.filters import detokenize_file
     from smtflow.text.formats.plain import Reading
-    from smtflow.text.streams import detokenize_file
 
-    detokenize_file(text, output, language, Reading(encoding, normalize=False), escape, characters)
+    reading = Reading(encoding, normalize=False)
+    detokenize_file(text, output, language, reading, escape, _segmenter(segmenter, characters))
+
+
+def _segmenter(name: str | None, characters: bool) -> str | None:
+    if name is None:
+        return "characters" if characters else None
+    from smtflow.text.settings import Segmenter
+
+    if name not in get_args(Segmenter):
+        raise InputError(f"--segmenter cannot be '{name}'; {suggest(name, get_args(Segmenter))}")
+    return name
 
 
 @app.command()

@@ -1,168 +1,302 @@
-"""The way from raw text to the tokens that models see, and back: tokenizing, casing and escaping, for one language."""
+"""The text model of one language: the way from raw text to the tokens that models see, and back.
+
+On the way in, tags are taken out, protected spans become class tokens, and the rest is tokenized, cased and escaped.
+On the way out, a translation gets back its protected spans, case, quotation marks, apostrophes and spacing.
+"""
 
 import functools
+import re
 import unicodedata
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 
 from smtflow.core.files import StrPath
-from smtflow.core.records import Format, read_record, write_record
-from smtflow.text.casing import Casing
+from smtflow.core.progress import log
+from smtflow.core.records import Format, damaged, read_record, write_record
 from smtflow.text.escaping import escape, unescape
 from smtflow.text.languages import language_code
-from smtflow.text.protection import ProtectedSpan, Protector
+from smtflow.text.protection import Protector
 from smtflow.text.respelling import Respeller
-from smtflow.text.restoring import OutputToken, SourceLine, joined, with_protected_spans
+from smtflow.text.restoring import OutputToken, SourceLine, WritersChoices, find_copies, joined, with_protected_spans
+from smtflow.text.segmenting import segmenter_version
 from smtflow.text.settings import TextSettings
-from smtflow.text.tags import blank_out, find_tags
-from smtflow.text.tokenizing import Tokenizer
+from smtflow.text.tags import Tag, blank_out, find_tags
+from smtflow.text.tokenizing import KeptSpan, Tokenizer
+from smtflow.text.version1 import Version1Casing, Version1Tokenizer
+from smtflow.text.writing.casing import Casing, capitalised, lower_case, upper_case
+from smtflow.text.writing.decisions import DecisionList
+from smtflow.text.writing.quotes import QuoteStyle, find_quotes
+from smtflow.text.writing.spacing import Spacing
 
 FORMAT = Format("text model", 2)
+
+Links = Iterable[tuple[int, int]]
+"""Pairs of an index into a source line's tokens and a position among the words of its translation."""
+
+_APOSTROPHE_IN_WORD = re.compile(r"['’](?<=\w.)(?=[^\W\d])")
+_LINES_AT_ONCE = 500
 
 
 @dataclass(frozen=True)
 class Preparation:
     language: str
+    """As the user named it."""
     settings: TextSettings
-    unsegmented: bool = False
-    casing: Casing = field(default_factory=lambda: Casing({}, False))
+    segmenter: str | None = None
+    """What splits this language's text into words, if it has no spaces."""
+    casing: Casing | Version1Casing = field(default_factory=Casing)
+    spacing_exceptions: DecisionList | None = None
+    quote_style: QuoteStyle = field(default_factory=QuoteStyle)
     word_counts: dict[str, int] = field(default_factory=dict)
-    """Of the prepared text that a system was trained on, if it respells other words."""
-    version: int = FORMAT.version
-    """Models of version 1 were trained without protected spans and with tags as words, and keep tokenizing so."""
+    """Of the prepared text that a system was trained on, if it respells OOV words."""
+
+    @property
+    def unsegmented(self) -> bool:
+        return bool(self.segmenter)
 
     @functools.cached_property
     def respeller(self) -> Respeller:
-        return Respeller(self.word_counts, self.casing)
+        return Respeller(self.word_counts, self.casing.usual_forms)
+
+    @property
+    def version(self) -> int:
+        return 1 if isinstance(self.casing, Version1Casing) else FORMAT.version
+
+    @functools.cached_property
+    def _code(self) -> str:
+        return language_code(self.language)
+
+    @functools.cached_property
+    def handles_markup(self) -> bool:
+        """Whether tags are taken out, and URLs and placeholders protected."""
+        return self.settings.tokenize and self.version > 1
 
     @functools.cached_property
     def _tokenizer(self) -> Tokenizer:
-        return Tokenizer(self.language if self.version == 1 else language_code(self.language), self.unsegmented)
+        if self.version == 1:
+            return Version1Tokenizer(self.language, self.segmenter)
+        return Tokenizer(self.language, self.segmenter, for_models=True)
 
     @functools.cached_property
     def _protector(self) -> Protector:
-        return Protector(language_code(self.language), self.settings.protect, self._handles_markup)
+        return Protector(self._code, self.settings.protect, self.handles_markup)
 
-    @property
-    def _handles_markup(self) -> bool:
-        return self.settings.tokenize and self.version > 1
+    @functools.cached_property
+    def _spacing(self) -> Spacing:
+        spacing = Spacing(self._code, self.unsegmented)
+        return replace(spacing, exceptions=self.spacing_exceptions) if self.spacing_exceptions else spacing
 
-    def tokenize(self, raw_lines: list[str]) -> list[str]:
+    # From raw text to what models see
+
+    def tokenize(self, raw_lines: Sequence[str]) -> list[str]:
         """Each line as its tokens, without tags, and with class tokens for protected spans."""
         if not self.settings.tokenize:
             return [self.with_class_tokens(line) for line in raw_lines]
-        if self._handles_markup:
-            raw_lines = [blank_out(line, find_tags(line)) for line in raw_lines]
-        return [self._tokenize(line, self._protector.find(line)) for line in raw_lines]
-
-    def _tokenize(self, line: str, spans: list[ProtectedSpan]) -> str:
-        pieces, done = [], 0
-        for span in spans:
-            pieces += *self._tokenizer.tokenize([line[done : span.start]]), span.class_token
-            done = span.end
-        return " ".join(filter(None, [*pieces, *self._tokenizer.tokenize([line[done:]])]))
+        _, texts, protected = self._find_markup(raw_lines)
+        return self._tokenizer.tokenize(texts, protected)
 
     def with_class_tokens(self, tokenized_line: str) -> str:
         """A line that came tokenized, with a class token for each token that is a protected span."""
         tokens = tokenized_line.split()
         if self._protector.find(tokenized_line):
-            found = ((token, self._protector.find(token)) for token in tokens)
-            tokens = [
-                spans[0].class_token if spans and spans[0][:2] == (0, len(token)) else token for token, spans in found
-            ]
+            for position, token in enumerate(tokens):
+                if (spans := self._protector.find(token)) and (spans[0].start, spans[0].end) == (0, len(token)):
+                    tokens[position] = spans[0].token
         return " ".join(tokens)
 
-    def analyze(self, raw_lines: list[str]) -> list[SourceLine]:
+    def case_and_escape(self, tokenized: str) -> str:
+        """What models see of one or more tokenized lines. It has as many tokens."""
+        return escape(self._cased_for_models(tokenized))
+
+    def analyze(self, raw_lines: Sequence[str]) -> list[SourceLine]:
         """Tokenize lines that are to be translated, keeping what is needed to restore their translations."""
-        if not self.settings.tokenize:
-            return [self._analyze_tokenized(line) for line in raw_lines]
-        lines = []
-        for raw in raw_lines:
-            tags = find_tags(raw) if self._handles_markup else []
-            text = blank_out(raw, tags)
-            protected = self._protector.find(text)
-            tokens = self._tokenize(text, protected).split()
-            spans = _spans_of(tokens, text, protected)
-            if self.settings.normalize:
-                tokens = [unicodedata.normalize("NFC", token) for token in tokens]
-            lines.append(SourceLine(raw, tokens, spans, tags))
-        return lines
+        lines = self._locate_tokens(raw_lines) if self.settings.tokenize else map(self._locate_words, raw_lines)
+        return [self._with_choices(line, is_raw=self.settings.tokenize) for line in lines]
 
     def analyze_tokens(self, words: Sequence[str]) -> SourceLine:
         """`analyze` for a sentence that is already split, such as the leaves of a parse."""
-        return self._analyze_tokenized(" ".join(words))
-
-    def _analyze_tokenized(self, raw: str) -> SourceLine:
-        normalized = unicodedata.normalize("NFC", raw) if self.settings.normalize else raw
-        return SourceLine(raw, self.with_class_tokens(normalized).split(), _spans_of(raw.split(), raw, []), [])
+        return self._with_choices(self._locate_words(" ".join(words)), is_raw=False)
 
     def decoder_words(self, line: SourceLine) -> tuple[list[str], list[int]]:
-        """What the decoder reads, and for each word the index of the token that it stands for."""
-        groups = self.respeller.respell_each(self.case_and_escape(line.tokenized).split(), line.tokens)
-        return [word for group in groups for word in group], [
-            index for index, group in enumerate(groups) for _ in group
-        ]
+        """What the decoder reads, and for each of those words the index of the token that it stands for."""
+        groups = self.respeller.respell_each(escape(" ".join(line.words)).split(), line.tokens)
+        origins = [index for index, group in enumerate(groups) for _ in group]
+        return [word for group in groups for word in group], origins
 
-    def case_and_escape(self, tokenized_line: str) -> str:
-        """What models see of a tokenized line. It has as many tokens."""
+    def _cased_for_models(self, tokenized: str) -> str:
         if self.settings.case == "truecase":
-            return escape(" ".join(self.casing.truecase(tokenized_line.split())))
-        return escape(tokenized_line.lower() if self.settings.case == "lower" else tokenized_line)
+            return "\n".join(" ".join(self.casing.truecase(line.split())) for line in tokenized.split("\n"))
+        if self.settings.case == "keep":
+            return tokenized
+        return tokenized.lower() if self.version == 1 else lower_case(tokenized, self._code)
 
-    def restore(
-        self, translation: str, source: SourceLine | str, links: Iterable[tuple[int, int]] | None = None
-    ) -> str:
-        """A decoder's output as raw text."""
+    def _find_markup(self, raw_lines: Sequence[str]) -> tuple[list[list[Tag]], list[str], list[list[KeptSpan]]]:
+        """Each line's tags, its text with spaces in their place, and its protected spans."""
+        tags = [find_tags(line) if self.handles_markup else [] for line in raw_lines]
+        texts = [blank_out(line, found) if found else line for line, found in zip(raw_lines, tags, strict=True)]
+        return tags, texts, [self._protector.find(text) for text in texts]
+
+    def _locate_tokens(self, raw_lines: Sequence[str]) -> Iterator[SourceLine]:
+        for first in range(0, len(raw_lines), _LINES_AT_ONCE):
+            block = raw_lines[first : first + _LINES_AT_ONCE]
+            tags, texts, protected = self._find_markup(block)
+            for number, tokenized in enumerate(self._tokenizer.tokenize(texts, protected)):
+                spans = self._tokenizer.spans_of(tokenized.split(), texts[number], protected[number])
+                yield SourceLine(block[number], self._normalized(tokenized).split(), spans, tags[number])
+
+    def _locate_words(self, line: str) -> SourceLine:
+        spans = [match.span() for match in re.finditer(r"\S+", line)]
+        return SourceLine(line, self.with_class_tokens(self._normalized(line)).split(), spans, [])
+
+    def _normalized(self, text: str) -> str:
+        return unicodedata.normalize("NFC", text) if self.settings.normalize else text
+
+    def _with_choices(self, line: SourceLine, is_raw: bool) -> SourceLine:
+        """Write the line again from what models see of it, and note where its writer did otherwise."""
+        tokens, words = line.tokens, self._cased_for_models(line.tokenized).split()
+        line = line._replace(words=words, language=self._code)
+        if isinstance(self.casing, Version1Casing) or not tokens:
+            return line
+        starts = self.casing.capitalised_positions(words) if self.settings.case != "keep" else []
+        expected = self.casing.recase(words) if self.settings.case == "lower" else words[:]
+        for position in starts:
+            expected[position] = capitalised(expected[position], self._code)
+        case = _differences(expected, tokens)
+        choices = WritersChoices(case, starts_in_lower_case=bool(starts) and tokens[starts[0]].islower())
+        if is_raw:
+            gaps = line.gaps()
+            apostrophes = _differences(self._with_apostrophes(tokens, gaps), map(line.written, range(len(tokens))))
+            choices = choices._replace(gaps=_differences(self._spacing.gaps(tokens), gaps), apostrophes=apostrophes)
+        return line._replace(choices=choices)
+
+    # From a translation to raw text
+
+    def restore(self, translation: str, source: SourceLine | str, links: Links | None = None) -> str:
+        """A decoder's output as raw text. The source may also be given as a tokenized line."""
         if isinstance(source, str):
             source = self.analyze_tokens(source.split())
         return joined(self.restore_tokens(translation, source, links))
 
-    def restore_tokens(
-        self, translation: str, source: SourceLine, links: Iterable[tuple[int, int]] | None = None
-    ) -> list[OutputToken]:
-        """A decoder's output as cased tokens with their spacing. `links` pair `source.tokens` with its words."""
-        tokens = with_protected_spans(unescape(translation).split(), source, list(links or ()))
-        words = [token.text for token in tokens]
+    def restore_tokens(self, translation: str, source: SourceLine, links: Links | None = None) -> list[OutputToken]:
+        """A decoder's output as cased tokens, each with the spacing before it."""
+        link_list = list(links or ())
+        tokens = with_protected_spans(unescape(translation).split(), source, link_list)
+        copies = find_copies(tokens, source, link_list)
+        words = self._recased(tokens, copies, source, link_list)
+        gaps = [" " if position else "" for position in range(len(words))]
+        if self.settings.tokenize:
+            words, gaps = self._punctuated(words, copies, source)
+        return [
+            token._replace(text=word if token.source is None else source.written(token.source), space_before=gap)
+            for token, word, gap in zip(tokens, words, gaps, strict=True)
+        ]
+
+    def _recased(
+        self, tokens: list[OutputToken], copies: list[int | None], source: SourceLine, links: Links
+    ) -> list[str]:
+        words, was_lowered = [token.text for token in tokens], self.settings.case == "lower"
+        if self.settings.case == "keep":
+            return words
+        if isinstance(self.casing, Version1Casing):
+            return self.casing.recase_translation(words, was_lowered, source.tokens)
+        cased = self.casing.recase(words) if was_lowered else words[:]
+        in_capitals = source.choices.in_capitals(source.tokens)
+        shouted = {position for index, position in links if index in in_capitals} if was_lowered else set()
+        for position, (token, copy) in enumerate(zip(tokens, copies, strict=True)):
+            if copy is not None and was_lowered and not self.casing.knows(token.text):
+                cased[position] = source.tokens[copy]
+            elif token.position in shouted and token.source is None:
+                cased[position] = upper_case(token.text, self._code)
+        for position in self.casing.capitalised_positions(words)[source.choices.starts_in_lower_case :]:
+            cased[position] = capitalised(cased[position], self._code)
+        for position, copy in enumerate(copies):
+            if copy in source.choices.case:
+                cased[position] = source.tokens[copy]
+        return cased
+
+    def _punctuated(
+        self, words: list[str], copies: list[int | None], source: SourceLine
+    ) -> tuple[list[str], list[str]]:
+        """The words with this language's quotation marks and apostrophes, and what stands before each."""
+        quotes = find_quotes(words, self._code)
+        if source.language != self._code or any(copies[position] is None for position in quotes.roles):
+            words = self.quote_style.restyle(words, quotes)
+        gaps, source_gaps = self._spacing.gaps(words, quotes), source.gaps() if source.choices.gaps else []
+        for position, copy in enumerate(copies):
+            if position and copy in source.choices.gaps and copies[position - 1] == copy - 1:
+                gaps[position] = source_gaps[copy]
+        written = self._with_apostrophes(words, gaps)
+        for position, copy in enumerate(copies):
+            if copy in source.choices.apostrophes and words[position] == source.tokens[copy]:
+                written[position] = self._normalized(source.written(copy))
+        return written, gaps
+
+    def _with_apostrophes(self, tokens: list[str], gaps: list[str]) -> list[str]:
+        """Models see every apostrophe inside a word as a straight one. Put in the one that this language uses."""
+        if self.quote_style.apostrophe == "'" or not any("'" in token for token in tokens):
+            return list(tokens)
+        text = "".join(gap + token for gap, token in zip(gaps, tokens, strict=True))
+        text, written, end = _APOSTROPHE_IN_WORD.sub(self.quote_style.apostrophe, text), [], 0
+        for gap, token in zip(gaps, tokens, strict=True):
+            end += len(gap) + len(token)
+            written.append(text[end - len(token) : end])
+        return written
+
+    # Learning and storing
+
+    def trained(self, blocks: Iterable[list[str]], sample: Sequence[str], raw_sample: Sequence[str]) -> "Preparation":
+        """This model after learning from blocks of all tokenized lines, a sample of them, and a sample of raw lines."""
+        model = self
         if self.settings.case != "keep":
-            words = self.casing.recase(words, self.settings.case == "lower", source.tokens)
-        text = self._tokenizer.detokenize(words) if self.settings.tokenize else " ".join(words)
-        restored, done = [], 0
-        for token, word, (start, end) in zip(tokens, words, _spans_of(words, text, []), strict=True):
-            written = word if token.source is None else source.written(token.source)
-            restored.append(token._replace(text=written, space_before=text[done:start]))
-            done = end
-        return restored
+            model = replace(model, casing=Casing.learn(self._code, blocks, sample))
+        if not self.settings.tokenize:
+            return model
+        token_lists: list[list[str]] = []
+
+        def with_gaps() -> Iterator[tuple[list[str], list[str]]]:
+            for line in self._locate_tokens(raw_sample):
+                token_lists.append(line.tokens)
+                yield line.tokens, line.gaps()
+
+        exceptions = self._spacing.learn(with_gaps()).exceptions
+        apostrophes = Counter(_APOSTROPHE_IN_WORD.findall("\n".join(raw_sample)))
+        quote_style = QuoteStyle.learn(self._code, token_lists, apostrophes)
+        return replace(model, spacing_exceptions=exceptions, quote_style=quote_style)
 
     def save(self, path: StrPath) -> None:
-        record = {
-            "language": self.language,
-            "settings": self.settings.model_dump(exclude={"encoding"} if self.version > 1 else {"encoding", "protect"}),
-            "unsegmented": self.unsegmented,
-            "capitalises": self.casing.capitalises,
-            "usual_forms": list(self.casing.usual_forms.values()),
-            "word_counts": self.word_counts,
-        }
+        record = {"language": self.language, **self.casing.to_record(), "word_counts": self.word_counts}
+        if self.version == 1:
+            record["settings"] = self.settings.model_dump(include={"tokenize", "case", "normalize"})
+            record["unsegmented"] = self.unsegmented
+        else:
+            record["settings"] = self.settings.model_dump(exclude={"encoding"})
+            record["segmenter"], record["segmenter_version"] = self.segmenter, segmenter_version(self.segmenter)
+            record |= {"spacing": self._spacing.exceptions.to_record(), **self.quote_style.to_record()}
         write_record(path, FORMAT._replace(version=self.version), record)
 
     @classmethod
     def load(cls, path: StrPath) -> "Preparation":
         record = read_record(path, FORMAT)
-        casing = Casing({form.lower(): form for form in record["usual_forms"]}, record["capitalises"])
-        settings = TextSettings(**record["settings"])
-        return cls(
-            record["language"], settings, record["unsegmented"], casing, record["word_counts"], record["version"]
-        )
+        try:
+            model = cls(record["language"], TextSettings(**record["settings"]), word_counts=record["word_counts"])
+            if record["version"] == 1:
+                segmenter = "characters" if record["unsegmented"] else None
+                return replace(model, segmenter=segmenter, casing=Version1Casing.from_record(record))
+            model = replace(
+                model,
+                segmenter=record["segmenter"],
+                casing=Casing.from_record(model._code, record),
+                spacing_exceptions=model._spacing.with_record(record["spacing"]).exceptions,
+                quote_style=QuoteStyle.from_record(record),
+            )
+            trained_with = record["segmenter_version"]
+        except (KeyError, TypeError, ValueError, AttributeError):
+            raise damaged(path, "a part is missing or of the wrong type") from None
+        if trained_with != (installed := segmenter_version(model.segmenter)):
+            log.warning("%s was trained with %s, and %s may split some words otherwise", path, trained_with, installed)
+        return model
 
 
-def _spans_of(tokens: list[str], text: str, protected: list[ProtectedSpan]) -> list[tuple[int, int]]:
-    """Where each token stands in the text that it was cut from."""
-    spans, end, waiting = [], 0, protected[::-1]
-    for token in tokens:
-        if waiting and token == waiting[-1].class_token:
-            start, end, _ = waiting.pop()
-        elif (start := text.find(token, end)) >= 0:
-            end = start + len(token)
-        else:
-            start = end
-        spans.append((start, end))
-    return spans
+def _differences(expected: Iterable[str], found: Iterable[str]) -> frozenset[int]:
+    return frozenset(index for index, pair in enumerate(zip(expected, found, strict=True)) if pair[0] != pair[1])

@@ -1,11 +1,13 @@
 """Preparing a file for training: tokenizing it, learning its text model, and writing what the models will see."""
 
 import itertools
+import math
+import random
 import re
 import sys
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
@@ -13,19 +15,22 @@ from smtflow.core.errors import InputError
 from smtflow.core.files import STANDARD_STREAM, StrPath, read_chunks, scratch_folder
 from smtflow.core.progress import log
 from smtflow.core.shards import Shard
-from smtflow.text.casing import Casing
-from smtflow.text.formats.plain import VERBATIM, Reading, count_lines, read_lines
-from smtflow.text.languages import warn_if_unknown
+from smtflow.text.formats.plain import VERBATIM, Reading, count_lines, read_blocks, read_lines
+from smtflow.text.languages import language_code, warn_if_unknown
 from smtflow.text.preparation import Preparation
+from smtflow.text.segmenting import UNSEGMENTED_LANGUAGES, choose_segmenter, is_unsegmented
 from smtflow.text.settings import TextSettings
-from smtflow.text.streams import write_lines
-from smtflow.text.tokenizing import is_unsegmented
+from smtflow.text.streams import write_blocks, write_lines
 from smtflow.text.trees.files import checked_trees
 from smtflow.text.trees.tree import Tree, bracketed, with_words, words_of
 
 Item = TypeVar("Item")
 
 _BLOCK_LINES = 2000
+_CASING_LINES, _SPACING_LINES = 200_000, 15_000
+"""The most lines that are looked at for the contexts of case, and for spacing and quotation marks."""
+_MOST_ALIKE_LINES = 300
+_LETTERS_AND_SPACES = re.compile(r"[\w ]+")
 
 
 class RawText(NamedTuple):
@@ -81,11 +86,15 @@ def choose_tokenizing(language: str, settings: TextSettings, text: RawText) -> P
     if not settings.tokenize:
         return Preparation(language, settings)
     warn_if_unknown(language)
-    raw_lines = (line for line, is_tokenized in text.lines() if not is_tokenized)
-    unsegmented = is_unsegmented(itertools.islice(raw_lines, _BLOCK_LINES))
-    if unsegmented:
-        log.warning("%s has no spaces between its words, so its tokens are characters", text.path)
-    return Preparation(language, settings, unsegmented)
+    code, raw_lines = language_code(language), (line for line, is_tokenized in text.lines() if not is_tokenized)
+    was_asked_for = settings.segmenter != "auto" and code in UNSEGMENTED_LANGUAGES
+    if settings.segmenter == "none" or not (
+        was_asked_for or is_unsegmented(itertools.islice(raw_lines, _BLOCK_LINES), code)
+    ):
+        return Preparation(language, settings)
+    segmenter = choose_segmenter(settings.segmenter, code)
+    log.info("%s has no spaces between its words, so it is segmented with %s", text.path, segmenter)
+    return Preparation(language, settings, segmenter)
 
 
 def write_tokens(preparation: Preparation, text: RawText, output: StrPath | None, shard: Shard | None = None) -> None:
@@ -113,13 +122,10 @@ def prepare_file(
         else:
             token_files = [scratch / "tokens"]
             write_tokens(preparation, text, token_files[0])
-
-        def tokenized_lines() -> Iterator[str]:
-            return itertools.chain.from_iterable(read_lines(path, VERBATIM) for path in token_files)
-
-        if learn and preparation.settings.case != "keep":
-            preparation = replace(preparation, casing=Casing.learn(tokenized_lines()))
-        write_lines(output, map(preparation.case_and_escape, tokenized_lines()))
+        if learn:
+            preparation = _trained(preparation, text, token_files)
+        blocks = _read_tokens(token_files)
+        write_blocks(output, (preparation.case_and_escape("\n".join(lines)).split("\n") for lines in blocks))
     if trees_output:
         write_lines(trees_output, (prepared_tree(preparation, tree) for tree in _trees(preparation, text)))
     return preparation
@@ -135,6 +141,34 @@ def in_blocks(items: Iterable[Item], size: int = _BLOCK_LINES) -> Iterator[list[
     remaining = iter(items)
     while block := list(itertools.islice(remaining, size)):
         yield block
+
+
+def _read_tokens(token_files: Sequence[StrPath]) -> Iterator[list[str]]:
+    return (block.lines() for path in token_files for block in read_blocks(path, VERBATIM))
+
+
+def _trained(preparation: Preparation, text: RawText, token_files: Sequence[StrPath]) -> Preparation:
+    """Learn the usual forms from the whole text, and all that depends on context from lines spread evenly over it."""
+    line_count = sum(count_lines(path, VERBATIM) for path in token_files)
+    tokenized = itertools.chain.from_iterable(_read_tokens(token_files))
+    sample = list(itertools.islice(tokenized, 0, None, math.ceil(line_count / _CASING_LINES) or 1))
+    lines = itertools.islice(text.lines(), 0, None, math.ceil(line_count / _SPACING_LINES) or 1)
+    raw_sample = _with_varied_punctuation(line for line, is_tokenized in lines if not is_tokenized)
+    return preparation.trained(_read_tokens(token_files), _shuffled(sample), _shuffled(list(raw_sample)))
+
+
+def _with_varied_punctuation(lines: Iterable[str]) -> Iterator[str]:
+    """Leave out a line once enough others had the same punctuation, since it would teach nothing new."""
+    seen: Counter[str] = Counter()
+    for line in lines:
+        seen[punctuation := _LETTERS_AND_SPACES.sub("", line)] += 1
+        if seen[punctuation] <= _MOST_ALIKE_LINES:
+            yield line
+
+
+def _shuffled(lines: list[str]) -> list[str]:
+    """Learning stops when it has enough examples, and those should not all come from the first of several corpora."""
+    return random.Random(0).sample(lines, len(lines))
 
 
 def _tokenized(preparation: Preparation, text: RawText, part: range) -> Iterator[str]:

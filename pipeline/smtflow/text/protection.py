@@ -5,15 +5,18 @@ Each is one token. Models see a class token in its place, so that what they lear
 
 import functools
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import regex
+
+from smtflow.core.errors import InputError
+from smtflow.text.segmenting import UNSEGMENTED_SCRIPTS
+from smtflow.text.tokenizing import KeptSpan
 
 ADDRESS, PLACEHOLDER = "⟦address⟧", "⟦placeholder⟧"
 CLASS_TOKENS = frozenset((ADDRESS, PLACEHOLDER))
 """Tokenizing splits these brackets from words, so raw text never yields a class token by chance."""
 
-_NO_SPACES = r"\p{Han}\p{Hiragana}\p{Katakana}ー\p{Thai}\p{Lao}\p{Khmer}\p{Myanmar}\p{Hangul}"
+_NO_SPACES = UNSEGMENTED_SCRIPTS + r"\p{Hangul}"
 # Where words follow an address without a space, their script belongs to it only as a whole step of its path.
 _WORD = rf"(?:[^\W{_NO_SPACES}]|(?<=[/\\=])[{_NO_SPACES}]++)"
 _START = rf"(?<![^\W{_NO_SPACES}])"
@@ -37,8 +40,8 @@ _BRACES = r"(?P<braces>\{(?:[^{}]++|(?&braces)){0,50}+\})"
 _PLACEHOLDERS = (
     r"%\([\w.]++\)[-+#0]*+\d*+(?:\.\d+)?[a-zA-Z]",  # %(name)s
     r"%[A-Z][A-Z0-9_]++%?|%[A-Za-z_]\w{2,}+%(?![\w(])",  # %PRODUCTNAME, %AppData%
-    # printf, but not the percentages `100%ig` and `20 %ige`
-    r"(?!(?<=\d ?)%[^\W\d]{2})%(?:\d+\$)?[-+#0']*+(?:\d++|\*)?(?:\.(?:\d++|\*))?"
+    # printf, but not the percentages `100%ig`, `20 %ige` and `29%-a`
+    r"(?!(?<=\d ?)%[^\W\d]{2}|(?<=\d)%(?![sd]|\d+\$))%(?:\d+\$)?[-+#0']*+(?:\d++|\*)?(?:\.(?:\d++|\*))?"
     r"(?:(?:hh?|ll?|[Lzjt])[diouxXf]|[a-zA-Z@])(?<!%-[a-zA-Z](?=[^\W\d]))|%%",
     rf"(?=\{{\s*\w+\s*,\s*(?:plural|select|selectordinal|choice|number|date|time|spellout|ordinal|duration)\b){_BRACES}",
     r"\$?\{\{\{?[^{}]{1,80}+\}\}\}?|\{%[^{}]{1,80}%\}",  # {{ name }}, {% if x %}
@@ -53,22 +56,16 @@ _CLUES = ("/", "\\", "@", "%", "{", "$", "_", "www.", "urn:", "doi:", "localhost
 """Every built-in pattern needs one of these, which most lines lack."""
 
 
-class ProtectedSpan(NamedTuple):
-    start: int
-    end: int
-    class_token: str
-
-
 class Protector:
     """Finds protected spans: the matches of the user's `patterns` first, and built-in kinds between them."""
 
     def __init__(self, language: str, patterns: Sequence[str] = (), built_in: bool = True) -> None:
-        self._patterns = [regex.compile(pattern) for pattern in patterns]
+        self._patterns = [compile_pattern(pattern) for pattern in patterns]
         self._language, self._uses_built_in = language, built_in
 
-    def find(self, line: str) -> list[ProtectedSpan]:
+    def find(self, line: str) -> list[KeptSpan]:
         """The spans of a line, in order. They don't overlap, and neither start nor end with white space."""
-        spans: list[ProtectedSpan] = []
+        spans: list[KeptSpan] = []
         for pattern in self._patterns:
             spans = _with_matches(spans, pattern, line)
         if self._uses_built_in and any(clue in line for clue in _CLUES):
@@ -76,7 +73,15 @@ class Protector:
         return spans
 
 
-def _with_matches(spans: list[ProtectedSpan], pattern: "regex.Pattern[str]", line: str) -> list[ProtectedSpan]:
+def compile_pattern(pattern: str) -> "regex.Pattern[str]":
+    try:
+        return regex.compile(pattern)
+    except regex.error as error:
+        remedy = "put a backslash before a character that stands for itself"
+        raise InputError(f"'{pattern}' is not a regular expression ({error}); {remedy}") from None
+
+
+def _with_matches(spans: list[KeptSpan], pattern: "regex.Pattern[str]", line: str) -> list[KeptSpan]:
     """Add the matches that lie between the spans found so far."""
     found = list(spans)
     starts, ends = [0, *(span.end for span in spans)], [*(span.start for span in spans), len(line)]
@@ -85,7 +90,7 @@ def _with_matches(spans: list[ProtectedSpan], pattern: "regex.Pattern[str]", lin
             if text := match[0].strip():
                 start = line.index(text, match.start())
                 found.append(
-                    ProtectedSpan(start, start + len(text), ADDRESS if match.lastgroup == "address" else PLACEHOLDER)
+                    KeptSpan(start, start + len(text), ADDRESS if match.lastgroup == "address" else PLACEHOLDER)
                 )
     return sorted(found)
 

@@ -11,8 +11,6 @@ import itertools
 import math
 from collections.abc import Iterator, Mapping
 
-from smtflow.text.casing import Casing
-
 _SHORTEST_STEM = 4
 _SHORTEST_PART = 3
 _LONGEST_JOINT = 2
@@ -25,8 +23,9 @@ _MOST_NAMES = 0.18
 
 
 class Respeller:
-    def __init__(self, counts: Mapping[str, int], casing: Casing) -> None:
-        self._counts, self._casing = counts, casing
+    def __init__(self, counts: Mapping[str, int], usual_forms: Mapping[str, str]) -> None:
+        """`counts` are of the words of the prepared training text, and `usual_forms` is its casing."""
+        self._counts, self._usual_forms = counts, usual_forms
 
     def respell(self, line: str, as_written: str) -> str:
         return " ".join(itertools.chain.from_iterable(self.respell_each(line.split(), as_written.split())))
@@ -47,7 +46,7 @@ class Respeller:
     @functools.cached_property
     def _capitals_mark_names(self) -> bool:
         """Not so in German, where every noun has one."""
-        forms = self._casing.usual_forms
+        forms = self._usual_forms
         capitalised = sum(count for word, count in self._counts.items() if forms.get(word.lower(), word)[0].isupper())
         return capitalised < _MOST_NAMES * sum(self._counts.values())
 

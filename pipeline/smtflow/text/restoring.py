@@ -1,10 +1,34 @@
-"""What a translation takes from its source line: the originals of its protected spans."""
+"""What a translation takes from its source line: protected spans, and the writer's own case and spacing.
 
-from collections.abc import Iterable
+A system reads the source line with the source language's text model. Where that model would have written the line
+otherwise, the difference is the writer's choice and not a convention of the language: a word in capitals, a name that
+is also a common noun, a missing space. Those choices are carried over to the words that the decoder copied. All else
+follows the conventions of the target language, so that French `5 %` still becomes English `5%`.
+"""
+
+from collections import defaultdict, deque
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from smtflow.text.protection import CLASS_TOKENS
 from smtflow.text.tags import Tag
+
+
+class WritersChoices(NamedTuple):
+    """Where a source line departs from what its language's text model expects, by token index."""
+
+    case: frozenset[int] = frozenset()
+    gaps: frozenset[int] = frozenset()
+    """Tokens with an unexpected space, or lack of one, before them."""
+    apostrophes: frozenset[int] = frozenset()
+    starts_in_lower_case: bool = False
+
+    def in_capitals(self, tokens: Sequence[str]) -> set[int]:
+        """The words that were put in capitals for emphasis. A short one alone is more likely an abbreviation."""
+        upper = {index for index in self.case if tokens[index].isupper()}
+        if len(upper) > 1 and " ".join(tokens).isupper():
+            return set(range(len(tokens)))
+        return {index for index in upper if len(tokens[index]) > 4 or index - 1 in upper or index + 1 in upper}
 
 
 class SourceLine(NamedTuple):
@@ -16,6 +40,10 @@ class SourceLine(NamedTuple):
     spans: list[tuple[int, int]]
     """The start and end of each token in `raw`."""
     tags: list[Tag]
+    words: Sequence[str] = ()
+    """The tokens cased as models see them, which is how the decoder copies them."""
+    choices: WritersChoices = WritersChoices()
+    language: str = ""
 
     @property
     def tokenized(self) -> str:
@@ -25,6 +53,19 @@ class SourceLine(NamedTuple):
         """A token as it stands in the raw line, which for a class token is the protected span."""
         start, end = self.spans[index]
         return self.raw[start:end]
+
+    def gaps(self) -> list[str]:
+        """What stands before each token in the raw line, without tags. Nothing stands before the first."""
+        raw, gaps, end = self.raw, [], 0
+        if self.tags:
+            characters = list(raw)
+            for tag in self.tags:
+                characters[tag.start : tag.end] = "\0" * (tag.end - tag.start)
+            raw = "".join(characters)
+        for start, next_end in self.spans:
+            gaps.append(raw[end:start].replace("\0", "") if end else "")
+            end = next_end
+        return gaps
 
 
 class OutputToken(NamedTuple):
@@ -78,3 +119,26 @@ def _place_for(index: int, links: list[tuple[int, int]], source_length: int, tar
     nearest = min((linked for linked, _ in links), key=lambda linked: (abs(linked - index), linked))
     positions = [position for linked, position in links if linked == nearest]
     return max(positions) + 0.5 if nearest <= index else min(positions) - 0.5
+
+
+def find_copies(tokens: Sequence[OutputToken], source: SourceLine, links: list[tuple[int, int]]) -> list[int | None]:
+    """For each token of a translation, the index of the source token that it is a copy of, or None.
+
+    Of several equal source tokens it takes the one that goes on from the last copy, a linked one, or the first unused.
+    """
+    occurrences: dict[str, deque[int]] = defaultdict(deque)
+    for index, word in enumerate(source.words):
+        occurrences[word].append(index)
+    linked: dict[int | None, list[int]] = defaultdict(list)
+    for index, position in links:
+        linked[position].append(index)
+    copies: list[int | None] = []
+    next_index = 0
+    for token in tokens:
+        copy = token.source
+        if copy is None and (unused := occurrences.get(token.text)):
+            copy = next(index for index in (next_index, *linked[token.position], unused[0]) if index in unused)
+            unused.remove(copy)
+        copies.append(copy)
+        next_index = -1 if copy is None else copy + 1
+    return copies

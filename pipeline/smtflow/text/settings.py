@@ -4,12 +4,17 @@ from typing import Literal
 
 from pydantic import field_validator
 
+from smtflow.core.errors import InputError
 from smtflow.core.settings import Settings
+
+Segmenter = Literal["auto", "icu", "jieba", "characters", "none"]
 
 
 class TextSettings(Settings):
     tokenize: bool = True
-    """Split punctuation from words as Moses does, and unsegmented scripts into characters. Off for tokenized text."""
+    """Split punctuation from words as Moses does, take out tags and protect URLs. Off for tokenized text."""
+    segmenter: Segmenter = "auto"
+    """What splits Chinese, Japanese or Thai into words. `auto` is `icu` for text that has no spaces yet."""
     case: Literal["lower", "truecase", "keep"] = "lower"
     """`lower` also makes scoring ignore case. `truecase` gives a sentence's first word its usual form."""
     normalize: bool = True
@@ -23,11 +28,10 @@ class TextSettings(Settings):
     @classmethod
     def _compile(cls, patterns: tuple[str, ...]) -> tuple[str, ...]:
         for pattern in patterns:
-            import regex
+            from smtflow.text.protection import compile_pattern
 
             try:
-                regex.compile(pattern)
-            except regex.error as error:
-                remedy = "put a backslash before a character that stands for itself"
-                raise ValueError(f"'{pattern}' is not a regular expression ({error}); {remedy}") from None
+                compile_pattern(pattern)
+            except InputError as error:
+                raise ValueError(str(error)) from None
         return patterns

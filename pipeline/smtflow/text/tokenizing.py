@@ -1,97 +1,187 @@
-"""Moses's tokenizer and detokenizer, through sacremoses.
+"""Splitting raw text into the tokens of Moses's `tokenizer.perl`, with sacremoses's lists of nonbreaking prefixes.
 
-Moses's rules look no further than the first character of the next word. So sacremoses sees only the chunks between
-spaces that hold punctuation, each in a stand-in context and only once, which is many times faster than whole lines.
+The rules run over many lines at once. The tokens differ from Moses's in three ways:
 
-Unlike in Moses, letters and marks of every script stay together, and markup such as `<b>`, `&amp;`, `[x]` or `|||` is
-one token, so that it passes through translation unchanged.
+- Combining marks and joiners stay with their letters, and an emoji sequence is one token.
+- `<b>`, `&amp;`, `[x]` and `|||` are one token each, so that they pass through translation unchanged.
+- Scripts without spaces can be given to a segmenter.
 """
 
 import functools
+import importlib.util
 import re
-from collections.abc import Iterable
-from typing import Any
+import runpy
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import NamedTuple
 
 import regex
 
-_CHUNK_WITH_PUNCTUATION = re.compile(r"(?<![^ \n])[^\W_]*+[^ \n]++(?=( .)?)")
-_MARKUP = re.compile(r"(</?[A-Za-z][\w:-]*/?>|&#?\w+;|\[\w+\]|\|+)")
-_SYMBOL = regex.compile(r"((?=[^\p{L}\p{M}\p{N}\u00ad\u200c\u200d\s.'`,-])\X)")
+from smtflow.text.languages import language_code
+from smtflow.text.segmenting import is_unsegmented, segment
 
-_UNSEGMENTED = r"\p{Han}\p{Hiragana}\p{Katakana}ー\p{Thai}\p{Lao}\p{Khmer}\p{Myanmar}"
-_UNSEGMENTED_RUN = regex.compile(rf"[{_UNSEGMENTED}]+")
-# A run of katakana is one loan word.
-_SMALLEST_UNIT = regex.compile(rf"[\p{{Katakana}}ー]+|(?=[{_UNSEGMENTED}])\X")
-_SPACE_BETWEEN_UNITS = regex.compile(rf"(?<=[{_UNSEGMENTED}]) (?=[{_UNSEGMENTED}])| ?([\u3001-\u303f！（），：；？]) ?")
-_LONGEST_MEAN_WORD = 3.0
+__all__ = ["KeptSpan", "Tokenizer", "is_unsegmented"]
+
+# While the rules run, a control character stands in for each thing that they must not cut.
+_SPAN_MASK, _LITERAL_MASK = "\0", "\1"
+_CONTROL = re.compile("[\1-\x08\x0e-\x1b]")
+_LITERAL = re.compile(r"</?[A-Za-z][\w:-]*+/?>|&#?\w++;|\[[A-Za-z]\]|\|\|*|\.\.+")
+
+_LETTER = r"\p{Alphabetic}\p{M}"
+_SYMBOL = (
+    rf"[^{_LETTER}\p{{Nd}}\u00ad\u200c\u200d \n.'`,\-]{{inside_word}}"
+    r"(?:[\p{M}\p{Emoji_Modifier}\U000e0020-\U000e007f]|\u200d\p{Extended_Pictographic}|(?<=\p{RI})\p{RI})*+"
+)
+_INSIDE_WORDS = {"fi": ":", "sv": ":", "ca": "·"}
+"""Symbols that stay in their word if a lower-case letter follows: `EU:n`, `col·lecció`."""
+_COMMAS = (
+    (regex.compile(r"([^\p{N}\n]),"), r"\1 , "),
+    (regex.compile(r",([^\p{N}\n])"), r" , \1"),
+    (regex.compile(r",(?<=\p{N},)(?=\n)"), " ,"),
+)
+_PERIOD = re.compile(r"\.(?<=[^ \n]\.)(?= *+(?<= )([^ \n])| *\n)")
+_CURLY_APOSTROPHE = regex.compile(rf"’(?<=[{_LETTER}\p{{Nd}}]’)(?=\p{{L}})")
 
 
-def is_unsegmented(lines: Iterable[str]) -> bool:
-    """Whether text is mostly in a script that is written without spaces, and nobody has put them in."""
-    text = " ".join(lines)
-    runs = _UNSEGMENTED_RUN.findall(text)
-    in_runs = sum(map(len, runs))
-    if 3 * in_runs <= len(text):
-        return False
-    # Thai letters are smaller than Han characters: a word has up to twice as many.
-    is_alphabetic = sum(len(run) for run in runs if run[0] < "\u2000") > in_runs / 2
-    return in_runs / len(runs) > _LONGEST_MEAN_WORD * (2 if is_alphabetic else 1)
+class KeptSpan(NamedTuple):
+    """A part of a line that is not split, and the token that stands for it."""
+
+    start: int
+    end: int
+    token: str
 
 
 class Tokenizer:
-    """Tokenizes one language. With `unsegmented`, scripts without spaces are split into characters."""
+    """Tokenizes one language, given by any of its names.
 
-    def __init__(self, language: str, unsegmented: bool = False) -> None:
-        self._language = re.split("[-_]", language.lower())[0]
-        self._unsegmented = unsegmented
-        self._tokens_of = functools.lru_cache(1 << 18)(self._tokenize_chunk)
+    With `for_models`, two things that Moses does by accident are put right, since they split a word's statistics:
+    `don’t` is tokenized as `don't`, and a single quote is split off at the start and end of a line too.
+    """
 
-    def tokenize(self, lines: list[str]) -> list[str]:
-        """Each line as its tokens with single spaces between them."""
-        if self._unsegmented:
-            lines = [_SMALLEST_UNIT.sub(r" \g<0> ", line) for line in lines]
-        text = "".join(" ".join(line.split()) + "\n" for line in lines)
-        tokenized = _CHUNK_WITH_PUNCTUATION.sub(self._tokenize_match, text).split("\n")[:-1]
-        return [" ".join(line.split()) for line in tokenized]  # a chunk of control characters leaves a gap
+    def __init__(self, language: str, segmenter: str | None = None, for_models: bool = False) -> None:
+        self._language, self._segmenter, self._for_models = language_code(language), segmenter, for_models
+        inside = _INSIDE_WORDS.get(self._language)
+        self._symbol = regex.compile(_SYMBOL.replace("{inside_word}", rf"(?<!{inside}(?=\p{{Ll}}))" if inside else ""))
+        self._apostrophe_rules = _apostrophe_rules(self._language)
 
-    def detokenize(self, tokens: list[str]) -> str:
-        if not self._unsegmented and any(map(_UNSEGMENTED_RUN.match, tokens)):
-            return " ".join(tokens)  # sacremoses would join the words of text that came segmented
-        text = self._detokenizer.detokenize(tokens, unescape=False)
-        return _SPACE_BETWEEN_UNITS.sub(lambda match: match[1] or "", text) if self._unsegmented else text
+    def tokenize(self, lines: Sequence[str], kept: Sequence[Sequence[KeptSpan]] = ()) -> list[str]:
+        """Each line as its tokens with single spaces between them. `kept` has the spans of each line, in order."""
+        masked = map(_masked, lines, kept or [()] * len(lines))
+        text = _CONTROL.sub("", "".join(" ".join(line.split()) + "\n" for line in masked))
+        literals = _LITERAL.findall(text)
+        text = self._split(_LITERAL.sub(_LITERAL_MASK, text))
+        text = _unmasked(text, _LITERAL_MASK, literals)
+        tokenized = "".join(" ".join(line.split()) + "\n" for line in text.split("\n")[:-1])
+        return _unmasked(tokenized, _SPAN_MASK, [span.token for spans in kept for span in spans]).split("\n")[:-1]
 
-    def _tokenize_match(self, match: re.Match[str]) -> str:
-        starts_line = match.start() == 0 or match.string[match.start() - 1] == "\n"
-        return self._tokens_of("" if starts_line else "x", match[0], _stand_in(match[1]))
+    def spans_of(self, tokens: Iterable[str], line: str, kept: Sequence[KeptSpan] = ()) -> list[tuple[int, int]]:
+        """The start and end of each of a line's tokens."""
+        text, waiting = self._straightened(_masked(line, kept)), list(reversed(kept))
+        spans, end = [], 0
+        for token in tokens:
+            if waiting and token == waiting[-1].token:
+                start, end, _ = waiting.pop()
+            elif text.startswith(token, start := text.index(token[0], end)):
+                end = start + len(token)
+            else:  # a control character was dropped from inside it
+                end = start
+                for character in token:
+                    end = text.index(character, end) + 1
+            spans.append((start, end))
+        return spans
 
-    def _tokenize_chunk(self, before: str, chunk: str, after: str) -> str:
-        pieces = _MARKUP.split(chunk)
-        if len(pieces) > 1:
-            pieces[::2] = [self._tokenize_chunk("x", piece, "X") for piece in pieces[::2]]
-            return " ".join(pieces)
-        tokens = self._tokenizer.tokenize(f"{before} {chunk} {after}", escape=False)
-        return " ".join(tokens[len(before) : len(tokens) - len(after)])
+    def _straightened(self, text: str) -> str:
+        return _CURLY_APOSTROPHE.sub("'", text) if self._for_models and "’" in text else text
 
-    @functools.cached_property
-    def _tokenizer(self) -> Any:
-        from sacremoses import MosesTokenizer
+    def _split(self, text: str) -> str:
+        text = self._straightened(text)
+        if self._segmenter:
+            text = segment(text, self._segmenter)
+        text = self._symbol.sub(r" \g<0> ", text)
+        for pattern, replacement in _COMMAS:
+            text = pattern.sub(replacement, text)
+        if not self._apostrophe_rules:
+            text = text.replace("'", " ' ")
+        elif "'" in text:
+            text = "\n".join(self._split_apostrophes(line) if "'" in line else line for line in text.split("\n"))
+        return re.sub(r"\.' *\n", " . '\n", _PERIOD.sub(self._split_period, text))
 
-        tokenizer = MosesTokenizer(self._language)
-        tokenizer.PAD_NOT_ISALNUM = _SYMBOL, r" \1 "
-        # Its own tests build a set of all letters on every call.
-        tokenizer.islower = str.islower
-        tokenizer.isanyalpha = lambda text: any(map(str.isalpha, text))
-        return tokenizer
+    def _split_apostrophes(self, line: str) -> str:
+        line = f" {line} " if self._for_models else line
+        for pattern, replacement in self._apostrophe_rules:
+            line = pattern.sub(replacement, line)
+        return line
 
-    @functools.cached_property
-    def _detokenizer(self) -> Any:
-        from sacremoses import MosesDetokenizer
+    def _split_period(self, match: re.Match[str]) -> str:
+        """Split the period from a word, unless it is an abbreviation or the sentence goes on in lower case."""
+        if (following := match[1]) is None:
+            return " ."
+        if following.islower():
+            return "."
+        text, end = match.string, match.start()
+        start = text.rfind(" ", 0, end) + 1
+        word = text[start:end].rpartition("\n")[2]
+        if "." in word and any(map(str.isalpha, word)):
+            return "."
+        only_before_numbers = nonbreaking_prefixes(self._language).get(word)
+        return "." if only_before_numbers is False or (only_before_numbers and "0" <= following <= "9") else " ."
 
-        return MosesDetokenizer(self._language)
+
+def _masked(line: str, kept: Sequence[KeptSpan]) -> str:
+    """The line, at its old length, with a mask and spaces in place of each span."""
+    line = line.replace(_SPAN_MASK, "\2")
+    if not kept:
+        return line
+    pieces, done = [], 0
+    for start, end, _ in kept:
+        pieces += line[done:start], _SPAN_MASK.ljust(end - start)
+        done = end
+    return "".join(pieces) + line[done:]
 
 
-def _stand_in(following: str | None) -> str:
-    """A word that Moses's rules can't tell from the one that follows."""
-    if following is None:
-        return ""
-    return "x" if following.islower() else "1" if "0" <= following[1] <= "9" else "X"
+def _unmasked(text: str, mask: str, originals: list[str]) -> str:
+    pieces = text.split(mask)
+    return "".join(piece + original for piece, original in zip(pieces, [*originals, ""], strict=True))
+
+
+def _apostrophe_rules(language: str) -> list[tuple["regex.Pattern[str]", str]]:
+    """Substitutions that tell a language's apostrophes from single quotes. Without any, every `'` is split off."""
+    letter, other, quote = f"([{_LETTER}])", f"([^{_LETTER}])", r"\1 ' \2"
+    quotes = [(f"{other}'{other}", quote), (f"{other}'{letter}", quote), (f"{letter}'{other}", quote)]
+    if language == "en":  # don 't, 1990 's
+        quotes[1] = rf"([^{_LETTER}\p{{N}}])'{letter}", quote
+        rules = [*quotes, (f"{letter}'{letter}", r"\1 '\2"), (r"(\p{N})'s", r"\1 's")]
+    elif language in ("fr", "it", "ga", "ca"):  # l' homme
+        rules = [*quotes, (f"{letter}'{letter}", r"\1' \2")]
+    elif language == "so":  # the apostrophe is a letter, the glottal stop
+        rules = quotes
+    elif language == "tdt":
+        rules = [(r"'(?!\p{Ll})", " ' "), *quotes]
+    else:
+        rules = []
+    return [(regex.compile(pattern), replacement) for pattern, replacement in rules]
+
+
+@functools.cache
+def nonbreaking_prefixes(language: str) -> dict[str, bool]:
+    """The abbreviations that keep their period, and whether each does so only before a number, as `No.` does.
+
+    A language without a list gets the English one, as in Moses.
+    """
+    entries = (re.fullmatch(r"(?!#)(.+?)(\s#NUMERIC_ONLY#.*)?", line) for line in _prefix_lines(language))
+    return {entry[1]: bool(entry[2]) for entry in entries if entry}
+
+
+def _prefix_lines(language: str) -> Iterable[str]:
+    # Importing sacremoses takes half a second, so its module of data is read alone if it is where it used to be.
+    package = importlib.util.find_spec("sacremoses")
+    if (
+        package
+        and package.origin
+        and (path := Path(package.origin).with_name("_data_nonbreaking_prefixes.py")).exists()
+    ):
+        lists = runpy.run_path(str(path))["NONBREAKING_PREFIXES"]
+        return lists.get(f"nonbreaking_prefix.{language}", lists["nonbreaking_prefix.en"]).split("\n")
+    from sacremoses.corpus import NonbreakingPrefixes
+
+    return NonbreakingPrefixes().words(language)

@@ -32,14 +32,14 @@ _ADDRESSES = (
     # C:\Program Files\x: a folder's name may have spaces, if a backslash ends it
     rf"{_START}(?:[A-Za-z]:|\\|%\w++%|\.\.?)\\(?:{_NAME}(?: (?![A-Za-z]:)[A-Z(][\w()]*+){{0,3}}\\)*+(?:{_NAME})?",
     rf"{_START}(?:[A-Za-z]:|~|\.\.?|\$\w++|\$\{{\w++\}})(?:/{_NAME})++/?",  # ~/bin
-    rf"(?<![\w/<.)\]%])/(?=[^\W\d]|\.\w){_NAME}(?:(?:/{_NAME})++/?|/|{_EXTENSION})",  # /usr/bin
-    r"(?<![\w/<.)\]%])/(?:bin|boot|dev|etc|home|lib|mnt|opt|proc|root|sbin|srv|sys|tmp|usr|var)\b",
+    rf"{_START}(?<![/<.)\]%])/(?=\.?[A-Za-z_]){_NAME}(?:(?:/{_NAME})++/?|/|{_EXTENSION})",  # /usr/bin
+    rf"{_START}(?<![/<.)\]%])/(?:bin|boot|dev|etc|home|lib|mnt|opt|proc|root|sbin|srv|sys|tmp|usr|var)(?![a-z])",
     rf"{_START}(?<![./\\-])(?=[\w.-]*[/\\_])(?:{_WORD}|[./\\-](?=\w))++{_EXTENSION}",  # src/main.py, my_file.txt
 )
 _BRACES = r"(?P<braces>\{(?:[^{}]++|(?&braces)){0,50}+\})"
 _PLACEHOLDERS = (
     r"%\([\w.]++\)[-+#0]*+\d*+(?:\.\d+)?[a-zA-Z]",  # %(name)s
-    r"%[A-Z][A-Z0-9_]++%?|%[A-Za-z_]\w{2,}+%(?![\w(])",  # %PRODUCTNAME, %AppData%
+    r"%[A-Z][A-Z0-9_]++%?|%[A-Za-z_]\w{2,}+%(?![a-zA-Z0-9(])",  # %PRODUCTNAME, %AppData%
     # printf, but not the percentages `100%ig`, `20 %ige` and `29%-a`
     r"(?!(?<=\d ?)%[^\W\d]{2}|(?<=\d)%(?![sd]|\d+\$))%(?:\d+\$)?[-+#0']*+(?:\d++|\*)?(?:\.(?:\d++|\*))?"
     r"(?:(?:hh?|ll?|[Lzjt])[diouxXf]|[a-zA-Z@])(?<!%-[a-zA-Z](?=[^\W\d]))|%%",

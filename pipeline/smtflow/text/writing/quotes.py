@@ -36,8 +36,8 @@ def find_quotes(tokens: Sequence[str], language: str) -> Quotes:
         marks = [position for position in positions if tokens[position] in family]
         to_come = Counter(tokens[position] for position in marks)
         # Moses leaves a single quote on the word at the very start or end of a line.
-        unclosed = [0] if family is _SINGLE_PARTNERS and tokens[0].startswith("'") and len(tokens[0]) > 1 else []
-        to_come["'"] += tokens[-1].endswith("'") and len(tokens[-1]) > 1
+        to_come["'"] += family is _SINGLE_PARTNERS and tokens[-1].endswith("'") and len(tokens[-1]) > 1
+        unclosed = [0] if to_come["'"] % 2 and tokens[0].startswith("'") and len(tokens[0]) > 1 else []
         for position in marks:
             to_come[tokens[position]] -= 1
             opener = tokens[unclosed[-1]][0] if unclosed else None

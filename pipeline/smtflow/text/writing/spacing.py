@@ -92,7 +92,7 @@ class Spacing:
         before = tokens[position - 1] if position else ""
         after = tokens[position + 2] if position + 2 < len(tokens) else ""
         if self.language == "fr" and (left == "«" or right in ("»", "?", "!", ";", ":")):
-            return _is_time(left, right, after) or left in ("?", "!", "(")
+            return _is_time(left, right, after) or (left in ("?", "!", "(") and right != "»")
         if roles.get(position) in (OPENS, INSIDE_WORD) or roles.get(position + 1) in (CLOSES, INSIDE_WORD):
             return True
         if _joins_to_next(left) or _joins_to_previous(right):

@@ -49,6 +49,16 @@ def test_the_three_programs_work_together(numbered, tmp_path, capfd):
     assert {(int(e), int(f)): float(p) for e, f, p in rows}[numbered[0][0][1], numbered[0][1][1]] > 0.9
 
 
+def test_a_word_with_a_no_break_space_stays_whole(numbered, tmp_path):
+    for name in ("en", "en.vcb"):
+        path = tmp_path / name
+        path.write_text(path.read_text("utf-8").replace("house", "my\xa0house"), "utf-8")
+    mkcls.main(["-c3", "-pen", "-Ven.vcb.classes", "opt"])
+    assert "\nmy\xa0house\t" in (tmp_path / "en.vcb.classes").read_text("utf-8")
+    giza.main([*FILES, "-o", "out"])
+    assert read_a3("out.A3.final").pairs_of(0) == [(0, 0), (1, 1)]
+
+
 @pytest.mark.parametrize(("flags", "name"), [("-mh 0", "A1.5"), ("-mh 0 -m2 4", "A2.4"), ("-m2 1", "Ahmm.5")])
 def test_a_shorter_schedule_is_named_after_its_last_model(numbered, tmp_path, flags, name):
     giza.main([*FILES, *f"-m3 0 -m4 0 -nodumps 1 -outputpath out -o de-en {flags}".split()])

@@ -81,7 +81,7 @@ def concatenate_links(parts: Iterable[Links]) -> Links:
 
 def read_links(path: StrPath, bitext: Bitext | None = None) -> Links:
     """A file of links. Given `bitext`, it must have a line for each pair and no link outside its sentence."""
-    links = concatenate_links(_parse_block(block, path) for block in read_blocks(path, VERBATIM))
+    links = concatenate_links(parse_links(block, path) for block in read_blocks(path, VERBATIM))
     if bitext is not None:
         if links.sentence_count != len(bitext.source):
             counts = f"has {links.sentence_count} lines but the text has {len(bitext.source)}"
@@ -117,12 +117,13 @@ def format_links(links: Links) -> Iterator[bytes]:
         yield out[: _write_lines(links, first, end, out)].tobytes()
 
 
-def _parse_block(block: Block, path: StrPath) -> Links:
+def parse_links(block: Block, path: StrPath) -> Links:
+    """The links in some lines of a file. `path` is for messages."""
     data = as_bytes(with_plain_spaces(block.text))
     starts, ends, offsets = split_tokens(data)
     source, target = np.empty(len(starts), np.int32), np.empty(len(starts), np.int32)
     sentence = row_numbers(offsets)
-    if (bad := _parse_links(data, starts, ends, source, target)) < len(starts):
+    if (bad := _parse_tokens(data, starts, ends, source, target)) < len(starts):
         token = data[starts[bad] : ends[bad]].tobytes().decode()[:40]
         message = f"'{token}' is not a link; write two word positions, counted from 0, as in 3-4"
         raise InputError(message, path, block.first_line + int(sentence[bad]))
@@ -130,8 +131,10 @@ def _parse_block(block: Block, path: StrPath) -> Links:
 
 
 @kernel
-def _parse_links(data: np.ndarray, starts: np.ndarray, ends: np.ndarray, source: np.ndarray, target: np.ndarray) -> int:
-    """Returns the number of tokens before the first that is not a link."""
+def _parse_tokens(
+    data: np.ndarray, starts: np.ndarray, ends: np.ndarray, source: np.ndarray, target: np.ndarray
+) -> int:
+    """Fill `source` and `target`, by token. Returns the number of tokens before the first that is not a link."""
     for token in range(len(starts)):
         dash = starts[token]
         while dash < ends[token] and data[dash] != MINUS:
@@ -145,6 +148,7 @@ def _parse_links(data: np.ndarray, starts: np.ndarray, ends: np.ndarray, source:
 
 @kernel
 def _write_lines(links: Links, first: int, end: int, out: np.ndarray) -> int:
+    """Write the lines of the sentences `first:end` into `out`. Returns the number of bytes."""
     at = 0
     for sentence in range(first, end):
         for link in range(links.offsets[sentence], links.offsets[sentence + 1]):

@@ -8,14 +8,12 @@ Usage: fast_align -i FILE [-d -o -v] [-r] [-s] [-I N] [-q P] [-p TABLE [-t BEAM]
   -I  the number of iterations, of which the first two train Model 1 (5)
   -q  the probability of NULL (0.15)
   -p  write `given generated log-probability` lines, and the whole aligner beside them as TABLE.smtflow
-  -t  leave out entries below this many times minus the log of their word's likeliest (-4)
+  -t  prune the table: with -4, the default, keep log probabilities down to 4 times that of a word's best
   -f  don't train: align with the aligner beside TABLE, and write `source ||| target ||| links ||| score`
   -d, -o, -v and -b are accepted and change nothing; so are -T and -m beside -f
 """
 
-import getopt
-import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import numpy as np
@@ -27,9 +25,13 @@ from smtflow.align.trained_aligner import TrainedAligner
 from smtflow.align.training import align_bitext
 from smtflow.align.ttable.sparse_rows import row_of_entries
 from smtflow.align.ttable.translation_table import PairValues
+from smtflow.cli.launchers.getopt_flags import number_flag, openmp_threads, parse_getopt
+from smtflow.cli.launchers.tokens import CorpusBuilder
 from smtflow.core.errors import InputError
-from smtflow.text.corpus import Bitext, Corpus, read_bitext
-from smtflow.text.formats.pairs import read_pairs
+from smtflow.core.progress import log
+from smtflow.text.corpus import Bitext
+from smtflow.text.formats.pairs import Pairs
+from smtflow.text.formats.plain import read_blocks
 
 _LONG_NAMES = {
     "i:": "input",
@@ -54,7 +56,7 @@ _MODEL_1_ITERATIONS = 2
 
 
 def main(arguments: list[str]) -> None:
-    flags = _parse(arguments)
+    flags = parse_getopt(arguments, _LONG_NAMES)
     if not arguments or "h" in flags:
         print(__doc__, end="")
         return
@@ -63,40 +65,42 @@ def main(arguments: list[str]) -> None:
     for flag in "aN" if "f" in flags else "aNTm":
         if flag in flags:
             raise InputError(f"-{flag} is not supported, since this aligner has no such parameter; leave it out")
-    cores = os.environ.get("OMP_NUM_THREADS", "")
-    (_force_align if "f" in flags else _train)(flags, int(cores) if cores.isdecimal() else None)
+    (_force_align if "f" in flags else _train)(flags, openmp_threads())
 
 
-def _parse(arguments: list[str]) -> dict[str, str]:
-    """Each flag's value, by its letter."""
-    long_options = [name + "=" * short.endswith(":") for short, name in _LONG_NAMES.items()]
-    try:
-        given, rest = getopt.gnu_getopt(arguments, "".join(_LONG_NAMES), long_options)
-    except getopt.GetoptError as error:
-        raise InputError(f"{error} (see --help)") from None
-    if rest:
-        raise InputError(f"'{rest[0]}' is not a flag; give the input as -i FILE")
-    letters = {f"--{name}": short[0] for short, name in _LONG_NAMES.items()}
-    return {letters.get(flag, flag[1]): value for flag, value in given}
+def _read_pairs(path: str) -> Iterator[Pairs]:
+    """Split each line at its first `|||`, or else at its first tab. A line without either is an empty pair."""
+    for block in read_blocks(path):
+        pairs = Pairs([], [], block.first_line)
+        for number, line in enumerate(block.lines(), block.first_line):
+            source, separator, target = f" {line} ".replace("\t", " ").partition(" ||| ")
+            if not separator:
+                source, separator, target = line.partition("\t")
+            if not separator and source.strip():
+                problem = InputError("has no ' ||| ' between source and target; mend the line", path, number)
+                log.warning("%s (read as an empty pair)", problem)
+            pairs.source.append(source.strip(" ") if separator else "")
+            pairs.target.append(target.strip(" "))
+        yield pairs
 
 
-def _number(flags: dict[str, str], flag: str, default: float, low: float, high: float) -> float:
-    try:
-        if low <= (value := type(default)(flags.get(flag, default))) <= high:
-            return value
-    except ValueError:
-        pass
-    raise InputError(f"-{flag} cannot be '{flags[flag]}'; give a number from {low} to {high}")
+def _bitext_of(blocks: Iterable[Pairs]) -> Bitext:
+    source, target = CorpusBuilder(), CorpusBuilder()
+    for pairs in blocks:
+        source.add(pairs.source)
+        target.add(pairs.target)
+    return Bitext(source.corpus(), target.corpus())
 
 
 def _train(flags: dict[str, str], threads: int | None) -> None:
-
     direction: Direction = "forward" if "r" in flags else "reverse"
-    iterations, beam = _number(flags, "I", 5, 1, 999), _number(flags, "t", -4.0, -1e6, 0)
+    iterations, beam = number_flag(flags, "I", 5, 1, 999), number_flag(flags, "t", -4.0, -1e6, 0)
     first = min(_MODEL_1_ITERATIONS, iterations - 1)
-    hmm = {"null_probability": _number(flags, "q", 0.0, 1e-6, 0.99)} if "q" in flags else {}
+    hmm = {"null_probability": number_flag(flags, "q", 0.0, 1e-6, 0.99)} if "q" in flags else {}
     values = {"schedule": f"ibm1:{first} hmm:{iterations - first}", "symmetrize": direction, "hmm": hmm}
-    bitext = read_bitext(flags["i"], lenient=True)
+    bitext = _bitext_of(_read_pairs(flags["i"]))
+    if len(bitext.source) and not (bitext.source.lengths * bitext.target.lengths).any():
+        raise InputError("holds no sentence pair; write each as `source ||| target`", flags["i"])
     aligned = align_bitext(bitext, AlignSettings.model_validate(values), threads)
     if "p" in flags:
         aligned.aligner.save(f"{flags['p']}.smtflow")
@@ -109,12 +113,11 @@ def _train(flags: dict[str, str], threads: int | None) -> None:
 
 
 def _force_align(flags: dict[str, str], threads: int | None) -> None:
-
     if not (model := Path(f"{flags['f']}.smtflow")).is_file():
         raise InputError(f"has no {model.name} beside it; write both with this launcher's -p", flags["f"])
     aligner = TrainedAligner.load(model).with_overrides({"symmetrize": "forward" if "r" in flags else "reverse"})
-    for block in read_pairs(flags["i"], lenient=True):
-        bitext = Bitext(Corpus.from_lines(block.source), Corpus.from_lines(block.target))
+    for block in _read_pairs(flags["i"]):
+        bitext = _bitext_of([block])
         aligned = aligner.align_bitext(bitext, threads, block.first_line)
         lines = zip(
             block.source, block.target, _scored_lines(aligned.links, aligned.scores, bitext, "r" in flags), strict=True

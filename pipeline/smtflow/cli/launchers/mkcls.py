@@ -8,9 +8,12 @@ Usage: mkcls [-cCLASSES] [-nRUNS] -pTEXT -VOUTPUT opt
   -V  the file of classes to write, beside OUTPUT.cats
 """
 
+import re
+
 from smtflow.core.errors import InputError
 
 _MAX_RUNS = 1000
+_CONTROL = re.compile("[\v\f\r]")  # a file of classes has no way to hold these in a word
 
 
 def main(arguments: list[str]) -> None:
@@ -28,11 +31,14 @@ def main(arguments: list[str]) -> None:
 
     from smtflow.align.io.giza import MAX_CLASSES, write_classes
     from smtflow.classes.exchange import word_classes
-    from smtflow.text.corpus import read_corpus
-    from smtflow.text.formats.plain import VERBATIM
+    from smtflow.cli.launchers.tokens import CorpusBuilder
+    from smtflow.text.formats.plain import VERBATIM, read_blocks
 
     count, runs = _count("-c", values["-c"], MAX_CLASSES), _count("-n", values["-n"], _MAX_RUNS)
-    corpus = read_corpus(values["-p"], VERBATIM)
+    builder = CorpusBuilder()
+    for block in read_blocks(values["-p"], VERBATIM):
+        builder.add(_CONTROL.sub(" ", block.text).split("\n")[:-1])
+    corpus = builder.corpus()
     write_classes(values["-V"], corpus.vocabulary, word_classes(corpus, count, runs, threads=None), count)
 
 

@@ -83,8 +83,8 @@ def test_errors_name_the_line(path, text, message):
         read_a3(path)
 
 
-def test_gizas_own_files_are_read_and_written(shared, path, smtflow):
-    folder = shared / "reference/symmetrize"
+def test_gizas_own_files_are_read_and_written(peer_outputs, path, smtflow):
+    folder = peer_outputs / "symmetrize"
     forward, reverse = folder / "de-en.A3.final.gz", folder / "en-de.A3.final.gz"
     assert listed(read_a3(forward)) == listed(read_links(folder / "forward.links"))
     lines = gzip.decompress(forward.read_bytes()).decode().splitlines()

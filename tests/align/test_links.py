@@ -118,7 +118,7 @@ def test_symmetrization_follows_the_pseudo_code(sentences, method):
 
 
 @pytest.mark.parametrize("method", METHODS)
-def test_symmetrization_equals_symal(shared, method):
-    folder = shared / "reference" / "symmetrize"
+def test_symmetrization_equals_symal(peer_outputs, method):
+    folder = peer_outputs / "symmetrize"
     forward, reverse, expected = (read_links(folder / f"{name}.links") for name in ("forward", "reverse", method))
     assert listed(symmetrize(forward, reverse, method)) == listed(expected)

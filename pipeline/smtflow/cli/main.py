@@ -24,6 +24,7 @@ _COMMAND_MODULES = (
     "corpus",
     "text",
     "align",
+    "lexicon",
     "similarity",
     "lm",
     "extract",

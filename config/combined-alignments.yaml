@@ -1,16 +1,10 @@
-# Chen and Federico, Improving Phrase-Based Statistical Translation through Combination of Word Alignments:
-# phrase pairs from IBM models, from competitive linking (CLA), and from both.
-#   smtflow run config/combined-alignments.yaml --data FOLDER -o run
-# config/README.md says what FOLDER holds. For the paper's licensed travel-phrase corpus, BTEC, change the languages and
-# the paths, and list all references of its dev and test sets under `target`.
+# Chen and Federico, Improving Phrase-Based Statistical Translation through Combination of Word Alignments. Phrase
+# pairs from IBM models, from competitive linking (CLA), and from both.
+#   smtflow run config/combined-alignments.yaml
+# The data is downloaded. config/README.md gives its origin and terms of use.
 title: Combined alignments, Japanese to English
 source: ja
 target: en
-data:
-  train: {source: tanaka/train.ja.gz, target: tanaka/train.en.gz}
-  dev: {source: tanaka/dev.ja, target: tanaka/dev.en}
-  test:
-    tanaka: {source: tanaka/test.ja, target: tanaka/test.en}
 text: {tokenize: false}
 score: {metrics: [bleu, nist]}
 defaults:
@@ -28,3 +22,32 @@ systems:
   # The learning curve.
   curve: {align: *expanded, baseline: curve, sweep: &sizes {train_lines: [5000, 20000, 50000]}}
   curve-joined: {align: [*expanded, {preset: cla}], baseline: curve, sweep: *sizes}
+data:
+  train:
+    source:
+      path: tanaka/train.ja.gz
+      url: https://raw.githubusercontent.com/odashi/small_parallel_enja/312408a11c5fbcbc09443bebb18121f7efdcd61e/train.ja
+      sha256: fc81a1434349ec98a449d7ae9cd2530057f689637684ecfed3501ea6a8a07ecc
+    target:
+      path: tanaka/train.en.gz
+      url: https://raw.githubusercontent.com/odashi/small_parallel_enja/312408a11c5fbcbc09443bebb18121f7efdcd61e/train.en
+      sha256: 148b05dcd28638fe20ee84f2b1127001c80982be352007dda241fb759adadc76
+  dev:
+    source:
+      path: tanaka/dev.ja
+      url: https://raw.githubusercontent.com/odashi/small_parallel_enja/312408a11c5fbcbc09443bebb18121f7efdcd61e/dev.ja
+      sha256: cd534f56b8639dc130f86a365e5ec0aa70042000bdd740a622fbbf8b6be4acca
+    target:
+      path: tanaka/dev.en
+      url: https://raw.githubusercontent.com/odashi/small_parallel_enja/312408a11c5fbcbc09443bebb18121f7efdcd61e/dev.en
+      sha256: 04a2673449770657fd5e3b963cb856be3130923212b6db8ac7eaeef18f06c041
+  test:
+    tanaka:
+      source:
+        path: tanaka/test.ja
+        url: https://raw.githubusercontent.com/odashi/small_parallel_enja/312408a11c5fbcbc09443bebb18121f7efdcd61e/test.ja
+        sha256: d37dc460a81b064e4106c8913eb11fa300da05cf3f58a7a5bbfec7e20947ddef
+      target:
+        path: tanaka/test.en
+        url: https://raw.githubusercontent.com/odashi/small_parallel_enja/312408a11c5fbcbc09443bebb18121f7efdcd61e/test.en
+        sha256: 45edb380749ec2b49cca7618fc5a7595fc9f791180672ba466b90c873a4aa8bf

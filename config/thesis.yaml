@@ -1,24 +1,13 @@
-# Vaswani 2014, Smaller, Faster and Accurate Models for Statistical Machine Translation: tagging with the ℓ0 prior
+# Vaswani 2014, Smaller, Faster and Accurate Models for Statistical Machine Translation. Tagging with the ℓ0 prior
 # (chapter 3), rule Markov models (chapter 5) and the neural language model (chapter 6). l0.yaml has chapter 4.
-#   smtflow run config/thesis.yaml --data FOLDER -o run
-# config/README.md says what FOLDER holds. The thesis used licensed Chinese-English text with the Berkeley parser's trees,
-# and the Penn Treebank. For those, change the languages and the paths, and convert the tagged text to CoNLL-U.
+#   pip install '.[parser]'
+#   smtflow run config/thesis.yaml
+# The data is downloaded, and the trees are model-labelled. config/README.md gives their origin and terms of use.
 title: Tagging, rule Markov models and a neural language model
 source: en
 target: ja
-data:
-  train: {source: tanaka/train.en.gz, source_trees: tanaka/train.en.trees.gz, target: tanaka/train.ja.gz}
-  dev: {source: tanaka/dev.en, source_trees: tanaka/dev.en.trees, target: tanaka/dev.ja}
-  test:
-    tanaka: {source: tanaka/test.en, source_trees: tanaka/test.en.trees, target: tanaka/test.ja}
 text: {tokenize: false, case: lower}
 score: {metrics: [bleu, chrf]}
-tagging:
-  english:
-    text: tagging/english-ewt-test.conllu.gz
-    dictionary: [tagging/english-ewt-dev.conllu.gz, tagging/english-ewt-test.conllu.gz]
-    column: xpos
-  italian: {text: tagging/italian-partut.conllu.gz, dictionary: [tagging/italian-partut.conllu.gz], column: xpos}
 defaults:
   grammar: tree
   class_lm: null
@@ -35,3 +24,50 @@ systems:
   hiero: {grammar: hiero, baseline: hiero}
   neural-rerank: {grammar: hiero, neural_lm: {use: rerank}, baseline: hiero}
   neural-decode: {grammar: hiero, neural_lm: {use: decode}, baseline: hiero}
+data:
+  train:
+    source:
+      path: tanaka/train.en.gz
+      url: https://raw.githubusercontent.com/odashi/small_parallel_enja/312408a11c5fbcbc09443bebb18121f7efdcd61e/train.en
+      sha256: 148b05dcd28638fe20ee84f2b1127001c80982be352007dda241fb759adadc76
+    target:
+      path: tanaka/train.ja.gz
+      url: https://raw.githubusercontent.com/odashi/small_parallel_enja/312408a11c5fbcbc09443bebb18121f7efdcd61e/train.ja
+      sha256: fc81a1434349ec98a449d7ae9cd2530057f689637684ecfed3501ea6a8a07ecc
+  dev:
+    source:
+      path: tanaka/dev.en
+      url: https://raw.githubusercontent.com/odashi/small_parallel_enja/312408a11c5fbcbc09443bebb18121f7efdcd61e/dev.en
+      sha256: 04a2673449770657fd5e3b963cb856be3130923212b6db8ac7eaeef18f06c041
+    target:
+      path: tanaka/dev.ja
+      url: https://raw.githubusercontent.com/odashi/small_parallel_enja/312408a11c5fbcbc09443bebb18121f7efdcd61e/dev.ja
+      sha256: cd534f56b8639dc130f86a365e5ec0aa70042000bdd740a622fbbf8b6be4acca
+  test:
+    tanaka:
+      source:
+        path: tanaka/test.en
+        url: https://raw.githubusercontent.com/odashi/small_parallel_enja/312408a11c5fbcbc09443bebb18121f7efdcd61e/test.en
+        sha256: 45edb380749ec2b49cca7618fc5a7595fc9f791180672ba466b90c873a4aa8bf
+      target:
+        path: tanaka/test.ja
+        url: https://raw.githubusercontent.com/odashi/small_parallel_enja/312408a11c5fbcbc09443bebb18121f7efdcd61e/test.ja
+        sha256: d37dc460a81b064e4106c8913eb11fa300da05cf3f58a7a5bbfec7e20947ddef
+  treebank:
+    - &ewt-dev
+      path: tagging/english-ewt-dev.conllu.gz
+      url: https://raw.githubusercontent.com/UniversalDependencies/UD_English-EWT/15d613d8447b3478787d4c278730a1e48a945efb/en_ewt-ud-dev.conllu
+      sha256: 531a54ff90d6ab12201c5a50c3e78e6ddac4de69abc4bce5d275d3cd29efe2b6
+    - &ewt-test
+      path: tagging/english-ewt-test.conllu.gz
+      url: https://raw.githubusercontent.com/UniversalDependencies/UD_English-EWT/15d613d8447b3478787d4c278730a1e48a945efb/en_ewt-ud-test.conllu
+      sha256: e266e515a0a7547657ed3d90d9ba46487d6bd251f27ad4269d4e8a427c8555cd
+tagging:
+  english: {text: *ewt-test, dictionary: [*ewt-dev, *ewt-test], column: xpos}
+  italian:
+    text: &partut
+      path: tagging/italian-partut.conllu.gz
+      url: https://raw.githubusercontent.com/UniversalDependencies/UD_Italian-ParTUT/5fcc2b37885c8609f2301358f55b18a62f90242b/it_partut-ud-train.conllu
+      sha256: 576ecef59bedbd740c6c8744af25726d5d279afac3555fa6a37c50ec7db1324d
+    dictionary: [*partut]
+    column: xpos

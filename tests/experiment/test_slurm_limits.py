@@ -43,7 +43,7 @@ def test_a_job_that_squeue_has_forgotten_is_finished_and_asked_for_no_more_than_
 
 
 def test_a_refused_job_gives_slurms_reason(tmp_path, smtflow, cluster):
-    refusal = "echo 'sbatch: error: Batch job submission failed: Invalid account or account/partition combination' >&2; exit 1"
+    refusal = "echo 'sbatch: error: Batch job submission failed: Invalid account' >&2; exit 1"
     arguments = [write_experiment(tmp_path), "-o", tmp_path / "run", "--slurm"]
     message = smtflow("run", *arguments, env=cluster(sbatch=refusal), status=1, timeout=120).stderr.splitlines()[-1]
     assert "Invalid account" in message

@@ -76,6 +76,7 @@ rule split_corpus:
     input:
         corpora=RUN.reads("corpora"),
         exclude=RUN.reads("exclude"),
+        gold=RUN.reads("gold"),
     output:
         source=RUN.path("steps/split_corpus-{key}/source.txt"),
         target=RUN.path("steps/split_corpus-{key}/target.txt"),
@@ -94,10 +95,11 @@ rule split_corpus:
         **RUN.resources,
     params:
         **RUN.command("exclude"),
+        keep_first=RUN.keep_gold_pairs,
     message:
         "Holding out dev and test pairs"
     shell:
-        "{params.smtflow} corpus {params.options} "
+        "{params.smtflow} corpus {params.options} {params.keep_first} "
         "--source-output {output.source:q} --target-output {output.target:q} "
         "--tokenized-lines {output.tokenized_lines:q} "
         "2> {log:q}"

@@ -21,6 +21,30 @@ Swap = Annotated[bool, typer.Option("--swap", help="The gold links have the targ
 
 
 @app.command()
+def train_parser(
+    treebank: Annotated[list[Path], typer.Argument(metavar="CONLLU...", help="Tagged dependency trees.")],
+    output: Annotated[Path, typer.Option("-o", "--output", help="The parser to write.")],
+) -> None:
+    """Train a small dependency parser with UDPipe, for tree-to-string systems."""
+    from smtflow.experiment.parsing import train_parser
+
+    train_parser(treebank, output)
+
+
+@app.command()
+def parse(
+    text: Annotated[Path, typer.Argument(help="One sentence a line, tokenized unless --tokenize is given.")],
+    parser: Annotated[Path, typer.Option(help="What `train-parser` wrote.")],
+    tokenize: Annotated[str | None, typer.Option(metavar="LANGUAGE", help="Tokenize the text first.")] = None,
+    output: Output = None,
+) -> None:
+    """Parse sentences, and print their trees as CoNLL-U."""
+    from smtflow.experiment.parsing import parse_file
+
+    parse_file(text, parser, tokenize, output)
+
+
+@app.command()
 def check_data(
     source: Source,
     target: Target,

@@ -20,6 +20,8 @@ class RuleCost(NamedTuple):
 RULES = {
     "read_corpus": RuleCost(1, 2, None),
     "split_corpus": RuleCost(4, 4, None),
+    "train_parser": RuleCost(100, 600, None),
+    "parse": RuleCost(1, 200, None),
     "tokenize": RuleCost(10, 5, None),
     "tokenize_shard": RuleCost(1, 5, None),
     "tokenize_trees": RuleCost(10, 20, None),

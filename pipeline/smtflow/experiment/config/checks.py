@@ -1,6 +1,7 @@
 """Settings that can't go together, or that need something which is missing. They are found before any job starts."""
 
 from smtflow.core.errors import InputError, suggest
+from smtflow.core.extras import require_extra
 from smtflow.experiment.config.loading import Configuration
 from smtflow.experiment.config.settings import SystemSettings
 
@@ -18,8 +19,13 @@ def check_systems(configuration: Configuration) -> None:
             _check_moses(configuration, name, system)
         if system.grammar == "tree" and experiment.translates(system):
             for place, text in experiment.data.sets.items():
-                if text.source_trees is None:
-                    raise configuration.error(f"the system '{name}' needs trees; add source_trees", f"data.{place}")
+                if text.source_trees is None and experiment.data.treebank:
+                    require_extra("parser", f"parsing data.{place}", "ufal", "ufal.udpipe")
+                elif text.source_trees is None:
+                    problem = (
+                        f"the system '{name}' needs trees; add source_trees, or data.treebank to train a parser on"
+                    )
+                    raise configuration.error(problem, f"data.{place}")
     if (wordnet := configuration.score.wordnet) and not wordnet.is_dir():
         raise configuration.error(f"no such folder, {wordnet}; name WordNet's `dict` folder", "score.wordnet")
 

@@ -145,6 +145,9 @@ class Data(Settings):
     """The gold links count words from 1."""
     gold_swapped: bool = False
     """The gold links give the target word first."""
+    treebank: list[DataFile] = Field(default_factory=list)
+    """CoNLL-U files in the source language. If a system needs trees, a parser is trained on them, and parses the sets
+    that have no `source_trees`. This needs the extra `parser`."""
     monolingual: MonolingualText = MonolingualText()
     """More text in either language."""
     word_vectors: WordVectors = WordVectors()

@@ -4,7 +4,6 @@ import json
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from smtflow.core.errors import InputError
 from smtflow.core.files import plain_suffix
 from smtflow.experiment.config.settings import DataFile, ParallelText
 from smtflow.experiment.plan import Step, StepInput, as_options, as_values, flag
@@ -72,6 +71,8 @@ class DataSteps:
             name: self._raw_text(f"test.{name}", self._find(f"test.{name}", text)) for name, text in data.test.items()
         }
         self.raw_train = self._raw_training_text(training)
+        if data.treebank and any(system.grammar == "tree" for system in self.experiment.systems.values()):
+            self._parse_sources()
         self.tokenized = {side: self._tokenize(side) for side in SIDES}
         self.train = TrainingText(
             self.tokenized["source"].output("prepared.txt"),
@@ -188,9 +189,9 @@ class DataSteps:
         split = self.experiment.data.split
         sizes = {name: size for name, size in (("dev", split.dev), ("test", split.test)) if size}
         options = [part for name, size in sizes.items() for part in ("--hold-out", f"{name}={size}")]
-        options += ["--seed", str(split.seed), *flag("--keep-first", self._gold_pairs())]
+        options += ["--seed", str(split.seed)]
         given = [text.source for text in (self.dev, *self.tests.values()) if text]
-        step = self._read("split_corpus", "train", corpora, options=options, exclude=given)
+        step = self._read("split_corpus", "train", corpora, options=options, exclude=given, gold=self.gold)
         held_out = {
             name: RawText(step.output(f"{name}.source"), [step.output(f"{name}.target")], None, size)
             for name, size in sizes.items()
@@ -202,18 +203,6 @@ class DataSteps:
         self.tests = held_out | self.tests
         return step
 
-    def _gold_pairs(self) -> int | None:
-        """The number of first pairs that have gold links, which a split must leave in place."""
-        if self.gold is None:
-            return None
-        if self.gold.location is None:
-            raise InputError("split must know which pairs have gold links; make or fetch it first", self.gold.file.path)
-
-        from smtflow.align.io.gold import read_gold
-
-        data = self.experiment.data
-        return read_gold(self.gold.location, None, data.gold_one_based, data.gold_swapped).sure.sentence_count
-
     def _read(
         self,
         rule: str,
@@ -222,6 +211,7 @@ class DataSteps:
         target: int = 1,
         options: Sequence[str] = (),
         exclude: Sequence[StepInput] = (),
+        gold: FoundFile | None = None,
     ) -> Step:
         """A step of `smtflow corpus`. Of several references, it reads the one numbered `target`."""
         used = [corpus.files if corpus.text.file else [corpus.files[0], corpus.files[target]] for corpus in corpora]
@@ -234,12 +224,29 @@ class DataSteps:
         ]
         return self.plan.add(
             rule,
-            {"corpora": files, "exclude": exclude},
+            {"corpora": files, "exclude": exclude, "gold": gold.file if gold else None},
             [*(corpus.argument(target) for corpus in corpora), *shared],
             settings=[shared, [(bool(text.file), text.columns, text.tokenized) for text, _ in corpora]],
             label=name,
             texts=files,
         )
+
+    def _parse_sources(self) -> None:
+        """Give every set that has no trees those of a parser that is trained on the treebank."""
+        treebank = [self.file(f"data.treebank.{n}", file).file for n, file in enumerate(self.experiment.data.treebank)]
+        parser = self.plan.add("train_parser", {"treebank": treebank}, label="", texts=treebank).output("parser.udpipe")
+        options = flag("--tokenize", self.experiment.source if self.experiment.text.tokenize else None)
+
+        def parsed(name: str, text: RawText) -> RawText:
+            if text.trees:
+                return text
+            inputs = {"text": text.source, "parser": parser}
+            return text._replace(
+                trees=self.plan.add("parse", inputs, options, label=name, texts=[text.source]).output("parses.conllu")
+            )
+
+        self.raw_train, self.dev = parsed("train", self.raw_train), parsed("dev", self.dev) if self.dev else None
+        self.tests = {name: parsed(name, test) for name, test in self.tests.items()}
 
     @property
     def _languages(self) -> tuple[str, str]:

@@ -161,6 +161,13 @@ class RuleFunctions:
     def smtflow(self, wildcards: Any, input: Any) -> str:
         return self._smtflow
 
+    def keep_gold_pairs(self, wildcards: Any, input: Any) -> str:
+        """The option with which a split leaves the pairs that have gold links in place."""
+        from smtflow.align.io.gold import read_gold
+
+        found = [path for path in self._step(wildcards).inputs.get("gold", []) if Path(path).exists()]
+        return f"--keep-first {read_gold(found[0]).sure.sentence_count}" if found else ""
+
     def plan_file(self, wildcards: Any, input: Any) -> str:
         return self.path("plan.json")
 

@@ -1,0 +1,73 @@
+"""Trees for a text that has none, from a parser that is trained on a treebank as part of the run.
+
+The parser is UDPipe 1 (Straka and Straková 2017, Tokenizing, POS Tagging, Lemmatizing and Parsing UD 2.0 with UDPipe).
+It is kept small, so that it trains in minutes, and it reads words in lower case, since many corpora come so.
+"""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from smtflow.core.errors import InputError, SmtflowError
+from smtflow.core.extras import require_extra
+from smtflow.core.files import open_output, open_raw
+from smtflow.core.progress import progress
+from smtflow.text.filters import tokenize
+from smtflow.text.formats.plain import read_lines
+
+_TAGGER = "iterations=5;use_lemma=0;provide_lemma=0;use_xpostag=0;provide_xpostag=0;use_feats=0;provide_feats=0"
+_PARSER = "iterations=5;hidden_layer=100;embedding_feats=0;structured_interval=0"
+
+
+def _udpipe() -> Any:
+    require_extra("parser", "parsing", "ufal", "ufal.udpipe")
+    from ufal import udpipe
+
+    return udpipe
+
+
+def train_parser(treebank: Sequence[Path], output: Path) -> None:
+    udpipe = _udpipe()
+    sentences, error = udpipe.Sentences(), udpipe.ProcessingError()
+    for path in treebank:
+        for sentence in _read_treebank(path):
+            sentences.push_back(sentence)
+    model = udpipe.Trainer.train("morphodita_parsito", sentences, udpipe.Sentences(), "none", _TAGGER, _PARSER, error)
+    if error.occurred():
+        raise InputError(f"no parser can be trained on it ({error.message}); give tagged dependency trees", treebank[0])
+    with open_output(output) as file:
+        file.write(model)
+
+
+def _read_treebank(path: Path) -> Iterator[Any]:
+    udpipe = _udpipe()
+    reader, error = udpipe.InputFormat.newConlluInputFormat(), udpipe.ProcessingError()
+    reader.setText("".join(f"{line}\n" for line in read_lines(path)))
+    while reader.nextSentence(sentence := udpipe.Sentence(), error):
+        for word in sentence.words:
+            word.form = word.form.lower()
+        yield sentence
+    if error.occurred():
+        raise InputError(f"is not CoNLL-U ({error.message}); give a Universal Dependencies treebank", path)
+
+
+def parse_file(text: Path, parser: Path, language: str | None, output: Path | None) -> None:
+    """Write CoNLL-U, with the words as they are spelt in the text. With `language`, lines are tokenized first."""
+    udpipe = _udpipe()
+    open_raw(parser).close()
+    if (model := udpipe.Model.load(str(parser))) is None:
+        raise InputError("is not a parser; make one with smtflow train-parser", parser)
+    with open_output(output) as file, progress("parsing") as advance:
+        for number, line in enumerate(read_lines(text), 1):
+            words = tokenize(line, language) if language else line.split()
+            sentence, error = udpipe.Sentence(), udpipe.ProcessingError()
+            for word in words:
+                sentence.addWord(word.lower())
+            if not (model.tag(sentence, "", error) and model.parse(sentence, "", error)):
+                raise SmtflowError(f"{text}, line {number}: the parser failed ({error.message})")
+            rows = (
+                f"{parsed.id}\t{word}\t_\t{parsed.upostag}\t_\t_\t{parsed.head}\t{parsed.deprel}\t_\t_\n"
+                for word, parsed in zip(words, sentence.words[1:], strict=True)  # the first is the root
+            )
+            file.write(f"# sent_id = {number}\n{''.join(rows)}\n".encode())
+            advance(1)

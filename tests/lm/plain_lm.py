@@ -35,24 +35,27 @@ def score(model, sentence):
     return total * math.log(10)
 
 
-def kneser_ney(sentences, order):
-    raw = Counter()
+def kneser_ney(sentences, order, prune=(0,)):
+    raw, occurrences = Counter(), Counter()
     for sentence in sentences:
         words = ("<s>", *sentence, "</s>")
         raw.update(words[max(0, end - order) : end] for end in range(2, len(words) + 1))
+        occurrences.update(words[start:end] for end in range(len(words) + 1) for start in range(end))
     counts = Counter(raw)
     for n in range(order, 1, -1):
         counts.update([ngram[1:] for ngram in counts if len(ngram) == n])
     counts["<unk>",] = 0
     discounts = {n: _discounts(Counter(c for g, c in counts.items() if len(g) == n)) for n in range(1, order + 1)}
+    kept = {ngram for ngram in counts if occurrences[ngram] > prune[min(len(ngram), len(prune)) - 1]}
+    kept |= {("<unk>",), ("</s>",)}
     totals, taken = Counter(), defaultdict(float)
     for ngram, count in counts.items():
         totals[ngram[:-1]] += count
-        taken[ngram[:-1]] += discounts[len(ngram)][min(count, 3)]
-    probabilities = {(): 1 / sum(len(ngram) == 1 for ngram in counts), ("<s>",): 1}
-    for ngram in sorted(counts, key=len):
-        kept = counts[ngram] - discounts[len(ngram)][min(counts[ngram], 3)]
-        probabilities[ngram] = (kept + taken[ngram[:-1]] * probabilities[ngram[1:]]) / totals[ngram[:-1]]
+        taken[ngram[:-1]] += discounts[len(ngram)][min(count, 3)] if ngram in kept else count
+    probabilities = {(): 1 / sum(len(ngram) == 1 for ngram in kept), ("<s>",): 1}
+    for ngram in sorted(kept, key=len):
+        discounted = counts[ngram] - discounts[len(ngram)][min(counts[ngram], 3)]
+        probabilities[ngram] = (discounted + taken[ngram[:-1]] * probabilities[ngram[1:]]) / totals[ngram[:-1]]
     return {
         ngram: (math.log10(probability), math.log10(taken[ngram] / totals[ngram]) if totals[ngram] else 0.0)
         for ngram, probability in probabilities.items()

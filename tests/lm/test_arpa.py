@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from smtflow.core.errors import InputError
 from smtflow.lm.ngram import load_lm
+from smtflow.text.corpus import Sentences
 
 ARPA = """\\data\\
 ngram 1=5
@@ -62,6 +63,15 @@ def test_another_encoding_is_read_when_it_is_given(tmp_path):
     assert model.score_sentences(["é \\end\\"]) / math.log(10) == pytest.approx(SCORES[:1])
 
 
+@pytest.mark.parametrize("word", ["a\fb", "\f", "a\v"])
+def test_a_form_feed_is_part_of_a_word_as_in_kenlm(tmp_path, word):
+    text = ARPA.replace("\ta", f"\t{word}").replace(" a", f" {word}").replace("\n\n\\2", "\n\f\n\\2")
+    (tmp_path / "model").write_bytes(text.encode())
+    model = load_lm(tmp_path / "model")
+    scores = model.word_scores(Sentences(model.ids_of([word, "\\end\\"]), np.array([0, 2])))
+    assert scores / math.log(10) == pytest.approx([-0.1, -0.2, -1])
+
+
 def test_positive_log_probabilities_count_as_zero(tmp_path, caplog):
     assert log10_scores(ARPA.replace("-0.1", "2e-7"), tmp_path)[0] == pytest.approx(-1.2)
     assert "above 0" in caplog.text
@@ -101,7 +111,7 @@ def test_any_damage_is_refused_or_gives_finite_scores(tmp_path_factory, start, l
 
 @pytest.mark.parametrize(
     ("table", "field", "value"),
-    [("states", "shorter", 2), ("states", "first_arc", 99), ("arcs", "next_state", -1), ("arcs", "word", 99)],
+    [("states", "suffix", 2), ("states", "first_arc", 99), ("arcs", "next_state", -1), ("arcs", "word", 99)],
 )
 def test_stored_tables_are_checked(tmp_path, table, field, value):
     (tmp_path / "arpa").write_text(ARPA)

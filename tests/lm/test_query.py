@@ -4,6 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lm import plain_lm
+from smtflow.cli.main import build_app
 from smtflow.kernels.jit import kernel
 from smtflow.lm.arpa_writing import write_arpa
 from smtflow.lm.estimation import estimate_lm
@@ -95,10 +96,12 @@ def test_fragments_of_pruned_models(folder, plain, text, random):
     assert_any_bracketing_scores_alike(loaded(plain, folder), text, random)
 
 
-@given(sentences, sentences, st.integers(1, 5), st.randoms(use_true_random=False))
-def test_fragments_of_estimated_models(folder, training, text, order, random):
+@given(
+    sentences, sentences, st.integers(1, 5), st.sampled_from([(), (0, 1), (1, 1, 3)]), st.randoms(use_true_random=False)
+)
+def test_fragments_of_estimated_models(folder, training, text, order, prune, random):
     (folder / "text").write_text("a b\n" + "".join(" ".join(sentence) + "\n" for sentence in training))
-    estimate_lm([folder / "text"], folder / "estimated", LmSettings(order=order), threads=1)
+    estimate_lm([folder / "text"], folder / "estimated", LmSettings(order=order, prune=prune[:order]), threads=1)
     assert_any_bracketing_scores_alike(load_lm(folder / "estimated"), training + text, random)
 
 
@@ -114,3 +117,14 @@ def test_scores_equal_kenlms(peer_outputs):
     lines = (peer_outputs / "corpus/input.en").read_text().splitlines()
     expected = np.loadtxt(peer_outputs / "lm/input.scores", usecols=1, max_rows=len(lines))
     assert model.score_sentences(lines) / np.log(10) == pytest.approx(expected, abs=1e-4)
+
+
+def test_sentence_level_perplexity_equals_kenlms(peer_outputs, capsys):
+    text, model = peer_outputs / "corpus/input.en", peer_outputs / "lm/5gram.arpa.gz"
+    build_app()(["perplexity", str(text), "--lm", str(model), "--sentence-level"], standalone_mode=False)
+    log10_probabilities, perplexities, oov_words = np.loadtxt(capsys.readouterr().out.splitlines()).T
+    events = np.array([len(line.split()) + 1 for line in text.read_text("utf-8").splitlines()])
+    expected, expected_oov_words = np.loadtxt(peer_outputs / "lm/input.scores", usecols=(1, 3), max_rows=len(events)).T
+    assert log10_probabilities == pytest.approx(expected, abs=2e-4)
+    assert perplexities == pytest.approx(10 ** (-expected / events), rel=1e-4, abs=0.01)
+    assert oov_words.tolist() == expected_oov_words.tolist()

@@ -20,14 +20,22 @@ from smtflow.cli.options import (
 )
 from smtflow.core.budget import DEFAULT_MEMORY_MB
 from smtflow.core.errors import InputError
+from smtflow.core.progress import log
 
 app = typer.Typer()
+
+_TEXT_LINE = "{name:8}perplexity {perplexity:.2f}  ({unknown_words:,} of {words:,} words unknown)"
+_SENTENCE_COLUMNS = "{log10_probability:.4f}\t{perplexity:.2f}\t{unknown_words}"
 
 
 @app.command()
 def lm(
     texts: Texts,
     order: Annotated[int | None, typer.Option(help="The length of the longest n-grams; by default 5.")] = None,
+    prune: Annotated[
+        str | None,
+        typer.Option(metavar="COUNTS", help="As in lmplz: 0,0,1 drops the n-grams of order 3 and up that occur once."),
+    ] = None,
     output: Output = None,
     stored: Annotated[
         Path | None, typer.Option(help="Write smtflow's stored form, which opens at once; ARPA too only with -o.")
@@ -47,7 +55,20 @@ def lm(
     from smtflow.lm.settings import LmSettings
     from smtflow.text.formats.plain import Reading
 
-    settings = parse_settings(LmSettings, parse_assignments(assignments) | given(order=order))
+    if prune is not None:  # lmplz's `--prune 0 0 1` leaves its later numbers among the texts
+        numbers = [text for text in texts if str(text).isdecimal() and not text.exists()]
+        prune, texts = " ".join([prune, *map(str, numbers)]), [text for text in texts if text not in numbers]
+        if not texts:
+            raise InputError("no text is given; name a file, or - for standard input")
+    options = parse_assignments(assignments) | given(order=order, prune=prune)
+    settings = parse_settings(LmSettings, options)
+    if str(output).isdecimal() and "order" not in options:
+        log.warning(
+            "-o names the output, so this writes a %d-gram model to the file '%s'; for the order, write --order %s",
+            settings.order,
+            output,
+            output,
+        )
     is_pipe = output is not None and output.exists() and not output.is_file()
     with scratch_folder(stored or (None if is_pipe else output)) as scratch:
         path = stored or scratch / "model"
@@ -126,6 +147,12 @@ def perplexity(
     lm: Annotated[Path | None, typer.Option(help="An n-gram model, ARPA or stored.")] = None,
     neural_lm: Annotated[Path | None, typer.Option(help="A neural model.")] = None,
     weight: Annotated[float, typer.Option(help="The neural model's share in the mixture of both.")] = 0.5,
+    sentence_level: Annotated[
+        bool,
+        typer.Option(
+            "--sentence-level", help="Print a line for each sentence: log10 probability, perplexity and OOV words."
+        ),
+    ] = False,
     as_json: Json = False,
     encoding: Encoding = None,
     normalize: Normalize = True,
@@ -144,8 +171,12 @@ def perplexity(
     corpus = read_corpus(text, Reading(encoding, normalize))
     if not len(corpus):
         raise InputError("is empty; give the text to measure", text)
-    results = perplexities(
-        corpus, load_lm(lm) if lm else None, load_neural_lm(neural_lm) if neural_lm else None, weight
-    )
-    line = "{name:8}perplexity {perplexity:.2f}  ({unknown_words:,} of {words:,} words unknown)"
-    print(json.dumps(results) if as_json else "\n".join(line.format(name=n, **entry) for n, entry in results.items()))
+    models = load_lm(lm) if lm else None, load_neural_lm(neural_lm) if neural_lm else None
+    results = perplexities(corpus, *models, weight, sentence_level)
+    if as_json:
+        print(json.dumps(results))
+    elif sentence_level:
+        for by_model in zip(*(entry["sentences"] for entry in results.values()), strict=True):
+            print("\t".join(_SENTENCE_COLUMNS.format(**figures) for figures in by_model))
+    else:
+        print("\n".join(_TEXT_LINE.format(name=name, **figures) for name, figures in results.items()))

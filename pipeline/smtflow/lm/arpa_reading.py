@@ -28,6 +28,7 @@ _LARGEST = 1e6
 _SHORTEST_USUAL_LINE = 8
 _HEADING = re.compile(r"\\(data|end|\d{1,9}-grams:)\\?[ \t\r]*\n")
 _COUNT = re.compile(r"ngram\s+(\d{1,9})\s*=\s*(\d{1,18})")
+_PAGE_BREAKS_AS_LETTERS = str.maketrans("\f\v", "xx")
 _REMEDY = "write the model again, or mend the line"
 
 
@@ -77,6 +78,14 @@ def _sections(path: StrPath, encoding: str | None) -> Iterator[tuple[str, int, B
             start, line = match.end(), heading_line + 1
         if heading:
             yield heading, heading_line, Block(text[start:], line)
+
+
+def _with_page_breaks_as_letters(text: str, data: np.ndarray) -> np.ndarray:
+    """The bytes at which to find the words of `text`. KenLM splits only at spaces, tabs and line ends."""
+    if "\f" not in text and "\v" not in text:
+        return data
+    lines = text.split("\n")
+    return as_bytes("\n".join(line.translate(_PAGE_BREAKS_AS_LETTERS) if line.strip() else line for line in lines))
 
 
 class _Reader:
@@ -157,7 +166,7 @@ class _Reader:
     def _parse(self, block: Block) -> tuple[Ngrams, np.ndarray]:
         """A block's n-grams, and the line of each. Above unigrams, it runs in many threads at once."""
         data = as_bytes(block.text)
-        starts, ends, offsets = split_tokens(data)
+        starts, ends, offsets = split_tokens(_with_page_breaks_as_letters(block.text, data))
         rows = np.flatnonzero(np.diff(offsets))
         lines, firsts, extras = rows + block.first_line, offsets[rows], np.diff(offsets)[rows] - self._order - 1
         if (wrong := (extras < 0) | (extras > 1)).any():

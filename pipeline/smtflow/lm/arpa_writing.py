@@ -57,7 +57,7 @@ def _measure(tables: NgramTables, start: int, end: int, lengths: np.ndarray, cou
     """Find the length of each state, and count the n-grams of each order."""
     for state in range(start, end):
         if state != NO_CONTEXT:
-            lengths[state] = min(lengths[tables.states[state].shorter] + 1, tables.order - 1)
+            lengths[state] = min(lengths[tables.states[state].suffix] + 1, tables.order - 1)
         for slot in range(tables.states[state].first_arc, tables.states[state + 1].first_arc):
             counts[lengths[state]] += tables.arcs[slot].word != NO_WORD
 
@@ -66,7 +66,7 @@ def _measure(tables: NgramTables, start: int, end: int, lengths: np.ndarray, cou
 def _write_context(out: np.ndarray, at: int, tables: NgramTables, spellings: Spellings, state: int, words: int) -> int:
     for _ in range(words):
         at = write_byte(out, write_word(out, at, spellings, tables.heads[state] >> LENGTH_BITS), SPACE)
-        state = tables.states[state].shorter
+        state = tables.states[state].suffix
     return at
 
 

@@ -11,8 +11,8 @@ from smtflow.core.budget import DEFAULT_MEMORY_MB
 from smtflow.core.files import StrPath
 from smtflow.core.threads import chunk_ranges
 from smtflow.lm.estimation import estimate_from_ids
-from smtflow.lm.ngram import Members
-from smtflow.lm.settings import ClassLmSettings
+from smtflow.lm.ngram import ClassMembers
+from smtflow.lm.settings import ClassLmSettings, LmSettings
 from smtflow.text.corpus import Corpus
 from smtflow.text.markers import END_WORD, MARKERS
 from smtflow.text.vocabulary import Vocabulary
@@ -30,7 +30,7 @@ def estimate_class_lm(
     """Find the classes of the text's words, and store their model together with them."""
     used, classes = np.unique(word_classes(text, settings.classes), return_inverse=True)
     names = Vocabulary([*MARKERS, *(f"class{number}" for number in range(len(used)))])
-    members = Members(text.vocabulary, (classes + len(MARKERS)).astype(np.int32))
+    members = ClassMembers(text.vocabulary, (classes + len(MARKERS)).astype(np.int32))
     ids, offsets = text.sentences
     blocks = (
         np.insert(
@@ -38,4 +38,4 @@ def estimate_class_lm(
         )
         for first, end in chunk_ranges(len(text), _SENTENCES_A_BLOCK)
     )
-    estimate_from_ids(blocks, names, path, settings.order, threads, memory_mb, members)
+    estimate_from_ids(blocks, names, path, LmSettings(order=settings.order), threads, memory_mb, members)

@@ -1,7 +1,7 @@
 """Counting n-grams of all orders with one sort.
 
 Each word of the text gives a row: its context from the nearest word backwards, padded with `<s>`, then the word itself.
-Sorted, the rows walk the tree of contexts depth first. An n-gram, the others with its context, and its shorter forms
+Sorted, the rows walk the tree of contexts depth first. An n-gram, the others with its context, and its suffix forms
 down to the bigram all have the same nearest word, so each such group of rows can be counted and smoothed on its own.
 """
 
@@ -15,8 +15,8 @@ from smtflow.text.markers import BEGIN_WORD, END_WORD
 
 NONE = -1
 
-CONTEXT = np.dtype([("first_word", "<i4"), ("length", "<i4"), ("shorter", "<i4")], align=True)
-COUNTED = np.dtype([("count", "<i8"), ("context", "<i4"), ("word", "<i4"), ("shorter", "<i4")], align=True)
+CONTEXT = np.dtype([("first_word", "<i4"), ("length", "<i4"), ("suffix", "<i4")], align=True)
+COUNTED = np.dtype([("count", "<i8"), ("context", "<i4"), ("word", "<i4"), ("suffix", "<i4")], align=True)
 
 
 class RowShape(NamedTuple):
@@ -30,8 +30,8 @@ class RowShape(NamedTuple):
         return 1 + columns_for((self.order - 1) * self.bits)
 
 
-class Counts(NamedTuple):
-    """Some groups' n-grams above unigrams. `shorter` is an earlier record, without the first word, or NONE."""
+class NgramCounts(NamedTuple):
+    """Some groups' n-grams above unigrams. `suffix` is an earlier record, without the first word, or NONE."""
 
     contexts: np.ndarray
     """CONTEXT records, depth first."""
@@ -47,12 +47,12 @@ def rows_of(text: np.ndarray, shape: RowShape) -> np.ndarray:
     return rows
 
 
-def count_rows(rows: np.ndarray, shape: RowShape, words: int) -> Counts:
+def count_rows(rows: np.ndarray, shape: RowShape, words: int) -> NgramCounts:
     """Count sorted, distinct rows. `words` is the size of the vocabulary."""
     most = len(rows) * (shape.order - 1)  # only the part that is written to takes memory
-    counts = Counts(np.empty(most, CONTEXT), np.empty(most, COUNTED))
+    counts = NgramCounts(np.empty(most, CONTEXT), np.empty(most, COUNTED))
     contexts, ngrams = _count(rows, shape, counts, np.full((words, shape.order - 1), NONE, np.int32))
-    return Counts(counts.contexts[:contexts], counts.ngrams[:ngrams])
+    return NgramCounts(counts.contexts[:contexts], counts.ngrams[:ngrams])
 
 
 @inline_helper
@@ -81,33 +81,33 @@ def _fill_rows(rows: np.ndarray, text: np.ndarray, shape: RowShape) -> None:
 
 
 @kernel
-def _count(rows: np.ndarray, shape: RowShape, counts: Counts, latest: np.ndarray) -> tuple[int, int]:
+def _count(rows: np.ndarray, shape: RowShape, counts: NgramCounts, latest: np.ndarray) -> tuple[int, int]:
     """`latest[word, depth]` is the newest n-gram of that word with a context of `depth + 1` words."""
     contexts, ngrams = counts
     path = np.empty(shape.order, np.int64)
     context_count = ngram_count = 0
     for row in range(len(rows)):
         word = _word_at(rows, row, shape, shape.order - 1)
-        same_context, shorter = row > 0, NONE
+        same_context, suffix = row > 0, NONE
         for depth in range(shape.order - 1):
             context_word = _word_at(rows, row, shape, depth)
             same_context = same_context and contexts[path[depth]].first_word == context_word
             if not same_context:
                 context = contexts[context_count]
                 context.first_word, context.length = context_word, depth + 1
-                context.shorter = path[depth - 1] if depth else NONE
+                context.suffix = path[depth - 1] if depth else NONE
                 path[depth] = context_count
                 context_count += 1
             index = latest[word, depth]
             if not same_context or index == NONE or ngrams[index].context != path[depth]:
                 index = latest[word, depth] = ngram_count
                 ngram = ngrams[index]
-                ngram.count, ngram.context, ngram.word, ngram.shorter = 0, path[depth], word, shorter
+                ngram.count, ngram.context, ngram.word, ngram.suffix = 0, path[depth], word, suffix
                 ngram_count += 1
-                if shorter != NONE:
-                    ngrams[shorter].count += 1
-            shorter = index
+                if suffix != NONE:
+                    ngrams[suffix].count += 1
+            suffix = index
             if context_word == BEGIN_WORD:
                 break
-        ngrams[shorter].count += rows[row, rows.shape[1] - 1]
+        ngrams[suffix].count += rows[row, rows.shape[1] - 1]
     return context_count, ngram_count

@@ -1,11 +1,15 @@
-"""Estimating an n-gram model within a memory budget.
+"""Estimating an n-gram model from text, within a memory budget.
 
-The sorted rows of `counting` are read twice: for the discounts, then to write states and arcs in their final order.
-No second sort is needed to link an arc to its next state. States are ordered by their last word and then by the rest,
-so the k-th arc of a word leads to the k-th state that ends in it.
+The text becomes one row for each word, and the rows are sorted once (see `counting`). They are then read twice, piece
+by piece: first for the statistics that smoothing needs, and then to smooth and to write the model's states and arcs
+(see `query`) in their final order.
+
+An arc must know the number of the state that it leads to, which may lie in another piece. That needs no second sort:
+states are ordered by their last word and then by the words before it, so the k-th arc that is labelled with a word
+leads to the k-th state that ends in that word.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
 from pathlib import Path
 from typing import NamedTuple
@@ -13,26 +17,35 @@ from typing import NamedTuple
 import numpy as np
 
 from smtflow.core.budget import DEFAULT_MEMORY_MB
+from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath, scratch_folder
 from smtflow.core.progress import log, progress
 from smtflow.core.ragged import offsets_of
 from smtflow.core.storage import ArraySpool
 from smtflow.core.threads import ordered_map
+from smtflow.kernels.bytetext import as_bytes, split_tokens
 from smtflow.kernels.external_sort import RowSorter
 from smtflow.kernels.jit import kernel
-from smtflow.lm.counting import NONE, Counts, RowShape, count_rows, rows_of
+from smtflow.lm.counting import NONE, NgramCounts, RowShape, count_rows, rows_of
 from smtflow.lm.layout import boundary_state, lay_out, new_arcs, new_heads, require_within_limits
-from smtflow.lm.ngram import Members, as_columns, store_tables
+from smtflow.lm.ngram import ClassMembers, as_columns, store_tables
+from smtflow.lm.pruning import ids_with_pruned_words_last, kept_ngrams, thresholds_by_order, without_pruned
 from smtflow.lm.query import ARC, NO_CONTEXT, STATE
 from smtflow.lm.settings import LmSettings
-from smtflow.lm.smoothing import Tally, add_to_tally, estimate_discounts, interpolate, new_tally, unigram_probabilities
-from smtflow.lm.training_text import read_training_text
-from smtflow.text.formats.plain import VERBATIM, Reading
+from smtflow.lm.smoothing import (
+    CountStatistics,
+    add_to_statistics,
+    estimate_discounts,
+    interpolate,
+    new_statistics,
+    unigram_probabilities,
+)
+from smtflow.text.formats.plain import VERBATIM, Reading, read_blocks, with_plain_spaces
 from smtflow.text.markers import BEGIN_WORD, END_WORD, MARKERS, UNKNOWN_WORD
 from smtflow.text.vocabulary import Vocabulary
 
 _SORTER_SHARE = 0.5
-"""Of the budget. The rest is for the pieces in hand, whose n-grams take many times the room of their rows."""
+"""The sort's share of the budget. The rest is for the pieces being smoothed, which take far more than their rows."""
 
 
 def estimate_lm(
@@ -45,115 +58,188 @@ def estimate_lm(
 ) -> None:
     """Estimate a model of tokenized files, and write its stored form to `path`."""
     vocabulary = Vocabulary(MARKERS)
-    blocks = read_training_text(texts, vocabulary, reading)
-    estimate_from_ids(blocks, vocabulary, path, settings.order, threads, memory_mb)
+    blocks = _read_training_text(texts, vocabulary, reading)
+    estimate_from_ids(blocks, vocabulary, path, settings, threads, memory_mb)
 
 
 def estimate_from_ids(
-    blocks: Iterator[np.ndarray],
+    blocks: Iterable[np.ndarray],
     vocabulary: Vocabulary,
     path: StrPath,
-    order: int,
+    settings: LmSettings,
     threads: int | None,
     memory_mb: float,
-    members: Members | None = None,
+    members: ClassMembers | None = None,
 ) -> None:
-    """Each block is of whole sentences that end in END_WORD. `vocabulary` may grow as they are read."""
+    """Each block is an int32 array of whole sentences that end in END_WORD. `vocabulary` may grow as they are read."""
+    order, thresholds = settings.order, thresholds_by_order(settings.prune, settings.order)
     with scratch_folder(path) as scratch:
-        blocks = _spool(blocks, scratch / "text")
+        blocks = _SpooledText(blocks, scratch / "text")
         words = len(vocabulary)
+        if thresholds[0] > 0:
+            new_ids, kept_words = ids_with_pruned_words_last(blocks, words, thresholds[0])
+            blocks = map(new_ids.take, blocks)
+            vocabulary = Vocabulary(vocabulary.words[word] for word in kept_words.tolist())
         shape = RowShape(order, (words - 1).bit_length())
-        tally = new_tally(order, words)
         with closing(RowSorter(shape.key_columns, True, scratch, _SORTER_SHARE * memory_mb, threads)) as sorter:
-            if order == 1:
-                tally.unigram_counts[:] = sum(np.bincount(block, minlength=words) for block in blocks)
-            else:
-                for _ in ordered_map(lambda block: sorter.add(rows_of(block, shape)), blocks, threads):
-                    pass
-            for counts in sorter.map_pieces(lambda rows: count_rows(rows, shape, words), 1, threads):
-                add_to_tally(tally, counts)
-            ngrams = words + int(tally.counts_of_counts.sum())
-            require_within_limits(words, ngrams)
-            writer = _Writer(tally, shape, scratch, members)
-            with progress("smoothing n-grams", ngrams - words) as advance:
-                for piece in sorter.map_pieces(writer.prepare, 1, threads):
+            statistics, longer_ngrams = _sort_and_count(blocks, sorter, shape, words, thresholds, threads)
+            require_within_limits(words, len(vocabulary) + longer_ngrams)
+            writer = _ModelWriter(statistics, shape, thresholds, vocabulary, scratch, members)
+            with progress("smoothing n-grams", longer_ngrams) as advance:
+                for piece in sorter.map_pieces(writer.smooth, 1, threads):
                     writer.append(piece)
                     advance(piece.ngrams)
-        writer.store(path, vocabulary)
-    log.info("estimated %s n-grams over %s words", f"{ngrams:,}", f"{words:,}")
+        writer.store(path)
+    log.info("estimated %s n-grams over %s words", f"{len(vocabulary) + longer_ngrams:,}", f"{len(vocabulary):,}")
 
 
-def _spool(blocks: Iterator[np.ndarray], path: Path) -> Iterator[np.ndarray]:
-    """Go through `blocks` now, so that the vocabulary is whole, and give them again from disk."""
-    with path.open("wb") as file:
-        sizes = [file.write(block.data) // block.itemsize for block in blocks]
-    starts = offsets_of(sizes) * np.dtype(np.int32).itemsize
-    return (np.fromfile(path, np.int32, size, offset=start) for size, start in zip(sizes, starts, strict=False))
+def _read_training_text(paths: Sequence[StrPath], vocabulary: Vocabulary, reading: Reading) -> Iterator[np.ndarray]:
+    """Blocks of word ids with END_WORD after each sentence. New words are added to `vocabulary`."""
+    with progress("reading words") as advance:
+        for path in paths:
+            for block in read_blocks(path, reading):
+                data = as_bytes(with_plain_spaces(block.text))
+                starts, ends, offsets = split_tokens(data)
+                ids = vocabulary.add_spans(data, starts, ends)
+                if len(ids) and ids.min() < len(MARKERS):
+                    position = np.argmax(ids < len(MARKERS))
+                    line = block.first_line + int(np.searchsorted(offsets, position, "right")) - 1
+                    remedy = "remove it, or write < and > as &lt; and &gt;"
+                    raise InputError(f"{MARKERS[ids[position]]} is the model's own marker; {remedy}", path, line)
+                advance(len(ids))
+                yield np.insert(ids, offsets[1:], END_WORD)
+    if len(vocabulary) == len(MARKERS):
+        raise InputError("holds no words; give the text that the language model should learn from", paths[0])
 
 
-class _Piece(NamedTuple):
-    """States and arcs that are numbered from the start of their piece."""
+class _SpooledText:
+    """Blocks of word ids that are read at once, so that the vocabulary is complete, and are then replayed from disk."""
+
+    def __init__(self, blocks: Iterable[np.ndarray], path: Path) -> None:
+        self._path = path
+        with path.open("wb") as file:
+            self._sizes = [file.write(block.data) // block.itemsize for block in blocks]
+
+    def __iter__(self) -> Iterator[np.ndarray]:
+        starts = offsets_of(self._sizes) * np.dtype(np.int32).itemsize
+        for size, start in zip(self._sizes, starts, strict=False):
+            yield np.fromfile(self._path, np.int32, size, offset=start)
+
+
+def _sort_and_count(
+    blocks: Iterable[np.ndarray],
+    sorter: RowSorter,
+    shape: RowShape,
+    words: int,
+    thresholds: np.ndarray,
+    threads: int | None,
+) -> tuple[CountStatistics, int]:
+    """Fill `sorter` and make the first pass. Also returns how many n-grams of two or more words the model will have."""
+    statistics, longer_ngrams = new_statistics(shape.order, words), 0
+    if shape.order == 1:
+        statistics.unigram_counts[:] = sum(np.bincount(block, minlength=words) for block in blocks)
+        return statistics, 0
+
+    def count(rows: np.ndarray) -> tuple[NgramCounts, np.ndarray]:
+        counts = count_rows(rows, shape, words)
+        return counts, kept_ngrams(counts, thresholds).ngrams
+
+    for _ in ordered_map(lambda block: sorter.add(rows_of(block, shape)), blocks, threads):
+        pass
+    for counts, is_kept in sorter.map_pieces(count, 1, threads):
+        add_to_statistics(statistics, counts, is_kept)
+        longer_ngrams += int(np.count_nonzero(is_kept))
+    return statistics, longer_ngrams
+
+
+class _ModelPiece(NamedTuple):
+    """Consecutive states with their arcs. Both are numbered from the start of the piece until it is appended."""
 
     states: np.ndarray
     heads: np.ndarray
-    slots: np.ndarray
+    arc_slots: np.ndarray
+    """An arc's `next_state` is as yet the rank of that state, as `_rank_next_states` gives it."""
     states_reached: np.ndarray
-    """For each word, how many states its arcs lead to."""
+    """For each word, how many states the arcs with that word lead to."""
     ngrams: int
 
 
-class _Writer:
-    def __init__(self, tally: Tally, shape: RowShape, scratch: Path, members: Members | None) -> None:
-        self._shape, self._members = shape, members
-        self._discounts = estimate_discounts(tally, warn=members is None)  # no class is rare, which is no fault
-        self._unigrams = unigram_probabilities(tally.unigram_counts, self._discounts[0])
-        is_state = np.full(len(self._unigrams), shape.order > 1)
+class _ModelWriter:
+    """The second pass. It starts with the unigrams, and appends each piece of longer n-grams to scratch files."""
+
+    def __init__(
+        self,
+        statistics: CountStatistics,
+        shape: RowShape,
+        thresholds: np.ndarray,
+        vocabulary: Vocabulary,
+        scratch: Path,
+        members: ClassMembers | None,
+    ) -> None:
+        self._shape, self._thresholds, self._vocabulary, self._members = shape, thresholds, vocabulary, members
+        self._words_before_pruning, words = len(statistics.unigram_counts), len(vocabulary)
+        # Word classes are never rare, so it is to be expected that their low orders need the fallback discounts.
+        self._discounts = estimate_discounts(statistics, warn=members is None)
+        self._unigrams = unigram_probabilities(statistics.unigram_counts, self._discounts[0], words)
+        is_state = np.full(words, shape.order > 1)
         is_state[[UNKNOWN_WORD, END_WORD]] = False
-        word_states = np.where(is_state, 1 + offsets_of(is_state + tally.states_ending_in)[:-1], NO_CONTEXT)
-        self._begin_state = int(word_states[BEGIN_WORD])
-        self._last_reached = np.append(word_states, 0).astype(np.int32)  # one more, for the slots without a word
+        first_states = 1 + offsets_of(is_state + statistics.states_ending_in[:words])[:-1]
+        unigram_states = np.where(is_state, first_states, NO_CONTEXT)
+        self._begin_state = int(unigram_states[BEGIN_WORD])
+        # For each word, the last state ending in it that an arc leads to so far. Empty slots find the extra entry.
+        self._last_reached = np.append(unigram_states, 0).astype(np.int32)
         self._states = ArraySpool(scratch / "states", np.int32, (len(STATE.names or ()),))
         self._arcs = ArraySpool(scratch / "arcs", np.int32, (len(ARC.names or ()),))
         self._heads = ArraySpool(scratch / "heads", np.int32)
         self._states.append(as_columns(boundary_state(0)))
-        self._arcs.append(as_columns(new_arcs(np.arange(len(is_state)), np.log(self._unigrams), word_states)))
+        self._arcs.append(as_columns(new_arcs(np.arange(words), np.log(self._unigrams), unigram_states)))
         self._heads.append(np.zeros(1, np.int32))
 
-    def prepare(self, rows: np.ndarray) -> _Piece:
-        """Runs in many threads at once."""
-        counts = contexts, ngrams = count_rows(rows, self._shape, len(self._unigrams))
-        probabilities, backoffs = interpolate(counts, self._discounts, self._unigrams)
+    def smooth(self, rows: np.ndarray) -> _ModelPiece:
+        """Changes nothing in the writer, so it may run in many threads at once."""
+        counts = count_rows(rows, self._shape, self._words_before_pruning)
+        kept = kept_ngrams(counts, self._thresholds)
+        probabilities, backoffs = interpolate(counts, kept.ngrams, self._discounts, self._unigrams)
+        if self._thresholds.any():
+            counts = without_pruned(counts, kept)
+            probabilities, backoffs = probabilities[kept.ngrams], backoffs[kept.contexts]
+        contexts, ngrams = counts
         ranks, states_reached = _rank_next_states(counts, self._shape.order, len(self._last_reached))
-        arcs = new_arcs(ngrams["word"], np.log(probabilities, out=probabilities), ranks)
-        states, slots = lay_out(np.log(backoffs, out=backoffs), contexts["shorter"], ngrams["context"], arcs, 0)
+        arcs = new_arcs(ngrams["word"], np.log(probabilities), ranks)
+        states, arc_slots = lay_out(np.log(backoffs), contexts["suffix"], ngrams["context"], arcs, 0)
         heads = new_heads(contexts["first_word"], contexts["length"] * (contexts["first_word"] != BEGIN_WORD))
-        return _Piece(states, heads, slots, states_reached, len(ngrams))
+        return _ModelPiece(states, heads, arc_slots, states_reached, len(ngrams))
 
-    def append(self, piece: _Piece) -> None:
-        states, slots = piece.states, piece.slots
-        states["shorter"] = np.where(states["shorter"] == NONE, NO_CONTEXT, states["shorter"] + len(self._states))
+    def append(self, piece: _ModelPiece) -> None:
+        """Give the piece's states and arcs their final numbers, in place. Pieces must come in order."""
+        states, arc_slots = piece.states, piece.arc_slots
+        states["suffix"] = np.where(states["suffix"] == NONE, NO_CONTEXT, states["suffix"] + len(self._states))
         states["first_arc"] += len(self._arcs)
-        slots["next_state"] += self._last_reached[slots["word"]]
+        arc_slots["next_state"] += self._last_reached[arc_slots["word"]]
         self._last_reached += piece.states_reached
         self._states.append(as_columns(states))
-        self._arcs.append(as_columns(slots))
+        self._arcs.append(as_columns(arc_slots))
         self._heads.append(piece.heads)
 
-    def store(self, path: StrPath, vocabulary: Vocabulary) -> None:
+    def store(self, path: StrPath) -> None:
         self._states.append(as_columns(boundary_state(len(self._arcs))))
         tables = self._states, self._arcs, self._heads, self._begin_state, self._shape.order
-        store_tables(path, vocabulary, *tables, self._members)
+        store_tables(path, self._vocabulary, *tables, self._members)
 
 
 @kernel
-def _rank_next_states(counts: Counts, order: int, words: int) -> tuple[np.ndarray, np.ndarray]:
-    """For each n-gram, the rank from 1 of its next state among those that its word reaches; and their numbers."""
+def _rank_next_states(counts: NgramCounts, order: int, words: int) -> tuple[np.ndarray, np.ndarray]:
+    """For each n-gram, the rank of its next state among this piece's that end in its word; and for each word, how many.
+
+    Ranks count from 1. An n-gram that is no state itself leads where its suffix does. If it is a bigram it gets rank
+    0, which stands for the state after its word alone.
+    """
     ranks, reached = np.zeros(len(counts.ngrams), np.int32), np.zeros(words, np.int32)
     for index in range(len(ranks)):
         ngram = counts.ngrams[index]
         if counts.contexts[ngram.context].length < order - 1 and ngram.word != END_WORD:
             reached[ngram.word] += 1
             ranks[index] = reached[ngram.word]
-        elif ngram.shorter != NONE:
-            ranks[index] = ranks[ngram.shorter]
+        elif ngram.suffix != NONE:
+            ranks[index] = ranks[ngram.suffix]
     return ranks, reached

@@ -42,11 +42,11 @@ def append_fragment(
         score, left, right = append_word(tables, left, right, word)
         estimate, alone = score_word(tables, alone, word)
         change += score - float(estimate)
-        unread = tables.states[unread].shorter
+        unread = tables.states[unread].suffix
     if right != alone and not next_left & CLOSED:
         return change, left, right
     # The word that closed the second fragment follows none of the longer contexts, so it backs off from them.
     while right > alone:
         change += tables.states[right].backoff
-        right = tables.states[right].shorter
+        right = tables.states[right].suffix
     return change, left | CLOSED, next_right

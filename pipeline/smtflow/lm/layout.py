@@ -31,7 +31,7 @@ def new_heads(first_words: np.ndarray, lengths: np.ndarray | int) -> np.ndarray:
 
 
 def lay_out(
-    backoffs: np.ndarray, shorter: np.ndarray, owners: np.ndarray, arcs: np.ndarray, first_arc: int
+    backoffs: np.ndarray, suffix: np.ndarray, owners: np.ndarray, arcs: np.ndarray, first_arc: int
 ) -> tuple[np.ndarray, np.ndarray]:
     """The records of consecutive states, and their slots, which will stand from `first_arc` on.
 
@@ -40,7 +40,7 @@ def lay_out(
     counts = np.bincount(owners, minlength=len(backoffs))
     offsets = offsets_of(np.where(counts > _MOST_WITHOUT_SLACK, 2 * counts, counts))
     states = np.zeros(len(backoffs), STATE)
-    states["backoff"], states["shorter"], states["first_arc"] = backoffs, shorter, offsets[:-1] + first_arc
+    states["backoff"], states["suffix"], states["first_arc"] = backoffs, suffix, offsets[:-1] + first_arc
     slots = np.zeros(offsets[-1], ARC)
     slots["word"] = NO_WORD
     _place(states, slots, offsets, owners.astype(np.int32, copy=False), arcs)

@@ -46,7 +46,7 @@ class LanguageModel:
         return np.add.reduceat(self.word_scores(sentences), starts, dtype=np.float64)
 
 
-class Members(NamedTuple):
+class ClassMembers(NamedTuple):
     """The words behind a model whose own vocabulary is of classes."""
 
     words: Vocabulary
@@ -57,7 +57,7 @@ class Members(NamedTuple):
 @dataclass(frozen=True)
 class NgramModel(LanguageModel):
     tables: NgramTables
-    members: Members | None = None
+    members: ClassMembers | None = None
 
     def ids_of(self, words: Vocabulary | Iterable[str]) -> np.ndarray:
         if self.members is None:
@@ -94,7 +94,7 @@ def load_lm(path: StrPath, threads: int | None = None, encoding: str | None = No
     _check(stored, tables, len(vocabulary))
     if "member_ids" not in stored.arrays:
         return NgramModel(vocabulary, tables)
-    members = Members(Vocabulary.from_stored(stored, "members"), stored.arrays["member_ids"])
+    members = ClassMembers(Vocabulary.from_stored(stored, "members"), stored.arrays["member_ids"])
     is_whole = len(members.ids) == len(members.words) > 0 and are_within(members.ids, 0, len(vocabulary))
     stored.require(is_whole, "a word has no class")
     return NgramModel(vocabulary, tables, members)
@@ -113,7 +113,7 @@ def store_tables(
     heads: np.ndarray | ArraySpool,
     begin_state: int,
     order: int,
-    members: Members | None = None,
+    members: ClassMembers | None = None,
 ) -> None:
     arrays = {"states": states, "arcs": arcs, "heads": heads, **vocabulary.to_arrays("words")}
     if members is not None:
@@ -130,11 +130,11 @@ def _check(stored: Stored, tables: NgramTables, words: int) -> None:
     for block in blocks_of(states, overlap=1):
         firsts, ends = block["first_arc"][:-1], block["first_arc"][1:]
         stored.require(np.all(firsts <= ends - (block["word_filter"][:-1] != 0)), "a state lacks its arcs")
-        shorter = block["shorter"][1:].view(np.uint32)
+        suffix = block["suffix"][1:].view(np.uint32)
         stored.require(
-            np.all(shorter <= np.arange(start, start + len(shorter), dtype=np.uint32)), "it backs off in a loop"
+            np.all(suffix <= np.arange(start, start + len(suffix), dtype=np.uint32)), "it backs off in a loop"
         )
-        start += len(shorter)
+        start += len(suffix)
     for block in blocks_of(arcs):
         stored.require(are_within(block["next_state"], 0, count), "an arc leads to no state")
         stored.require(are_within(block["word"], NO_WORD, words), "an arc has no word")

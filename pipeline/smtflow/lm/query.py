@@ -19,7 +19,7 @@ from smtflow.text.markers import END_WORD
 NO_CONTEXT = 0
 """The state from which to score words whose left context isn't known yet."""
 
-STATE = np.dtype([("backoff", "<f4"), ("shorter", "<i4"), ("first_arc", "<i4"), ("word_filter", "<u4")], align=True)
+STATE = np.dtype([("backoff", "<f4"), ("suffix", "<i4"), ("first_arc", "<i4"), ("word_filter", "<u4")], align=True)
 ARC = np.dtype([("word", "<i4"), ("score", "<f4"), ("next_state", "<i4")], align=True)
 NO_WORD = -1
 LENGTH_BITS = 4
@@ -68,7 +68,7 @@ def score_word(tables: NgramTables, state: int, word: int) -> tuple[np.float32, 
             if arc.word == word:
                 return backoff + arc.score, arc.next_state + 0
         backoff += context.backoff
-        state = context.shorter
+        state = context.suffix
     arc = tables.arcs[np.uint64(word)]
     return backoff + arc.score, arc.next_state + 0
 

@@ -1,8 +1,8 @@
 """Settings of the language models."""
 
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, NonNegativeInt, field_validator, model_validator
 
 from smtflow.core.settings import Settings
 from smtflow.neural.settings import NetworkSettings
@@ -26,6 +26,23 @@ class LmSettings(Settings):
 
     order: int = Field(5, ge=1, le=MAX_ORDER)
     """The length of the longest n-grams."""
+    prune: tuple[NonNegativeInt, ...] = ()
+    """As `lmplz --prune`: for each order from 1, n-grams that occur at most this often are dropped. The last number
+    holds for all higher orders, so `[0, 0, 1]` drops the trigrams and longer n-grams that occur once."""
+
+    @field_validator("prune", mode="before")
+    @classmethod
+    def _split(cls, counts: Any) -> Any:
+        """The command line gives `0,0,1` or `0 0 1`."""
+        return counts.replace(",", " ").split() if isinstance(counts, str) else counts
+
+    @model_validator(mode="after")
+    def _prunes_consistently(self) -> Self:
+        if len(self.prune) > self.order:
+            raise ValueError(f"prune has {len(self.prune)} counts but the order is {self.order}; give at most so many")
+        if list(self.prune) != sorted(self.prune):
+            raise ValueError("prune would keep n-grams without their parts; give counts that never fall, such as 0,0,1")
+        return self
 
 
 class ClassLmSettings(Settings):

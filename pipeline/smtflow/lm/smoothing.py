@@ -1,8 +1,11 @@
-"""Interpolated modified Kneser-Ney smoothing (Chen and Goodman 1998), as KenLM's lmplz does it.
+"""Interpolated modified Kneser-Ney smoothing, as KenLM's lmplz does it.
 
     p(w | c) = (count(c w) − D(count(c w))) / total(c) + backoff(c) · p(w | c without its first word)
 
-`backoff(c)` is the share that the discounts took. Unigrams are interpolated with the uniform distribution.
+`backoff(c)` is the share of `total(c)` that the discounts D, and any pruning, took away. Unigrams are interpolated with
+the uniform distribution.
+
+Chen and Goodman, "An Empirical Study of Smoothing Techniques for Language Modeling", 1998.
 """
 
 from typing import NamedTuple
@@ -11,7 +14,7 @@ import numpy as np
 
 from smtflow.core.progress import log
 from smtflow.kernels.jit import kernel
-from smtflow.lm.counting import NONE, Counts
+from smtflow.lm.counting import NONE, NgramCounts
 from smtflow.text.markers import BEGIN_WORD, END_WORD
 
 FALLBACK_DISCOUNTS = (0.0, 0.5, 1.0, 1.5)
@@ -19,34 +22,39 @@ LARGE_COUNT = 5
 """Counts from here up are not told apart when discounts are estimated."""
 
 
-class Tally(NamedTuple):
-    """What smoothing must know of the whole text before it can start on a part."""
+class CountStatistics(NamedTuple):
+    """What must be known of the whole text before any part of it can be smoothed. All arrays are int64."""
 
     counts_of_counts: np.ndarray
-    """(order, LARGE_COUNT + 1)"""
+    """(order, LARGE_COUNT + 1): how many n-grams of each order have each count, before pruning. Row 0 is unused."""
     unigram_counts: np.ndarray
+    """(words): the number of different words that precede each word, or its frequency in a unigram model."""
     states_ending_in: np.ndarray
-    """For each word, the contexts of two or more words that end in it."""
+    """(words): how many of the model's contexts of two or more words end in each word."""
 
 
-def new_tally(order: int, words: int) -> Tally:
-    return Tally(np.zeros((order, LARGE_COUNT + 1), np.int64), np.zeros(words, np.int64), np.zeros(words, np.int64))
+def new_statistics(order: int, words: int) -> CountStatistics:
+    counts_of_counts = np.zeros((order, LARGE_COUNT + 1), np.int64)
+    return CountStatistics(counts_of_counts, np.zeros(words, np.int64), np.zeros(words, np.int64))
 
 
 @kernel
-def add_to_tally(tally: Tally, counts: Counts) -> None:
-    longest_context = len(tally.counts_of_counts) - 1
-    for ngram in counts.ngrams:
+def add_to_statistics(statistics: CountStatistics, counts: NgramCounts, is_kept: np.ndarray) -> None:
+    """Add these n-grams to `statistics`. `is_kept` is false for each that is pruned."""
+    longest_context = len(statistics.counts_of_counts) - 1
+    for index in range(len(counts.ngrams)):
+        ngram = counts.ngrams[index]
         length = counts.contexts[ngram.context].length
-        tally.counts_of_counts[length, min(ngram.count, LARGE_COUNT)] += 1
-        tally.unigram_counts[ngram.word] += length == 1
-        tally.states_ending_in[ngram.word] += length < longest_context and ngram.word != END_WORD
+        statistics.counts_of_counts[length, min(ngram.count, LARGE_COUNT)] += 1
+        statistics.unigram_counts[ngram.word] += length == 1
+        if is_kept[index] and length < longest_context and ngram.word != END_WORD:
+            statistics.states_ending_in[ngram.word] += 1
 
 
-def estimate_discounts(tally: Tally, warn: bool = True) -> np.ndarray:
-    """For each order, the discounts of counts 0, 1, 2, and 3 or more (Chen and Goodman, equation 26)."""
-    seen = tally.counts_of_counts.astype(np.float64)
-    seen[0] = np.bincount(np.minimum(tally.unigram_counts, LARGE_COUNT), minlength=LARGE_COUNT + 1)
+def estimate_discounts(statistics: CountStatistics, warn: bool = True) -> np.ndarray:
+    """(order, 4): the discounts of counts 0, 1, 2, and 3 or more (Chen and Goodman, equation 26)."""
+    seen = statistics.counts_of_counts.astype(np.float64)
+    seen[0] = np.bincount(np.minimum(statistics.unigram_counts, LARGE_COUNT), minlength=LARGE_COUNT + 1)
     counts = np.arange(1, 4)
     with np.errstate(divide="ignore", invalid="ignore"):
         ratio = seen[:, 1:2] / (seen[:, 1:2] + 2 * seen[:, 2:3])
@@ -58,29 +66,34 @@ def estimate_discounts(tally: Tally, warn: bool = True) -> np.ndarray:
     return np.where(usable[:, None], np.pad(discounts, ((0, 0), (1, 0))), FALLBACK_DISCOUNTS)
 
 
-def unigram_probabilities(counts: np.ndarray, discounts: np.ndarray) -> np.ndarray:
-    taken = discounts[np.minimum(counts, 3)]
-    probabilities = (counts - taken + taken.sum() / (len(counts) - 1)) / counts.sum()
+def unigram_probabilities(counts: np.ndarray, discounts: np.ndarray, kept_words: int) -> np.ndarray:
+    """The probability of each of the first `kept_words` words. The others are pruned."""
+    taken = discounts[np.minimum(counts[:kept_words], 3)]
+    uniform = (taken.sum() + counts[kept_words:].sum()) / (kept_words - 1)
+    probabilities = (counts[:kept_words] - taken + uniform) / counts.sum()
     probabilities[BEGIN_WORD] = 1  # it is never predicted, and ARPA files give it no cost
     return probabilities
 
 
 @kernel
-def interpolate(counts: Counts, discounts: np.ndarray, unigrams: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Each n-gram's probability, and each context's back-off weight."""
+def interpolate(
+    counts: NgramCounts, is_kept: np.ndarray, discounts: np.ndarray, unigrams: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each n-gram's probability, which is 0 if it is pruned, and each context's back-off weight. Neither is a log."""
     contexts, ngrams = counts
     totals, backoffs = np.zeros(len(contexts), np.float64), np.zeros(len(contexts), np.float64)
     probabilities = np.empty(len(ngrams), np.float64)
     for index in range(len(ngrams)):
         ngram = ngrams[index]
-        discount = discounts[contexts[ngram.context].length, min(ngram.count, 3)]
+        discount = discounts[contexts[ngram.context].length, min(ngram.count, 3)] if is_kept[index] else ngram.count
         probabilities[index] = ngram.count - discount
         totals[ngram.context] += ngram.count
         backoffs[ngram.context] += discount
     for index in range(len(ngrams)):
         ngram = ngrams[index]
-        lower = unigrams[ngram.word] if ngram.shorter == NONE else probabilities[ngram.shorter]
-        probabilities[index] = (probabilities[index] + backoffs[ngram.context] * lower) / totals[ngram.context]
+        if is_kept[index]:
+            lower = unigrams[ngram.word] if ngram.suffix == NONE else probabilities[ngram.suffix]
+            probabilities[index] = (probabilities[index] + backoffs[ngram.context] * lower) / totals[ngram.context]
     for context in range(len(contexts)):
         backoffs[context] /= totals[context]
     return probabilities, backoffs

@@ -16,9 +16,9 @@ from smtflow.lm.query import NgramTables
 from smtflow.text.markers import BEGIN_WORD, END_WORD
 
 NODE = np.dtype(
-    [("context", "<i4"), ("word", "<i4"), ("shorter", "<i4"), ("score", "<f4"), ("backoff", "<f4")], align=True
+    [("context", "<i4"), ("word", "<i4"), ("suffix", "<i4"), ("score", "<f4"), ("backoff", "<f4")], align=True
 )
-"""An n-gram. `context` lacks its last word and `shorter` its first. Node 0 is empty; word `w` is node `w + 1`."""
+"""An n-gram. `context` lacks its last word and `suffix` its first. Node 0 is empty; word `w` is node `w + 1`."""
 
 _PREFETCH_DISTANCE = 8
 
@@ -43,7 +43,7 @@ class Trie:
         self._children = new_table(0)
 
     def add(self, ngrams: Ngrams) -> int | None:
-        """Add n-grams, after all shorter ones. Returns the index of one that was there already, if any."""
+        """Add n-grams, after all suffix ones. Returns the index of one that was there already, if any."""
         count, order = ngrams.words.shape
         done = 0
         while done < count:
@@ -67,10 +67,10 @@ class Trie:
         state_of, is_state, first_words, lengths = _choose_states(nodes)
         arcs = new_arcs(nodes["word"][1:], nodes["score"][1:], state_of[1:])
         contexts = np.flatnonzero(is_state)
-        backoffs, shorter = nodes["backoff"][contexts[1:]], state_of[nodes["shorter"][contexts[1:]]]
+        backoffs, suffix = nodes["backoff"][contexts[1:]], state_of[nodes["suffix"][contexts[1:]]]
         owners = state_of[nodes["context"][self._words + 1 :]] - 1
         del nodes, self._nodes
-        states, slots = lay_out(backoffs, shorter, owners, arcs[self._words :], self._words)
+        states, slots = lay_out(backoffs, suffix, owners, arcs[self._words :], self._words)
         return NgramTables(
             np.concatenate([boundary_state(0), states, boundary_state(self._words + len(slots))], dtype=states.dtype),
             np.concatenate([arcs[: self._words], slots], dtype=slots.dtype),
@@ -87,12 +87,12 @@ def _child(children: np.ndarray, node: int, word: int) -> int:
 
 @helper
 def _add_child(nodes: np.ndarray, children: np.ndarray, size: int, context: int, word: int) -> int:
-    """Add a node with its backed-off score, unless it exists, and return the new size. Its shorter one must exist."""
+    """Add a node with its backed-off score, unless it exists, and return the new size. Its suffix one must exist."""
     if find_or_add(children, pair_key(context, word), size) != size:
         return size
     node = nodes[size]
-    node.context, node.word, node.shorter = context, word, _child(children, nodes[context].shorter, word)
-    node.score, node.backoff = nodes[context].backoff + nodes[node.shorter].score, 0
+    node.context, node.word, node.suffix = context, word, _child(children, nodes[context].suffix, word)
+    node.score, node.backoff = nodes[context].backoff + nodes[node.suffix].score, 0
     return size + 1
 
 
@@ -134,7 +134,7 @@ def _add_while_room(
         prefetch(children, home_row(children, pair_key(contexts[ahead], words[ahead, order - 1])))
         prefetch(nodes, contexts[ahead])
         context, word = contexts[row], words[row, order - 1]
-        if context == MISSING or _child(children, nodes[context].shorter, word) == MISSING:
+        if context == MISSING or _child(children, nodes[context].suffix, word) == MISSING:
             size, context = _add_parts(nodes, children, size, words, row)
         if _add_child(nodes, children, size, context, word) == size:
             return row, size, True
@@ -150,16 +150,16 @@ def _choose_states(nodes: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarra
     is_state, extends_left = np.zeros(count, np.uint8), np.zeros(count, np.uint8)
     for index in range(count - 1, 0, -1):
         node = nodes[index]
-        is_state[node.context] = extends_left[node.shorter] = 1
+        is_state[node.context] = extends_left[node.suffix] = 1
         # Left states are spelt by states, so an n-gram that a context could extend must be one.
         is_state[index] |= node.backoff != 0 or (extends_left[index] != 0 and node.word != END_WORD)
-        is_state[node.shorter] |= is_state[index]
+        is_state[node.suffix] |= is_state[index]
     state_of, first_words, lengths = np.zeros(count, np.int32), np.zeros(count, np.int32), np.zeros(count, np.uint8)
     states = 1
     for index in range(1, count):
         node = nodes[index]
-        state_of[index] = states if is_state[index] else state_of[node.shorter]
+        state_of[index] = states if is_state[index] else state_of[node.suffix]
         states += is_state[index]
         first_words[index] = first_words[node.context] if node.context else node.word
-        lengths[index] = (lengths[node.shorter] + 1) * extends_left[index]
+        lengths[index] = (lengths[node.suffix] + 1) * extends_left[index]
     return state_of, is_state, first_words, lengths

@@ -1,6 +1,6 @@
 import math
 import random
-from collections import Counter
+from collections import Counter, defaultdict
 
 import numpy as np
 import pytest
@@ -134,6 +134,33 @@ def test_smoothed_fractional_counts_give_probabilities(rules_of, smoothing):
     assert all(0 < score < 1.001 for entry in entries.values() for score in entry.scores)
 
 
+@given(
+    st.integers(0, 10**6),
+    st.sampled_from(["phrase", "hiero"]),
+    st.sampled_from([0, 0.5, 2]),
+    st.sampled_from([None, 1, 2]),
+)
+def test_pruning_keeps_the_frequent_and_best_rules_with_their_scores(rules_of, seed, grammar, min_count, limit):
+    corpus = random_corpus(seed, sentences=10, longest=5, words=2)
+    everything = rules_of(corpus, grammar=grammar)
+    kept = rules_of(corpus, grammar=grammar, min_count=min_count, max_rules_per_source=limit)
+    assert all(entry == everything[sides] for sides, entry in kept.items())
+    expected, found = defaultdict(list), defaultdict(list)
+    for (source, _), entry in everything.items():
+        if entry.counts[2] > min_count - 1e-6 or " " not in source:
+            expected[source].append(entry.scores[2])
+    for (source, _), entry in kept.items():
+        found[source].append(entry.scores[2])
+    assert {source: sorted(scores)[::-1] for source, scores in found.items()} == {
+        source: sorted(scores)[::-1][:limit] for source, scores in expected.items()
+    }
+
+
+def test_pruning_every_rule_is_refused(rules_of):
+    with pytest.raises(InputError, match="no rule is left after pruning"):
+        rules_of([(["a", "b"], ["x"], [(0, 0), (1, 0)])], min_count=2)
+
+
 def test_joined_link_sets_add_up_their_rules(rules_of, tmp_path):
     corpus = random_corpus(5)
     fewer_links = [(source, target, links[::2]) for source, target, links in corpus]
@@ -142,7 +169,7 @@ def test_joined_link_sets_add_up_their_rules(rules_of, tmp_path):
     assert listed(load_rules(tmp_path / "joined")) == rules_of(corpus + fewer_links)
 
 
-@pytest.mark.parametrize("settings", [{"extra_scores": True}, {"grammar": "hiero"}])
+@pytest.mark.parametrize("settings", [{"extra_scores": True, "max_rules_per_source": 3}, {"grammar": "hiero"}])
 def test_the_store_is_the_same_for_any_budget_threads_and_shards(tmp_path, settings):
     job = *as_arrays(random_corpus(1, sentences=2500, words=30)), GrammarSettings(**settings)
     build_grammar(*job, tmp_path / "plain", threads=1)

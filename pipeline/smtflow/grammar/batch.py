@@ -26,6 +26,9 @@ class RuleBatch(NamedTuple):
     counts: np.ndarray
 
 
+RULE_COUNT = 2
+"""The column of `counts` that holds the rule's own count, after those of its target side and its source side."""
+
 _RAGGED_FIELDS = (0, 2, 4)
 _FIRST_PLAIN_FIELD = 6
 
@@ -67,10 +70,10 @@ def join_batches(batches: Sequence[RuleBatch]) -> RuleBatch:
 
 def sorted_by_source(batch: RuleBatch) -> RuleBatch:
     """The rules in the order of their source symbols. Those with one source side keep their order."""
-    return reordered(batch, source_order(batch))
+    return select_rules(batch, source_order(batch))
 
 
-def reordered(batch: RuleBatch, order: np.ndarray) -> RuleBatch:
+def select_rules(batch: RuleBatch, order: np.ndarray) -> RuleBatch:
     fields = []
     for field in _RAGGED_FIELDS:
         positions, offsets = select_rows(batch[field], order)

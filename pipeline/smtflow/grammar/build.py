@@ -5,7 +5,7 @@ store is the same, byte for byte, whatever the budget, the threads and the shard
 """
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from smtflow.core.threads import ordered_map
 from smtflow.grammar.batch import RuleBatch
 from smtflow.grammar.extraction.hierarchical import hiero_rows, phrase_rows
 from smtflow.grammar.extraction.phrases import chunk_of, phrase_pairs
+from smtflow.grammar.extraction.pruning import pruned
 from smtflow.grammar.extraction.records import Layout, layout_for
 from smtflow.grammar.extraction.scoring import Scorer, scored_rules, with_target_totals
 from smtflow.grammar.extraction.smoothing import COUNT_CLASSES, discounts_for
@@ -64,12 +65,14 @@ def build_grammar(
 
             def score(rows: np.ndarray) -> RuleBatch:
                 advance(len(rows))
-                return scored_rules(scorer, rows, settings.score_count, settings.oriented)
+                batch = scored_rules(scorer, rows, settings.score_count, settings.oriented)
+                return pruned(batch, settings.min_count, settings.max_rules_per_source)
 
-            batches = by_source.drain(score, layout.source_columns, threads)
-            write_store(path, batches, bitext.source.vocabulary, bitext.target.vocabulary, extraction.hierarchical)
-    log.info("extracted %s rules", f"{tally.sum():,}")
-    return int(tally.sum())
+            batches = _unless_all_pruned(by_source.drain(score, layout.source_columns, threads))
+            vocabularies = bitext.source.vocabulary, bitext.target.vocabulary
+            kept = write_store(path, batches, *vocabularies, extraction.hierarchical)
+    log.info("extracted %s rules%s", f"{tally.sum():,}", f", and kept {kept:,}" if kept < tally.sum() else "")
+    return kept
 
 
 def extract_shard(
@@ -133,6 +136,14 @@ class _Extraction:
         """What a shard must have in common with the job that scores it."""
         checksum = aligned_text_checksum(self.bitext.source.sentences, self.bitext.target.sentences, self.link_sets)
         return [checksum, self.hierarchical, self.oriented, self.min_gap_words, *self.layout]
+
+
+def _unless_all_pruned(batches: Iterator[RuleBatch]) -> Iterator[RuleBatch]:
+    """The batches that have rules. It is an error if none has."""
+    with_rules = (batch for batch in batches if len(batch.labels))
+    if (first := next(with_rules, None)) is None:
+        raise InputError("no rule is left after pruning; lower min_count")
+    return itertools.chain([first], with_rules)
 
 
 def _require_fit(links: Links, bitext: Bitext) -> None:

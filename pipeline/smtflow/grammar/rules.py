@@ -24,6 +24,9 @@ ORIENTATIONS = 3
 MONOTONE, SWAP, DISCONTINUOUS = range(ORIENTATIONS)
 """A rule has a reordering score for each: first towards the phrase before it, then towards the one after."""
 
+SOURCE_GIVEN_TARGET, SOURCE_WEIGHT, TARGET_GIVEN_SOURCE, TARGET_WEIGHT = range(4)
+"""The first four scores of an extracted rule: p(source|target), lex(source|target), and both the other way round."""
+
 MAX_SYMBOLS = 255
 """The limit on each side of a rule."""
 LOWEST_SCORE = -100.0

@@ -26,7 +26,12 @@ class ExtractSettings(Settings):
     max_source_symbols: int = Field(5, ge=1, le=30)
     """Hiero: the most words and gaps on a rule's source side."""
     min_gap_words: int = Field(2, ge=1, le=30)
-    """Hiero: the fewest source words that a gap replaces in training."""
+    """Hiero: the fewest source words that a nonterminal replaces in training."""
+    min_count: float = Field(0, ge=0)
+    """Phrases and Hiero: drop the rules with a lower count, except those that translate a single word. Hiero's counts
+    are fractions. Pruning comes after scoring, and changes no score."""
+    max_rules_per_source: int | None = Field(None, ge=1)
+    """Phrases and Hiero: keep only this many rules for each source side, those with the highest p(target|source)."""
 
 
 class GrammarSettings(ExtractSettings):

@@ -97,9 +97,10 @@ def write_store(
     target_words: Vocabulary,
     hierarchical: bool,
     more_arrays: Mapping[str, np.ndarray | ArraySpool] | None = None,
-) -> None:
-    """Write a store of any size from one or more batches, which are sorted by source side and never split one.
+) -> int:
+    """Write a store of any size, and return its number of rules.
 
+    There must be at least one batch. The batches are sorted by source side, and no source side is split between two.
     `more_arrays` go into the same file, once all batches have been read.
     """
     with scratch_folder(path) as scratch:
@@ -124,6 +125,7 @@ def write_store(
             append(arrays)
         description = _description(source_words, target_words, hierarchical)
         save_arrays(path, STORE_FORMAT, {**spools, **description, **(more_arrays or {})})
+    return len(spools["labels"])
 
 
 def _drain(level: ArraySpool) -> Iterator[np.ndarray]:

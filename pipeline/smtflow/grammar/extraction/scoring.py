@@ -25,12 +25,11 @@ from smtflow.grammar.extraction.records import (
 )
 from smtflow.grammar.extraction.smoothing import COUNT_CLASSES, Discounts, count_class, smoothed
 from smtflow.grammar.lexical import Lexicon, lexical_weights
-from smtflow.grammar.rules import ORIENTATIONS
+from smtflow.grammar.rules import ORIENTATIONS, SOURCE_GIVEN_TARGET, SOURCE_WEIGHT, TARGET_GIVEN_SOURCE, TARGET_WEIGHT
 from smtflow.kernels.intrinsics import count_ones, trailing_zeros
 from smtflow.kernels.jit import helper, inline_helper, kernel
 from smtflow.kernels.radix_sort import group_end
 
-SOURCE_GIVEN_TARGET, SOURCE_WEIGHT, TARGET_GIVEN_SOURCE, TARGET_WEIGHT = range(4)
 RARITIES, UNLINKED_WORDS = 4, 7
 
 _ORIENTATION_PRIOR = 0.5

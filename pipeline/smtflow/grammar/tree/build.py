@@ -18,7 +18,7 @@ from smtflow.core.progress import log, progress
 from smtflow.core.ragged import select_rows
 from smtflow.core.storage import ArraySpool
 from smtflow.core.threads import chunk_ranges, ordered_map
-from smtflow.grammar.batch import RuleBatch, reordered, source_order
+from smtflow.grammar.batch import RuleBatch, select_rules, source_order
 from smtflow.grammar.extraction.smoothing import COUNT_CLASSES, discounts_for
 from smtflow.grammar.lexical import Lexicon
 from smtflow.grammar.store import write_store
@@ -144,7 +144,7 @@ def _write(
         batch, some = scoring.scored_rules(minimal.derivations, rules, label_counts, discounts, fragment)
         order = source_order(batch)
         positions, part_offsets = select_rows(some.offsets, order)
-        return reordered(batch, order), scoring.Parts(part_offsets, some.parts[positions], some.owners[positions])
+        return select_rules(batch, order), scoring.Parts(part_offsets, some.parts[positions], some.owners[positions])
 
     def batches() -> Iterator[RuleBatch]:
         with progress("scoring rules", int(counts.tally.sum())) as advance:

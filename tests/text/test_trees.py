@@ -85,6 +85,10 @@ def test_blank_lines_may_separate_trees(checked):
     assert checked(f"{HE_LEFT}\n\n{HE_LEFT}\n\n", "he left\nhe left\n") == [HE_LEFT, HE_LEFT]
 
 
+def test_a_parse_may_leave_out_the_sentences_tags(checked):
+    assert checked(HE_LEFT, 'He <a href="x">left</a>\n') == [HE_LEFT]
+
+
 def test_the_leaves_are_the_tokenization(tmp_path):
     (tmp_path / "trees").write_text("(S (`` ``) (V Do) (R n't) ('' '') (-LRB- -LRB-) (C 1\\/2) (-RRB- -RSB-))\n\n")
     (tmp_path / "text").write_text("“Don’t” (1/2]\n\n")

@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from smtflow.cli.corpus import Columns, Languages, corpus_reading
 from smtflow.cli.options import (
     Assignments,
     Encoding,
@@ -24,7 +25,7 @@ from smtflow.core.files import write_text
 
 app = typer.Typer()
 
-_FILES = "Tokenized source and target text, or both in one file ('src ||| trg', TSV or TMX); then their links."
+_FILES = "Tokenized source and target text, or both in one file ('src ||| trg', a table or TMX); then their links."
 
 AlignedText = Annotated[list[Path], typer.Argument(metavar="SRC TRG LINKS", help=_FILES)]
 MoreLinks = Annotated[
@@ -53,6 +54,8 @@ def lexical_weights(
     e2f: Annotated[Path | None, typer.Option(help="Write Moses's lex.e2f: source, target, w(source|target).")] = None,
     join: MoreLinks = None,
     max_length: MaxLength = None,
+    languages: Languages = None,
+    columns: Columns = None,
     encoding: Encoding = None,
     normalize: Normalize = True,
 ) -> None:
@@ -62,9 +65,9 @@ def lexical_weights(
         raise InputError("nothing to write; give --stored, --f2e or --e2f")
 
     from smtflow.system.extraction import AlignedFiles, write_lexical_weights
-    from smtflow.text.formats.plain import Reading
 
-    write_lexical_weights(AlignedFiles(*paths, Reading(encoding, normalize), max_length), stored, f2e, e2f)
+    aligned = AlignedFiles(*paths, corpus_reading(encoding, normalize, languages, columns), max_length)
+    write_lexical_weights(aligned, stored, f2e, e2f)
 
 
 @app.command()
@@ -87,6 +90,8 @@ def extract(
     ] = None,
     statistics: Statistics = None,
     assignments: Assignments = None,
+    languages: Languages = None,
+    columns: Columns = None,
     encoding: Encoding = None,
     normalize: Normalize = True,
     memory_mb: MemoryMb = DEFAULT_MEMORY_MB,
@@ -105,9 +110,8 @@ def extract(
         raise InputError("--shard scores no rules; give --from-shard, --moses and --statistics to the run that does")
 
     from smtflow.system.extraction import AlignedFiles, OutputFolder, extract_rule_shard, extract_rules
-    from smtflow.text.formats.plain import Reading
 
-    aligned = AlignedFiles(*paths, Reading(encoding, normalize), max_length)
+    aligned = AlignedFiles(*paths, corpus_reading(encoding, normalize, languages, columns), max_length)
     if part:
         extract_rule_shard(aligned, settings, output, part, threads, memory_mb)
         return
@@ -144,7 +148,6 @@ def assemble(
     distortion_limit_from: Annotated[
         Path | None, typer.Option(help="A file that holds the distortion limit, unless --set gives one.")
     ] = None,
-    moses_program: Annotated[str | None, typer.Option(help="Decode with this Moses binary instead.")] = None,
     assignments: Assignments = None,
 ) -> None:
     """Put trained models together as a system with default weights. --set takes the settings of the search."""
@@ -165,6 +168,5 @@ def assemble(
         output,
         parse_settings(SearchSettings, options),
         rerank=rerank,
-        moses_program=moses_program,
         respell_from=respell_from,
     )

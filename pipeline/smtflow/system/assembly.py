@@ -37,7 +37,6 @@ def untuned_config(
     search: SearchSettings | None = None,
     *,
     rerank: int = 0,
-    moses_program: str | None = None,
     text_tables: MosesTables | None = None,
 ) -> DecoderConfig:
     """The models with Moses's default weights. A Hiero system needs a glue grammar, which is written into `folder`.
@@ -70,7 +69,6 @@ def untuned_config(
         rule_markov=models.rule_markov,
         neural_lm=models.neural_lm,
         rerank=rerank,
-        moses=moses_program,
     )
 
 
@@ -81,7 +79,6 @@ def assemble_system(
     search: SearchSettings,
     *,
     rerank: int = 0,
-    moses_program: str | None = None,
     respell_from: Path | None = None,
 ) -> None:
     """Write a system folder that can be tuned, or can translate raw text as it is. The models stay where they are.
@@ -92,7 +89,7 @@ def assemble_system(
     if respell_from is not None:
         text = read_corpus(respell_from, VERBATIM)
         source = replace(source, word_counts=dict(zip(text.vocabulary.words, text.word_counts().tolist(), strict=True)))
-    config = untuned_config(models, folder, search, rerank=rerank, moses_program=moses_program)
+    config = untuned_config(models, folder, search, rerank=rerank)
     write_system(folder, config, (source, target))
 
 

@@ -13,6 +13,7 @@ from smtflow.core.progress import log
 from smtflow.text.escaping import unescape
 from smtflow.text.formats.conllu import parse_conllu
 from smtflow.text.formats.plain import DEFAULT_READING, Reading, count_lines, read_blocks, read_lines
+from smtflow.text.tags import blank_out, find_tags
 from smtflow.text.trees.dependencies import phrase_tree
 from smtflow.text.trees.penn import parse_penn
 from smtflow.text.trees.tree import CLOSE, OPEN, Tree, as_word, flat_tree, words_of
@@ -84,9 +85,11 @@ def require_tree_for_each_line(trees: StrPath, tree_count: int, text: StrPath, l
 
 
 def _spells(parse: Parse, sentence: str) -> bool:
+    """Whether the parse is of this sentence, or of this sentence without its markup tags."""
     if parse.tokens == sentence.split():
         return True
-    return _letters(sentence) in (_letters("".join(parse.tokens)), _letters("".join(words_of(parse.tree))))
+    parsed = _letters("".join(parse.tokens)), _letters("".join(words_of(parse.tree)))
+    return _letters(sentence) in parsed or _letters(blank_out(sentence, find_tags(sentence))) in parsed
 
 
 def _letters(text: str) -> str:

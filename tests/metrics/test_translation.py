@@ -1,3 +1,4 @@
+import contextlib
 import csv
 import json
 from types import SimpleNamespace
@@ -8,10 +9,19 @@ import snowballstemmer
 from hypothesis import given
 from hypothesis import strategies as st
 from nltk.translate.meteor_score import meteor_score
+from typer.testing import CliRunner
 
+from smtflow.cli.score import app
 from smtflow.core.errors import InputError
 from smtflow.metrics.settings import ScoreSettings, TargetText
-from smtflow.metrics.translation import build_metric, compare_systems, file_statistics, score_lines
+from smtflow.metrics.translation import (
+    build_metric,
+    compare_statistics,
+    compare_systems,
+    file_statistics,
+    line_statistics,
+    score_lines,
+)
 from smtflow.metrics.wordnet import WordNet
 
 REFERENCES = [
@@ -82,7 +92,7 @@ def test_nist_is_mtevals(shared):
 @given(sentences, sentences, sentences)
 def test_meteor_is_nltks(words, first, second):
     metric = build_metric("meteor", [[" ".join(first)], [" ".join(second)]], ScoreSettings(), TargetText())
-    assert metric.score(metric.statistics(0, " ".join(words))) == pytest.approx(
+    assert metric.score(metric.statistics([(0, " ".join(words))])[0]) == pytest.approx(
         100 * nltk_meteor([first, second], words)
     )
 
@@ -163,3 +173,87 @@ def test_the_score_command(smtflow, tmp_path):
     assert all(same["p_value"] == 1 and same["ci95"] == [0, 0] for same in systems["out (2)"].values())
     assert "±" in smtflow("score", "--ref", "ref", "out", "ref", "--runs", 2, cwd=tmp_path).stdout
     assert "'bleu'?" in smtflow("score", "--ref", "ref", "out", "--metrics", "blue", status=2, cwd=tmp_path).stderr
+
+
+def run_score(folder, *arguments, **files):
+    """Run the command in this process, on `files` given as lists of lines."""
+    for name, lines in files.items():
+        (folder / name).write_text("".join(f"{line}\n" for line in lines), "utf-8")
+    with contextlib.chdir(folder):
+        return CliRunner().invoke(app, ["score", *map(str, arguments)], catch_exceptions=False).stdout
+
+
+def bleu_and_warnings(folder, *options, **files):
+    found = json.loads(run_score(folder, "out", "--ref", "ref", "--json", "--metrics", "bleu", *options, **files))
+    return found["systems"]["out"]["bleu"], found.get("warnings", [])
+
+
+@pytest.mark.parametrize("language", ["zho", "zho_Hans", "cmn", "zh-Hant-TW", "Chinese", "wuu", "xx"])
+def test_any_name_of_chinese_scores_as_zh(tmp_path, language):
+    out, ref = ["他每天晚上都在公园里散步。"], ["他每天早上都在公园里散步。"]
+    bleu, warnings = bleu_and_warnings(tmp_path, "--language", language, out=out, ref=ref)
+    assert bleu["score"] == pytest.approx(sacrebleu.BLEU(tokenize="zh").corpus_score(out, [ref]).score)
+    assert len(warnings) == (language == "xx")
+
+
+def test_the_signature_says_when_normalizing_changed_the_text(tmp_path):
+    out, ref = ["le cafe\u0301 est tre\u0300s bon ici"], ["le café est très bon ici"]
+    bleu, (warning,) = bleu_and_warnings(tmp_path, out=out, ref=ref)
+    assert bleu["score"] == pytest.approx(100) and bleu["signature"].endswith("|norm:nfc") and "NFC" in warning
+    bleu, warnings = bleu_and_warnings(tmp_path, "--no-normalize")
+    assert bleu["score"] == pytest.approx(sacrebleu.corpus_bleu(out, [ref]).score)
+    assert "norm" not in bleu["signature"] + bleu_and_warnings(tmp_path, out=ref)[0]["signature"] and not warnings
+
+
+def test_references_in_columns(tmp_path):
+    ref = list(map("\t".join, zip(*REFERENCES, strict=True)))
+    bleu, (warning,) = bleu_and_warnings(tmp_path, "--num-refs", 2, out=OUTPUT, ref=ref)
+    assert bleu["score"] == pytest.approx(sacrebleu.corpus_bleu(OUTPUT, REFERENCES).score)
+    assert bleu["signature"].startswith("nrefs:2") and warning.startswith("reference 1 is blank on 1 of 4 lines")
+    assert "--num-refs" in bleu_and_warnings(tmp_path)[1][0]
+    with pytest.raises(InputError, match="ref, line 1: has 2 of the 3 references"):
+        bleu_and_warnings(tmp_path, "--num-refs", 3)
+
+
+def test_blank_lines_at_the_end_of_one_file_are_ignored(tmp_path):
+    assert bleu_and_warnings(tmp_path, out=["a b c d"], ref=["a b c d", "", " "])[0]["score"] == pytest.approx(100)
+
+
+def test_sentence_scores_are_sacrebleus(tmp_path):
+    peers = {
+        "bleu": sacrebleu.BLEU(effective_order=True),
+        "chrf++": sacrebleu.CHRF(word_order=2),
+        "ter": sacrebleu.TER(),
+    }
+    arguments = "=out", "--ref", "ref", "--sentences", "--metrics", ",".join(peers)
+    found = json.loads(run_score(tmp_path, *arguments, "--json", **{"=out": OUTPUT, "ref": REFERENCES[1]}))
+    for name, peer in peers.items():
+        expected = [peer.sentence_score(out, [ref]).score for out, ref in zip(OUTPUT, REFERENCES[1], strict=True)]
+        assert found["sentences"]["=out"][name] == pytest.approx(expected)
+        assert found["signatures"][name] == str(peer.get_signature())
+    header, *_, last = run_score(tmp_path, *arguments).splitlines()
+    assert (header, last) == ("system\tline\tbleu\tchrf++\tter", "'=out\t4\t0.00\t0.00\t100.00")
+
+
+def test_stored_statistics_give_the_same_comparison(tmp_path):
+    files = {"a": OUTPUT, "b": REFERENCES[0], "ref": REFERENCES[1]}
+    direct = json.loads(run_score(tmp_path, "a", "b", "--ref", "ref", "--json", **files))
+    for name in "ab":
+        assert run_score(tmp_path, name, "--ref", "ref", "--statistics", f"{name}.json") == ""
+    stored = {name: [tmp_path / f"{name}.json"] for name in "ab"}
+    assert compare_statistics(stored, 1000, 1) == (direct["systems"], direct["warnings"])
+    run_score(tmp_path, "b", "--ref", "a", "--statistics", "b.json")
+    with pytest.raises(InputError, match="'b' was scored with other references"):
+        compare_statistics(stored, 1000, 1)
+    stored["b"][0].write_text(stored["b"][0].read_text().replace("by_metric", "other"))
+    with pytest.raises(InputError, match=r"b\.json: damaged"):
+        compare_statistics(stored, 1000, 1)
+
+
+def test_statistics_do_not_depend_on_threads():
+    lines = [f"a {number % 7} b {number % 5} c" for number in range(600)]
+    one, three = (
+        line_statistics([lines], [lines[::-1]], ScoreSettings(metrics=("ter",)), TargetText(), threads=threads)[0]
+        for threads in (1, 3)
+    )
+    assert one.by_metric["ter"].tolist() == three.by_metric["ter"].tolist() and one.by_metric["ter"][:, 0].any()

@@ -8,10 +8,10 @@ from smtflow.report.tables import result_tables
 from smtflow.report.terminal import format_results
 
 
-def test_verdicts_follow_significance_and_the_metrics_direction(results):
+def test_changes_follow_significance_and_the_metrics_direction(results):
     table = result_tables(results)[0]
-    verdicts = {column: [row[table.header.index(column)].verdict for row in table.rows] for column in ("BLEU", "TER")}
-    assert verdicts == {"BLEU": ["", "better", "", "worse"], "TER": ["", "worse", "", "better"]}
+    changes = {column: [row[table.header.index(column)].change for row in table.rows] for column in ("BLEU", "TER")}
+    assert changes == {"BLEU": ["", "better", "", "worse"], "TER": ["", "worse", "", "better"]}
     assert [cell.text for cell in table.rows[1][:5]] == ["_sparse", "30.90 ± 0.20", "+0.90", "[+0.45, +1.35]", "0.004"]
 
 

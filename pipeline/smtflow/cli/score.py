@@ -1,8 +1,8 @@
-"""`smtflow score`."""
+"""`smtflow score` and `smtflow report`."""
 
 import json
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -10,6 +10,9 @@ from smtflow.cli.options import Encoding, Json, Normalize, Output, Threads, give
 from smtflow.core.errors import InputError
 from smtflow.core.files import write_text
 from smtflow.core.progress import log
+
+if TYPE_CHECKING:
+    from smtflow.metrics.statistics import TranslationStatistics
 
 app = typer.Typer()
 
@@ -20,8 +23,11 @@ def score(
         list[Path], typer.Argument(metavar="HYP...", help="Translations; the first is the baseline.")
     ],
     references: Annotated[list[Path], typer.Option("--ref", help="A reference translation; repeat for several.")],
-    metrics: Annotated[str | None, typer.Option(help="Some of bleu,chrf,ter,nist,meteor; by default, all.")] = None,
-    runs: Annotated[int, typer.Option(min=1, help="Each this many HYPs are tuning runs of one system.")] = 1,
+    num_refs: Annotated[int, typer.Option(min=1, help="Each --ref file has this many tab-separated references.")] = 1,
+    metrics: Annotated[
+        str | None, typer.Option(help="Some of bleu,chrf,chrf++,ter,nist,meteor; by default, all but chrf++.")
+    ] = None,
+    runs: Annotated[int, typer.Option(min=1, help="Take each this many HYPs as the tuning runs of one system.")] = 1,
     language: Annotated[str | None, typer.Option(help="The text's language, for its tokenizer and stemmer.")] = None,
     lowercase: Annotated[bool, typer.Option("--lowercase", help="Ignore case.")] = False,
     segmented: Annotated[bool, typer.Option("--segmented", help="Words are already separated by spaces.")] = False,
@@ -29,6 +35,7 @@ def score(
     wordnet: Annotated[Path | None, typer.Option(help="WordNet's folder, for METEOR's synonyms.")] = None,
     resamples: Annotated[int | None, typer.Option(help="Bootstrap resamples; by default 1000.")] = None,
     seed: Annotated[int | None, typer.Option(help="Seeds the resampling.")] = None,
+    sentences: Annotated[bool, typer.Option("--sentences", help="Score each sentence instead of each file.")] = False,
     statistics: Annotated[
         Path | None, typer.Option(help="Write one translation's statistics for each sentence here, instead of a table.")
     ] = None,
@@ -49,40 +56,80 @@ def score(
     names = None if metrics is None else metrics.lower().replace(",", " ").split()
     options = given(metrics=names, tokenizer=tokenizer, wordnet=wordnet, resamples=resamples, seed=seed)
     settings = parse_settings(ScoreSettings, options)
-    systems = _as_systems(hypotheses, runs)
+    systems = _as_systems(hypotheses, 1 if sentences else runs)
     if statistics is not None and len(hypotheses) > 1:
         raise InputError("--statistics holds one translation; score each one in a command of its own")
     text, reading = TargetText(language, lowercase, segmented), Reading(encoding, normalize)
-    found = dict(zip(hypotheses, file_statistics(hypotheses, references, settings, text, reading), strict=True))
+    found = file_statistics(hypotheses, references, settings, text, reading, num_refs, threads)
+    by_system = {name: found[files] for name, files in systems.items()}
     if statistics is not None:
-        write_statistics(statistics, found[hypotheses[0]])
-        if not (as_json or output):
-            return
-    by_system = {name: [found[path] for path in paths] for name, paths in systems.items()}
-    scores, warnings = compare_systems(by_system, settings.resamples, settings.seed)
+        write_statistics(statistics, found[0])
+    if sentences:
+        _write_sentence_scores({name: only for name, (only,) in by_system.items()}, as_json, output)
+    elif statistics is None or as_json or output:
+        scores, warnings = compare_systems(by_system, settings.resamples, settings.seed)
+        _warn(warnings)
+        record = {"systems": scores} | ({"warnings": warnings} if warnings else {})
+        write_text(output, json.dumps(record, indent=2) + "\n" if as_json else format_scores(scores))
+
+
+def _as_systems(paths: list[Path], runs: int) -> dict[str, slice]:
+    """Which of `paths` belong to each system. A system is named after its first file."""
+    if len(paths) % runs:
+        raise InputError(f"{len(paths)} files don't make systems of {runs} runs each; give every system's runs in turn")
+    systems: dict[str, slice] = {}
+    for start in range(0, len(paths), runs):
+        name = str(paths[start])
+        systems[f"{name} ({len(systems) + 1})" if name in systems else name] = slice(start, start + runs)
+    return systems
+
+
+def _warn(warnings: list[str]) -> None:
     for warning in warnings:
         log.warning("%s", warning)
-    write_text(output, json.dumps({"systems": scores}, indent=2) + "\n" if as_json else format_scores(scores))
+
+
+def _write_sentence_scores(systems: dict[str, "TranslationStatistics"], as_json: bool, output: Path | None) -> None:
+    from smtflow.metrics.translation import sentence_scores, sentence_signatures
+    from smtflow.report.copies import sentences_as_tsv
+    from smtflow.report.tables import label
+
+    scores = {name: sentence_scores(statistics) for name, statistics in systems.items()}
+    signatures = sentence_signatures(list(systems.values()))
+    warnings = list(dict.fromkeys(warning for statistics in systems.values() for warning in statistics.warnings))
+    _warn(warnings)
+    if as_json:
+        write_text(output, json.dumps({"sentences": scores, "signatures": signatures, "warnings": warnings}) + "\n")
+    else:
+        for metric, signature in signatures.items():
+            log.info("%s: %s", label(metric), signature)
+        write_text(output, sentences_as_tsv(scores))
 
 
 @app.command()
 def report(
-    results: Annotated[Path, typer.Argument(metavar="RESULTS", help="An experiment's results.json.")],
+    results: Annotated[list[Path], typer.Argument(metavar="RESULTS...", help="An experiment's results.json.")],
+    claims: Annotated[
+        bool, typer.Option("--claims", help="Write each experiment's claims and verdicts as a Markdown table instead.")
+    ] = False,
     output: Output = None,
 ) -> None:
     """Make the HTML report of an experiment's results."""
-    from smtflow.report.page import render_report
     from smtflow.report.results import read_results
 
-    write_text(output, render_report(read_results(results)))
+    if claims:
+        from smtflow.report.copies import claims_as_markdown
 
+        experiments = [(path, read_results(path)) for path in results]
+        for path, found in experiments:
+            if not found.get("claims"):
+                raise InputError("has no claims; list them under `claims` in the configuration and run it again", path)
+        write_text(
+            output, "\n".join(claims_as_markdown(found, found.get("title", str(path))) for path, found in experiments)
+        )
+    elif len(results) > 1:
+        raise InputError("a page shows one experiment; give one results.json, or --claims for tables of several")
+    else:
+        from smtflow.report.page import write_report
 
-def _as_systems(paths: list[Path], runs: int) -> dict[str, list[Path]]:
-    """Groups of files, each named after its first."""
-    if len(paths) % runs:
-        raise InputError(f"{len(paths)} files don't make systems of {runs} runs each; give every system's runs in turn")
-    systems: dict[str, list[Path]] = {}
-    for start in range(0, len(paths), runs):
-        name = str(paths[start])
-        systems[f"{name} ({len(systems) + 1})" if name in systems else name] = paths[start : start + runs]
-    return systems
+        write_report(read_results(results[0]), output)

@@ -1,10 +1,10 @@
-"""The share of words with the right tag."""
+"""Tagging accuracy: the percentage of words with the right tag."""
 
 from collections.abc import Sequence
 
 
 class Accuracy:
-    """A sentence's statistics are its words with the right tag, and those with any gold tag."""
+    """A sentence's statistics are its number of correctly tagged words, and its number of words with a gold tag."""
 
     signature = "per word"
 

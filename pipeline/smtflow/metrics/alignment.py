@@ -1,10 +1,14 @@
-"""How good word links are: against gold links (Och and Ney 2003), and by their sparsity (Vaswani et al. 2012).
+"""Evaluating word alignments, against gold links and by their sparsity.
+
+Alignment error rate (AER) is from Och and Ney 2003, A Systematic Comparison of Various Statistical Alignment Models.
 
 With links A, sure gold links S, and possible ones P ⊇ S:
 
     precision = |A ∩ P| / |A|      recall = |A ∩ S| / |S|      AER = 1 − (|A ∩ S| + |A ∩ P|) / (|A| + |S|)
 
-F1 is the harmonic mean of that precision and recall (Fraser and Marcu 2007). All four are in percent.
+F1 is the harmonic mean of that precision and recall (Fraser and Marcu 2007, Measuring Word Alignment Quality for
+Statistical Machine Translation). All four are in percent. The measures of sparsity, which need no gold links, are from
+Vaswani, Huang and Chiang 2012, Smaller Alignment Models for Better Translations.
 """
 
 from collections.abc import Sequence
@@ -32,12 +36,12 @@ def score_links(gold: GoldLinks, links: Links) -> dict[str, float]:
 
 
 class LinkF1:
-    """F1 as a measure that sentences can be resampled for."""
+    """Alignment F1 as a `Measure`, for the paired bootstrap."""
 
     signature = "precision:possible|recall:sure"
 
     def statistics(self, gold: GoldLinks, links: Links) -> np.ndarray:
-        """For each sentence that `gold` covers: its right links, all its links, its sure links found, and all those."""
+        """A row of |A ∩ P|, |A|, |A ∩ S| and |S| for each sentence that `gold` covers."""
         links = _covered(gold, links)
         columns = [
             np.bincount(row_numbers(part.offsets), weights, links.sentence_count)
@@ -50,8 +54,15 @@ class LinkF1:
         return _scores_of_counts(*totals)["f1"]
 
 
+class LinkAer(LinkF1):
+    """AER as a `Measure`, from the same statistics."""
+
+    def score(self, totals: Sequence[float]) -> float:
+        return _scores_of_counts(*totals)["aer"]
+
+
 def score_link_file(gold_path: StrPath, links_path: StrPath, one_based: bool, swapped: bool) -> dict[str, float]:
-    """`score_links` of files. There is no text to check the gold links against, so other readings of them are tried."""
+    """`score_links` of files. Warns if the gold links would fit much better swapped, or counted from 1."""
     gold, links = read_gold(gold_path, one_based=one_based, swapped=swapped), read_links(links_path)
     if links.sentence_count < gold.sure.sentence_count:
         counts = f"{gold_path} covers {gold.sure.sentence_count} pairs but {links_path} has {links.sentence_count}"
@@ -107,17 +118,20 @@ def describe_links(links: Links, bitext: Bitext, gold: GoldLinks | None = None) 
 
 
 def _covered(gold: GoldLinks, links: Links) -> Links:
+    """The links of the first sentences, as many as have gold links."""
     if links.sentence_count < gold.sure.sentence_count:
         raise ValueError("there are gold links for more sentences than were aligned")
     return links.between(0, gold.sure.sentence_count)
 
 
 def _linked_words(corpus: Corpus, links: Links, positions: np.ndarray) -> np.ndarray:
+    """The id of each link's word in `corpus`. `positions` are the links' ends on that side."""
     ids, offsets = corpus.sentences
     return ids[offsets[row_numbers(links.offsets)] + positions]
 
 
 def _are_in(links: Links, others: Links) -> np.ndarray:
+    """For each of `links`, whether `others` has it too."""
     sources, targets = (
         int(np.concatenate(side).max(initial=0)) + 1 for side in zip(links[1:], others[1:], strict=True)
     )

@@ -1,22 +1,26 @@
-"""METEOR (Lavie and Agarwal 2007), with NLTK's parameters and greedy matching.
+"""METEOR, with NLTK's parameters and greedy matching.
 
-Words are paired in stages: the same word, the same stem, then synonyms. A sentence scores the recall-weighted F-mean
-of its pairs, less a penalty for the number of chunks that they fall into, against its best reference. A test set
-scores the mean of its sentences, in percent.
+Lavie and Agarwal 2007, METEOR: An Automatic Metric for MT Evaluation with High Levels of Correlation with Human
+Judgments.
+
+Words are matched in stages: exact matches, then equal stems, then synonyms. A sentence's score is the recall-weighted
+harmonic mean of precision and recall, reduced by a fragmentation penalty for the number of contiguous chunks of
+matches. The best reference counts. A test set's score is the mean over its sentences, in percent.
 """
 
 import functools
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Sequence
 
+import numpy as np
 import snowballstemmer
 
-from smtflow.metrics.base import References, Splitter
+from smtflow.metrics.base import Hypothesis, References, Splitter
 from smtflow.metrics.wordnet import WordNet
 
 ALPHA, BETA, GAMMA = 0.9, 3, 0.5
 
-Stage = Callable[[str], Iterable[Hashable]]
+MatchStage = Callable[[str], Iterable[Hashable]]
 """Two words match in a stage if it gives them a key in common."""
 
 _STEMMERS = {
@@ -30,12 +34,14 @@ _STEMMERS = {
 
 
 class Meteor:
-    """The statistics are the sentence's score and 1. `split` must lower the case."""
+    """A sentence's statistics are its score and the number 1, which counts it. `split` must lower the case."""
+
+    releases_gil = False
 
     def __init__(
         self, references: References, split: Splitter, text_signature: str, language: str, wordnet: WordNet | None
     ) -> None:
-        stages: dict[str, Stage] = {"exact": lambda word: (word,)}
+        stages: dict[str, MatchStage] = {"exact": lambda word: (word,)}
         if (algorithm := _STEMMERS.get(language)) in snowballstemmer.algorithms():
             stemmer = snowballstemmer.stemmer(algorithm)
             stages[f"snowball-{algorithm}"] = functools.cache(lambda word: (stemmer.stemWord(word),))
@@ -47,28 +53,30 @@ class Meteor:
         self._split = split
         self._references = [[split(line) for line in lines] for lines in zip(*references, strict=True)]
 
-    def statistics(self, line: int, hypothesis: str) -> Sequence[float]:
-        words = self._split(hypothesis)
-        return [max(_sentence_score(words, reference, self._stages) for reference in self._references[line]), 1]
+    def statistics(self, hypotheses: Sequence[Hypothesis]) -> np.ndarray:
+        return np.array([(self._best_score(line, self._split(text)), 1) for line, text in hypotheses])
+
+    def _best_score(self, line: int, words: list[str]) -> float:
+        return max(_sentence_score(words, reference, self._stages) for reference in self._references[line])
 
     @staticmethod
     def score(totals: Sequence[float]) -> float:
         return 100 * totals[0] / totals[1]
 
 
-def _sentence_score(hypothesis: list[str], reference: list[str], stages: list[Stage]) -> float:
-    partners = _match(hypothesis, reference, stages)
-    if not partners:
+def _sentence_score(hypothesis: list[str], reference: list[str], stages: list[MatchStage]) -> float:
+    matches = _match(hypothesis, reference, stages)
+    if not matches:
         return 0.0
-    precision, recall = len(partners) / len(hypothesis), len(partners) / len(reference)
+    precision, recall = len(matches) / len(hypothesis), len(matches) / len(reference)
     f_mean = precision * recall / (ALPHA * precision + (1 - ALPHA) * recall)
-    chunks = sum(partners.get(position - 1) != partner - 1 for position, partner in partners.items())
-    return f_mean * (1 - GAMMA * (chunks / len(partners)) ** BETA)
+    chunks = sum(matches.get(position - 1) != matched - 1 for position, matched in matches.items())
+    return f_mean * (1 - GAMMA * (chunks / len(matches)) ** BETA)
 
 
-def _match(hypothesis: list[str], reference: list[str], stages: list[Stage]) -> dict[int, int]:
-    """Reference positions by hypothesis position. From the right, each word takes its last free match."""
-    partners: dict[int, int] = {}
+def _match(hypothesis: list[str], reference: list[str], stages: list[MatchStage]) -> dict[int, int]:
+    """Maps hypothesis positions to reference positions. From right to left, each word takes its last free match."""
+    matches: dict[int, int] = {}
     taken: set[int] = set()
     for keys_of in stages:
         places = defaultdict(list)
@@ -77,11 +85,11 @@ def _match(hypothesis: list[str], reference: list[str], stages: list[Stage]) -> 
                 for key in keys_of(word):
                     places[key].append(place)
         for position in reversed(range(len(hypothesis))):
-            if position in partners:
+            if position in matches:
                 continue
             if found := [places[key][-1] for key in keys_of(hypothesis[position]) if places.get(key)]:
-                partners[position] = place = max(found)
+                matches[position] = place = max(found)
                 taken.add(place)
                 for key in keys_of(reference[place]):
                     places[key].remove(place)
-    return partners
+    return matches

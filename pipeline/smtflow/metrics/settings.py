@@ -29,7 +29,7 @@ class TargetText(NamedTuple):
     """What metrics need to know of the text that they score."""
 
     language: str | None = None
-    """A code such as `en` or `zh-TW`. Without it, unsegmented scripts are recognised and all else counts as English."""
+    """A code such as `en` or `zh-TW`. Without it, METEOR stems the text as English."""
     lowercase: bool = False
     segmented: bool = False
-    """The words already stand between spaces, whatever the language."""
+    """Whether the words are already separated by spaces, even in a language that is written without them."""

@@ -1,18 +1,20 @@
-"""The tables for other documents. Each format is escaped so that a system's name stays text."""
+"""The tables as LaTeX, Markdown, CSV and TSV. Each format is escaped, so that a user's names stay text."""
 
 import csv
 import io
 import re
+from collections.abc import Mapping, Sequence
 
 from smtflow.metrics.base import Comparison
 from smtflow.report.results import Results
-from smtflow.report.tables import Cell, Table, alignment_figures, printable
+from smtflow.report.tables import Cell, Table, alignment_figures, claims_table, decimal_places, printable
 
 _LATEX = str.maketrans(
     {character: "\\" + character for character in "&%$#_{}"}
     | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}"}
     | {"<": r"\textless{}", ">": r"\textgreater{}", "[": "{[}", "]": "{]}", "*": "{*}"}
     | {"Δ": r"$\Delta$", "±": r"$\pm$", "α": r"$\alpha$", "β": r"$\beta$", "ℓ": r"$\ell$"}
+    | {"→": r"$\to$"}
 )
 _MARKDOWN_SYNTAX = re.compile(r"[\\`*_\[\]<>|&~$#!]")
 _FORMULA_STARTS = ("=", "+", "-", "@")
@@ -27,6 +29,27 @@ def as_markdown(tables: list[Table]) -> str:
     return "\n".join(map(_markdown_table, tables))
 
 
+def claims_as_markdown(results: Results, title: str) -> str:
+    """A section with an experiment's description, its claims, and the warnings that bear on them."""
+    table = claims_table(results["claims"])
+    description = [_markdown_text(results["description"].strip())] if results.get("description") else []
+    notes = [*table.notes, *(f"Warning: {warning}" for warning in results.get("warnings", []))]
+    parts = [f"## {_markdown_text(title)}", *description, _markdown_grid(table), *map(_markdown_text, notes)]
+    return "\n\n".join(parts) + "\n"
+
+
+def sentences_as_tsv(scores: Mapping[str, Mapping[str, Sequence[float]]]) -> str:
+    """A row for each system and sentence. `scores` is by system, then by metric."""
+    text = io.StringIO()
+    writer = csv.writer(text, delimiter="\t", lineterminator="\n")
+    metrics = list(next(iter(scores.values())))
+    writer.writerow(["system", "line", *metrics])
+    for name, by_metric in scores.items():
+        columns = [[f"{score:.{decimal_places(metric)}f}" for score in by_metric[metric]] for metric in metrics]
+        writer.writerows([_csv_text(name), line, *row] for line, row in enumerate(zip(*columns, strict=True), 1))
+    return text.getvalue()
+
+
 def as_csv(results: Results) -> str:
     """One row for each number, unrounded. `baseline` is empty for the first system."""
     text = io.StringIO()
@@ -39,14 +62,18 @@ def as_csv(results: Results) -> str:
             for metric, found in scores.items():
                 writer.writerow(_csv_row(name, test, metric, found))
         figures = alignment_figures(system) | system.get("figures", {})
-        if compared := system.get("alignment", {}).get("f1_comparison"):
-            writer.writerow(_csv_row(name, "", "f1", compared))
-            del figures["f1"]
-        writer.writerows([_csv_text(name), "", metric, value, *[""] * 7] for metric, value in figures.items())
+        alignment = system.get("alignment", {})
+        for metric, compared in (("f1", alignment.get("f1_comparison")), ("aer", alignment.get("aer_comparison"))):
+            if compared:
+                writer.writerow(_csv_row(name, "", metric, compared))
+                figures.pop(metric, None)
+        writer.writerows(
+            [_csv_text(name), "", _csv_text(metric), value, *[""] * 7] for metric, value in figures.items()
+        )
     for task, taggers in results.get("tagging", {}).items():
         for name, tagger in taggers.items():
             writer.writerow(_csv_row(name, task, "accuracy", tagger["accuracy"]))
-            writer.writerow([name, _csv_text(task), "tag_bigrams", tagger["tag_bigrams"], *[""] * 7])
+            writer.writerow([_csv_text(name), _csv_text(task), "tag_bigrams", tagger["tag_bigrams"], *[""] * 7])
     return text.getvalue()
 
 
@@ -59,18 +86,22 @@ def _csv_row(system: str, test: str, metric: str, found: Comparison) -> list[obj
         len(found["runs"]),
         found.get("spread"),
     ]
-    return [_csv_text(system), _csv_text(test), metric, *numbers, _csv_text(found.get("baseline", ""))]
+    return [_csv_text(system), _csv_text(test), _csv_text(metric), *numbers, _csv_text(found.get("baseline", ""))]
 
 
 def _latex_table(table: Table) -> str:
     def row(cells: list[Cell]) -> str:
-        name, *numbers = (_latex_text(cell.text) + ("$^*$" if cell.verdict else "") for cell in cells)
-        return " & ".join([name, *(number.replace("-", "$-$") for number in numbers)]) + r" \\"
+        texts = [_latex_text(cell.text) + ("$^*$" if cell.change else "") for cell in cells]
+        signed = [
+            text if column in table.text_columns else text.replace("-", "$-$") for column, text in enumerate(texts)
+        ]
+        return " & ".join(signed) + r" \\"
 
+    alignments = "".join("l" if column in table.text_columns else "r" for column in range(len(table.header)))
     lines = [
         r"\begin{table}",
         r"\centering",
-        rf"\begin{{tabular}}{{l{'r' * (len(table.header) - 1)}}}",
+        rf"\begin{{tabular}}{{{alignments}}}",
         r"\toprule",
         " & ".join(map(_latex_text, table.header)) + r" \\",
         r"\midrule",
@@ -84,11 +115,20 @@ def _latex_table(table: Table) -> str:
 
 
 def _markdown_table(table: Table) -> str:
-    rows = [list(map(_markdown_text, table.header)), [":--", *["--:"] * (len(table.header) - 1)]]
-    for name, *numbers in table.rows:
-        rows.append([_markdown_text(name.text), *(cell.text + ("\\*" if cell.verdict else "") for cell in numbers)])
-    grid = "\n".join(f"| {' | '.join(row)} |" for row in rows)
-    return "\n\n".join([f"**{_markdown_text(table.title)}**", grid, *map(_markdown_text, table.notes)]) + "\n"
+    parts = [f"**{_markdown_text(table.title)}**", _markdown_grid(table), *map(_markdown_text, table.notes)]
+    return "\n\n".join(parts) + "\n"
+
+
+def _markdown_grid(table: Table) -> str:
+    def text(column: int, cell: Cell) -> str:
+        return _markdown_text(cell.text) if column in table.text_columns else cell.text + ("\\*" if cell.change else "")
+
+    rows = [
+        list(map(_markdown_text, table.header)),
+        [":--" if column in table.text_columns else "--:" for column in range(len(table.header))],
+        *([text(column, cell) for column, cell in enumerate(cells)] for cells in table.rows),
+    ]
+    return "\n".join(f"| {' | '.join(row)} |" for row in rows)
 
 
 def _latex_text(text: str) -> str:

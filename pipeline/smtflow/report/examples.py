@@ -27,7 +27,7 @@ def changed_sentences(
     if not compared:
         return {}
     metric = build_metric("chrf", [reference], ScoreSettings(), TargetText(lowercase=True))
-    chrf = functools.cache(lambda line, text: metric.score(metric.statistics(line, text)))
+    chrf = functools.cache(lambda line, text: metric.score(metric.statistics([(line, text)])[0].tolist()))
 
     def changes(translations: Sequence[str], baseline: str) -> SentenceChanges:
         examples: list[SentenceExample] = [
@@ -60,7 +60,7 @@ def alignment_examples(
     systems: Mapping[str, Links],
     baselines: Mapping[str, str] | None = None,
 ) -> list[AlignmentExample]:
-    """For each system, the short pairs on which it mends the most errors of its baseline, and the one it harms most.
+    """For each system, the short pairs where it corrects most of its baseline's errors, and one where it adds most.
 
     The gold links are for the first lines of `bitext`, whose words are escaped. If no system differs from its
     baseline, the first one's worst pair is shown.

@@ -19,9 +19,15 @@ from smtflow.report.results import AlignmentExample, Results, StageCost
 
 # Words, but single characters in the Chinese and Japanese scripts, which have no spaces.
 _PIECES = re.compile(r"[\u3000-\u9fff]|[^\s\u3000-\u9fff]+|\s+")
+_VERDICT_STYLES = {
+    **dict.fromkeys(("within the paper's range", "matches"), "better"),
+    **dict.fromkeys(("same direction, significant", "same direction"), "partly"),
+    **dict.fromkeys(("larger than the paper's", "smaller than the paper's"), "partly"),
+    **dict.fromkeys(("opposite", "differs", "outside the paper's range"), "worse"),
+}
 
 
-def write_report(results: Results, path: StrPath) -> None:
+def write_report(results: Results, path: StrPath | None) -> None:
     write_text(path, render_report(results))
 
 
@@ -33,9 +39,11 @@ def render_report(results: Results) -> str:
         lstrip_blocks=True,
     )
     environment.filters.update(data_url=_data_url, yaml=_as_yaml, number=tables.format_number)
-    environment.globals.update(marked_changes=marked_changes, grid_cells=_grid_cells)
+    environment.globals.update(marked_changes=marked_changes, grid_cells=_grid_cells, verdict_styles=_VERDICT_STYLES)
     by_test = tables.scores_by_test(results)
     shown = tables.result_tables(results)
+    claims = tables.claims_table(results["claims"]) if results.get("claims") else None
+    copied = [*shown, claims] if claims else shown
     return environment.get_template("report.html").render(
         results=results,
         first_system=next(iter(results["systems"]), ""),
@@ -45,11 +53,12 @@ def render_report(results: Results) -> str:
             for baseline, names in tables.by_baseline(scores).items()
         ],
         tables=shown,
+        claims=claims,
         differences=[tables.difference_table(test, scores) for test, scores in by_test.items() if len(scores) > 1],
         grids=tables.grid_tables(results),
         copies=[
-            ("LaTeX", "tex", as_latex(shown)),
-            ("Markdown", "md", as_markdown(shown)),
+            ("LaTeX", "tex", as_latex(copied)),
+            ("Markdown", "md", as_markdown(copied)),
             ("CSV", "csv", as_csv(results)),
         ],
         plots=draw_plots(results),
@@ -67,12 +76,14 @@ def marked_changes(text: str, other: str) -> list[tuple[str, bool]]:
 
 
 def _finding(test: str, baseline: str, scores: Mapping[str, Mapping[str, Comparison]]) -> dict[str, Any]:
-    """The systems under each verdict of the first metric."""
+    """Which systems are better than the baseline by the first metric, which are worse, and which are neither."""
     metric = next(iter(next(iter(scores.values()))))
     groups: dict[str, list[tuple[str, str]]] = {"better": [], "worse": [], "": []}
     for name in scores:
         comparison = scores[name][metric]
-        groups[tables.verdict(metric, comparison)].append((name, tables.difference_cells(metric, comparison)[0].text))
+        groups[tables.significant_change(metric, comparison)].append(
+            (name, tables.difference_cells(metric, comparison)[0].text)
+        )
     return {"test": test, "baseline": baseline, "metric": tables.label(metric), "groups": groups}
 
 

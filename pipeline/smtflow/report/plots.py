@@ -12,11 +12,11 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from smtflow.metrics.base import Comparison
-from smtflow.report.results import FrequencyBand, Results, SystemResults
-from smtflow.report.tables import by_baseline, label, printable, scores_by_test, verdict
+from smtflow.report.results import Results, SystemResults
+from smtflow.report.tables import band_name, by_baseline, label, printable, scores_by_test, significant_change
 
 _INK, _RULE = "#39414d", "#e3e6ea"
-_VERDICT_COLOURS = {"better": "#12774f", "worse": "#b5372a", "": "#6b7482"}
+_CHANGE_COLOURS = {"better": "#12774f", "worse": "#b5372a", "": "#6b7482"}
 _COLOURS = (_INK, "#1f6fc5", "#d9730d", "#12907a", "#b8469b", "#8a6d1c", "#56a9de", "#b5372a")
 _DASHES = ("-", "--", ":", "-.")
 _WIDTH, _HEIGHT, _ROW_HEIGHT = 4.8, 2.8, 0.3
@@ -73,7 +73,7 @@ def _differences(results: Results) -> Iterator[Plot]:
 def _draw_intervals(axes: Axes, metric: str, comparisons: Mapping[str, Comparison]) -> None:
     axes.axvline(0, color=_INK, linewidth=0.8)
     for row, comparison in enumerate(comparisons.values()):
-        colour = _VERDICT_COLOURS[verdict(metric, comparison)]
+        colour = _CHANGE_COLOURS[significant_change(metric, comparison)]
         axes.plot(comparison["ci95"], [row, row], color=colour, linewidth=2, solid_capstyle="round")
         axes.plot(comparison["delta"], row, "o", color=colour)
     axes.set_yticks(range(len(comparisons)), map(_short, comparisons))
@@ -132,7 +132,7 @@ def _alignment_plots(results: Results) -> Iterator[Plot]:
         found = {name: dict(system.get("alignment", {})).get(key) for name, system in results["systems"].items()}
         return {name: [line(value)] for name, value in found.items() if value}
 
-    if lines := lines_of("f1_by_frequency", lambda bands: _as_line([(_band_name(band), band["f1"]) for band in bands])):
+    if lines := lines_of("f1_by_frequency", lambda bands: _as_line([(band_name(band), band["f1"]) for band in bands])):
         axes = _line_axes(lines, "Occurrences of the word in training", "Alignment F1")
         yield Plot("F1 by word frequency", "Rare words are the hardest to align.", _svg(axes))
     for key, title, axis, caption in (
@@ -183,8 +183,3 @@ def _short(name: str) -> str:
     """The end is kept, since swept systems differ there."""
     name, half = printable(name), _LONGEST_LABEL // 2
     return name if len(name) <= _LONGEST_LABEL else f"{name[: half - 1]}…{name[-half:]}"
-
-
-def _band_name(band: FrequencyBand) -> str:
-    least, most = band["least"], band["most"]
-    return f"{least}+" if most is None else str(least) if least == most else f"{least}–{most}"

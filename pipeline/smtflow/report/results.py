@@ -1,6 +1,7 @@
 """The shape of `results.json`. The terminal table and the report are made from it and from nothing else.
 
-A key that isn't `Required` may be missing, and what would show it is then left out. Scores are in percent, but NIST.
+A key that isn't `Required` may be missing, and the report then leaves out what would show it. All scores but NIST are
+in percent.
 """
 
 import json
@@ -15,7 +16,7 @@ FORMAT = 1
 
 
 class FrequencyBand(TypedDict):
-    """The links of the source words that occur `least` to `most` times."""
+    """The F1 of the links whose source word occurs `least` to `most` times in the training text."""
 
     least: int
     most: int | None
@@ -38,10 +39,11 @@ class AlignmentResults(TypedDict, total=False):
     f1: float
     f1_comparison: Comparison
     aer: float
+    aer_comparison: Comparison
     precision: float
     recall: float
     gold_sentences: int
-    """How many the scores are of: half of the gold links, if an ℓ0 prior was chosen on the others."""
+    """How many sentence pairs were scored: only half of those with gold links, if the rest chose an ℓ0 prior."""
     word_translations: int
     singleton_fertility: float
     f1_by_frequency: list[FrequencyBand]
@@ -106,6 +108,27 @@ class AlignmentExample(TypedDict):
     """By system: the baseline and one other."""
 
 
+class ClaimResult(TypedDict):
+    """A paper's claim beside what was measured. The optional keys are missing where that wasn't measured."""
+
+    text: str
+    system: str
+    baseline: str
+    measure: str
+    measure_title: str
+    """Such as "BLEU on news"."""
+    relative: bool
+    """Whether differences are in percent of the baseline's value, rather than in points."""
+    paper: list[float] | str
+    """The lowest and highest difference in the paper, or `increase`, `decrease` or `match`."""
+    tolerance: NotRequired[float]
+    scores: NotRequired[list[float]]
+    """The baseline's and the system's."""
+    delta: NotRequired[float]
+    ci95: NotRequired[list[float]]
+    verdict: str
+
+
 class DataFile(TypedDict, total=False):
     role: Required[str]
     """Such as `train.source`."""
@@ -129,6 +152,7 @@ class Results(TypedDict, total=False):
     """The first is the baseline of all that name no other."""
     tagging: dict[str, dict[str, TaggerResults]]
     """By task, then `em` and `l0`."""
+    claims: list[ClaimResult]
     warnings: list[str]
     """Whatever bears on a score, such as test sentences that are also in the training data."""
     title: str

@@ -1,12 +1,13 @@
-"""The tables of results as cells of plain text, which the terminal, the page and the copies each lay out."""
+"""The tables of results as cells of plain text, to be laid out for the terminal, HTML, LaTeX or Markdown."""
 
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from smtflow.metrics.base import Comparison
-from smtflow.report.results import Results, SystemResults
+from smtflow.report.results import ClaimResult, FrequencyBand, Results, SystemResults
 
 SIGNIFICANCE_LEVEL = 0.05
+NO_INTERVAL = "no interval"
 
 _LABELS = {
     "bleu": "BLEU",
@@ -25,24 +26,25 @@ _ALIGNMENT_COLUMNS = ("f1", "aer", "precision", "recall", "word_translations", "
 
 class Cell(NamedTuple):
     text: str
-    verdict: str = ""
+    change: str = ""
     """`better` or `worse` for a significant difference from the baseline."""
 
 
 class Table(NamedTuple):
-    """The first column names the systems, and is the only one that holds users' text."""
-
     title: str
     header: list[str]
     rows: list[list[Cell]]
     notes: list[str]
+    text_columns: tuple[int, ...] = (0,)
+    """The columns that hold words, which may be the user's and must be escaped. The others hold numbers."""
 
 
 def label(key: str) -> str:
     return _LABELS.get(key) or key.replace("_", " ").capitalize()
 
 
-def verdict(metric: str, comparison: Comparison) -> str:
+def significant_change(metric: str, comparison: Comparison) -> str:
+    """`better` or `worse` than the baseline, or nothing if the difference isn't significant."""
     if comparison["p_value"] >= SIGNIFICANCE_LEVEL:
         return ""
     return "better" if (comparison["delta"] > 0) != (metric in _LOWER_IS_BETTER) else "worse"
@@ -95,10 +97,10 @@ def _tagging_tables(results: Results) -> list[Table]:
     tables = []
     for task, taggers in results.get("tagging", {}).items():
         scores = {name: {"accuracy": tagger["accuracy"]} for name, tagger in taggers.items()}
-        title, header, rows, notes = score_table(f"Tagging: {task}", scores, tuned=False)
+        table = score_table(f"Tagging: {task}", scores, tuned=False)
         bigrams = [Cell(format_number(tagger["tag_bigrams"])) for tagger in taggers.values()]
-        rows = [[*row, cell] for row, cell in zip(rows, bigrams, strict=True)]
-        tables.append(Table(title, [*header, "Tag bigrams"], rows, notes))
+        rows = [[*row, cell] for row, cell in zip(table.rows, bigrams, strict=True)]
+        tables.append(table._replace(header=[*table.header, "Tag bigrams"], rows=rows))
     return tables
 
 
@@ -109,7 +111,7 @@ def alignment_figures(system: SystemResults) -> dict[str, Any]:
 
 
 def score_table(title: str, scores: Mapping[str, Mapping[str, Comparison]], tuned: bool = True) -> Table:
-    """The first metric with its difference, interval and p-value, then the others with their verdicts."""
+    """The first metric with its difference, interval and p-value, then the scores of the others."""
     first, *others = next(iter(scores.values()))
     compared = len(scores) > 1
     header = ["System", label(first), *(_DIFFERENCE_COLUMNS if compared else []), *map(label, others)]
@@ -140,6 +142,40 @@ def difference_table(test: str, scores: Mapping[str, Mapping[str, Comparison]]) 
     return Table(test, ["System", "Metric", "Score", *_DIFFERENCE_COLUMNS], rows, [])
 
 
+def claims_table(claims: list[ClaimResult]) -> Table:
+    rows = [
+        [
+            Cell(claim["text"]),
+            Cell(f"{claim['measure_title']}, {claim['system']} vs {claim['baseline']}"),
+            *map(Cell, [_paper_figure(claim), *_our_figures(claim), claim["verdict"]]),
+        ]
+        for claim in claims
+    ]
+    notes = []
+    if any("delta" in claim and "ci95" not in claim for claim in claims):
+        notes.append("Where there is no interval, the difference was not tested, and the verdict takes it as exact.")
+    header = ["Claim", "Measure", "The paper", "Ours", "Δ", "95% interval", "Verdict"]
+    return Table("Claims", header, rows, notes, text_columns=(0, 1, 6))
+
+
+def _paper_figure(claim: ClaimResult) -> str:
+    paper, unit = claim["paper"], "%" if claim["relative"] else ""
+    if isinstance(paper, str):
+        return f"match, ±{claim['tolerance']:g}{unit}" if paper == "match" else paper
+    return " to ".join(f"{end:+g}{unit}" for end in dict.fromkeys(paper))
+
+
+def _our_figures(claim: ClaimResult) -> list[str]:
+    """Both systems' values, their difference and its interval."""
+    if "delta" not in claim:
+        return ["", "", ""]
+    if claim["relative"]:
+        return [" → ".join(map(format_number, claim["scores"])), f"{claim['delta']:+.1f}%", NO_INTERVAL]
+    places = decimal_places(claim["measure"])
+    interval = _format_interval(claim["ci95"], places) if "ci95" in claim else NO_INTERVAL
+    return [" → ".join(f"{score:.{places}f}" for score in claim["scores"]), f"{claim['delta']:+.{places}f}", interval]
+
+
 def grid_tables(results: Results) -> list[Table]:
     """F1 for each α and β that was tried, by system and direction."""
     grids: dict[str, dict[tuple[float, float], float]] = {}
@@ -160,19 +196,29 @@ def grid_tables(results: Results) -> list[Table]:
 
 
 def score_cell(metric: str, comparison: Comparison, with_spread: bool = True) -> Cell:
-    places = _decimal_places(metric)
+    places = decimal_places(metric)
     spread = f" ± {comparison['spread']:.{places}f}" if with_spread and "spread" in comparison else ""
-    return Cell(f"{comparison['score']:.{places}f}{spread}", verdict(metric, comparison))
+    return Cell(f"{comparison['score']:.{places}f}{spread}", significant_change(metric, comparison))
 
 
 def difference_cells(metric: str, comparison: Comparison) -> list[Cell]:
     """The difference, its interval and its p-value."""
-    places, (low, high), p_value = _decimal_places(metric), comparison["ci95"], comparison["p_value"]
+    places, p_value = decimal_places(metric), comparison["p_value"]
     return [
         Cell(f"{comparison['delta']:+.{places}f}"),
-        Cell(f"[{low:+.{places}f}, {high:+.{places}f}]"),
+        Cell(_format_interval(comparison["ci95"], places)),
         Cell(f"{p_value:.3f}" if p_value >= 0.001 else f"{p_value:.0e}"),
     ]
+
+
+def _format_interval(interval: list[float], places: int) -> str:
+    low, high = interval
+    return f"[{low:+.{places}f}, {high:+.{places}f}]"
+
+
+def band_name(band: FrequencyBand) -> str:
+    least, most = band["least"], band["most"]
+    return f"{least}+" if most is None else str(least) if least == most else f"{least}–{most}"
 
 
 def format_number(value: float | None) -> str:
@@ -181,7 +227,7 @@ def format_number(value: float | None) -> str:
     return f"{value:,.0f}" if isinstance(value, int) or abs(value) >= 10_000 else f"{value:,.2f}"
 
 
-def _decimal_places(metric: str) -> int:
+def decimal_places(metric: str) -> int:
     return 3 if metric == "nist" else 2
 
 
@@ -208,7 +254,7 @@ def _tuning_notes(comparisons: Mapping[str, Comparison]) -> list[str]:
         which = "each system" if len(single) == len(comparisons) else "each system without ±"
         notes.append(
             f"These differences rest on one tuning run of {which}. Tuning again can move BLEU by several tenths, "
-            "which the interval leaves out; three runs of each settle more."
+            "which the interval leaves out; three runs of each are more reliable."
         )
     return notes
 

@@ -98,9 +98,10 @@ def test_text_tables_are_made_when_asked_for_and_all_output_can_be_deleted(copie
     run, path = copied / "my run", copied / "config.yaml"
     system = run / "systems/base"
     assert not (system / "lex.f2e").exists()
-    smtflow("run", path, "-o", run, "--", system / "lex.f2e", "systems/base/moses/moses.ini")
+    smtflow("run", path, "-o", run, "--", system / "lex.f2e", system / "lexicon.tsv", "systems/base/moses/moses.ini")
     _, _, probability = (system / "lex.f2e").read_text().splitlines()[0].split()
     assert 0 < float(probability) <= 1
+    assert "count" in (system / "lexicon.tsv").read_text().splitlines()[0]
     translated = smtflow("decode", "-f", system / "moses/moses.ini", "-i", copied / "dev.src").stdout
     assert len(translated.splitlines()) == 20
     snakemake("--report", copied / "snakemake.html", "--configfile", path, "--config", f"output={run}")

@@ -56,6 +56,32 @@ rule lexical_tables:
         "2> {log:q}"
 
 
+rule lexicon:
+    """A bilingual lexicon with counts, for people to read. It too is made only when it is asked for."""
+    input:
+        source=RUN.reads("source"),
+        target=RUN.reads("target"),
+        links=RUN.reads("links"),
+    output:
+        lexicon=RUN.path("steps/lexicon-{key}/lexicon.tsv"),
+    log:
+        RUN.log("lexicon"),
+    benchmark:
+        RUN.benchmark("lexicon")
+    conda:
+        RUN.environment
+    resources:
+        **RUN.resources,
+    params:
+        **RUN.command(),
+    message:
+        "Writing the lexicon of {params.subject}"
+    shell:
+        "{params.smtflow} lexicon {input.source:q} {input.target:q} {input.links:q} --unescape "
+        "-o {output.lexicon:q} --no-normalize "
+        "2> {log:q}"
+
+
 rule extract:
     """Extract and score phrase pairs or Hiero rules."""
     input:

@@ -30,7 +30,7 @@ rule parse:
         text=RUN.reads("text"),
         parser=RUN.reads("parser"),
     output:
-        trees=RUN.path("steps/parse-{key}/parses.conllu"),
+        trees=RUN.path("steps/parse-{key}/trees.txt"),
     log:
         RUN.log("parse"),
     benchmark:

@@ -38,7 +38,7 @@ def parse(
     tokenize: Annotated[str | None, typer.Option(metavar="LANGUAGE", help="Tokenize the text first.")] = None,
     output: Output = None,
 ) -> None:
-    """Parse sentences, and print their trees as CoNLL-U."""
+    """Parse sentences, and print a bracketed tree for each."""
     from smtflow.experiment.parsing import parse_file
 
     parse_file(text, parser, tokenize, output)

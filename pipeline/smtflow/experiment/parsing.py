@@ -13,8 +13,13 @@ from smtflow.core.extras import require_extra
 from smtflow.core.files import open_output, open_raw
 from smtflow.core.progress import progress
 from smtflow.text.filters import tokenize
+from smtflow.text.formats.conllu import ConlluSentence, ConlluWord
 from smtflow.text.formats.plain import read_lines
+from smtflow.text.trees.dependencies import phrase_tree
+from smtflow.text.trees.tree import bracketed
 
+_LONGEST_WORD = 40
+"""In characters. UDPipe's dictionary refuses a word of over 255 bytes, such as a long URL."""
 _TAGGER = "iterations=5;use_lemma=0;provide_lemma=0;use_xpostag=0;provide_xpostag=0;use_feats=0;provide_feats=0"
 _PARSER = "iterations=5;hidden_layer=100;embedding_feats=0;structured_interval=0"
 
@@ -45,14 +50,18 @@ def _read_treebank(path: Path) -> Iterator[Any]:
     reader.setText("".join(f"{line}\n" for line in read_lines(path)))
     while reader.nextSentence(sentence := udpipe.Sentence(), error):
         for word in sentence.words:
-            word.form = word.form.lower()
+            word.form = word.lemma = _as_seen(word.form)
         yield sentence
     if error.occurred():
         raise InputError(f"is not CoNLL-U ({error.message}); give a Universal Dependencies treebank", path)
 
 
+def _as_seen(word: str) -> str:
+    return word.lower()[:_LONGEST_WORD]
+
+
 def parse_file(text: Path, parser: Path, language: str | None, output: Path | None) -> None:
-    """Write CoNLL-U, with the words as they are spelt in the text. With `language`, lines are tokenized first."""
+    """Write a bracketed phrase tree for each line. With `language`, the lines are tokenized first."""
     udpipe = _udpipe()
     open_raw(parser).close()
     if (model := udpipe.Model.load(str(parser))) is None:
@@ -62,12 +71,11 @@ def parse_file(text: Path, parser: Path, language: str | None, output: Path | No
             words = tokenize(line, language) if language else line.split()
             sentence, error = udpipe.Sentence(), udpipe.ProcessingError()
             for word in words:
-                sentence.addWord(word.lower())
+                sentence.addWord(_as_seen(word))
             if not (model.tag(sentence, "", error) and model.parse(sentence, "", error)):
                 raise SmtflowError(f"{text}, line {number}: the parser failed ({error.message})")
-            rows = (
-                f"{parsed.id}\t{word}\t_\t{parsed.upostag}\t_\t_\t{parsed.head}\t{parsed.deprel}\t_\t_\n"
-                for word, parsed in zip(words, sentence.words[1:], strict=True)  # the first is the root
-            )
-            file.write(f"# sent_id = {number}\n{''.join(rows)}\n".encode())
+            parsed = zip(words, list(sentence.words)[1:], strict=True)  # UDPipe's first word is the root
+            dependencies = [ConlluWord(word, node.upostag, "_", node.head, node.deprel) for word, node in parsed]
+            tree = bracketed(phrase_tree(ConlluSentence(dependencies, words, number), text)) if words else ""
+            file.write(f"{tree}\n".encode())
             advance(1)

@@ -39,6 +39,7 @@ RULES = {
     "distortion_limit": RuleCost(5, 2),
     "lexical_weights": RuleCost(10, 5),
     "lexical_tables": RuleCost(10, 5),
+    "lexicon": RuleCost(10, 5, None),
     "extract": RuleCost(10, 120),
     "extract_shard": RuleCost(5, 60),
     "extract_trees": RuleCost(50, 120),

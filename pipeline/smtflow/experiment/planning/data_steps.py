@@ -242,7 +242,7 @@ class DataSteps:
                 return text
             inputs = {"text": text.source, "parser": parser}
             return text._replace(
-                trees=self.plan.add("parse", inputs, options, label=name, texts=[text.source]).output("parses.conllu")
+                trees=self.plan.add("parse", inputs, options, label=name, texts=[text.source]).output("trees.txt")
             )
 
         self.raw_train, self.dev = parsed("train", self.raw_train), parsed("dev", self.dev) if self.dev else None

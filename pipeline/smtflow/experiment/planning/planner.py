@@ -73,17 +73,18 @@ class _Planner:
         alignment = AlignmentSteps(self.data, name, system)
         planned = [alignment.links(aligner) for aligner in system.aligners]
         translation = TranslationSteps(self.data, name, system, alignment.text, [links.links for links in planned])
-        self._publish_alignment(name, planned, translation.lexical_tables())
+        self._publish_alignment(name, planned, translation.lexical_tables(), translation.lexicon())
         results = {"alignment": self._alignment_results(alignment, planned)}
         return results | self._translator(name, translation) if self.experiment.translates(system) else results
 
-    def _publish_alignment(self, name: str, planned: list[PlannedLinks], lexical_tables: Step) -> None:
+    def _publish_alignment(self, name: str, planned: list[PlannedLinks], lexical_tables: Step, lexicon: Step) -> None:
         for side, file in self.data.train.sides.items():
             self.plan.publish(f"systems/{name}/train.{side}", file)
         for number, links in enumerate(planned):
             self.plan.publish(f"systems/{name}/{_numbered('links.txt', number)}", links.links)
             for direction, file in zip(("forward", "reverse"), links.directions or (), strict=False):
                 self.plan.publish(f"systems/{name}/{_numbered(f'{direction}.links', number)}", file)
+        self.plan.publish(f"systems/{name}/lexicon.tsv", lexicon.output("lexicon.tsv"), by_default=False)
         for table in ("lex.f2e", "lex.e2f"):
             self.plan.publish(f"systems/{name}/{table}", lexical_tables.output(table), by_default=False)
 

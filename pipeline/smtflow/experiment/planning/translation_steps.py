@@ -39,6 +39,9 @@ class TranslationSteps:
     def lexical_tables(self) -> Step:
         return self._add("lexical_tables", self._aligned, self._max_length)
 
+    def lexicon(self) -> Step:
+        return self._add("lexicon", self._aligned | {"join": None}, [])
+
     def extraction(self) -> Step:
         weights = self._add("lexical_weights", self._aligned, self._max_length).output("lexical-weights.store")
         inputs, system = self._aligned | {"lexical_weights": weights}, self.system

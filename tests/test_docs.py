@@ -1,6 +1,7 @@
 """What the manual shows must work.
 
 A page's `sh` and `python` blocks run in order in one folder, which holds small files under the names that they use.
+A block whose first line is a comment with a file name, such as `# config.yaml`, is written to that file instead.
 A command that needs a peer, a cluster or real data stands in an indented block, and only its flags are checked.
 """
 
@@ -25,10 +26,12 @@ from smtflow.experiment.config.yaml_document import read_document
 
 MANUAL = sorted(ROOT.glob("docs/*.md"))
 PAGES = [ROOT / "README.md", *ROOT.glob("config/*.md"), *MANUAL]
-NEED_REAL_DATA = {"benchmarks.md", "results.md"}
+NEED_REAL_DATA = {"benchmarks.md", "results.md", "tutorial.md"}
 SLOW = {"alignment-models.md", "experiments.md"}
 
+LEAST = {"source": "de", "target": "en", "data": {"train": "pairs.tsv"}}
 FENCED = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+FILE_NAME = re.compile(r"# (Snakefile|[\w-]+\.\w+)\n")
 COMMANDS = typer.main.get_command(build_app())
 
 
@@ -97,28 +100,29 @@ def stock(tmp_path_factory, smtflow):
 @pytest.fixture(scope="module")
 def environment(tmp_path_factory):
     """With a `smtflow` on PATH that is the one under test."""
-    program = tmp_path_factory.mktemp("bin") / "smtflow"
-    program.write_text(f'#!/bin/sh\nexec {shlex.quote(sys.executable)} -m smtflow "$@"\n')
-    program.chmod(0o755)
-    return os.environ | {"PATH": f"{program.parent}{os.pathsep}{os.environ['PATH']}"}
+    folder = tmp_path_factory.mktemp("bin")
+    for name, arguments in {"smtflow": "-m smtflow", "snakemake": "-m snakemake", "python": ""}.items():
+        (folder / name).write_text(f'#!/bin/sh\nexec {shlex.quote(sys.executable)} {arguments} "$@"\n')
+        (folder / name).chmod(0o755)
+    return os.environ | {"PATH": f"{folder}{os.pathsep}{os.environ['PATH']}"}
 
 
 def lay_out(folder, stock, words):
-    """Copy what the words name, and the corpora of a new experiment. A `moses.ini` points into the stock."""
-    names = set(words)
-    if "mine/config.yaml" in names:
-        names |= {f"mine/{part}.{language}" for part in ("train", "dev", "test") for language in ("de", "en")}
-    for name in names:
-        if (original := stock / name.removeprefix("mine/")).is_file():
-            (folder / name).parent.mkdir(exist_ok=True)
-            shutil.copy(original, folder / name)
+    """Copy the files that the words name. A `moses.ini` points into the stock."""
+    for name in set(words):
+        if (stock / name).is_file():
+            shutil.copy(stock / name, folder / name)
 
 
 @each([page for page in MANUAL if blocks_of(page, "sh", "python") and page.name not in NEED_REAL_DATA], SLOW)
 def test_the_examples_run(page, stock, environment, tmp_path):
-    blocks = blocks_of(page, "sh", "python")
+    blocks = blocks_of(page, "sh", "python", "yaml", "snakemake")
     lay_out(tmp_path, stock, (word for _, code in blocks for word in re.findall(r"\w[\w./-]*", code)))
     for language, code in blocks:
+        if named := FILE_NAME.match(code):
+            (tmp_path / named[1]).write_text(code, encoding="utf-8")
+        if named or language not in ("sh", "python"):
+            continue
         interpreter = ["bash", "-euxo", "pipefail"] if language == "sh" else [sys.executable]
         result = subprocess.run(
             [*interpreter, "-c", code], cwd=tmp_path, env=environment, input="", capture_output=True, encoding="utf-8"
@@ -136,13 +140,12 @@ def test_python_examples_import_nothing_internal(page):
 
 @each([page for page in PAGES if blocks_of(page, "yaml")])
 def test_the_settings_are_valid(page, tmp_path):
-    least = tmp_path / "least.yaml"
-    least.write_text("{source: de, target: en, data: {train: {source: train.de, target: train.en}}}")
     for _, code in blocks_of(page, "yaml"):
         (tmp_path / "fragment.yaml").write_text(code, encoding="utf-8")
         settings = read_document(tmp_path / "fragment.yaml").values
+        settings = settings.get("smtflow", settings)  # in the configuration of a user's own workflow
         is_of_a_system = settings.keys().isdisjoint(Experiment.model_fields)
-        load_configuration(least, {"defaults": settings} if is_of_a_system else settings)
+        load_configuration(LEAST | ({"defaults": settings} if is_of_a_system else settings))
 
 
 def commands_in(text):

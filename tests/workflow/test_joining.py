@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from experiments import finished_steps, rules_run_since, scores_of, write_experiment
+from experiments import finished_steps, rules_run_since, scores_of, snakemake, write_experiment
 from smtflow.core.errors import InputError, SmtflowError
 from smtflow.experiment.external_aligner import fill_in, run_aligner
 
@@ -88,3 +88,45 @@ def test_a_path_reaches_a_command_as_one_word(placeholder):
         path,
         "{other}",
     ]
+
+
+OWN_WORKFLOW = """import smtflow
+
+configfile: "config.yaml"
+
+rule all:
+    input: "out/systems/mine/links.txt"
+
+module smt:
+    snakefile: smtflow.SNAKEFILE
+    config: config
+
+use rule * from smt as smt_*
+
+rule my_corpus:
+    input: "train.src"
+    output: "made.src"
+    shell: "cp {input} {output}"
+
+rule my_links:
+    input: "out/train.source"
+    output: "my.links"
+    shell: "sed 's/.*/0-0/' {input} > {output}"
+"""
+
+
+def test_a_users_rules_can_make_the_corpus_and_the_links(tmp_path):
+    data = {"train": {"source": "made.src", "target": "train.trg"}}
+    write_experiment(tmp_path, output="out", data=data, systems={"mine": {"align": {"links": "my.links"}}})
+    (tmp_path / "Snakefile").write_text(OWN_WORKFLOW)
+    snakemake(cwd=tmp_path)
+    assert (tmp_path / "out/systems/mine/links.txt").read_text() == "0-0\n" * 300
+    assert "Nothing to be done" in snakemake(cwd=tmp_path)
+
+
+def test_an_included_workflow_takes_the_users_configfile_and_a_module_never_plans_the_demo(tmp_path):
+    write_experiment(tmp_path, systems={"mine": {}})
+    (tmp_path / "Snakefile").write_text('import smtflow\nconfigfile: "config.yaml"\ninclude: smtflow.SNAKEFILE\n')
+    assert "Aligning both ways for mine" in snakemake("-n", "all", cwd=tmp_path)
+    (tmp_path / "Snakefile").write_text("import smtflow\nmodule smt:\n  snakefile: smtflow.SNAKEFILE\nuse rule * from smt\n")
+    assert "the module has no experiment" in snakemake("-n", cwd=tmp_path, status=2)

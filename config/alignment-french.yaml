@@ -2,6 +2,9 @@
 #   smtflow run config/alignment-french.yaml
 # The data is downloaded. config/README.md gives its origin and terms of use.
 title: The ℓ0 prior and word similarity, English and French
+description: >-
+  The same two papers on about 17,000 English-French news pairs, with gold links for 447 pairs of the Canadian
+  Hansards. The prior has α = 10 and β = 0.05.
 source: en
 target: fr
 systems:
@@ -11,6 +14,23 @@ systems:
     align: &models {preset: ibm4, schedule: "ibm1:5 ibm2:5 hmm:5 ibm3:5 ibm4:5", symmetrize: grow-diag-final-and}
     baseline: models-1-to-4
   similarity: {align: {<<: *models, similarity: true}, baseline: models-1-to-4}
+claims:
+  - text: The prior raises alignment F1
+    system: ibm4-l0
+    measure: f1
+    paper: [3.3, 6.7]
+  - text: It leaves fewer distinct word translations
+    system: ibm4-l0
+    measure: word_translations
+    paper: [-47, -29]
+  - text: It lowers the fertility of words seen once
+    system: ibm4-l0
+    measure: singleton_fertility
+    paper: [-64, -47]
+  - text: Similarity raises F1
+    system: similarity
+    measure: f1
+    paper: [3.4, 8.7]
 data:
   gold_links:
     url: https://raw.githubusercontent.com/neulab/awesome-align/5f150d45bbe51e167daf0a84abebaeb07c3323d1/examples/enfr.gold

@@ -3,6 +3,10 @@
 #   smtflow run config/combined-alignments.yaml
 # The data is downloaded. config/README.md gives its origin and terms of use.
 title: Combined alignments, Japanese to English
+description: >-
+  Chen and Federico had 20,000 pairs of travel phrases for each of four languages, and 16 references. This run has
+  20,000 Japanese-English pairs of the Tanaka Corpus and one reference, and uses Moses's features and reordering
+  limit. The baseline is the intersection with expansion.
 source: ja
 target: en
 text: {tokenize: false}
@@ -22,6 +26,23 @@ systems:
   # The learning curve.
   curve: {align: *expanded, baseline: curve, sweep: &sizes {train_lines: [5000, 20000, 50000]}}
   curve-joined: {align: [*expanded, {preset: cla}], baseline: curve, sweep: *sizes}
+claims:
+  - text: The union gives a lower BLEU
+    system: union
+    measure: bleu
+    paper: [-4.1, -0.8]
+  - text: Competitive linking gives a lower BLEU
+    system: cla
+    measure: bleu
+    paper: [-1.9, -0.6]
+  - text: Joining both sets of phrase pairs raises BLEU
+    system: joined
+    measure: bleu
+    paper: [0.7, 1.2]
+  - text: Joining raises NIST
+    system: joined
+    measure: nist
+    paper: [0.01, 0.27]
 data:
   train:
     source:

@@ -3,6 +3,10 @@
 #   smtflow run config/l0.yaml
 # The data is downloaded. config/README.md gives its origin and terms of use.
 title: The ℓ0 prior, Chinese to English
+description: >-
+  Vaswani, Huang and Chiang 2012 had millions of words of Chinese, Arabic, Urdu and Czech. This run has about 20,000
+  Chinese-English news pairs. α and β are chosen on half of the 450 pairs with gold links, and F1 is of the other
+  half.
 source: zh
 target: en
 score: {metrics: [bleu, chrf]}
@@ -19,6 +23,23 @@ systems:
   ibm4-l0: {align: {preset: ibm4-l0}, l0_grid: {alphas: [10, 25, 50], betas: [0.1, 0.05]}}
   # α = 10 and β = 0.05, the paper's choice where there are no gold links.
   ibm4-l0-untuned: {align: {preset: ibm4-l0}, translate: false}
+claims:
+  - text: The prior raises alignment F1
+    system: ibm4-l0
+    measure: f1
+    paper: [3.3, 6.7]
+  - text: It leaves fewer distinct word translations
+    system: ibm4-l0
+    measure: word_translations
+    paper: [-47, -29]
+  - text: It lowers the fertility of words seen once
+    system: ibm4-l0
+    measure: singleton_fertility
+    paper: [-64, -47]
+  - text: It raises BLEU
+    system: ibm4-l0
+    measure: bleu
+    paper: [0.4, 1.4]
 data:
   gold_links:
     url: https://raw.githubusercontent.com/neulab/awesome-align/5f150d45bbe51e167daf0a84abebaeb07c3323d1/examples/zhen.gold

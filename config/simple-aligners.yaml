@@ -3,6 +3,9 @@
 #   smtflow run config/simple-aligners.yaml
 # The data is downloaded. config/README.md gives its origin and terms of use.
 title: Heuristic, Model 1 and HMM aligners, English and French
+description: >-
+  Peng had 10,000 pairs of the Canadian Hansards. This run has 10,000 English-French news pairs, and gold links for
+  447 Hansards pairs.
 source: en
 target: fr
 defaults:
@@ -12,6 +15,15 @@ systems:
   heuristic: {align: {preset: heuristic}}
   ibm1: {align: {preset: ibm1, schedule: "ibm1:10"}}
   hmm: {align: {preset: hmm, schedule: "ibm1:10 hmm:10"}, baseline: ibm1}
+claims:
+  - text: Model 1 beats the heuristic
+    system: ibm1
+    measure: aer
+    paper: -35
+  - text: The HMM beats Model 1
+    system: hmm
+    measure: aer
+    paper: -8
 data:
   gold_links:
     url: https://raw.githubusercontent.com/neulab/awesome-align/5f150d45bbe51e167daf0a84abebaeb07c3323d1/examples/enfr.gold

@@ -4,6 +4,10 @@
 #   smtflow run config/thesis.yaml
 # The data is downloaded, and the trees are model-labelled. config/README.md gives their origin and terms of use.
 title: Tagging, rule Markov models and a neural language model
+description: >-
+  Vaswani 2014 had 1.5 million Chinese-English pairs for the rule Markov models. This run has 50,000 English-Japanese
+  pairs of the Tanaka Corpus with model-labelled trees. Tagging is on two Universal Dependencies treebanks, with their
+  own tags.
 source: en
 target: ja
 text: {tokenize: false, case: lower}
@@ -24,6 +28,47 @@ systems:
   hiero: {grammar: hiero, baseline: hiero}
   neural-rerank: {grammar: hiero, neural_lm: {use: rerank}, baseline: hiero}
   neural-decode: {grammar: hiero, neural_lm: {use: decode}, baseline: hiero}
+claims:
+  - text: The ℓ0 prior tags English better
+    system: l0
+    task: english
+    measure: accuracy
+    paper: 5.0
+  - text: It uses fewer tag bigrams
+    system: l0
+    task: english
+    measure: tag_bigrams
+    paper: -30
+  - text: It tags Italian better
+    system: l0
+    task: italian
+    measure: accuracy
+    paper: 8.5
+  - text: A rule Markov model helps minimal rules
+    system: minimal-markov
+    measure: bleu
+    paper: 2.3
+  - text: It matches vertically composed rules
+    system: minimal-markov
+    baseline: vertical
+    measure: bleu
+    paper: match
+  - text: Composed rules beat minimal ones
+    system: composed
+    measure: bleu
+    paper: 3.3
+  - text: The model also helps composed rules
+    system: composed-markov
+    measure: bleu
+    paper: 0.5
+  - text: A neural LM helps by reranking Hiero's 1,000 best
+    system: neural-rerank
+    measure: bleu
+    paper: [0.0, 0.5]
+  - text: It helps inside Hiero's search
+    system: neural-decode
+    measure: bleu
+    paper: [0.0, 1.1]
 data:
   train:
     source:

@@ -4,6 +4,9 @@
 #   smtflow run config/word-similarity.yaml
 # The data is downloaded. config/README.md gives its origin and terms of use.
 title: Word similarity, Chinese to English
+description: >-
+  Songyot and Chiang 2014 had Chinese and Arabic, and learnt similar words from large monolingual corpora. This run
+  has about 20,000 Chinese-English news pairs, and learns similar words from those alone.
 source: zh
 target: en
 score: {metrics: [bleu, meteor]}
@@ -20,6 +23,36 @@ systems:
   whole-similarity: {align: {similarity: true}}
   eighth: {train_lines: 2600, baseline: eighth}
   eighth-similarity: {train_lines: 2600, align: {similarity: true}, baseline: eighth}
+claims:
+  - text: Similarity raises F1 on the whole bitext
+    system: whole-similarity
+    measure: f1
+    paper: [3.4, 8.7]
+  - text: It raises F1 on an eighth
+    system: eighth-similarity
+    measure: f1
+    paper: [3.4, 8.7]
+  - text: It helps words that are seen once
+    system: whole-similarity
+    measure: f1
+    word_frequency: 1
+    paper: increase
+  - text: It raises BLEU on the whole bitext
+    system: whole-similarity
+    measure: bleu
+    paper: [0.3, 0.6]
+  - text: It raises BLEU on an eighth
+    system: eighth-similarity
+    measure: bleu
+    paper: [0.8, 1.3]
+  - text: It raises METEOR on the whole bitext
+    system: whole-similarity
+    measure: meteor
+    paper: [0.3, 0.5]
+  - text: It raises METEOR on an eighth
+    system: eighth-similarity
+    measure: meteor
+    paper: [0.8, 1.2]
 data:
   gold_links:
     url: https://raw.githubusercontent.com/neulab/awesome-align/5f150d45bbe51e167daf0a84abebaeb07c3323d1/examples/zhen.gold

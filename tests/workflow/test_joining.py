@@ -128,5 +128,7 @@ def test_an_included_workflow_takes_the_users_configfile_and_a_module_never_plan
     write_experiment(tmp_path, systems={"mine": {}})
     (tmp_path / "Snakefile").write_text('import smtflow\nconfigfile: "config.yaml"\ninclude: smtflow.SNAKEFILE\n')
     assert "Aligning both ways for mine" in snakemake("-n", "all", cwd=tmp_path)
-    (tmp_path / "Snakefile").write_text("import smtflow\nmodule smt:\n  snakefile: smtflow.SNAKEFILE\nuse rule * from smt\n")
+    (tmp_path / "Snakefile").write_text(
+        "import smtflow\nmodule smt:\n  snakefile: smtflow.SNAKEFILE\nuse rule * from smt\n"
+    )
     assert "the module has no experiment" in snakemake("-n", cwd=tmp_path, status=2)

@@ -34,7 +34,9 @@ def stand_in(url, keys):
     if url.endswith(".conllu"):
         return [as_conllu(sentence) for sentence in demo_lines("train.src", 0, 20)]
     if url.endswith(".gold"):
-        return [re.sub(r"\d+", lambda number: str(int(number[0]) + 1), line) for line in demo_lines("true.links", 0, 20)]
+        return [
+            re.sub(r"\d+", lambda number: str(int(number[0]) + 1), line) for line in demo_lines("true.links", 0, 20)
+        ]
     if url.endswith(".src-tgt"):
         return list(map(" ||| ".join, zip(demo_lines("train.src", 0, 20), demo_lines("train.trg", 0, 20), strict=True)))
     part, start, count = ("train", 20, 100) if keys[1] == "train" else (keys[1], 0, 8)
@@ -49,7 +51,10 @@ def shrunk(value, cache, keys=()):
     if "url" in value:
         text = "".join(f"{line}\n" for line in stand_in(value["url"], keys)).encode()
         (cache / hashlib.sha256(text).hexdigest()).write_bytes(text)
-        return {"url": f"http://127.0.0.1/{value['url'].rpartition('/')[2]}", "sha256": hashlib.sha256(text).hexdigest()}
+        return {
+            "url": f"http://127.0.0.1/{value['url'].rpartition('/')[2]}",
+            "sha256": hashlib.sha256(text).hexdigest(),
+        }
     smaller = {
         "tune": {"runs": 1, "rounds": 1},
         "split": {"dev": 8},
@@ -70,7 +75,10 @@ def test_a_papers_configuration_runs_and_judges_its_claims(name, tmp_path, smtfl
     smtflow("run", tmp_path / "small.yaml", "-o", tmp_path / "run", env=os.environ | {"SMTFLOW_DATA": str(tmp_path)})
     results = json.loads((tmp_path / "run/results.json").read_text())
     assert len(results["claims"]) == len(settings["claims"]) > 1
-    assert all(claim["verdict"] in (tmp_path / "run/report.html").read_text("utf-8").replace("&#39;", "'") for claim in results["claims"])
+    assert all(
+        claim["verdict"] in (tmp_path / "run/report.html").read_text("utf-8").replace("&#39;", "'")
+        for claim in results["claims"]
+    )
 
 
 @pytest.mark.parametrize("name", [*PAPERS, "alignment-french", "multi30k"])

@@ -119,7 +119,7 @@ def significance(
     output: Output = None,
 ) -> None:
     """Test each system of a run against its baseline, and print all results as JSON."""
-    from smtflow.experiment.comparison import compare_systems
+    from smtflow.experiment.comparison import experiment_results
     from smtflow.experiment.plan import Plan
 
-    write_text(output, json.dumps(compare_systems(Plan.load(plan)), indent=1) + "\n")
+    write_text(output, json.dumps(experiment_results(Plan.load(plan)), indent=1) + "\n")

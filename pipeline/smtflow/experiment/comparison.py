@@ -19,9 +19,10 @@ from smtflow.core.files import open_raw
 from smtflow.experiment.plan import Plan
 from smtflow.experiment.resources import cost_of
 from smtflow.metrics.accuracy import Accuracy
-from smtflow.metrics.alignment import LinkF1
+from smtflow.metrics.alignment import LinkAer, LinkF1
 from smtflow.metrics.significance import compare
 from smtflow.metrics.translation import compare_statistics
+from smtflow.report.claims import Claim, claimed_pairs, judge_claims
 from smtflow.report.examples import alignment_examples, changed_sentences
 from smtflow.report.results import FORMAT, Results
 from smtflow.text.corpus import Bitext, Corpus
@@ -35,7 +36,7 @@ def _read_json(path: str) -> Any:
         return json.load(file)
 
 
-def compare_systems(plan: Plan) -> Results:
+def experiment_results(plan: Plan) -> Results:
     return cast(Results, _Comparison(plan).results())
 
 
@@ -45,6 +46,8 @@ class _Comparison:
         self.resampling = self.experiment["score"]["resamples"], self.experiment["score"]["seed"]
         settings = self.experiment["systems"]
         self.baselines = {name: system["baseline"] for name, system in settings.items() if system["baseline"]}
+        self.claims = [Claim(**claim) for claim in self.experiment["claims"]]
+        self.pairs = claimed_pairs(self.claims)
 
     def results(self) -> dict[str, Any]:
 
@@ -69,6 +72,8 @@ class _Comparison:
         if self.files["tagging"]:
             results["tagging"] = {task: self._taggers(files) for task, files in self.files["tagging"].items()}
         results["warnings"] = list(dict.fromkeys(results["warnings"]))
+        if self.claims:
+            results["claims"] = judge_claims(self.claims, cast(Results, results))
         return results
 
     def _costs(self) -> list[dict[str, Any]]:
@@ -110,8 +115,9 @@ class _Comparison:
             if files["grid"]:
                 described["grid"] = _read_json(files["grid"])["grid"]
         if statistics:
-            for name, comparison in compare(LinkF1(), statistics, *self.resampling, self.baselines).items():
-                results["systems"][name]["alignment"]["f1_comparison"] = comparison
+            for key, measure in (("f1_comparison", LinkF1()), ("aer_comparison", LinkAer())):
+                for name, tested in compare(measure, statistics, *self.resampling, self.baselines, self.pairs).items():
+                    results["systems"][name]["alignment"][key] = tested
             results["alignment_examples"] = self._alignment_examples(
                 {name: aligned[name]["links"] for name in statistics}
             )
@@ -141,7 +147,7 @@ class _Comparison:
         if not runs:
             return
         statistics = {name: files["statistics"] for name, files in runs.items()}
-        scores, warnings = compare_statistics(statistics, *self.resampling, self.baselines)
+        scores, warnings = compare_statistics(statistics, *self.resampling, self.baselines, self.pairs)
         results["warnings"] += warnings
         for name, system_scores in scores.items():
             results["systems"][name].setdefault("tests", {})[test] = system_scores

@@ -47,13 +47,19 @@ def train_parser(treebank: Sequence[Path], output: Path) -> None:
 def _read_treebank(path: Path) -> Iterator[Any]:
     udpipe = _udpipe()
     reader, error = udpipe.InputFormat.newConlluInputFormat(), udpipe.ProcessingError()
-    reader.setText("".join(f"{line}\n" for line in read_lines(path)))
+    reader.setText("".join(f"{_with_word_as_seen(line)}\n" for line in read_lines(path)))
     while reader.nextSentence(sentence := udpipe.Sentence(), error):
-        for word in sentence.words:
-            word.form = word.lemma = _as_seen(word.form)
         yield sentence
     if error.occurred():
         raise InputError(f"is not CoNLL-U ({error.message}); give a Universal Dependencies treebank", path)
+
+
+def _with_word_as_seen(row: str) -> str:
+    """A line of CoNLL-U, whose second and third column are a word and its lemma."""
+    columns = row.split("\t")
+    if len(columns) > 3:
+        columns[1] = columns[2] = _as_seen(columns[1])
+    return "\t".join(columns)
 
 
 def _as_seen(word: str) -> str:

@@ -4,6 +4,7 @@ from smtflow.core.errors import InputError, suggest
 from smtflow.core.extras import require_extra
 from smtflow.experiment.config.loading import Configuration
 from smtflow.experiment.config.settings import SystemSettings
+from smtflow.report.claims import claim_problem
 
 
 def check_systems(configuration: Configuration) -> None:
@@ -26,6 +27,10 @@ def check_systems(configuration: Configuration) -> None:
                         f"the system '{name}' needs trees; add source_trees, or data.treebank to train a parser on"
                     )
                     raise configuration.error(problem, f"data.{place}")
+    for number, claim in enumerate(experiment.claims):
+        names = experiment.systems, experiment.data.test_names, experiment.score.metrics, experiment.tagging
+        if problem := claim_problem(claim, *names):
+            raise configuration.error(problem, f"claims.{number}")
     if (wordnet := configuration.score.wordnet) and not wordnet.is_dir():
         raise configuration.error(f"no such folder, {wordnet}; name WordNet's `dict` folder", "score.wordnet")
 

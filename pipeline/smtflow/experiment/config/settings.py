@@ -14,6 +14,7 @@ from smtflow.grammar.settings import ExtractSettings
 from smtflow.grammar.tree.settings import RuleMarkovSettings, TreeRules, TreeSettings
 from smtflow.lm.settings import ClassLmSettings, LmSettings, NeuralLmSettings
 from smtflow.metrics.settings import ScoreSettings
+from smtflow.report.claims import Claim
 from smtflow.tagging.settings import THESIS_PRIOR, TagColumn, TagSettings
 from smtflow.text.settings import TextSettings
 from smtflow.tune.settings import TuneSettings
@@ -353,6 +354,8 @@ class Experiment(Settings):
     """Tagging experiments by name, reported beside the systems."""
     score: ScoreSettings = ScoreSettings()
     """Metrics and significance."""
+    claims: list[Claim] = Field(default_factory=list)
+    """What a paper says of these systems. The report shows each claim beside our figure, with a verdict."""
     moses: str = "moses"
     """The Moses binary for `decoder: moses`: a name on PATH, or a path."""
     memory_mb: int = Field(DEFAULT_MEMORY_MB, ge=10)

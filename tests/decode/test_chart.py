@@ -7,62 +7,18 @@ from random import Random
 import numpy as np
 import pytest
 
-from lm.plain_lm import format_arpa, kneser_ney, score
+from decode.tiny_systems import SWAP, chart_system, random_rules
+from lm.plain_lm import score
 from smtflow.core.errors import InputError
-from smtflow.decode.config import new_config
 from smtflow.decode.loading import load_decoder
 from smtflow.decode.nbest import read_nbest
 from smtflow.decode.settings import SearchSettings
-from smtflow.grammar.moses.writing import write_glue_grammar
 from smtflow.lm.neural import train_neural_lm
 from smtflow.lm.settings import NeuralLmSettings
 from smtflow.text.corpus import Corpus
 from translating import translated
 
 EXHAUSTIVE = SearchSettings(stack_size=20_000, pop_limit=20_000, beam_threshold=0, table_limit=0, max_chart_span=4)
-SWAP = [(["a"], ["x"], 1), (["b"], ["y", "z"], 1), ([0, "of", 1], [1, "'s", 0], 1)]
-
-
-def table_line(source, target, probability):
-    """Gaps are numbers. The first words of the two sides are linked."""
-    links = [f"{place}-{target.index(gap)}" for place, gap in enumerate(source) if isinstance(gap, int)]
-    words = [[place for place, symbol in enumerate(side) if isinstance(symbol, str)] for side in (source, target)]
-    links += [f"{words[0][0]}-{words[1][0]}"] if all(words) else []
-    sides = [" ".join("[X][X]" if isinstance(symbol, int) else symbol for symbol in side) for side in (source, target)]
-    return f"{sides[0]} [X] ||| {sides[1]} [X] ||| {probability} ||| {' '.join(links)}\n"
-
-
-def system(folder, rules, search=None, orders=(3,), neural=None):
-    random = Random(0)
-    models = [kneser_ney([random.choices("xyz", k=random.randrange(6)) for _ in range(15)], order) for order in orders]
-    paths = [folder / f"lm{number}" for number in range(len(models))]
-    for path, model in zip(paths, models, strict=True):
-        path.write_text(format_arpa(model))
-    (folder / "rules").write_text("".join(table_line(*rule) for rule in rules))
-    write_glue_grammar(folder / "glue")
-    return new_config(
-        "hiero", folder / "rules", paths, search, score_count=1, glue=folder / "glue", neural_lm=neural
-    ), models
-
-
-def random_rules(random):
-    sources = [
-        ["a"],
-        ["a"],
-        ["b"],
-        ["b"],
-        ["a", "b"],
-        ["a", 0],
-        [0, "b"],
-        [0, "c", 1],
-        [0, "a", 1],
-        ["b", 0, "a"],
-        [0, 1],
-    ]
-    for source in sources:
-        target = [symbol for symbol in source if isinstance(symbol, int)] + random.choices("xyz", k=random.randrange(3))
-        random.shuffle(target)
-        yield source, target, round(random.uniform(0.1, 1), 3)
 
 
 def all_derivations(rules, sentence, max_span):
@@ -74,17 +30,23 @@ def all_derivations(rules, sentence, max_span):
         if isinstance(source[0], str):
             return fillings(source[1:], start + 1, end) if start < end and sentence[start] == source[0] else []
         splits = range(start + 1, end - len(source) + 2)
-        return [[gap, *rest] for at in splits for rest in fillings(source[1:], at, end) for gap in phrases(start, at)]
+        return [
+            [child, *rest] for at in splits for rest in fillings(source[1:], at, end) for child in phrases(start, at)
+        ]
 
     @functools.cache
     def phrases(start, end):
         found = [
             (
-                [word for symbol in target for word in (gaps[symbol][0] if isinstance(symbol, int) else [symbol])],
-                sum((values for _, values in gaps), np.array([1, math.log(probability), 0, 0])),
+                [
+                    word
+                    for symbol in target
+                    for word in (nonterminals[symbol][0] if isinstance(symbol, int) else [symbol])
+                ],
+                sum((values for _, values in nonterminals), np.array([1, math.log(probability), 0, 0])),
             )
             for source, target, probability in rules * (end - start <= max_span)
-            for gaps in fillings(source, start, end)
+            for nonterminals in fillings(source, start, end)
         ]
         return found or [(sentence[start:end], np.array([1, 0, 0, 1]))] * (end - start == 1)
 
@@ -102,7 +64,7 @@ def all_derivations(rules, sentence, max_span):
 def test_the_search_equals_exhaustive_search(tmp_path, seed, orders, neural=None):
     random = Random(seed)
     rules = list(random_rules(random))
-    config, models = system(tmp_path, rules, EXHAUSTIVE, orders, neural and tmp_path / "neural")
+    config, models = chart_system(tmp_path, rules, EXHAUSTIVE, orders, neural and tmp_path / "neural")
     decoder = load_decoder(config)
     sentences = [random.choices("abc", [3, 3, 1], k=length) for length in (0, 1, 2, 3, 4, 4, 5)]
     weights = np.array([random.uniform(-0.3, 1) for _ in decoder.weights])
@@ -142,8 +104,8 @@ def test_the_search_with_a_neural_model_equals_exhaustive_search(tmp_path):
     test_the_search_equals_exhaustive_search(tmp_path, 5, (2,), neural)
 
 
-def test_links_follow_words_through_gaps_and_glue(tmp_path):
-    decoder = load_decoder(system(tmp_path, SWAP)[0])
+def test_links_follow_words_through_nonterminals_and_glue(tmp_path):
+    decoder = load_decoder(chart_system(tmp_path, SWAP)[0])
     lists = decoder.search(decoder.prepare(["new a of b"]), links=True)
     assert lists.texts() == ["new y z 's x"]
     assert lists.links.pairs_of(0) == [(0, 0), (1, 4), (2, 3), (3, 1)]
@@ -151,14 +113,14 @@ def test_links_follow_words_through_gaps_and_glue(tmp_path):
 
 def test_unknown_words_and_markers_pass_through_or_are_dropped(tmp_path):
     lines = ["", "<s> a </s> 4x", "of"]
-    assert translated(load_decoder(system(tmp_path, SWAP)[0]), lines) == ["", "<s> x </s> 4x", "of"]
-    dropping = load_decoder(system(tmp_path, SWAP, SearchSettings(drop_unknown=True))[0])
+    assert translated(load_decoder(chart_system(tmp_path, SWAP)[0]), lines) == ["", "<s> x </s> 4x", "of"]
+    dropping = load_decoder(chart_system(tmp_path, SWAP, SearchSettings(drop_unknown=True))[0])
     assert translated(dropping, lines) == ["", "x 4x", ""]
 
 
 def test_a_long_sentence_has_proportionally_many_matches(tmp_path):
-    decoder = load_decoder(system(tmp_path, SWAP)[0])
-    short, long = decoder.prepare(["a of b " * 200, "a of b " * 400]).batch.sentences
+    decoder = load_decoder(chart_system(tmp_path, SWAP)[0])
+    short, long = decoder.prepare(["a of b " * 200, "a of b " * 400]).matches.sentences
     assert len(long.matches) < 2.05 * len(short.matches)
     assert translated(decoder, ["a of b " * 400]) == [" ".join(["y z 's x"] * 400)]
     with pytest.raises(InputError, match="line 2: longer than the limit of 2,000 words"):
@@ -166,8 +128,8 @@ def test_a_long_sentence_has_proportionally_many_matches(tmp_path):
 
 
 def test_grammars_that_the_chart_cannot_use_are_refused(tmp_path):
-    config, _ = system(tmp_path, [*SWAP, ([0, "p", 1, "q", 2], [2, 1, 0], 1)])
-    with pytest.raises(InputError, match="more than two gaps"):
+    config, _ = chart_system(tmp_path, [*SWAP, ([0, "p", 1, "q", 2], [2, 1, 0], 1)])
+    with pytest.raises(InputError, match="more than two nonterminals"):
         load_decoder(config).prepare(["a p a q a"])
     without_glue = tuple(feature for feature in config.features if feature.name != "TranslationModel1")
     with pytest.raises(InputError, match="needs a glue grammar"):

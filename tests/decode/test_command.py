@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pytest
 
+from smtflow.cli.launchers import moses
 from smtflow.core.errors import InputError
 from smtflow.decode.export import export_system
 from smtflow.decode.loading import load_decoder
@@ -49,6 +50,97 @@ def test_the_launcher_answers_each_line_of_a_pipe(smtflow, ini, tmp_path):
             print(sentence, file=process.stdin, flush=True)
             assert process.stdout.readline() == translation + "\n"
     assert process.returncode == 0
+
+
+TABLE = """das ||| the ||| 0.9 ||| 0-0
+das haus ||| the house ||| 0.9 ||| 0-0 1-1
+haus ||| home ||| 0.5 ||| 0-0
+1\xa0000 ||| a thousand ||| 0.9 ||| 0-0 0-1
+"""
+TINY_INI = """[feature]
+UnknownWordPenalty
+PhraseDictionaryMemory name=Table num-features=1 path=table
+Distortion
+KENLM name=LM path=lm.arpa
+[weight]
+Table= 1
+Distortion0= 1
+LM= 0
+"""
+ARPA = "\\data\\\nngram 1=3\n\n\\1-grams:\n-1\t<unk>\n-99\t<s>\n-1\t</s>\n\n\\end\\\n"
+
+
+@pytest.fixture
+def decode(tmp_path, monkeypatch):
+    """Translate a line in this process, with a system that keeps the order and goes by the table's one score."""
+    monkeypatch.chdir(tmp_path)
+    for name, text in {"table": TABLE, "moses.ini": TINY_INI, "lm.arpa": ARPA}.items():
+        (tmp_path / name).write_text(text, "utf-8")
+
+    def run(line, *flags, command=moses.run):
+        (tmp_path / "in").write_text(f"\n{line}\n", "utf-8")
+        command(["-f", "moses.ini", "-i", "in", "-o", "out", *flags])
+        return (tmp_path / "out").read_text("utf-8").split("\n")[1]
+
+    return run
+
+
+@pytest.mark.parametrize(
+    ("mode", "line", "translation"),
+    [
+        ("exclusive", 'das <n translation="house">haus</n>', "the |0-0| house |1-1|"),
+        ("constraint", 'das <n translation="hut||house" prob="0.5||0.1">haus</n>', "the house |0-1|"),
+        ("constraint", 'das <n translation="hut||big shed" prob="0.1||0.2">haus</n>', "the |0-0| big shed |1-1|"),
+        ("inclusive", 'das <n translation="hut" prob="0.1">haus</n>', "the house |0-1|"),
+        ("inclusive", '<n english="it">das haus</n>', "it |0-1|"),
+        ("exclusive", '<n translation="a &gt; b" span="1"/>das haus', "the |0-0| a &gt; b |1-1|"),
+        ("ignore", '<b>das<n translation="hut">haus</n></b> < 3', "the house |0-1| < |2-2| 3 |3-3|"),
+        ("pass-through", "<b> haus", "<b> |0-0| home |1-1|"),
+    ],
+)
+def test_xml_markup_and_segmentation(decode, mode, line, translation):
+    assert decode(line, "-xml-input", mode, "-t") == translation
+
+
+def test_a_wall_stops_reordering(decode):
+    flags = ["-xi", "exclusive", "-weight-overwrite", "Distortion0= -1"]
+    assert decode("p q r s", *flags).split()[0] in "rs"
+    assert decode("p q <wall/> r s", *flags) == "q p s r"
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("<n>haus", "<n> is never closed"),
+        ("<a><b>haus</a></b>", "</a> closes no open <a>"),
+        ('<n translation="x>haus</n>', "a tag or its quotation is not closed"),
+        ("<zone>das haus</zone>", "<zone> is not supported"),
+        ('<n translation="x" prob="high">haus</n>', "not a list of numbers"),
+        ('<n translation="x" prob="nan">haus</n>', "negative or not a number"),
+        ('<n translation="x||y" prob="1">haus</n>', "2 translations but 1 probabilities"),
+        ('<n translation="x" span="0-1">haus</n>', "outside the sentence"),
+        ('<n translation="x">das <n translation="y">haus</n></n>', "overlap"),
+    ],
+)
+def test_wrong_markup_is_refused_with_its_line(decode, line, message):
+    with pytest.raises(InputError, match=f"in, line 2: .*{message}"):
+        decode(line, "-xml-input", "exclusive")
+
+
+def test_unknown_words_are_marked_and_listed(decode, tmp_path):
+    assert decode("the das boot", "-mark-unknown", "-output-unknowns", "oov") == "UNKthe the UNKboot"
+    assert (tmp_path / "oov").read_text() == "\nthe boot\n"
+    flags = ["-mu", "-unknown-word-prefix", "[", "-unknown-word-suffix", "]", "-t", "-n-best-list", "nbest", "1"]
+    assert decode("haus boot", *flags) == "home |0-0| [boot] |1-1|"
+    assert "1 ||| home |0-0| [boot] |1-1| ||| " in (tmp_path / "nbest").read_text()
+    assert decode("boot haus", "-du", "-t", "-output-unknowns", "oov") == "home |1-1|"
+    assert (tmp_path / "oov").read_text() == "\nboot\n"
+
+
+def test_the_launcher_splits_at_spaces_and_tabs_only(decode):
+    line, flag = "1\xa0000\tx\u3000y haus", "-print-alignment-info"
+    assert decode(line, flag, command=moses.main) == "a thousand x\u3000y home ||| 0-0 0-1 1-2 2-3"
+    assert decode(line) == "1 000 x y home"
 
 
 def test_weights_are_shown_without_opening_a_model(smtflow, ini):

@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 
 from smtflow.core.errors import InputError
 from smtflow.decode.config import new_config
+from smtflow.decode.moses.command import command_options
 from smtflow.decode.moses.ini_reading import config_of, read_config
 from smtflow.decode.moses.ini_writing import format_config, write_config
 from smtflow.decode.moses.parameters import parse_flags, read_parameters
-from smtflow.decode.moses.request import request_of
 from smtflow.decode.settings import SearchSettings
 
 INI = """# as train-model.perl writes it
@@ -70,10 +70,10 @@ def test_a_comment_may_follow_anything_and_a_path_may_hold_its_sign(ini):
 def test_flags_override_sections(ini):
     flags = ["-dl", "-1", "--stack=7", "-du", "-weight-overwrite", "LM0= -2 WordPenalty0= 3", "-search-algorithm", "1"]
     parameters = read_parameters(ini) | parse_flags([*flags, "-n-best-list", "-", "5", "distinct", "-threads", "all"])
-    config, request = config_of(parameters, ini), request_of(parameters)
+    config, options = config_of(parameters, ini), command_options(parameters)
     assert config.search == SearchSettings(distortion_limit=-1, stack_size=7, drop_unknown=True, pop_limit=1000)
     assert config.layout.weights[7:9].tolist() == [-2, 3]
-    assert (request.nbest_path, request.nbest, request.distinct, request.threads) == ("-", 5, True, None)
+    assert (options.nbest_path, options.nbest, options.distinct, options.threads) == ("-", 5, True, None)
 
 
 def test_paths_are_found_beside_the_file_then_in_the_working_folder(ini, tmp_path, monkeypatch):
@@ -133,7 +133,7 @@ def test_refusals(ini, old, new, message):
 )
 def test_refused_flags(flags, message):
     with pytest.raises(InputError, match=message):
-        request_of(parse_flags(flags.split()))
+        command_options(parse_flags(flags.split()))
 
 
 searches = st.builds(

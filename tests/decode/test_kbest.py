@@ -7,20 +7,20 @@ from hypothesis import strategies as st
 
 from smtflow.core.ragged import offsets_of
 from smtflow.decode.search.derivations import best_derivations
-from smtflow.decode.search.hypergraph import EDGE, NO_TAIL, Hypergraph, Options
+from smtflow.decode.search.hypergraph import EDGE, NO_TAIL, Hypergraph, TranslationOptions
 
 
 def make_graph(edges):
     """Edges are (head, tails, symbols, score, span, links); each gets its own option, with its score as a feature."""
     records = np.zeros(len(edges), EDGE)
     for option, (head, tails, _, score, span, _) in enumerate(edges):
-        records[option] = (head, *(*tails, NO_TAIL, NO_TAIL)[:2], option, score, *span, 0)
-    options = Options(
+        records[option] = (head, *(*tails, NO_TAIL, NO_TAIL)[:2], option, score, *span)
+    options = TranslationOptions(
         offsets_of([len(edge[2]) for edge in edges]),
         np.array([symbol for edge in edges for symbol in edge[2]], np.int32),
         np.array([[edge[3], 1] for edge in edges], np.float32),
         offsets_of([len(edge[5]) for edge in edges]),
-        np.array([link for edge in edges for link in edge[5]], np.int32).reshape(-1, 2),
+        np.array([(*link, 0) for edge in edges for link in edge[5]], np.int32).reshape(-1, 3),
     )
     return Hypergraph(records, max(edge[0] for edge in edges) + 1, options)
 
@@ -45,8 +45,8 @@ def random_edges(draw):
     for head in range(draw(st.integers(1, 4))):
         for _ in range(draw(st.integers(1, 3 if head != 2 else 2))):
             tails = draw(st.lists(st.integers(0, head - 1), max_size=2)) if head else []
-            gaps = [-1, -2][draw(st.booleans()) : len(tails)]
-            symbols = draw(st.permutations(gaps + draw(st.lists(st.integers(0, 1), max_size=2))))
+            nonterminals = [-1, -2][draw(st.booleans()) : len(tails)]
+            symbols = draw(st.permutations(nonterminals + draw(st.lists(st.integers(0, 1), max_size=2))))
             edges.append((head, tails, symbols, draw(st.integers(-20, 20)) / 4, (0, 0), []))
     return draw(st.permutations(edges))
 
@@ -65,7 +65,7 @@ def test_lists_match_enumeration(edges, count, distinct):
     assert set(found) <= set(expected)
     assert len(found) < len(expected) or sorted(found) == sorted(expected)
     assert derivations.features[:, 0].tolist() == derivations.scores.tolist()
-    assert derivations.features[:, 1].tolist() == np.diff(derivations.use_offsets).tolist()
+    assert derivations.features[:, 1].tolist() == np.diff(derivations.step_offsets).tolist()
 
 
 def test_a_deep_lattice_with_countless_equal_translations():
@@ -80,7 +80,7 @@ def test_a_deep_lattice_with_countless_equal_translations():
     ]
 
 
-def test_links_are_placed_around_swapped_gaps():
+def test_links_are_placed_around_swapped_nonterminals():
     edges = [
         (0, [], [10, 11, 12], 0, (1, 3), [(0, 2), (1, 0)]),
         (1, [], [20], 0, (4, 7), [(2, 0)]),
@@ -89,4 +89,4 @@ def test_links_are_placed_around_swapped_gaps():
     ]
     derivations, links = best_derivations(make_graph(edges), 1, False, links=True)
     assert derivations.words.tolist() == [20, 30, 10, 11, 12, 31, 40]
-    assert links.pairs_of(0) == [(0, 6), (1, 4), (2, 2), (3, 1), (6, 0), (7, 5)]
+    assert sorted(map(tuple, links[:, 1:3].tolist())) == [(0, 6), (1, 4), (2, 2), (3, 1), (6, 0), (7, 5)]

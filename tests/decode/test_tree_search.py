@@ -4,10 +4,11 @@ from random import Random
 import numpy as np
 import pytest
 
+from decode.tiny_systems import tree_system
 from lm.plain_lm import format_arpa, kneser_ney
 from smtflow.core.errors import InputError
-from smtflow.decode.config import new_config
 from smtflow.decode.loading import load_decoder
+from smtflow.decode.nbest import link_lines
 from smtflow.decode.settings import SearchSettings
 from smtflow.grammar.tree.store import SCORE_COUNT
 from smtflow.lm.neural import train_neural_lm
@@ -16,37 +17,32 @@ from smtflow.lm.settings import NeuralLmSettings
 from smtflow.text.corpus import Corpus
 from smtflow.text.trees.tree import MAX_DEPTH, bracketed
 from translating import translated
-from tree_listing import build, parts_of, random_pair, random_tree, stored_rules, symbols_of
+from tree_listing import parts_of, random_pair, random_tree, stored_rules, symbols_of
 
 EXHAUSTIVE = SearchSettings(stack_size=20_000, pop_limit=20_000, beam_threshold=0, table_limit=0)
 
 
-def system(folder, pairs, markov, search=None, neural=None, **settings):
-    grammar, _ = build(folder, pairs, markov, **settings)
-    (folder / "lm").write_text(format_arpa(kneser_ney([target for _, target, _ in pairs], 3)))
-    model = None if markov is None else folder / "markov"
-    config = new_config(
-        "tree", folder / "rules", [folder / "lm"], search, score_count=SCORE_COUNT, rule_markov=model, neural_lm=neural
-    )
+def system(*arguments, **settings):
+    grammar, config = tree_system(*arguments, **settings)
     return grammar, load_decoder(config)
 
 
-def gaps_under(source, tree):
-    """The subtrees that a rule leaves open, or None if it doesn't match."""
+def frontier_of(source, tree):
+    """The subtrees that a rule leaves to its nonterminals, or None if it doesn't match."""
     if isinstance(source, str) or isinstance(tree, str):
         return [] if source == tree else None
     if source[0] != tree[0] or len(source) not in (1, len(tree)):
         return None
-    found = [gaps_under(*pair) for pair in zip(source[1:], tree[1:], strict=False)] or [[tree]]
-    return None if None in found else [gap for gaps in found for gap in gaps]
+    found = [frontier_of(*pair) for pair in zip(source[1:], tree[1:], strict=False)] or [[tree]]
+    return None if None in found else [node for frontier in found for node in frontier]
 
 
 def all_derivations(tree, grammar, rules, history=()):
     """(words, table scores and the numbers of rules and of default rules, the path down to each minimal rule)"""
     options = [
-        (target, gaps, [*grammar.store.rules.scores[number], 1, 0], parts_of(grammar, number))
+        (target, frontier, [*grammar.store.rules.scores[number], 1, 0], parts_of(grammar, number))
         for (source, target), number in rules.items()
-        if (gaps := gaps_under(source, tree)) is not None
+        if (frontier := frontier_of(source, tree)) is not None
     ]
     default = (
         range(len(tree) - 1),
@@ -54,12 +50,15 @@ def all_derivations(tree, grammar, rules, history=()):
         [0] * SCORE_COUNT + [1, 1],
         [("<unk>", 0)] + [(None, 0)] * (len(tree) - 1),
     )
-    for target, gaps, values, parts in options or [default]:
+    for target, frontier, values, parts in options or [default]:
         paths = [(*history, parts[0][0])]
         for name, owner in parts[1:]:
             paths.append((*paths[owner], name))
-        above_gaps = [path[:-1] for path in paths if path[-1] is None]
-        below = [list(all_derivations(gap, grammar, rules, above)) for gap, above in zip(gaps, above_gaps, strict=True)]
+        above_frontier = [path[:-1] for path in paths if path[-1] is None]
+        below = [
+            list(all_derivations(node, grammar, rules, path))
+            for node, path in zip(frontier, above_frontier, strict=True)
+        ]
         for chosen in itertools.product(*below):
             words = [word for symbol in target for word in (chosen[symbol][0] if isinstance(symbol, int) else [symbol])]
             own = [path for path in paths if path[-1] is not None]
@@ -131,6 +130,15 @@ def decoder(tmp_path_factory):
 )
 def test_any_tree_is_translated(decoder, tree, translation):
     assert translated(decoder, [tree]) == [translation]
+
+
+def test_words_are_linked_through_their_rules_and_unknown_ones_are_marked(decoder):
+    prepared = decoder.prepare(["(S (N dogs) (V eat) (N fish))", "(FRAG (V eat) here now)", ""])
+    lists = decoder.search(prepared, links=True)
+    assert lists.texts() == ["dogs sakana taberu", "taberu here now", ""]
+    assert link_lines(lists.links) == ["0-0 1-2 2-1", "0-0 1-1 2-2", ""]
+    assert link_lines(lists.copied) == ["0-0", "1-1 2-2", ""]
+    assert decoder.unknown_words(prepared) == [[0], [1, 2], []]
 
 
 @pytest.mark.parametrize("line", ["cats eat fish", "(S (N cats)", "(N a) (N b)"])

@@ -1,6 +1,6 @@
 """A translation system as the decoder sees it: features with their models and weights, and search settings."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -9,14 +9,56 @@ import numpy as np
 
 from smtflow.core.files import StrPath
 from smtflow.decode import features as kinds
-from smtflow.decode.features import KINDS, Feature, FeatureLayout
+from smtflow.decode.features import KINDS, MAX_WEIGHT, NO_COLUMN, Feature
 from smtflow.decode.settings import Grammar, SearchSettings
 
 REORDERING_TYPE = "wbe-msd-bidirectional-fe-allff"
 GLUE_SPAN = 1000
 
-_EXTRA_KINDS = {"jumps": kinds.JUMPS, "fertility": kinds.FERTILITY, "untranslated": kinds.UNTRANSLATED}
 _NAME_STEMS = {kinds.RULE_TABLE: "TranslationModel", kinds.TREE_RULES: "TranslationModel", kinds.NGRAM_LM: "LM"}
+
+
+class FeatureLayout:
+    """The columns of a feature vector, in Moses's order. Tunable ones come first, and only they are shown to users."""
+
+    def __init__(self, features: Iterable[Feature]) -> None:
+        self.features = sorted(features, key=lambda feature: (not feature.tunable, not KINDS[feature.kind].stateful))
+        self.columns: dict[str, slice] = {}
+        """By feature name."""
+        self.width = 0
+        for feature in self.features:
+            self.columns[feature.name] = slice(self.width, self.width + feature.size)
+            self.width += feature.size
+        self.tunable = [feature for feature in self.features if feature.tunable]
+        self.names = [feature.name for feature in self.tunable for _ in feature.weights]
+        """The feature that each tunable column belongs to."""
+        self._all_weights = np.array([weight for feature in self.features for weight in feature.weights], np.float64)
+
+    @property
+    def weights(self) -> np.ndarray:
+        """The weights of the tunable columns."""
+        return self._all_weights[: len(self.names)].copy()
+
+    def all_weights(self, weights: np.ndarray | None) -> np.ndarray:
+        """Tunable weights followed by the fixed ones: a weight for every column."""
+        if weights is None:
+            return self._all_weights.copy()
+        if np.shape(weights) != (len(self.names),) or not np.all(np.abs(weights) < MAX_WEIGHT):
+            raise ValueError(f"expected {len(self.names)} weights below {MAX_WEIGHT:g}, got {weights}")
+        return np.concatenate([weights, self._all_weights[len(self.names) :]])
+
+    def column_of(self, kind: str) -> int:
+        """The first column of the first feature of this kind, or NO_COLUMN."""
+        return next((self.columns[feature.name].start for feature in self.features if feature.kind == kind), NO_COLUMN)
+
+    def weight_of(self, kind: str, all_weights: np.ndarray) -> float:
+        """The weight of that column, or 0 if there is none."""
+        return 0.0 if (column := self.column_of(kind)) == NO_COLUMN else float(all_weights[column])
+
+    def fill(self, features: np.ndarray, kind: str, values: np.ndarray | float) -> None:
+        """Overwrite that column of `features`, which has the shape (rows, all columns), if there is such a column."""
+        if (column := self.column_of(kind)) != NO_COLUMN:
+            features[:, column] = values
 
 
 @dataclass(frozen=True)
@@ -92,11 +134,11 @@ def new_config(
         add(kinds.RULE_TABLE, glue, [1.0])
     if reordering is not None:
         add(kinds.REORDERING, reordering, type=REORDERING_TYPE)
-    if grammar == "phrase":
-        if "jumps" not in search.extra_features:
-            add(kinds.DISTORTION)
-        for extra in dict.fromkeys(search.extra_features):
-            add(_EXTRA_KINDS[extra])
+    if grammar == "phrase" and "jumps" not in search.extra_features:
+        add(kinds.DISTORTION)
+    for extra in dict.fromkeys(search.extra_features):
+        if grammar in KINDS[kind := kinds.extra_features()[extra]].grammars:
+            add(kind)
     if grammar == "tree":
         add(kinds.DEFAULT_RULES)
     if rule_markov is not None:

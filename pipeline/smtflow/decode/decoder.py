@@ -1,4 +1,4 @@
-"""What tuning, reranking and translating see of a system, whichever search or program lies behind it."""
+"""The interface that tuning, reranking and translating use, whichever search or program lies behind it."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
@@ -9,15 +9,24 @@ import numpy as np
 
 from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath
+from smtflow.core.ragged import offsets_of
 from smtflow.decode.config import DecoderConfig
+from smtflow.decode.constraints import Constraint
 from smtflow.decode.nbest import NBestLists
+from smtflow.text.corpus import Corpus, Sentences
+from smtflow.text.vocabulary import Vocabulary
 
 SENTENCES_A_BATCH = 2000
 """Options are collected for this many sentences at a time, which bounds the memory that a long input takes."""
+MAX_WORDS = {"phrase": 10_000, "hiero": 2_000, "tree": 2_000}
+"""The longest sentence that each kind of grammar translates."""
+
+SourceSentence = str | list[str]
+"""A line that is split at any white space, or a list of tokens. A tree grammar takes a line of Penn brackets."""
 
 
 class SentenceError(InputError):
-    """A sentence of a batch can't be translated. Whoever knows the batch's place in its file can say so with `at`."""
+    """A sentence of a batch can't be translated. `at` turns its number in the batch into a line of a file."""
 
     def __init__(self, message: str, sentence: int) -> None:
         super().__init__(message, line=sentence + 1)
@@ -28,7 +37,15 @@ class SentenceError(InputError):
 
 
 class Decoder(ABC):
-    """Made by `smtflow.decode.loading.load_decoder`. Results don't depend on the number of threads."""
+    """A loaded system, made by `smtflow.decode.loading.load_decoder`.
+
+    Translating has two steps, so that tuning can search the same sentences again with other weights:
+
+        lists = decoder.search(decoder.prepare(["das haus"]), nbest=10)
+
+    Several threads may use one decoder at once, and it keeps nothing from the sentences that it has translated.
+    Results depend neither on the number of threads nor on the other sentences of a batch.
+    """
 
     def __init__(self, config: DecoderConfig) -> None:
         self.config = config
@@ -43,9 +60,22 @@ class Decoder(ABC):
         """The tunable weights of the configuration. `config.with_weights` gives one with others."""
         return self.config.layout.weights
 
+    @property
+    def max_words(self) -> int:
+        """`prepare` refuses a sentence that is longer than this."""
+        return MAX_WORDS[self.config.grammar]
+
     @abstractmethod
-    def prepare(self, sentences: Sequence[str], threads: int | None = None) -> Any:
-        """Do all that doesn't depend on weights. A sentence is a line of tokens, or of brackets for a tree grammar."""
+    def prepare(
+        self,
+        sentences: Sequence[SourceSentence],
+        threads: int | None = None,
+        constraints: Sequence[Sequence[Constraint]] | None = None,
+    ) -> Any:
+        """Look a batch of sentences up in the tables, and do all else that doesn't depend on the weights.
+
+        `constraints` has a list, which may be empty, for each sentence. Raises SentenceError.
+        """
 
     @abstractmethod
     def search(
@@ -57,16 +87,36 @@ class Decoder(ABC):
         threads: int | None = None,
         links: bool = False,
     ) -> NBestLists:
-        """The best translations of prepared sentences. Searches of one batch all give words the same ids."""
+        """Up to `nbest` derivations of each prepared sentence, which with `distinct` all have different words.
+
+        `weights` replace the tunable ones. With `links` the lists have word alignments.
+        """
+
+    @abstractmethod
+    def unknown_words(self, prepared: Any) -> list[list[int]]:
+        """For each prepared sentence, the positions of its OOV words: those that no rule translates on their own."""
 
     def batches(
-        self, sentences: Iterable[str], threads: int | None = None, path: StrPath | None = None, first_line: int = 1
+        self,
+        sentences: Iterable[SourceSentence],
+        threads: int | None = None,
+        path: StrPath | None = None,
+        first_line: int = 1,
+        constraints: Iterable[Sequence[Constraint]] | None = None,
     ) -> Iterator[Any]:
         """Prepare any number of sentences, some at a time. Errors name `path` and count lines from `first_line`."""
-        remaining = iter(sentences)
+        remaining, remaining_constraints = iter(sentences), iter(constraints or ())
         while batch := list(islice(remaining, SENTENCES_A_BATCH)):
             try:
-                yield self.prepare(batch, threads)
+                yield self.prepare(batch, threads, list(islice(remaining_constraints, len(batch))) or None)
             except SentenceError as error:
                 raise error.at(path, first_line) from None
             first_line += len(batch)
+
+
+def source_corpus(sentences: Sequence[SourceSentence]) -> Corpus:
+    """The sentences as word ids, over a vocabulary of their own."""
+    tokens = [sentence.split() if isinstance(sentence, str) else sentence for sentence in sentences]
+    vocabulary = Vocabulary()
+    ids = vocabulary.add(word for words in tokens for word in words)
+    return Corpus(Sentences(ids, offsets_of([len(words) for words in tokens])), vocabulary)

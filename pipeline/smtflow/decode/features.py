@@ -1,11 +1,9 @@
-"""The features of the log-linear model, and where each one's values stand in a feature vector."""
+"""The kinds of feature that a log-linear model can have. `KINDS` is where a new one is registered."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
-
-import numpy as np
 
 UNKNOWN_WORD_PENALTY = "UnknownWordPenalty"
 WORD_PENALTY = "WordPenalty"
@@ -16,7 +14,6 @@ DISTORTION = "Distortion"
 NGRAM_LM = "KENLM"
 NEURAL_LM = "NeuralLM"
 JUMPS = "Jumps"
-FERTILITY = "PhraseFertility"
 UNTRANSLATED = "UntranslatedWords"
 TREE_RULES = "TreeRules"
 RULE_MARKOV = "RuleMarkov"
@@ -29,34 +26,49 @@ MAX_WEIGHT = 1e15
 
 
 class FeatureKind(NamedTuple):
+    """What the first word of a line under `[feature]` stands for."""
+
     size: int | None
     """How many values it has; None if its line says so, with `num-features`."""
     initial_weight: float
     arguments: tuple[str, ...] = ()
     """What its line may give besides `name`, `num-features` and `tuneable`."""
     grammars: tuple[str, ...] = ("phrase", "hiero", "tree")
-    needs_context: bool = False
-    """Whether a rule's value depends on its neighbours. Moses lists these features first."""
-    in_moses: bool = True
+    stateful: bool = False
+    """Whether a rule's value depends on the rules around it. Moses lists these features first."""
+    in_moses: bool = False
+    """Whether the real Moses has it."""
+    setting: str | None = None
+    """The name by which `search.extra_features` adds it to an experiment's system."""
+    scorer: str | None = None
+    """For a stateless feature of a rule, its `RuleFeature` class as `module:Class`. It is imported when it is used."""
 
 
 _FACTORS = ("input-factor", "output-factor")
+_PHRASE, _TREE = ("phrase",), ("tree",)
 KINDS = {
-    UNKNOWN_WORD_PENALTY: FeatureKind(1, 1.0),
-    WORD_PENALTY: FeatureKind(1, -1.0),
-    PHRASE_PENALTY: FeatureKind(1, 0.2),
-    RULE_TABLE: FeatureKind(None, 0.2, ("path", "table-limit", *_FACTORS), ("phrase", "hiero")),
-    REORDERING: FeatureKind(6, 0.3, ("path", "type", *_FACTORS), ("phrase",), needs_context=True),
-    DISTORTION: FeatureKind(1, 0.3, (), ("phrase",), needs_context=True),
-    NGRAM_LM: FeatureKind(1, 0.5, ("path", "order", "factor", "lazyken", "load"), needs_context=True),
-    NEURAL_LM: FeatureKind(1, 0.2, ("path", "rerank"), needs_context=True, in_moses=False),
-    JUMPS: FeatureKind(2, 0.3, (), ("phrase",), needs_context=True, in_moses=False),
-    FERTILITY: FeatureKind(1, 0.1, (), ("phrase",), in_moses=False),
-    UNTRANSLATED: FeatureKind(2, 1.0, (), ("phrase",), in_moses=False),
-    TREE_RULES: FeatureKind(None, 0.2, ("path", "table-limit"), ("tree",), in_moses=False),
-    DEFAULT_RULES: FeatureKind(1, 2.0, (), ("tree",), in_moses=False),
-    RULE_MARKOV: FeatureKind(1, 0.2, ("path",), ("tree",), needs_context=True, in_moses=False),
+    UNKNOWN_WORD_PENALTY: FeatureKind(1, 1.0, in_moses=True),
+    WORD_PENALTY: FeatureKind(1, -1.0, in_moses=True),
+    PHRASE_PENALTY: FeatureKind(1, 0.2, in_moses=True),
+    RULE_TABLE: FeatureKind(None, 0.2, ("path", "table-limit", *_FACTORS), ("phrase", "hiero"), in_moses=True),
+    REORDERING: FeatureKind(6, 0.3, ("path", "type", *_FACTORS), _PHRASE, stateful=True, in_moses=True),
+    DISTORTION: FeatureKind(1, 0.3, (), _PHRASE, stateful=True, in_moses=True),
+    NGRAM_LM: FeatureKind(1, 0.5, ("path", "order", "factor", "lazyken", "load"), stateful=True, in_moses=True),
+    NEURAL_LM: FeatureKind(1, 0.2, ("path", "rerank"), stateful=True),
+    JUMPS: FeatureKind(2, 0.3, (), _PHRASE, stateful=True, setting="jumps"),
+    "PhraseFertility": FeatureKind(
+        1, 0.1, (), _PHRASE, setting="fertility", scorer="smtflow.decode.rule_features.fertility:PhraseFertility"
+    ),
+    UNTRANSLATED: FeatureKind(2, 1.0, (), _PHRASE, setting="untranslated"),
+    TREE_RULES: FeatureKind(None, 0.2, ("path", "table-limit"), _TREE),
+    DEFAULT_RULES: FeatureKind(1, 2.0, (), _TREE),
+    RULE_MARKOV: FeatureKind(1, 0.2, ("path",), _TREE, stateful=True),
 }
+
+
+def extra_features() -> dict[str, str]:
+    """The kind that each name in `search.extra_features` stands for."""
+    return {kind.setting: name for name, kind in KINDS.items() if kind.setting}
 
 
 @dataclass(frozen=True)
@@ -79,43 +91,3 @@ class Feature:
         """The path of a feature whose kind has one."""
         assert self.path is not None
         return self.path
-
-
-class FeatureLayout:
-    """The columns of a feature vector, in Moses's order. Tunable ones come first, and only they are shown to users."""
-
-    def __init__(self, features: Iterable[Feature]) -> None:
-        self.features = sorted(
-            features, key=lambda feature: (not feature.tunable, not KINDS[feature.kind].needs_context)
-        )
-        self.columns: dict[str, slice] = {}
-        """By feature name."""
-        self.width = 0
-        for feature in self.features:
-            self.columns[feature.name] = slice(self.width, self.width + feature.size)
-            self.width += feature.size
-        self.tunable = [feature for feature in self.features if feature.tunable]
-        self.names = [feature.name for feature in self.tunable for _ in feature.weights]
-        """The feature that each tunable column belongs to."""
-        self._all_weights = np.array([weight for feature in self.features for weight in feature.weights], np.float64)
-
-    @property
-    def weights(self) -> np.ndarray:
-        """The weights of the tunable columns."""
-        return self._all_weights[: len(self.names)].copy()
-
-    def all_weights(self, weights: np.ndarray | None) -> np.ndarray:
-        """Tunable weights followed by the fixed ones: a weight for every column."""
-        if weights is None:
-            return self._all_weights.copy()
-        if np.shape(weights) != (len(self.names),) or not np.all(np.abs(weights) < MAX_WEIGHT):
-            raise ValueError(f"expected {len(self.names)} weights below {MAX_WEIGHT:g}, got {weights}")
-        return np.concatenate([weights, self._all_weights[len(self.names) :]])
-
-    def column_of(self, kind: str) -> int:
-        """The first column of the first feature of this kind, or NO_COLUMN."""
-        return next((self.columns[feature.name].start for feature in self.features if feature.kind == kind), NO_COLUMN)
-
-    def weight_of(self, kind: str, all_weights: np.ndarray) -> float:
-        """The weight of that column, or 0 if there is none."""
-        return 0.0 if (column := self.column_of(kind)) == NO_COLUMN else float(all_weights[column])

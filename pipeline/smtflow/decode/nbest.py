@@ -8,16 +8,29 @@ The fields are the sentence's number, a translation, its tunable features, its t
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby, pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from smtflow.align.links import MAX_POSITION, Links, concatenate_links, format_links, links_from_pairs
 from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath
-from smtflow.core.ragged import offsets_of, row_numbers
+from smtflow.core.ragged import offsets_of, row_numbers, select_rows
 from smtflow.text.corpus import Corpus, Sentences
 from smtflow.text.formats.plain import VERBATIM, read_lines
 from smtflow.text.vocabulary import Vocabulary
+
+
+class PhraseSegments(NamedTuple):
+    """The phrases of hypothesis `i` are `phrases[offsets[i]:offsets[i + 1]]`, in the order of its translation."""
+
+    offsets: np.ndarray
+    phrases: np.ndarray
+    """Integers (phrases, 3): the start and the end of a phrase's source span, and its number of target words."""
+
+    def select(self, hypotheses: np.ndarray) -> "PhraseSegments":
+        positions, offsets = select_rows(self.offsets, hypotheses)
+        return PhraseSegments(offsets, self.phrases[positions])
 
 
 @dataclass(frozen=True)
@@ -32,6 +45,11 @@ class NBestLists:
     scores: np.ndarray
     """float64: the weighted features, including those that aren't tunable and so have no column."""
     links: Links | None = None
+    """The word alignment of each hypothesis, if the search was asked for links."""
+    copied: Links | None = None
+    """Those of the links that join an unknown word to its copy. The real Moses doesn't report them."""
+    segments: PhraseSegments | None = None
+    """The phrase segmentation, which the phrase search gives along with the links."""
 
     def __len__(self) -> int:
         return len(self.offsets) - 1
@@ -54,6 +72,8 @@ class NBestLists:
             self.features[hypotheses],
             self.scores[hypotheses],
             None if self.links is None else self.links.select(hypotheses),
+            None if self.copied is None else self.copied.select(hypotheses),
+            None if self.segments is None else self.segments.select(hypotheses),
         )
 
     def top(self, count: int) -> "NBestLists":
@@ -63,50 +83,41 @@ class NBestLists:
         return self.select(order[np.arange(len(order)) - self.offsets[sentences] < count])
 
 
-def empty_lists(vocabulary: Vocabulary, columns: int, links: bool) -> NBestLists:
+def empty_lists(columns: int, links: bool) -> NBestLists:
     """The lists of no sentences."""
     offsets = offsets_of([])
-    translations = Corpus(Sentences(np.empty(0, np.int32), offsets), vocabulary)
+    translations = Corpus(Sentences(np.empty(0, np.int32), offsets), Vocabulary())
     features = np.empty((0, columns), np.float32)
-    return NBestLists(offsets, translations, features, np.empty(0), concatenate_links([]) if links else None)
-
-
-def concatenate_lists(parts: Sequence[NBestLists]) -> NBestLists:
-    """The sentences of one or more parts that share a vocabulary, in order."""
-    words = Sentences(
-        np.concatenate([part.translations.sentences.ids for part in parts]),
-        offsets_of(np.concatenate([part.translations.lengths for part in parts])),
-    )
-    links = [part.links for part in parts if part.links is not None]
-    return NBestLists(
-        offsets_of(np.concatenate([np.diff(part.offsets) for part in parts])),
-        Corpus(words, parts[0].translations.vocabulary),
-        np.concatenate([part.features for part in parts]),
-        np.concatenate([part.scores for part in parts]),
-        concatenate_links(links) if links else None,
-    )
+    no_links = concatenate_links([]) if links else None
+    return NBestLists(offsets, translations, features, np.empty(0), no_links, no_links)
 
 
 def link_lines(links: Links) -> list[str]:
+    """The links of each hypothesis as text: `0-0 1-2`."""
     return b"".join(format_links(links)).decode().splitlines()
 
 
-def format_nbest(lists: NBestLists, names: Sequence[str], first_sentence: int = 0) -> Iterator[str]:
-    """The lines of the lists, with their ends. `names` has the feature of each column."""
+def format_nbest(
+    lists: NBestLists, names: Sequence[str], first_sentence: int = 0, texts: Sequence[str] | None = None
+) -> Iterator[str]:
+    """The lines of the lists, each ending in a newline.
+
+    `names` has the feature of each column. `texts`, one for each hypothesis, are written in place of their words.
+    """
     labelled = (f"{name.replace('%', '%%')}=" + " %g" * len(list(columns)) for name, columns in groupby(names))
     template = f"%d ||| %s ||| {' '.join(labelled)} ||| %.8g%s\n"
     sentences = (row_numbers(lists.offsets) + first_sentence).tolist()
     links = [""] * len(sentences) if lists.links is None else [f" ||| {line}" for line in link_lines(lists.links)]
-    rows = zip(sentences, lists.texts(), lists.features + 0.0, lists.scores.tolist(), links, strict=True)
+    rows = zip(sentences, texts or lists.texts(), lists.features + 0.0, lists.scores.tolist(), links, strict=True)
     for sentence, text, features, score, pairs in rows:
         yield template % (sentence, text, *features.tolist(), score, pairs)
 
 
-def read_nbest(path: StrPath, names: Sequence[str], vocabulary: Vocabulary | None = None) -> NBestLists:
-    """Lists whose features are `names`, one for each column, in any order. Words are added to `vocabulary`."""
+def read_nbest(path: StrPath, names: Sequence[str]) -> NBestLists:
+    """Read lists that have the features `names`, one name for each column. The file may order them differently."""
     counts: list[int] = []
     texts, values, links = [], [], []
-    places = _Places(names)
+    parser = _FeatureFieldParser(names)
     for number, line in enumerate(read_lines(path, VERBATIM), 1):
         try:
             sentence, text, features, score, *rest = line.split("|||")
@@ -116,7 +127,7 @@ def read_nbest(path: StrPath, names: Sequence[str], vocabulary: Vocabulary | Non
                 raise InputError("sentences must be numbered from 0, in order, with none left out", path, number)
             counts[-1] += 1
             texts.append(text)
-            values.append([*places.values_of(features.split()), float(score)])
+            values.append([*parser.values_of(features.split()), float(score)])
             links += [[_parse_link(pair) for pair in field.split()] for field in rest[:1]]
         except ValueError:
             expected = " ".join(f"{name}= …" for name in dict.fromkeys(names))
@@ -126,7 +137,7 @@ def read_nbest(path: StrPath, names: Sequence[str], vocabulary: Vocabulary | Non
         raise InputError("a value is not a finite number; decode again", path, int(wrong[0]) + 1)
     return NBestLists(
         offsets_of(counts),
-        Corpus.from_lines(texts, vocabulary),
+        Corpus.from_lines(texts),
         table[:, :-1].astype(np.float32),
         table[:, -1].copy(),
         links_from_pairs(links) if links and len(links) == len(texts) else None,
@@ -140,8 +151,8 @@ def _parse_link(pair: str) -> tuple[int, int]:
     return source, target
 
 
-class _Places:
-    """Where each column stands among a line's feature tokens. That is worked out again only if the labels change."""
+class _FeatureFieldParser:
+    """Picks the values out of `LM0= -1 TM0= -2 -3`. Their places are worked out again only if the labels change."""
 
     def __init__(self, names: Sequence[str]) -> None:
         self._names = names

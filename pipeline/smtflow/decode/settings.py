@@ -1,17 +1,21 @@
 """Settings of the searches."""
 
 import math
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from pydantic import Field
 
 from smtflow.core.settings import Settings
+from smtflow.decode import features
 
 MAX_REORDERING_WINDOW = 62
-"""How far past the first untranslated word the phrase search can reach: its coverage is one 64-bit integer."""
+"""How far past the first uncovered word the phrase search can reach, since its coverage bits are one integer."""
 
 Grammar = Literal["phrase", "hiero", "tree"]
-ExtraFeature = Literal["jumps", "fertility", "untranslated"]
+if TYPE_CHECKING:
+    ExtraFeature = str
+else:
+    ExtraFeature = Literal[tuple(features.extra_features())]
 
 
 class SearchSettings(Settings):
@@ -45,5 +49,5 @@ class SearchSettings(Settings):
 
     @property
     def beam_width(self) -> float:
-        """How far below the best score of its stack a hypothesis may be."""
+        """The beam threshold in the log domain: how far below the best score of its stack a hypothesis may be."""
         return -math.log(self.beam_threshold) if self.beam_threshold else math.inf

@@ -25,6 +25,12 @@ HELP = """Translate tokenized text with a moses.ini, in Moses's place.
   -max-phrase-length N          the longest source phrase (20)
   -max-chart-span N ...         the widest span of each table's rules (20)
   -du, -drop-unknown            leave unknown words out
+  -mu, -mark-unknown            write UNK before each unknown word
+  -unknown-word-prefix TEXT     or this, and -unknown-word-suffix TEXT after it
+  -output-unknowns FILE         write each sentence's unknown words here
+  -xi, -xml-input MODE          obey <x translation="a||b" prob="0.8||0.2">words</x> and <wall/>:
+                                exclusive, constraint, inclusive, ignore, or pass-through (the default)
+  -t, -report-segmentation      follow each phrase by its source span, as in |0-1|
   -print-alignment-info         append ||| and word links to each translation
   -print-alignment-info-in-n-best  and to each line of the n-best list
   -alignment-output-file FILE   write the word links here
@@ -38,37 +44,37 @@ HELP = """Translate tokenized text with a moses.ini, in Moses's place.
 
 
 def main(arguments: list[str]) -> None:
-    """Moses composes no accents, so neither do the tables that it is given."""
-    run([*arguments, "-no-normalize"])
+    run(arguments, as_moses=True)
 
 
-def run(arguments: list[str]) -> None:
+def run(arguments: list[str], as_moses: bool = False) -> None:
+    """With `as_moses`, the input is cut into words exactly as Moses cuts it, since the tables were made that way."""
     if {"-h", "-help", "--help"} & set(arguments):
         print(HELP.replace("\b\n", ""), end="")
     elif {"-version", "--version"} & set(arguments):
         print(f"smtflow {__version__}, in the place of Moses")
     else:
-        _decode(arguments)
+        _decode(arguments, as_moses)
 
 
-def _decode(arguments: list[str]) -> None:
+def _decode(arguments: list[str], as_moses: bool) -> None:
     from smtflow.decode.moses.ini_reading import config_of
     from smtflow.decode.moses.ini_writing import format_weights
     from smtflow.decode.moses.parameters import parse_flags, read_parameters, single_value
-    from smtflow.decode.moses.request import request_of
 
     flags = parse_flags(arguments)
     if (path := single_value(flags, "config")) is None:
         raise InputError("no configuration; name a moses.ini with -f")
     parameters = read_parameters(path.text) | flags
-    config, request = config_of(parameters, path.text), request_of(parameters)
+    config = config_of(parameters, path.text)
     if "show-weights" in parameters:
         for feature in config.layout.features:
             print(format_weights(feature) if feature.tunable else f"{feature.name} UNTUNEABLE")
         return
-    if request.quiet:
+
+    from smtflow.decode.moses.command import command_options, decode_stream
+
+    options = command_options(parameters, as_moses)
+    if options.quiet:
         log.setLevel(logging.WARNING)
-
-    from smtflow.decode.moses.streaming import decode_stream
-
-    decode_stream(config, request)
+    decode_stream(config, options)

@@ -8,95 +8,111 @@ import numpy as np
 from smtflow.core.errors import InputError
 from smtflow.core.ragged import offsets_of, row_numbers
 from smtflow.decode import features as kinds
-from smtflow.decode.chart.batch import SENTENCE_MARKERS, Batch, ChartTable, Sentence, match_batch
-from smtflow.decode.chart.cube import NEIGHBOURS, Progress, fill_chart
-from smtflow.decode.chart.matching import CELL
-from smtflow.decode.chart.records import Chart, Model
-from smtflow.decode.chart.rescoring import NEURAL_COLUMNS
+from smtflow.decode.chart.cube_pruning import (
+    CUBE_DIMENSIONS,
+    NEURAL_STATE_COLUMNS,
+    Chart,
+    ChartModel,
+    ChartProgress,
+    fill_chart,
+)
+from smtflow.decode.chart.parsing import CELL, SENTENCE_MARKERS, ChartMatches, ChartSentence, ChartTable, parse_batch
 from smtflow.decode.config import DecoderConfig
+from smtflow.decode.constraints import Constraint
+from smtflow.decode.decoder import SourceSentence, source_corpus
 from smtflow.decode.lm.language_models import LanguageModels
-from smtflow.decode.lm.neural_scoring import neural_for, stand_in_weights
-from smtflow.decode.options import concatenate_options, unknown_word_options
-from smtflow.decode.search.beam import Beam, Items, Limits
-from smtflow.decode.search.hypergraph import Hypergraph, Options
-from smtflow.decode.search.interface import Search
-from smtflow.decode.search.trimming import trimmed
+from smtflow.decode.options import concatenate_options, weighted_scores
+from smtflow.decode.search.beam import BeamLimits
+from smtflow.decode.search.hypergraph import LINK_TARGET, Hypergraph, TranslationOptions, reachable_part
+from smtflow.decode.search.interface import PreparedBatch, Search
+from smtflow.decode.search.items import Items, NewHypotheses
 from smtflow.grammar.store import RuleStore, load_rules
-from smtflow.text.corpus import Corpus
 from smtflow.text.markers import UNKNOWN_WORD
 
 
-class _Plan(NamedTuple):
-    sentences: list[Sentence]
-    model: Model
-    options: Options
+class _WeightedChartRules(NamedTuple):
+    sentences: list[ChartSentence]
+    models: LanguageModels
     weights: np.ndarray
+    model: ChartModel
+    options: TranslationOptions
+    """Without the glue rules' `<s>` and `</s>`, which only the language models see."""
     neural_words: np.ndarray | None
+    """The network's id for each of `model.symbols`."""
 
 
 class ChartSearch(Search):
     def __init__(self, config: DecoderConfig, models: LanguageModels, stores: Sequence[RuleStore]) -> None:
-        super().__init__(config, models)
+        super().__init__(config)
         tables = zip(stores, config.of_kind(kinds.RULE_TABLE), config.chart_spans, strict=True)
         self._tables = [ChartTable(*table, config, models) for table in tables]
         if not any(table.is_glue for table in self._tables):
             raise InputError("the chart search needs a glue grammar; add the glue-grammar file as a second table")
 
-    def prepare(self, sentences: Sequence[str], threads: int | None) -> Batch:
-        return match_batch(self._tables, self.models, Corpus.from_lines(sentences), threads)
+    def prepare(
+        self, sentences: Sequence[SourceSentence], constraints: Sequence[Sequence[Constraint]], threads: int | None
+    ) -> PreparedBatch:
+        text = source_corpus(sentences)
+        self.check_sentences(text.lengths, constraints)
+        return parse_batch(self._tables, text, constraints, threads)
 
-    def plan(self, batch: Batch, weights: np.ndarray) -> _Plan:
-        choices = [candidates.choose(weights) for candidates in batch.candidates]
-        unknown = unknown_word_options(self.config, self.models, batch.unknown_words)
-        options = concatenate_options([*(choice.options for choice in choices), unknown])
-        group_sizes = [*(np.diff(choice.offsets) for choice in choices), np.ones(len(batch.unknown_words), np.int64)]
+    def weigh(self, batch: PreparedBatch, weights: np.ndarray) -> _WeightedChartRules:
+        matches: ChartMatches = batch.matches
+        models, best = batch.models, [rules.best(weights) for rules in matches.rules]
+        options = concatenate_options([*(each.options for each in best), matches.added])
+        list_sizes = [*(np.diff(each.offsets) for each in best), np.ones(len(matches.added.features), np.int64)]
 
         symbols = options.symbols
-        lm_symbols = np.where(symbols >= 0, self.models.word_ids[:, np.maximum(symbols, 0)], symbols)
+        lm_symbols = np.where(symbols >= 0, models.word_ids[:, np.maximum(symbols, 0)], symbols)
         is_marker = np.zeros(len(symbols), bool)
-        for marker in self.models.vocabulary.find(SENTENCE_MARKERS):
+        for marker in map(models.id_of, SENTENCE_MARKERS):
             is_marker |= (symbols == marker) & (marker >= 0)
-        is_copied = np.arange(len(symbols)) >= len(symbols) - len(unknown.symbols)
-        lm_symbols[:, is_marker & is_copied] = UNKNOWN_WORD
-        model = Model(
-            offsets_of(np.concatenate(group_sizes)),
-            np.einsum("ij,j->i", options.features, weights),
+        is_from_input = np.arange(len(symbols)) >= len(symbols) - len(matches.added.symbols)
+        lm_symbols[:, is_marker & is_from_input] = UNKNOWN_WORD  # a user's `<s>` is a word, not a marker
+        model = ChartModel(
+            offsets_of(np.concatenate(list_sizes)),
+            weighted_scores(options, weights),
             options.symbol_offsets,
             np.ascontiguousarray(lm_symbols),
-            self.models.tables,
-            stand_in_weights(self.models, weights),
+            models.tables,
+            models.proxy_weights(weights),
         )
-        neural_words = None if self.models.neural is None else self.models.neural_ids[np.maximum(symbols, 0)]
-        return _Plan(batch.sentences, model, _without_symbols(options, is_marker & ~is_copied), weights, neural_words)
+        neural_words = None if models.neural is None else models.neural_ids[np.maximum(symbols, 0)]
+        written = _without_symbols(options, is_marker & ~is_from_input)
+        return _WeightedChartRules(matches.sentences, models, weights, model, written, neural_words)
 
-    def hypergraphs(self, plan: _Plan, sentences: range, alternatives: bool) -> Iterator[Hypergraph]:
-        limits = Limits.of(self.config.search, alternatives)
-        state_size = len(self.models.tables) + NEURAL_COLUMNS * (self.models.neural is not None)
-        chosen = [plan.sentences[number] for number in sentences]
+    def hypergraphs(
+        self, weighted: _WeightedChartRules, sentences: range, keep_recombined: bool, links: bool
+    ) -> Iterator[Hypergraph]:
+        limits, models, model = BeamLimits.of(self.config.search, keep_recombined), weighted.models, weighted.model
+        state_size = len(models.tables) + NEURAL_STATE_COLUMNS * (models.neural is not None)
+        chosen = [weighted.sentences[number] for number in sentences]
         most_cubes = max(np.bincount(sentence.matches[:, CELL]).max() for sentence in chosen)
-        beam = Beam.empty(most_cubes + NEIGHBOURS * limits.candidates, limits, state_size)
-        items = Items.empty(limits, state_size)
-        with neural_for(self.models, plan.neural_words, plan.weights) as neural:
-            for matches, widest in chosen:
-                cells, path = np.empty((matches[-1, CELL] + 1, 2), np.int64), np.empty((widest + 1, 2), np.int64)
-                chart, done = Chart(matches, widest, cells, path), Progress(0, 0, 0)
-                while (done := fill_chart(plan.model, neural, limits, chart, items, beam, done)).matches < len(matches):
+        capacity = most_cubes + CUBE_DIMENSIONS * limits.pop_limit
+        new, items = NewHypotheses.empty(capacity, limits, state_size), Items.empty(limits, state_size)
+        priorities, agenda = np.empty(capacity), np.empty(capacity, np.int64)
+        with models.weighted_neural(weighted.neural_words, weighted.weights) as neural:
+            for matches, max_width in chosen:
+                cells = np.empty((matches[-1, CELL] + 1, 2), np.int64)
+                chart = Chart(matches, max_width, cells, priorities, agenda, np.empty((max_width + 1, 2), np.int64))
+                done = ChartProgress(0, 0, 0)
+                while (done := fill_chart(model, neural, limits, chart, items, new, done)).matches < len(matches):
                     items = items.enlarged()
-                yield trimmed(items.edges[: done.edges], done.items, plan.options)
+                yield reachable_part(items.edges[: done.edges], done.items, weighted.options)[0]
 
 
 def load_chart_tables(config: DecoderConfig, threads: int | None) -> list[RuleStore]:
     return [load_rules(feature.model, threads=threads) for feature in config.of_kind(kinds.RULE_TABLE)]
 
 
-def _without_symbols(options: Options, is_dropped: np.ndarray) -> Options:
-    """The options without these symbols and their links."""
+def _without_symbols(options: TranslationOptions, is_dropped: np.ndarray) -> TranslationOptions:
+    """The options without the symbols under this mask, and without their links."""
     kept_before = offsets_of(~is_dropped)
     starts = options.symbol_offsets[row_numbers(options.link_offsets)]
-    linked = starts + options.links[:, 1]
-    links = np.column_stack([options.links[:, 0], kept_before[linked] - kept_before[starts]]).astype(np.int32)
+    linked, links = starts + options.links[:, LINK_TARGET], options.links.copy()
+    links[:, LINK_TARGET] = kept_before[linked] - kept_before[starts]
     is_kept = ~is_dropped[linked]
-    return Options(
+    return TranslationOptions(
         kept_before[options.symbol_offsets],
         options.symbols[~is_dropped],
         options.features,

@@ -1,4 +1,4 @@
-"""The neural language model as a feature: scorers that threads borrow, and the scores of whole translations."""
+"""The neural language model as a feature: a pool of scorers for the threads, and the scores of whole translations."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -21,7 +21,7 @@ class NeuralFeature:
 
     @contextmanager
     def scorer(self) -> Iterator[NeuralScorer]:
-        """One for this thread alone. Its caches stay warm from one use to the next, and so between tuning rounds."""
+        """Lend a scorer to the calling thread. Its caches are kept for the next use, as in the next tuning round."""
         try:
             scorer = self._idle.pop()
         except IndexError:
@@ -32,7 +32,7 @@ class NeuralFeature:
             self._idle.append(scorer)
 
     def sentence_scores(self, sentences: Sentences) -> np.ndarray:
-        """The scores of sentences in the model's ids."""
+        """The unnormalised log probability of each sentence, with `</s>`. Words are in the model's ids."""
         if len(self.model.vocabulary) > state_capacity(self.model.order):  # too many words for a scorer
             return self.model.score_sentences(Corpus(sentences, self.model.vocabulary))
         scores = np.empty(len(sentences.offsets) - 1)

@@ -1,4 +1,4 @@
-"""The neural language model after the search: a Decoder that reorders another one's best translations."""
+"""N-best reranking with the neural language model: a Decoder that reorders the lists of another."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,7 +8,8 @@ import numpy as np
 
 from smtflow.core.threads import chunk_ranges, ordered_map
 from smtflow.decode.config import DecoderConfig, reranked_count
-from smtflow.decode.decoder import Decoder
+from smtflow.decode.constraints import Constraint
+from smtflow.decode.decoder import Decoder, SourceSentence
 from smtflow.decode.features import Feature
 from smtflow.decode.lm.neural_feature import NeuralFeature
 from smtflow.decode.nbest import NBestLists
@@ -25,8 +26,16 @@ class Reranker(Decoder):
         self._feature, self._first_pass = feature, first_pass
         self._neural = NeuralFeature(feature)
 
-    def prepare(self, sentences: Sequence[str], threads: int | None = None) -> Any:
-        return self._first_pass.prepare(sentences, threads)
+    def prepare(
+        self,
+        sentences: Sequence[SourceSentence],
+        threads: int | None = None,
+        constraints: Sequence[Sequence[Constraint]] | None = None,
+    ) -> Any:
+        return self._first_pass.prepare(sentences, threads, constraints)
+
+    def unknown_words(self, prepared: Any) -> list[list[int]]:
+        return self._first_pass.unknown_words(prepared)
 
     def search(
         self,
@@ -38,10 +47,8 @@ class Reranker(Decoder):
         links: bool = False,
     ) -> NBestLists:
         """The lists are always distinct: other derivations of the same words would only crowd out new ones."""
-        all_weights, column = (
-            self.config.layout.all_weights(weights),
-            self.config.layout.columns[self._feature.name].start,
-        )
+        all_weights = self.config.layout.all_weights(weights)
+        column = self.config.layout.columns[self._feature.name].start
         others = np.delete(all_weights, column)[: len(self._first_pass.feature_names)]
         count = max(nbest, reranked_count(self._feature))
         lists = self._first_pass.search(prepared, others, count, True, threads, links)

@@ -18,8 +18,8 @@ from smtflow.decode.moses.parameters import (
     CUBE_PRUNING,
     ONLY_VALUES,
     SEARCH_FIELDS,
-    Entry,
     Parameters,
+    ParameterValue,
     is_switched_on,
     parse_count,
     parse_switch,
@@ -49,13 +49,14 @@ def read_config(path: StrPath) -> DecoderConfig:
 
 
 def config_of(parameters: Parameters, path: StrPath) -> DecoderConfig:
+    """The system that `parameters` describe. `path` is their `moses.ini`, beside which models are looked for."""
     for name, supported in ONLY_VALUES.items():
         for entry in parameters.get(name, []):
             if entry.text not in supported:
                 raise entry.error(f"{name} {entry.text} is not supported; use {' or '.join(supported)}")
     lines = parameters.get("feature", [])
     features = _parse_features(lines, Path(path))
-    algorithm = single_value(parameters, "search-algorithm") or Entry("")
+    algorithm = single_value(parameters, "search-algorithm") or ParameterValue("")
     grammar: Grammar = "hiero" if algorithm.text == CHART_SEARCH else "phrase"
     if any(feature.kind == kinds.TREE_RULES for feature in features):
         grammar = "tree"
@@ -71,7 +72,7 @@ def config_of(parameters: Parameters, path: StrPath) -> DecoderConfig:
     )
 
 
-def _parse_features(lines: list[Entry], path: Path) -> list[Feature]:
+def _parse_features(lines: list[ParameterValue], path: Path) -> list[Feature]:
     features: list[Feature] = []
     for entry in lines:
         kind, arguments = _split_feature_line(entry)
@@ -89,7 +90,7 @@ def _parse_features(lines: list[Entry], path: Path) -> list[Feature]:
     return features
 
 
-def _split_feature_line(entry: Entry) -> tuple[str, dict[str, str]]:
+def _split_feature_line(entry: ParameterValue) -> tuple[str, dict[str, str]]:
     try:
         # Moses has no quoting. Ours is only for paths with spaces, so an apostrophe elsewhere stays as it is.
         kind, *pairs = shlex.split(entry.text) if "path='" in entry.text else entry.text.split()
@@ -98,12 +99,12 @@ def _split_feature_line(entry: Entry) -> tuple[str, dict[str, str]]:
     if kind not in KINDS:
         reason = _REFUSALS.get(kind, f"is not supported; remove its line, or {suggest(kind, KINDS)}")
         raise entry.error(f"the feature {kind} {reason}")
-    if loose := [pair for pair in pairs if "=" not in pair]:
-        raise entry.error(f"'{loose[0]}' has no value; write key=value, and put a path with spaces in single quotes")
+    if bare := [pair for pair in pairs if "=" not in pair]:
+        raise entry.error(f"'{bare[0]}' has no value; write key=value, and put a path with spaces in single quotes")
     return kind, dict(pair.split("=", 1) for pair in pairs)
 
 
-def _check_arguments(kind: str, arguments: dict[str, str], entry: Entry) -> None:
+def _check_arguments(kind: str, arguments: dict[str, str], entry: ParameterValue) -> None:
     for key, value in arguments.items():
         if key not in KINDS[kind].arguments:
             raise entry.error(f"{key}= is not supported for {kind}; remove it")
@@ -125,7 +126,7 @@ def _model_path(text: str, config_path: Path) -> Path:
     return next((path for path in candidates if path.exists()), candidates[0]).absolute()
 
 
-def _check_features(features: list[Feature], lines: list[Entry], grammar: Grammar, path: StrPath) -> None:
+def _check_features(features: list[Feature], lines: list[ParameterValue], grammar: Grammar, path: StrPath) -> None:
     seen: Counter[str] = Counter()
     for feature, entry in zip(features, lines, strict=True):
         seen[feature.kind] += 1
@@ -141,7 +142,7 @@ def _check_features(features: list[Feature], lines: list[Entry], grammar: Gramma
         raise InputError(f"names no language model; add a {kinds.NGRAM_LM} line under [feature]", path)
 
 
-def _check_mapping(entries: list[Entry], tables: int) -> None:
+def _check_mapping(entries: list[ParameterValue], tables: int) -> None:
     for number, entry in enumerate(entries):
         if number >= max(tables, 1) or entry.text.split() not in ([str(number), "T", str(number)], ["T", "0"]):
             raise entry.error(f"the mapping '{entry.text}' is not supported; give each table one step, as in 0 T 0")
@@ -162,8 +163,8 @@ def _weighted(features: list[Feature], parameters: Parameters, path: StrPath) ->
     return tuple(by_name.values())
 
 
-def _parse_weights(entries: Iterable[Entry]) -> dict[str, tuple[list[float], Entry]]:
-    given: dict[str, tuple[list[float], Entry]] = {}
+def _parse_weights(entries: Iterable[ParameterValue]) -> dict[str, tuple[list[float], ParameterValue]]:
+    given: dict[str, tuple[list[float], ParameterValue]] = {}
     weights: list[float] | None = None
     for entry in entries:
         for token in entry.text.split():

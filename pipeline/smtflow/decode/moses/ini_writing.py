@@ -28,6 +28,7 @@ def format_config(config: DecoderConfig, relative_to: Path | None = None) -> str
 
 
 def format_weights(feature: Feature) -> str:
+    """A feature's line under `[weight]`."""
     return f"{feature.name}= " + " ".join(repr(weight).removesuffix(".0") for weight in feature.weights)
 
 

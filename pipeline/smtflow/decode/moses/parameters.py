@@ -29,7 +29,7 @@ ONLY_VALUES = {
     "inputtype": ("0", "3"),
     "search-algorithm": (STACK_SEARCH, CUBE_PRUNING, CHART_SEARCH),
     "non-terminals": ("X",),
-    "xml-input": ("pass-through",),
+    "xml-input": ("pass-through", "ignore", "exclusive", "inclusive", "constraint"),
     "labeled-n-best-list": ("true", "1"),
     "cube-pruning-diversity": ("0",),
     "stack-diversity": ("0",),
@@ -40,8 +40,9 @@ _MODEL = ("feature", "weight", "weight-overwrite", "mapping", "max-chart-span")
 _RUN = ("config", "input-file", "threads", "verbose", "show-weights", "n-best-list", "output", "moses-program")
 _READING = ("encoding", "no-normalize")
 _LINKS = ("print-alignment-info", "print-alignment-info-in-n-best", "alignment-output-file")
+_TRACES = ("report-segmentation", "output-unknowns", "mark-unknown", "unknown-word-prefix", "unknown-word-suffix")
 _WITHOUT_EFFECT = ("description", "no-cache", "n-best-factor", "cube-pruning-deterministic-search")
-_SUPPORTED = {*SEARCH_FIELDS, *ONLY_VALUES, *_MODEL, *_RUN, *_READING, *_LINKS, *_WITHOUT_EFFECT}
+_SUPPORTED = {*SEARCH_FIELDS, *ONLY_VALUES, *_MODEL, *_RUN, *_READING, *_LINKS, *_TRACES, *_WITHOUT_EFFECT}
 _ABBREVIATIONS = {
     "f": "config",
     "i": "input-file",
@@ -49,6 +50,8 @@ _ABBREVIATIONS = {
     "v": "verbose",
     "th": "threads",
     "s": "stack",
+    "t": "report-segmentation",
+    "mu": "mark-unknown",
     "b": "beam-threshold",
     "dl": "distortion-limit",
     "du": "drop-unknown",
@@ -65,7 +68,7 @@ _SWITCH_VALUES = {"1": True, "true": True, "yes": True, "0": False, "false": Fal
 _BEFORE_COMMENT = re.compile(r"""(?:path=(?:'[^']*'|"'")+|path=\S*|[^#])*""")
 
 
-class Entry(NamedTuple):
+class ParameterValue(NamedTuple):
     """A line of a section or a value of a flag, and where it came from."""
 
     text: str
@@ -76,7 +79,8 @@ class Entry(NamedTuple):
         return InputError(message, self.path, self.line)
 
 
-Parameters = dict[str, list[Entry]]
+Parameters = dict[str, list[ParameterValue]]
+"""The values of each parameter, by its full name."""
 
 
 def read_parameters(path: StrPath) -> Parameters:
@@ -84,7 +88,7 @@ def read_parameters(path: StrPath) -> Parameters:
     parameters: Parameters = {}
     section = None
     for number, line in enumerate(read_lines(path, VERBATIM), 1):
-        entry = Entry(_BEFORE_COMMENT.findall(line)[0].strip(), path, number)
+        entry = ParameterValue(_BEFORE_COMMENT.findall(line)[0].strip(), path, number)
         if not entry.text:
             continue
         if entry.text.startswith("[") and entry.text.endswith("]"):
@@ -106,20 +110,22 @@ def parse_flags(arguments: Sequence[str]) -> Parameters:
     for argument in arguments:
         if argument.startswith("-") and argument.lstrip("-")[:1].isalpha():
             name, *attached = argument.lstrip("-").split("=", 1)
-            values = parameters[_full_name(name, Entry(argument))] = [Entry(value) for value in attached]
+            values = parameters[_full_name(name, ParameterValue(argument))] = [
+                ParameterValue(value) for value in attached
+            ]
         elif values is None:
             raise InputError(f"'{argument}' follows no flag; name the configuration with -f")
         else:
-            values.append(Entry(argument))
+            values.append(ParameterValue(argument))
     return parameters
 
 
-def single_value(parameters: Parameters, name: str) -> Entry | None:
+def single_value(parameters: Parameters, name: str) -> ParameterValue | None:
     """The value of a parameter that takes one, if it is given."""
     if name not in parameters:
         return None
     if len(entries := parameters[name]) != 1:
-        raise (entries[1] if entries else Entry("")).error(f"{name} has {len(entries)} values; give it one")
+        raise (entries[1] if entries else ParameterValue("")).error(f"{name} has {len(entries)} values; give it one")
     return entries[0]
 
 
@@ -130,19 +136,19 @@ def is_switched_on(parameters: Parameters, name: str) -> bool:
     return parse_switch(entry.text, name, entry)
 
 
-def parse_switch(text: str, name: str, entry: Entry) -> bool:
+def parse_switch(text: str, name: str, entry: ParameterValue) -> bool:
     if text.lower() not in _SWITCH_VALUES:
         raise entry.error(f"{name} cannot be '{text}'; write true or false")
     return _SWITCH_VALUES[text.lower()]
 
 
-def parse_count(text: str, name: str, entry: Entry, lowest: int = 0, highest: int = 10**9) -> int:
+def parse_count(text: str, name: str, entry: ParameterValue, lowest: int = 0, highest: int = 10**9) -> int:
     if not (text.isascii() and text.isdigit() and len(text) < 18 and lowest <= int(text) <= highest):
         raise entry.error(f"{name} cannot be '{text}'; give a whole number from {lowest} to {highest:,}")
     return int(text)
 
 
-def _full_name(name: str, entry: Entry) -> str:
+def _full_name(name: str, entry: ParameterValue) -> str:
     name = _ABBREVIATIONS.get(name, name)
     if name in _OLD_FORMAT:
         raise entry.error(f"[{name}] is from Moses 1.0; convert the file with Moses's convert-moses-ini-to-v2.perl")

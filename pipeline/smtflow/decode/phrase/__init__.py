@@ -1,1 +1,4 @@
-"""Phrase-based beam search (Koehn et al. 2003), with stacks or with cube pruning (Huang and Chiang 2007)."""
+"""Phrase-based beam search (Koehn, Och and Marcu, Statistical Phrase-Based Translation, 2003).
+
+Read `search.py` first, which collects the translation options, and then `stack_decoding.py`, which is the search.
+"""

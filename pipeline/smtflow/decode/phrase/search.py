@@ -1,6 +1,7 @@
-"""The phrase search behind the Decoder: from a batch of sentences to their phrases, and on to their lattices."""
+"""The phrase search behind the Decoder: from a batch of sentences to translation options, and on to lattices."""
 
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -9,132 +10,117 @@ from smtflow.core.errors import InputError
 from smtflow.core.ragged import offsets_of, row_numbers
 from smtflow.decode import features as kinds
 from smtflow.decode.config import DecoderConfig
-from smtflow.decode.lm.language_models import LanguageModels
-from smtflow.decode.lm.neural_scoring import Neural, neural_for
-from smtflow.decode.options import (
-    Candidates,
-    RuleTable,
-    concatenate_options,
-    set_feature,
-    unknown_word_options,
-    wordless_options,
-)
-from smtflow.decode.phrase.extras import TableStatistics
-from smtflow.decode.phrase.lattice import NO_ROOM_FOR_EDGES, add_reordering_features, fill_lattice
-from smtflow.decode.phrase.matching import match_spans
-from smtflow.decode.phrase.memory import ThreadMemory
-from smtflow.decode.phrase.plan import Phrases, weigh_phrases
-from smtflow.decode.phrase.records import NONE, Limits, Model
+from smtflow.decode.constraints import Constraint
+from smtflow.decode.decoder import SourceSentence, source_corpus
+from smtflow.decode.lm.language_models import LanguageModels, WeightedNeuralLm
+from smtflow.decode.options import RuleTable, concatenate_options, empty_options
+from smtflow.decode.phrase.deletion import WordDeletion
+from smtflow.decode.phrase.hypotheses import PhraseModel, PhraseSentence, WorkspacePerThread
+from smtflow.decode.phrase.reordering import ReorderingLimits, add_reordering_features
+from smtflow.decode.phrase.stack_decoding import NO_ROOM_FOR_EDGES, decode_sentence
+from smtflow.decode.phrase.translation_options import PhraseMatches, PhraseOptions, match_phrases, weigh_phrases
+from smtflow.decode.search.beam import BeamLimits
 from smtflow.decode.search.derivations import Derivations
-from smtflow.decode.search.hypergraph import EDGE, NO_TAIL, Hypergraph, Options
-from smtflow.decode.search.interface import Search, require_lengths_within
-from smtflow.decode.search.trimming import trimmed
-from smtflow.decode.settings import MAX_REORDERING_WINDOW, SearchSettings
+from smtflow.decode.search.hypergraph import EDGE, NO_TAIL, Hypergraph, reachable_part
+from smtflow.decode.search.interface import PreparedBatch, Search
 from smtflow.grammar.rules import ORIENTATIONS
 from smtflow.grammar.store import RuleStore, load_rules
-from smtflow.text.corpus import Corpus, Sentences
-from smtflow.text.vocabulary import Vocabulary
-
-MAX_SENTENCE_WORDS = 10_000
-
-_NO_LIMIT = 1 << 30
+from smtflow.text.corpus import Sentences
 
 
-class _Batch(NamedTuple):
-    sentence_offsets: np.ndarray
-    spans: np.ndarray
-    """int32 (tokens, longest phrase): each span's source phrase, or NONE. Unknown words follow the table's phrases."""
-    candidates: Candidates
-    unknown_words: Options
-
-
-class _Plan(NamedTuple):
-    batch: _Batch
+class _WeightedPhrases(NamedTuple):
+    matches: PhraseMatches
+    models: LanguageModels
     weights: np.ndarray
-    phrases: Phrases
-    model: Model
+    phrases: PhraseOptions
+    model: PhraseModel
     neural_words: np.ndarray | None
+    """The network's id for each target word of the options."""
 
 
 class PhraseSearch(Search):
     def __init__(self, config: DecoderConfig, models: LanguageModels, store: RuleStore) -> None:
-        super().__init__(config, models)
+        super().__init__(config)
         self._table = RuleTable(store, config.of_kind(kinds.RULE_TABLE)[0], config, models)
-        self._limits = _limits_of(config.search)
-        self._exhaustive = config.search.algorithm == "stack" or None
+        self._reordering_limits = ReorderingLimits.of(config.search)
+        self._use_stack_search = config.search.algorithm == "stack" or None
         self._columns = tuple(map(config.layout.column_of, (kinds.REORDERING, kinds.DISTORTION, kinds.JUMPS)))
-        self._memory = ThreadMemory(config.search, len(models.tables))
-        needs_statistics = config.of_kind(kinds.FERTILITY) or config.of_kind(kinds.UNTRANSLATED)
-        self._statistics = TableStatistics(store) if needs_statistics else None
+        self._memory = WorkspacePerThread(config.search, len(models.tables))
+        self._deletion = WordDeletion(store) if config.of_kind(kinds.UNTRANSLATED) else None
 
-    def prepare(self, sentences: Sequence[str], threads: int | None) -> _Batch:
-        store, source = self._table.store, Corpus.from_lines(sentences)
-        require_lengths_within(source.lengths, MAX_SENTENCE_WORDS)
-        ids, offsets = source.sentences
-        nodes = np.full((len(ids), self.config.search.max_phrase_length), NONE, np.int32)
-        match_spans(store.rules, Sentences(source.vocabulary.ids_in(store.source_words)[ids], offsets), nodes)
-        spans = nodes[:, : np.flatnonzero((nodes != NONE).any(axis=0)).max(initial=0) + 1].copy()
-        is_unknown, is_matched = spans[:, 0] == NONE, spans != NONE
-        matched, spans[is_matched] = np.unique(spans[is_matched], return_inverse=True)
-        unknown, numbers = np.unique(ids[is_unknown], return_inverse=True)
-        spans[is_unknown, 0] = len(matched) + numbers
-        copies = self.models.add_words(Vocabulary(source.vocabulary.words[word] for word in unknown))
-        passing = unknown_word_options(self.config, self.models, copies)
-        return _Batch(offsets, spans, self._table.candidates(matched), passing)
+    def prepare(
+        self, sentences: Sequence[SourceSentence], constraints: Sequence[Sequence[Constraint]], threads: int | None
+    ) -> PreparedBatch:
+        text = source_corpus(sentences)
+        self.check_sentences(text.lengths, constraints)
+        return match_phrases(self._table, text, constraints)
 
-    def plan(self, batch: _Batch, weights: np.ndarray) -> _Plan:
-        phrases = self._phrases_of(batch, weights)
-        model = weigh_phrases(phrases, self.models, self.config.layout, weights)
-        neural_words = None if self.models.neural is None else self.models.neural_ids[phrases.options.symbols]
-        return _Plan(batch, weights, phrases, model, neural_words)
+    def weigh(self, batch: PreparedBatch, weights: np.ndarray) -> _WeightedPhrases:
+        models, phrases = batch.models, self._select_options(batch.matches, weights)
+        model = weigh_phrases(phrases, models, self.config.layout, weights)
+        neural_words = None if models.neural is None else models.neural_ids[phrases.options.symbols]
+        return _WeightedPhrases(batch.matches, models, weights, phrases, model, neural_words)
 
-    def hypergraphs(self, plan: _Plan, sentences: range, alternatives: bool) -> Iterator[Hypergraph]:
-        offsets = plan.batch.sentence_offsets
-        with neural_for(self.models, plan.neural_words, plan.weights) as neural:
-            for sentence in sentences:
-                spans = plan.batch.spans[offsets[sentence] : offsets[sentence + 1]]
-                yield self._search(plan, neural, spans, alternatives) if len(spans) else self._empty_sentence(plan)
+    def hypergraphs(
+        self, weighted: _WeightedPhrases, sentences: range, keep_recombined: bool, links: bool
+    ) -> Iterator[Hypergraph]:
+        matches, limits = weighted.matches, BeamLimits.of(self.config.search, keep_recombined)
+        with weighted.models.weighted_neural(weighted.neural_words, weighted.weights) as neural:
+            for number in sentences:
+                start, end = matches.sentence_offsets[number : number + 2]
+                costs = self._reordering_limits.future_cost_table(end - start)
+                sentence = PhraseSentence(matches.option_lists[start:end], matches.next_walls[start:end], costs)
+                yield self._lattice(weighted, neural, limits, sentence) if end > start else _empty_lattice(weighted)
 
-    def add_context_features(self, plan: _Plan, graph: Hypergraph, derivations: Derivations) -> None:
-        add_reordering_features(graph.edges, derivations, plan.phrases.reordering, self._columns)
+    def add_stateful_features(self, weighted: _WeightedPhrases, graph: Hypergraph, derivations: Derivations) -> None:
+        add_reordering_features(graph.edges, derivations, weighted.phrases.reordering_scores, self._columns)
 
-    def _phrases_of(self, batch: _Batch, weights: np.ndarray) -> Phrases:
-        choice, store = batch.candidates.choose(weights), self._table.store
-        parts, sources = [choice.options], [row_numbers(choice.offsets)]
-        if self._statistics is not None:
-            set_feature(self.config, choice.options.features, kinds.FERTILITY, self._statistics.fertility[choice.rules])
-            if self.config.of_kind(kinds.UNTRANSLATED):
-                sources.append(np.intersect1d(batch.spans[:, 0], sources[0]))
-                parts.append(self._statistics.empty_translations(self.config, batch.candidates.nodes[sources[-1]]))
-        parts += [batch.unknown_words, wordless_options(self.config, 1)]
-        sources.append(len(batch.candidates.nodes) + np.arange(len(batch.unknown_words.features) + 1))
-        options = concatenate_options(parts)
-        reordering = np.zeros((len(options.features), 2 * ORIENTATIONS), np.float32)
-        if self.config.of_kind(kinds.REORDERING) and len(store):
-            reordering[: len(choice.rules)] = store.rules.reordering[store.rules.reordering_rows[choice.rules]]
-        return Phrases(options, np.concatenate(sources), reordering)
+    def _select_options(self, matches: PhraseMatches, weights: np.ndarray) -> PhraseOptions:
+        best, layout, rules = matches.rules.best(weights), self.config.layout, self._table.store.rules
+        parts, lists = [best.options], [row_numbers(best.offsets)]
+        if self._deletion is not None:
+            lists.append(np.intersect1d(matches.option_lists[:, 0], np.arange(matches.unconstrained_lists)))
+            parts.append(self._deletion.options(layout, matches.rules.trie_nodes[lists[-1]]))
+        first_added = sum(map(len, lists))
+        last_list = max(len(matches.rules.trie_nodes), matches.added_lists.max(initial=-1) + 1)
+        options = concatenate_options([*parts, matches.added, empty_options(layout, 1)])
+        reordering_scores = np.zeros((len(options.features), 2 * ORIENTATIONS), np.float32)
+        if self.config.of_kind(kinds.REORDERING) and len(self._table.store):
+            reordering_scores[: len(best.numbers)] = rules.reordering[rules.reordering_rows[best.numbers]]
+            if matches.is_average.any():
+                reordering_scores[first_added + np.flatnonzero(matches.is_average)] = self._average_reordering_scores
+        return PhraseOptions(options, np.concatenate([*lists, matches.added_lists, [last_list]]), reordering_scores)
 
-    def _search(self, plan: _Plan, neural: Neural | None, spans: np.ndarray, alternatives: bool) -> Hypergraph:
+    @cached_property
+    def _average_reordering_scores(self) -> np.ndarray:
+        """For a forced translation, which with scores of 0 would move freely."""
+        rules = self._table.store.rules
+        return np.log(np.exp(rules.reordering[rules.reordering_rows[self._table.sample]]).mean(axis=0))
+
+    def _lattice(
+        self, weighted: _WeightedPhrases, neural: WeightedNeuralLm | None, limits: BeamLimits, sentence: PhraseSentence
+    ) -> Hypergraph:
         memory = self._memory
-        memory.fit(len(spans))
-        future = np.empty((len(spans) + 1, min(self._limits.distortion, MAX_REORDERING_WINDOW) + 1))
-        arguments = (plan.model, neural, self._limits, self._exhaustive, spans, future)
+        memory.reserve_edges(len(sentence.option_lists))
+        arguments = (weighted.model, neural, limits, self._reordering_limits, self._use_stack_search, sentence)
         while True:
-            node_count, edge_count = fill_lattice(*arguments, memory.work, alternatives, memory.edges)
+            node_count, edge_count = decode_sentence(*arguments, memory.workspace, memory.edges)
             if node_count > 0:
-                return trimmed(memory.edges[:edge_count], node_count, plan.phrases.options)
+                return reachable_part(memory.edges[:edge_count], node_count, weighted.phrases.options)[0]
             memory.grow(edges=node_count == NO_ROOM_FOR_EDGES)
 
-    def _empty_sentence(self, plan: _Plan) -> Hypergraph:
-        """One edge, with the language models' score for ending at once."""
-        features, edges = np.zeros((1, len(plan.weights))), np.zeros(1, EDGE)
-        self.models.fill_features(Sentences(np.empty(0, np.int32), offsets_of([0])), features)
-        edges["first_tail"] = edges["second_tail"] = NO_TAIL
-        edges["option"], edges["score"] = len(plan.phrases.sources) - 1, features @ plan.weights
-        return Hypergraph(edges, 1, plan.phrases.options)
+
+def _empty_lattice(weighted: _WeightedPhrases) -> Hypergraph:
+    """For an empty sentence: one edge, with the language models' score for `</s>` straight after `<s>`."""
+    features, edges = np.zeros((1, len(weighted.weights))), np.zeros(1, EDGE)
+    weighted.models.fill_features(Sentences(np.empty(0, np.int32), offsets_of([0])), features)
+    edges["first_tail"] = edges["second_tail"] = NO_TAIL
+    edges["option"], edges["score"] = len(weighted.phrases.lists) - 1, features @ weighted.weights
+    return Hypergraph(edges, 1, weighted.phrases.options)
 
 
 def load_phrase_table(config: DecoderConfig, threads: int | None) -> RuleStore:
+    """The system's phrase table, with the scores of its reordering table."""
     path = config.of_kind(kinds.RULE_TABLE)[0].model
     reordering = next((feature.model for feature in config.of_kind(kinds.REORDERING)), None)
     store = load_rules(path, reordering, threads)
@@ -144,17 +130,3 @@ def load_phrase_table(config: DecoderConfig, threads: int | None) -> RuleStore:
         found = f"has {store.reordering_count} reordering scores, not {2 * ORIENTATIONS}"
         raise InputError(f"{found}; train msd-bidirectional-fe, or remove the {kinds.REORDERING} feature", reordering)
     return store
-
-
-def _limits_of(settings: SearchSettings) -> Limits:
-    def bounded(limit: int | None) -> int:
-        return _NO_LIMIT if limit is None or limit < 0 else min(limit, _NO_LIMIT)
-
-    return Limits(
-        stack_size=settings.stack_size,
-        pop_limit=settings.pop_limit,
-        beam=-settings.beam_width,
-        distortion=bounded(settings.distortion_limit),
-        vacancies=bounded(settings.max_vacancies),
-        vacancy_distance=bounded(settings.max_vacancy_distance),
-    )

@@ -1,154 +1,123 @@
-"""What the chart and tree searches share: turning scored candidates into items and edges of the hypergraph.
+"""Hypothesis recombination and pruning (Koehn, Statistical Machine Translation, 2010, section 6.2), for every search.
 
-Candidates are admitted one beam at a time, a beam being a chart cell or a bin. Those whose states are equal are rivals.
-The best sets of rivals each become an item, which is a node of the hypergraph with an edge for each of them.
+A *beam* is the set of hypotheses that compete with each other: a stack of the phrase search, a cell of the chart, or a
+bin of the tree search. A search fills one beam at a time, in four steps:
+
+1. `recombine` each new hypothesis. Those with the same state form an *equivalence class*, led by the best of them.
+2. `enqueue` each class, with the priority by which it is to be pruned.
+3. `prune` the classes. The search gives each survivor a node of the hypergraph, with an edge for each hypothesis.
+4. `reset` the beam.
+
+The hypotheses are an array of the search's own records, which need only the fields `score` and `equivalence_class`.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from smtflow.decode.search.hypergraph import EDGE, NO_TAIL, add_edge
 from smtflow.decode.settings import SearchSettings
-from smtflow.kernels.hashing import MISSING, combine, new_table, row_of
+from smtflow.kernels.hashing import MISSING, new_table, row_of
 from smtflow.kernels.heap import heap_pop, heap_push
-from smtflow.kernels.jit import helper, inline_helper
+from smtflow.kernels.jit import inline_helper
 
-CANDIDATE = np.dtype(
+PRUNED = -1
+
+EQUIVALENCE_CLASS = np.dtype(
     [
-        ("score", np.float64),
-        ("match", np.int32),
-        ("option", np.int32),
-        ("first", np.int32),  # the items that it builds on, or NO_TAIL
-        ("second", np.int32),
-        ("rivals", np.int32),
-    ],
-    align=True,
+        ("best", np.int32),  # its best hypothesis
+        ("table_row", np.int32),  # of its state in `Beam.state_table`
+        ("node", np.int32),  # PRUNED, until the search gives it a node
+    ]
 )
-RIVALS = np.dtype([("best", np.int32), ("row", np.int32), ("item", np.int32)])
-NO_ITEM = -1
-
-_USUAL_EDGES = 1 << 17
 
 
-class Limits(NamedTuple):
-    candidates: int
-    """The most that are admitted to a beam."""
-    items: int
+class BeamLimits(NamedTuple):
+    pop_limit: int
+    """The most hypotheses that cube pruning adds to a beam."""
+    stack_size: int
+    """Histogram pruning: the most classes that survive."""
     width: float
-    """How far below the best of its beam an item may be."""
-    alternatives: bool
+    """Threshold pruning: how far the priority of a survivor may be below the best."""
+    keeps_recombined: bool
+    """Whether hypotheses that lost a recombination get edges too, which n-best lists need."""
 
     @classmethod
-    def of(cls, search: SearchSettings, alternatives: bool) -> "Limits":
-        return cls(search.pop_limit, min(search.stack_size, search.pop_limit), search.beam_width, alternatives)
+    def of(cls, search: SearchSettings, keeps_recombined: bool) -> "BeamLimits":
+        return cls(search.pop_limit, search.stack_size, search.beam_width, keeps_recombined)
 
 
 class Beam(NamedTuple):
-    """Scratch for one beam at a time."""
+    """The workspace for one beam at a time."""
 
-    candidates: np.ndarray
-    states: np.ndarray
-    """int64 (candidates, state size)."""
+    classes: np.ndarray
+    """EQUIVALENCE_CLASS records, in the order in which they arose."""
+    state_table: np.ndarray
+    """A hash table from the key of a state to its class."""
     priorities: np.ndarray
-    """With `heap`, room for a heap of all candidates. `keep_best` overwrites it."""
-    heap: np.ndarray
-    admitted: np.ndarray
-    rivals: np.ndarray
-    rival_table: np.ndarray
+    queue: np.ndarray
+    """With `priorities`, a heap of classes that has the best on top."""
+    survivors: np.ndarray
+    """int64: the classes that `prune` has kept, best first."""
 
     @classmethod
-    def empty(cls, candidates: int, limits: Limits, state_size: int) -> "Beam":
-        return cls(
-            np.empty(candidates, CANDIDATE),
-            np.zeros((candidates, state_size), np.int64),
-            np.empty(candidates, np.float64),
-            np.empty(candidates, np.int64),
-            np.empty(limits.candidates, np.int64),
-            np.empty(limits.candidates, RIVALS),
-            new_table(limits.candidates),
-        )
-
-
-class Items(NamedTuple):
-    """One sentence's items and edges. The items of a beam are consecutive, best first."""
-
-    best: np.ndarray
-    """The best CANDIDATE of each, which gives it its score."""
-    states: np.ndarray
-    edges: np.ndarray
-
-    @classmethod
-    def empty(cls, limits: Limits, state_size: int) -> "Items":
-        room = _USUAL_EDGES + limits.candidates
-        return cls(np.empty(room, CANDIDATE), np.empty((room, state_size), np.int64), np.empty(room, EDGE))
-
-    def enlarged(self) -> "Items":
-        return Items(*map(doubled, self))
-
-
-def doubled(array: np.ndarray) -> np.ndarray:
-    larger = np.empty((2 * len(array), *array.shape[1:]), array.dtype)
-    larger[: len(array)] = array
-    return larger
+    def empty(cls, capacity: int) -> "Beam":
+        """For beams that are given at most `capacity` hypotheses."""
+        queue, survivors = np.empty(capacity, np.int64), np.empty(capacity, np.int64)
+        return cls(np.empty(capacity, EQUIVALENCE_CLASS), new_table(capacity), np.empty(capacity), queue, survivors)
 
 
 @inline_helper
-def has_room(items: Items, edge_count: int, limits: Limits) -> bool:
-    """Whether another beam fits. There are never more items than edges."""
-    return edge_count + limits.candidates <= len(items.edges)
+def recombine(beam: Beam, class_count: int, hypotheses: np.ndarray, index: int, state_key: int) -> int:
+    """Put `hypotheses[index]` in the class of its state, and return the new number of classes.
 
-
-@inline_helper
-def tail_scores(items: Items, candidate: np.record) -> float:
-    score = 0.0 if candidate.first == NO_TAIL else items.best[candidate.first].score
-    return score if candidate.second == NO_TAIL else score + items.best[candidate.second].score
-
-
-@inline_helper
-def admit(beam: Beam, index: int, admitted: int, sets: int, is_goal: bool) -> int:
-    """Put a candidate among its rivals, and return the new number of sets. At the goal all are rivals."""
-    key = 0
-    for column in range(0 if is_goal else beam.states.shape[1]):
-        key = combine(key, beam.states[index, column])
-    table, candidate = beam.rival_table, beam.candidates[index]
-    row = row_of(table, key)
+    `state_key` is a 64-bit hash of all that the scores of later steps depend on.
+    """
+    table = beam.state_table
+    row = row_of(table, state_key)
     if table[row, 1] == MISSING:
-        table[row, 0], table[row, 1] = key, sets
-        beam.rivals[sets].best, beam.rivals[sets].row = index, row
-        sets += 1
-    beam.admitted[admitted], candidate.rivals = index, table[row, 1]
-    if candidate.score > beam.candidates[beam.rivals[candidate.rivals].best].score:
-        beam.rivals[candidate.rivals].best = index
-    return sets
+        table[row, 0], table[row, 1] = state_key, class_count
+        added = beam.classes[class_count]
+        added.best, added.table_row, added.node = index, row, PRUNED
+        hypotheses[index].equivalence_class = class_count
+        return class_count + 1
+    hypotheses[index].equivalence_class = table[row, 1]
+    lead_if_best(beam, hypotheses, index)
+    return class_count
 
 
-@helper
-def keep_best(beam: Beam, sets: int, limits: Limits, items: Items, count: int) -> int:
-    """Make an item of each of the best sets of rivals, after the first `count`, and return the new count."""
-    priorities, heap, size = beam.priorities, beam.heap, 0
-    for number in range(sets):
-        beam.rivals[number].item = NO_ITEM
-        beam.rival_table[beam.rivals[number].row, 1] = MISSING
-        size = heap_push(priorities, heap, size, beam.candidates[beam.rivals[number].best].score, number)
-    lowest, end = priorities[0] - limits.width, count + limits.items
-    while size > 0 and count < end and priorities[0] >= lowest:
-        kept = beam.rivals[heap[0]]
-        kept.item = count
-        items.best[count] = beam.candidates[kept.best]
-        for column in range(items.states.shape[1]):
-            items.states[count, column] = beam.states[kept.best, column]
-        size, count = heap_pop(priorities, heap, size), count + 1
-    return count
+@inline_helper
+def lead_if_best(beam: Beam, hypotheses: np.ndarray, index: int) -> None:
+    """Make a hypothesis the best of its class, if it scores higher than the present one."""
+    its_class = beam.classes[hypotheses[index].equivalence_class]
+    if hypotheses[index].score > hypotheses[its_class.best].score:
+        its_class.best = index
 
 
-@helper
-def add_edges(beam: Beam, admitted: int, limits: Limits, items: Items, count: int, span: tuple[int, int]) -> int:
-    """Add the edges into the items just kept, after the first `count`, and return the new count."""
-    for index in beam.admitted[:admitted]:
-        candidate = beam.candidates[index]
-        rivals = beam.rivals[candidate.rivals]
-        if rivals.item != NO_ITEM and (limits.alternatives or rivals.best == index):
-            score, tails = candidate.score - tail_scores(items, candidate), (candidate.first + 0, candidate.second + 0)
-            count = add_edge(items.edges, count, rivals.item + 0, tails, candidate.option + 0, score, span)
-    return count
+@inline_helper
+def enqueue(beam: Beam, queued: int, equivalence_class: int, priority: float) -> int:
+    """Add a class to the `queued` that wait for `prune`, and return their new number."""
+    return heap_push(beam.priorities, beam.queue, queued, priority, equivalence_class)
+
+
+@inline_helper
+def prune(beam: Beam, queued: int, limits: BeamLimits) -> int:
+    """Fill `beam.survivors` from the queue, which is used up, and return their number."""
+    kept, threshold = 0, beam.priorities[0] - limits.width
+    while queued > 0 and kept < limits.stack_size and (kept == 0 or beam.priorities[0] >= threshold):
+        beam.survivors[kept] = beam.queue[0]
+        queued, kept = heap_pop(beam.priorities, beam.queue, queued), kept + 1
+    return kept
+
+
+@inline_helper
+def head_node(beam: Beam, limits: BeamLimits, hypotheses: np.ndarray, index: int) -> int:
+    """The node into which a hypothesis has an edge, or PRUNED if it gets none."""
+    its_class = beam.classes[hypotheses[index].equivalence_class]
+    return its_class.node if limits.keeps_recombined or its_class.best == index else PRUNED
+
+
+@inline_helper
+def reset(beam: Beam, class_count: int) -> None:
+    """Forget the states, so that the next beam can be filled."""
+    for number in range(class_count):
+        beam.state_table[beam.classes[number].table_row, 1] = MISSING

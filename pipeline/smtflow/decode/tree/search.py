@@ -1,6 +1,8 @@
-"""The tree search behind the Decoder."""
+"""The tree-to-string search behind the Decoder."""
 
 from collections.abc import Iterator, Sequence
+from functools import cache
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -9,39 +11,52 @@ from smtflow.core.errors import InputError
 from smtflow.core.ragged import offsets_of, select_rows
 from smtflow.decode import features as kinds
 from smtflow.decode.config import DecoderConfig
+from smtflow.decode.constraints import Constraint, forced_translations
+from smtflow.decode.decoder import SentenceError, SourceSentence
 from smtflow.decode.lm.language_models import LanguageModels
-from smtflow.decode.lm.neural_scoring import neural_for, stand_in_weights
-from smtflow.decode.options import concatenate_options, set_feature
-from smtflow.decode.search.beam import Beam, Items, Limits
-from smtflow.decode.search.hypergraph import Hypergraph, Options
-from smtflow.decode.search.interface import Search
-from smtflow.decode.search.trimming import trimmed
-from smtflow.decode.tree.batch import Batch, TreeTable, unlinked_options
-from smtflow.decode.tree.lattice import MORE_COLUMNS, START, Offers, Progress, fill_lattice, spell_edges
-from smtflow.decode.tree.matching import Matches
-from smtflow.decode.tree.model import Forest, Markov, Model, PartStates, forest_of
-from smtflow.decode.tree.stack import ENTRY, NO_ARC, Stacks
+from smtflow.decode.options import OptionLink, concatenate_options, packed_links, weighted_scores
+from smtflow.decode.search.beam import BeamLimits
+from smtflow.decode.search.hypergraph import LINK_COLUMNS, NO_TAIL, Hypergraph, TranslationOptions, reachable_part
+from smtflow.decode.search.interface import PreparedBatch, Search
+from smtflow.decode.search.items import Items, NewHypotheses
+from smtflow.decode.tree.forest import MarkovStates, TranslationForest, TreeModel, WeightedRuleMarkov, build_forest
+from smtflow.decode.tree.incremental import (
+    EXTRA_STATE_COLUMNS,
+    NOTHING_DONE,
+    SCANNED_HYPEREDGE,
+    SCANNED_POSITION,
+    SCANNED_WORD,
+    PredictionQueues,
+    TreeProgress,
+    fill_bins,
+    replay_edges,
+)
+from smtflow.decode.tree.matching import TreeMatches, TreeSentence, TreeTable
+from smtflow.decode.tree.stack import NO_HYPEREDGE, STACK_ENTRY, HypothesisStacks
 from smtflow.grammar.tree.fragments import GAP_PART
 from smtflow.grammar.tree.store import GIVEN_LABEL
-from smtflow.kernels.hashing import new_table
 from smtflow.lm.ngram import load_lm
 from smtflow.lm.query import NO_CONTEXT
 from smtflow.text.markers import UNKNOWN_WORD
+from smtflow.text.trees.penn import parse_penn
+from smtflow.text.trees.tree import Tree, binarized
+from smtflow.text.trees.treebank import Treebank
 
-_SITES, _SITE_SCORES = 1 << 11, 1 << 18
 
-
-class _Plan(NamedTuple):
-    matches: list[Matches]
-    model: Model
-    options: Options
-    states: PartStates
+class _WeightedTreeRules(NamedTuple):
+    matches: TreeMatches
+    models: LanguageModels
     weights: np.ndarray
+    model: TreeModel
+    options: TranslationOptions
+    """The table's rules, and then the default rules."""
+    markov_states: MarkovStates
+    """A pattern for each thread's own."""
 
 
 class TreeSearch(Search):
     def __init__(self, config: DecoderConfig, models: LanguageModels) -> None:
-        super().__init__(config, models)
+        super().__init__(config)
         self._table = TreeTable(config, models)
         self._markov = None
         for feature in config.of_kind(kinds.RULE_MARKOV):
@@ -50,84 +65,152 @@ class TreeSearch(Search):
             if (self._rule_ids == UNKNOWN_WORD).any():
                 raise InputError("is not this grammar's rule Markov model; extract the two together", feature.path)
 
-    def prepare(self, sentences: Sequence[str], threads: int | None) -> Batch:
-        return self._table.match_batch(sentences)
+    def prepare(
+        self, sentences: Sequence[SourceSentence], constraints: Sequence[Sequence[Constraint]], threads: int | None
+    ) -> PreparedBatch:
+        trees = (_parse(*numbered) for numbered in enumerate(sentences))
+        treebank = Treebank.from_trees(binarized(tree, self._table.grammar.binarization) for tree in trees)
+        self.check_sentences(treebank.leaves().lengths, constraints)
+        return self._table.match_batch(treebank, list(map(forced_translations, constraints)))
 
-    def plan(self, batch: Batch, weights: np.ndarray) -> _Plan:
-        # The table limit comes before any context, so a rule's probability under its label stands in for Markov's.
-        choosing = weights.copy()
-        choosing[self._table.columns.start + GIVEN_LABEL] += self.config.layout.weight_of(kinds.RULE_MARKOV, weights)
-        choice, defaults = batch.candidates.choose(choosing), batch.default_rules
-        options = concatenate_options([choice.options, defaults])
-        model = Model(
-            np.concatenate([choice.offsets, len(choice.rules) + 1 + np.arange(len(defaults.features))]),
-            np.einsum("ij,j->i", options.features, weights),
+    def weigh(self, batch: PreparedBatch, weights: np.ndarray) -> _WeightedTreeRules:
+        # The table limit knows no ancestors, so a rule's probability given its label stands for its Markov score.
+        limit_weights, markov_weight = weights.copy(), self.config.layout.weight_of(kinds.RULE_MARKOV, weights)
+        limit_weights[self._table.columns.start + GIVEN_LABEL] += markov_weight
+        models, best, defaults = batch.models, batch.matches.rules.best(limit_weights), batch.matches.default_rules
+        options = concatenate_options([best.options, defaults])
+        default_nonterminals = np.diff(offsets_of(defaults.symbols < 0)[defaults.symbol_offsets])
+        model = TreeModel(
+            np.concatenate([best.offsets, len(best.numbers) + 1 + np.arange(len(defaults.features))]),
+            weighted_scores(options, weights),
             options.symbol_offsets,
             options.symbols,
-            self.models.word_ids,
-            self.models.tables,
-            weights[self.models.columns],
-            self._markov_of(choice.rules, np.diff(offsets_of(defaults.symbols < 0)[defaults.symbol_offsets]), weights),
-            float(stand_in_weights(self.models, weights).sum()),
+            models.word_ids,
+            models.tables,
+            weights[models.columns],
+            self._weighted_markov(best.numbers, default_nonterminals, markov_weight),
+            float(models.proxy_weights(weights).sum()),
         )
-        return _Plan(batch.matches, model, options, PartStates.empty(model), weights)
+        return _WeightedTreeRules(batch.matches, models, weights, model, options, MarkovStates.empty(model))
 
-    def _markov_of(self, rules: np.ndarray, default_gaps: np.ndarray, weights: np.ndarray) -> Markov:
-        """For these rules of the store, and then for default rules, each of which is one rule that was never seen."""
+    def _weighted_markov(
+        self, rules: np.ndarray, default_nonterminals: np.ndarray, weight: float
+    ) -> WeightedRuleMarkov:
+        """For these rules of the store, and then for default rules, each of which counts as one unseen minimal rule."""
         if self._markov is None:
-            unused = self.models.tables[0]._replace(begin_state=NO_CONTEXT)
-            no_parts = np.zeros(len(rules) + len(default_gaps) + 1, np.int64)
-            return Markov(unused, 0.0, no_parts, np.empty(0, np.int32), np.empty(0, np.uint8), np.empty(0, np.float32))
+            unused = self._table.models.tables[0]._replace(begin_state=NO_CONTEXT)
+            no_parts = np.zeros(len(rules) + len(default_nonterminals) + 1, np.int64)
+            parts, parents, label_scores = (np.empty(0, dtype) for dtype in (np.int32, np.uint8, np.float32))
+            return WeightedRuleMarkov(unused, 0.0, no_parts, parts, parents, label_scores)
         grammar = self._table.grammar
         positions, offsets = select_rows(grammar.part_offsets, rules)
-        parts, default_offsets = grammar.parts[positions], offsets_of(default_gaps + 1)
+        parts, default_offsets = grammar.parts[positions], offsets_of(default_nonterminals + 1)
         default_parts = np.full(default_offsets[-1], GAP_PART, np.int32)
         default_parts[default_offsets[:-1]] = UNKNOWN_WORD
-        unseen = np.full(len(default_gaps), self._markov.tables.arcs[UNKNOWN_WORD]["score"])
-        return Markov(
+        unseen = np.full(len(default_nonterminals), self._markov.tables.arcs[UNKNOWN_WORD]["score"])
+        return WeightedRuleMarkov(
             self._markov.tables,
-            float(weights[self.config.layout.column_of(kinds.RULE_MARKOV)]),
+            weight,
             np.concatenate([offsets, offsets[-1] + default_offsets[1:]]),
             np.concatenate([np.where(parts == GAP_PART, parts, self._rule_ids[parts]), default_parts]),
             np.concatenate([grammar.owners[positions], np.zeros(len(default_parts), np.uint8)]),
             np.concatenate([grammar.label_scores[parts[offsets[:-1]]], unseen]),
         )
 
-    def hypergraphs(self, plan: _Plan, sentences: range, alternatives: bool) -> Iterator[Hypergraph]:
-        limits, state_size = Limits.of(self.config.search, alternatives), len(self.models.tables) + MORE_COLUMNS
-        states = PartStates(*map(np.zeros_like, plan.states))
-        forests = [forest_of(plan.model, plan.matches[number], states) for number in sentences]
-        beam, items = Beam.empty(limits.candidates, limits, state_size), Items.empty(limits, state_size)
-        room, offers = len(items.edges), _new_offers(forests, limits)
-        stacks = Stacks(np.empty(room, ENTRY), np.empty(room, np.int64), np.empty(room), states)
-        with neural_for(self.models, self.models.neural_ids, plan.weights) as neural:
-            for forest in forests:
-                done = fill_lattice(plan.model, neural, limits, forest, items, stacks, beam, offers, START)
+    def hypergraphs(
+        self, weighted: _WeightedTreeRules, sentences: range, keep_recombined: bool, links: bool
+    ) -> Iterator[Hypergraph]:
+        matches, models, model = weighted.matches, weighted.models, weighted.model
+        limits, state_size = BeamLimits.of(self.config.search, keep_recombined), len(model.lms) + EXTRA_STATE_COLUMNS
+        states = MarkovStates(*map(np.zeros_like, weighted.markov_states))
+        forests = [build_forest(model, matches.sentences[n], matches.option_lists[n], states) for n in sentences]
+        new, items = NewHypotheses.empty(limits.pop_limit, limits, state_size), Items.empty(limits, state_size)
+        room, queues = len(items.edges), PredictionQueues.empty(forests, limits)
+        stacks = HypothesisStacks(np.empty(room, STACK_ENTRY), np.empty(room, np.int64), np.empty(room), states)
+        with models.weighted_neural(models.neural_ids, weighted.weights) as neural:
+            for number, forest in zip(sentences, forests, strict=True):
+                done = fill_bins(model, neural, limits, forest, items, stacks, new, queues, NOTHING_DONE)
                 while done.bins <= forest.size:
                     items, stacks = items.enlarged(), stacks.enlarged()
-                    done = fill_lattice(plan.model, neural, limits, forest, items, stacks, beam, offers, done)
-                yield self._lattice(plan, forest, items, stacks, done)
+                    done = fill_bins(model, neural, limits, forest, items, stacks, new, queues, done)
+                yield self._lattice(weighted, forest, items, stacks, done, matches.sentences[number] if links else None)
 
-    def _lattice(self, plan: _Plan, forest: Forest, items: Items, stacks: Stacks, done: Progress) -> Hypergraph:
-        """Give each edge that a translation uses an option of its own: its rule's features, and the words scanned."""
-        edges = items.edges[: done.edges]
-        edges["start"] = edges["first_tail"]
-        edges, node_count, _ = trimmed(edges, done.items, plan.options)
-        offsets, words = np.zeros(len(edges) + 1, np.int64), np.empty(4 * len(edges), np.int32)
-        spell_edges(plan.model, forest, stacks, done.entries, edges, offsets, words)
-        if offsets[-1] > len(words):
-            words = np.empty(offsets[-1], np.int32)
-            spell_edges(plan.model, forest, stacks, done.entries, edges, offsets, words)
+    def _lattice(
+        self,
+        weighted: _WeightedTreeRules,
+        forest: TranslationForest,
+        items: Items,
+        stacks: HypothesisStacks,
+        done: TreeProgress,
+        linked_sentence: TreeSentence | None,
+    ) -> Hypergraph:
+        """Give each edge that leads to the goal an option of its own: its rule's features, and the words it scanned."""
+        (edges, node_count, _), item_of_node = reachable_part(items.edges[: done.edges], done.items, weighted.options)
+        extended_items = np.where(edges["first_tail"] == NO_TAIL, NO_TAIL, item_of_node[edges["first_tail"]])
+        hyperedges, markov_scores = edges["option"].astype(np.int64), np.empty(len(edges))
+        offsets, room = np.zeros(len(edges) + 1, np.int64), 4 * len(edges)
+        steps = (weighted.model, forest, stacks, done.entries, extended_items, hyperedges)
+        while True:
+            scanned = np.empty((room, SCANNED_POSITION + 1), np.int32)
+            replay_edges(*steps, markov_scores, offsets, scanned)
+            if offsets[-1] <= room:
+                break
+            room = offsets[-1]
+        scanned, has_rule = scanned[: offsets[-1]], hyperedges != NO_HYPEREDGE
         features = np.zeros((len(edges), self.config.layout.width), np.float32)
-        has_rule = edges["option"] != NO_ARC
-        features[has_rule] = plan.options.features[forest.arcs["option"][edges["option"][has_rule]]]
-        set_feature(self.config, features, kinds.RULE_MARKOV, edges["note"])
-        edges["option"], edges["start"] = np.arange(len(edges)), 0
-        return Hypergraph(edges, node_count, unlinked_options(offsets, words[: offsets[-1]], features))
+        features[has_rule] = weighted.options.features[forest.hyperedges["option"][hyperedges[has_rule]]]
+        self.config.layout.fill(features, kinds.RULE_MARKOV, markov_scores)
+        links = np.zeros_like(offsets), np.empty((0, LINK_COLUMNS), np.int32)
+        if linked_sentence is not None:
+            links = packed_links(_word_links(weighted, linked_sentence, forest, offsets, scanned))
+        edges["option"] = np.arange(len(edges))
+        words = np.ascontiguousarray(scanned[:, SCANNED_WORD])
+        return Hypergraph(edges, node_count, TranslationOptions(offsets, words, features, *links))
 
 
-def _new_offers(forests: list[Forest], limits: Limits) -> Offers:
-    shape = (1 + max(forest.arcs["covered"].max(initial=0) for forest in forests), limits.candidates)
-    site_scores = np.empty(max(_SITE_SCORES, *(len(forest.arcs) for forest in forests)))
-    sizes, site_sizes = np.zeros(shape[0], np.int64), np.zeros(2, np.int64)
-    return Offers(np.empty(shape), np.empty(shape, np.int64), sizes, new_table(_SITES), site_scores, site_sizes)
+def _word_links(
+    weighted: _WeightedTreeRules,
+    sentence: TreeSentence,
+    forest: TranslationForest,
+    offsets: np.ndarray,
+    scanned: np.ndarray,
+) -> list[list[OptionLink]]:
+    """For each edge, the links of the words that it scanned.
+
+    A tree grammar stores no word alignments, so each target word of a rule is linked to each of its source words.
+    """
+    options = weighted.options
+    first_default_rule = len(options.features) - len(weighted.matches.default_rules.features)
+
+    @cache
+    def sources_of(hyperedge: int, position: int) -> list[tuple[int, bool]]:
+        option, frontier_start = forest.hyperedges[["option", "frontier_start"]][hyperedge].item()
+        if option >= first_default_rule:
+            links = options.links[options.link_offsets[option] : options.link_offsets[option + 1]].tolist()
+            return [(source, is_copy) for source, target, is_copy in links if target == position]
+        symbols = options.symbols[options.symbol_offsets[option] : options.symbol_offsets[option + 1]]
+        terminals = set(range(*sentence.spans[np.searchsorted(forest.hyperedge_offsets, hyperedge, "right") - 1]))
+        for node in forest.frontiers[frontier_start : frontier_start + np.count_nonzero(symbols < 0)]:
+            terminals.difference_update(range(*sentence.spans[node]))
+        return [(source, False) for source in terminals]
+
+    origins = scanned[:, [SCANNED_HYPEREDGE, SCANNED_POSITION]].tolist()
+    return [
+        [
+            (source, word - start, is_copy)
+            for word in range(start, end)
+            for source, is_copy in sources_of(*origins[word])
+        ]
+        for start, end in pairwise(offsets.tolist())
+    ]
+
+
+def _parse(number: int, sentence: SourceSentence) -> Tree:
+    line = sentence if isinstance(sentence, str) else " ".join(sentence)
+    try:
+        trees = [tree for tree, _ in parse_penn([line], blank_is_tree=True)]
+    except InputError as error:
+        raise SentenceError(str(error).removeprefix("line 1: "), number) from None
+    if len(trees) != 1:
+        raise SentenceError(f"holds {len(trees)} trees; put each on a line of its own", number)
+    return trees[0]

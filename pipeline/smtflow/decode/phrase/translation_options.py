@@ -1,0 +1,211 @@
+"""A batch's phrase translation options: looking its spans up in the table, and scoring the options in isolation."""
+
+from collections.abc import Sequence
+from functools import partial
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from smtflow.core.ragged import offsets_of
+from smtflow.decode import features as kinds
+from smtflow.decode.config import FeatureLayout
+from smtflow.decode.constraints import Constraint, ForcedTranslation, ReorderingWall, forced_translations
+from smtflow.decode.features import NO_COLUMN
+from smtflow.decode.lm.language_models import LanguageModels
+from smtflow.decode.options import MatchedRules, OptionBuilder, RuleLookup, RuleTable, weighted_scores
+from smtflow.decode.phrase.hypotheses import PHRASE, PHRASE_WORD, PhraseModel
+from smtflow.decode.search.hypergraph import TranslationOptions
+from smtflow.decode.search.interface import PreparedBatch
+from smtflow.grammar.rules import MONOTONE, NO_NODE, ORIENTATIONS, ROOT, Rules, child_of
+from smtflow.kernels.intrinsics import to_int64
+from smtflow.kernels.jit import kernel
+from smtflow.lm.fragments import EMPTY, append_word
+from smtflow.lm.query import NO_CONTEXT, NgramTables
+from smtflow.text.corpus import Corpus, Sentences
+
+_HASH_FACTORS = np.array([0x9E3779B1, 0x85EBCA77, 0xC2B2AE3D], np.uint32)
+_ROUNDING_MARGIN = 1e-3
+
+
+class PhraseMatches(NamedTuple):
+    """A batch's option lists are those of `rules`, followed by one for each distinct unknown word."""
+
+    sentence_offsets: np.ndarray
+    option_lists: np.ndarray
+    """As in a PhraseSentence, with the rows of all sentences. So is the next field."""
+    next_walls: np.ndarray
+    rules: MatchedRules
+    unconstrained_lists: int
+    """How many lists of `rules`, from the first, no forced translation bears on."""
+    added: TranslationOptions
+    """The options for unknown words and forced translations."""
+    added_lists: np.ndarray
+    """The list that each of them belongs to."""
+    is_average: np.ndarray
+    """Whether each of them is scored as the table's average phrase pair."""
+
+
+class PhraseOptions(NamedTuple):
+    """A batch's options after the table limit. The last one is empty, and alone in the last list."""
+
+    options: TranslationOptions
+    lists: np.ndarray
+    """The option list that each belongs to."""
+    reordering_scores: np.ndarray
+    """float32 (options, 6): the lexicalized reordering model's log probabilities."""
+
+
+def match_phrases(table: RuleTable, text: Corpus, constraints: Sequence[Sequence[Constraint]]) -> PreparedBatch:
+    ids, offsets = text.sentences
+    keys = np.full((len(ids), table.config.search.max_phrase_length), NO_NODE, np.int32)
+    _look_up_spans(table.store.rules, Sentences(text.vocabulary.ids_in(table.store.source_words)[ids], offsets), keys)
+    lookup, lengths = RuleLookup(table), text.lengths
+    is_unknown, next_walls = keys[:, 0] == NO_NODE, np.repeat(lengths, lengths).astype(np.int32)
+    forced: list[tuple[int, ForcedTranslation]] = []
+    for sentence, demanded in enumerate(constraints):
+        if demanded:
+            words, spans = slice(offsets[sentence], offsets[sentence + 1]), forced_translations(demanded)
+            _constrain(lookup, spans, keys[words], is_unknown[words])
+            _place_walls(demanded, next_walls[words])
+            forced += [(keys[words][span.start, span.end - span.start - 1], span) for span in spans]
+
+    is_matched = keys != NO_NODE
+    is_matched = is_matched[:, : np.flatnonzero(is_matched.any(axis=0)).max(initial=0) + 1]
+    option_lists = np.full(is_matched.shape, NO_NODE, np.int32)
+    list_keys, option_lists[is_matched] = np.unique(keys[:, : is_matched.shape[1]][is_matched], return_inverse=True)
+    unknown, numbers = np.unique(ids[is_unknown], return_inverse=True)
+    option_lists[is_unknown, 0] = len(list_keys) + numbers
+
+    builder = OptionBuilder(table)
+    for word in unknown:
+        builder.add_unknown_word(text.vocabulary.words[word])
+    added_lists, is_average = list(range(len(list_keys), len(list_keys) + len(unknown))), [False] * len(unknown)
+    for key, span in forced:
+        builder.add_forms(span)
+        added_lists += [int(np.searchsorted(list_keys, key))] * len(span.forms)
+        is_average += [span.probabilities is None] * len(span.forms)
+    models, added = builder.build()
+    matches = PhraseMatches(
+        offsets,
+        option_lists,
+        next_walls,
+        lookup.matched_rules(list_keys),
+        int(np.searchsorted(list_keys, lookup.first_subset)),
+        added,
+        np.array(added_lists, np.int64),
+        np.array(is_average, bool),
+    )
+    unknown_positions = [is_unknown[start:end].nonzero()[0].tolist() for start, end in pairwise(offsets)]
+    return PreparedBatch(matches, models, unknown_positions)
+
+
+@kernel
+def _look_up_spans(rules: Rules, sentences: Sentences, trie_nodes: np.ndarray) -> None:
+    """Set `trie_nodes[word, length - 1]` for each span that the table translates. Words are in the table's ids."""
+    ids, offsets = sentences
+    for sentence in range(len(offsets) - 1):
+        for start in range(offsets[sentence], offsets[sentence + 1]):
+            node = ROOT
+            for last in range(min(trie_nodes.shape[1], offsets[sentence + 1] - start)):
+                node = child_of(rules, node, ids[start + last])
+                if node == NO_NODE:
+                    break
+                if rules.rule_counts[node] > 0:
+                    trie_nodes[start, last] = node
+
+
+def _constrain(lookup: RuleLookup, forced: list[ForcedTranslation], keys: np.ndarray, is_unknown: np.ndarray) -> None:
+    """Change one sentence's list keys and unknown words, so that each forced span has an option list of its own."""
+    starts, lasts = np.nonzero(keys != NO_NODE)
+    keys[starts, lasts] = lookup.constrained(keys[starts, lasts], forced, partial(_overlap, starts, starts + lasts + 1))
+    for span in forced:
+        last = span.end - span.start - 1
+        if span.is_mandatory or last == 0:
+            is_unknown[span.start : span.end] = False
+    for start, last in {(span.start, span.end - span.start - 1) for span in forced}:
+        keys[start, last] = lookup.private_key(keys[start, last])
+
+
+def _overlap(starts: np.ndarray, ends: np.ndarray, span: ForcedTranslation) -> np.ndarray:
+    return np.minimum(ends, span.end) - np.maximum(starts, span.start)
+
+
+def _place_walls(constraints: Sequence[Constraint], next_walls: np.ndarray) -> None:
+    for wall in constraints:
+        if isinstance(wall, ReorderingWall):
+            before = next_walls[: max(wall.position, 0)]
+            np.minimum(before, wall.position, out=before)
+
+
+def weigh_phrases(
+    phrases: PhraseOptions, models: LanguageModels, layout: FeatureLayout, weights: np.ndarray
+) -> PhraseModel:
+    """Lay the options out for the search, under weights for all columns."""
+    options = phrases.options
+    records = np.zeros(len(phrases.lists), PHRASE)
+    records["option"] = np.arange(len(records))
+    records["first_word"], records["end_word"] = options.symbol_offsets[:-1], options.symbol_offsets[1:]
+    records["score"] = weighted_scores(options, weights)
+    if (column := layout.column_of(kinds.REORDERING)) != NO_COLUMN:
+        weighted = phrases.reordering_scores * weights[column : column + 2 * ORIENTATIONS].astype(np.float32)
+        records["backward"], records["forward"] = weighted[:, :ORIENTATIONS], weighted[:, ORIENTATIONS:]
+        records["forward_key"] = (records["forward"].view(np.uint32) @ _HASH_FACTORS).view(np.int32)
+    lm_weights = models.proxy_weights(weights).astype(np.float32)
+    words = _estimate_scores(records, options, models, lm_weights)
+    distortion, jumps = layout.weight_of(kinds.DISTORTION, weights), layout.column_of(kinds.JUMPS)
+    forward, backward = (0.0, 0.0) if jumps == NO_COLUMN else weights[jumps : jumps + 2].tolist()
+    return PhraseModel(
+        offsets_of(np.bincount(phrases.lists)),
+        records[np.lexsort((-records["estimate"], phrases.lists))],
+        words,
+        models.tables,
+        lm_weights,
+        distortion + forward,
+        distortion + backward,
+    )
+
+
+def _estimate_scores(
+    records: np.ndarray, options: TranslationOptions, models: LanguageModels, lm_weights: np.ndarray
+) -> np.ndarray:
+    """Set the `estimate` and `upper_bound` of PHRASE records, and return the PHRASE_WORD records."""
+    words = np.empty((len(options.symbols), len(lm_weights)), PHRASE_WORD)
+    in_isolation, at_most = np.empty((2, len(records)), np.float32)
+    # Most phrases follow each other in order. Counting on that finds better translations than leaving reordering out.
+    records["estimate"] = records["score"] + records["backward"][:, MONOTONE] + records["forward"][:, MONOTONE]
+    records["upper_bound"] = records["score"] + _ROUNDING_MARGIN
+    for lm, weight in enumerate(lm_weights):
+        _score_in_isolation(options, models.tables[lm], models.word_ids[lm], words, lm, in_isolation, at_most)
+        records["estimate"] += weight * in_isolation
+        records["upper_bound"] += weight * at_most if weight >= 0 else np.inf
+    return words
+
+
+@kernel
+def _score_in_isolation(
+    options: TranslationOptions,
+    tables: NgramTables,
+    lm_ids: np.ndarray,
+    words: np.ndarray,
+    lm: int,
+    in_isolation: np.ndarray,
+    at_most: np.ndarray,
+) -> None:
+    """Overwrite `words[:, lm]`, and each option's log probability without context and at most in any context."""
+    for option in range(len(in_isolation)):
+        start, end = options.symbol_offsets[option], options.symbol_offsets[option + 1]
+        total, bound, left, state = 0.0, 0.0, EMPTY, NO_CONTEXT
+        for position in range(start, end):
+            word = words[position, lm]
+            word.word = lm_ids[options.symbols[position]]
+            left_before = left >> 1
+            score, left, state = append_word(tables, left, state, to_int64(word.word))
+            total += score
+            if left >> 1 == left_before:  # no longer n-gram ends here, so a context can only add back-off penalties
+                bound += score
+            word.state_in_isolation, word.rest_score = state, -total
+        for position in range(start, end):
+            word = words[position, lm]
+            word.rest_score, word.final_state = total + word.rest_score, state
+        in_isolation[option], at_most[option] = total, bound

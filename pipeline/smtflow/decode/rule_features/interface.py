@@ -1,0 +1,91 @@
+"""How to add a stateless feature to the phrase, Hiero and tree searches at once.
+
+Write a file in this folder, say `length.py`:
+
+    class LengthDifference(RuleFeature):
+        def values(self, rules: SelectedRules) -> list[int]:
+            return [abs(len(source) - len(target)) for source, target in rules.sides()]
+
+and add its line to `KINDS` in `decode/features.py`, with its number of values and its starting weight:
+
+    "LengthDifference": FeatureKind(
+        1, -0.1, setting="length", scorer="smtflow.decode.rule_features.length:LengthDifference"
+    ),
+
+A `moses.ini` can then list `LengthDifference` under `[feature]`, and an experiment can ask for it with
+`search: {extra_features: [length]}`. Tuning and n-best lists need no change.
+"""
+
+import pkgutil
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import numpy.typing as npt
+
+from smtflow.decode.features import KINDS, Feature
+from smtflow.grammar.rules import ROOT, Rules
+from smtflow.grammar.store import RuleStore
+
+NONTERMINAL = "[X]"
+
+
+class SelectedRules(NamedTuple):
+    """The rules of one table that a batch will try: those that match it and are within the table limit."""
+
+    store: RuleStore
+    numbers: np.ndarray
+    """int64: each rule's number in the store, which indexes the arrays of `store.rules`."""
+    trie_nodes: np.ndarray
+    """int64: each rule's source side, as a node of the store's trie."""
+
+    def sides(self) -> Iterator[tuple[list[str], list[str]]]:
+        """Each rule's source and target symbols, with NONTERMINAL for nonterminals.
+
+        The source symbols of a tree rule are its productions in preorder, such as `(NP (DT (NN` and `(NN cat`.
+        """
+        rules, source_words, target_words = self.store.rules, self.store.source_words, self.store.target_words
+        sources = {node: _spelt(_path_to(rules, node), source_words.words) for node in set(self.trie_nodes.tolist())}
+        for rule, node in zip(self.numbers.tolist(), self.trie_nodes.tolist(), strict=True):
+            target = rules.targets[rules.target_offsets[rule] : rules.target_offsets[rule + 1]]
+            yield sources[node], _spelt(target.tolist(), target_words.words)
+
+
+class RuleFeature(ABC):
+    """One is made for each rule table, a glue grammar included, when a system is loaded.
+
+    The value is 0 for what comes from no table: unknown words, forced translations and a tree's default rules.
+    """
+
+    def __init__(self, feature: Feature, store: RuleStore) -> None:
+        self.feature = feature
+        """Its line of the `moses.ini`, with the `path` and the other arguments that its kind allows."""
+
+    @abstractmethod
+    def values(self, rules: SelectedRules) -> npt.ArrayLike:
+        """The shape is (rules, values), or (rules) for a feature with one value. Threads may call this at once."""
+
+
+def load_rule_feature(feature: Feature, store: RuleStore) -> RuleFeature | None:
+    """None for a feature of another sort, which the searches compute themselves."""
+    scorer = KINDS[feature.kind].scorer
+    return None if scorer is None else pkgutil.resolve_name(scorer)(feature, store)
+
+
+def trie_parents(rules: Rules) -> np.ndarray:
+    """The parent of each node of the source trie. The root is its own."""
+    children = np.diff(rules.child_offsets)
+    return np.concatenate([[ROOT], np.repeat(np.arange(len(children)), children)])
+
+
+def _path_to(rules: Rules, node: int) -> list[int]:
+    symbols = []
+    while node != ROOT:
+        symbols.append(int(rules.node_symbols[node]))
+        node = int(np.searchsorted(rules.child_offsets, node, side="right")) - 1
+    return symbols[::-1]
+
+
+def _spelt(symbols: list[int], words: list[str]) -> list[str]:
+    return [words[symbol] if symbol >= 0 else NONTERMINAL for symbol in symbols]

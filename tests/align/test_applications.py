@@ -60,6 +60,11 @@ def test_the_lexicon_as_a_table_and_for_marian(run, capfd):
     assert capfd.readouterr().out == 'water l&apos;eau 0.666667\nthe l&apos;eau 0.333333\na;"b =1+1 1.000000\n'
 
 
+def test_the_page_is_written_without_escapes(run):
+    run("view-links both links --unescape -o page.html")
+    assert '"source":["=1+1","l\'eau"]' in Path("page.html").read_text("utf-8")
+
+
 @pytest.mark.parametrize("command", ["lexicon", "view-links"])
 def test_links_that_do_not_fit_the_text_are_refused(run, command):
     Path("links").write_text("0-0\n\n0-2\n")

@@ -22,6 +22,7 @@ AlignedText = Annotated[
         metavar="SRC TRG LINKS", help="Tokenized source and target text, or both in one file; then the links."
     ),
 ]
+Unescape = Annotated[bool, typer.Option("--unescape", help="Undo Moses's escapes, such as &apos;.")]
 
 
 @app.command()
@@ -31,7 +32,7 @@ def lexicon(
         Path | None, typer.Option("-o", "--output", help="Write here; as CSV if the name ends in .csv.")
     ] = None,
     min_count: Annotated[int, typer.Option(min=1, help="Leave out word pairs with fewer links than this.")] = 1,
-    unescape: Annotated[bool, typer.Option("--unescape", help="Undo Moses's escapes, such as &apos;.")] = False,
+    unescape: Unescape = False,
     marian: Annotated[
         bool, typer.Option("--marian", help="Write 'target source p(target|source)' lines, for Marian's shortlist.")
     ] = False,
@@ -58,6 +59,7 @@ def lexicon(
 def view_links(
     files: AlignedText,
     output: Output = None,
+    unescape: Unescape = False,
     languages: Languages = None,
     columns: Columns = None,
     encoding: Encoding = None,
@@ -66,7 +68,7 @@ def view_links(
     """Write a web page that draws the links between the words of each sentence pair."""
     from smtflow.align.applications.viewer import AlignmentPage
 
-    page = AlignmentPage(f"The links of {files[-1].name}")
+    page = AlignmentPage(f"The links of {files[-1].name}", is_escaped=unescape)
     page.add(*_read_aligned(files, corpus_reading(encoding, normalize, languages, columns)))
     page.write(output)
 

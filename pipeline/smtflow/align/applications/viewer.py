@@ -21,6 +21,7 @@ from smtflow.align.links import Links
 from smtflow.align.settings import MAX_LENGTH
 from smtflow.core.files import StrPath, write_text
 from smtflow.text.corpus import Bitext
+from smtflow.text.escaping import unescape
 
 MAX_PAIRS = 2000
 
@@ -39,11 +40,12 @@ class _ShownPair(NamedTuple):
 class AlignmentPage:
     """Collects an evenly spaced sample of a corpus whose size isn't known beforehand.
 
-    It keeps every n-th pair, and doubles n whenever that would be more than `max_pairs`.
+    It keeps every n-th pair, and doubles n whenever that would be more than `max_pairs`. With `is_escaped`, the tokens
+    have Moses's escapes, such as `&apos;`, and are shown without them.
     """
 
-    def __init__(self, title: str, max_pairs: int = MAX_PAIRS) -> None:
-        self._title, self._max_pairs = title, max_pairs
+    def __init__(self, title: str, max_pairs: int = MAX_PAIRS, is_escaped: bool = False) -> None:
+        self._title, self._max_pairs, self._is_escaped = title, max_pairs, is_escaped
         self._pairs: list[_ShownPair] = []
         self._pair_count, self._step = 0, 1
 
@@ -53,7 +55,10 @@ class AlignmentPage:
         while self._pair_count > self._step * self._max_pairs:
             self._pairs, self._step = self._pairs[::2], 2 * self._step
         for pair in range(-first % self._step, links.sentence_count, self._step):
-            self._pairs.append(_shown_pair(first + pair + 1, bitext, links, probabilities, pair))
+            shown = _shown_pair(first + pair + 1, bitext, links, probabilities, pair)
+            if self._is_escaped:
+                shown = shown._replace(source=[*map(unescape, shown.source)], target=[*map(unescape, shown.target)])
+            self._pairs.append(shown)
 
     def write(self, path: StrPath | None) -> None:
         corpus = {

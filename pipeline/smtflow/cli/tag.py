@@ -44,7 +44,7 @@ def tag(
     from smtflow.tagging.tagger import tag_sentences
     from smtflow.text.formats.plain import Reading
 
-    values = {"iterations": iterations, "restarts": restarts, "seed": seed} | parse_assignments(assignments)
+    values = given(iterations=iterations, restarts=restarts, seed=seed) | parse_assignments(assignments)
     prior = given(alpha=alpha, beta=beta)
     if (l0 or prior or "l0" in values) and isinstance(values.setdefault("l0", {}), dict):
         values["l0"] = THESIS_PRIOR.model_dump() | prior | values["l0"]

@@ -73,8 +73,13 @@ def write_table(path: StrPath | None, bitext: Bitext, lexicon: BilingualLexicon,
         for rows in _rows(bitext, lexicon, lambda word: text_cell(unescape(word) if is_escaped else word)):
             lines = io.StringIO()
             # Where the decimal mark is a comma, Excel splits CSV at semicolons, so a word's own must be in quotes.
-            quoting = csv.QUOTE_NONNUMERIC if is_csv else csv.QUOTE_MINIMAL
-            csv.writer(lines, delimiter=delimiter, lineterminator="\n", quoting=quoting).writerows(rows)
+            writer = csv.writer(
+                lines,
+                delimiter=delimiter,
+                lineterminator="\n",
+                quoting=csv.QUOTE_NONNUMERIC if is_csv else csv.QUOTE_MINIMAL,
+            )
+            writer.writerows(rows)
             output.write(lines.getvalue().encode())
 
 

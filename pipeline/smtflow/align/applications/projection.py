@@ -82,4 +82,4 @@ def _checked_link(link: Any) -> tuple[int, int]:
 
 def _starts_with_positions(value: Any, length: int) -> bool:
     is_sequence = isinstance(value, tuple | list) and len(value) == length
-    return is_sequence and all(isinstance(position, Integral) and position >= 0 for position in value[:2])
+    return is_sequence and all(isinstance(position, Integral) and int(position) >= 0 for position in value[:2])

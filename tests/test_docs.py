@@ -145,7 +145,9 @@ def test_the_settings_are_valid(page, tmp_path):
         settings = read_document(tmp_path / "fragment.yaml").values
         settings = settings.get("smtflow", settings)  # in the configuration of a user's own workflow
         is_of_a_system = settings.keys().isdisjoint(Experiment.model_fields)
-        load_configuration(LEAST | ({"defaults": settings} if is_of_a_system else settings))
+        has_corpus = "train" in settings.get("data", {})
+        least = LEAST | {"data": {}} if has_corpus else LEAST
+        load_configuration(least, {"defaults": settings} if is_of_a_system else settings)
 
 
 def commands_in(text):

@@ -55,10 +55,10 @@ def _read_treebank(path: Path) -> Iterator[Any]:
 
 
 def _with_word_as_seen(row: str) -> str:
-    """A line of CoNLL-U, whose second and third column are a word and its lemma."""
+    """A line of CoNLL-U, with its word as the parser is to see it, and without its lemma."""
     columns = row.split("\t")
     if len(columns) > 3:
-        columns[1] = columns[2] = _as_seen(columns[1])
+        columns[1:3] = _as_seen(columns[1]), "_"
     return "\t".join(columns)
 
 

@@ -23,9 +23,9 @@ systems:
   union: {align: {preset: giza, symmetrize: union}}
   cla: {align: {preset: cla}}
   joined: {align: [*expanded, {preset: cla}]}
-  # The learning curve.
-  curve: {align: *expanded, baseline: curve, sweep: &sizes {train_lines: [5000, 20000, 50000]}}
-  curve-joined: {align: [*expanded, {preset: cla}], baseline: curve, sweep: *sizes}
+  # The learning curve, from one tuning run at each size.
+  curve: {align: *expanded, tune: {runs: 1}, baseline: curve, sweep: &sizes {train_lines: [5000, 20000, 50000]}}
+  curve-joined: {align: [*expanded, {preset: cla}], tune: {runs: 1}, baseline: curve, sweep: *sizes}
 claims:
   - text: The union gives a lower BLEU
     system: union

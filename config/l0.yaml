@@ -19,10 +19,9 @@ defaults:
   tune: {runs: 3, rounds: 5}
 systems:
   ibm4: {align: {preset: ibm4}}
-  # α and β are chosen for each direction, on half of the gold links. `l0_grid: {}` is the paper's grid of 48 points.
-  ibm4-l0: {align: {preset: ibm4-l0}, l0_grid: {alphas: [10, 25, 50], betas: [0.1, 0.05]}}
-  # α = 10 and β = 0.05, the paper's choice where there are no gold links.
-  ibm4-l0-untuned: {align: {preset: ibm4-l0}, translate: false}
+  # α = 10 and β = 0.05, the paper's choice where there are no gold links. Add `l0_grid: {}` to choose them on half of
+  # the gold links as it otherwise did; each of that grid's 48 points costs about two minutes of CPU time.
+  ibm4-l0: {align: {preset: ibm4-l0}}
 claims:
   - text: The prior raises alignment F1
     system: ibm4-l0
@@ -45,7 +44,7 @@ data:
     url: https://raw.githubusercontent.com/neulab/awesome-align/5f150d45bbe51e167daf0a84abebaeb07c3323d1/examples/zhen.gold
     sha256: 39e4de909481013653a9bf2b3b0520d9b75c728eff4ff769bd8d11f9cc703a5d
   gold_one_based: true
-  split: {dev: 1000}
+  split: {dev: 500}
   test:
     newstest2017:
       source:

@@ -58,7 +58,7 @@ data:
     url: https://raw.githubusercontent.com/neulab/awesome-align/5f150d45bbe51e167daf0a84abebaeb07c3323d1/examples/zhen.gold
     sha256: 39e4de909481013653a9bf2b3b0520d9b75c728eff4ff769bd8d11f9cc703a5d
   gold_one_based: true
-  split: {dev: 1000}
+  split: {dev: 500}
   test:
     newstest2017:
       source:

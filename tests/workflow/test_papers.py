@@ -58,7 +58,6 @@ def shrunk(value, cache, keys=()):
     smaller = {
         "tune": {"runs": 1, "rounds": 1},
         "split": {"dev": 8},
-        "l0_grid": {"alphas": [10], "betas": [0.1, 0.05]},
         "sweep": {name: values[:1] for name, values in value.get("sweep", {}).items()},
         "similarity": {"neighbours": {"network": TINY_NETWORK}},
         "neural_lm": {**value.get("neural_lm", {}), "network": TINY_NETWORK},

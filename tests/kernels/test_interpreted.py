@@ -30,11 +30,20 @@ def vector_facts(values):
     return simd.total(lanes)
 
 
+@kernel
+def record_facts(records):
+    first = records[0]
+    first.word, first.bits[1] = 2**32 - 3, 7
+    records[1] = first
+    return records[1].word << 32, records[1].bits[1]
+
+
 def facts():
     values = np.array([0, 1, -1, 40, 2**31, 2**63 - 1, -(2**63), 0x123456789ABCDEF0])
     out, floats = np.zeros((len(values), 7), np.int64), np.arange(18, dtype=np.float32)
+    records = np.zeros(2, [("word", np.int32), ("bits", np.int64, 2)])
     integer_facts(values, np.zeros(len(values), np.int32), out)
-    return [out.tolist(), float(vector_facts(floats)), floats.tolist()]
+    return [out.tolist(), float(vector_facts(floats)), floats.tolist(), list(record_facts(records))]
 
 
 def test_instructions_and_narrow_integers_agree_with_their_python_twins():

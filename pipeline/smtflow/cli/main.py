@@ -4,6 +4,7 @@ import atexit
 import errno
 import gc
 import importlib
+import io
 import os
 import signal
 import sys
@@ -36,6 +37,7 @@ _COMMAND_MODULES = (
     "compat",
     "workflow",
 )
+_CLOSED_PIPE_STATUS = 141  # as a shell reports death by SIGPIPE, which Windows lacks
 _OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 
@@ -66,6 +68,7 @@ def build_app() -> typer.Typer:
 
 def run_program(program: Callable[[], int | None], name: str = "smtflow") -> NoReturn:
     """Run `program` and exit: with 2 for wrong use or input, 1 for a failed run, and never with their traceback."""
+    _write_utf8()
     show_messages()
     _spare_the_collector()
     try:
@@ -75,7 +78,7 @@ def run_program(program: Callable[[], int | None], name: str = "smtflow") -> NoR
         sys.stdout.flush()
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or Python complains again as it exits
-        status = 128 + signal.SIGPIPE
+        status = _CLOSED_PIPE_STATUS
     except (KeyboardInterrupt, typer.Abort):
         status = 128 + signal.SIGINT
     except SmtflowError as error:
@@ -88,6 +91,12 @@ def run_program(program: Callable[[], int | None], name: str = "smtflow") -> NoR
         reason = "the disk is full; make room and run again" if error.errno == errno.ENOSPC else error.strerror
         status = _fail(name, ": ".join(str(part) for part in (error.filename, reason or error) if part), 1)
     sys.exit(status)
+
+
+def _write_utf8() -> None:
+    """On Windows, output that goes to a pipe or a file would otherwise get the locale's code page and CR LF."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", errors=sys.stdout.errors, newline="\n")
 
 
 def _spare_the_collector() -> None:

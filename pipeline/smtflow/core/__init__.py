@@ -1,1 +1,1 @@
-"""What every stage shares: errors, files, threads, compiled kernels and containers over arrays."""
+"""What every stage shares: errors, files, locks, progress, threads, settings and stored formats. No compiled code."""

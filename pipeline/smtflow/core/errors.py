@@ -12,7 +12,7 @@ class SmtflowError(Exception):
 
 
 class InputError(SmtflowError):
-    """Wrong use or wrong input. Reads `FILE, line N: what is wrong; what to do`."""
+    """Wrong use or wrong input. The message has the form `FILE, line N: what is wrong; what to do`."""
 
     exit_status = 2
 

@@ -1,4 +1,4 @@
-"""Opening files: compression is handled on both sides, and an output appears only once it is whole."""
+"""Reading and writing files: both handle compression, and an output file appears only once it is complete."""
 
 import errno
 import io
@@ -27,7 +27,7 @@ _MAGIC_NUMBERS: dict[_Compression, bytes] = {
 
 
 def plain_suffix(path: StrPath) -> str:
-    """A file's ending under any compression: `.tmx` for `memory.tmx.gz`."""
+    """A file's suffix without that of any compression: `.tmx` for `memory.tmx.gz`."""
     name = Path(Path(path).name.lower())
     return Path(name.stem).suffix if name.suffix in _COMPRESSION else name.suffix
 
@@ -131,7 +131,7 @@ def write_text(path: StrPath | None, text: str) -> None:
 
 @contextmanager
 def scratch_folder(beside: StrPath | None = None) -> Iterator[Path]:
-    """A folder for spilled data. Beside the output if one is given, since /tmp is often small or held in memory."""
+    """A temporary folder for spilled data. It is made `beside` the output, since /tmp is often small or in memory."""
     parent = None if beside is None else Path(beside).resolve().parent
     with _refusing_unwritable(beside):
         if parent is not None:

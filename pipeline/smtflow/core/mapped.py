@@ -1,4 +1,4 @@
-"""Passing over a memory-mapped array without all of it staying resident."""
+"""Reading through a memory-mapped array without keeping all of it in resident memory."""
 
 import mmap
 from collections.abc import Iterator
@@ -10,7 +10,10 @@ _BLOCK_ROWS = 1 << 22
 
 
 def release_pages(array: np.ndarray) -> None:
-    """Give back the memory behind a contiguous, unchanged part of a mapped file. It is read again if it is used."""
+    """Free the memory behind a contiguous part of a mapped file, which is read from disk again when it is next used.
+
+    The part must not have been written to. An array that isn't mapped is left alone.
+    """
     owner: Any = array
     while isinstance(owner, np.ndarray | memoryview):
         owner = owner.base if isinstance(owner, np.ndarray) else owner.obj
@@ -21,7 +24,7 @@ def release_pages(array: np.ndarray) -> None:
 
 
 def blocks_of(array: np.ndarray, overlap: int = 0) -> Iterator[np.ndarray]:
-    """Consecutive parts that each share `overlap` rows with the next, and are released after use."""
+    """Consecutive blocks of rows, each released after use. A block also holds the first `overlap` rows of the next."""
     for start in range(0, len(array), _BLOCK_ROWS):
         block = array[start : start + _BLOCK_ROWS + overlap]
         yield block

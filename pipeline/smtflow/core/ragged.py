@@ -1,4 +1,7 @@
-"""Rows of unequal length as one flat array with offsets: row `i` is `values[offsets[i]:offsets[i + 1]]`."""
+"""Ragged arrays: rows of unequal length, such as sentences, kept in one flat array with offsets.
+
+Row `i` is `values[offsets[i]:offsets[i + 1]]`, as in a compressed sparse row (CSR) matrix.
+"""
 
 from itertools import pairwise
 
@@ -20,13 +23,16 @@ def row_numbers(offsets: np.ndarray) -> np.ndarray:
 
 
 def select_rows(offsets: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The positions of the values of `rows` (numbers or a mask), and the offsets of those rows on their own."""
+    """Choose rows by their numbers or by a mask.
+
+    Returns `(positions, new_offsets)`, such that `values[positions]` with `new_offsets` holds those rows.
+    """
     lengths = offsets[1:][rows] - offsets[:-1][rows]
     selected = offsets_of(lengths)
     return np.arange(selected[-1]) + np.repeat(offsets[:-1][rows] - selected[:-1], lengths), selected
 
 
 def ranges_of_size(offsets: np.ndarray, size: int) -> list[tuple[int, int]]:
-    """`(first, end)` of ranges of whole rows that each hold about `size` values, and together all the rows."""
+    """Cut the rows into consecutive ranges `(first, end)` that each hold about `size` values."""
     firsts = np.searchsorted(offsets, np.arange(size, offsets[-1], size))
     return list(pairwise(sorted({0, *firsts.tolist(), len(offsets) - 1})))

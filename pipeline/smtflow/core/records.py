@@ -1,4 +1,4 @@
-"""Format versions, and the small JSON files that carry one."""
+"""The kind and version that every stored file declares, and records: small JSON files that declare them."""
 
 import json
 from collections.abc import Mapping
@@ -9,7 +9,7 @@ from smtflow.core.files import StrPath, open_raw, write_text
 
 
 class Format(NamedTuple):
-    """What a file holds, in words for messages ("aligner"), and the newest version of its layout."""
+    """What a file holds, as messages name it ("aligner"), and the newest version of its layout."""
 
     kind: str
     version: int
@@ -24,6 +24,7 @@ class Format(NamedTuple):
 
 
 def damaged(path: StrPath, what: str) -> InputError:
+    """The error for a stored file that can't be used. `what` says what is wrong with it."""
     return InputError(f"damaged ({what}); copy it again or rebuild it", path)
 
 

@@ -1,4 +1,4 @@
-"""The base of every stage's settings, and the one-line message for a wrong one."""
+"""The base class of every stage's settings, and turning a validation error into a one-line message."""
 
 import typing
 from collections.abc import Callable
@@ -31,7 +31,7 @@ def parse_settings(
     try:
         return model.model_validate(values)
     except ValidationError as failure:
-        # A misspelt key also leaves the right one missing, and the misspelling is the better news.
+        # A misspelt key also leaves the right one missing, and the misspelling is the more useful error.
         error = min(failure.errors(), key=lambda error: error["type"] != "extra_forbidden")
         location = [str(part) for part in error["loc"] if not str(part).endswith("]")]  # drop the labels of unions
         name = ".".join(location)
@@ -58,6 +58,7 @@ def settings_models(annotation: Any) -> list[type[Settings]]:
 
 
 def _keys_at(model: type[Settings], location: list[str]) -> list[str]:
+    """The names of the settings that are allowed in the group at `location`."""
     for part in location:
         if part in model.model_fields and (inner := settings_models(model.model_fields[part].annotation)):
             model = inner[0]

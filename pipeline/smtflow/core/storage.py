@@ -1,4 +1,4 @@
-"""The one container for stored models: named arrays that are memory-mapped when opened.
+"""The file format of all stored models: named arrays that are memory-mapped when opened.
 
     MAGIC | arrays, each at a multiple of 64 bytes | JSON index | the index's length and CRC-32 | MAGIC
 
@@ -30,6 +30,8 @@ _MAP_NORESERVE = 0x4000 if sys.platform == "linux" else 0  # lets a model be lar
 
 
 class Stored(NamedTuple):
+    """The contents of an opened file. Writing to an array changes only this process's copy."""
+
     arrays: dict[str, np.ndarray]
     metadata: dict[str, Any]
     version: int
@@ -63,6 +65,7 @@ def save_arrays(
     arrays: Mapping[str, np.ndarray | ArraySpool],
     metadata: Mapping[str, Any] | None = None,
 ) -> None:
+    """Write the file atomically. `metadata` must be representable as JSON."""
     entries = {}
     with atomic_path(path) as temporary, temporary.open("wb") as file:
         file.write(_MAGIC)
@@ -79,7 +82,7 @@ def save_arrays(
 
 
 def is_stored(path: StrPath) -> bool:
-    """Whether `path` is one of these containers, rather than text."""
+    """Whether `path` is a file in this format, rather than text."""
     if not Path(path).is_file():
         return False
     with open_raw(path) as file:

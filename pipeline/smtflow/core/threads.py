@@ -29,7 +29,7 @@ def chunk_ranges(count: int, size: int) -> list[tuple[int, int]]:
 
 
 def ordered_map(work: Callable[[Item], Result], items: Iterable[Item], threads: int | None) -> Iterator[Result]:
-    """`map` in a thread pool, with few items in flight so that memory stays bounded."""
+    """`map` in a thread pool, with results in order. Only a few items are started ahead, which bounds the memory."""
     workers = thread_count(threads)
     if workers == 1:
         yield from map(work, items)

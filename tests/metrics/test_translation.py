@@ -78,11 +78,12 @@ def test_nist_by_hand():
     assert scores["nist"]["score"] == pytest.approx(0.5 * ((1.584963 + 2 * 2.584963) / 4 + 1 / 2))
 
 
-def test_nist_is_mtevals(shared):
-    with (shared / "reference/metrics/mteval-v13a.tsv").open() as table:
+def test_nist_is_mtevals(peer_outputs):
+    texts = peer_outputs / "metrics" if peer_outputs.name == "peers" else peer_outputs.parent / "data/urdu-refs"
+    with (peer_outputs / "metrics/mteval-v13a.tsv").open() as table:
         for row in csv.DictReader(table, delimiter="\t"):
             numbers = [row["hypothesis"], *row["references"].split(",")]
-            output, *references = (shared / f"data/urdu-refs/translation{number}.en" for number in numbers)
+            output, *references = (texts / f"translation{number}.en" for number in numbers)
             settings, text = ScoreSettings(metrics=("nist",)), TargetText(lowercase=row["case"] == "ignored")
             assert (
                 f"{score_files({'a': [output]}, references, settings, text)['a']['nist']['score']:.4f}" == row["NIST"]

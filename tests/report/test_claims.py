@@ -95,6 +95,11 @@ def test_a_claim_with_its_own_baseline_gets_that_pairs_interval():
     assert judged["verdict"] == "differs"
 
 
+def test_a_claim_about_the_baseline_gets_the_mirrored_interval(results):
+    (judged,) = judge_claims([claim(system="baseline", baseline="_sparse", paper="decrease")], results)
+    assert judged["ci95"] == pytest.approx([-1.35, -0.45])
+
+
 @pytest.mark.parametrize(
     ("settings", "message"),
     [

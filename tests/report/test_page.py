@@ -5,6 +5,11 @@ import re
 import subprocess
 from xml.etree import ElementTree
 
+import pytest
+from typer.testing import CliRunner
+
+from smtflow.cli.score import app
+from smtflow.core.errors import InputError
 from smtflow.report.page import marked_changes, render_report
 from smtflow.report.plots import draw_plots
 
@@ -58,6 +63,20 @@ def test_the_page_loads_nothing_and_keeps_markup_as_text(results):
 def test_the_least_results_make_a_page():
     page = render_report({"format": 1, "systems": {"only": {"alignment": {"word_translations": 4321}}}})
     assert "4,321" in page and 'id="plots"' not in page and "None" not in page
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("[1, 2", "not the results of an experiment"),
+        ('{"format": 99, "systems": {}}', "upgrade smtflow"),
+        ('{"format": 1, "systems": {"a": {"tests": {"news": {"bleu": {}}}}}}', "damaged"),
+    ],
+)
+def test_the_report_command_refuses_other_files(tmp_path, content, message):
+    (path := tmp_path / "results.json").write_text(content)
+    with pytest.raises(InputError, match=message):
+        CliRunner().invoke(app, ["report", str(path)], catch_exceptions=False)
 
 
 def test_changes_are_marked_by_word_or_by_character():

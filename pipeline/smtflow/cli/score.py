@@ -115,6 +115,7 @@ def report(
     output: Output = None,
 ) -> None:
     """Make the HTML report of an experiment's results."""
+    from smtflow.core.records import damaged
     from smtflow.report.results import read_results
 
     if claims:
@@ -132,4 +133,8 @@ def report(
     else:
         from smtflow.report.page import write_report
 
-        write_report(read_results(results[0]), output)
+        found = read_results(results[0])
+        try:
+            write_report(found, output)
+        except (KeyError, TypeError, AttributeError) as error:
+            raise damaged(results[0], f"an entry is missing or of the wrong type: {error}") from error

@@ -41,6 +41,8 @@ def read_statistics(path: StrPath) -> TranslationStatistics:
         record["by_metric"] = {metric: np.array(rows, np.float64) for metric, rows in record["by_metric"].items()}
         statistics = TranslationStatistics(*(record[field] for field in TranslationStatistics._fields))
         (_,) = {len(rows) for rows in statistics.by_metric.values()}
+        if list(statistics.signatures) != list(statistics.by_metric):
+            raise ValueError
     except (KeyError, TypeError, ValueError, AttributeError):
         raise damaged(path, "its statistics are incomplete") from None
     return statistics

@@ -149,6 +149,8 @@ def _judged(claim: Claim, results: Results) -> ClaimResult:
     judged["delta"] = 100 * (after - before) / before if judged["relative"] else after - before
     if tested := _tested_difference(claim.system, baseline, measurements):
         judged["ci95"] = tested["ci95"]
+    elif tested := _tested_difference(baseline, claim.system, measurements):
+        judged["ci95"] = [-end for end in reversed(tested["ci95"])]
     judged["verdict"] = verdict(judged["paper"], judged["delta"], judged.get("ci95"), claim.tolerance)
     return judged
 

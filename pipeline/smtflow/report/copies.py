@@ -5,9 +5,10 @@ import io
 import re
 from collections.abc import Mapping, Sequence
 
+from smtflow.core.spreadsheets import text_cell
 from smtflow.metrics.base import Comparison
 from smtflow.report.results import Results
-from smtflow.report.tables import Cell, Table, alignment_figures, claims_table, decimal_places, printable
+from smtflow.report.tables import Cell, ResultTable, alignment_figures, claims_table, decimal_places, printable
 
 _LATEX = str.maketrans(
     {character: "\\" + character for character in "&%$#_{}"}
@@ -17,15 +18,14 @@ _LATEX = str.maketrans(
     | {"→": r"$\to$"}
 )
 _MARKDOWN_SYNTAX = re.compile(r"[\\`*_\[\]<>|&~$#!]")
-_FORMULA_STARTS = ("=", "+", "-", "@")
 
 
-def as_latex(tables: list[Table]) -> str:
+def as_latex(tables: list[ResultTable]) -> str:
     """For a document that loads the `booktabs` package."""
     return "\n".join(map(_latex_table, tables))
 
 
-def as_markdown(tables: list[Table]) -> str:
+def as_markdown(tables: list[ResultTable]) -> str:
     return "\n".join(map(_markdown_table, tables))
 
 
@@ -89,7 +89,7 @@ def _csv_row(system: str, test: str, metric: str, found: Comparison) -> list[obj
     return [_csv_text(system), _csv_text(test), _csv_text(metric), *numbers, _csv_text(found.get("baseline", ""))]
 
 
-def _latex_table(table: Table) -> str:
+def _latex_table(table: ResultTable) -> str:
     def row(cells: list[Cell]) -> str:
         texts = [_latex_text(cell.text) + ("$^*$" if cell.change else "") for cell in cells]
         signed = [
@@ -114,12 +114,12 @@ def _latex_table(table: Table) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _markdown_table(table: Table) -> str:
+def _markdown_table(table: ResultTable) -> str:
     parts = [f"**{_markdown_text(table.title)}**", _markdown_grid(table), *map(_markdown_text, table.notes)]
     return "\n\n".join(parts) + "\n"
 
 
-def _markdown_grid(table: Table) -> str:
+def _markdown_grid(table: ResultTable) -> str:
     def text(column: int, cell: Cell) -> str:
         return _markdown_text(cell.text) if column in table.text_columns else cell.text + ("\\*" if cell.change else "")
 
@@ -140,6 +140,4 @@ def _markdown_text(text: str) -> str:
 
 
 def _csv_text(text: str) -> str:
-    """A spreadsheet would run a cell that starts like a formula, unless an apostrophe comes first."""
-    text = printable(text)
-    return f"'{text}" if text.lstrip().startswith(_FORMULA_STARTS) else text
+    return text_cell(printable(text))

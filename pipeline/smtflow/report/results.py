@@ -129,7 +129,7 @@ class ClaimResult(TypedDict):
     verdict: str
 
 
-class DataFile(TypedDict, total=False):
+class DataChecksum(TypedDict, total=False):
     role: Required[str]
     """Such as `train.source`."""
     path: Required[str]
@@ -150,6 +150,8 @@ class Results(TypedDict, total=False):
     format: Required[int]
     systems: Required[dict[str, SystemResults]]
     """The first is the baseline of all that name no other."""
+    key: str
+    """Identifies the plan that gave these results, so that a run can tell whether they are up to date."""
     tagging: dict[str, dict[str, TaggerResults]]
     """By task, then `em` and `l0`."""
     claims: list[ClaimResult]
@@ -165,7 +167,7 @@ class Results(TypedDict, total=False):
     alignment_examples: list[AlignmentExample]
     settings: dict[str, Any]
     """What all systems share."""
-    data: list[DataFile]
+    data: list[DataChecksum]
     versions: dict[str, str]
     stages: list[StageCost]
 

@@ -30,7 +30,7 @@ class Cell(NamedTuple):
     """`better` or `worse` for a significant difference from the baseline."""
 
 
-class Table(NamedTuple):
+class ResultTable(NamedTuple):
     title: str
     header: list[str]
     rows: list[list[Cell]]
@@ -77,7 +77,7 @@ def _name_cell(name: str, scores: Mapping[str, Mapping[str, Comparison]]) -> Cel
     return Cell(name if baseline in (name, next(iter(scores))) else f"{name} vs {baseline}")
 
 
-def result_tables(results: Results) -> list[Table]:
+def result_tables(results: Results) -> list[ResultTable]:
     """One table for each test set, then those for alignments, tagging, and sizes and speeds, where there are any."""
     systems = results["systems"]
     tables = [score_table(f"Translation: {test}", scores) for test, scores in scores_by_test(results).items()]
@@ -86,14 +86,14 @@ def result_tables(results: Results) -> list[Table]:
     return [table for table in tables if len(table.header) > 1]
 
 
-def _alignment_tables(systems: Mapping[str, SystemResults]) -> list[Table]:
+def _alignment_tables(systems: Mapping[str, SystemResults]) -> list[ResultTable]:
     table = _number_table("Alignment", {name: alignment_figures(system) for name, system in systems.items()})
     found = {name: system.get("alignment", {}).get("f1_comparison") for name, system in systems.items()}
     scores = {name: {"f1": comparison} for name, comparison in found.items() if comparison}
     return [score_table("Alignment F1", scores, tuned=False), table] if len(scores) > 1 else [table]
 
 
-def _tagging_tables(results: Results) -> list[Table]:
+def _tagging_tables(results: Results) -> list[ResultTable]:
     tables = []
     for task, taggers in results.get("tagging", {}).items():
         scores = {name: {"accuracy": tagger["accuracy"]} for name, tagger in taggers.items()}
@@ -110,7 +110,7 @@ def alignment_figures(system: SystemResults) -> dict[str, Any]:
     return {key: values[key] for key in _ALIGNMENT_COLUMNS if values.get(key) is not None}
 
 
-def score_table(title: str, scores: Mapping[str, Mapping[str, Comparison]], tuned: bool = True) -> Table:
+def score_table(title: str, scores: Mapping[str, Mapping[str, Comparison]], tuned: bool = True) -> ResultTable:
     """The first metric with its difference, interval and p-value, then the scores of the others."""
     first, *others = next(iter(scores.values()))
     compared = len(scores) > 1
@@ -123,10 +123,10 @@ def score_table(title: str, scores: Mapping[str, Mapping[str, Comparison]], tune
         rows.append([_name_cell(name, scores), score, *(difference if compared else []), *other_cells])
     comparisons = {name: metrics[first] for name, metrics in scores.items()}
     notes = _reading_notes(comparisons, [first, *others]) + (_tuning_notes(comparisons) if tuned else [])
-    return Table(title, header, rows, notes)
+    return ResultTable(title, header, rows, notes)
 
 
-def difference_table(test: str, scores: Mapping[str, Mapping[str, Comparison]]) -> Table:
+def difference_table(test: str, scores: Mapping[str, Mapping[str, Comparison]]) -> ResultTable:
     """Every metric's difference from the baseline, with its interval and p-value."""
     rows = [
         [
@@ -139,10 +139,10 @@ def difference_table(test: str, scores: Mapping[str, Mapping[str, Comparison]]) 
         if name != _baseline_of(name, scores)
         for metric, comparison in metrics.items()
     ]
-    return Table(test, ["System", "Metric", "Score", *_DIFFERENCE_COLUMNS], rows, [])
+    return ResultTable(test, ["System", "Metric", "Score", *_DIFFERENCE_COLUMNS], rows, [])
 
 
-def claims_table(claims: list[ClaimResult]) -> Table:
+def claims_table(claims: list[ClaimResult]) -> ResultTable:
     rows = [
         [
             Cell(claim["text"]),
@@ -155,7 +155,7 @@ def claims_table(claims: list[ClaimResult]) -> Table:
     if any("delta" in claim and "ci95" not in claim for claim in claims):
         notes.append("Where there is no interval, the difference was not tested, and the verdict takes it as exact.")
     header = ["Claim", "Measure", "The paper", "Ours", "Δ", "95% interval", "Verdict"]
-    return Table("Claims", header, rows, notes, text_columns=(0, 1, 6))
+    return ResultTable("Claims", header, rows, notes, text_columns=(0, 1, 6))
 
 
 def _paper_figure(claim: ClaimResult) -> str:
@@ -176,7 +176,7 @@ def _our_figures(claim: ClaimResult) -> list[str]:
     return [" → ".join(f"{score:.{places}f}" for score in claim["scores"]), f"{claim['delta']:+.{places}f}", interval]
 
 
-def grid_tables(results: Results) -> list[Table]:
+def grid_tables(results: Results) -> list[ResultTable]:
     """F1 for each α and β that was tried, by system and direction."""
     grids: dict[str, dict[tuple[float, float], float]] = {}
     for name, system in results["systems"].items():
@@ -191,7 +191,7 @@ def grid_tables(results: Results) -> list[Table]:
         ]
         alpha, beta = max(grid, key=grid.__getitem__)
         note = f"The highest F1 is at α = {alpha:g}, β = {beta:g}."
-        tables.append(Table(f"F1 by α and β: {title}", ["", *(f"β = {beta:g}" for beta in betas)], rows, [note]))
+        tables.append(ResultTable(f"F1 by α and β: {title}", ["", *(f"β = {beta:g}" for beta in betas)], rows, [note]))
     return tables
 
 
@@ -259,14 +259,14 @@ def _tuning_notes(comparisons: Mapping[str, Comparison]) -> list[str]:
     return notes
 
 
-def _number_table(title: str, systems: Mapping[str, Mapping[str, Any]]) -> Table:
+def _number_table(title: str, systems: Mapping[str, Mapping[str, Any]]) -> ResultTable:
     keys = list(dict.fromkeys(key for values in systems.values() for key in values))
     rows = [
         [Cell(name), *(Cell(format_number(values.get(key))) for key in keys)]
         for name, values in systems.items()
         if values
     ]
-    return Table(title, ["System", *map(label, keys)], rows, [])
+    return ResultTable(title, ["System", *map(label, keys)], rows, [])
 
 
 def signatures(scores: Mapping[str, Mapping[str, Comparison]]) -> dict[str, str]:

@@ -9,7 +9,7 @@ from smtflow.metrics.base import Comparison
 from smtflow.report.results import Results
 from smtflow.report.tables import (
     NO_INTERVAL,
-    Table,
+    ResultTable,
     claims_table,
     printable,
     result_tables,
@@ -38,14 +38,14 @@ def format_scores(scores: Mapping[str, Mapping[str, Comparison]]) -> str:
     return _format([score_table("", scores)], list(signatures(scores).items())) + "\n"
 
 
-def _format(tables: list[Table], metric_signatures: list[tuple[str, str]]) -> str:
+def _format(tables: list[ResultTable], metric_signatures: list[tuple[str, str]]) -> str:
     notes = dict.fromkeys(note for table in tables for note in table.notes)
     footer = [textwrap.fill(note, _NOTE_WIDTH) for note in notes]
     footer += [f"{metric}: {signature}" for metric, signature in metric_signatures]
     return "\n\n".join(filter(None, [*map(_aligned, tables), "\n".join(footer)]))
 
 
-def _format_claims(table: Table) -> str:
+def _format_claims(table: ResultTable) -> str:
     """Three short lines for each claim, since its row would be far wider than a terminal."""
     lines = [table.title]
     for row in table.rows:
@@ -55,7 +55,7 @@ def _format_claims(table: Table) -> str:
     return "\n".join([*lines, *(textwrap.fill(note, _NOTE_WIDTH) for note in table.notes)])
 
 
-def _aligned(table: Table) -> str:
+def _aligned(table: ResultTable) -> str:
     """Never wrapped or cut, so that a narrow terminal or a pipe loses no digit."""
     lines = [[f"{name} " for name in table.header]]
     lines += [[printable(cell.text) + ("*" if cell.change else " ") for cell in row] for row in table.rows]

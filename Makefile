@@ -1,13 +1,15 @@
 # Each target sets up what it needs in .venv. Python 3.11 or later is all that must be there.
 PYTHON ?= python3
 OUTPUT ?= results/demo
+RESULTS ?= results
+PAPERS := l0 word-similarity combined-alignments thesis simple-aligners
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile -c envs/constraints.txt
 
 # Without bytecode files, each job of a run would compile the package again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-slow lint format docs
+.PHONY: demo test test-slow lint format docs results
 .DELETE_ON_ERROR:
 
 demo: .venv/installed
@@ -33,6 +35,12 @@ format: .venv/installed-dev
 docs: .venv/installed
 	$(BIN)/smtflow settings -o docs/settings.md
 	$(BIN)/smtflow settings --json -o config/schema.json
+
+results: .venv/installed-dev
+	for name in $(PAPERS); do $(BIN)/smtflow run config/$$name.yaml -o "$(RESULTS)/$$name" || exit; done
+	$(BIN)/smtflow report $(PAPERS:%="$(RESULTS)/%/results.json") --claims > "$(RESULTS)/claims.md"
+	{ sed '/^## /,$$d' docs/results.md; cat "$(RESULTS)/claims.md"; } > "$(RESULTS)/results.md"
+	mv "$(RESULTS)/results.md" docs/results.md
 
 .venv/installed: pyproject.toml envs/constraints.txt
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed: make PYTHON=…")'

@@ -7,7 +7,7 @@ words are dropped, and some neighbours change places.
 
 import argparse
 import json
-from collections import defaultdict
+from fnmatch import fnmatch
 from pathlib import Path
 
 import numpy as np
@@ -19,6 +19,7 @@ HELD_OUT_PAIRS = 500
 PHRASES_A_SENTENCE = (3, 9)
 LONGEST_PHRASE = 3
 SYLLABLES = {"src": [c + v for c in "kstvzhgj" for v in "aiuy"], "trg": [c + v for c in "bdflmnpr" for v in "aeio"]}
+RULES = ("tokenize", "align", "symmetrize", "extract", "lm", "class_lm", "tune")
 
 
 def hashed_uniform(numbers: np.ndarray) -> np.ndarray:
@@ -80,22 +81,22 @@ def run(pairs: int, threads: int) -> dict[str, tuple[float, float, float]]:
         train, dev, test = ({"source": f"{part}.src", "target": f"{part}.trg"} for part in ("train", "dev", "test"))
         data = {"train": train, "dev": dev, "test": {"synthetic": test}}
         (folder / "config.yaml").write_text(json.dumps({"source": "src", "target": "trg", "data": data, "shards": 1}))
-        whole = measure([*SMTFLOW, "run", "config.yaml", "-o", "run", "--cores", threads], cwd=folder)
-        outcomes = defaultdict(list)
-        for done in sorted(folder.glob("run/steps/*/done.json"), key=lambda path: path.stat().st_mtime):
-            outcomes[done.parent.name.split("-")[0]].append(json.loads(done.read_text()))
+        command = [*SMTFLOW, "run", "config.yaml", "-o", "run", "--cores", threads]
+        # One rule at a time, since Snakemake's own benchmarks only sample a job's memory.
+        peaks = {rule: measure([*command, "--", "--until", rule], cwd=folder).peak_mb for rule in RULES}
+        measure(command, cwd=folder)
+        results = json.loads((folder / "run/results.json").read_text())
         words = (folder / "train.src").read_text().split()
-        rules = outcomes["grammar"][0]["figures"]["rules"]
+        rules = results["systems"]["baseline"]["figures"]["rules"]
         print(f"{pairs:,} pairs: {len(words):,} source words of {len(set(words)):,} types; {rules:,} phrase pairs")
-    costs = {
-        stage: (
-            sum(step["cost"]["seconds"] for step in steps),
-            max(step["cost"]["peak_mb"] for step in steps),
-            sum(size for step in steps for size in step["sizes"].values()) / 2**20,
-        )
-        for stage, steps in outcomes.items()
-    }
-    return costs | {"the whole run": (whole.seconds, whole.peak_mb, sum(disk for *_, disk in costs.values()))}
+
+        def seconds_and_disk(pattern: str) -> tuple[float, float]:
+            seconds = sum(step["seconds"] for step in results["stages"] if fnmatch(step["stage"], pattern))
+            return seconds, sum(file.stat().st_size for file in folder.glob(f"run/steps/{pattern}-*/*")) / 2**20
+
+        costs = {rule: (*seconds_and_disk(rule), peak) for rule, peak in peaks.items()}
+        costs["all steps"] = (*seconds_and_disk("*"), max(peaks.values()))
+    return {stage: (seconds, peak, disk) for stage, (seconds, disk, peak) in costs.items()}
 
 
 def main() -> None:

@@ -5,8 +5,7 @@
 title: The ℓ0 prior, Chinese to English
 description: >-
   Vaswani, Huang and Chiang 2012 had millions of words of Chinese, Arabic, Urdu and Czech. This run has about 20,000
-  Chinese-English news pairs. α and β are chosen on half of the 450 pairs with gold links, and F1 is of the other
-  half.
+  Chinese-English news pairs. It has gold links for 450 pairs, and the prior has α = 10 and β = 0.05.
 source: zh
 target: en
 score: {metrics: [bleu, chrf]}

@@ -112,7 +112,12 @@ def _parse_rows(lines: Iterable[str], dialect: Dialect, path: StrPath) -> Iterat
     else:
         split = _PLAIN_SEPARATORS[dialect.separator].split
         rows = (Row(number, split(line)) for number, line in enumerate(lines, 1))
-    return (row for row in rows if not is_blank(row) and not (row.line == 1 and row.cells[0].startswith("sep=")))
+    return (row for row in rows if not is_blank(row) and not _is_framing(row))
+
+
+def _is_framing(row: Row) -> bool:
+    """Excel's `sep=;` above a table, or the fence of a table that was copied from Markdown."""
+    return (row.line == 1 and row.cells[0].startswith("sep=")) or (len(row.cells) == 1 and row.cells[0][:3] == "```")
 
 
 def _parse_quoted_rows(lines: Iterable[str], separator: str, path: StrPath) -> Iterator[Row]:

@@ -1,0 +1,1 @@
+"""Translating documents: only their text is translated, and they come out valid."""

@@ -1,0 +1,273 @@
+"""Translating text that has markup in it, whatever the document's format.
+
+A format turns its document into passages: lists of text and of codes, which is XLIFF's word for what must come out
+unchanged (tags, variables, line breaks). A passage is cut into sentences. The translator sees a sentence's codes as
+short markers, `<g1>bold</g1>`, `<g2/>` and `{g3}`, and may move them. If it loses, repeats or crosses one, the text
+between the codes is translated piece by piece instead, which reads worse but is always valid.
+"""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import count, groupby
+from typing import Any, Literal
+
+from smtflow.core.progress import log
+from smtflow.system.documents.sentences import sentence_ends
+
+Translate = Callable[[list[str]], list[str]]
+"""Translates sentences, each a line that isn't empty and may hold tags and placeholders."""
+
+_LAYOUT_SPACE = re.compile(r"(\s{2,}+|[\t\n\v\f\r\x85\u2028\u2029])")
+_MARKERS = {"open": "<{}>", "close": "</{}>", "mark": "<{}/>", "word": "{{{}}}"}
+_COLLAPSIBLE_SPACE = re.compile(r"[^\S\xa0\u202f\u3000]+")
+
+
+CodeKind = Literal["open", "close", "mark", "word", "break"]
+
+
+@dataclass(frozen=True, eq=False)
+class Code:
+    kind: CodeKind
+    """`open` and `close` enclose words. A `mark` stands between words, a `word` (a variable) takes the place of one,
+    and a `break` ends a sentence and stays where it is."""
+    original: Any
+    """What the format needs to write the code again."""
+    name: str = ""
+    """What pairs a `close` with its `open`."""
+    keeps_order: bool = False
+    """Codes with this set must not change places among themselves, like `%s` and `%d`."""
+
+
+Passage = list[str | Code]
+
+
+def translate_passages(passages: Sequence[Passage], translate: Translate, language: str) -> list[Passage]:
+    """Each passage with its text, which is in `language`, translated. Every code comes out once."""
+    plans = [list(_plan(passage, language)) for passage in passages]
+    sentences = [step for plan in plans for step in plan if isinstance(step, _Sentence)]
+    translations = _translate_distinct((sentence.line for sentence in sentences), translate)
+    results = {sentence: sentence.decode(translations[sentence.line]) for sentence in sentences}
+    if failed := [sentence for sentence in sentences if results[sentence] is None]:
+        log.info("%d of %d sentences were translated in pieces, to keep their codes valid", len(failed), len(sentences))
+        pieces = (part for sentence in failed for part in sentence.parts if _has_letters([part]))
+        translations = _translate_distinct((_one_line(str(piece)) for piece in pieces), translate)
+        results |= {sentence: [_replace_text(part, translations) for part in sentence.parts] for sentence in failed}
+    return [_assemble(plan, results) for plan in plans]
+
+
+def translate_paragraphs(texts: Sequence[str], translate: Translate, language: str) -> list[str]:
+    """Translate plain texts sentence by sentence, keeping their line breaks and the white space between sentences."""
+    passages = [with_layout_breaks(text) for text in texts]
+    return [as_text(passage) for passage in translate_passages(passages, translate, language)]
+
+
+def with_layout_breaks(text: str) -> Passage:
+    """Plain text as a passage, in which line breaks, tabs and runs of spaces stay where they are."""
+    return [Code("break", run) if index % 2 else run for index, run in enumerate(_LAYOUT_SPACE.split(text)) if run]
+
+
+def as_text(passage: Passage) -> str:
+    """A passage whose codes' originals are strings."""
+    return "".join(part if isinstance(part, str) else part.original for part in passage)
+
+
+class _Sentence:
+    """A sentence whose `open` and `close` codes are well nested, and the line that stands for it."""
+
+    def __init__(self, parts: Passage) -> None:
+        self.parts = parts
+        text = "".join(part for part in parts if isinstance(part, str))
+        prefix = next(prefix for prefix in ("g" * n for n in count(1)) if not re.search(rf"[<{{]/?{prefix}\d", text))
+        self._marker = re.compile(rf"(</?{prefix}\d+/?>|\{{{prefix}\d+\}})")
+        self._codes: dict[str, Passage] = {}
+        self.line = _one_line("".join(self._encode(prefix)))
+
+    def _encode(self, prefix: str) -> Iterator[str]:
+        partners, position = _partners(self.parts), 0
+        names: dict[int, str] = {}
+        while position < len(self.parts):
+            part, end = self.parts[position], position + 1
+            if isinstance(part, str):
+                yield part
+            else:
+                name, kind = f"{prefix}{len(self._codes) + 1}", part.kind
+                if kind == "open" and not _has_letters(self.parts[position : partners[position]]):
+                    # A link around a number or a variable has no word to follow, so it moves as one piece.
+                    end = partners[position] + 1
+                    kind = "word" if any(map(_is_visible, self.parts[position:end])) else "mark"
+                if kind == "open":
+                    names[partners[position]] = name
+                marker = _MARKERS[kind].format(names.get(position, name))
+                self._codes[marker] = self.parts[position:end]
+                yield marker
+            position = end
+
+    def decode(self, translation: str) -> Passage | None:
+        """The translation with codes for its markers, or None if it isn't valid."""
+        pieces = self._marker.split(_one_line(translation))
+        if Counter(pieces[1::2]) != Counter(self._codes.keys()) or not "".join(pieces[::2]).strip():
+            return None
+        passage = [part for piece in pieces if piece for part in self._codes.get(piece, [piece])]
+        return passage if _structure(passage) == _structure(self.parts) else None
+
+
+def _structure(parts: Passage) -> tuple[set[tuple[Code | None, Code, Code]], list[Code]] | None:
+    """What a translation must keep: each pair with the pair around it, and the order of the codes that keep theirs."""
+    codes = [part for part in parts if isinstance(part, Code)]
+    pairs: set[tuple[Code | None, Code, Code]] = set()
+    enclosing: list[Code] = []
+    for code in codes:
+        if code.kind == "open":
+            enclosing.append(code)
+        elif code.kind == "close":
+            if not enclosing:
+                return None
+            opening = enclosing.pop()
+            pairs.add((enclosing[-1] if enclosing else None, opening, code))
+    return pairs, [code for code in codes if code.keeps_order]
+
+
+def _plan(passage: Passage, language: str) -> Iterator["str | Code | _Sentence"]:
+    """The passage as sentences to translate, and what stands between them."""
+    for run in _split_at(passage, _positions(passage, "break")):
+        for sentence in _cut_into_sentences(run, language):
+            unpaired = _positions(sentence, "open", "close") - _partners(sentence).keys()
+            for parts in _split_at(sentence, unpaired):
+                yield from _without_edges(parts)
+
+
+def _positions(parts: Passage, *kinds: CodeKind) -> set[int]:
+    return {index for index, part in enumerate(parts) if isinstance(part, Code) and part.kind in kinds}
+
+
+def _split_at(parts: Passage, positions: set[int]) -> Iterator[Passage]:
+    """The runs between the codes at these positions, and each such code as a run of its own."""
+    start = 0
+    for index in sorted(positions):
+        yield from (parts[start:index], [parts[index]])
+        start = index + 1
+    yield parts[start:]
+
+
+def _cut_into_sentences(parts: Passage, language: str) -> Iterator[Passage]:
+    """Closing codes right after a sentence's end belong to it."""
+    if not _has_letters(parts):
+        yield parts
+        return
+    # To the sentence splitter a variable is a name, and a line break in the markup is a space.
+    shown = [re.sub("[\r\n]", " ", part) if isinstance(part, str) else "Xx" * (part.kind == "word") for part in parts]
+    ends = sentence_ends("".join(shown), language)[::-1]
+    sentence: Passage = []
+    position = 0
+    for part, text in zip(parts, shown, strict=True):
+        start = 0
+        while (
+            ends and ends[-1] < position + max(len(text), 1) and not (isinstance(part, Code) and part.kind == "close")
+        ):
+            cut = max(ends.pop() - position, 0)
+            if isinstance(part, str):
+                sentence, start = [*sentence, part[start:cut]], cut
+            yield sentence
+            sentence = []
+        sentence.append(part[start:] if isinstance(part, str) else part)
+        position += len(text)
+    yield sentence
+
+
+def _partners(parts: Passage) -> dict[int, int]:
+    """For each code of a well-nested pair, the index of the other. A pair around a stray code doesn't count."""
+    partners: dict[int, int] = {}
+    unclosed: list[tuple[int, str]] = []
+    for index, part in enumerate(parts):
+        if isinstance(part, Code) and part.kind == "open":
+            unclosed.append((index, part.name))
+        elif isinstance(part, Code) and part.kind == "close":
+            if unclosed and unclosed[-1][1] == part.name:
+                opening = unclosed.pop()[0]
+                partners[opening], partners[index] = index, opening
+            else:
+                unclosed.clear()
+    return partners
+
+
+def _without_edges(parts: Passage) -> Iterator["str | Code | _Sentence"]:
+    """The translator needn't see white space and marks at a sentence's ends, nor a pair that encloses all of it."""
+    if not _has_letters(parts):
+        yield from parts
+        return
+    parts = [piece for part in _merged(parts) for piece in _apart_from_edge_space(part)]
+    partners, first, last = _partners(parts), 0, len(parts) - 1
+    while True:
+        if _is_edge(parts[first]):
+            first += 1
+        elif _is_edge(parts[last]):
+            last -= 1
+        elif partners.get(first) == last:
+            first, last = first + 1, last - 1
+        else:
+            break
+    yield from (*parts[:first], _Sentence(_merged(parts[first : last + 1])), *parts[last + 1 :])
+
+
+def _merged(parts: Passage) -> Passage:
+    """With neighbouring texts joined."""
+    merged: Passage = []
+    for is_text, group in groupby(filter(None, parts), key=lambda part: isinstance(part, str)):
+        run = list(group)
+        merged += ["".join(map(str, run))] if is_text else run
+    return merged
+
+
+def _apart_from_edge_space(part: str | Code) -> Passage:
+    return list(filter(None, part.partition(part.strip()))) if isinstance(part, str) and part.strip() else [part]
+
+
+def _is_edge(part: str | Code) -> bool:
+    return part.isspace() if isinstance(part, str) else part.kind == "mark"
+
+
+def _is_visible(part: str | Code) -> bool:
+    return bool(part.strip()) if isinstance(part, str) else part.kind == "word"
+
+
+def _has_letters(parts: Iterable[str | Code]) -> bool:
+    return any(isinstance(part, str) and any(map(str.isalpha, part)) for part in parts)
+
+
+def _one_line(text: str) -> str:
+    return _COLLAPSIBLE_SPACE.sub(" ", text).strip()
+
+
+def _translate_distinct(lines: Iterable[str], translate: Translate) -> dict[str, str]:
+    distinct = list(dict.fromkeys(lines))
+    return dict(zip(distinct, translate(distinct) if distinct else [], strict=True))
+
+
+def _replace_text(part: str | Code, translations: dict[str, str]) -> str | Code:
+    """A piece's translation within the piece's own white space. A piece that was translated as nothing stays."""
+    if isinstance(part, str) and (translation := _one_line(translations.get(_one_line(part), ""))):
+        return part.replace(part.strip(), translation, 1)
+    return part
+
+
+def _assemble(plan: list["str | Code | _Sentence"], results: dict["_Sentence", Passage | None]) -> Passage:
+    """Put the translations in place. Chinese has no space after a full stop, so its translation may need one."""
+    passage: Passage = []
+    needs_space = False
+    for step in plan:
+        if not isinstance(step, _Sentence):
+            needs_space = needs_space and not (step if isinstance(step, str) else step.kind in ("break", "word"))
+            passage.append(step)
+            continue
+        translation = results[step] or step.parts
+        passage += [" ", *translation] if needs_space else translation
+        needs_space = _ends_in_wide_punctuation(step.parts) and not _ends_in_wide_punctuation(translation)
+    return _merged(passage)
+
+
+def _ends_in_wide_punctuation(parts: Passage) -> bool:
+    text = "".join(part for part in parts if isinstance(part, str)).rstrip("”’\"')")
+    return bool(text) and not text[-1].isalnum() and unicodedata.east_asian_width(text[-1]) in "WF"

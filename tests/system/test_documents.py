@@ -1,0 +1,295 @@
+"""Documents, translated by stand-ins whose effect is easy to see: upper case, reversed words, and broken markup."""
+
+import re
+import subprocess
+from collections import Counter
+
+import polib
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from lxml import etree
+
+from smtflow.core.errors import InputError
+from smtflow.system.documents.files import document_format, translate_document
+from smtflow.system.documents.html import translate_html
+from smtflow.system.documents.passages import translate_paragraphs
+from smtflow.system.documents.sentences import MAX_SENTENCE_CHARACTERS, split_sentences
+
+EN_DE = "en", "de"
+MARKER = r"</?g+\d+/?>|\{g+\d+\}"
+
+
+def shout(lines):
+    assert all(line and line == line.strip() and "\n" not in line for line in lines)
+    return [re.sub(rf"({MARKER})|.", lambda match: match[1] or match[0].upper(), line) for line in lines]
+
+
+def reverse(lines):
+    return [" ".join(reversed(line.split())) for line in lines]
+
+
+def lose_markers(lines):
+    return [re.sub(MARKER, "", line).upper() for line in lines]
+
+
+def add_syntax(lines):
+    return [f"{line} 5% {{ <&" for line in reverse(lines)]
+
+
+TRANSLATORS = shout, reverse, lose_markers, add_syntax, lambda lines: [""] * len(lines)
+
+
+@pytest.fixture
+def translated(tmp_path):
+    def translate_file(content, form, translate=shout, languages=EN_DE):
+        (tmp_path / "in").write_bytes(content.encode() if isinstance(content, str) else content)
+        assert document_format(tmp_path / "in") == form
+        translate_document(tmp_path / "in", tmp_path / "out", form, translate, languages)
+        return (tmp_path / "out").read_text(encoding="utf-8")
+
+    return translate_file
+
+
+@pytest.mark.parametrize(
+    ("language", "sentences"),
+    [
+        ("en", ["Dr. Smith paid 3.50 dollars.", "Why?"]),
+        ("deu_Latn", ["Am 3. Mai kam z. B. Anna.", "Sie blieb."]),
+        ("zh", ["今天下雨。", "你来吗？"]),
+        ("hi", ["यह घर है।", "वह किताब है।"]),
+        ("am", ["ቤት ነው።", "መጽሐፍ ነው።"]),
+        ("km", ["នេះជាផ្ទះ។", "នោះជាសៀវភៅ។"]),
+        ("xx", ["One.", "Two."]),
+    ],
+)
+def test_sentences_are_found(language, sentences):
+    assert split_sentences(" ".join(sentences), language) == sentences
+
+
+def test_text_without_sentence_ends_is_cut_at_spaces():
+    pieces = split_sentences("บ้าน " * 3000, "th")
+    assert max(map(len, pieces)) <= MAX_SENTENCE_CHARACTERS and " ".join(pieces).split() == ["บ้าน"] * 3000
+
+
+def test_paragraphs_keep_their_white_space():
+    texts = ["  One two. Three four.\r\n\n\tfive six  seven\n", "", "42"]
+    assert translate_paragraphs(texts, reverse, "en") == ["  two. One four. Three\r\n\n\tsix five  seven\n", "", "42"]
+
+
+def test_sentences_that_had_no_space_between_them_get_one():
+    assert translate_paragraphs(["下雨。来吗？"], lambda lines: ["Rain.", "Coming?"], "zh") == ["Rain. Coming?"]
+
+
+@given(st.text('aZ .!\n\t"。語<{g1}>\xa0'))
+def test_copying_a_paragraph_changes_nothing(text):
+    assert translate_paragraphs([text], list, "en") == [text]
+
+
+@pytest.mark.parametrize(
+    ("markup", "expected"),
+    [
+        ("<P CLASS=x>a <a href='?x&y'>b</a>\n<!-- c -->", "<P CLASS=x>A <a href='?x&y'>B</a>\n<!-- c -->"),
+        ("caf&eacute; &lt;b&gt; &amp;&nbsp;x", "CAFÉ &lt;B&gt; &amp;&nbsp;X"),
+        ("a<script>a<b; c('</p>')</script><style>p{}</style>", "A<script>a<b; c('</p>')</script><style>p{}</style>"),
+        ("run <code>ls <b>x</b></code> now<pre>a &gt; b</pre>", "RUN <code>ls <b>x</b></code> NOW<pre>a &gt; b</pre>"),
+        ('<p translate=no>a <b translate="yes">b</b> c<p>d', '<p translate=no>a <b translate="yes">B</b> c<p>D'),
+        ("<img src=a.png alt='say \"hi\"' title=b>", '<img src=a.png alt="SAY &quot;HI&quot;" title="B">'),
+        ("<input type=submit value=go><input value=me>", '<input type=submit value="GO"><input value=me>'),
+        ('<p lang="en">a <i lang="fr" title="t">b</i>', '<p lang="de">A <i lang="fr" title="t">b</i>'),
+        ("a <b>b <i>c</b> d</i> e <a href=", "A <b>B <i>C</b> D</i> E <a href="),
+    ],
+)
+def test_only_the_text_of_html_is_translated(markup, expected):
+    assert translate_html(markup, shout, EN_DE) == expected
+
+
+def test_the_translator_sees_whole_sentences_and_may_move_their_tags():
+    seen = []
+    markup = '<p><i>Open <a href="x">it</a> with\n  <kbd>F1</kbd></i><br><b>One. Two.</b> Three</p>'
+    result = translate_html(markup, lambda lines: seen.extend(lines) or reverse(lines), EN_DE)
+    assert seen == ["Open <g1>it</g1> with {g3}", "One.", "Two.", "Three"]
+    assert result == '<p><i><kbd>F1</kbd> with <a href="x">it</a> Open</i><br><b>One. Two.</b> Three</p>'
+
+
+def test_crossed_tags_fall_back_to_pieces():
+    assert translate_html("a b <i>c d</i> e", reverse, EN_DE) == "b a <i>d c</i> e"
+
+
+def test_a_page_declares_its_new_language_and_encoding(translated):
+    page = '<!DOCTYPE html><html lang=en><meta charset="iso-8859-1"><title>é <i> “a”</title>'.encode("cp1252")
+    expected = '<!DOCTYPE html><html dir="rtl" lang="ar"><meta charset="utf-8"><title>É &lt;I&gt; “A”</title>'
+    assert translated(page, "html", languages=("en", "ara")) == expected
+    assert translated("<html><head></head>", "html") == '<html lang="de"><head><meta charset="utf-8"/></head>'
+
+
+def test_deep_html_is_refused():
+    with pytest.raises(InputError, match="limit of 500 levels"):
+        translate_html("<div>" * 600, shout, EN_DE)
+
+
+def nested(pairs, standalone):
+    words = st.sampled_from(["one ", "Two. ", " ", "3", "&amp;", "{g1}", "%s", standalone])
+    return st.recursive(
+        words,
+        lambda inner: st.lists(inner | st.builds(str.format, st.sampled_from(pairs), inner), max_size=4).map("".join),
+    )
+
+
+def elements_in(parent):
+    return Counter(element.tag for element in parent.iterdescendants())
+
+
+@given(nested(["<b>{}</b>", "<a>{}</a>", "<div>{}</div>", "<code>{}</code>"], "<br/>"), st.sampled_from(TRANSLATORS))
+def test_html_stays_well_formed_with_the_same_elements(markup, translate):
+    before, after = (etree.fromstring(f"<p>{text}</p>") for text in (markup, translate_html(markup, translate, EN_DE)))
+    assert elements_in(after) == elements_in(before)
+
+
+TEMPLATE = r"""# A title
+#, fuzzy
+msgid ""
+msgstr ""
+"Project-Id-Version: PACKAGE VERSION\n"
+"Content-Type: text/plain; charset=CHARSET\n"
+"Plural-Forms: nplurals=INTEGER; plural=EXPRESSION;\n"
+
+#: main.c:1
+msgctxt "menu"
+msgid "_Open file"
+msgstr ""
+
+msgid "kept"
+msgstr "behalten"
+
+#, c-format
+msgid "\ncopy %s to %5d 100%%\n"
+msgstr ""
+
+#, python-format
+msgid "move %s to %d"
+msgstr ""
+
+#, python-brace-format
+msgid "hello {name} {{x}}"
+msgstr ""
+
+#, c-format
+msgid "one file"
+msgid_plural "%d files"
+msgstr[0] ""
+msgstr[1] ""
+
+#, c-format
+msgid "\033[1mbold %*d and <a href=\"%s\">this</a>"
+msgstr ""
+
+#~ msgid "old"
+#~ msgstr ""
+"""
+
+
+def test_a_catalogue_is_filled_in(translated):
+    catalogue = polib.pofile(translated(TEMPLATE, "po", reverse))
+    assert [entry.msgstr for entry in catalogue[:5]] == [
+        "file _Open",
+        "behalten",
+        "\n100%% %2$5d to %1$s copy\n",
+        "move %s to %d",
+        "{{x}} {name} hello",
+    ]
+    assert [entry.fuzzy for entry in catalogue] == [True, False, True, True, True, True, True, False]
+    assert (catalogue[0].msgctxt, catalogue[0].occurrences) == ("menu", [("main.c", "1")])
+    assert (catalogue.metadata["Language"], catalogue.metadata_is_fuzzy) == ("de", [])
+
+
+@pytest.mark.parametrize(
+    ("language", "forms"),
+    [
+        ("de", ["ONE FILE", "%d FILES"]),
+        ("ru", ["%d FILES"] * 3),
+        ("zho_Hans", ["%d FILES"]),
+        ("ar", ["%d FILES", "ONE FILE", *["%d FILES"] * 4]),
+    ],
+)
+def test_plurals_have_the_forms_of_the_target_language(translated, language, forms):
+    catalogue = polib.pofile(translated(TEMPLATE, "po", languages=("en", language)))
+    assert list(catalogue.find("one file").msgstr_plural.values()) == forms
+
+
+@pytest.mark.parametrize("translate", TRANSLATORS)
+@pytest.mark.parametrize("language", ["de", "ru", "ja"])
+def test_msgfmt_accepts_the_catalogue(translated, peer, tmp_path, translate, language):
+    translated(TEMPLATE, "po", translate, ("en", language))
+    command = [peer("msgfmt"), "--check", "--use-fuzzy", "-o", tmp_path / "out.mo", tmp_path / "out"]
+    assert subprocess.run(command, capture_output=True, text=True).stderr == ""
+
+
+def test_a_catalogue_in_another_language_is_refused(translated):
+    with pytest.raises(InputError, match="translations into fr, but the system translates into de"):
+        translated('msgid ""\nmsgstr "Language: fr\\n"\n\nmsgid "a"\nmsgstr "b"\n', "po")
+
+
+NAMESPACE = "urn:oasis:names:tc:xliff:document"
+XLIFF_1 = f'<xliff xmlns="{NAMESPACE}:1.2" version="1.2"><file source-language="en-US">{{}}</file></xliff>'
+XLIFF_2 = f'<xliff xmlns="{NAMESPACE}:2.0" version="2.0" srcLang="en"><file>{{}}</file></xliff>'
+
+
+def targets(document):
+    return re.findall("<target[^>]*>(.*?)</target>", document, re.DOTALL)
+
+
+def test_xliff_1_gets_targets_for_review(translated):
+    units = """<trans-unit>
+      <source>a <g id="1">b</g> <ph id="2">&lt;c&gt;</ph> <bpt id="3">[</bpt>d<ept id="3">]</ept></source>
+      <note>note</note></trans-unit>
+    <trans-unit><source>a</source><target>kept</target></trans-unit>
+    <trans-unit><source>a b</source><target state="new">a b</target></trans-unit>
+    <group translate="no"><trans-unit><source>a</source></trans-unit></group>
+    <trans-unit><source>a b c</source>
+      <seg-source><mrk mtype="seg" mid="1">a b</mrk> <mrk mtype="seg" mid="2">c</mrk></seg-source></trans-unit>"""
+    result = translated(XLIFF_1.format(units), "xliff", reverse)
+    assert targets(result) == [
+        '<bpt id="3">[</bpt>d<ept id="3">]</ept> <ph id="2">&lt;c&gt;</ph> <g id="1">b</g> a',
+        "kept",
+        "b a",
+        '<mrk mtype="seg" mid="1">b a</mrk> <mrk mtype="seg" mid="2">c</mrk>',
+    ]
+    assert result.count('state="needs-review-translation"') == 3 and 'target-language="de"' in result
+    assert "</source>\n      <target" in result and "</target>\n      <note>" in result
+
+
+def test_xliff_2_gets_targets_for_review(translated):
+    unit = """<unit><segment><source>a <mrk id="m" translate="no">b</mrk> <pc id="1">c</pc></source></segment>
+    <ignorable><source> x</source></ignorable>
+    <segment><source>a <sm id="s" translate="no"/>b</source></segment>
+    <segment><source>c<em startRef="s"/> d</source></segment></unit>"""
+    result = translated(XLIFF_2.format(unit), "xliff")
+    assert targets(result) == [
+        'A <mrk id="m" translate="no">b</mrk> <pc id="1">C</pc>',
+        'A <sm id="s" translate="no"/>b',
+        'c<em startRef="s"/> D',
+    ]
+    assert result.count('state="translated" subState="smtflow:needs-review"') == 3 and 'trgLang="de"' in result
+
+
+@given(nested(["<pc>{}</pc>", "<sc id='1'/>{}<ec startRef='1'/>"], "<ph/>"), st.sampled_from(TRANSLATORS))
+def test_a_target_has_the_codes_of_its_source(translated, content, translate):
+    document = XLIFF_2.format(f"<unit><segment><source>x {content}</source></segment></unit>")
+    source, target = etree.fromstring(translated(document, "xliff", translate).encode()).find(".//{*}segment")
+    assert elements_in(target) == elements_in(source)
+    assert "".join(target.itertext()).count("%s") == content.count("%s")
+
+
+@pytest.mark.parametrize(
+    ("document", "message"),
+    [
+        (XLIFF_2.format("").replace('"en"', '"fr"'), "from fr into any language, but the system translates en into de"),
+        ('<!DOCTYPE xliff [<!ENTITY e "x">]>' + XLIFF_2.format("&e;"), "the entity 'e'"),
+        (XLIFF_1.format("<body>"), "line 1: not well-formed"),
+    ],
+)
+def test_xliff_that_cannot_be_translated_leaves_no_output(translated, tmp_path, document, message):
+    with pytest.raises(InputError, match=message):
+        translated(document, "xliff")
+    assert not (tmp_path / "out").exists()

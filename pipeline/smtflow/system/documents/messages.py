@@ -53,7 +53,7 @@ def _code_spans(
     for pattern in filter(None, (directives, _LITERALS)):
         yield from ((*match.span(), "word", "") for match in pattern.finditer(text))
     for span in _protector(language).find(text):
-        if span.class_token == PLACEHOLDER:
+        if span.token == PLACEHOLDER:
             yield span.start, span.end, "word", ""
 
 

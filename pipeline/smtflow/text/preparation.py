@@ -26,7 +26,7 @@ from smtflow.text.tokenizing import KeptSpan, Tokenizer
 from smtflow.text.version1 import Version1Casing, Version1Tokenizer
 from smtflow.text.writing.casing import Casing, capitalised, lower_case, upper_case
 from smtflow.text.writing.decisions import DecisionList
-from smtflow.text.writing.quotes import QuoteStyle, find_quotes
+from smtflow.text.writing.quotes import QuoteStyle, find_quotes, role_of_first_mark
 from smtflow.text.writing.spacing import Spacing
 
 FORMAT = Format("text model", 2)
@@ -167,7 +167,9 @@ class Preparation:
         if is_raw:
             gaps = line.gaps()
             apostrophes = _differences(self._with_apostrophes(tokens, gaps), map(line.written, range(len(tokens))))
-            choices = choices._replace(gaps=_differences(self._spacing.gaps(tokens), gaps), apostrophes=apostrophes)
+            first_quote = role_of_first_mark(tokens, gaps)
+            unexpected = _differences(self._spacing.gaps(tokens, find_quotes(tokens, self._code, first_quote)), gaps)
+            choices = choices._replace(gaps=unexpected, apostrophes=apostrophes, first_quote=first_quote)
         return line._replace(choices=choices)
 
     # From a translation to raw text
@@ -219,7 +221,7 @@ class Preparation:
         self, words: list[str], copies: list[int | None], source: SourceLine
     ) -> tuple[list[str], list[str]]:
         """The words with this language's quotation marks and apostrophes, and what stands before each."""
-        quotes = find_quotes(words, self._code)
+        quotes = find_quotes(words, self._code, source.choices.first_quote)
         if source.language != self._code or any(copies[position] is None for position in quotes.roles):
             words = self.quote_style.restyle(words, quotes)
         gaps, source_gaps = self._spacing.gaps(words, quotes), source.gaps() if source.choices.gaps else []

@@ -4,6 +4,7 @@ Each is one token. Models see a class token in its place, so that what they lear
 """
 
 import functools
+import re
 from collections.abc import Sequence
 
 import regex
@@ -52,8 +53,8 @@ _NUMBERED = r"(?<!\d ?)%[1-9](?![.,]?\d)"
 """`%1`, as in Qt and Windows."""
 _PERCENT_SIGN_FIRST = frozenset(("ar", "az", "ckb", "crh", "eu", "fa", "he", "ku", "tk", "tr"))
 """Languages in which `%1` is one per cent."""
-_CLUES = ("/", "\\", "@", "%", "{", "$", "_", "www.", "urn:", "doi:", "localhost:")
-"""Every built-in pattern needs one of these, which most lines lack."""
+_CLUE = re.compile(r"[/\\@%{$_]|www\.|urn:|doi:|localhost:")
+"""Every built-in pattern needs this, and most lines lack it."""
 
 
 class Protector:
@@ -68,7 +69,7 @@ class Protector:
         spans: list[KeptSpan] = []
         for pattern in self._patterns:
             spans = _with_matches(spans, pattern, line)
-        if self._uses_built_in and any(clue in line for clue in _CLUES):
+        if self._uses_built_in and _CLUE.search(line):
             spans = _with_matches(spans, _built_in_pattern(self._language not in _PERCENT_SIGN_FIRST), line)
         return spans
 

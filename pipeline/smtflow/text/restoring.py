@@ -22,6 +22,8 @@ class WritersChoices(NamedTuple):
     """Tokens with an unexpected space, or lack of one, before them."""
     apostrophes: frozenset[int] = frozenset()
     starts_in_lower_case: bool = False
+    first_quote: str | None = None
+    """Whether the line's first quotation mark opens or closes, where its spacing shows that."""
 
     def in_capitals(self, tokens: Sequence[str]) -> set[int]:
         """The words that were put in capitals for emphasis. A short one alone is more likely an abbreviation."""

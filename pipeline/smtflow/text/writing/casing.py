@@ -27,6 +27,8 @@ _POSSIBLY_FIRST_WORD = re.compile(
 _RAREST_OTHER_FORMS = 0.02
 """A word's contexts are learnt only if at least this share of its occurrences is not in its usual form."""
 _MOST_CONTEXTS = 300_000
+_START_LINES = 10_000
+"""Enough to learn where sentences start, since there are few kinds of punctuation."""
 
 # The fields of a context are the usual form, the word before and the word after.
 _FORM_TEMPLATES = (Template((0, 1), 1), Template((0, 2), 1), Template((0, 1, 2), 1))
@@ -92,7 +94,7 @@ class Casing:
 
     @classmethod
     def learn(cls, language: str, blocks: Iterable[list[str]], sample: Sequence[str]) -> "Casing":
-        """Learn the usual forms from all blocks of tokenized lines, and the contexts from a sample of those lines."""
+        """Learn the usual forms from all blocks of tokenized lines, and the contexts from a shuffled sample of those lines."""
         inner, first = _count_forms(blocks)
         forms: dict[str, list[str]] = defaultdict(list)
         for form, _ in inner.most_common():
@@ -111,7 +113,7 @@ class Casing:
             for form in found
         }
         in_context = DecisionList.learn(_FORM_TEMPLATES, _form_examples(sample, variable, language))
-        starts = DecisionList.learn(_START_TEMPLATES, _start_examples(sample, usual_forms, language))
+        starts = DecisionList.learn(_START_TEMPLATES, _start_examples(sample[:_START_LINES], usual_forms, language))
         return cls(language, usual_forms, frozenset(guesses), in_context, starts)
 
     def to_record(self) -> dict[str, Any]:

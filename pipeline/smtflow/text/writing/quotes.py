@@ -28,8 +28,11 @@ class Quotes(NamedTuple):
     """The positions of the marks around each whole quotation."""
 
 
-def find_quotes(tokens: Sequence[str], language: str) -> Quotes:
-    """Tell the role of each mark from the tokens alone. A quotation may have begun or may end in another line."""
+def find_quotes(tokens: Sequence[str], language: str, first_role: str | None = None) -> Quotes:
+    """Tell the role of each mark from the tokens alone. A quotation may have begun or may end in another line.
+
+    Tokens often can't show which of the two it is. `first_role` then decides for the first mark, if it is known.
+    """
     positions = [position for position, token in enumerate(tokens) if token in _PARTNERS]
     quotes = Quotes({}, [])
     for family in (_DOUBLE_PARTNERS, _SINGLE_PARTNERS) if positions else ():
@@ -41,7 +44,8 @@ def find_quotes(tokens: Sequence[str], language: str) -> Quotes:
         for position in marks:
             to_come[tokens[position]] -= 1
             opener = tokens[unclosed[-1]][0] if unclosed else None
-            role = quotes.roles[position] = _role(tokens, position, opener, to_come, language)
+            known_role = first_role if position == positions[0] else None
+            role = quotes.roles[position] = _role(tokens, position, opener, to_come, language, known_role)
             if role == OPENS:
                 unclosed.append(position)
             elif role == CLOSES and unclosed:
@@ -49,7 +53,23 @@ def find_quotes(tokens: Sequence[str], language: str) -> Quotes:
     return quotes
 
 
-def _role(tokens: Sequence[str], position: int, opener: str | None, to_come: Counter[str], language: str) -> str:
+def role_of_first_mark(tokens: Sequence[str], gaps: Sequence[str]) -> str | None:
+    """OPENS or CLOSES, if the spaces of a raw line show it. `gaps` are what stands before each token."""
+    position = next((position for position, token in enumerate(tokens) if token in _PARTNERS), None)
+    if position is None or position == len(tokens) - 1:
+        return None
+    space_before, space_after = position == 0 or bool(gaps[position]), bool(gaps[position + 1])
+    return None if space_before == space_after else OPENS if space_before else CLOSES
+
+
+def _role(
+    tokens: Sequence[str],
+    position: int,
+    opener: str | None,
+    to_come: Counter[str],
+    language: str,
+    known_role: str | None,
+) -> str:
     """`opener` began the innermost open quotation, and `to_come` counts the marks that follow in the line."""
     mark = tokens[position]
     before, after = tokens[position - 1] if position else "", tokens[position + 1] if position + 1 < len(tokens) else ""
@@ -57,7 +77,7 @@ def _role(tokens: Sequence[str], position: int, opener: str | None, to_come: Cou
     between_words = before[-1:].isalnum() and after[:1].isalnum()
     if mark in _APOSTROPHES and (between_words or after == "s"):
         is_awaited = opener is not None and mark in _PARTNERS[opener]
-        if _is_inside_word(before, after, language, could_quote=is_awaited or (has_partner and mark == "'")):
+        if _is_inside_word(before, after, language, mark, could_quote=is_awaited or (has_partner and mark == "'")):
             return INSIDE_WORD
     if not before or mark in "„‚":
         return OPENS
@@ -67,6 +87,8 @@ def _role(tokens: Sequence[str], position: int, opener: str | None, to_come: Cou
         return CLOSES
     if opener and not has_partner and not any(to_come[partner] for partner in _PARTNERS[opener]):
         return CLOSES  # the two marks are of different styles
+    if mark in "\"'" and known_role and not has_partner:
+        return known_role
     if mark in "\"'":
         after_speech = before in ",.!?" and not after[0].isupper() and not has_partner
         is_possessive = mark == "'" and before.endswith("s") and not has_partner
@@ -76,11 +98,13 @@ def _role(tokens: Sequence[str], position: int, opener: str | None, to_come: Cou
     return OPENS if mark != "’" else CLOSES
 
 
-def _is_inside_word(before: str, after: str, language: str, could_quote: bool) -> bool:
+def _is_inside_word(before: str, after: str, language: str, mark: str, could_quote: bool) -> bool:
     """Whether an apostrophe between two tokens joins them. With `could_quote`, another mark would pair with it."""
     if language == "en":
         is_name = len(before) == 1 and before not in "aAI" and after[0].isupper()  # O’Neill
-        return after.lower() in _ENGLISH_CLITICS or is_name or not (could_quote or before.endswith(("s", "in")))
+        # Tokenizing never leaves a straight apostrophe alone inside an English word.
+        is_likely = mark == "’" and not could_quote and not before.endswith(("s", "in"))
+        return after.lower() in _ENGLISH_CLITICS or is_name or is_likely
     if language in _ELIDING_LANGUAGES:
         is_elided = len(before) == 1 or before.lower().endswith(("qu", "ll", "un", "aujourd"))
         return is_elided or not could_quote

@@ -42,7 +42,7 @@ _TEMPLATES = (
     Template((_LEFT_KIND, _RIGHT), 2),
     Template((_LEFT, _RIGHT), 2),
 )
-_MOST_EXAMPLES = 80_000
+_MOST_EXAMPLES = 50_000
 
 
 @dataclass(frozen=True)

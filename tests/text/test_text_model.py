@@ -11,6 +11,7 @@ from smtflow.core.errors import InputError
 from smtflow.text.preparation import Preparation
 from smtflow.text.protection import ADDRESS, PLACEHOLDER
 from smtflow.text.settings import TextSettings
+from smtflow.text.tags import Tag
 
 ENGLISH = [
     'The price rose 5% in the Middle East, and "Bush" said so: it is 10:30.',
@@ -130,6 +131,18 @@ def test_tags_are_taken_out(english):
     (line,) = english.analyze(['Go <a href="http://a.org">home</a>, Bo.'])
     assert line.tokens == [line.written(index) for index in range(5)] == ["Go", "home", ",", "Bo", "."]
     assert line.gaps() == ["", " ", "", " ", ""]
+
+
+@pytest.mark.parametrize("tokenize", [True, False])
+def test_a_caller_may_name_the_tags(tokenize):
+    tags = [Tag(3, 15, "ph", "empty")]
+    (line,) = Preparation("en", TextSettings(tokenize=tokenize)).analyze(["Go <ph>{b}</ph>on"], [tags])
+    assert (line.tokens, line.spans, line.tags) == (["Go", "on"], [(0, 2), (15, 17)], tags)
+
+
+def test_a_lone_quotation_mark_opens_or_closes_as_in_the_source(english):
+    assert translated(english, 'Ja, "so', english, "yes , &quot; so").lower() == 'yes, "so'
+    assert translated(english, 'Ja", so', english, "yes , &quot; so").lower() == 'yes," so'
 
 
 def test_a_model_of_version_1_tokenizes_as_it_was_trained(tmp_path):

@@ -31,9 +31,8 @@ from smtflow.text.writing.spacing import Spacing
 
 _ENOUGH_TO_JUDGE = 20
 """Lines from which to tell unsegmented text from a few long words."""
-_ATTACHED = rf"(?:[^\W{UNSEGMENTED_SCRIPTS}]|[-.:=*+](?=[\w\0]))*"
-_WORD_AROUND_SPANS = regex.compile(rf"(?<![^\W{UNSEGMENTED_SCRIPTS}]){_ATTACHED}+(?:\0+{_ATTACHED}+)+")
-"""Spans, given as NULs, with the letters that touch them. Tokens could not show that `{0}px` has no space."""
+_WORD = regex.compile(rf"(?:[^\W{UNSEGMENTED_SCRIPTS}]|\0|(?<=[\w\0])[-.:=*+](?=[\w\0]))++")
+"""A word in which NULs stand for protected spans. It is kept whole, or nothing would show that `{0}px` has no space."""
 
 
 class TextFilter:
@@ -80,13 +79,13 @@ class TextFilter:
 
     def _kept_spans(self, line: str) -> list[KeptSpan]:
         tags = find_tags(line)
-        text = blank_out(line, tags) if tags else line
+        text = blank_out(line, tags)
         places = [(tag.start, tag.end) for tag in tags]
         if protected := self._protector.find(text):
             characters = list(text.replace("\0", " "))
             for start, end, _ in protected:
                 characters[start:end] = "\0" * (end - start)
-            places += (match.span() for match in _WORD_AROUND_SPANS.finditer("".join(characters)))
+            places += (word.span() for word in _WORD.finditer("".join(characters)) if "\0" in word[0])
         return [KeptSpan(start, end, line[start:end]) for start, end in sorted(places)]
 
 

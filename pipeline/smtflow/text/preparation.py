@@ -21,8 +21,9 @@ from smtflow.text.respelling import Respeller
 from smtflow.text.restoring import OutputToken, SourceLine, WritersChoices, find_copies, joined, with_protected_spans
 from smtflow.text.segmenting import segmenter_version
 from smtflow.text.settings import TextSettings
+from smtflow.text.streams import in_blocks
 from smtflow.text.tags import Tag, blank_out, find_tags
-from smtflow.text.tokenizing import KeptSpan, Tokenizer
+from smtflow.text.tokenizing import Tokenizer
 from smtflow.text.version1 import Version1Casing, Version1Tokenizer
 from smtflow.text.writing.casing import Casing, capitalised, lower_case, upper_case
 from smtflow.text.writing.decisions import DecisionList
@@ -31,11 +32,10 @@ from smtflow.text.writing.spacing import Spacing
 
 FORMAT = Format("text model", 2)
 
-Links = Iterable[tuple[int, int]]
+WordLinks = Iterable[tuple[int, int]]
 """Pairs of an index into a source line's tokens and a position among the words of its translation."""
 
 _APOSTROPHE_IN_WORD = re.compile(r"['’](?<=\w.)(?=[^\W\d])")
-_LINES_AT_ONCE = 500
 
 
 @dataclass(frozen=True)
@@ -93,8 +93,8 @@ class Preparation:
         """Each line as its tokens, without tags, and with class tokens for protected spans."""
         if not self.settings.tokenize:
             return [self.with_class_tokens(line) for line in raw_lines]
-        _, texts, protected = self._find_markup(raw_lines)
-        return self._tokenizer.tokenize(texts, protected)
+        texts = list(map(blank_out, raw_lines, self._tags_in(raw_lines)))
+        return self._tokenizer.tokenize(texts, list(map(self._protector.find, texts)))
 
     def with_class_tokens(self, tokenized_line: str) -> str:
         """A line that came tokenized, with a class token for each token that is a protected span."""
@@ -109,14 +109,19 @@ class Preparation:
         """What models see of one or more tokenized lines. It has as many tokens."""
         return escape(self._cased_for_models(tokenized))
 
-    def analyze(self, raw_lines: Sequence[str]) -> list[SourceLine]:
-        """Tokenize lines that are to be translated, keeping what is needed to restore their translations."""
-        lines = self._locate_tokens(raw_lines) if self.settings.tokenize else map(self._locate_words, raw_lines)
-        return [self._with_choices(line, is_raw=self.settings.tokenize) for line in lines]
+    def analyze(self, raw_lines: Sequence[str], tags: Sequence[list[Tag]] | None = None) -> list[SourceLine]:
+        """Tokenize lines that are to be translated, keeping what is needed to restore their translations.
+
+        `tags` are those to take out of each line, for a caller that knows them better than `find_tags` does.
+        """
+        tags = self._tags_in(raw_lines) if tags is None else tags
+        if self.settings.tokenize:
+            return [self._with_choices(line, is_raw=True) for line in self._locate_tokens(raw_lines, tags)]
+        return [self._with_choices(line, is_raw=False) for line in map(self._locate_words, raw_lines, tags)]
 
     def analyze_tokens(self, words: Sequence[str]) -> SourceLine:
         """`analyze` for a sentence that is already split, such as the leaves of a parse."""
-        return self._with_choices(self._locate_words(" ".join(words)), is_raw=False)
+        return self._with_choices(self._locate_words(" ".join(words), []), is_raw=False)
 
     def decoder_words(self, line: SourceLine) -> tuple[list[str], list[int]]:
         """What the decoder reads, and for each of those words the index of the token that it stands for."""
@@ -131,23 +136,20 @@ class Preparation:
             return tokenized
         return tokenized.lower() if self.version == 1 else lower_case(tokenized, self._code)
 
-    def _find_markup(self, raw_lines: Sequence[str]) -> tuple[list[list[Tag]], list[str], list[list[KeptSpan]]]:
-        """Each line's tags, its text with spaces in their place, and its protected spans."""
-        tags = [find_tags(line) if self.handles_markup else [] for line in raw_lines]
-        texts = [blank_out(line, found) if found else line for line, found in zip(raw_lines, tags, strict=True)]
-        return tags, texts, [self._protector.find(text) for text in texts]
+    def _tags_in(self, raw_lines: Sequence[str]) -> list[list[Tag]]:
+        return [find_tags(line) if self.handles_markup else [] for line in raw_lines]
 
-    def _locate_tokens(self, raw_lines: Sequence[str]) -> Iterator[SourceLine]:
-        for first in range(0, len(raw_lines), _LINES_AT_ONCE):
-            block = raw_lines[first : first + _LINES_AT_ONCE]
-            tags, texts, protected = self._find_markup(block)
-            for number, tokenized in enumerate(self._tokenizer.tokenize(texts, protected)):
-                spans = self._tokenizer.spans_of(tokenized.split(), texts[number], protected[number])
-                yield SourceLine(block[number], self._normalized(tokenized).split(), spans, tags[number])
+    def _locate_tokens(self, raw_lines: Sequence[str], tags: Sequence[list[Tag]]) -> Iterator[SourceLine]:
+        texts = list(map(blank_out, raw_lines, tags))
+        protected = list(map(self._protector.find, texts))
+        for number, tokenized in enumerate(self._tokenizer.tokenize(texts, protected)):
+            spans = self._tokenizer.spans_of(tokenized.split(), texts[number], protected[number])
+            yield SourceLine(raw_lines[number], self._normalized(tokenized).split(), spans, tags[number])
 
-    def _locate_words(self, line: str) -> SourceLine:
-        spans = [match.span() for match in re.finditer(r"\S+", line)]
-        return SourceLine(line, self.with_class_tokens(self._normalized(line)).split(), spans, [])
+    def _locate_words(self, line: str, tags: list[Tag]) -> SourceLine:
+        text = blank_out(line, tags)
+        spans = [match.span() for match in re.finditer(r"\S+", text)]
+        return SourceLine(line, self.with_class_tokens(self._normalized(text)).split(), spans, tags)
 
     def _normalized(self, text: str) -> str:
         return unicodedata.normalize("NFC", text) if self.settings.normalize else text
@@ -174,13 +176,13 @@ class Preparation:
 
     # From a translation to raw text
 
-    def restore(self, translation: str, source: SourceLine | str, links: Links | None = None) -> str:
+    def restore(self, translation: str, source: SourceLine | str, links: WordLinks | None = None) -> str:
         """A decoder's output as raw text. The source may also be given as a tokenized line."""
         if isinstance(source, str):
             source = self.analyze_tokens(source.split())
         return joined(self.restore_tokens(translation, source, links))
 
-    def restore_tokens(self, translation: str, source: SourceLine, links: Links | None = None) -> list[OutputToken]:
+    def restore_tokens(self, translation: str, source: SourceLine, links: WordLinks | None = None) -> list[OutputToken]:
         """A decoder's output as cased tokens, each with the spacing before it."""
         link_list = list(links or ())
         tokens = with_protected_spans(unescape(translation).split(), source, link_list)
@@ -195,7 +197,7 @@ class Preparation:
         ]
 
     def _recased(
-        self, tokens: list[OutputToken], copies: list[int | None], source: SourceLine, links: Links
+        self, tokens: list[OutputToken], copies: list[int | None], source: SourceLine, links: WordLinks
     ) -> list[str]:
         words, was_lowered = [token.text for token in tokens], self.settings.case == "lower"
         if self.settings.case == "keep":
@@ -257,11 +259,12 @@ class Preparation:
         token_lists: list[list[str]] = []
 
         def with_gaps() -> Iterator[tuple[list[str], list[str]]]:
-            for line in self._locate_tokens(raw_sample):
-                token_lists.append(line.tokens)
-                yield line.tokens, line.gaps()
+            for block in in_blocks(raw_sample):
+                for line in self._locate_tokens(block, self._tags_in(block)):
+                    token_lists.append(line.tokens)
+                    yield line.tokens, line.gaps()
 
-        exceptions = self._spacing.learn(with_gaps()).exceptions
+        exceptions = self._spacing.learn_exceptions(with_gaps())
         apostrophes = Counter(_APOSTROPHE_IN_WORD.findall("\n".join(raw_sample)))
         quote_style = QuoteStyle.learn(self._code, token_lists, apostrophes)
         return replace(model, spacing_exceptions=exceptions, quote_style=quote_style)
@@ -289,7 +292,7 @@ class Preparation:
                 model,
                 segmenter=record["segmenter"],
                 casing=Casing.from_record(model._code, record),
-                spacing_exceptions=model._spacing.with_record(record["spacing"]).exceptions,
+                spacing_exceptions=Spacing.exceptions_from_record(record["spacing"]),
                 quote_style=QuoteStyle.from_record(record),
             )
             trained_with = record["segmenter_version"]

@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 from smtflow.core.errors import InputError
 from smtflow.core.files import STANDARD_STREAM, StrPath, read_chunks, scratch_folder
@@ -20,13 +20,12 @@ from smtflow.text.languages import language_code, warn_if_unknown
 from smtflow.text.preparation import Preparation
 from smtflow.text.segmenting import UNSEGMENTED_LANGUAGES, choose_segmenter, is_unsegmented
 from smtflow.text.settings import TextSettings
-from smtflow.text.streams import write_blocks, write_lines
+from smtflow.text.streams import in_blocks, write_blocks, write_lines
 from smtflow.text.trees.files import checked_trees
 from smtflow.text.trees.tree import Tree, bracketed, with_words, words_of
 
-Item = TypeVar("Item")
-
-_BLOCK_LINES = 2000
+_LINES_TO_JUDGE = 2000
+"""From so many lines it is told whether a text needs a segmenter."""
 _CASING_LINES, _SPACING_LINES = 200_000, 15_000
 """The most lines that are looked at for the contexts of case, and for spacing and quotation marks."""
 _MOST_ALIKE_LINES = 300
@@ -89,7 +88,7 @@ def choose_tokenizing(language: str, settings: TextSettings, text: RawText) -> P
     code, raw_lines = language_code(language), (line for line, is_tokenized in text.lines() if not is_tokenized)
     was_asked_for = settings.segmenter != "auto" and code in UNSEGMENTED_LANGUAGES
     if settings.segmenter == "none" or not (
-        was_asked_for or is_unsegmented(itertools.islice(raw_lines, _BLOCK_LINES), code)
+        was_asked_for or is_unsegmented(itertools.islice(raw_lines, _LINES_TO_JUDGE), code)
     ):
         return Preparation(language, settings)
     segmenter = choose_segmenter(settings.segmenter, code)
@@ -135,12 +134,6 @@ def prepared_tree(preparation: Preparation, tree: Tree) -> str:
     """A parse in brackets, with its leaves as models see them."""
     leaves = iter(preparation.case_and_escape(preparation.with_class_tokens(" ".join(words_of(tree)))).split())
     return bracketed(with_words(tree, lambda _: next(leaves)))
-
-
-def in_blocks(items: Iterable[Item], size: int = _BLOCK_LINES) -> Iterator[list[Item]]:
-    remaining = iter(items)
-    while block := list(itertools.islice(remaining, size)):
-        yield block
 
 
 def _read_tokens(token_files: Sequence[StrPath]) -> Iterator[list[str]]:

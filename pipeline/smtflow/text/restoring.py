@@ -10,7 +10,7 @@ from collections import defaultdict, deque
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from smtflow.text.protection import CLASS_TOKENS
+from smtflow.text.protection import ADDRESS, CLASS_TOKENS, PLACEHOLDER
 from smtflow.text.tags import Tag
 
 
@@ -89,29 +89,38 @@ def with_protected_spans(words: list[str], source: SourceLine, links: list[tuple
     A class token stands for the span that it is linked to, or else for the first one left over. One that stands for
     none is deleted, and a span that has none is put in beside the translation of its neighbours.
     """
-    waiting = [index for index, token in enumerate(source.tokens) if token in CLASS_TOKENS]
-    slots = [position for position, word in enumerate(words) if word in CLASS_TOKENS]
-    span_at: dict[int, int] = {}
-    linked = [(index, position) for index, position in links if index in waiting and position in slots]
-    same_class = (
-        (index, position) for position in slots for index in waiting[:] if source.tokens[index] == words[position]
-    )
-    any_class = ((index, position) for position in slots for index in waiting[:])
-    for candidates in (linked, same_class, any_class):
-        for index, position in candidates:
-            if index in waiting and position not in span_at:
-                span_at[position] = index
-                waiting.remove(index)
+    span_at = _match_class_tokens(words, source.tokens, links)
     placed = [
         (float(position), OutputToken(word, " ", position, span_at.get(position)))
         for position, word in enumerate(words)
         if word not in CLASS_TOKENS or position in span_at
     ]
     anchors = links + [(index, position) for position, index in span_at.items()]
-    for index in waiting:
-        place = _place_for(index, anchors, len(source.tokens), len(words))
-        placed.append((place, OutputToken(source.tokens[index], " ", None, index)))
+    translated = set(span_at.values())
+    for index, token in enumerate(source.tokens):
+        if token in CLASS_TOKENS and index not in translated:
+            place = _place_for(index, anchors, len(source.tokens), len(words))
+            placed.append((place, OutputToken(token, " ", None, index)))
     return [token for _, token in sorted(placed, key=lambda pair: pair[0])]
+
+
+def _match_class_tokens(words: list[str], source_tokens: list[str], links: list[tuple[int, int]]) -> dict[int, int]:
+    """The source index for each position of a class token: by link, else in order within its class, else in order."""
+    spans = {index: token for index, token in enumerate(source_tokens) if token in CLASS_TOKENS}
+    slots = {position: word for position, word in enumerate(words) if word in CLASS_TOKENS}
+    span_at: dict[int, int] = {}
+
+    def match(pairs: Iterable[tuple[int, int]]) -> None:
+        for index, position in pairs:
+            if index in spans and position in slots:
+                span_at[position] = index
+                del spans[index], slots[position]
+
+    match(links)
+    for classes in ({ADDRESS}, {PLACEHOLDER}, CLASS_TOKENS):
+        indices = [index for index, token in spans.items() if token in classes]
+        match(zip(indices, [position for position, word in slots.items() if word in classes], strict=False))
+    return span_at
 
 
 def _place_for(index: int, links: list[tuple[int, int]], source_length: int, target_length: int) -> float:

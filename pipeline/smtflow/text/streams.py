@@ -1,8 +1,18 @@
-"""Writing files of lines, and answering a pipe as its lines arrive."""
+"""Handling lines in blocks and writing them, so that a pipe is answered as its lines arrive."""
 
-from collections.abc import Iterable
+import itertools
+from collections.abc import Iterable, Iterator
+from typing import TypeVar
 
 from smtflow.core.files import StrPath, open_output
+
+Item = TypeVar("Item")
+
+
+def in_blocks(items: Iterable[Item], size: int = 2000) -> Iterator[list[Item]]:
+    remaining = iter(items)
+    while block := list(itertools.islice(remaining, size)):
+        yield block
 
 
 def write_lines(path: StrPath | None, lines: Iterable[str]) -> None:

@@ -49,7 +49,10 @@ def find_tags(line: str) -> list[Tag]:
 
 def blank_out(line: str, tags: Sequence[Tag]) -> str:
     """The line with spaces in place of its tags, so that all else keeps its position."""
-    pieces, done = [], 0
+    if not tags:
+        return line
+    pieces: list[str] = []
+    done = 0
     for tag in tags:
         pieces += line[done : tag.start], " " * (tag.end - tag.start)
         done = tag.end

@@ -81,12 +81,12 @@ class Tokenizer:
         for token in tokens:
             if waiting and token == waiting[-1].token:
                 start, end, _ = waiting.pop()
-            elif text.startswith(token, start := text.index(token[0], end)):
+            elif text.startswith(token, start := max(text.find(token[0], end), end)):
                 end = start + len(token)
             else:  # a control character was dropped from inside it
                 end = start
                 for character in token:
-                    end = text.index(character, end) + 1
+                    end = max(text.find(character, end) + 1, end)
             spans.append((start, end))
         return spans
 
@@ -132,7 +132,8 @@ def _masked(line: str, kept: Sequence[KeptSpan]) -> str:
     line = line.replace(_SPAN_MASK, "\2")
     if not kept:
         return line
-    pieces, done = [], 0
+    pieces: list[str] = []
+    done = 0
     for start, end, _ in kept:
         pieces += line[done:start], _SPAN_MASK.ljust(end - start)
         done = end

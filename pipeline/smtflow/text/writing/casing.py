@@ -94,7 +94,7 @@ class Casing:
 
     @classmethod
     def learn(cls, language: str, blocks: Iterable[list[str]], sample: Sequence[str]) -> "Casing":
-        """Learn the usual forms from all blocks of tokenized lines, and the contexts from a shuffled sample of those lines."""
+        """Learn the usual forms from all blocks of tokenized lines, and contexts from a shuffled sample of them."""
         inner, first = _count_forms(blocks)
         forms: dict[str, list[str]] = defaultdict(list)
         for form, _ in inner.most_common():

@@ -60,19 +60,20 @@ class Spacing:
             gaps[position] = self.exceptions.decide(context)
         return ["", *gaps[1:]][: len(tokens)]
 
-    def learn(self, lines: Iterable[tuple[Sequence[str], Sequence[str | None]]]) -> "Spacing":
-        """Learn from the tokens of raw lines, and what stood before each, which is None where it isn't known."""
+    def learn_exceptions(self, lines: Iterable[tuple[Sequence[str], Sequence[str]]]) -> DecisionList:
+        """The exceptions that raw lines show. Each line is given as its tokens, and what stood before each."""
         examples: Counter[tuple[Context, str]] = Counter()
         for tokens, gaps in lines:
             for position, context in self._contexts(tokens, find_quotes(tokens, self.language)):
-                if (gap := gaps[position]) is not None and len(gap) <= 1:
-                    examples[context, gap] += 1
+                if len(gaps[position]) <= 1:  # a double space is a slip, never a convention
+                    examples[context, gaps[position]] += 1
             if len(examples) > _MOST_EXAMPLES:
                 break
-        return Spacing(self.language, self.unsegmented, DecisionList.learn(_TEMPLATES, examples))
+        return DecisionList.learn(_TEMPLATES, examples)
 
-    def with_record(self, record: list[dict[str, str]]) -> "Spacing":
-        return Spacing(self.language, self.unsegmented, DecisionList.from_record(_TEMPLATES, record))
+    @staticmethod
+    def exceptions_from_record(record: list[dict[str, str]]) -> DecisionList:
+        return DecisionList.from_record(_TEMPLATES, record)
 
     def _contexts(self, tokens: Sequence[str], quotes: Quotes) -> Iterator[tuple[int, Context]]:
         """The context before each token, by position, except between two words that leave no doubt."""

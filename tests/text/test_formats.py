@@ -151,6 +151,7 @@ def test_a_damaged_file_is_read_or_refused_in_a_message(read, form, data):
         "Our terms\n\nExported on,1 May\ntext_de, Text (English)\ndas Haus, the house\ndas Buch, the book\n",
         "Our terms\nGerman\tEnglish\ndas Haus\tthe house\ndas Buch\tthe book\n",
         "Target,Source,Author\nthe house,das Haus,me\nthe book,das Buch,you\n",
+        "```csv\nde,en\ndas Haus,the house\ndas Buch,the book\n```\n",
         '"das\nHaus"\tthe house\ndas Buch\tthe book\n',
         '"das Haus"\t"the house"\n"das Buch"\t"the book"\n',
         '["das Haus", "the house"]\n["das Buch", "the book"]\n',
@@ -172,6 +173,7 @@ def test_columns_are_found(read, content, name):
         '"Ja", sagte er\t""Yes"", he said\n\t\n',
         "<html> ist ein Tag\t<html> is a tag\n",
         "# eins\t# one\n",
+        "Sprache\tLanguage\nDeutsch\tEnglish\n",
         '["a"] ist eine Liste\t["a"] is a list\n',
     ],
 )

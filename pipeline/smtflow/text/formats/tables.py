@@ -86,7 +86,10 @@ def find_layout(sample: Sequence[Row], reading: Reading, path: StrPath) -> Layou
 
 
 def find_header(sample: Sequence[Row], reading: Reading, languages_only: bool = False) -> int | None:
-    """The index of the row that names the user's columns, two languages, or the source and the target."""
+    """The index of the row that names the user's columns, two languages, or the source and the target.
+
+    `languages_only` is for a file that may be plain pairs: only languages in its first full row make it a table.
+    """
     names = {_folded(name) for name in reading.columns or () if not name.isdecimal()}
     below_data = False
     for index, row in enumerate(sample[:_MAX_TITLE_ROWS]):
@@ -97,7 +100,9 @@ def find_header(sample: Sequence[Row], reading: Reading, languages_only: bool = 
         headings = [_parse_heading(cell) for cell in row.cells[:MAX_COLUMNS]]
         if _names_two_languages(headings, reading.languages, below_data):
             return index
-        if not languages_only and {0, 1} <= {heading.side for heading in headings}:
+        if languages_only:
+            return None
+        if {0, 1} <= {heading.side for heading in headings}:
             return index
         if any(len(name) > 2 for name in names.intersection(map(_folded, row.cells))):
             return index

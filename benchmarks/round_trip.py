@@ -24,7 +24,7 @@ from sacrebleu.metrics import BLEU
 from smtflow.text.filters import TextFilter
 from smtflow.text.formats.plain import DEFAULT_READING
 from smtflow.text.preparation import Preparation
-from smtflow.text.preparing import RawText, choose_tokenizing, prepare_file
+from smtflow.text.preparing import InputText, choose_tokenizing, prepare_file
 from smtflow.text.restoring import WritersChoices
 from smtflow.text.settings import TextSettings
 
@@ -39,7 +39,7 @@ METHODS = ("system", "target", "filters")
 
 def learn(language: str, lines: list[str], settings: TextSettings) -> Preparation:
     with tempfile.TemporaryDirectory() as folder:
-        text = RawText(Path(folder, "train"), DEFAULT_READING)
+        text = InputText(Path(folder, "train"), DEFAULT_READING)
         Path(text.path).write_text("".join(f"{line}\n" for line in lines), encoding="utf-8")
         prepare_file(choose_tokenizing(language, settings, text), text, Path(folder, "prepared")).save(
             Path(folder, "m")

@@ -140,6 +140,10 @@ def test_a_caller_may_name_the_tags(tokenize):
     assert (line.tokens, line.spans, line.tags) == (["Go", "on"], [(0, 2), (15, 17)], tags)
 
 
+def test_a_placeholder_at_the_start_is_no_lower_case_word(english):
+    assert translated(english, "%s left", english, f"the {PLACEHOLDER}") == "The %s"
+
+
 def test_a_lone_quotation_mark_opens_or_closes_as_in_the_source(english):
     assert translated(english, 'Ja, "so', english, "yes , &quot; so").lower() == 'yes, "so'
     assert translated(english, 'Ja", so', english, "yes , &quot; so").lower() == 'yes," so'

@@ -106,13 +106,13 @@ def prepare(
     given = Preparation.load(model) if model else None
     reading = Reading(settings.encoding, (given.settings if given else settings).normalize)
     with preparing.rereadable(text) as path:
-        raw = preparing.RawText(path, reading, ranges, trees)
+        raw = preparing.InputText(path, reading, ranges, trees)
         if given is None and language is None:
             raise InputError("the language is missing; give it with -l, or give a text model with --model")
-        preparation = given or preparing.choose_tokenizing(str(language), settings, raw)
+        text_model = given or preparing.choose_tokenizing(str(language), settings, raw)
         if part := parse_shard(shard):
-            preparing.write_tokens(preparation, raw, output, part)
+            preparing.write_tokens(text_model, raw, output, part)
             return
-        preparation = preparing.prepare_file(preparation, raw, output, trees_output, tokens or [], learn=given is None)
+        text_model = preparing.prepare_file(text_model, raw, output, trees_output, tokens or [], learn=given is None)
     if save_model:
-        preparation.save(save_model)
+        text_model.save(save_model)

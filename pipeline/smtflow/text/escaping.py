@@ -1,4 +1,4 @@
-"""Moses's escapes, which keep words from being read as the syntax of its tables, and `<s>` from being a marker."""
+"""Moses's escapes, which keep a word from being read as part of a table's syntax, or `<s>` as a sentence boundary."""
 
 import re
 

@@ -140,6 +140,7 @@ class Preparation:
         return [find_tags(line) if self.handles_markup else [] for line in raw_lines]
 
     def _locate_tokens(self, raw_lines: Sequence[str], tags: Sequence[list[Tag]]) -> Iterator[SourceLine]:
+        """Tokenize raw lines, and find each token's place in its line."""
         texts = list(map(blank_out, raw_lines, tags))
         protected = list(map(self._protector.find, texts))
         for number, tokenized in enumerate(self._tokenizer.tokenize(texts, protected)):
@@ -147,6 +148,7 @@ class Preparation:
             yield SourceLine(raw_lines[number], self._normalized(tokenized).split(), spans, tags[number])
 
     def _locate_words(self, line: str, tags: list[Tag]) -> SourceLine:
+        """The same for a line that is already tokenized."""
         text = blank_out(line, tags)
         spans = [match.span() for match in re.finditer(r"\S+", text)]
         return SourceLine(line, self.with_class_tokens(self._normalized(text)).split(), spans, tags)
@@ -165,7 +167,8 @@ class Preparation:
         for position in starts:
             expected[position] = capitalised(expected[position], self._code)
         case = _differences(expected, tokens)
-        choices = WritersChoices(case, starts_in_lower_case=bool(starts) and tokens[starts[0]].islower())
+        starts_in_lower_case = bool(starts) and starts[0] in case and tokens[starts[0]].islower()
+        choices = WritersChoices(case, starts_in_lower_case=starts_in_lower_case)
         if is_raw:
             gaps = line.gaps()
             apostrophes = _differences(self._with_apostrophes(tokens, gaps), map(line.written, range(len(tokens))))
@@ -199,6 +202,7 @@ class Preparation:
     def _recased(
         self, tokens: list[OutputToken], copies: list[int | None], source: SourceLine, links: WordLinks
     ) -> list[str]:
+        """Case words by their context and sentence starts, and then as the source's writer chose to."""
         words, was_lowered = [token.text for token in tokens], self.settings.case == "lower"
         if self.settings.case == "keep":
             return words
@@ -206,13 +210,14 @@ class Preparation:
             return self.casing.recase_translation(words, was_lowered, source.tokens)
         cased = self.casing.recase(words) if was_lowered else words[:]
         in_capitals = source.choices.in_capitals(source.tokens)
-        shouted = {position for index, position in links if index in in_capitals} if was_lowered else set()
+        emphasised = {position for index, position in links if index in in_capitals} if was_lowered else set()
         for position, (token, copy) in enumerate(zip(tokens, copies, strict=True)):
             if copy is not None and was_lowered and not self.casing.knows(token.text):
                 cased[position] = source.tokens[copy]
-            elif token.position in shouted and token.source is None:
+            elif token.position in emphasised and copy is None:
                 cased[position] = upper_case(token.text, self._code)
-        for position in self.casing.capitalised_positions(words)[source.choices.starts_in_lower_case :]:
+        starts = self.casing.capitalised_positions(words)
+        for position in starts[1:] if source.choices.starts_in_lower_case else starts:
             cased[position] = capitalised(cased[position], self._code)
         for position, copy in enumerate(copies):
             if copy in source.choices.case:
@@ -224,6 +229,7 @@ class Preparation:
     ) -> tuple[list[str], list[str]]:
         """The words with this language's quotation marks and apostrophes, and what stands before each."""
         quotes = find_quotes(words, self._code, source.choices.first_quote)
+        # Marks that were copied within one language are already ones that it uses.
         if source.language != self._code or any(copies[position] is None for position in quotes.roles):
             words = self.quote_style.restyle(words, quotes)
         gaps, source_gaps = self._spacing.gaps(words, quotes), source.gaps() if source.choices.gaps else []

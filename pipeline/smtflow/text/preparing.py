@@ -32,7 +32,7 @@ _MOST_ALIKE_LINES = 300
 _LETTERS_AND_SPACES = re.compile(r"[\w ]+")
 
 
-class RawText(NamedTuple):
+class InputText(NamedTuple):
     """A file to prepare. It is read several times."""
 
     path: StrPath
@@ -80,7 +80,7 @@ def rereadable(path: Path) -> Iterator[Path]:
         yield scratch / "input"
 
 
-def choose_tokenizing(language: str, settings: TextSettings, text: RawText) -> Preparation:
+def choose_tokenizing(language: str, settings: TextSettings, text: InputText) -> Preparation:
     """A text model that tokenizes text like this, as its first raw lines tell, but has learnt nothing else yet."""
     if not settings.tokenize:
         return Preparation(language, settings)
@@ -96,15 +96,15 @@ def choose_tokenizing(language: str, settings: TextSettings, text: RawText) -> P
     return Preparation(language, settings, segmenter)
 
 
-def write_tokens(preparation: Preparation, text: RawText, output: StrPath | None, shard: Shard | None = None) -> None:
+def write_tokens(text_model: Preparation, text: InputText, output: StrPath | None, shard: Shard | None = None) -> None:
     """Write the tokens of a text, or of one shard of it, before casing and escaping."""
     part = shard.of(count_lines(text.path, text.reading)) if shard else range(sys.maxsize)
-    write_lines(output, _tokenized(preparation, text, part))
+    write_lines(output, _tokenized(text_model, text, part))
 
 
 def prepare_file(
-    preparation: Preparation,
-    text: RawText,
+    text_model: Preparation,
+    text: InputText,
     output: StrPath | None,
     trees_output: StrPath | None = None,
     token_files: Sequence[StrPath] = (),
@@ -120,19 +120,19 @@ def prepare_file(
             _require_all_shards(token_files, text)
         else:
             token_files = [scratch / "tokens"]
-            write_tokens(preparation, text, token_files[0])
+            write_tokens(text_model, text, token_files[0])
         if learn:
-            preparation = _trained(preparation, text, token_files)
+            text_model = _trained(text_model, text, token_files)
         blocks = _read_tokens(token_files)
-        write_blocks(output, (preparation.case_and_escape("\n".join(lines)).split("\n") for lines in blocks))
+        write_blocks(output, (text_model.case_and_escape("\n".join(lines)).split("\n") for lines in blocks))
     if trees_output:
-        write_lines(trees_output, (prepared_tree(preparation, tree) for tree in _trees(preparation, text)))
-    return preparation
+        write_lines(trees_output, (prepared_tree(text_model, tree) for tree in _trees(text_model, text)))
+    return text_model
 
 
-def prepared_tree(preparation: Preparation, tree: Tree) -> str:
+def prepared_tree(text_model: Preparation, tree: Tree) -> str:
     """A parse in brackets, with its leaves as models see them."""
-    leaves = iter(preparation.case_and_escape(preparation.with_class_tokens(" ".join(words_of(tree)))).split())
+    leaves = iter(text_model.case_and_escape(text_model.with_class_tokens(" ".join(words_of(tree)))).split())
     return bracketed(with_words(tree, lambda _: next(leaves)))
 
 
@@ -140,14 +140,14 @@ def _read_tokens(token_files: Sequence[StrPath]) -> Iterator[list[str]]:
     return (block.lines() for path in token_files for block in read_blocks(path, VERBATIM))
 
 
-def _trained(preparation: Preparation, text: RawText, token_files: Sequence[StrPath]) -> Preparation:
+def _trained(text_model: Preparation, text: InputText, token_files: Sequence[StrPath]) -> Preparation:
     """Learn the usual forms from the whole text, and all that depends on context from lines spread evenly over it."""
     line_count = sum(count_lines(path, VERBATIM) for path in token_files)
     tokenized = itertools.chain.from_iterable(_read_tokens(token_files))
     sample = list(itertools.islice(tokenized, 0, None, math.ceil(line_count / _CASING_LINES) or 1))
     lines = itertools.islice(text.lines(), 0, None, math.ceil(line_count / _SPACING_LINES) or 1)
     raw_sample = _with_varied_punctuation(line for line, is_tokenized in lines if not is_tokenized)
-    return preparation.trained(_read_tokens(token_files), _shuffled(sample), _shuffled(list(raw_sample)))
+    return text_model.trained(_read_tokens(token_files), _shuffled(sample), _shuffled(list(raw_sample)))
 
 
 def _with_varied_punctuation(lines: Iterable[str]) -> Iterator[str]:
@@ -164,27 +164,27 @@ def _shuffled(lines: list[str]) -> list[str]:
     return random.Random(0).sample(lines, len(lines))
 
 
-def _tokenized(preparation: Preparation, text: RawText, part: range) -> Iterator[str]:
+def _tokenized(text_model: Preparation, text: InputText, part: range) -> Iterator[str]:
     if text.trees:
-        trees = itertools.islice(_trees(preparation, text), part.start, part.stop)
-        yield from (preparation.with_class_tokens(" ".join(words_of(tree))) for tree in trees)
+        trees = itertools.islice(_trees(text_model, text), part.start, part.stop)
+        yield from (text_model.with_class_tokens(" ".join(words_of(tree))) for tree in trees)
         return
     lines = itertools.islice(text.lines(), part.start, part.stop)
     for is_tokenized, group in itertools.groupby(lines, key=lambda pair: pair[1]):
         for block in in_blocks(line for line, _ in group):
-            yield from map(preparation.with_class_tokens, block) if is_tokenized else preparation.tokenize(block)
+            yield from map(text_model.with_class_tokens, block) if is_tokenized else text_model.tokenize(block)
 
 
-def _trees(preparation: Preparation, text: RawText) -> Iterator[Tree]:
+def _trees(text_model: Preparation, text: InputText) -> Iterator[Tree]:
     def words_without_parse(line: str) -> list[str]:
-        (source,) = preparation.analyze([line])
+        (source,) = text_model.analyze([line])
         return [word for index in range(len(source.tokens)) for word in source.written(index).split()]
 
     assert text.trees is not None
     return checked_trees(text.trees, text.path, text.reading, words_without_parse)
 
 
-def _require_all_shards(token_files: Sequence[StrPath], text: RawText) -> None:
+def _require_all_shards(token_files: Sequence[StrPath], text: InputText) -> None:
     found, expected = sum(count_lines(path) for path in token_files), count_lines(text.path, text.reading)
     if found != expected:
         message = f"has {expected:,} lines, but the --tokens files have {found:,}; give the output of every --shard"

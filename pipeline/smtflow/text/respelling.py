@@ -1,8 +1,9 @@
-"""Replacing an unknown word by known ones: another form of it, or the parts of a compound.
+"""Replacing an out-of-vocabulary (OOV) word by known ones: another inflection of it, or the parts of a compound.
 
-Nothing here knows a language. Forms of a word are taken to differ in their last few letters, and a compound is split
-where the geometric mean of its parts' counts is highest (Koehn and Knight 2003).
-Names, and what fits neither, are left alone.
+The method is the same for all languages. Inflections of a word are taken to differ in their last few letters. A
+compound is split where the geometric mean of its parts' counts is highest, as in Philipp Koehn and Kevin Knight,
+"Empirical Methods for Compound Splitting" (2003). Names, and words that fit neither way, are left for the decoder to
+copy.
 """
 
 import bisect
@@ -13,13 +14,14 @@ from collections.abc import Iterator, Mapping
 
 _SHORTEST_STEM = 4
 _SHORTEST_PART = 3
-_LONGEST_JOINT = 2
+_LONGEST_FILLER = 2
 """Letters between the parts of a compound, like the `s` of `Arbeitszimmer`."""
 _MOST_PARTS = 3
 _LONGEST_WORD = 50
 _CLOSE_ENDING, _DISTANT_ENDING = 2, 3
-_MOST_NAMES = 0.18
-"""The share of running words that could be names."""
+"""How many final letters may differ. Distant inflections are tried only if the word is no compound."""
+_MOST_CAPITALISED = 0.18
+"""If a larger share of a text's tokens has a capital, capitals don't mark names."""
 
 
 class Respeller:
@@ -45,10 +47,10 @@ class Respeller:
 
     @functools.cached_property
     def _capitals_mark_names(self) -> bool:
-        """Not so in German, where every noun has one."""
+        """Whether a capital inside a sentence marks a name. In German it doesn't, since every noun has one."""
         forms = self._usual_forms
         capitalised = sum(count for word, count in self._counts.items() if forms.get(word.lower(), word)[0].isupper())
-        return capitalised < _MOST_NAMES * sum(self._counts.values())
+        return capitalised < _MOST_CAPITALISED * sum(self._counts.values())
 
     def _known_words_for(self, word: str) -> list[str] | None:
         if word in self._counts:
@@ -60,12 +62,12 @@ class Respeller:
             found = [self._known_words_for(piece) for piece in pieces]
             return [part for parts in found for part in parts or []] if all(found) else None
         return (
-            self._other_form(word, _CLOSE_ENDING)
-            or max(self._splits(word, _MOST_PARTS), key=self._mean_log_count, default=None)
-            or self._other_form(word, _DISTANT_ENDING)
+            self._other_inflection(word, _CLOSE_ENDING)
+            or max(self._splits(word, _MOST_PARTS), key=self._split_score, default=None)
+            or self._other_inflection(word, _DISTANT_ENDING)
         )
 
-    def _other_form(self, word: str, longest_ending: int) -> list[str] | None:
+    def _other_inflection(self, word: str, longest_ending: int) -> list[str] | None:
         """The commonest known word with the longest stem in common."""
         for length in range(len(word), max(_SHORTEST_STEM, len(word) - longest_ending, 2 * longest_ending) - 1, -1):
             forms = [form for form in self._starting_with(word[:length]) if len(form) <= length + longest_ending]
@@ -75,17 +77,17 @@ class Respeller:
 
     def _splits(self, word: str, most_parts: int) -> Iterator[list[str]]:
         for cut in range(_SHORTEST_PART, len(word) - _SHORTEST_PART + 1):
-            heads = (word[: cut - joint] for joint in range(_LONGEST_JOINT + 1))
+            heads = (word[: cut - filler] for filler in range(_LONGEST_FILLER + 1))
             head = next((head for head in heads if len(head) >= _SHORTEST_PART and head in self._counts), None)
             if head is None:
                 continue
             rest = word[cut:]
-            if last := [rest] if rest in self._counts else self._other_form(rest, _CLOSE_ENDING):
+            if last := [rest] if rest in self._counts else self._other_inflection(rest, _CLOSE_ENDING):
                 yield [head, *last]
             elif most_parts > 2:
                 yield from ([head, *parts] for parts in self._splits(rest, most_parts - 1))
 
-    def _mean_log_count(self, parts: list[str]) -> tuple[int, float]:
+    def _split_score(self, parts: list[str]) -> tuple[int, float]:
         """Fewer parts win first, since short words are common and would turn up inside any long one."""
         return -len(parts), sum(math.log(self._counts[part]) for part in parts) / len(parts)
 

@@ -13,16 +13,35 @@ if TYPE_CHECKING:
     from smtflow.experiment.api import run
     from smtflow.experiment.bundled import SNAKEFILE
     from smtflow.metrics.api import score
+    from smtflow.system.results import Translation
+    from smtflow.system.translator import Translator
+    from smtflow.text.filters import detokenize, tokenize
 
-__all__ = ["SNAKEFILE", "Aligner", "InputError", "SmtflowError", "__version__", "run", "score"]
+__all__ = [
+    "SNAKEFILE",
+    "Aligner",
+    "InputError",
+    "SmtflowError",
+    "Translation",
+    "Translator",
+    "__version__",
+    "detokenize",
+    "run",
+    "score",
+    "tokenize",
+]
 __version__ = "0.1.0"
 
 # These are imported on first use, since that takes a second, which `smtflow --help` must not pay.
 _MODULE_OF = {
     "SNAKEFILE": "smtflow.experiment.bundled",
     "Aligner": "smtflow.align.api",
+    "Translation": "smtflow.system.results",
+    "Translator": "smtflow.system.translator",
+    "detokenize": "smtflow.text.filters",
     "run": "smtflow.experiment.api",
     "score": "smtflow.metrics.api",
+    "tokenize": "smtflow.text.filters",
 }
 
 

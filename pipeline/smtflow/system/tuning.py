@@ -1,6 +1,6 @@
 """Tuning from files: a system folder on raw text, or a `moses.ini` on tokenized text."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,8 +13,8 @@ from smtflow.decode.decoder import SentenceError
 from smtflow.decode.loading import load_decoder
 from smtflow.decode.moses.ini_reading import read_config
 from smtflow.decode.moses.ini_writing import format_config
-from smtflow.system.sources import TextFile, read_sources
-from smtflow.system.stored import decoder_input, read_system, write_system
+from smtflow.system.sources import PreparedSentence, SourceReader, read_reference
+from smtflow.system.stored import read_system, write_system
 from smtflow.text.formats.pairs import require_equal_lengths
 from smtflow.text.formats.plain import Reading, read_lines
 from smtflow.tune.history import TuningHistory, best_weights
@@ -40,16 +40,13 @@ def tune_system(
     if config.grammar == "tree" and dev.trees is None:
         raise InputError("a tree system translates parses; give those of the dev set with --trees", folder)
     reading = Reading(dev.encoding, source.settings.normalize)
-    blocks = read_sources(source, TextFile(str(dev.source)), TextFile(str(dev.trees)) if dev.trees else None, reading)
-    sentences = [line for block in blocks for line in decoder_input(config, source, block)]
-    references = [
-        [
-            line
-            for block in read_sources(target, TextFile(str(path)), None, reading)
-            for line in block.prepared_text(target)
-        ]
-        for path in dev.references
-    ]
+    reader = SourceReader(source, takes_trees=config.grammar == "tree")
+    if dev.trees is None:
+        sources: Iterable[PreparedSentence] = reader.from_lines(list(read_lines(dev.source, reading)))
+    else:
+        sources = reader.from_parsed_file(dev.source, dev.trees, reading)
+    sentences = [sentence.decoder_input for sentence in sources]
+    references = [read_reference(target, path, reading) for path in dev.references]
     history = _tune(config, dev, sentences, references, settings, moses, threads)
     write_system(output, _with_best_weights(config, history), (source, target))
     return history

@@ -1,0 +1,87 @@
+"""Exporting a system: as a self-contained folder, or as the text files that Moses reads."""
+
+import shutil
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from smtflow.core.errors import InputError
+from smtflow.core.files import scratch_folder
+from smtflow.core.progress import log
+from smtflow.core.storage import is_stored
+from smtflow.decode import export
+from smtflow.decode import features as kinds
+from smtflow.decode.features import KINDS, Feature
+from smtflow.decode.moses.ini_writing import write_config
+from smtflow.grammar.moses.writing import MosesTables, write_moses_tables
+from smtflow.grammar.store import load_rules
+from smtflow.lm.arpa_writing import write_arpa
+from smtflow.lm.ngram import load_lm
+from smtflow.system import names
+from smtflow.system.stored import finish_system, read_system
+
+_CLASS_LM_LEFT_OUT = (
+    "%s, the class LM, is left out, since Moses would need factored input for it; tune the moses.ini again"
+    " (smtflow tune -f), or train with class_lm: null for an export that translates as the system does"
+)
+
+
+def export_system(folder: Path, destination: Path) -> None:
+    """Copy a system with all its models, into a folder that works wherever it is moved."""
+    _, text_models = read_system(folder)
+    _require_empty(destination)
+    with scratch_folder(beside=destination) as scratch:
+        packed = scratch / "system"
+        export.export_system(folder / names.DECODER, packed / names.DECODER)
+        finish_system(packed, text_models)
+        packed.replace(destination)
+
+
+def export_for_moses(folder: Path, destination: Path, threads: int | None = None) -> None:
+    """Write a `moses.ini` with text tables and ARPA files.
+
+    It names them by absolute paths, since Moses looks for relative ones in its working folder.
+    """
+    config, _ = read_system(folder)
+    if config.grammar == "tree":
+        raise InputError("Moses cannot read smtflow's tree rules; export a phrase or Hiero system", folder)
+    if lacking := [feature.kind for feature in config.features if not KINDS[feature.kind].in_moses]:
+        raise InputError(f"Moses has no {lacking[0]} feature; export a system that was trained without it", folder)
+    _require_empty(destination)
+    destination = destination.resolve()
+    with scratch_folder(beside=destination) as scratch:
+        (packed := scratch / "system").mkdir()
+        features = (
+            replace(feature, path=destination / feature.path.name) if feature.path else feature
+            for feature in _with_text_models(config.features, packed, threads)
+        )
+        write_config(replace(config, features=tuple(features)), packed / "moses.ini")
+        packed.replace(destination)
+
+
+def _with_text_models(features: Iterable[Feature], folder: Path, threads: int | None) -> Iterator[Feature]:
+    """Write each feature's model into `folder` as text, and name that file in the feature."""
+    tables: dict[Path, MosesTables] = {}
+    for feature in features:
+        if feature.path is None:
+            yield feature
+        elif not is_stored(feature.path):
+            copy = folder / "-".join([feature.name, *feature.path.name.split()])
+            yield replace(feature, path=shutil.copyfile(feature.path, copy))
+        elif feature.kind != kinds.NGRAM_LM:
+            if feature.path not in tables:  # one store holds both a phrase table and its reordering table
+                tables[feature.path] = write_moses_tables(load_rules(feature.path), folder, threads=threads)
+            written = tables[feature.path]
+            if written.glue is not None:  # the system's own glue grammar is a feature, and is copied
+                written.glue.unlink(missing_ok=True)
+            yield replace(feature, path=written.reordering if feature.kind == kinds.REORDERING else written.rules)
+        elif (model := load_lm(feature.path)).members:
+            log.warning(_CLASS_LM_LEFT_OUT, feature.name)
+        else:
+            write_arpa(model, folder / f"{feature.name}.arpa", threads)
+            yield replace(feature, path=folder / f"{feature.name}.arpa")
+
+
+def _require_empty(destination: Path) -> None:
+    if destination.exists() and (not destination.is_dir() or any(destination.iterdir())):
+        raise InputError("already exists; name a new folder", destination)

@@ -1,0 +1,74 @@
+"""Translating a file or a pipe line by line. A pipe's lines are answered as they arrive."""
+
+import itertools
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from smtflow.core.errors import InputError
+from smtflow.core.files import STANDARD_STREAM, StrPath
+from smtflow.core.shards import Shard
+from smtflow.system.pipeline import Pipeline
+from smtflow.system.sources import PreparedSentence, SourceReader
+from smtflow.text.formats.plain import Reading, count_lines, read_blocks
+from smtflow.text.streams import in_blocks, write_blocks
+from smtflow.text.trees.files import read_parses
+
+# JSON allows these in a string, but many programs would take them for the end of the line.
+_LINE_SEPARATORS = {code: f"\\u{code:04x}" for code in (0x85, 0x2028, 0x2029)}
+
+
+class LineInput(NamedTuple):
+    path: Path
+    """Raw text. For a tree system without `parses`, it holds the parses."""
+    encoding: str | None = None
+    parses: Path | None = None
+    shard: Shard | None = None
+
+
+def translate_lines(pipeline: Pipeline, text: LineInput, output: StrPath | None, alternatives: int | None) -> None:
+    """Write a line for each line of `text`: its translation or, given a number of `alternatives`, a JSON object."""
+
+    def translated(first_line: int, sentences: list[PreparedSentence]) -> list[str]:
+        if alternatives is None:
+            return pipeline.translate_sentences(sentences, first_line)
+        results = pipeline.describe_sentences(sentences, alternatives, first_line)
+        return [json.dumps(result.to_dict(), ensure_ascii=False).translate(_LINE_SEPARATORS) for result in results]
+
+    write_blocks(output, itertools.starmap(translated, _numbered_blocks(pipeline.source, text)))
+
+
+def _numbered_blocks(reader: SourceReader, text: LineInput) -> Iterator[tuple[int, list[PreparedSentence]]]:
+    """Blocks of sentences, each with the number of its first."""
+    is_file = Path("/dev/stdin" if str(text.path) == STANDARD_STREAM else text.path).is_file()
+    if (text.shard or text.parses) and not text.path.is_file():
+        raise InputError("with --shard or --trees, the text is read twice; name a file", text.path)
+    # Raw text is normalised token by token, so that spans and protected text stay as they were written.
+    has_parses = text.parses is not None or reader.takes_trees
+    reading = Reading(text.encoding, has_parses and reader.text_model.settings.normalize, limit_lines=False)
+    if not has_parses:
+        yield from _raw_blocks(reader, text, reading)
+        return
+    if text.parses is not None:
+        sentences = reader.from_parsed_file(text.path, text.parses, reading)
+    else:
+        sentences = (reader.from_parse(parse.tree) for parse in read_parses(text.path, reading))
+    first_line = 1
+    if text.shard is not None:
+        everything = list(sentences)
+        wanted = text.shard.of(len(everything))
+        sentences, first_line = iter(everything[wanted.start : wanted.stop]), wanted.start + 1
+    for block in in_blocks(sentences) if is_file else in_blocks(sentences, size=1):
+        yield first_line, block
+        first_line += len(block)
+
+
+def _raw_blocks(
+    reader: SourceReader, text: LineInput, reading: Reading
+) -> Iterator[tuple[int, list[PreparedSentence]]]:
+    wanted = text.shard.of(count_lines(text.path, reading)) if text.shard else None
+    for block in read_blocks(text.path, reading):
+        numbered = enumerate(block.lines(), block.first_line)
+        for lines in in_blocks((number, line) for number, line in numbered if wanted is None or number - 1 in wanted):
+            yield lines[0][0], reader.from_lines([line for _, line in lines])

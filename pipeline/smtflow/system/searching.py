@@ -1,0 +1,180 @@
+"""Running the decoder on source sentences so that every one of them gets a translation.
+
+A line that is too long is decoded in parts, cut at its sentence ends. A part that the decoder refuses all the same is
+copied. So no line of the input can end a long run, or fail the others of its batch.
+"""
+
+import bisect
+import itertools
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from smtflow.core.progress import log
+from smtflow.decode.constraints import ForcedTranslation
+from smtflow.decode.decoder import Decoder, SentenceError
+from smtflow.system.glossary import TermMatch
+from smtflow.system.sources import PreparedSentence
+from smtflow.text.trees.tree import bracketed, flat_tree
+
+_SENTENCE_ENDS = frozenset(".!?…。！？।॥؟۔።։")
+_WORDS_IN_FORCED_CUT = 100
+
+
+class SearchTask(NamedTuple):
+    sentence: PreparedSentence
+    terms: Sequence[TermMatch]
+    number: int
+    """Its line in the input, counted from 1, for warnings."""
+
+
+class SearchResult(NamedTuple):
+    """One translation of a sentence, as the decoder wrote it."""
+
+    words: list[str]
+    links: list[tuple[int, int]]
+    """Pairs of an index in the sentence's `words` and one in these."""
+    unknown: list[int]
+    """The sentence's words that were copied or dropped because no rule translates them."""
+    score: float
+    features: np.ndarray
+    """The values of the decoder's tunable features."""
+
+
+class _Part(NamedTuple):
+    """What is decoded in one piece: a whole line, or some of a long one."""
+
+    task: SearchTask
+    words: range
+
+    @property
+    def decoder_input(self) -> str:
+        sentence = self.task.sentence
+        if len(self.words) == len(sentence.words):
+            return sentence.decoder_input
+        words = sentence.words[self.words.start : self.words.stop]
+        return " ".join(words) if sentence.parse is None else bracketed(flat_tree(words))
+
+
+@dataclass(frozen=True)
+class SentenceSearch:
+    """A decoder, called with tasks and the length of their n-best lists. Any number of threads may call it at once."""
+
+    decoder: Decoder
+    threads: int | None
+    max_words: int
+    """A line with more words is decoded in parts."""
+
+    def __call__(self, tasks: Sequence[SearchTask], nbest: int) -> list[list[SearchResult]]:
+        """For each task, at least one result, and the best first."""
+        parts = [self._parts_of(task) for task in tasks]
+        found = iter(self._search(list(itertools.chain.from_iterable(parts)), nbest))
+        return [_joined_lists([next(found) for _ in own_parts], nbest) for own_parts in parts]
+
+    def _parts_of(self, task: SearchTask) -> list[_Part]:
+        length = len(task.sentence.words)
+        if length <= self.max_words:
+            return [_Part(task, range(length))]
+        if length > self.decoder.max_words:
+            limit = f"{self.decoder.max_words:,} words"
+            log.warning("line %d is longer than the limit of %s, so it is translated in parts", task.number, limit)
+        cuts: set[int] = set()
+        for sentence in sentence_ranges(task.sentence.words):
+            step = len(sentence) if len(sentence) <= self.max_words else min(self.max_words, _WORDS_IN_FORCED_CUT)
+            cuts.update(sentence[::step])
+        cuts.difference_update(word for term in task.terms for word in _words_of(term, task.sentence)[1:])
+        return [_Part(task, range(start, end)) for start, end in itertools.pairwise([*sorted(cuts), length])]
+
+    def _search(self, parts: list[_Part], nbest: int) -> list[list[SearchResult]]:
+        results: dict[int, list[SearchResult]] = {}
+        waiting = list(range(len(parts)))
+        while waiting:
+            try:
+                results.update(zip(waiting, self._decode([parts[index] for index in waiting], nbest), strict=True))
+                break
+            except SentenceError as error:
+                refused = waiting.pop(error.sentence)
+                log.warning("line %d is left untranslated: %s", parts[refused].task.number, error.message)
+                results[refused] = [self._copy_of(parts[refused])]
+        return [results[index] for index in range(len(parts))]
+
+    def _decode(self, parts: list[_Part], nbest: int) -> list[list[SearchResult]]:
+        constraints = [self._constraints_on(part) for part in parts]
+        sentences = [part.decoder_input for part in parts]
+        prepared = self.decoder.prepare(sentences, self.threads, constraints if any(constraints) else None)
+        lists = self.decoder.search(prepared, nbest=nbest, distinct=True, threads=self.threads, links=True)
+        assert lists.links is not None
+        texts, scores, results = lists.texts(), lists.scores.tolist(), []
+        rows = itertools.starmap(range, itertools.pairwise(lists.offsets.tolist()))
+        for part, own_rows, without_rules in zip(parts, rows, self.decoder.unknown_words(prepared), strict=True):
+            first, own_results = part.words.start, []
+            for row in own_rows:
+                links = lists.links.pairs_of(row)
+                # A word with no rule of its own may still have been translated as part of a phrase.
+                translated = {source for source, _ in links} if len(without_rules) else set()
+                if translated and lists.copied is not None:
+                    translated -= {source for source, _ in lists.copied.pairs_of(row)}
+                unknown = [first + int(source) for source in without_rules if source not in translated]
+                links = [(first + source, target) for source, target in links]
+                own_results.append(SearchResult(texts[row].split(), links, unknown, scores[row], lists.features[row]))
+            results.append(own_results)
+        return results
+
+    def _constraints_on(self, part: _Part) -> list[ForcedTranslation]:
+        constraints = []
+        for term in part.task.terms:
+            words = _words_of(term, part.task.sentence)
+            if words.start in part.words and len(words) <= self.decoder.config.search.max_phrase_length:
+                forms = tuple(dict.fromkeys(" ".join(form.words) for form in term.forms))
+                start = words.start - part.words.start
+                constraints.append(ForcedTranslation(start, start + len(words), forms))
+        return constraints
+
+    def _copy_of(self, part: _Part) -> SearchResult:
+        words = part.task.sentence.words[part.words.start : part.words.stop]
+        links = [(source, target) for target, source in enumerate(part.words)]
+        return SearchResult(words, links, list(part.words), 0.0, np.zeros(len(self.decoder.feature_names), np.float32))
+
+
+def sentence_ranges(words: Sequence[str]) -> list[range]:
+    """The sentences of a tokenized line. The tokenizer has left the stop of an abbreviation attached to it."""
+    ends = (
+        position
+        for position in range(1, len(words))
+        if words[position - 1] in _SENTENCE_ENDS and words[position] not in _SENTENCE_ENDS
+    )
+    return [range(start, end) for start, end in itertools.pairwise([0, *ends, len(words)])]
+
+
+def _words_of(term: TermMatch, sentence: PreparedSentence) -> range:
+    origins = sentence.origins
+    return range(bisect.bisect_left(origins, term.tokens.start), bisect.bisect_left(origins, term.tokens.stop))
+
+
+def best_choices(scores: Sequence[Sequence[float]], count: int) -> list[list[int]]:
+    """Ways to choose one translation from each part's n-best list: all the best, then those with one part changed."""
+    losses = sorted(
+        (own[0] - score, part, rank) for part, own in enumerate(scores) for rank, score in enumerate(own) if rank
+    )
+    changes = [(0, 0), *((part, rank) for _, part, rank in losses[: count - 1])]
+    return [[rank * (part == changed) for part in range(len(scores))] for changed, rank in changes]
+
+
+def _joined_lists(lists: list[list[SearchResult]], nbest: int) -> list[SearchResult]:
+    if len(lists) == 1:
+        return lists[0]
+    choices = best_choices([[result.score for result in results] for results in lists], nbest)
+    return [_joined([results[rank] for results, rank in zip(lists, ranks, strict=True)]) for ranks in choices]
+
+
+def _joined(parts: list[SearchResult]) -> SearchResult:
+    words: list[str] = []
+    links: list[tuple[int, int]] = []
+    for part in parts:
+        links += [(source, len(words) + target) for source, target in part.links]
+        words += part.words
+    unknown = [word for part in parts for word in part.unknown]
+    features = np.sum([part.features for part in parts], axis=0)
+    return SearchResult(words, links, unknown, sum(part.score for part in parts), features)

@@ -1,0 +1,1 @@
+"""`smtflow serve`: translators behind LibreTranslate's HTTP API, with a page to try them."""

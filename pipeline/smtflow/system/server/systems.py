@@ -1,0 +1,148 @@
+"""The systems that a server offers, and how a request is answered with one of them."""
+
+import functools
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import langcodes
+from starlette.exceptions import HTTPException
+
+from smtflow.core.errors import InputError, suggest
+from smtflow.core.threads import thread_count
+from smtflow.system.documents.html import translate_html
+from smtflow.system.glossary import Glossary
+from smtflow.system.pipeline import GlossaryFile, Pipeline, SearchFunction
+from smtflow.system.searching import SearchResult, SearchTask, sentence_ranges
+from smtflow.system.server.batching import BatchingSearch
+from smtflow.system.server.parameters import TranslationRequest, invalid
+from smtflow.text.languages import is_language, language_tag, matching_languages
+
+_DETECTED_CHARACTERS = 200
+_MOST_WORKERS = 8
+
+
+class ServedSystem(NamedTuple):
+    name: str
+    source: str
+    """A BCP 47 tag, as is `target`."""
+    target: str
+    pipeline: Pipeline
+
+
+def system_names(folders: Sequence[Path]) -> list[str]:
+    """The folders' own names, with a number after one that is taken."""
+    names: list[str] = []
+    for folder in folders:
+        stem = folder.absolute().name
+        choices = [stem, *(f"{stem}-{number}" for number in range(2, len(folders) + 1))]
+        names.append(next(name for name in choices if name not in names))
+    return names
+
+
+def load_system(
+    name: str, folder: Path, glossary: GlossaryFile | None, max_words: int, threads: int | None
+) -> ServedSystem:
+    pipeline = Pipeline.load(folder, glossary, threads=1, max_words=max_words)
+    if pipeline.source.takes_trees:
+        raise InputError("a tree system translates parses, which clients don't send; serve another system", folder)
+    # So that the first request doesn't wait for kernels to load, whatever it asks for.
+    pipeline.with_glossary(Glossary([("smtflow", "smtflow")])).describe_texts(["This is smtflow."], alternatives=1)
+    batching = BatchingSearch(pipeline.search, min(thread_count(threads), _MOST_WORKERS))
+    source, target = map(language_tag, pipeline.languages)
+    limited = functools.partial(_search_within_limit, batching, max_words)
+    return ServedSystem(name, source, target, replace(pipeline, search=limited))
+
+
+def _search_within_limit(
+    search: SearchFunction, max_words: int, tasks: Sequence[SearchTask], nbest: int
+) -> list[list[SearchResult]]:
+    for task in tasks:
+        words = task.sentence.words
+        if len(words) > max_words and (longest := max(map(len, sentence_ranges(words)))) > max_words:
+            raise invalid(f"a sentence of {longest} words exceeds the limit of {max_words}; split it")
+    return search(tasks, nbest)
+
+
+def language_list(systems: Sequence[ServedSystem]) -> list[dict[str, Any]]:
+    """The answer of `/languages`. Clients take a language that isn't listed for unsupported, even as a target."""
+    codes = sorted({code for system in systems for code in (system.source, system.target)})
+    return [
+        {
+            "code": code,
+            "name": langcodes.get(code).display_name() if is_language(code) else code,
+            "targets": sorted({system.target for system in systems if system.source == code}),
+        }
+        for code in codes
+    ]
+
+
+def detect_languages(systems: Sequence[ServedSystem], texts: Sequence[str]) -> list[dict[str, Any]]:
+    """The systems' source languages, the likeliest first, by the percentage of the text's letters in known words."""
+    sample = " ".join(" ".join(texts).split())[:_DETECTED_CHARACTERS]
+    letters = sum(map(str.isalpha, sample))
+    confidences: dict[str, float] = {}
+    for system in systems:
+        if system.source not in confidences:
+            (result,) = system.pipeline.describe_texts([sample], alternatives=0)
+            unknown = "".join(word.text for word in result.unknown_words)
+            share = 1 - sum(map(str.isalpha, unknown)) / letters if letters else 0.0
+            confidences[system.source] = float(round(100 * share))
+    ranked = sorted(confidences, key=lambda language: -confidences[language])
+    return [{"confidence": confidences[language], "language": language} for language in ranked]
+
+
+def answer(systems: Sequence[ServedSystem], request: TranslationRequest) -> Mapping[str, Any]:
+    """The answer of `/translate`. It blocks until the texts are translated."""
+    system, detected = _choose_system(systems, request)
+    pipeline = system.pipeline
+    if request.glossary:
+        pipeline = pipeline.with_glossary(Glossary.from_terms(request.glossary))
+    columns = _translate(pipeline, request)
+    if detected is not None:
+        columns["detectedLanguage"] = [detected] * len(request.texts)
+    return columns if request.is_batch else {field: values[0] for field, values in columns.items()}
+
+
+def _translate(pipeline: Pipeline, request: TranslationRequest) -> dict[str, list[Any]]:
+    """Each field of the answer, with a value for each text."""
+    if request.is_html:
+        if request.details:
+            raise invalid("details are given only for the format text")
+        pages = [translate_html(text, pipeline.translate_markup, pipeline.languages) for text in request.texts]
+        return {"translatedText": pages, **({"alternatives": [[]] * len(pages)} if request.alternatives else {})}
+    if not (request.alternatives or request.details):
+        return {"translatedText": pipeline.translate_texts(request.texts)}
+    results = pipeline.describe_texts(request.texts, request.alternatives)
+    columns: dict[str, list[Any]] = {"translatedText": [result.text for result in results]}
+    if request.alternatives:
+        columns["alternatives"] = [[other.text for other in result.alternatives] for result in results]
+    if request.details:
+        columns["details"] = [result.to_dict() for result in results]
+    return columns
+
+
+def _choose_system(
+    systems: Sequence[ServedSystem], request: TranslationRequest
+) -> tuple[ServedSystem, dict[str, Any] | None]:
+    """The first system that fits the request best, and the language that was detected if the source is `auto`."""
+    languages = {code for system in systems for code in (system.source, system.target)}
+    source, target = request.source[:40], request.target[:40]
+    for wanted in (target,) if source == "auto" else (source, target):
+        if not matching_languages(wanted, languages):
+            raise HTTPException(400, f"{wanted} is not supported")
+    names = [system.name for system in systems]
+    if request.system is not None and request.system not in names:
+        raise invalid(f"there is no system '{request.system[:100]}'; {suggest(request.system[:100], names)}")
+    fitting = [system for system in systems if request.system in (None, system.name)]
+    if source != "auto":
+        sources = matching_languages(source, {system.source for system in fitting})
+        fitting = [system for system in fitting if system.source in sources]
+    targets = matching_languages(target, {system.target for system in fitting})
+    if not (fitting := [system for system in fitting if system.target in targets]):
+        raise HTTPException(400, f"{target} is not available as a target language from {source}")
+    if source != "auto":
+        return fitting[0], None
+    detected = detect_languages(fitting, request.texts)[0]
+    return next(system for system in fitting if system.source == detected["language"]), detected

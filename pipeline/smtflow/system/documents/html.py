@@ -106,8 +106,8 @@ def translate_html(
     """Translate a page or a fragment. `as_utf8` makes a page declare that encoding; `path` is for messages."""
     tokens = list(_tokenize(markup))
     attributes = _mark_translated(tokens, languages, path)
-    passages: list[Passage] = [_passage(tokens), *([text] for _, _, text in attributes)]
-    body, *values = translate_passages(passages, translate, languages[0])
+    passages: list[Passage] = [[text] for _, _, text in attributes]
+    body, *values = translate_passages([_passage(tokens), *passages], translate, languages[0])
     for (token, name, _), value in zip(attributes, values, strict=True):
         token.edits[name] = "".join(map(str, value))
     if as_utf8:

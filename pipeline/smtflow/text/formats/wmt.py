@@ -40,8 +40,8 @@ def read_wmt_sgml(blocks: Iterable[Block], path: StrPath) -> WmtSet:
             segments = sources if is_source else []
         elif not is_source:
             segments, count = [], count + 1
-            identifier = _DOCUMENT_ID.search(content)
-            documents.setdefault(identifier[1] if identifier else str(count), []).append(segments)
+            declared = _DOCUMENT_ID.search(content)
+            documents.setdefault(declared[1] if declared else str(count), []).append(segments)
     for identifier, versions in documents.items():
         if len(set(map(len, versions))) > 1:
             raise InputError(f"the references of document {identifier} differ in length; mend the file", path)

@@ -17,7 +17,7 @@ class Entry(NamedTuple):
 
 
 def listed(store):
-    """{(source, target): Entry}, with probabilities. Source gaps are [X] or [S], and target gaps [1], [2] and so on."""
+    """{(source, target): Entry}, with probabilities. Nonterminals are [X] or [S], and in the target [1], [2]…"""
     rules = store.rules
     source_words = {**dict(enumerate(store.source_words.words)), SOURCE_GAP_X: "[X]", SOURCE_GAP_S: "[S]"}
     target_words = store.target_words.words

@@ -1,6 +1,7 @@
-"""Tree rules as nested tuples, extracted straight from the definitions and read back from a store.
+"""Tree-to-string rules as nested tuples, extracted straight from the definitions and read back from a store.
 
-A tree is `(label, child, ...)` with words as strings. In a rule a gap is `(label,)`, and on the target side a number.
+A tree is `(label, child, ...)` with words as strings. In a rule a variable is `(label,)` on the source side, and a
+number on the target side.
 """
 
 import itertools
@@ -17,7 +18,7 @@ from smtflow.text.trees.treebank import Treebank
 
 
 class Step(NamedTuple):
-    """A minimal rule, with the derivations of its gaps."""
+    """A minimal rule, with the derivations of its variables."""
 
     source: tuple
     target: tuple
@@ -50,32 +51,32 @@ def random_pair(random, depth=2):
 
 
 def derivation_of(tree, target, links):
-    def stretch(first, end):
+    def target_span(first, end):
         inside = [j for i, j in links if first <= i < end]
         if inside and all(first <= i < end for i, j in links if min(inside) <= j <= max(inside)):
             return min(inside), max(inside) + 1
         return None
 
-    def cut(node, first, gaps):
+    def cut(node, first, variables):
         children = []
         for child in node[1:]:
             end = first + len(leaves_of(child))
             if isinstance(child, str):
                 children.append(child)
-            elif span := stretch(first, end):
-                gaps.append((span, derive(child, first, span)))
+            elif span := target_span(first, end):
+                variables.append((span, derive(child, first, span)))
                 children.append(child[:1])
             else:
-                children.append(cut(child, first, gaps))
+                children.append(cut(child, first, variables))
             first = end
         return (node[0], *children)
 
     def derive(node, first, span):
-        gaps = []
-        source, side = cut(node, first, gaps), list(target)
-        for number, ((start, end), _) in enumerate(gaps):
+        variables = []
+        source, side = cut(node, first, variables), list(target)
+        for number, ((start, end), _) in enumerate(variables):
             side[start:end] = [number] + [None] * (end - start - 1)
-        return Step(source, tuple(s for s in side[slice(*span)] if s is not None), [step for _, step in gaps])
+        return Step(source, tuple(s for s in side[slice(*span)] if s is not None), [step for _, step in variables])
 
     return derive(tree, 0, (0, len(target)))
 
@@ -88,7 +89,7 @@ def steps_of(step, ancestors=()):
 
 
 def substituted(source, target, fillers):
-    """A rule whose gaps are filled by these rules, or left open by None."""
+    """A rule whose variables are filled by these rules, or left open by None."""
     remaining, sides, count = iter(fillers), [], itertools.count()
 
     def fill(node):
@@ -155,7 +156,7 @@ def _nested(symbols, spellings, label):
 
 
 def parts_of(grammar, rule):
-    """(the name of a minimal rule or None for a gap, the part above it) in preorder."""
+    """(the name of a minimal rule or None for a variable, the part above it) in preorder."""
     span = slice(grammar.part_offsets[rule], grammar.part_offsets[rule + 1])
     names = [None if part < 0 else grammar.minimal_rules.words[part] for part in grammar.parts[span]]
     return list(zip(names, grammar.owners[span].tolist(), strict=True))

@@ -23,44 +23,46 @@ def orientations(source, target, links, pair):
     corners = {*links, (-1, -1), (len(source), len(target))}
     before = (f.start - 1, e.start - 1) in corners, (f.stop, e.start - 1) in corners
     after = (f.stop, e.stop) in corners, (f.start - 1, e.stop) in corners
-    return [{(True, False): 0, (False, True): 1}.get(linked, 2) for linked in (before, after)]
+    return [{(True, False): 0, (False, True): 1}.get(aligned, 2) for aligned in (before, after)]
 
 
-def gap_choices(pair, pairs, links, settings):
+def nonterminal_choices(pair, pairs, links, settings):
     f, e = pair
-    inner = [(g, h) for g, h in pairs if {*g} <= {*f} and {*h} <= {*e} and len(g) >= settings.min_gap_words]
+    subphrases = [(g, h) for g, h in pairs if {*g} <= {*f} and {*h} <= {*e} and len(g) >= settings.min_gap_words]
     for count in range(3):
-        for gaps in itertools.permutations(inner, count):
-            if count == 2 and (gaps[0][0].stop >= gaps[1][0].start or {*gaps[0][1]} & {*gaps[1][1]}):
+        for replaced in itertools.permutations(subphrases, count):
+            if count == 2 and (replaced[0][0].stop >= replaced[1][0].start or {*replaced[0][1]} & {*replaced[1][1]}):
                 continue
-            words = {*f}.difference(*(g for g, _ in gaps))
+            words = {*f}.difference(*(g for g, _ in replaced))
             if len(words) + count <= settings.max_source_symbols and any(i in words for i, _ in links):
-                yield gaps
+                yield replaced
 
 
-def rule_of(source, target, links, pair, gaps):
+def rule_of(source, target, links, pair, replaced):
     """The sides as `listed` gives them, and the links."""
     sides, places = [], []
     for side, words in enumerate((source, target)):
-        names = {gap[side].start: f"[{number}]" if side else "[X]" for number, gap in enumerate(gaps, 1)}
-        kept = [i for i in pair[side] if not any(i in gap[side][1:] for gap in gaps)]
+        names = {
+            subphrase[side].start: f"[{number}]" if side else "[X]" for number, subphrase in enumerate(replaced, 1)
+        }
+        kept = [i for i in pair[side] if not any(i in subphrase[side][1:] for subphrase in replaced)]
         sides.append(" ".join(names.get(i, words[i]) for i in kept))
         places.append({position: place for place, position in enumerate(kept)})
-    outside = [(i, j) for i, j in links if i in pair[0] and not any(i in g for g, _ in gaps)]
-    all_links = outside + [(g.start, h.start) for g, h in gaps]
+    outside = [(i, j) for i, j in links if i in pair[0] and not any(i in g for g, _ in replaced)]
+    all_links = outside + [(g.start, h.start) for g, h in replaced]
     return tuple(sides), tuple(sorted((places[0][i], places[1][j]) for i, j in all_links))
 
 
 def count_rules(corpus, settings):
-    """For each rule, the counts of its ways to be linked, and of its (direction, orientation)."""
+    """For each rule, the counts of its alignments, and of its (direction, orientation)."""
     by_links, by_orientation = defaultdict(Counter), defaultdict(Counter)
     is_hiero = settings.grammar == "hiero"
     for source, target, links in corpus:
         pairs = phrase_pairs(source, target, links, settings.max_span if is_hiero else settings.max_phrase_length)
         for pair in pairs:
-            choices = list(gap_choices(pair, pairs, links, settings)) if is_hiero else [()]
-            for gaps in choices:
-                sides, rule_links = rule_of(source, target, links, pair, gaps)
+            choices = list(nonterminal_choices(pair, pairs, links, settings)) if is_hiero else [()]
+            for replaced in choices:
+                sides, rule_links = rule_of(source, target, links, pair, replaced)
                 by_links[sides][rule_links] += Fraction(1, len(choices))
                 by_orientation[sides].update(enumerate(orientations(source, target, links, pair)))
     return by_links, by_orientation
@@ -71,8 +73,8 @@ def word_translations(corpus):
     pairs = Counter()
     for source, target, links in corpus:
         pairs.update((source[i], target[j]) for i, j in links)
-        pairs.update((word, None) for i, word in enumerate(source) if all(i != linked for linked, _ in links))
-        pairs.update((None, word) for j, word in enumerate(target) if all(j != linked for _, linked in links))
+        pairs.update((word, None) for i, word in enumerate(source) if all(i != aligned for aligned, _ in links))
+        pairs.update((None, word) for j, word in enumerate(target) if all(j != aligned for _, aligned in links))
     tables = []
     for counts in ({(e, f): count for (f, e), count in pairs.items()}, pairs):
         totals = Counter(given for given, _ in Counter(counts).elements())

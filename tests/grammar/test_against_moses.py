@@ -33,7 +33,7 @@ def tables_of(bitext, links, folder, **settings):
 
 
 def by_rule(path):
-    """Lines in the order of their rules. Two rules may differ only in how their gaps are linked."""
+    """Lines in the order of their rules. Two rules may differ only in how their nonterminals are co-indexed."""
 
     def rule_of(line):
         source = line[0].split()

@@ -19,7 +19,7 @@ from smtflow.text.corpus import Bitext, Corpus
 
 
 def random_corpus(seed, sentences=6, longest=7, words=3):
-    """Synthetic pairs whose links are near the diagonal, with crossings, unlinked words and empty sides."""
+    """Synthetic pairs whose links are near the diagonal, with crossings, unaligned words and empty sides."""
     rng = random.Random(seed)
     corpus = [(["f0"], ["e0"], [(0, 0)])]
     for _ in range(sentences):
@@ -64,13 +64,15 @@ def assert_as_defined(entries, corpus, settings):
         expected = [totals["target", sides[1].replace("[2]", "[1]")], totals["source", sides[0]], count]
         assert entry.counts == pytest.approx(expected, rel=1e-5)
         assert entry.scores[0:4:2] == pytest.approx([count / expected[0], count / expected[1]], rel=1e-5)
-        commonest = [links for links, seen in by_links[sides].items() if seen >= max(by_links[sides].values()) - 1e-7]
-        assert tuple(entry.links) in commonest
+        most_frequent = [
+            links for links, seen in by_links[sides].items() if seen >= max(by_links[sides].values()) - 1e-7
+        ]
+        assert tuple(entry.links) in most_frequent
         assert entry.scores[3] == pytest.approx(plain.lexical_weight(lexicons[1], sides, entry.links, 1), rel=1e-4)
-        weights = [plain.lexical_weight(lexicons[0], sides, links, 0) for links in commonest]
+        weights = [plain.lexical_weight(lexicons[0], sides, links, 0) for links in most_frequent]
         assert pytest.approx(entry.scores[1], rel=1e-4) in weights
         shares = [(by_orientation[sides][divmod(index, 3)] + 0.5) / (count + 1.5) for index in range(6)]
-        assert entry.reordering == pytest.approx(shares if settings.oriented else [], rel=1e-5)
+        assert entry.reordering == pytest.approx(shares if settings.has_reordering else [], rel=1e-5)
 
 
 @given(

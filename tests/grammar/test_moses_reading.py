@@ -48,7 +48,7 @@ def test_phrases_with_and_without_links(table):
     assert entries["das", "the"].scores == [1, pytest.approx(math.exp(-100), abs=0)]
 
 
-def test_gaps_follow_their_links_and_keep_their_labels(table):
+def test_nonterminals_follow_their_links_and_keep_their_labels(table):
     store = load_rules(table(RULES))
     labels = {sides: entry.label for sides, entry in listed(store).items()}
     assert store.hierarchical
@@ -99,8 +99,8 @@ def test_other_encodings_line_ends_and_a_left_out_gz(table):
         ("a ||| b ||| 1 ||| 0-1\n", "a link is not"),
         ("a [X] ||| b [NP] ||| 1\n", "syntactic labels"),
         (RULES + "a ||| b ||| 1\n", "line 4: a rule's sides"),
-        ("a [X][X] [X] ||| [X][X] [X] ||| 1\n", "each gap must be linked"),
-        ("[X][X] a [X][X] [X] ||| [X][X] [X][X] [X] ||| 1 ||| 0-0 2-0\n", "each gap must be linked"),
+        ("a [X][X] [X] ||| [X][X] [X] ||| 1\n", "each nonterminal must be linked"),
+        ("[X][X] a [X][X] [X] ||| [X][X] [X][X] [X] ||| 1 ||| 0-0 2-0\n", "each nonterminal must be linked"),
     ],
 )
 def test_a_wrong_line_is_named(table, text, message):

@@ -31,7 +31,7 @@ BUSH = (
     ["Bush", "held", "talks", "with", "Sharon"],
     [(0, 0), (1, 3), (2, 4), (3, 1), (3, 2), (5, 2)],
 )
-"""Figures 5.1 and 5.2 of Vaswani's thesis, which leave the links to the reader."""
+"""Figures 5.1 and 5.2 of Vaswani's thesis (2014), which leave the links to the reader."""
 R1 = (("IP", ("NP",), ("VP",)), (0, 1))
 R2 = (("NP", "Bùshí"), ("Bush",))
 R3 = (("VP", ("PP",), ("VP",)), (1, 0))
@@ -62,7 +62,7 @@ def test_the_thesis_example_gives_its_rules_and_derivation(tmp_path):
     assert parents == [(R2, R1), (R3, R1), (R4, R3), (R6, R4), (R7, R4), (R5, R3)]
 
 
-def test_unlinked_words_go_to_the_highest_rule(tmp_path):
+def test_unaligned_words_go_to_the_highest_rule(tmp_path):
     pair = (("S", ("NP", ("D", "the"), ("N", "cat")), ("V", "ran")), ["neko", "ga", "hashitta", "yo"], [(1, 0), (2, 2)])
     rules = set(stored_rules(build(tmp_path, [pair], tree_rules="minimal")[0]))
     assert {(("S", ("NP",), ("V",)), (0, "ga", 1, "yo")), (("NP", ("D", "the"), ("N",)), (0,))} < rules
@@ -187,7 +187,7 @@ def test_markov_distributions_sum_to_one_and_equal_the_definition(tmp_path, orde
         assert probabilities == pytest.approx(expected, rel=1e-4)
 
 
-@pytest.mark.parametrize("owner", [1, 2, 255], ids=["a gap", "itself", "outside the rule"])
+@pytest.mark.parametrize("owner", [1, 2, 255], ids=["a variable", "itself", "outside the rule"])
 def test_a_part_under_no_minimal_rule_is_refused_on_opening(tmp_path, owner):
     grammar, _ = build(tmp_path, [BUSH], tree_rules="minimal")
     arrays = load_arrays(tmp_path / "rules", STORE_FORMAT).arrays

@@ -12,14 +12,14 @@ from smtflow.kernels.jit import kernel
 from smtflow.lm.neural import NeuralModel, load_neural_lm
 from smtflow.lm.neural_query import score_words
 from smtflow.lm.settings import NeuralLmSettings
-from smtflow.neural.network import Network, Sizes
+from smtflow.neural.network import LayerSizes, Network
 from smtflow.text.markers import MARKERS
 from smtflow.text.vocabulary import Vocabulary
 
 
 def random_model(order, words="abc"):
     random = np.random.default_rng(order)
-    sizes = Sizes(len(words) + 3, order - 1, 3, 9, 5)
+    sizes = LayerSizes(len(words) + 3, order - 1, 3, 9, 5)
     network = Network(*(random.normal(0, 0.6, shape).astype(np.float32) for shape in sizes.shapes))
     return NeuralModel(Vocabulary([*MARKERS, *words]), network, unknown_words=4)
 
@@ -30,7 +30,7 @@ def scored(scorer, state, words):
 
 
 @given(st.integers(2, 6), st.lists(st.text("abcz", max_size=12), min_size=1))
-def test_cached_steps_equal_the_network(order, text):
+def test_cached_scores_equal_the_network(order, text):
     model = random_model(order)
     scorer = model.scorer()
     crowded = scorer._replace(cached_states=scorer.cached_states[:2], cached_scores=scorer.cached_scores[:2])
@@ -49,7 +49,7 @@ def test_states_hold_the_largest_vocabulary():
         parse_settings(NeuralLmSettings, {"network": {"vocabulary": 65_533}})
 
 
-def test_normalised_scores_sum_to_one_over_all_words(tmp_path):
+def test_normalized_scores_sum_to_one_over_all_words(tmp_path):
     random_model(3).save(tmp_path / "model")
     model = load_neural_lm(tmp_path / "model")
     choices = ["a", "b", "c", "<s>", "</s>", "w", "x", "y", "z"]  # the last four share <unk>

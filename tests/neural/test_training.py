@@ -4,7 +4,7 @@ import pytest
 from smtflow.neural import nce, training
 from smtflow.neural.adam import Adam
 from smtflow.neural.examples import examples_of
-from smtflow.neural.network import Network, Sizes, log_normalizers
+from smtflow.neural.network import LayerSizes, Network, log_normalizers
 from smtflow.neural.settings import NetworkSettings
 from smtflow.neural.training import plan_training, train_network
 from smtflow.text.corpus import Sentences
@@ -31,7 +31,7 @@ def test_windows_stay_inside_their_sentence():
 
 def test_gradients_equal_finite_differences():
     random = np.random.default_rng(0)
-    network = Network(*(random.normal(0, 0.7, shape) for shape in Sizes(6, 2, 3, 5, 4).shapes))
+    network = Network(*(random.normal(0, 0.7, shape) for shape in LayerSizes(6, 2, 3, 5, 4).shapes))
     contexts, targets = random.integers(6, size=(7, 2)), random.integers(6, size=7)
     noise = nce.NoiseDistribution(random.dirichlet(np.ones(6)), 9).draw(random)
     found = nce.gradients(network, contexts, targets, noise, np.ones((7, 6)))
@@ -49,16 +49,16 @@ def test_gradients_equal_finite_differences():
 
 def test_adam_follows_its_definition_and_leaves_other_rows():
     random = np.random.default_rng(0)
-    optimiser, expected, mean, square = Adam(np.ones((2, 5), np.float32)), np.ones(5), 0, 0
+    optimizer, expected, mean, square = Adam(np.ones((2, 5), np.float32)), np.ones(5), 0, 0
     for step in (1, 2, 3):
         parts = random.normal(0, 10, (2, 5)).astype(np.float32)
-        optimiser.step([nce.Gradient(np.int64([1, 1]), parts)], step, rate=0.1, decay=0.5)
+        optimizer.step([nce.Gradient(np.int64([1, 1]), parts)], step, rate=0.1, decay=0.5)
         mean, square = 0.9 * mean + 0.1 * parts.sum(axis=0), 0.999 * square + 0.001 * parts.sum(axis=0) ** 2
         expected = 0.95 * expected - 0.1 * mean / (1 - 0.9**step) / np.sqrt(square / (1 - 0.999**step))
-    np.testing.assert_allclose(optimiser.values, [np.ones(5), expected], atol=1e-3)
+    np.testing.assert_allclose(optimizer.values, [np.ones(5), expected], atol=1e-3)
 
 
-def test_training_finds_the_true_and_nearly_normalised_distribution():
+def test_training_finds_the_true_and_nearly_normalized_distribution():
     examples = chain_examples()
     network = train_network(examples, small_plan(examples, 60), threads=1)
     scores = network.all_scores(network.hidden(np.array([[4, 5]])))

@@ -124,14 +124,14 @@ def test_the_deepest_tree_goes_through_every_step():
     assert Treebank.from_trees([binarized(tree, "right")]).leaves().words_of(0) == ["a", "b"] * MAX_DEPTH
 
 
-def test_binarisation_in_each_direction():
+def test_binarization_in_each_direction():
     (tree,) = parsed("(A (B a b c) d e)")
     assert bracketed(binarized(tree, "left")) == "(ROOT (A (@A (B (@B a b) c) d) e))"
     assert bracketed(binarized(tree, "right")) == "(ROOT (A (B a (@B b c)) (@A d e)))"
 
 
 @given(trees, st.sampled_from(["left", "right"]))
-def test_binarised_arrays_have_the_same_words_and_two_children_at_most(tree, direction):
+def test_binarized_arrays_have_the_same_words_and_two_children_at_most(tree, direction):
     treebank = Treebank.from_trees([[], binarized(tree, direction)]).select(np.array([1]))
     assert treebank.leaves().words_of(0) == words_of(tree)
     sizes = treebank.trees.sizes

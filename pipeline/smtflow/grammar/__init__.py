@@ -1,1 +1,1 @@
-"""Translation rules: extraction, scoring and the rule store."""
+"""Phrase pairs, Hiero rules and tree-to-string rules: extracting, scoring and storing them."""

@@ -1,4 +1,4 @@
-"""Rules as a plain list, which is how they reach a store from a text table or from extraction."""
+"""Rules as a plain list without a trie, which is how they travel from extraction or a text table to a store."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -12,7 +12,11 @@ from smtflow.kernels.radix_sort import sorted_order
 
 
 class RuleBatch(NamedTuple):
-    """Symbols, types and shapes are those of `Rules`, but every rule has its own source side, links and reordering."""
+    """The symbols, types and shapes are those of `Rules`, but nothing is shared between rules.
+
+    Rule `r` has the source side `sources[source_offsets[r]:source_offsets[r + 1]]`, and likewise its target side and
+    its links. The last four arrays have one row for each rule.
+    """
 
     source_offsets: np.ndarray
     sources: np.ndarray
@@ -34,7 +38,7 @@ _FIRST_PLAIN_FIELD = 6
 
 
 def empty_batch(rules: int, symbols: int, links: int, scores: int, reordering: int = 0, counts: int = 0) -> RuleBatch:
-    """Room for a kernel to fill. The last three sizes are numbers of columns."""
+    """A batch for a kernel to fill. The first three sizes are capacities, and the last three numbers of columns."""
     return RuleBatch(
         source_offsets=np.zeros(rules + 1, np.int64),
         sources=np.empty(symbols, np.int32),
@@ -49,8 +53,8 @@ def empty_batch(rules: int, symbols: int, links: int, scores: int, reordering: i
     )
 
 
-def first_rules_of(batch: RuleBatch, count: int) -> RuleBatch:
-    """Views of the part that has been filled."""
+def filled_part(batch: RuleBatch, count: int) -> RuleBatch:
+    """The first `count` rules, as views."""
     fields = []
     for field in _RAGGED_FIELDS:
         fields += [batch[field][: count + 1], batch[field + 1][: batch[field][count]]]
@@ -74,6 +78,7 @@ def sorted_by_source(batch: RuleBatch) -> RuleBatch:
 
 
 def select_rules(batch: RuleBatch, order: np.ndarray) -> RuleBatch:
+    """A copy with the rules whose numbers are in `order`, in that order."""
     fields = []
     for field in _RAGGED_FIELDS:
         positions, offsets = select_rows(batch[field], order)
@@ -82,7 +87,11 @@ def select_rules(batch: RuleBatch, order: np.ndarray) -> RuleBatch:
 
 
 def source_order(batch: RuleBatch) -> np.ndarray:
-    """Stable sorts by a few symbols at a time, from the right. A side takes part once its last symbols are reached."""
+    """The stable order that sorts the rules by their source symbols.
+
+    It is a radix sort whose digits are as many symbols as fit in 63 bits, from the right. A short side joins the sort
+    only when the digits reach its last symbols.
+    """
     offsets, symbols = batch.source_offsets, batch.sources
     lengths = np.diff(offsets)
     bits = (int(symbols.max(initial=0)) - SOURCE_GAP_S + 1).bit_length()
@@ -100,6 +109,7 @@ def source_order(batch: RuleBatch) -> np.ndarray:
 def _pack_symbols(
     offsets: np.ndarray, symbols: np.ndarray, order: np.ndarray, first: int, width: int, bits: int, keys: np.ndarray
 ) -> None:
+    """Overwrite `keys` with `width` symbols of each side, from position `first` on. Past its end a side has zeros."""
     for place in range(len(order)):
         start, end = offsets[order[place]] + first, offsets[order[place] + 1]
         key = 0

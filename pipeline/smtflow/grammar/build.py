@@ -1,7 +1,11 @@
-"""From aligned sentences to a rule store: extract, sort by target, sort by source, score, write.
+"""From word-aligned sentences to a store of scored phrase pairs or Hiero rules.
 
-Both sorts keep to a memory budget. Extraction and the first sort can also be run in shards, as separate jobs. The
-store is the same, byte for byte, whatever the budget, the threads and the shards.
+Every occurrence of a rule becomes a row of integers (see `extraction.rule_rows`). The rows are sorted by target side,
+which gives the count of each target side, and then by source side, which gives all the rest and is the order of the
+store.
+
+Both sorts keep to a memory budget. Extraction and the first sort can also be run in shards, as separate jobs. The store
+is the same, byte for byte, whatever the budget, the threads and the shards.
 """
 
 import itertools
@@ -18,20 +22,20 @@ from smtflow.core.records import Format
 from smtflow.core.storage import ArraySpool, load_arrays, save_arrays
 from smtflow.core.threads import ordered_map
 from smtflow.grammar.batch import RuleBatch
-from smtflow.grammar.extraction.hierarchical import hiero_rows, phrase_rows
-from smtflow.grammar.extraction.phrases import chunk_of, phrase_pairs
+from smtflow.grammar.extraction.occurrences import hiero_rows, phrase_rows
+from smtflow.grammar.extraction.phrase_pairs import chunk_of, phrase_pairs
 from smtflow.grammar.extraction.pruning import pruned
-from smtflow.grammar.extraction.records import Layout, layout_for
-from smtflow.grammar.extraction.scoring import Scorer, scored_rules, with_target_totals
-from smtflow.grammar.extraction.smoothing import COUNT_CLASSES, discounts_for
-from smtflow.grammar.lexical import Lexicon, aligned_text_checksum, count_lexicon
+from smtflow.grammar.extraction.rule_rows import RowLayout, layout_for
+from smtflow.grammar.extraction.scoring import RuleScorer, rows_by_source, scored_rules
+from smtflow.grammar.extraction.smoothing import COUNT_BUCKETS, discounts_for
+from smtflow.grammar.lexical import WordTranslationTables, aligned_text_checksum, count_lexicon
 from smtflow.grammar.settings import GrammarSettings
 from smtflow.grammar.store import write_store
 from smtflow.kernels.external_sort import RowSorter
 from smtflow.text.corpus import Bitext
 
 _SHARD_FORMAT = Format("shard of extracted rules", 1)
-_WORDS_A_CHUNK = 1 << 13
+_WORDS_PER_CHUNK = 1 << 13
 
 
 def build_grammar(
@@ -42,11 +46,13 @@ def build_grammar(
     threads: int | None = None,
     memory_mb: int = DEFAULT_MEMORY_MB,
     shards: Sequence[StrPath] = (),
-    lexicon: Lexicon | None = None,
+    lexicon: WordTranslationTables | None = None,
 ) -> int:
-    """Write the store of the rules of all link sets, whose counts are added up before scoring. Returns their number.
+    """Write a rule store to `path`, and return its number of rules.
 
-    `shards` are all the files of `extract_shard`, if extraction has been done that way.
+    Rules are extracted from each alignment in `link_sets`, and their counts are added up before scoring. `shards` are
+    all the files that `extract_shard` wrote, if extraction was done that way. Without `lexicon`, the word translation
+    tables are counted here.
     """
     extraction = _Extraction(bitext, link_sets, settings)
     layout = extraction.layout
@@ -57,21 +63,26 @@ def build_grammar(
             _add_shards(by_target, shards, extraction)
         else:
             extraction.run(by_target, 0, len(bitext.source), threads)
-        tally, row_count = _count_targets(layout, by_target, by_source, threads)
+        counts_of_counts, row_count = _count_targets(layout, by_target, by_source, threads)
         if row_count == 0:
             raise InputError("no rule can be extracted; check that the sentences have links")
-        scorer = Scorer(layout, lexicon or count_lexicon(bitext, link_sets), discounts_for(settings.smoothing, tally))
+        discounts = discounts_for(settings.smoothing, counts_of_counts)
+        scorer = RuleScorer(layout, lexicon or count_lexicon(bitext, link_sets), discounts)
         with progress("scoring rules", row_count) as advance:
 
             def score(rows: np.ndarray) -> RuleBatch:
                 advance(len(rows))
-                batch = scored_rules(scorer, rows, settings.score_count, settings.oriented)
+                batch = scored_rules(scorer, rows, settings.score_count, settings.has_reordering)
                 return pruned(batch, settings.min_count, settings.max_rules_per_source)
 
             batches = _unless_all_pruned(by_source.drain(score, layout.source_columns, threads))
             vocabularies = bitext.source.vocabulary, bitext.target.vocabulary
             kept = write_store(path, batches, *vocabularies, extraction.hierarchical)
-    log.info("extracted %s rules%s", f"{tally.sum():,}", f", and kept {kept:,}" if kept < tally.sum() else "")
+    log.info(
+        "extracted %s rules%s",
+        f"{counts_of_counts.sum():,}",
+        f", and kept {kept:,}" if kept < counts_of_counts.sum() else "",
+    )
     return kept
 
 
@@ -95,17 +106,19 @@ def extract_shard(
         rows = ArraySpool(scratch / "rows", np.int64, (key_columns + 1,))
         for piece in sorter.drain(lambda piece: piece, key_columns, threads):
             rows.append(piece)
-        metadata = {"shard": shard, "shard_count": shard_count, "origin": extraction.origin()}
+        metadata = {"shard": shard, "shard_count": shard_count, "origin": extraction.fingerprint()}
         save_arrays(path, _SHARD_FORMAT, {"rows": rows}, metadata)
 
 
 class _Extraction:
+    """One bitext with its alignments, and the limits and row layout that the settings give its rules."""
+
     def __init__(self, bitext: Bitext, link_sets: Sequence[Links], settings: GrammarSettings) -> None:
         for links in link_sets:
-            _require_fit(links, bitext)
+            _require_links_within_sentences(links, bitext)
         self.bitext, self.link_sets = bitext, link_sets
         self.hierarchical = settings.grammar == "hiero"
-        self.oriented = settings.oriented
+        self.has_reordering = settings.has_reordering
         self.max_length = settings.max_span if self.hierarchical else settings.max_phrase_length
         self.min_gap_words = settings.min_gap_words
         source_symbols = min(settings.max_source_symbols, self.max_length) if self.hierarchical else self.max_length
@@ -113,14 +126,14 @@ class _Extraction:
         self.layout = layout_for(source_symbols, source_words, self.max_length, target_words)
 
     def run(self, sorter: RowSorter, first: int, end: int, threads: int | None) -> None:
-        """Add a row for each occurrence of a rule in these sentences."""
+        """Add a row to `sorter` for each occurrence of a rule in the sentences `first:end`."""
         offsets = self.bitext.target.sentences.offsets
-        cuts = np.searchsorted(offsets, np.arange(offsets[first], offsets[end], _WORDS_A_CHUNK)[1:]).tolist()
+        cuts = np.searchsorted(offsets, np.arange(offsets[first], offsets[end], _WORDS_PER_CHUNK)[1:]).tolist()
 
         def extract(sentences: tuple[int, int]) -> int:
             for links in self.link_sets:
                 chunk = chunk_of(self.bitext, links, *sentences)
-                pairs = phrase_pairs(chunk, self.max_length, self.oriented)
+                pairs = phrase_pairs(chunk, self.max_length, self.has_reordering)
                 if self.hierarchical:
                     for rows in hiero_rows(self.layout, chunk, pairs, self.min_gap_words):
                         sorter.add(rows)
@@ -132,10 +145,10 @@ class _Extraction:
             for count in ordered_map(extract, itertools.pairwise([first, *cuts, end]), threads):
                 advance(count)
 
-    def origin(self) -> list[int]:
+    def fingerprint(self) -> list[int]:
         """What a shard must have in common with the job that scores it."""
         checksum = aligned_text_checksum(self.bitext.source.sentences, self.bitext.target.sentences, self.link_sets)
-        return [checksum, self.hierarchical, self.oriented, self.min_gap_words, *self.layout]
+        return [checksum, self.hierarchical, self.has_reordering, self.min_gap_words, *self.layout]
 
 
 def _unless_all_pruned(batches: Iterator[RuleBatch]) -> Iterator[RuleBatch]:
@@ -146,7 +159,7 @@ def _unless_all_pruned(batches: Iterator[RuleBatch]) -> Iterator[RuleBatch]:
     return itertools.chain([first], with_rules)
 
 
-def _require_fit(links: Links, bitext: Bitext) -> None:
+def _require_links_within_sentences(links: Links, bitext: Bitext) -> None:
     if links.sentence_count != len(bitext.source):
         raise InputError(f"there are links for {links.sentence_count} pairs but the text has {len(bitext.source)}")
     if outside := first_link_outside(links, bitext):
@@ -154,10 +167,10 @@ def _require_fit(links: Links, bitext: Bitext) -> None:
 
 
 def _add_shards(sorter: RowSorter, paths: Sequence[StrPath], extraction: _Extraction) -> None:
-    origin, seen = extraction.origin(), set()
+    fingerprint, seen = extraction.fingerprint(), set()
     for path in paths:
         stored = load_arrays(path, _SHARD_FORMAT)
-        if stored.metadata["origin"] != origin:
+        if stored.metadata["origin"] != fingerprint:
             raise InputError("was extracted from other text, links or settings; extract it again", path)
         if stored.metadata["shard_count"] != len(paths) or stored.metadata["shard"] in seen:
             raise InputError(f"is one of {stored.metadata['shard_count']} shards; give each of them once", path)
@@ -166,18 +179,18 @@ def _add_shards(sorter: RowSorter, paths: Sequence[StrPath], extraction: _Extrac
 
 
 def _count_targets(
-    layout: Layout, by_target: RowSorter, by_source: RowSorter, threads: int | None
+    layout: RowLayout, by_target: RowSorter, by_source: RowSorter, threads: int | None
 ) -> tuple[np.ndarray, int]:
-    """Move all rows to the second sort. Returns the number of rules in each class of count, and that of rows."""
+    """Move all rows to the second sort. Returns the counts of counts of the rules, and the number of rows."""
 
-    def turn(rows: np.ndarray) -> tuple[np.ndarray, int]:
-        turned, some = with_target_totals(layout, rows)
-        by_source.add(turned)
-        return some, len(rows)
+    def resort(rows: np.ndarray) -> tuple[np.ndarray, int]:
+        resorted, piece_counts = rows_by_source(layout, rows)
+        by_source.add(resorted)
+        return piece_counts, len(rows)
 
-    tally, row_count = np.zeros(COUNT_CLASSES, np.int64), 0
+    counts_of_counts, row_count = np.zeros(COUNT_BUCKETS, np.int64), 0
     with progress("counting rules") as advance:
-        for some, count in by_target.drain(turn, layout.target_columns, threads):
-            tally, row_count = tally + some, row_count + count
+        for piece_counts, count in by_target.drain(resort, layout.target_columns, threads):
+            counts_of_counts, row_count = counts_of_counts + piece_counts, row_count + count
             advance(count)
-    return tally, row_count
+    return counts_of_counts, row_count

@@ -1,4 +1,8 @@
-"""From batches of rules, sorted by source side, to the arrays of `Rules`. Only one batch is held at a time."""
+"""Building the arrays of `Rules`, with their source trie, from batches of rules that are sorted by source side.
+
+Only one batch is held at a time. In sorted order each source side adds nodes only after the prefix that it shares with
+the side before it, so the trie can be written out without ever being searched.
+"""
 
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
@@ -17,24 +21,25 @@ NODE_COLUMNS = 5
 Arrays = dict[str, np.ndarray]
 
 
-class _Trie(NamedTuple):
+class _TrieProgress(NamedTuple):
     """What is remembered of the trie between batches."""
 
     level_sizes: np.ndarray
+    """How many nodes there are so far at each depth."""
     last_source: np.ndarray
-    """Ends with a value that is no symbol."""
+    """The source side of the last rule, followed by _NO_SYMBOL."""
 
 
 _NO_SYMBOL = -1
 
 
-class Indexer:
-    """Each method returns the next parts of some of the store's arrays, by name."""
+class TrieIndexer:
+    """Call `add` for each batch and then `finish`. Both give the next parts of some of the arrays, by name."""
 
     def __init__(self) -> None:
-        self._trie = _Trie(np.zeros(MAX_SYMBOLS + 2, np.int64), np.full(MAX_SYMBOLS + 1, _NO_SYMBOL, np.int32))
+        self._trie = _TrieProgress(np.zeros(MAX_SYMBOLS + 2, np.int64), np.full(MAX_SYMBOLS + 1, _NO_SYMBOL, np.int32))
         self._rules = self._target_symbols = 0
-        # Few link patterns and rows of reordering scores are distinct, so each is kept once, as if it were a word.
+        # Few alignments and rows of reordering scores are distinct. A Vocabulary of their bytes keeps each once.
         self._patterns, self._reorderings = Vocabulary(), Vocabulary()
         self._reordering_count = 0
 
@@ -53,8 +58,8 @@ class Indexer:
             "labels": batch.labels,
             "scores": batch.scores,
             "counts": batch.counts,
-            "reordering_rows": _numbered(self._reorderings, batch.reordering, row_offsets),
-            "link_patterns": _numbered(self._patterns, batch.links, 2 * batch.link_offsets),
+            "reordering_rows": _interned(self._reorderings, batch.reordering, row_offsets),
+            "link_patterns": _interned(self._patterns, batch.links, 2 * batch.link_offsets),
         }
         self._rules += len(batch.labels)
         self._target_symbols += len(batch.targets)
@@ -82,13 +87,16 @@ class Indexer:
         }
 
 
-def _numbered(known: Vocabulary, values: np.ndarray, byte_offsets: np.ndarray) -> np.ndarray:
+def _interned(known: Vocabulary, values: np.ndarray, byte_offsets: np.ndarray) -> np.ndarray:
+    """A number for each slice of the bytes of `values`, which is the same for equal slices. New ones join `known`."""
     return known.add_spans(values.reshape(-1).view(np.uint8), byte_offsets[:-1], byte_offsets[1:])
 
 
 @kernel
-def _add_nodes(trie: _Trie, offsets: np.ndarray, sources: np.ndarray, first_rule: int, nodes: np.ndarray) -> int:
-    """A node for each symbol after those that a side shares with the side before it. Returns their number."""
+def _add_nodes(
+    trie: _TrieProgress, offsets: np.ndarray, sources: np.ndarray, first_rule: int, nodes: np.ndarray
+) -> int:
+    """Write a row of `nodes` for each new trie node, update `trie`, and return the number of rows."""
     count = 0
     for rule in range(len(offsets) - 1):
         source = sources[offsets[rule] : offsets[rule + 1]]

@@ -16,15 +16,15 @@ class ExtractSettings(Settings):
     smoothing: Smoothing = "good-turing"
     """How the counts behind p(source|target) and p(target|source) are discounted."""
     extra_scores: bool = False
-    """Five more scores, for how rare a rule and its sides are and for its words without links. They need tuning."""
+    """Add five scores, for how rare a rule and each of its sides are, and for its unaligned words. They need tuning."""
     max_phrase_length: int = Field(7, ge=1, le=30)
     """Phrases: the most words on either side."""
     reordering: Literal["msd-bidirectional-fe", "none"] = "msd-bidirectional-fe"
     """Phrases: the lexicalized reordering model."""
     max_span: int = Field(10, ge=1, le=30)
-    """Hiero: the most words, on either side, of a phrase pair that rules are made from."""
+    """Hiero: the most words, on either side, of an initial phrase pair, from which rules are made."""
     max_source_symbols: int = Field(5, ge=1, le=30)
-    """Hiero: the most words and gaps on a rule's source side."""
+    """Hiero: the most words and nonterminals on a rule's source side."""
     min_gap_words: int = Field(2, ge=1, le=30)
     """Hiero: the fewest source words that a nonterminal replaces in training."""
     min_count: float = Field(0, ge=0)
@@ -36,13 +36,13 @@ class ExtractSettings(Settings):
 
 class GrammarSettings(ExtractSettings):
     grammar: GrammarKind = "phrase"
-    """Contiguous phrase pairs, or hierarchical rules with up to two gaps."""
+    """Contiguous phrase pairs, or hierarchical rules with up to two nonterminals."""
 
     @property
     def score_count(self) -> int:
         return 9 if self.extra_scores else 4
 
     @property
-    def oriented(self) -> bool:
-        """Whether rules have reordering scores."""
+    def has_reordering(self) -> bool:
+        """Whether rules have lexicalized reordering scores."""
         return self.grammar == "phrase" and self.reordering != "none"

@@ -14,7 +14,7 @@ from smtflow.core.ragged import row_numbers
 from smtflow.core.records import Format
 from smtflow.core.storage import ArraySpool, Stored, are_within, is_stored, load_arrays, save_arrays
 from smtflow.grammar.batch import RuleBatch, sorted_by_source
-from smtflow.grammar.indexing import NODE_COLUMNS, Arrays, Indexer
+from smtflow.grammar.indexing import NODE_COLUMNS, Arrays, TrieIndexer
 from smtflow.grammar.moses.reading import read_table
 from smtflow.grammar.rules import LABEL_S, MAX_SYMBOLS, SOURCE_GAP_S, Rules
 from smtflow.text.vocabulary import Vocabulary
@@ -29,7 +29,7 @@ class RuleStore:
     target_words: Vocabulary
     hierarchical: bool
     counts: np.ndarray
-    """float32 (rules, 3): how often the target side, the source side and the rule were seen. No columns if unknown."""
+    """float32 (rules, 3): the counts of the target side, the source side and the rule. No columns if unknown."""
 
     def __len__(self) -> int:
         return len(self.rules.labels)
@@ -48,7 +48,7 @@ class RuleStore:
         cls, batch: RuleBatch, source_words: Vocabulary, target_words: Vocabulary, hierarchical: bool
     ) -> "RuleStore":
         """A store in memory, of rules in any order. A source side has from 1 to MAX_SYMBOLS symbols."""
-        indexer = Indexer()
+        indexer = TrieIndexer()
         rule_arrays, levels = indexer.add(sorted_by_source(batch))
         parts = defaultdict(list)
         for some_arrays in (rule_arrays, *indexer.finish([nodes] for nodes in levels)):
@@ -59,7 +59,7 @@ class RuleStore:
         return cls(Rules(**arrays), source_words, target_words, hierarchical, counts)
 
     def to_arrays(self) -> Arrays:
-        """For a file that holds a store among other things."""
+        """The store's arrays by name, as `save_arrays` takes them."""
         description = _description(self.source_words, self.target_words, self.hierarchical)
         return {**self.rules._asdict(), "counts": self.counts, **description}
 
@@ -79,7 +79,8 @@ class RuleStore:
 def load_rules(path: StrPath, reordering: StrPath | None = None, threads: int | None = None) -> RuleStore:
     """Open a store, or read one of Moses's text tables: phrases, hierarchical rules or a glue grammar.
 
-    `reordering` is the text table that goes with a text phrase table. A store holds its own, so may be named twice.
+    `reordering` is the text table that goes with a text phrase table. A store holds its own reordering scores, so there
+    it must be None or the same path.
     """
     if reordering is not None and is_stored(path) != is_stored(reordering):
         raise InputError(f"cannot go with {path}; give one rule store for both, or two text tables", reordering)
@@ -113,7 +114,7 @@ def write_store(
                     spools[name] = ArraySpool(scratch / name, part.dtype, part.shape[1:])
                 spools[name].append(part)
 
-        indexer = Indexer()
+        indexer = TrieIndexer()
         for batch in batches:
             arrays, new_nodes = indexer.add(batch)
             append(arrays)
@@ -129,6 +130,7 @@ def write_store(
 
 
 def _drain(level: ArraySpool) -> Iterator[np.ndarray]:
+    """Read one level's nodes back from its scratch file in blocks, and then delete the file."""
     with level.path.open("rb") as file:
         while len(values := np.fromfile(file, np.int64, NODE_COLUMNS << 16)):
             yield values.reshape(-1, NODE_COLUMNS)
@@ -141,7 +143,7 @@ def _description(source_words: Vocabulary, target_words: Vocabulary, hierarchica
 
 
 def _check(store: RuleStore, stored: Stored) -> None:
-    """That no index leads outside its array. A store may be larger than memory, so it is read in blocks."""
+    """Refuse a store in which an index leads outside its array. It is read in blocks, as it may not fit in memory."""
     rules, nodes = store.rules, len(store.rules.node_symbols)
     by_rule = (rules.target_offsets[1:], rules.scores, rules.reordering_rows, rules.link_patterns, store.counts)
     by_node = (rules.child_offsets[1:], rules.first_rules, rules.rule_counts)
@@ -171,7 +173,7 @@ def _check(store: RuleStore, stored: Stored) -> None:
 
 
 def _links_fit(rules: Rules) -> bool:
-    """Whether each link ends inside its rule's target side, which it indexes, and starts inside the longest source."""
+    """Whether each link ends inside the target side of its rule, and starts inside the longest source side."""
     if rules.links.shape[1:] != (2,) or not are_within(rules.links[:, 0], 0, _depth(rules)):
         return False
     least_lengths = np.zeros(len(rules.pattern_offsets) - 1, np.int16)

@@ -15,7 +15,7 @@ from smtflow.core.threads import ordered_map
 from smtflow.kernels.bytetext import as_bytes, parse_floats, split_tokens
 from smtflow.lm.query import NgramTables
 from smtflow.lm.settings import MAX_ORDER
-from smtflow.lm.trie import Ngrams, Trie
+from smtflow.lm.trie import NgramTrie, ScoredNgrams
 from smtflow.text.formats.plain import Block, Reading, read_blocks
 from smtflow.text.markers import BEGIN_WORD, MARKERS, UNKNOWN_WORD
 from smtflow.text.vocabulary import UNKNOWN, Vocabulary
@@ -35,7 +35,7 @@ _REMEDY = "write the model again, or mend the line"
 def read_arpa(path: StrPath, threads: int | None, encoding: str | None) -> tuple[NgramTables, Vocabulary]:
     _refuse_binaries(path)
     sections = itertools.groupby(_sections(path, encoding), key=lambda section: section[:2])
-    reader = _Reader(path, threads)
+    reader = _ArpaReader(path, threads)
     expected = "data"
     for (heading, line), parts in sections:
         if heading != expected:
@@ -65,7 +65,7 @@ def _refuse_binaries(path: StrPath) -> None:
 
 
 def _sections(path: StrPath, encoding: str | None) -> Iterator[tuple[str, int, Block]]:
-    """Blocks of lines with the heading that they stand under, and its line. What precedes `\\data\\` is comment."""
+    """Blocks of lines, each with its heading and the line of that. Text before the first heading is a comment."""
     heading, heading_line = "", 0
     for text, line in read_blocks(path, Reading(encoding, normalize=False)):
         start = 0
@@ -88,16 +88,16 @@ def _with_page_breaks_as_letters(text: str, data: np.ndarray) -> np.ndarray:
     return as_bytes("\n".join(line.translate(_PAGE_BREAKS_AS_LETTERS) if line.strip() else line for line in lines))
 
 
-class _Reader:
+class _ArpaReader:
     def __init__(self, path: StrPath, threads: int | None) -> None:
         self._path, self._threads = path, threads
         self._counts: list[int] = []
         self._order = 0
         self._vocabulary = Vocabulary(MARKERS)
-        self._positive = 0
+        self._positive_scores = 0
 
     def read_section(self, blocks: Iterator[Block], line: int) -> str:
-        """Read the counts, or the next order's n-grams. Returns the heading that must follow."""
+        """Read the counts of the header, or the n-grams of the next order. Returns the heading that must follow."""
         if self._order == 0:
             self._read_counts(blocks, line)
         else:
@@ -112,8 +112,8 @@ class _Reader:
         return f"{self._order}-grams:" if self._order <= len(self._counts) else "end"
 
     def finish(self) -> tuple[NgramTables, Vocabulary]:
-        if self._positive:
-            log.warning("%s: %d log probabilities are above 0, and count as 0", self._path, self._positive)
+        if self._positive_scores:
+            log.warning("%s: %d log probabilities are above 0, and count as 0", self._path, self._positive_scores)
         return self._trie.into_tables(len(self._counts)), self._vocabulary
 
     def _read_counts(self, blocks: Iterator[Block], heading_line: int) -> None:
@@ -130,7 +130,7 @@ class _Reader:
         if not self._counts:
             raise InputError("no 'ngram 1=COUNT' follows; write the model again", self._path, heading_line)
 
-    def _add_unigrams(self, parsed: Iterator[tuple[Ngrams, np.ndarray]]) -> int:
+    def _add_unigrams(self, parsed: Iterator[tuple[ScoredNgrams, np.ndarray]]) -> int:
         parts, line_parts = zip(*parsed, strict=True)
         words, scores, backoffs = (np.concatenate(column).ravel() for column in zip(*parts, strict=True))
         first = np.zeros(len(words), bool)
@@ -138,32 +138,32 @@ class _Reader:
         if not first.all():
             raise InputError(f"repeats a word; {_REMEDY}", self._path, np.concatenate(line_parts)[first.argmin()])
         all_scores, all_backoffs = np.full(len(self._vocabulary), np.nan), np.zeros(len(self._vocabulary))
-        all_scores[words], all_backoffs[words] = self._capped(scores), backoffs
+        all_scores[words], all_backoffs[words] = self._at_most_zero(scores), backoffs
         if np.isnan(all_scores[UNKNOWN_WORD]) and (capitals := self._vocabulary.find(["<UNK>"])[0]) != UNKNOWN:
             all_scores[UNKNOWN_WORD] = all_scores[capitals]
         for marker in np.flatnonzero(np.isnan(all_scores)):
             all_scores[marker] = _IMPOSSIBLE * LN_10
             if marker != BEGIN_WORD:
                 log.warning("%s has no %s; its log10 probability is %d", self._path, MARKERS[marker], _IMPOSSIBLE)
-        self._trie = Trie(all_scores, all_backoffs)
+        self._trie = NgramTrie(all_scores, all_backoffs)
         # The header may be wrong, so it is believed only as far as the file's size allows.
         size = Path(self._path).stat().st_size if Path(self._path).is_file() else 0
         self._trie.reserve(min(sum(self._counts) + MAX_ORDER**2, size // _SHORTEST_USUAL_LINE))
         return len(words)
 
-    def _add_ngrams(self, ngrams: Ngrams, lines: np.ndarray) -> int:
+    def _add_ngrams(self, ngrams: ScoredNgrams, lines: np.ndarray) -> int:
         if len(lines) and ngrams.words.min() == UNKNOWN:
             line = lines[ngrams.words.argmin() // self._order]
             raise InputError(f"has a word that isn't among the 1-grams; {_REMEDY}", self._path, line)
-        if (repeated := self._trie.add(ngrams._replace(scores=self._capped(ngrams.scores)))) is not None:
+        if (repeated := self._trie.add(ngrams._replace(scores=self._at_most_zero(ngrams.scores)))) is not None:
             raise InputError(f"repeats an n-gram; {_REMEDY}", self._path, lines[repeated])
         return len(lines)
 
-    def _capped(self, scores: np.ndarray) -> np.ndarray:
-        self._positive += int(np.count_nonzero(scores > 0))
+    def _at_most_zero(self, scores: np.ndarray) -> np.ndarray:
+        self._positive_scores += int(np.count_nonzero(scores > 0))
         return np.minimum(scores, 0)
 
-    def _parse(self, block: Block) -> tuple[Ngrams, np.ndarray]:
+    def _parse(self, block: Block) -> tuple[ScoredNgrams, np.ndarray]:
         """A block's n-grams, and the line of each. Above unigrams, it runs in many threads at once."""
         data = as_bytes(block.text)
         starts, ends, offsets = split_tokens(_with_page_breaks_as_letters(block.text, data))
@@ -172,18 +172,21 @@ class _Reader:
         if (wrong := (extras < 0) | (extras > 1)).any():
             shape = f"a log probability, {self._order} word{'s' * (self._order > 1)} and perhaps a back-off weight"
             raise InputError(f"expected {shape}; {_REMEDY}", self._path, lines[wrong.argmax()])
-        scores, backoffs = self._numbers(data, starts[firsts], ends[firsts], lines), np.zeros(len(rows), np.float32)
+        scores, backoffs = (
+            self._natural_logs(data, starts[firsts], ends[firsts], lines),
+            np.zeros(len(rows), np.float32),
+        )
         lasts = firsts[weighted := extras == 1] + self._order + 1
-        backoffs[weighted] = self._numbers(data, starts[lasts], ends[lasts], lines[weighted])
+        backoffs[weighted] = self._natural_logs(data, starts[lasts], ends[lasts], lines[weighted])
         if self._order == len(self._counts):
             backoffs[:] = 0  # nothing backs off from the highest order
         tokens = (firsts[:, None] + np.arange(1, self._order + 1)).ravel()
         look_up = self._vocabulary.add_spans if self._order == 1 else self._vocabulary.find_spans
         words = look_up(data, starts[tokens], ends[tokens]).reshape(len(rows), self._order)
-        return Ngrams(words, scores, backoffs), lines
+        return ScoredNgrams(words, scores, backoffs), lines
 
-    def _numbers(self, data: np.ndarray, starts: np.ndarray, ends: np.ndarray, lines: np.ndarray) -> np.ndarray:
-        """Base-10 logs as natural ones."""
+    def _natural_logs(self, data: np.ndarray, starts: np.ndarray, ends: np.ndarray, lines: np.ndarray) -> np.ndarray:
+        """Parse base-10 logs, and return them as natural logs."""
         values = parse_floats(data, starts, ends)
         for index in np.flatnonzero(~(np.abs(values) < _LARGEST)):
             spelt = data[starts[index] : ends[index]].tobytes().decode()

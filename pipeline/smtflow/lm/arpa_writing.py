@@ -7,7 +7,7 @@ from smtflow.core.mapped import release_pages
 from smtflow.core.progress import progress
 from smtflow.core.threads import chunk_ranges, ordered_map
 from smtflow.kernels.bytetext import FLOAT_BYTES, NEWLINE, SPACE, write_byte, write_float
-from smtflow.kernels.intrinsics import prefetch
+from smtflow.kernels.intrinsics import prefetch, to_int64
 from smtflow.kernels.jit import helper, inline_helper, kernel
 from smtflow.lm.arpa_reading import LN_10
 from smtflow.lm.ngram import NgramModel
@@ -16,17 +16,18 @@ from smtflow.text.vocabulary import Spellings, write_word
 
 _TAB = ord("\t")
 _DIGITS = 8
-_STATES_IN_CHUNK = 1 << 17
+_STATES_PER_CHUNK = 1 << 17
 _BUFFER_BYTES = 1 << 22
 _PREFETCH_DISTANCE = 16
 
 
 def write_arpa(model: NgramModel, path: StrPath | None, threads: int | None = None) -> None:
+    """Write to `path`, compressed as its name says, or to standard output. N-grams are not in alphabetical order."""
     tables, spellings = model.tables, model.vocabulary.spellings
-    chunks = chunk_ranges(len(tables.heads), _STATES_IN_CHUNK)
+    chunks = chunk_ranges(len(tables.heads), _STATES_PER_CHUNK)
     lengths, counts = np.zeros(len(tables.heads), np.uint8), np.zeros(model.order, np.int64)
     for start, end in chunks:
-        _measure(tables, start, end, lengths, counts)
+        _measure_states(tables, start, end, lengths, counts)
         release_pages(tables.states)
         release_pages(tables.arcs)
     longest_line = model.order * (int(np.diff(spellings.offsets).max()) + 1) + 2 * FLOAT_BYTES + 2
@@ -36,7 +37,7 @@ def write_arpa(model: NgramModel, path: StrPath | None, threads: int | None = No
         parts, slot = [], 0
         while state < end:
             out = np.empty(_BUFFER_BYTES + longest_line, np.uint8)
-            size, state, slot = _format(out, tables, spellings, lengths, order, state, end, slot)
+            size, state, slot = _format_ngrams(out, tables, spellings, lengths, order, state, end, slot)
             parts.append(out[:size])
         for array in (tables.states, tables.arcs, tables.heads):
             release_pages(array)
@@ -53,8 +54,8 @@ def write_arpa(model: NgramModel, path: StrPath | None, threads: int | None = No
 
 
 @kernel
-def _measure(tables: NgramTables, start: int, end: int, lengths: np.ndarray, counts: np.ndarray) -> None:
-    """Find the length of each state, and count the n-grams of each order."""
+def _measure_states(tables: NgramTables, start: int, end: int, lengths: np.ndarray, counts: np.ndarray) -> None:
+    """Write the context length of the states `start:end` into `lengths`, and add their arcs to `counts` by order."""
     for state in range(start, end):
         if state != NO_CONTEXT:
             lengths[state] = min(lengths[tables.states[state].suffix] + 1, tables.order - 1)
@@ -76,7 +77,7 @@ def _write_log(out: np.ndarray, at: int, natural_log: np.float32) -> int:
 
 
 @kernel
-def _format(
+def _format_ngrams(
     out: np.ndarray,
     tables: NgramTables,
     spellings: Spellings,
@@ -86,7 +87,10 @@ def _format(
     end_state: int,
     first_slot: int,
 ) -> tuple[int, int, int]:
-    """Write the n-grams of one order until `out` is full. Returns the size, and the state and slot to go on from."""
+    """Write the n-grams of one order until `out` is full.
+
+    Returns the number of bytes written, and the state and the slot to resume at.
+    """
     states, arcs = tables.states, tables.arcs
     at = 0
     for state in range(first_state, end_state):
@@ -99,7 +103,9 @@ def _format(
             if at >= _BUFFER_BYTES:
                 return at, state, slot
             at = write_byte(out, _write_log(out, at, arc.score), _TAB)
-            at = write_word(out, _write_context(out, at, tables, spellings, state, order - 1), spellings, arc.word + 0)
+            at = write_word(
+                out, _write_context(out, at, tables, spellings, state, order - 1), spellings, to_int64(arc.word)
+            )
             if order < tables.order:
                 prefetch(states, arcs[min(slot + _PREFETCH_DISTANCE, len(arcs) - 1)].next_state)
                 backoff = states[arc.next_state].backoff if lengths[arc.next_state] == order else np.float32(0)

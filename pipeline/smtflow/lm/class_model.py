@@ -1,7 +1,7 @@
-"""An n-gram model of word classes, for use beside one of words.
+"""A class-based n-gram model, for use beside a model of words.
 
-A few hundred classes repeat where words don't, so it judges word order over a longer history. It scores a word as its
-class, and leaves the choice within the class to the other models.
+Sequences of a few hundred classes recur where sequences of words don't, so this model can judge word order over a
+longer history. It scores a word as its class, and leaves the choice within the class to the other models.
 """
 
 import numpy as np
@@ -17,7 +17,7 @@ from smtflow.text.corpus import Corpus
 from smtflow.text.markers import END_WORD, MARKERS
 from smtflow.text.vocabulary import Vocabulary
 
-_SENTENCES_A_BLOCK = 1 << 14
+_SENTENCES_PER_BLOCK = 1 << 14
 
 
 def estimate_class_lm(
@@ -36,6 +36,6 @@ def estimate_class_lm(
         np.insert(
             members.ids[ids[offsets[first] : offsets[end]]], offsets[first + 1 : end + 1] - offsets[first], END_WORD
         )
-        for first, end in chunk_ranges(len(text), _SENTENCES_A_BLOCK)
+        for first, end in chunk_ranges(len(text), _SENTENCES_PER_BLOCK)
     )
     estimate_from_ids(blocks, names, path, LmSettings(order=settings.order), threads, memory_mb, members)

@@ -1,8 +1,11 @@
-"""Counting n-grams of all orders with one sort.
+"""Counting the n-grams of all orders with one sort.
 
-Each word of the text gives a row: its context from the nearest word backwards, padded with `<s>`, then the word itself.
-Sorted, the rows walk the tree of contexts depth first. An n-gram, the others with its context, and its suffix forms
-down to the bigram all have the same nearest word, so each such group of rows can be counted and smoothed on its own.
+Each word of the text gives a row: first its context, from the nearest word backwards and padded with `<s>`, and then
+the word itself. In sorted order the rows walk the tree of contexts depth first.
+
+An n-gram, the other n-grams with its context, and its suffixes down to the bigram all have the same nearest context
+word. That is everything that Kneser-Ney smoothing needs above the unigrams, so the rows that share that word can be
+counted and smoothed on their own.
 """
 
 from typing import NamedTuple
@@ -10,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from smtflow.kernels.bitfields import COLUMN_BITS, columns_for, get_field, put_field
+from smtflow.kernels.intrinsics import to_int64
 from smtflow.kernels.jit import inline_helper, kernel
 from smtflow.text.markers import BEGIN_WORD, END_WORD
 
@@ -20,7 +24,7 @@ COUNTED = np.dtype([("count", "<i8"), ("context", "<i4"), ("word", "<i4"), ("suf
 
 
 class RowShape(NamedTuple):
-    """Column 0 is the nearest word. The other words follow, `bits` each, and the last column is the count."""
+    """Column 0 is the nearest context word. The other words follow in `bits` each, and the last column is the count."""
 
     order: int
     bits: int
@@ -31,17 +35,21 @@ class RowShape(NamedTuple):
 
 
 class NgramCounts(NamedTuple):
-    """Some groups' n-grams above unigrams. `suffix` is an earlier record, without the first word, or NONE."""
+    """The n-grams of two or more words in some of the rows, and their contexts.
+
+    In both kinds of record, `suffix` is the index of the earlier record that lacks the first word. It is NONE for a
+    bigram and for a context of one word.
+    """
 
     contexts: np.ndarray
     """CONTEXT records, depth first."""
     ngrams: np.ndarray
-    """COUNTED records. Below the highest order, and unless it starts with `<s>`, an n-gram's count is the number of
-    different words before it."""
+    """COUNTED records. As Kneser-Ney requires, the count of an n-gram below the highest order is adjusted to the number
+    of different words that precede it, unless it starts with `<s>`."""
 
 
 def rows_of(text: np.ndarray, shape: RowShape) -> np.ndarray:
-    """The rows of sentences that each end in END_WORD."""
+    """A row with the count 1 for each id in `text`, whose sentences each end in END_WORD."""
     rows = np.zeros((len(text), shape.key_columns + 1), np.int64)
     _fill_rows(rows, text, shape)
     return rows
@@ -74,7 +82,7 @@ def _fill_rows(rows: np.ndarray, text: np.ndarray, shape: RowShape) -> None:
         for distance in range(1, shape.order - 1):
             word = text[position - 1 - distance] if position - distance > start else BEGIN_WORD
             put_field(rows, position, _bit_of(shape, distance), shape.bits, word)
-        put_field(rows, position, _bit_of(shape, shape.order - 1), shape.bits, text[position] + 0)
+        put_field(rows, position, _bit_of(shape, shape.order - 1), shape.bits, to_int64(text[position]))
         rows[position, rows.shape[1] - 1] = 1
         if text[position] == END_WORD:
             start = position + 1
@@ -82,7 +90,11 @@ def _fill_rows(rows: np.ndarray, text: np.ndarray, shape: RowShape) -> None:
 
 @kernel
 def _count(rows: np.ndarray, shape: RowShape, counts: NgramCounts, latest: np.ndarray) -> tuple[int, int]:
-    """`latest[word, depth]` is the newest n-gram of that word with a context of `depth + 1` words."""
+    """Fill `counts`, and return the numbers of contexts and of n-grams.
+
+    `latest` is workspace, all NONE at first. `latest[word, depth]` is the newest n-gram of that word with a context of
+    `depth + 1` words, and `path` holds the current row's context of each length.
+    """
     contexts, ngrams = counts
     path = np.empty(shape.order, np.int64)
     context_count = ngram_count = 0

@@ -1,10 +1,17 @@
-"""Scoring pieces of a sentence whose left context comes later, as a chart decoder must (Heafield et al. 2011).
+"""Scoring sentence fragments whose left context comes later, as a chart decoder must.
 
-A fragment is two integers that fit in 32 bits, `(left, right)`, and fragments with equal pairs may recombine. `right`
-is the state after its last word. `left` is twice the state that spells the first words whose scores a context can still
-change, plus one if the fragment is *closed*: a later word, and so `right`, no longer depends on that context.
+The first words of a fragment are scored with too short a context, and are scored again when something is put before
+them. So a fragment has two states, `(left, right)`, each of which fits in 32 bits. Fragments with equal pairs may be
+recombined.
 
-Start from `(EMPTY, NO_CONTEXT)`, or from `(CLOSED, tables.begin_state)` for `<s>`. `</s>` is for the latter only.
+`right` is the model's state after the last word. `left` is `2 * state + closed`. That state's context is the fragment's
+first words, as many as a left context could still rescore. The fragment is closed once a later word, and so `right`
+too, no longer depends on the left context.
+
+An empty fragment is `(EMPTY, NO_CONTEXT)`, and one that starts with `<s>` is `(CLOSED, tables.begin_state)`. Only the
+latter may be given `</s>`.
+
+Heafield et al., "Left Language Model State for Syntactic Machine Translation", 2011.
 """
 
 from smtflow.kernels.jit import helper, inline_helper
@@ -17,7 +24,7 @@ _LENGTH_MASK = (1 << LENGTH_BITS) - 1
 
 @inline_helper
 def append_word(tables: NgramTables, left: int, right: int, word: int) -> tuple[float, int, int]:
-    """The word's score, and the longer fragment."""
+    """The score of `word` after a fragment, and the left and right state of the longer fragment."""
     score, right = score_word(tables, right, word)
     if not left & CLOSED:
         length = tables.heads[right] & _LENGTH_MASK
@@ -32,21 +39,21 @@ def append_word(tables: NgramTables, left: int, right: int, word: int) -> tuple[
 def append_fragment(
     tables: NgramTables, left: int, right: int, next_left: int, next_right: int
 ) -> tuple[float, int, int]:
-    """What to add to the two fragments' scores now that the second follows the first, and the joined fragment."""
+    """Join two fragments. Returns what to add to the sum of their scores, and the two states of the result."""
     if left == EMPTY:
         return 0.0, next_left, next_right
-    change, alone, unread = 0.0, NO_CONTEXT, next_left >> 1
-    # Score the open words again, with the context and without, until the context has dropped out of the state.
-    while unread != NO_CONTEXT and right != alone:
-        word = tables.heads[unread] >> LENGTH_BITS
+    correction, without_context, remaining = 0.0, NO_CONTEXT, next_left >> 1
+    # Rescore the second fragment's first words, until the first fragment has dropped out of the state.
+    while remaining != NO_CONTEXT and right != without_context:
+        word = tables.heads[remaining] >> LENGTH_BITS
         score, left, right = append_word(tables, left, right, word)
-        estimate, alone = score_word(tables, alone, word)
-        change += score - float(estimate)
-        unread = tables.states[unread].suffix
-    if right != alone and not next_left & CLOSED:
-        return change, left, right
+        old_score, without_context = score_word(tables, without_context, word)
+        correction += score - float(old_score)
+        remaining = tables.states[remaining].suffix
+    if right != without_context and not next_left & CLOSED:
+        return correction, left, right
     # The word that closed the second fragment follows none of the longer contexts, so it backs off from them.
-    while right > alone:
-        change += tables.states[right].backoff
+    while right > without_context:
+        correction += tables.states[right].backoff
         right = tables.states[right].suffix
-    return change, left | CLOSED, next_right
+    return correction, left | CLOSED, next_right

@@ -1,4 +1,4 @@
-"""Laying n-grams out as the states and arcs that `query` reads."""
+"""Arranging n-grams as the states and arcs that `query` reads, for both estimation and ARPA files."""
 
 import numpy as np
 
@@ -9,9 +9,9 @@ from smtflow.lm.query import ARC, LENGTH_BITS, NO_WORD, STATE, filter_bit, find_
 
 MAX_WORDS = 1 << (31 - LENGTH_BITS)
 MAX_NGRAMS = 1_000_000_000
-"""So that arcs, with their empty slots, and left states can be numbered in 32 bits."""
+"""With this many, arcs with their empty slots and the left states of chart decoding still have 32-bit numbers."""
 
-_MOST_WITHOUT_SLACK = 4
+_MOST_ARCS_WITHOUT_EMPTY_SLOTS = 4
 
 
 def require_within_limits(words: int, ngrams: int) -> None:
@@ -31,30 +31,34 @@ def new_heads(first_words: np.ndarray, lengths: np.ndarray | int) -> np.ndarray:
 
 
 def lay_out(
-    backoffs: np.ndarray, suffix: np.ndarray, owners: np.ndarray, arcs: np.ndarray, first_arc: int
+    backoffs: np.ndarray, suffixes: np.ndarray, arc_states: np.ndarray, arcs: np.ndarray, first_arc: int
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The records of consecutive states, and their slots, which will stand from `first_arc` on.
+    """The STATE records of consecutive states, and the slots of their hash tables, which will start at `first_arc`.
 
-    `owners` gives each arc's state, counted from the first of these.
+    `backoffs` and `suffixes` have an entry for each state. `arc_states` has the state that each arc leaves, counted
+    from the first of these.
     """
-    counts = np.bincount(owners, minlength=len(backoffs))
-    offsets = offsets_of(np.where(counts > _MOST_WITHOUT_SLACK, 2 * counts, counts))
+    counts = np.bincount(arc_states, minlength=len(backoffs))
+    offsets = offsets_of(np.where(counts > _MOST_ARCS_WITHOUT_EMPTY_SLOTS, 2 * counts, counts))
     states = np.zeros(len(backoffs), STATE)
-    states["backoff"], states["suffix"], states["first_arc"] = backoffs, suffix, offsets[:-1] + first_arc
+    states["backoff"], states["suffix"], states["first_arc"] = backoffs, suffixes, offsets[:-1] + first_arc
     slots = np.zeros(offsets[-1], ARC)
     slots["word"] = NO_WORD
-    _place(states, slots, offsets, owners.astype(np.int32, copy=False), arcs)
+    _insert_arcs(states, slots, offsets, arc_states.astype(np.int32, copy=False), arcs)
     return states, slots
 
 
 def boundary_state(first_arc: int) -> np.ndarray:
-    """The record of NO_CONTEXT, or the one after the last state."""
+    """The record of NO_CONTEXT, or the sentinel after the last state."""
     return np.array([(0, 0, first_arc, 0)], STATE)
 
 
 @kernel
-def _place(states: np.ndarray, slots: np.ndarray, offsets: np.ndarray, owners: np.ndarray, arcs: np.ndarray) -> None:
+def _insert_arcs(
+    states: np.ndarray, slots: np.ndarray, offsets: np.ndarray, arc_states: np.ndarray, arcs: np.ndarray
+) -> None:
+    """Put each arc into the hash table of its state, and into that state's filter."""
     for index in range(len(arcs)):
-        state, word = owners[index], arcs[index].word
+        state, word = arc_states[index], arcs[index].word
         slots[find_slot(slots, offsets[state], offsets[state + 1], word)] = arcs[index]
         states[state].word_filter |= filter_bit(word)

@@ -1,4 +1,7 @@
-"""The feed-forward language model (Vaswani 2014, chapter 6): training, storing and scoring whole sentences."""
+"""The feed-forward neural language model: training it, storing it, and scoring whole sentences.
+
+Vaswani, Zhao, Fossum and Chiang, "Decoding with Large-Scale Neural Language Models Improves Translation", 2013.
+"""
 
 import functools
 import math
@@ -35,14 +38,18 @@ _VECTOR_UNITS = 32
 class NeuralModel(LanguageModel):
     network: Network
     unknown_words: int
-    """How many words share the probability of `<unk>`: those of the training text, and one for all others."""
+    """How many words share the probability of `<unk>`: the training words that were left out of the vocabulary, and one
+    more for all unseen words."""
 
     @property
     def order(self) -> int:
         return self.network.sizes.context + 1
 
     def word_scores(self, sentences: Sentences, normalize: bool = False) -> np.ndarray:
-        """Unless normalised, which costs far more, these are the scores that decoders see."""
+        """The score of each word, and of `</s>` after each sentence.
+
+        Decoders see these scores without `normalize`, which sums over the vocabulary and is far slower.
+        """
         examples = examples_of(sentences, self.order - 1, 0)
         scores = np.empty(len(examples), np.float32)
         for start, end in chunk_ranges(len(examples), _CHUNK):
@@ -54,7 +61,7 @@ class NeuralModel(LanguageModel):
         return scores - (examples.targets == UNKNOWN_WORD) * np.float32(math.log(self.unknown_words))
 
     def scorer(self) -> NeuralScorer:
-        """For the steps of `neural_query`. It has caches of its own, and shares the weights."""
+        """What the functions of `neural_query` take. Each scorer has its own caches, and all share the weights."""
         if len(self.vocabulary) > state_capacity(self.order):
             limit = f"at most {state_capacity(self.order):,} words at order {self.order}"
             raise InputError(
@@ -68,6 +75,7 @@ class NeuralModel(LanguageModel):
 
     @functools.cached_property
     def _scorer_weights(self) -> tuple[np.ndarray, ...]:
+        """The first four fields of a NeuralScorer."""
         network, sizes = self.network, self.network.sizes
         first_padding, second_padding = -sizes.first % _VECTOR_UNITS, -sizes.second % _VECTOR_UNITS
         nearest_first = _widened(network.first, first_padding).reshape(sizes.context, sizes.embedding, -1)[::-1]
@@ -82,6 +90,7 @@ class NeuralModel(LanguageModel):
 def train_neural_lm(
     corpus: Corpus, settings: NeuralLmSettings, threads: int | None = None, checkpoint: Path | None = None
 ) -> NeuralModel:
+    """Train on tokenized text. `checkpoint` is written after each epoch, so that training can be resumed."""
     if not len(corpus.sentences.ids):
         raise InputError("the text holds no words; give the text that the language model should learn from")
     counts = corpus.word_counts()
@@ -105,13 +114,14 @@ def load_neural_lm(path: StrPath) -> NeuralModel:
 
 
 def _widened(matrix: np.ndarray, columns: int) -> np.ndarray:
+    """A copy with this many more columns, all zeros."""
     wider = _aligned_zeros(len(matrix), matrix.shape[1] + columns)
     wider[:, : matrix.shape[1]] = matrix
     return wider
 
 
 def _aligned_zeros(rows: int, columns: int) -> np.ndarray:
-    """Starts on a cache line, so that no vector load spans two."""
+    """A float32 matrix that starts on a cache line, so that no vector load spans two lines."""
     memory = np.zeros(rows * columns + _LINE_BYTES, np.float32)
     start = -memory.ctypes.data % _LINE_BYTES // memory.itemsize
     return memory[start : start + rows * columns].reshape(rows, columns)

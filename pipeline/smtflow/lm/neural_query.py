@@ -1,10 +1,11 @@
-"""Scoring words with the neural language model inside kernels, in the shape of `query`.
+"""Scoring words with the neural language model inside kernels, through the same interface as `query`.
 
-Scores are not normalised. A state is the last words packed into an `int64`, the newest lowest. Every search
-scores from the start of the sentence onwards, so a context is never short.
+Scores are not normalized. A state is the last `order - 1` words packed into an `int64`, with the newest in the lowest
+bits. Every search scores from the start of the sentence onwards, so a context is never incomplete.
 
-Embeddings are multiplied into the first layer ahead of time, so that layer is a sum of rows. The second skips the units
-that are off. Its result is cached for each state, which leaves one dot product for a word, and that is cached too.
+The embeddings are multiplied into the first hidden layer ahead of time, which makes that layer a sum of rows. The
+second layer skips the inputs that the rectifier set to zero. Its output is cached for each state, so another word after
+the same context costs one dot product, and that score is cached too.
 """
 
 from typing import NamedTuple
@@ -17,7 +18,7 @@ from smtflow.kernels.jit import helper, inline_helper
 
 CACHED_SCORE = np.dtype([("state", "<i8"), ("word", "<i4"), ("score", "<f4")], align=True)
 UNUSED = -1
-"""No state has all its bits set."""
+"""The state of an empty cache entry. No real state has all its bits set."""
 ROWS_AT_ONCE = 4
 
 
@@ -25,16 +26,19 @@ class NeuralScorer(NamedTuple):
     """Each thread needs its own, for the caches."""
 
     first: np.ndarray
-    """(distance of a context word, its id, first layer). The bias is in the rows of the nearest word."""
+    """(distance of a context word, word id, units of the first layer). The bias is added to the nearest word's rows."""
     second: np.ndarray
-    """(first layer + 1, second layer). The last row is the bias."""
+    """(units of the first layer + 1, units of the second). The last row is the bias."""
     outputs: np.ndarray
     output_bias: np.ndarray
     cached_states: np.ndarray
+    """The state whose last hidden layer is in each row of `cached_hidden`. Both caches are direct-mapped."""
     cached_hidden: np.ndarray
     cached_scores: np.ndarray
     activations: np.ndarray
+    """Workspace for the first layer, with one more unit that multiplies the bias of the second."""
     active_units: np.ndarray
+    """Workspace for the numbers of the units with a positive activation."""
     word_bits: int
     begin_state: int
     order: int
@@ -49,7 +53,10 @@ def next_state(scorer: NeuralScorer, state: int, word: int) -> int:
 
 @inline_helper
 def _first_layer(scorer: NeuralScorer, state: int) -> int:
-    """Fill `activations`, and list the units that are on. Returns their number, rounded up with the bias's unit."""
+    """Fill `activations` and `active_units`, and return the number of active units.
+
+    That list is padded to a multiple of ROWS_AT_ONCE by repeating the bias unit, whose activation is divided to match.
+    """
     activations, units = scorer.activations, scorer.first.shape[2]
     for unit in range(units):
         activations[unit] = 0
@@ -71,6 +78,7 @@ def _first_layer(scorer: NeuralScorer, state: int) -> int:
 
 @helper
 def _fill_hidden(scorer: NeuralScorer, state: int, slot: int) -> None:
+    """Compute a state's last hidden layer into this slot of the cache."""
     hidden, weights, activations = scorer.cached_hidden[slot], scorer.second, scorer.activations
     for unit in range(len(hidden)):
         hidden[unit] = 0
@@ -108,7 +116,7 @@ def score_word(scorer: NeuralScorer, state: int, word: int) -> tuple[np.float32,
 
 @helper
 def score_words(scorer: NeuralScorer, state: int, words: np.ndarray, start: int, end: int) -> tuple[float, int]:
-    """`score_word` over `words[start:end]`."""
+    """The summed score of `words[start:end]` after `state`, and the state after them."""
     total = 0.0
     for position in range(start, end):
         score, state = score_word(scorer, state, words[position])

@@ -26,7 +26,7 @@ class LanguageModel:
     vocabulary: Vocabulary
 
     def ids_of(self, words: Vocabulary | Iterable[str]) -> np.ndarray:
-        """The model's id for each word, UNKNOWN_WORD where it has none."""
+        """The model's id for each word, which is UNKNOWN_WORD for an OOV word."""
         ids = words.ids_in(self.vocabulary) if isinstance(words, Vocabulary) else self.vocabulary.find(words)
         return np.maximum(ids, UNKNOWN_WORD)
 
@@ -47,11 +47,11 @@ class LanguageModel:
 
 
 class ClassMembers(NamedTuple):
-    """The words behind a model whose own vocabulary is of classes."""
+    """The words of a class-based model, whose own vocabulary holds the classes."""
 
     words: Vocabulary
     ids: np.ndarray
-    """The model's id for the class of each."""
+    """int32: the model's id for the class of each word."""
 
 
 @dataclass(frozen=True)
@@ -115,6 +115,7 @@ def store_tables(
     order: int,
     members: ClassMembers | None = None,
 ) -> None:
+    """Write a stored model. States and arcs are given `as_columns`, in memory or spooled to disk."""
     arrays = {"states": states, "arcs": arcs, "heads": heads, **vocabulary.to_arrays("words")}
     if members is not None:
         arrays |= {"member_ids": members.ids, **members.words.to_arrays("members")}
@@ -122,7 +123,7 @@ def store_tables(
 
 
 def _check(stored: Stored, tables: NgramTables, words: int) -> None:
-    """Whatever the file holds, a look-up must stay inside its arrays and come to an end."""
+    """Refuse a file in which a look-up could leave its arrays, or never end."""
     states, arcs, heads, begin_state, order = tables
     count, start = len(states) - 1, 0
     stored.require(len(heads) == count and 0 <= begin_state < count and order > 0, "its sizes disagree")

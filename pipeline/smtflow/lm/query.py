@@ -1,25 +1,29 @@
-"""Scoring words with a back-off n-gram model, inside kernels. Scores are natural logs.
+"""Scoring words with a back-off n-gram model inside kernels. Scores are natural logs.
 
-The model is an automaton. A state stands for the longest end of the history that can still change a score, so two
-hypotheses may recombine exactly when their states are equal. Its arcs are the words seen after that context. A word
-without an arc pays the state's back-off weight and tries again from the context that is one word shorter.
+The model is an automaton. A state stands for a context: the longest suffix of the history that can still change a
+score. Two hypotheses may therefore be recombined when their states are equal. A state has an arc for each word that was
+seen after its context. Any other word pays the state's back-off weight, and is looked up again in the state whose
+context lacks the first word.
 
-A state has a 32-bit filter of its words, so backing off seldom touches an arc, and its arcs form a small hash table of
-their own. A decoder tries many words from one state, which stays cached: a look-up then costs about one cache miss.
+The arcs of each state form a small hash table of their own, and the state has a 32-bit Bloom filter of their words, so
+backing off seldom touches an arc. A decoder tries many words from one state, which stays in the cache, and a look-up
+then costs about one cache miss.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
+from smtflow.kernels.intrinsics import to_int64
 from smtflow.kernels.jit import inline_helper, kernel
 from smtflow.text.corpus import Sentences
 from smtflow.text.markers import END_WORD
 
 NO_CONTEXT = 0
-"""The state from which to score words whose left context isn't known yet."""
+"""The state of the empty context. Words whose left context isn't known yet are scored from it."""
 
 STATE = np.dtype([("backoff", "<f4"), ("suffix", "<i4"), ("first_arc", "<i4"), ("word_filter", "<u4")], align=True)
+"""`suffix` is the state to back off to. A state's arcs end where those of the next state begin."""
 ARC = np.dtype([("word", "<i4"), ("score", "<f4"), ("next_state", "<i4")], align=True)
 NO_WORD = -1
 LENGTH_BITS = 4
@@ -33,7 +37,8 @@ class NgramTables(NamedTuple):
     arcs: np.ndarray
     """ARC records, NO_WORD in empty slots. Those of NO_CONTEXT come first, with `arcs[word]` for each word."""
     heads: np.ndarray
-    """For left states: a state's first word, above LENGTH_BITS of its length (0 if no n-gram extends it leftwards)."""
+    """int32 (states), for chart decoding: `first_word << LENGTH_BITS | length` of each state's context. The length is 0
+    if no n-gram extends the context to the left."""
     begin_state: int
     """The state after `<s>`."""
     order: int
@@ -46,7 +51,7 @@ def filter_bit(word: int) -> int:
 
 @inline_helper
 def find_slot(arcs: np.ndarray, first: int, end: int, word: int) -> int:
-    """The slot in `first:end` that holds `word`; failing that an empty one, or any if none is empty."""
+    """The slot in `first:end` that holds `word`. Failing that an empty slot, or any slot if none is empty."""
     slot = first + ((((word * _GOLDEN_RATIO) & 0xFFFFFFFF) * (end - first)) >> 32)
     for _ in range(end - first):
         found = arcs[np.uint64(slot)].word
@@ -66,16 +71,16 @@ def score_word(tables: NgramTables, state: int, word: int) -> tuple[np.float32, 
             end = tables.states[np.uint64(state + 1)].first_arc
             arc = tables.arcs[np.uint64(find_slot(tables.arcs, context.first_arc, end, word))]
             if arc.word == word:
-                return backoff + arc.score, arc.next_state + 0
+                return backoff + arc.score, to_int64(arc.next_state)
         backoff += context.backoff
         state = context.suffix
     arc = tables.arcs[np.uint64(word)]
-    return backoff + arc.score, arc.next_state + 0
+    return backoff + arc.score, to_int64(arc.next_state)
 
 
 @kernel
 def score_each_word(tables: NgramTables, sentences: Sentences) -> np.ndarray:
-    """The score of each word, and of `</s>` after each sentence."""
+    """float32 (words + sentences): the score of each word, and of `</s>` after each sentence."""
     ids, offsets = sentences
     scores = np.empty(len(ids) + len(offsets) - 1, np.float32)
     for sentence in range(len(offsets) - 1):

@@ -12,12 +12,12 @@ MAX_ORDER = 15
 
 
 def word_bits(order: int) -> int:
-    """The room for each word in the 64-bit state of a neural model inside the decoder."""
+    """The bits for each context word, when a decoder packs the context of a neural model into one 64-bit state."""
     return min(64 // (order - 1), 32)
 
 
 def state_capacity(order: int) -> int:
-    """The most words, with the markers, that such a state tells apart. The highest value is reserved."""
+    """The largest vocabulary, with the markers, that fits such a state. The highest value of a field is reserved."""
     return 2 ** word_bits(order) - 1
 
 
@@ -62,7 +62,7 @@ class NeuralLmSettings(Settings):
     order: int = Field(5, ge=2, le=MAX_ORDER)
     """A word is predicted from the `order` − 1 before it."""
     network: NetworkSettings = NetworkSettings()
-    """Sizes and training. The thesis has `{embedding: 150, hidden: [750, 150]}`."""
+    """The sizes of the network and its training. Vaswani (2014) used `{embedding: 150, hidden: [750, 150]}`."""
 
     @model_validator(mode="after")
     def _fits_a_state(self) -> Self:

@@ -1,7 +1,8 @@
-"""The n-grams of an ARPA file while it is read, and their conversion to states and arcs.
+"""A trie of n-grams with given scores, and its conversion to the states and arcs that `query` reads.
 
-A pruned model may hold an n-gram without its beginning or its end. Those are added with the score that backing off
-gives them, so that every part of an n-gram is one too.
+ARPA files and rule Markov models are built through it. A pruned model may hold an n-gram without its prefix or its
+suffix. The missing n-grams are added with the scores that backing off gives them, so that every substring of an n-gram
+is an n-gram too.
 """
 
 from typing import NamedTuple
@@ -18,13 +19,14 @@ from smtflow.text.markers import BEGIN_WORD, END_WORD
 NODE = np.dtype(
     [("context", "<i4"), ("word", "<i4"), ("suffix", "<i4"), ("score", "<f4"), ("backoff", "<f4")], align=True
 )
-"""An n-gram. `context` lacks its last word and `suffix` its first. Node 0 is empty; word `w` is node `w + 1`."""
+"""An n-gram. `context` is the node without its last word, and `suffix` the node without its first. Node 0 is the empty
+n-gram, and the unigram of word `w` is node `w + 1`."""
 
 _PREFETCH_DISTANCE = 8
 
 
-class Ngrams(NamedTuple):
-    """N-grams of one order."""
+class ScoredNgrams(NamedTuple):
+    """N-grams of one order, with their log probabilities and log back-off weights as natural logs."""
 
     words: np.ndarray
     """(n-grams, order)"""
@@ -32,7 +34,7 @@ class Ngrams(NamedTuple):
     backoffs: np.ndarray
 
 
-class Trie:
+class NgramTrie:
     def __init__(self, scores: np.ndarray, backoffs: np.ndarray) -> None:
         """Start with the unigrams, by word id."""
         self._words = len(scores)
@@ -42,19 +44,20 @@ class Trie:
         unigrams["word"], unigrams["score"], unigrams["backoff"] = np.arange(self._words), scores, backoffs
         self._children = new_table(0)
 
-    def add(self, ngrams: Ngrams) -> int | None:
+    def add(self, ngrams: ScoredNgrams) -> int | None:
         """Add n-grams, after all suffix ones. Returns the index of one that was there already, if any."""
         count, order = ngrams.words.shape
         done = 0
         while done < count:
             if (needed := self._size + count - done + order * order) > len(self._nodes):
                 self.reserve(needed + needed // 8)
-            done, self._size, repeated = _add_while_room(self._nodes, self._children, self._size, ngrams, done)
+            done, self._size, repeated = _add_while_nodes_fit(self._nodes, self._children, self._size, ngrams, done)
             if repeated:
                 return done
         return None
 
     def reserve(self, nodes: int) -> None:
+        """Make space for this many nodes in all."""
         require_within_limits(self._words, nodes)
         if nodes > len(self._nodes):
             self._nodes.resize(nodes, refcheck=False)
@@ -68,9 +71,9 @@ class Trie:
         arcs = new_arcs(nodes["word"][1:], nodes["score"][1:], state_of[1:])
         contexts = np.flatnonzero(is_state)
         backoffs, suffix = nodes["backoff"][contexts[1:]], state_of[nodes["suffix"][contexts[1:]]]
-        owners = state_of[nodes["context"][self._words + 1 :]] - 1
+        arc_states = state_of[nodes["context"][self._words + 1 :]] - 1
         del nodes, self._nodes
-        states, slots = lay_out(backoffs, suffix, owners, arcs[self._words :], self._words)
+        states, slots = lay_out(backoffs, suffix, arc_states, arcs[self._words :], self._words)
         return NgramTables(
             np.concatenate([boundary_state(0), states, boundary_state(self._words + len(slots))], dtype=states.dtype),
             np.concatenate([arcs[: self._words], slots], dtype=slots.dtype),
@@ -87,7 +90,7 @@ def _child(children: np.ndarray, node: int, word: int) -> int:
 
 @helper
 def _add_child(nodes: np.ndarray, children: np.ndarray, size: int, context: int, word: int) -> int:
-    """Add a node with its backed-off score, unless it exists, and return the new size. Its suffix one must exist."""
+    """Add a node with its backed-off score unless it exists, and return the new size. Its suffix must exist."""
     if find_or_add(children, pair_key(context, word), size) != size:
         return size
     node = nodes[size]
@@ -97,8 +100,10 @@ def _add_child(nodes: np.ndarray, children: np.ndarray, size: int, context: int,
 
 
 @helper
-def _add_parts(nodes: np.ndarray, children: np.ndarray, size: int, words: np.ndarray, row: int) -> tuple[int, int]:
-    """Add all that is missing inside an n-gram, but not itself. Returns the new size and the node of its context."""
+def _add_missing_substrings(
+    nodes: np.ndarray, children: np.ndarray, size: int, words: np.ndarray, row: int
+) -> tuple[int, int]:
+    """Add an n-gram's missing substrings, but not itself. Returns the new size and the node of its context."""
     order, node = words.shape[1], 0
     for start in range(order - 2, -1, -1):
         node = words[row, start] + 1
@@ -110,7 +115,7 @@ def _add_parts(nodes: np.ndarray, children: np.ndarray, size: int, words: np.nda
 
 @helper
 def _descend(children: np.ndarray, contexts: np.ndarray, words: np.ndarray, position: int) -> None:
-    """Follow one word of every n-gram, so that the cache misses overlap."""
+    """Move each node in `contexts` down by the word at `position`. Doing all rows at once overlaps the cache misses."""
     for row in range(len(words)):
         ahead = min(row + _PREFETCH_DISTANCE, len(words) - 1)
         prefetch(children, home_row(children, pair_key(contexts[ahead], words[ahead, position])))
@@ -118,10 +123,13 @@ def _descend(children: np.ndarray, contexts: np.ndarray, words: np.ndarray, posi
 
 
 @kernel
-def _add_while_room(
-    nodes: np.ndarray, children: np.ndarray, size: int, ngrams: Ngrams, first: int
+def _add_while_nodes_fit(
+    nodes: np.ndarray, children: np.ndarray, size: int, ngrams: ScoredNgrams, first: int
 ) -> tuple[int, int, bool]:
-    """Returns how far it got, the new size, and whether it stopped at a repeated n-gram."""
+    """Add the n-grams from `first` on.
+
+    Returns the row that it stopped at, the new size, and whether that row repeats an n-gram.
+    """
     words = ngrams.words
     count, order = words.shape
     contexts = np.zeros(count, np.int64)
@@ -135,7 +143,7 @@ def _add_while_room(
         prefetch(nodes, contexts[ahead])
         context, word = contexts[row], words[row, order - 1]
         if context == MISSING or _child(children, nodes[context].suffix, word) == MISSING:
-            size, context = _add_parts(nodes, children, size, words, row)
+            size, context = _add_missing_substrings(nodes, children, size, words, row)
         if _add_child(nodes, children, size, context, word) == size:
             return row, size, True
         nodes[size].score, nodes[size].backoff = ngrams.scores[row], ngrams.backoffs[row]
@@ -145,13 +153,17 @@ def _add_while_room(
 
 @kernel
 def _choose_states(nodes: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-    """For each node: the state after it, whether that is its own, its first word, and its length for left states."""
+    """Decide which n-grams are states: those that are a context, have a back-off weight, or can be a left state.
+
+    Returns four arrays by node: the state after the n-gram, whether that state is the n-gram itself, its first word,
+    and its length as `NgramTables.heads` defines it.
+    """
     count = len(nodes)
     is_state, extends_left = np.zeros(count, np.uint8), np.zeros(count, np.uint8)
     for index in range(count - 1, 0, -1):
         node = nodes[index]
         is_state[node.context] = extends_left[node.suffix] = 1
-        # Left states are spelt by states, so an n-gram that a context could extend must be one.
+        # A left state is the number of a state, so an n-gram that extends to the left must have one.
         is_state[index] |= node.backoff != 0 or (extends_left[index] != 0 and node.word != END_WORD)
         is_state[node.suffix] |= is_state[index]
     state_of, first_words, lengths = np.zeros(count, np.int32), np.zeros(count, np.int32), np.zeros(count, np.uint8)

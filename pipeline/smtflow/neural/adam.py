@@ -1,4 +1,9 @@
-"""Adam (Kingma and Ba 2015) with decoupled weight decay. Only rows with a gradient move, so word tables are cheap."""
+"""The Adam optimizer with decoupled weight decay.
+
+Only the rows that have a gradient are updated, which keeps the embedding tables cheap.
+
+Kingma and Ba, "Adam: A Method for Stochastic Optimization", 2015.
+"""
 
 from collections.abc import Iterable
 
@@ -7,14 +12,14 @@ import numpy as np
 from smtflow.kernels.jit import kernel
 from smtflow.neural.nce import Gradient
 
-_MEAN_MEMORY, _SQUARE_MEMORY = np.float32(0.9), np.float32(0.999)
+_BETA1, _BETA2 = np.float32(0.9), np.float32(0.999)
 _EPSILON = np.float32(1e-5)
-_NUDGE = np.float32(1e-15)
+_GRADIENT_OFFSET = np.float32(1e-15)
 """Added to gradients, so that the moments of a dead unit don't decay into the slow subnormal range."""
 
 
 class Adam:
-    """The optimiser of one parameter, which it changes in place."""
+    """The optimizer of one parameter, which it changes in place."""
 
     def __init__(self, values: np.ndarray) -> None:
         self.values = values
@@ -26,12 +31,20 @@ class Adam:
         """Take step `number`, counted from 1, against the sum of `gradients`."""
         for rows, values in gradients:
             _add_rows(self._sums, self._touched, rows, values)
-        unbiased = rate * (1 - float(_SQUARE_MEMORY) ** number) ** 0.5 / (1 - float(_MEAN_MEMORY) ** number)
-        _move(self.values, self.moments, self._sums, self._touched, np.float32(unbiased), np.float32(1 - rate * decay))
+        corrected_rate = rate * (1 - float(_BETA2) ** number) ** 0.5 / (1 - float(_BETA1) ** number)
+        _update_rows(
+            self.values,
+            self.moments,
+            self._sums,
+            self._touched,
+            np.float32(corrected_rate),
+            np.float32(1 - rate * decay),
+        )
 
 
 @kernel
 def _add_rows(sums: np.ndarray, touched: np.ndarray, rows: np.ndarray, values: np.ndarray) -> None:
+    """Add a sparse gradient to `sums`, and mark its rows in `touched`."""
     for index in range(len(rows)):
         touched[rows[index]] = True
         total, part = sums[rows[index]], values[index]
@@ -40,16 +53,22 @@ def _add_rows(sums: np.ndarray, touched: np.ndarray, rows: np.ndarray, values: n
 
 
 @kernel
-def _move(
-    values: np.ndarray, moments: np.ndarray, sums: np.ndarray, touched: np.ndarray, rate: np.float32, kept: np.float32
+def _update_rows(
+    values: np.ndarray,
+    moments: np.ndarray,
+    sums: np.ndarray,
+    touched: np.ndarray,
+    rate: np.float32,
+    decay_factor: np.float32,
 ) -> None:
+    """Update the touched rows of `values` and `moments`, and clear `sums` and `touched` for the next step."""
     for row in range(len(values)):
         if touched[row]:
             touched[row] = False
             weights, means, squares, total = values[row], moments[0, row], moments[1, row], sums[row]
             for column in range(len(weights)):
-                gradient = total[column] + _NUDGE
-                mean = gradient + _MEAN_MEMORY * (means[column] - gradient)
-                square = gradient * gradient + _SQUARE_MEMORY * (squares[column] - gradient * gradient)
-                weights[column] = kept * weights[column] - rate * mean / (np.sqrt(square) + _EPSILON)
+                gradient = total[column] + _GRADIENT_OFFSET
+                mean = gradient + _BETA1 * (means[column] - gradient)
+                square = gradient * gradient + _BETA2 * (squares[column] - gradient * gradient)
+                weights[column] = decay_factor * weights[column] - rate * mean / (np.sqrt(square) + _EPSILON)
                 means[column], squares[column], total[column] = mean, square, 0

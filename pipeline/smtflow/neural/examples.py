@@ -1,4 +1,4 @@
-"""A text as a network's examples: each word with the words around it."""
+"""The training examples of a network: each word of a text, with the window of words around it."""
 
 from dataclasses import dataclass
 
@@ -9,7 +9,7 @@ from smtflow.text.corpus import Sentences
 from smtflow.text.markers import BEGIN_WORD, END_WORD, MARKERS, UNKNOWN_WORD
 
 _FEWEST_OCCURRENCES = 2
-"""Words seen once become the unknown word, which is how the network learns what unknown words are like."""
+"""Words seen once become `<unk>`, which is how the network learns what OOV words are like."""
 
 
 @dataclass(frozen=True)
@@ -17,9 +17,9 @@ class Examples:
     text: np.ndarray
     """Word ids, with enough markers between sentences that no window reaches the next one."""
     positions: np.ndarray
-    """Where the words to predict stand."""
+    """The position in `text` of each word to predict."""
     window: np.ndarray
-    """Where a word's context stands, relative to it."""
+    """The positions of the context words, relative to the predicted word."""
 
     def __len__(self) -> int:
         return len(self.positions)
@@ -30,7 +30,7 @@ class Examples:
 
     @property
     def contexts(self) -> np.ndarray:
-        """(examples, window)"""
+        """(examples, window): the ids of the context words."""
         return self.text[self.positions[:, None] + self.window]
 
     def select(self, rows: np.ndarray | slice) -> "Examples":
@@ -50,7 +50,10 @@ def examples_of(sentences: Sentences, before: int, after: int) -> Examples:
 
 
 def choose_words(counts: np.ndarray, most: int) -> tuple[np.ndarray, np.ndarray]:
-    """The words that a network keeps, most frequent first, and every word's id in it. Its ids start with MARKERS."""
+    """Choose a network's vocabulary of at most `most` words from their `counts`.
+
+    Returns the kept words, most frequent first, and the network's id for every word. Those ids start with MARKERS.
+    """
     kept = np.argsort(-counts, kind="stable")[: min(most, np.count_nonzero(counts >= _FEWEST_OCCURRENCES))]
     ids = np.full(len(counts), UNKNOWN_WORD, np.int32)
     ids[kept] = len(MARKERS) + np.arange(len(kept))

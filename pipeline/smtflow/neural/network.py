@@ -1,8 +1,10 @@
-"""The feed-forward network that predicts a word from its context (Vaswani et al. 2013).
+"""The feed-forward network that predicts a word from its context.
 
-    context words → their embeddings, joined → two rectified layers → score(w) = outputs[w] · hidden + output_bias[w]
+    context words → their concatenated embeddings → two ReLU layers → score(w) = outputs[w] · hidden + output_bias[w]
 
-Training makes the scores close to log probabilities, so most uses need not normalise them.
+Training by NCE makes the scores close to log probabilities, so most uses need not normalize them.
+
+Vaswani, Zhao, Fossum and Chiang, "Decoding with Large-Scale Neural Language Models Improves Translation", 2013.
 """
 
 from typing import NamedTuple
@@ -12,7 +14,9 @@ import numpy as np
 from smtflow.core.storage import Stored
 
 
-class Sizes(NamedTuple):
+class LayerSizes(NamedTuple):
+    """The size of the vocabulary, the number of context words, and the widths of the three layers."""
+
     words: int
     context: int
     embedding: int
@@ -21,7 +25,7 @@ class Sizes(NamedTuple):
 
     @property
     def shapes(self) -> list[tuple[int, int]]:
-        """Of the parameters, in the order of `Network`."""
+        """The shapes of the parameters, in the order of `Network`."""
         return [
             (self.words, self.embedding),
             (self.context * self.embedding, self.first),
@@ -45,9 +49,9 @@ class Network(NamedTuple):
     output_bias: np.ndarray
 
     @property
-    def sizes(self) -> Sizes:
+    def sizes(self) -> LayerSizes:
         words, embedding = self.embeddings.shape
-        return Sizes(words, len(self.first) // embedding, embedding, *self.second.shape)
+        return LayerSizes(words, len(self.first) // embedding, embedding, *self.second.shape)
 
     def hidden(self, contexts: np.ndarray) -> np.ndarray:
         """The last hidden layer for each row of context words."""
@@ -81,13 +85,13 @@ def rectified(inputs: np.ndarray, weights: np.ndarray, bias: np.ndarray) -> np.n
 
 
 def log_normalizers(scores: np.ndarray) -> np.ndarray:
-    """What to take from each row of scores to make them log probabilities."""
+    """The log-sum-exp of each row of scores. Subtracting it gives log probabilities."""
     highest = scores.max(axis=1)
     shifted = scores - highest[:, None]
     return highest + np.log(np.exp(shifted, out=shifted).sum(axis=1))
 
 
-def new_network(sizes: Sizes, unigram: np.ndarray, random: np.random.Generator) -> Network:
+def new_network(sizes: LayerSizes, unigram: np.ndarray, random: np.random.Generator) -> Network:
     """Small random weights, with which the network starts as the unigram distribution."""
     embeddings, first, first_bias, second, second_bias, outputs, _ = sizes.shapes
 

@@ -10,14 +10,14 @@ Width = Annotated[int, Field(ge=1, le=8192)]
 
 
 class NetworkSettings(Settings):
-    """Sizes that are left out follow the size of the training text."""
+    """LayerSizes that are left out follow the size of the training text."""
 
     vocabulary: int = Field(30_000, ge=1, le=10_000_000)
-    """The most frequent words are kept, and the others become one unknown word."""
+    """How many of the most frequent words are kept. The others become `<unk>`."""
     embedding: Width | None = None
-    """The width of a word's vector."""
+    """The width of a word embedding."""
     hidden: tuple[Width, Width] | None = None
-    """The widths of the two rectified layers."""
+    """The widths of the two hidden ReLU layers."""
     epochs: int | None = Field(None, ge=1, le=1000)
     """The most passes over the text. Training ends sooner when held-out loss stops falling."""
     seed: int = Field(1, ge=0)

@@ -1,7 +1,7 @@
-"""Training a network: seeded, stopped on held-out loss, and resumable after each epoch.
+"""Training a network, with early stopping on held-out loss and a checkpoint after each epoch.
 
-A batch is a fixed number of shards, each with its own random numbers and single-threaded matrix products, and their
-gradients are added in order. So the result doesn't depend on the number of threads.
+A minibatch is split into a fixed number of shards. Each shard has its own random numbers and single-threaded matrix
+products, and their gradients are added in order, so the result doesn't depend on the number of threads.
 """
 
 import hashlib
@@ -21,38 +21,50 @@ from smtflow.core.threads import chunk_ranges, thread_count
 from smtflow.neural import nce
 from smtflow.neural.adam import Adam
 from smtflow.neural.examples import Examples
-from smtflow.neural.network import Network, Sizes, new_network
+from smtflow.neural.network import LayerSizes, Network, new_network
 from smtflow.neural.settings import NetworkSettings
 
 _CHECKPOINT = Format("training checkpoint", 1)
-_SHARD = 512
+_PLAN_IN_CHECKPOINTS = (
+    "Plan(sizes=Sizes(words={}, context={}, embedding={}, first={}, second={}), "
+    "epochs={}, shards={}, rate={}, dropout={}, weight_decay={}, seed={})"
+)
+"""A checkpoint is recognized by a hash of this text and the examples, so the text is part of the stored format."""
+_WEIGHTS_STREAM, _ORDER_STREAM, _BATCH_STREAM, _HELD_OUT_STREAM, _DROPOUT_STREAM = range(1, 6)
+"""Independent streams of random numbers under one seed."""
+_SHARD_EXAMPLES = 512
 NOISE_SAMPLES = 400
 _WARM_UP_STEPS = 100
 _PATIENCE = 2
+"""Training stops after this many epochs without a lower held-out loss."""
 _HELD_OUT_SHARE, _MOST_HELD_OUT = 0.02, 30_000
 ENOUGH_EXAMPLES = 50_000
 
 _Map = Callable[..., Iterator[Any]]
 
 
-class Plan(NamedTuple):
-    sizes: Sizes
+class TrainingPlan(NamedTuple):
+    """Every hyperparameter of one training."""
+
+    sizes: LayerSizes
     epochs: int
     shards: int
+    """The size of a minibatch, in shards of _SHARD_EXAMPLES."""
     rate: float
+    """The peak learning rate. The rate rises during warm-up, and falls linearly to zero."""
     dropout: float
     weight_decay: float
     seed: int
 
 
-def plan_training(examples: Examples, words: int, settings: NetworkSettings) -> Plan:
-    """Fill in what `settings` leave open: more text gets a wider network, larger batches and fewer passes."""
+def plan_training(examples: Examples, words: int, settings: NetworkSettings) -> TrainingPlan:
+    """Choose what `settings` leave open: more text gets a wider network, larger minibatches and fewer epochs."""
     millions = max(len(examples), 1) / 1e6
     width = min(max(96 * millions**0.2, 32), 160)
     embedding = _rounded(width * min(2 / len(examples.window) ** 0.5, 1))  # a wide window shares the first layer
     hidden = settings.hidden or (_rounded(3 * width), _rounded(width))
-    return Plan(
-        Sizes(words, len(examples.window), settings.embedding or embedding, *hidden),
+    return TrainingPlan(
+        LayerSizes(words, len(examples.window), settings.embedding or embedding, *hidden),
         epochs=settings.epochs or int(np.clip(round(6 / millions**0.35), 1, 12)),
         shards=2 ** int(np.clip(math.log2(2 * millions**0.5), 1, 4)),
         rate=0.005,
@@ -70,14 +82,17 @@ def checkpoint_beside(output: Path) -> Path:
     return output.with_name(output.name + ".checkpoint")
 
 
-def train_network(examples: Examples, plan: Plan, threads: int | None, checkpoint: Path | None = None) -> Network:
-    """The network of the epoch with the lowest held-out loss.
+def train_network(
+    examples: Examples, plan: TrainingPlan, threads: int | None, checkpoint: Path | None = None
+) -> Network:
+    """Train, and return the network of the epoch with the lowest held-out loss.
 
-    `checkpoint` is written after each epoch, resumed from if it is of this very training, and removed at the end.
+    `checkpoint` is written after each epoch and removed at the end. If it is there already, and was written for the
+    same examples and plan, training resumes from it.
     """
     if len(examples) < ENOUGH_EXAMPLES:
         log.warning("%s examples are too few for a network to learn much from; add text", f"{len(examples):,}")
-    trainer = _Trainer(examples, plan)
+    trainer = _NetworkTrainer(examples, plan)
     if checkpoint is not None and is_stored(checkpoint):
         trainer.resume(checkpoint)
     workers = thread_count(threads)
@@ -91,10 +106,10 @@ def train_network(examples: Examples, plan: Plan, threads: int | None, checkpoin
     return trainer.best
 
 
-class _Trainer:
-    def __init__(self, examples: Examples, plan: Plan) -> None:
+class _NetworkTrainer:
+    def __init__(self, examples: Examples, plan: TrainingPlan) -> None:
         self._plan = plan
-        digest = hashlib.sha256(repr(plan).encode())
+        digest = hashlib.sha256(_PLAN_IN_CHECKPOINTS.format(*plan.sizes, *plan[1:]).encode())
         for array in (examples.text, examples.positions, examples.window):
             digest.update(array.data)
         self._identity = digest.hexdigest()
@@ -104,9 +119,9 @@ class _Trainer:
         self._held_out = shuffled.select(slice(held_out)) if held_out else self._training
         counts = np.bincount(examples.targets, minlength=plan.sizes.words) + 0.01
         self._noise = nce.NoiseDistribution(counts / counts.sum(), NOISE_SAMPLES)
-        self._network = self.best = new_network(plan.sizes, counts / counts.sum(), self._random(1))
-        self._optimisers = [Adam(values) for values in self._network]
-        self._dropout = _Dropout(len(self._network.first), plan.dropout, self._random(5))
+        self._network = self.best = new_network(plan.sizes, counts / counts.sum(), self._random(_WEIGHTS_STREAM))
+        self._optimizers = [Adam(values) for values in self._network]
+        self._dropout = _Dropout(len(self._network.first), plan.dropout, self._random(_DROPOUT_STREAM))
         self._losses: list[float] = []
 
     @property
@@ -114,16 +129,18 @@ class _Trainer:
         epochs = len(self._losses)
         return epochs == self._plan.epochs or (epochs > 0 and epochs - int(np.argmin(self._losses)) > _PATIENCE)
 
-    def run_epoch(self, each: _Map) -> None:
+    def run_epoch(self, map_shards: _Map) -> None:
         epoch, plan = len(self._losses), self._plan
-        examples = self._training.select(self._random(2, epoch).permutation(len(self._training)))
-        batches = chunk_ranges(len(examples), plan.shards * _SHARD)
+        examples = self._training.select(self._random(_ORDER_STREAM, epoch).permutation(len(self._training)))
+        batches = chunk_ranges(len(examples), plan.shards * _SHARD_EXAMPLES)
         with progress(f"training, epoch {epoch + 1} of {plan.epochs}", len(examples)) as advance:
             for step, (start, end) in enumerate(batches, epoch * len(batches)):
                 rate = plan.rate * min((step + 1) / _WARM_UP_STEPS, 1) * (1 - step / (plan.epochs * len(batches)))
-                self._learn(examples.select(slice(start, end)), step, rate, each)
+                self._train_on_batch(examples.select(slice(start, end)), step, rate, map_shards)
                 advance(end - start)
-        loss = sum(each(self._held_out_loss, range(0, len(self._held_out), _SHARD))) / len(self._held_out)
+        loss = sum(map_shards(self._held_out_loss, range(0, len(self._held_out), _SHARD_EXAMPLES))) / len(
+            self._held_out
+        )
         log.info("epoch %d of %d: held-out loss %.4f", epoch + 1, plan.epochs, loss)
         if loss < min(self._losses, default=math.inf):
             self.best = Network(*(values.copy() for values in self._network))
@@ -143,37 +160,42 @@ class _Trainer:
 
     @property
     def _moments(self) -> dict[str, np.ndarray]:
-        return {f"moments.{number}": optimiser.moments for number, optimiser in enumerate(self._optimisers)}
+        return {f"moments.{number}": optimizer.moments for number, optimizer in enumerate(self._optimizers)}
 
-    def _random(self, *place: int) -> np.random.Generator:
-        return np.random.default_rng([self._plan.seed, *place])
+    def _random(self, *stream: int) -> np.random.Generator:
+        return np.random.default_rng([self._plan.seed, *stream])
 
-    def _learn(self, batch: Examples, step: int, rate: float, each: _Map) -> None:
+    def _train_on_batch(self, batch: Examples, step: int, rate: float, map_shards: _Map) -> None:
         def differentiate(start: int) -> list[nce.Gradient]:
-            shard, random = batch.select(slice(start, start + _SHARD)), self._random(3, step, start)
+            shard, random = (
+                batch.select(slice(start, start + _SHARD_EXAMPLES)),
+                self._random(_BATCH_STREAM, step, start),
+            )
             dropout = self._dropout.draw(random, len(shard))
             return nce.gradients(self._network, shard.contexts, shard.targets, self._noise.draw(random), dropout)
 
-        def update(optimiser: Adam, gradients: tuple[nce.Gradient, ...]) -> None:
-            is_bias = 1 in optimiser.values.shape
-            optimiser.step(gradients, step + 1, rate, 0 if is_bias else self._plan.weight_decay)
+        def update(optimizer: Adam, gradients: tuple[nce.Gradient, ...]) -> None:
+            is_bias = 1 in optimizer.values.shape
+            optimizer.step(gradients, step + 1, rate, 0 if is_bias else self._plan.weight_decay)
 
-        by_shard = list(each(differentiate, range(0, len(batch), _SHARD)))
-        list(each(update, self._optimisers, zip(*by_shard, strict=True)))
+        by_shard = list(map_shards(differentiate, range(0, len(batch), _SHARD_EXAMPLES)))
+        list(map_shards(update, self._optimizers, zip(*by_shard, strict=True)))
 
     def _held_out_loss(self, start: int) -> float:
-        shard = self._held_out.select(slice(start, start + _SHARD))
-        return nce.loss(self._network, shard.contexts, shard.targets, self._noise.draw(self._random(4, start)))
+        shard = self._held_out.select(slice(start, start + _SHARD_EXAMPLES))
+        return nce.loss(
+            self._network, shard.contexts, shard.targets, self._noise.draw(self._random(_HELD_OUT_STREAM, start))
+        )
 
 
 class _Dropout:
-    """Zeros for a share of the inputs, and for the others a factor that keeps the mean."""
+    """Inverted dropout: masks with 0 for a share of the inputs, and for the others a factor that keeps the mean."""
 
     def __init__(self, inputs: int, share: float, random: np.random.Generator) -> None:
         self._inputs = inputs
-        self._factors = (random.random(2 * _SHARD * inputs) >= share) * np.float32(1 / (1 - share))
+        self._factors = (random.random(2 * _SHARD_EXAMPLES * inputs) >= share) * np.float32(1 / (1 - share))
 
     def draw(self, random: np.random.Generator, examples: int) -> np.ndarray:
-        """A random stretch of one long sequence, since new random numbers would cost a tenth of the training time."""
-        start = random.integers(_SHARD * self._inputs)
+        """(examples, inputs): a random slice of one long mask. New random numbers would cost a tenth of training."""
+        start = random.integers(_SHARD_EXAMPLES * self._inputs)
         return self._factors[start : start + examples * self._inputs].reshape(examples, self._inputs)

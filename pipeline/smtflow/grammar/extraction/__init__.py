@@ -1,1 +1,1 @@
-"""The kernels that turn aligned sentences into counted rules, and counted rules into scored ones."""
+"""Phrase and Hiero extraction, in order: `phrase_pairs`, `occurrences`, `scoring` with `smoothing`, and `pruning`."""

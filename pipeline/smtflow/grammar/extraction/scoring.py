@@ -1,7 +1,8 @@
-"""The two passes over sorted rows that give rules their scores.
+"""Scoring phrase pairs and Hiero rules in two passes over sorted rows (see `rule_rows`).
 
-The pass by target notes each target side's totals on its rows. The pass by source then has all that it needs for
-p(source|target), lex(source|target), p(target|source) and lex(target|source), and yields rules in the store's order.
+The pass over the rows sorted by target writes each target side's totals into its rows. The pass over the rows sorted by
+source then has all that it needs for p(source|target), lex(source|target), p(target|source), lex(target|source) and the
+reordering scores, and it yields the rules in the order of the store.
 """
 
 import math
@@ -9,13 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smtflow.grammar.batch import RuleBatch, empty_batch, first_rules_of
-from smtflow.grammar.extraction.records import (
+from smtflow.grammar.batch import RuleBatch, empty_batch, filled_part
+from smtflow.grammar.extraction.rule_rows import (
     COUNT,
     COUNT_UNIT,
     TARGET_COUNT,
     TARGET_RULES,
-    Layout,
+    RowLayout,
     link_mask,
     orientations_of,
     rule_end,
@@ -23,47 +24,51 @@ from smtflow.grammar.extraction.records import (
     unpack_source,
     unpack_target,
 )
-from smtflow.grammar.extraction.smoothing import COUNT_CLASSES, Discounts, count_class, smoothed
-from smtflow.grammar.lexical import Lexicon, lexical_weights
+from smtflow.grammar.extraction.smoothing import COUNT_BUCKETS, RuleDiscounts, count_bucket, smoothed_count
+from smtflow.grammar.lexical import WordTranslationTables, lexical_weights
 from smtflow.grammar.rules import ORIENTATIONS, SOURCE_GIVEN_TARGET, SOURCE_WEIGHT, TARGET_GIVEN_SOURCE, TARGET_WEIGHT
 from smtflow.kernels.intrinsics import count_ones, trailing_zeros
 from smtflow.kernels.jit import helper, inline_helper, kernel
 from smtflow.kernels.radix_sort import group_end
 
-RARITIES, UNLINKED_WORDS = 4, 7
+RARITY_SCORES, UNALIGNED_COUNTS = 4, 7
+"""Where the extra scores start: three for the rarity of the sides and the rule, then two for unaligned words."""
 
-_ORIENTATION_PRIOR = 0.5
-
-
-class Scorer(NamedTuple):
-    layout: Layout
-    lexicon: Lexicon
-    discounts: Discounts
+_ORIENTATION_PSEUDO_COUNT = 0.5
 
 
-def with_target_totals(layout: Layout, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Rows by source from sorted rows by target, and the number of rules in each class of count."""
-    turned = np.empty((len(rows), layout.key_columns + 3), np.int64)
-    tally = np.zeros(COUNT_CLASSES, np.int64)
-    _turn_rows(layout, rows, turned, tally)
-    return turned, tally
+class RuleScorer(NamedTuple):
+    layout: RowLayout
+    lexicon: WordTranslationTables
+    discounts: RuleDiscounts
 
 
-def scored_rules(scorer: Scorer, rows: np.ndarray, score_count: int, oriented: bool) -> RuleBatch:
-    """The rules in sorted rows by source."""
+def rows_by_source(layout: RowLayout, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Rearrange sorted rows of whole target sides for the sort by source, adding each target side's totals.
+
+    Also returns the counts of counts: how many of these rules fall into each `count_bucket`.
+    """
+    by_source = np.empty((len(rows), layout.key_columns + 3), np.int64)
+    counts_of_counts = np.zeros(COUNT_BUCKETS, np.int64)
+    _fill_rows_by_source(layout, rows, by_source, counts_of_counts)
+    return by_source, counts_of_counts
+
+
+def scored_rules(scorer: RuleScorer, rows: np.ndarray, score_count: int, has_reordering: bool) -> RuleBatch:
+    """The rules in `rows`, which are sorted by source and hold whole source sides."""
     layout = scorer.layout
     symbols = len(rows) * max(layout.source_symbols, layout.target_symbols)
     links = len(rows) * layout.source_symbols * layout.target_symbols
-    batch = empty_batch(len(rows), symbols, links, score_count, 2 * ORIENTATIONS * oriented, 3)
-    batch = first_rules_of(batch, _score_rows(scorer, rows, batch))
-    if score_count > RARITIES:
+    batch = empty_batch(len(rows), symbols, links, score_count, 2 * ORIENTATIONS * has_reordering, 3)
+    batch = filled_part(batch, _score_rows(scorer, rows, batch))
+    if score_count > RARITY_SCORES:
         _add_extra_scores(batch)
     return batch
 
 
 @inline_helper
-def _totals(layout: Layout, rows: np.ndarray) -> tuple[int, int]:
-    """The sum of the counts, and the number of rules."""
+def _totals(layout: RowLayout, rows: np.ndarray) -> tuple[int, int]:
+    """The sum of the counts in COUNT_UNITs, and the number of distinct rules."""
     start = total = rules = 0
     while start < len(rows):
         start, count = rule_end(layout, rows, start)
@@ -72,7 +77,9 @@ def _totals(layout: Layout, rows: np.ndarray) -> tuple[int, int]:
 
 
 @kernel
-def _turn_rows(layout: Layout, rows: np.ndarray, turned: np.ndarray, tally: np.ndarray) -> None:
+def _fill_rows_by_source(
+    layout: RowLayout, rows: np.ndarray, by_source: np.ndarray, counts_of_counts: np.ndarray
+) -> None:
     start = 0
     while start < len(rows):
         end = group_end(rows, start, layout.target_columns)
@@ -80,19 +87,22 @@ def _turn_rows(layout: Layout, rows: np.ndarray, turned: np.ndarray, tally: np.n
         for row in range(start, end):
             for column in range(layout.side_columns):
                 after_source = column - layout.source_columns
-                turned[row, column] = rows[row, after_source if after_source >= 0 else layout.target_columns + column]
+                by_source[row, column] = rows[
+                    row, after_source if after_source >= 0 else layout.target_columns + column
+                ]
             for column in range(layout.side_columns, rows.shape[1]):
-                turned[row, column] = rows[row, column]
-            turned[row, layout.key_columns + TARGET_COUNT] = total
-            turned[row, layout.key_columns + TARGET_RULES] = rules
+                by_source[row, column] = rows[row, column]
+            by_source[row, layout.key_columns + TARGET_COUNT] = total
+            by_source[row, layout.key_columns + TARGET_RULES] = rules
         while start < end:
             start, count = rule_end(layout, rows, start)
-            tally[count_class(count / COUNT_UNIT)] += 1
+            counts_of_counts[count_bucket(count / COUNT_UNIT)] += 1
 
 
 @kernel
-def _score_rows(scorer: Scorer, rows: np.ndarray, batch: RuleBatch) -> int:
-    layout = scorer.layout
+def _score_rows(scorer: RuleScorer, rows: np.ndarray, batch: RuleBatch) -> int:
+    """Fill `batch`, and return the number of rules."""
+    layout, orientation_counts = scorer.layout, np.empty(2 * ORIENTATIONS, np.float32)
     start = rule = 0
     while start < len(rows):
         source_end = group_end(rows, start, layout.source_columns)
@@ -102,58 +112,60 @@ def _score_rows(scorer: Scorer, rows: np.ndarray, batch: RuleBatch) -> int:
             _add_probabilities(scorer, rows[start], count, source_total, source_rules, batch, rule)
             _add_sides_and_weights(scorer, rows[start:end], batch, rule)
             if batch.reordering.shape[1] > 0:
-                _add_reordering(layout, rows[start:end], count, batch.reordering[rule])
+                _add_reordering(layout, rows[start:end], count, orientation_counts, batch.reordering[rule])
             start, rule = end, rule + 1
     return rule
 
 
 @inline_helper
 def _add_probabilities(
-    scorer: Scorer, row: np.ndarray, units: int, source_units: int, source_rules: int, batch: RuleBatch, rule: int
+    scorer: RuleScorer, row: np.ndarray, units: int, source_units: int, source_rules: int, batch: RuleBatch, rule: int
 ) -> None:
+    """Write both smoothed relative frequencies and the three counts. `units` and `source_units` are in COUNT_UNITs."""
     totals = row[scorer.layout.key_columns :]
     count, source_count, target_count = units / COUNT_UNIT, source_units / COUNT_UNIT, totals[TARGET_COUNT] / COUNT_UNIT
-    discounted = smoothed(scorer.discounts, count, source_rules, totals[TARGET_RULES])
+    discounted = smoothed_count(scorer.discounts, count, source_rules, totals[TARGET_RULES])
     batch.scores[rule, SOURCE_GIVEN_TARGET] = math.log(discounted / target_count)
     batch.scores[rule, TARGET_GIVEN_SOURCE] = math.log(discounted / source_count)
     batch.counts[rule, 0], batch.counts[rule, 1], batch.counts[rule, 2] = target_count, source_count, count
 
 
 @inline_helper
-def _add_reordering(layout: Layout, rows: np.ndarray, units: int, scores: np.ndarray) -> None:
-    """The smoothed share of each orientation towards the previous phrase, and then towards the next."""
-    for index in range(len(scores)):
-        scores[index] = _ORIENTATION_PRIOR
+def _add_reordering(layout: RowLayout, rows: np.ndarray, units: int, counts: np.ndarray, scores: np.ndarray) -> None:
+    """Overwrite `scores` with the log share of each orientation among a rule's rows. `counts` is workspace."""
+    for index in range(len(counts)):
+        counts[index] = _ORIENTATION_PSEUDO_COUNT
     for row in range(len(rows)):
         to_previous, to_next = orientations_of(layout, rows, row)
         count = rows[row, layout.key_columns + COUNT] // COUNT_UNIT
-        scores[to_previous] += count
-        scores[ORIENTATIONS + to_next] += count
-    total = np.float32(units // COUNT_UNIT + ORIENTATIONS * _ORIENTATION_PRIOR)
+        counts[to_previous] += count
+        counts[ORIENTATIONS + to_next] += count
+    total = np.float32(units // COUNT_UNIT + ORIENTATIONS * _ORIENTATION_PSEUDO_COUNT)
     for index in range(len(scores)):
-        scores[index] = math.log(scores[index] / total)
+        scores[index] = math.log(counts[index] / total)
 
 
 @kernel
 def _add_extra_scores(batch: RuleBatch) -> None:
-    """Penalties for what makes the other scores unreliable: little evidence, and words without links."""
+    """Penalties for what makes the other scores unreliable: low counts, and unaligned words."""
     for rule in range(len(batch.labels)):
         for index in range(batch.counts.shape[1]):
-            batch.scores[rule, RARITIES + index] = -2 / (1 + batch.counts[rule, index])
+            batch.scores[rule, RARITY_SCORES + index] = -2 / (1 + batch.counts[rule, index])
         for side, offsets in enumerate((batch.source_offsets, batch.target_offsets)):
-            linked = 0
+            aligned = 0
             for link in range(batch.link_offsets[rule], batch.link_offsets[rule + 1]):
-                linked |= 1 << batch.links[link, side]
-            batch.scores[rule, UNLINKED_WORDS + side] = count_ones(linked) - (offsets[rule + 1] - offsets[rule])
+                aligned |= 1 << batch.links[link, side]
+            batch.scores[rule, UNALIGNED_COUNTS + side] = count_ones(aligned) - (offsets[rule + 1] - offsets[rule])
 
 
 @inline_helper
-def _add_sides_and_weights(scorer: Scorer, rows: np.ndarray, batch: RuleBatch, rule: int) -> None:
+def _add_sides_and_weights(scorer: RuleScorer, rows: np.ndarray, batch: RuleBatch, rule: int) -> None:
+    """Append the sides and the alignment of the rule that all `rows` are of, and write its lexical weights."""
     layout = scorer.layout
     source, target = batch.sources[batch.source_offsets[rule] :], batch.targets[batch.target_offsets[rule] :]
     source, target = source[: unpack_source(layout, rows, 0, source)], target[: unpack_target(layout, rows, 0, target)]
     links = batch.links[batch.link_offsets[rule] :]
-    for_source, for_target = _commonest_links(layout, rows) if len(rows) > 1 else (0, 0)
+    for_source, for_target = _most_frequent_alignment(layout, rows) if len(rows) > 1 else (0, 0)
     link_count = _unpack_links(layout, rows, for_source, len(target), links)
     source_weight, target_weight = lexical_weights(scorer.lexicon, source, target, links[:link_count])
     if for_target != for_source:
@@ -166,7 +178,8 @@ def _add_sides_and_weights(scorer: Scorer, rows: np.ndarray, batch: RuleBatch, r
 
 
 @helper
-def _unpack_links(layout: Layout, rows: np.ndarray, row: int, target_length: int, links: np.ndarray) -> int:
+def _unpack_links(layout: RowLayout, rows: np.ndarray, row: int, target_length: int, links: np.ndarray) -> int:
+    """Write the links of a row into `links`, and return their number."""
     count = 0
     for target in range(target_length):
         mask = link_mask(layout, rows, row, target)
@@ -177,8 +190,11 @@ def _unpack_links(layout: Layout, rows: np.ndarray, row: int, target_length: int
 
 
 @helper
-def _commonest_links(layout: Layout, rows: np.ndarray) -> tuple[int, int]:
-    """A row with the links that a rule was seen with most often. Moses breaks ties differently for each side."""
+def _most_frequent_alignment(layout: RowLayout, rows: np.ndarray) -> tuple[int, int]:
+    """Which of a rule's rows has its most frequent alignment: for lex(source|target), and for lex(target|source).
+
+    The two differ only in a tie, which Moses breaks differently in each direction.
+    """
     start = for_source = for_target = highest = 0
     while start < len(rows):
         end, count = start, 0
@@ -193,11 +209,14 @@ def _commonest_links(layout: Layout, rows: np.ndarray) -> tuple[int, int]:
 
 
 @helper
-def _wins_tie(layout: Layout, rows: np.ndarray, row: int, other: int, for_source: bool) -> bool:
-    """Whether a row's links come later, as a list that has for each symbol of one side a list of its partners."""
+def _wins_tie(layout: RowLayout, rows: np.ndarray, row: int, other: int, for_source: bool) -> bool:
+    """Whether the alignment of `row` is the greater, as Moses compares them.
+
+    That is lexicographically, as a list that has for each symbol of one side the list of positions it is aligned to.
+    """
     for position in range(layout.source_symbols if for_source else layout.target_symbols):
-        ours = _partners(layout, rows, row, position, for_source)
-        theirs = _partners(layout, rows, other, position, for_source)
+        ours = _aligned_positions(layout, rows, row, position, for_source)
+        theirs = _aligned_positions(layout, rows, other, position, for_source)
         if ours != theirs:
             first_difference = 1 << trailing_zeros(ours ^ theirs)
             return theirs < first_difference if ours & first_difference else ours > first_difference
@@ -205,7 +224,8 @@ def _wins_tie(layout: Layout, rows: np.ndarray, row: int, other: int, for_source
 
 
 @helper
-def _partners(layout: Layout, rows: np.ndarray, row: int, position: int, of_source: bool) -> int:
+def _aligned_positions(layout: RowLayout, rows: np.ndarray, row: int, position: int, of_source: bool) -> int:
+    """A bit for each position of the other side that a symbol is aligned to."""
     if not of_source:
         return link_mask(layout, rows, row, position)
     mask = 0

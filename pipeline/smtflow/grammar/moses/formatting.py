@@ -1,4 +1,7 @@
-"""The kernels that write the lines of Moses's tables as bytes."""
+"""The kernels that write the lines of Moses's tables as bytes.
+
+Each `_write` helper writes into `out` from the position `at`, and returns the position after what it wrote.
+"""
 
 import math
 from typing import NamedTuple
@@ -7,6 +10,7 @@ import numpy as np
 
 from smtflow.grammar.rules import LABEL_S, ROOT, SOURCE_GAP_S, SOURCE_GAP_X, Rules, link_range
 from smtflow.kernels.bytetext import FLOAT_BYTES, MINUS, NEWLINE, SPACE, write_byte, write_float, write_int, write_span
+from smtflow.kernels.intrinsics import to_int64
 from smtflow.kernels.jit import helper, inline_helper, kernel
 from smtflow.text.vocabulary import Spellings, write_word
 
@@ -14,11 +18,11 @@ LINK_BYTES = 8
 
 _DIGITS = 6
 _BAR, _OPEN, _CLOSE, _LETTER_X, _LETTER_S = b"|[]XS"
-_GAP_BYTES, _PUNCTUATION_BYTES = 7, 48
+_NONTERMINAL_BYTES, _PUNCTUATION_BYTES = 7, 48
 
 
-class Printable(NamedTuple):
-    """A store as kernels take it."""
+class PrintableStore(NamedTuple):
+    """A rule store as the kernels take it. What many rules share is formatted once, beforehand."""
 
     rules: Rules
     source_words: Spellings
@@ -28,33 +32,36 @@ class Printable(NamedTuple):
     reordering: Spellings
     """The text of each row of reordering scores."""
     links: Spellings
-    """The text of each pattern of links."""
+    """The text of each distinct alignment."""
 
 
 @kernel
 def format_reordering(scores: np.ndarray, text: Spellings) -> None:
+    """Fill `text` with each row of log scores as probabilities."""
     for row in range(len(scores)):
         text.offsets[row + 1] = _write_probabilities(text.data, text.offsets[row], scores[row])
 
 
 @kernel
 def format_links(offsets: np.ndarray, links: np.ndarray, text: Spellings) -> None:
+    """Fill `text` with each alignment as `0-0 1-2 `."""
     at = 0
     for pattern in range(len(offsets) - 1):
         for link in range(offsets[pattern], offsets[pattern + 1]):
             for side in range(2):
-                at = write_int(text.data, at, int(np.int64(links[link, side])))
+                at = write_int(text.data, at, to_int64(links[link, side]))
                 at = write_byte(text.data, at, SPACE if side else MINUS)
         text.offsets[pattern + 1] = at
 
 
 @kernel
 def format_rules(
-    store: Printable, chosen: np.ndarray, source: np.ndarray, out: np.ndarray, reordering_out: np.ndarray
+    store: PrintableStore, chosen: np.ndarray, source: np.ndarray, out: np.ndarray, reordering_out: np.ndarray
 ) -> tuple[int, int, int]:
-    """Write the chosen rules while there is room. Returns their number, and the sizes of both tables' text.
+    """Write the lines of the chosen rules while they fit. Returns their number, and the bytes written to each output.
 
-    `source` has room for a source side, and the two outputs have one size.
+    `source` is workspace for one source side. The two outputs, for the rule table and the reordering table, have one
+    size.
     """
     rules = store.rules
     at = reordering_at = length = source_start = source_end = 0
@@ -62,40 +69,40 @@ def format_rules(
         rule = chosen[done]
         if not source_start <= rule < source_end:
             length, source_start, source_end = _find_source(rules, rule, source)
-        if max(at, reordering_at) + _room_needed(store, source[:length], rule) > len(out):
+        if max(at, reordering_at) + _most_line_bytes(store, source[:length], rule) > len(out):
             return done, at, reordering_at
         line_start, at = at, _write_sides(store, source[:length], rule, out, at)
         if rules.reordering.shape[1] > 0:
             reordering_at = write_span(reordering_out, reordering_at, out, line_start, at)
             reordering_at = write_word(reordering_out, reordering_at, store.reordering, rules.reordering_rows[rule])
             reordering_out[reordering_at - 1] = NEWLINE
-        at = _write_bars(out, _write_probabilities(out, at, rules.scores[rule]))
-        at = _write_bars(out, write_word(out, at, store.links, rules.link_patterns[rule]))
+        at = _write_separator(out, _write_probabilities(out, at, rules.scores[rule]))
+        at = _write_separator(out, write_word(out, at, store.links, rules.link_patterns[rule]))
         for count in store.counts[rule]:
             at = write_byte(out, _write_count(out, at, count), SPACE)
-        at = _write_bars(out, _write_bars(out, at))
+        at = _write_separator(out, _write_separator(out, at))
         out[at - 1] = NEWLINE
     return len(chosen), at, reordering_at
 
 
 @kernel
 def format_lexicon(
-    words: Spellings, given_words: Spellings, entries: np.ndarray, parts_of_one: int, out: np.ndarray
+    words: Spellings, given_words: Spellings, entries: np.ndarray, units_in_one: int, out: np.ndarray
 ) -> int:
-    """Lines of `word given probability`, from rows of two ids and a number of parts."""
+    """Write `word given probability` for each row of two word ids and a weight. Returns the bytes written."""
     at = 0
     for row in range(len(entries)):
         at = write_byte(out, write_word(out, at, words, entries[row, 0]), SPACE)
         at = write_byte(out, write_word(out, at, given_words, entries[row, 1]), SPACE)
-        at = write_byte(out, write_float(out, at, entries[row, 2] / parts_of_one, _DIGITS + 1), NEWLINE)
+        at = write_byte(out, write_float(out, at, entries[row, 2] / units_in_one, _DIGITS + 1), NEWLINE)
     return at
 
 
 @inline_helper
 def _find_source(rules: Rules, rule: int, source: np.ndarray) -> tuple[int, int, int]:
-    """Write a rule's source side. Returns its length, and the start and end of its rules.
+    """Write a rule's source side into `source`. Returns its length, and the range of the rules that share it.
 
-    Rules are numbered in the order of their sides, and a node's first rule is the first at or under it.
+    Rules are numbered in the order of their source sides, so a binary search of each node's children leads to the rule.
     """
     node, length = ROOT, 0
     while rule >= rules.first_rules[node] + rules.rule_counts[node]:
@@ -112,12 +119,12 @@ def _find_source(rules: Rules, rule: int, source: np.ndarray) -> tuple[int, int,
 def _side_bytes(words: Spellings, symbols: np.ndarray) -> int:
     size = 0
     for symbol in symbols:
-        size += words.offsets[symbol + 1] - words.offsets[symbol] + 1 if symbol >= 0 else _GAP_BYTES
+        size += words.offsets[symbol + 1] - words.offsets[symbol] + 1 if symbol >= 0 else _NONTERMINAL_BYTES
     return size
 
 
 @inline_helper
-def _room_needed(store: Printable, source: np.ndarray, rule: int) -> int:
+def _most_line_bytes(store: PrintableStore, source: np.ndarray, rule: int) -> int:
     rules = store.rules
     target = rules.targets[rules.target_offsets[rule] : rules.target_offsets[rule + 1]]
     first_link, end_link = link_range(rules, rule)
@@ -127,7 +134,7 @@ def _room_needed(store: Printable, source: np.ndarray, rule: int) -> int:
 
 
 @inline_helper
-def _write_bars(out: np.ndarray, at: int) -> int:
+def _write_separator(out: np.ndarray, at: int) -> int:
     out[at], out[at + 1], out[at + 2], out[at + 3] = _BAR, _BAR, _BAR, SPACE
     return at + 4
 
@@ -146,23 +153,27 @@ def _write_symbol(out: np.ndarray, at: int, words: Spellings, symbol: int) -> in
 
 
 @inline_helper
-def _source_gap(source: np.ndarray, target_gap: int) -> int:
+def _coindexed_nonterminal(source: np.ndarray, target_symbol: int) -> int:
+    """The source symbol, which has the label, of the nonterminal that is `target_symbol` on the target side."""
+    to_pass = -target_symbol
     for symbol in source:
-        target_gap += symbol < 0
-        if target_gap == 0:
+        to_pass -= symbol < 0
+        if to_pass == 0:
             return symbol
     return SOURCE_GAP_X
 
 
 @inline_helper
-def _write_sides(store: Printable, source: np.ndarray, rule: int, out: np.ndarray, at: int) -> int:
+def _write_sides(store: PrintableStore, source: np.ndarray, rule: int, out: np.ndarray, at: int) -> int:
     rules = store.rules
     for symbol in source:
         at = _write_symbol(out, at, store.source_words, symbol)
-    at = _write_bars(out, _write_label(out, at, False) if store.hierarchical else at)
+    at = _write_separator(out, _write_label(out, at, False) if store.hierarchical else at)
     for symbol in rules.targets[rules.target_offsets[rule] : rules.target_offsets[rule + 1]]:
-        at = _write_symbol(out, at, store.target_words, symbol if symbol >= 0 else _source_gap(source, symbol))
-    return _write_bars(out, _write_label(out, at, rules.labels[rule] == LABEL_S) if store.hierarchical else at)
+        at = _write_symbol(
+            out, at, store.target_words, symbol if symbol >= 0 else _coindexed_nonterminal(source, symbol)
+        )
+    return _write_separator(out, _write_label(out, at, rules.labels[rule] == LABEL_S) if store.hierarchical else at)
 
 
 @helper

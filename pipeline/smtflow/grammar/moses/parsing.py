@@ -1,7 +1,7 @@
-"""The kernel that parses lines of `source ||| target ||| scores ||| links ||| anything`.
+"""The kernel that parses the lines of Moses's tables: `source ||| target ||| scores ||| links ||| anything`.
 
-In a hierarchical table each side ends with the rule's label, such as `[X]`. A gap is `[X][X]` or `[X][S]`, with the
-label that fills it second, and the links say which target gap belongs to which source gap.
+In a hierarchical table each side ends with the rule's left-hand side, such as `[X]`. A nonterminal is `[X][X]` or
+`[X][S]`, of which the second label counts. The links say which nonterminals of the two sides are co-indexed.
 """
 
 import math
@@ -10,21 +10,21 @@ from typing import NamedTuple
 import numpy as np
 
 from smtflow.grammar.batch import RuleBatch
-from smtflow.grammar.rules import LABEL_S, LABEL_X, LOWEST_SCORE, MAX_SYMBOLS, gap_symbol
+from smtflow.grammar.rules import LABEL_S, LABEL_X, LOWEST_SCORE, MAX_SYMBOLS, nonterminal_symbol
 from smtflow.kernels.bytetext import MINUS, parse_float, parse_natural
 from smtflow.kernels.hashing import find, mix, put
 from smtflow.kernels.intrinsics import wrapping_multiply
 from smtflow.kernels.jit import helper, inline_helper, kernel
 
-FINE, BAD_FIELDS, BAD_SCORE_COUNT, BAD_SCORE, BAD_LENGTH, BAD_LABEL, BAD_LINK, BAD_GAPS = range(8)
+NO_PROBLEM, BAD_FIELDS, BAD_SCORE_COUNT, BAD_SCORE, BAD_LENGTH, BAD_LABEL, BAD_LINK, BAD_NONTERMINALS = range(8)
 
 _BAR, _OPEN, _CLOSE, _LETTER_X, _LETTER_S = b"|[]XS"
 _NO_LABEL = -1
-_UNLINKED_GAP = -1 - MAX_SYMBOLS
+_UNPAIRED = -1 - MAX_SYMBOLS
 _BYTE_MULTIPLIER = 0x100000001B3
 
 
-class Tokens(NamedTuple):
+class TableTokens(NamedTuple):
     """Text with the results of `split_tokens`."""
 
     data: np.ndarray
@@ -34,10 +34,10 @@ class Tokens(NamedTuple):
 
 
 @kernel
-def parse_lines(tokens: Tokens, hierarchical: bool, batch: RuleBatch, keys: np.ndarray) -> tuple[int, int, int]:
-    """Fill `batch`, with token numbers for words, and `keys` with a hash of each rule's two sides.
+def parse_lines(tokens: TableTokens, hierarchical: bool, batch: RuleBatch, keys: np.ndarray) -> tuple[int, int, int]:
+    """Fill `batch`, with token numbers in place of word ids, and `keys` with a hash of each rule's two sides.
 
-    Returns the number of rules, and the first problem with its line.
+    Returns the number of rules, the first problem or NO_PROBLEM, and that problem's line, counted from 0.
     """
     rule = 0
     for line in range(len(tokens.line_offsets) - 1):
@@ -50,22 +50,22 @@ def parse_lines(tokens: Tokens, hierarchical: bool, batch: RuleBatch, keys: np.n
             return rule, BAD_FIELDS, line
         scores_end = _field_end(tokens, target_end + 1, end)
         problem = _parse_scores(tokens, target_end + 1, scores_end, batch.scores[rule])
-        if problem == FINE:
+        if problem == NO_PROBLEM:
             problem = _parse_sides(tokens, start, source_end, target_end, hierarchical, batch, rule)
-        if problem == FINE:
+        if problem == NO_PROBLEM:
             problem = _parse_links(tokens, scores_end + 1, _field_end(tokens, scores_end + 1, end), batch, rule)
-        if problem == FINE and hierarchical:
-            problem = _pair_gaps(batch, rule)
-        if problem != FINE:
+        if problem == NO_PROBLEM and hierarchical:
+            problem = _coindex_nonterminals(batch, rule)
+        if problem != NO_PROBLEM:
             return rule, problem, line
         keys[rule] = _hash_of(tokens, start, target_end)
         rule += 1
-    return rule, FINE, 0
+    return rule, NO_PROBLEM, 0
 
 
 @kernel
 def match_keys(keys: np.ndarray, known: np.ndarray, table: np.ndarray, places: np.ndarray) -> None:
-    """The place of each key in `known`, or -1. `table` is an empty hash table."""
+    """Overwrite `places` with the index of each key in `known`, or -1. `table` is an empty hash table, as workspace."""
     for place in range(len(known)):
         put(table, known[place], place)
     for index in range(len(keys)):
@@ -73,29 +73,29 @@ def match_keys(keys: np.ndarray, known: np.ndarray, table: np.ndarray, places: n
 
 
 @helper
-def _field_end(tokens: Tokens, token: int, end: int) -> int:
+def _field_end(tokens: TableTokens, token: int, end: int) -> int:
     """The next `|||`, or the end of the line."""
     while token < end:
         at = tokens.starts[token]
-        is_long_enough = tokens.data[at] == _BAR and tokens.ends[token] - at == 3
-        if is_long_enough and tokens.data[at + 1] == _BAR and tokens.data[at + 2] == _BAR:
+        may_be_separator = tokens.data[at] == _BAR and tokens.ends[token] - at == 3
+        if may_be_separator and tokens.data[at + 1] == _BAR and tokens.data[at + 2] == _BAR:
             break
         token += 1
     return token
 
 
 @inline_helper
-def _hash_of(tokens: Tokens, first: int, end: int) -> int:
-    digest = 0
+def _hash_of(tokens: TableTokens, first: int, end: int) -> int:
+    hashed = 0
     for token in range(first, end):
         for byte in tokens.data[tokens.starts[token] : tokens.ends[token]]:
-            digest = wrapping_multiply(digest ^ byte, _BYTE_MULTIPLIER)
-        digest = mix(digest)
-    return digest
+            hashed = wrapping_multiply(hashed ^ byte, _BYTE_MULTIPLIER)
+        hashed = mix(hashed)
+    return hashed
 
 
 @inline_helper
-def _parse_scores(tokens: Tokens, first: int, end: int, scores: np.ndarray) -> int:
+def _parse_scores(tokens: TableTokens, first: int, end: int, scores: np.ndarray) -> int:
     if end - first != len(scores):
         return BAD_SCORE_COUNT
     for index in range(len(scores)):
@@ -103,7 +103,7 @@ def _parse_scores(tokens: Tokens, first: int, end: int, scores: np.ndarray) -> i
         if not 0 <= value < math.inf:
             return BAD_SCORE
         scores[index] = max(math.log(value), LOWEST_SCORE)
-    return FINE
+    return NO_PROBLEM
 
 
 @helper
@@ -115,7 +115,7 @@ def _label_at(data: np.ndarray, start: int, end: int) -> int:
 
 @inline_helper
 def _parse_sides(
-    tokens: Tokens, start: int, source_end: int, target_end: int, hierarchical: bool, batch: RuleBatch, rule: int
+    tokens: TableTokens, start: int, source_end: int, target_end: int, hierarchical: bool, batch: RuleBatch, rule: int
 ) -> int:
     target_start, label = source_end + 1, LABEL_X
     if hierarchical:
@@ -137,7 +137,7 @@ def _parse_sides(
 
 
 @helper
-def _parse_symbols(tokens: Tokens, first: int, hierarchical: bool, symbols: np.ndarray) -> int:
+def _parse_symbols(tokens: TableTokens, first: int, hierarchical: bool, symbols: np.ndarray) -> int:
     for position in range(len(symbols)):
         start, end = tokens.starts[first + position], tokens.ends[first + position]
         symbols[position] = first + position
@@ -145,12 +145,12 @@ def _parse_symbols(tokens: Tokens, first: int, hierarchical: bool, symbols: np.n
             label = _label_at(tokens.data, start + 3, end)
             if label == _NO_LABEL or _label_at(tokens.data, start, start + 3) != LABEL_X:
                 return BAD_LABEL
-            symbols[position] = gap_symbol(label)
-    return FINE
+            symbols[position] = nonterminal_symbol(label)
+    return NO_PROBLEM
 
 
 @inline_helper
-def _parse_links(tokens: Tokens, first: int, end: int, batch: RuleBatch, rule: int) -> int:
+def _parse_links(tokens: TableTokens, first: int, end: int, batch: RuleBatch, rule: int) -> int:
     source_length = batch.source_offsets[rule + 1] - batch.source_offsets[rule]
     target_length = batch.target_offsets[rule + 1] - batch.target_offsets[rule]
     link = batch.link_offsets[rule]
@@ -165,30 +165,30 @@ def _parse_links(tokens: Tokens, first: int, end: int, batch: RuleBatch, rule: i
         batch.links[link, 0], batch.links[link, 1] = source, target
         link += 1
     batch.link_offsets[rule + 1] = link
-    return FINE
+    return NO_PROBLEM
 
 
 @helper
-def _pair_gaps(batch: RuleBatch, rule: int) -> int:
-    """Give each target gap the number of the source gap that is linked to it, which must pair them one to one."""
+def _coindex_nonterminals(batch: RuleBatch, rule: int) -> int:
+    """Number each target nonterminal as the source nonterminal that it is linked to. They must pair one to one."""
     source = batch.sources[batch.source_offsets[rule] : batch.source_offsets[rule + 1]]
     target = batch.targets[batch.target_offsets[rule] : batch.target_offsets[rule + 1]]
     unpaired = 0
     for position in range(len(target)):
         if target[position] < 0:
-            target[position] = _UNLINKED_GAP
+            target[position] = _UNPAIRED
             unpaired += 1
-    gap = 0
+    nonterminal = 0
     for position in range(len(source)):
         if source[position] < 0:
             partners = 0
             for link in range(batch.link_offsets[rule], batch.link_offsets[rule + 1]):
                 if batch.links[link, 0] == position:
-                    if target[batch.links[link, 1]] != _UNLINKED_GAP:
-                        return BAD_GAPS
-                    target[batch.links[link, 1]] = -1 - gap
+                    if target[batch.links[link, 1]] != _UNPAIRED:
+                        return BAD_NONTERMINALS
+                    target[batch.links[link, 1]] = -1 - nonterminal
                     partners += 1
             if partners != 1:
-                return BAD_GAPS
-            gap += 1
-    return FINE if gap == unpaired else BAD_GAPS
+                return BAD_NONTERMINALS
+            nonterminal += 1
+    return NO_PROBLEM if nonterminal == unpaired else BAD_NONTERMINALS

@@ -11,7 +11,7 @@ import numpy as np
 from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath
 from smtflow.core.threads import ordered_map
-from smtflow.grammar.batch import RuleBatch, empty_batch, first_rules_of, join_batches
+from smtflow.grammar.batch import RuleBatch, empty_batch, filled_part, join_batches
 from smtflow.grammar.moses import parsing
 from smtflow.grammar.rules import MAX_SYMBOLS
 from smtflow.kernels.bytetext import as_bytes, split_tokens
@@ -34,34 +34,37 @@ _PROBLEMS = {
     parsing.BAD_SCORE_COUNT: "has no scores, or not as many as the first line; give all lines the same scores",
     parsing.BAD_SCORE: "a score is not a number of 0 or more; give probabilities, not their logarithms",
     parsing.BAD_LENGTH: f"the source side is empty, or a side is over the limit of {MAX_SYMBOLS} words; drop the line",
-    parsing.BAD_LABEL: "a rule's sides must end in [X] and in [X] or [S], and a gap must be [X][X] or [X][S]; "
-    "tables with syntactic labels are not supported",
+    parsing.BAD_LABEL: "a rule's sides must end in [X] and in [X] or [S], and a nonterminal must be "
+    "[X][X] or [X][S]; tables with syntactic labels are not supported",
     parsing.BAD_LINK: "a link is not 'source-target' or lies outside the rule; count positions from 0",
-    parsing.BAD_GAPS: "each gap must be linked to one gap of the other side; give the links after the scores",
+    parsing.BAD_NONTERMINALS: "each nonterminal must be linked to one of the other side; "
+    "give the links after the scores",
 }
 _LABEL = re.compile(r"\[\w+\]")
 
 
-class Table(NamedTuple):
+class TextTable(NamedTuple):
     rules: RuleBatch
     source_words: Vocabulary
     target_words: Vocabulary
     hierarchical: bool
 
 
-class _Shape(NamedTuple):
+class _TableShape(NamedTuple):
     hierarchical: bool
     score_count: int
 
 
-class _Parsed(NamedTuple):
-    tokens: parsing.Tokens
+class _ParsedBlock(NamedTuple):
+    tokens: parsing.TableTokens
     batch: RuleBatch
     keys: np.ndarray
+    """A hash of each rule's two sides, by which it finds its line in a reordering table."""
     hierarchical: bool
 
 
-def read_table(path: StrPath, reordering: StrPath | None, threads: int | None) -> Table:
+def read_table(path: StrPath, reordering: StrPath | None, threads: int | None) -> TextTable:
+    """The rules of a text table in the order of its lines, with their scores from `reordering` if that is given."""
     source_words, target_words = Vocabulary(), Vocabulary()
     batches, keys, hierarchical = [], [], False
     for parsed in _parse_file(path, threads):
@@ -73,7 +76,7 @@ def read_table(path: StrPath, reordering: StrPath | None, threads: int | None) -
     rules = join_batches(batches)
     if reordering is not None:
         rules = rules._replace(reordering=_read_reordering(reordering, np.concatenate(keys), threads))
-    return Table(rules, source_words, target_words, hierarchical)
+    return TextTable(rules, source_words, target_words, hierarchical)
 
 
 def _read_reordering(path: StrPath, keys: np.ndarray, threads: int | None) -> np.ndarray:
@@ -99,7 +102,7 @@ def _text_file(path: StrPath) -> StrPath:
     return path
 
 
-def _parse_file(path: StrPath, threads: int | None) -> Iterator[_Parsed]:
+def _parse_file(path: StrPath, threads: int | None) -> Iterator[_ParsedBlock]:
     path = _text_file(path)
     blocks = (block for block in read_blocks(path, VERBATIM) if not block.text.isspace())
     first = next(blocks, None)
@@ -109,31 +112,31 @@ def _parse_file(path: StrPath, threads: int | None) -> Iterator[_Parsed]:
     return ordered_map(lambda block: _parse_block(block, shape, path), itertools.chain([first], blocks), threads)
 
 
-def _shape_of(block: Block, path: StrPath) -> _Shape:
+def _shape_of(block: Block, path: StrPath) -> _TableShape:
     """What the first line says about the table."""
     line = block.text.lstrip().partition("\n")[0]
     source, target, scores = (field.split() for field in [*line.split("|||"), "", ""][:3])
     if len(scores) > MAX_SCORES:
         raise InputError(f"has more than the limit of {MAX_SCORES} scores a line; give a table of Moses", path)
     hierarchical = len(source) > 1 and all(side and _LABEL.fullmatch(side[-1]) for side in (source, target))
-    return _Shape(hierarchical, max(1, len(scores)))
+    return _TableShape(hierarchical, max(1, len(scores)))
 
 
-def _parse_block(block: Block, shape: _Shape, path: StrPath) -> _Parsed:
+def _parse_block(block: Block, shape: _TableShape, path: StrPath) -> _ParsedBlock:
     data = as_bytes(block.text)
-    tokens = parsing.Tokens(data, *split_tokens(data))
+    tokens = parsing.TableTokens(data, *split_tokens(data))
     token_count = len(tokens.starts)
     most_rules = token_count // (shape.score_count + 3) + 1
-    room = empty_batch(most_rules, token_count, token_count, shape.score_count)
+    unfilled = empty_batch(most_rules, token_count, token_count, shape.score_count)
     keys = np.empty(most_rules, np.int64)
-    count, problem, line = parsing.parse_lines(tokens, shape.hierarchical, room, keys)
-    if problem != parsing.FINE:
+    count, problem, line = parsing.parse_lines(tokens, shape.hierarchical, unfilled, keys)
+    if problem != parsing.NO_PROBLEM:
         raise InputError(_PROBLEMS[problem], path, block.first_line + line)
-    batch = RuleBatch(*(values.copy() for values in first_rules_of(room, count)))  # which frees the unused room
-    return _Parsed(tokens, batch, keys[:count].copy(), shape.hierarchical)
+    batch = RuleBatch(*(values.copy() for values in filled_part(unfilled, count)))  # copying frees the unused capacity
+    return _ParsedBlock(tokens, batch, keys[:count].copy(), shape.hierarchical)
 
 
-def _look_up_words(symbols: np.ndarray, tokens: parsing.Tokens, vocabulary: Vocabulary) -> None:
+def _look_up_words(symbols: np.ndarray, tokens: parsing.TableTokens, vocabulary: Vocabulary) -> None:
     """Replace the token numbers among `symbols` by word ids."""
     is_word = symbols >= 0
     words = symbols[is_word]

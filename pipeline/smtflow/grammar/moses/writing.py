@@ -15,10 +15,10 @@ from smtflow.core.mapped import release_pages
 from smtflow.core.progress import progress
 from smtflow.core.threads import chunk_ranges, ordered_map
 from smtflow.grammar.filtering import applicable_rules
-from smtflow.grammar.lexical import NULL, PARTS, Lexicon
+from smtflow.grammar.lexical import NULL, WEIGHT_UNITS, WordTranslationTables
 from smtflow.grammar.moses.formatting import (
     LINK_BYTES,
-    Printable,
+    PrintableStore,
     format_lexicon,
     format_links,
     format_reordering,
@@ -36,7 +36,7 @@ GLUE_GRAMMAR = """<s> [X] ||| <s> [S] ||| 1 ||| 0-0 ||| 0 ||| |||
 """
 
 _TABLE_SYNTAX = re.compile(r"\||^\[.*\]$")
-_RULES_A_CHUNK = 1 << 15
+_RULES_PER_CHUNK = 1 << 15
 _USUAL_LINE_BYTES = 192
 
 
@@ -82,13 +82,15 @@ def write_glue_grammar(path: StrPath) -> None:
     write_text(path, GLUE_GRAMMAR)
 
 
-def write_lexicons(lexicon: Lexicon, bitext: Bitext, folder: StrPath) -> None:
+def write_lexicons(lexicon: WordTranslationTables, bitext: Bitext, folder: StrPath) -> None:
     """Both word translation tables, under the names that Moses gives them."""
     write_lexicon(lexicon, bitext, "e2f", Path(folder) / "lex.e2f")
     write_lexicon(lexicon, bitext, "f2e", Path(folder) / "lex.f2e")
 
 
-def write_lexicon(lexicon: Lexicon, bitext: Bitext, direction: Literal["e2f", "f2e"], path: StrPath) -> None:
+def write_lexicon(
+    lexicon: WordTranslationTables, bitext: Bitext, direction: Literal["e2f", "f2e"], path: StrPath
+) -> None:
     """Lines of `source target w(source|target)` for e2f, or of `target source w(target|source)` for f2e."""
     sources, targets, given_target, given_source = lexicon.entries()
     source_words, target_words = _with_null(bitext.source.vocabulary), _with_null(bitext.target.vocabulary)
@@ -98,10 +100,10 @@ def write_lexicon(lexicon: Lexicon, bitext: Bitext, direction: Literal["e2f", "f
     else:
         words, given_words, columns = target_words, source_words, (targets, sources, given_source)
     with open_output(path) as output:
-        for first, end in chunk_ranges(len(sources), _RULES_A_CHUNK):
+        for first, end in chunk_ranges(len(sources), _RULES_PER_CHUNK):
             entries = np.column_stack([column[first:end] for column in columns])
             out = np.empty(sizes[first:end].sum(), np.uint8)
-            output.write(out[: format_lexicon(words, given_words, entries, PARTS, out)].data)
+            output.write(out[: format_lexicon(words, given_words, entries, WEIGHT_UNITS, out)].data)
 
 
 def require_writable(corpus: Corpus, path: StrPath) -> None:
@@ -124,7 +126,7 @@ def _refusal(word: str) -> str:
 
 
 def _with_null(vocabulary: Vocabulary) -> Spellings:
-    """Spellings by the ids of the lexicon."""
+    """The spellings by the ids of the word translation tables, in which NULL comes first."""
     data, offsets = vocabulary.spellings
     return Spellings(np.insert(data, NULL, list(b"NULL")), np.insert(offsets + len("NULL"), NULL, 0))
 
@@ -137,13 +139,13 @@ def _write_rules(store: RuleStore, chosen: np.ndarray | None, paths: list[Path],
     links = Spellings(np.empty(offsets[-1] * LINK_BYTES, np.uint8), np.zeros_like(offsets))
     format_links(offsets, store.rules.links, links)
     words = store.source_words.spellings, store.target_words.spellings
-    printable = Printable(store.rules, *words, store.hierarchical, store.counts, reordering, links)
+    printable = PrintableStore(store.rules, *words, store.hierarchical, store.counts, reordering, links)
 
     def compress(span: tuple[int, int]) -> list[bytes]:
         rules = np.arange(*span) if chosen is None else chosen[span[0] : span[1]]
         return _compressed_lines(printable, rules, len(paths))
 
-    spans = chunk_ranges(len(store) if chosen is None else len(chosen), _RULES_A_CHUNK)
+    spans = chunk_ranges(len(store) if chosen is None else len(chosen), _RULES_PER_CHUNK)
     with ExitStack() as stack, progress("writing tables", len(spans)) as advance:
         files = [stack.enter_context(stack.enter_context(atomic_path(path)).open("wb")) for path in paths]
         for number, parts in enumerate(ordered_map(compress, spans, threads), 1):
@@ -155,16 +157,16 @@ def _write_rules(store: RuleStore, chosen: np.ndarray | None, paths: list[Path],
                     release_pages(array)
 
 
-def _compressed_lines(store: Printable, rules: np.ndarray, table_count: int) -> list[bytes]:
-    """A gzip member for each table. A file may have any number of them, so threads compress their own."""
+def _compressed_lines(store: PrintableStore, rules: np.ndarray, table_count: int) -> list[bytes]:
+    """These rules' lines of each table as one gzip member. Members can be joined, so each thread makes its own."""
     source = np.empty(MAX_SYMBOLS, np.int32)
     members = [io.BytesIO() for _ in range(table_count)]
-    room = len(rules) * _USUAL_LINE_BYTES
+    capacity = len(rules) * _USUAL_LINE_BYTES
     while len(rules):
-        texts = np.empty((2, room), np.uint8)
+        texts = np.empty((2, capacity), np.uint8)
         done, *sizes = format_rules(store, rules, source, *texts)
         for member, text, size in zip(members, texts, sizes, strict=False):
             with xopen(member, "wb", compresslevel=1, format="gz", threads=0) as compressed:
                 compressed.write(text[:size].data)
-        rules, room = rules[done:], room if done else 2 * room
+        rules, capacity = rules[done:], capacity if done else 2 * capacity
     return [member.getvalue() for member in members]

@@ -1,1 +1,1 @@
-"""Tree-to-string rules (Galley et al. 2004, 2006) and rule Markov models (Vaswani et al. 2011)."""
+"""Tree-to-string rules: GHKM extraction, composition, scoring, and rule Markov models."""

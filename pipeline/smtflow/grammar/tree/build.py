@@ -1,7 +1,7 @@
-"""From aligned trees to a stored tree grammar and its rule Markov model.
+"""From word-aligned source trees to a store of tree-to-string rules, and their rule Markov model.
 
-Derivations are held in memory. Their rules, which are far more, are sorted within a budget: by target and then by
-source, as phrases are.
+The derivations in minimal rules are held in memory. The occurrences of composed rules are far more, so they are sorted
+within a memory budget, by target side and then by source side, as those of phrases are.
 """
 
 from collections.abc import Iterator
@@ -19,13 +19,13 @@ from smtflow.core.ragged import select_rows
 from smtflow.core.storage import ArraySpool
 from smtflow.core.threads import chunk_ranges, ordered_map
 from smtflow.grammar.batch import RuleBatch, select_rules, source_order
-from smtflow.grammar.extraction.smoothing import COUNT_CLASSES, discounts_for
-from smtflow.grammar.lexical import Lexicon
+from smtflow.grammar.extraction.smoothing import COUNT_BUCKETS, discounts_for
+from smtflow.grammar.lexical import WordTranslationTables
 from smtflow.grammar.store import write_store
 from smtflow.grammar.tree import composing, scoring
-from smtflow.grammar.tree.fragments import new_fragment
+from smtflow.grammar.tree.fragments import new_rule_buffer
+from smtflow.grammar.tree.ghkm import MinimalRules, minimal_rules
 from smtflow.grammar.tree.markov import train_rule_markov
-from smtflow.grammar.tree.minimal import MinimalRules, minimal_rules
 from smtflow.grammar.tree.settings import RuleMarkovSettings, TreeGrammarSettings, TreeSettings
 from smtflow.grammar.tree.store import tree_arrays
 from smtflow.kernels.external_sort import RowSorter
@@ -36,7 +36,7 @@ from smtflow.text.trees.tree import binarized
 from smtflow.text.trees.treebank import Treebank
 from smtflow.text.vocabulary import Vocabulary
 
-_NODES_A_CHUNK = 1 << 13
+_NODES_PER_CHUNK = 1 << 13
 
 
 class TreeGrammarSize(NamedTuple):
@@ -47,7 +47,7 @@ class TreeGrammarSize(NamedTuple):
 def read_aligned_trees(
     trees: StrPath, target: StrPath, links: StrPath, settings: TreeSettings, reading: Reading = VERBATIM
 ) -> tuple[Treebank, Corpus, Links]:
-    """The first arguments of `build_tree_grammar`, from files."""
+    """Read the first three arguments of `build_tree_grammar` from files, and binarize the trees."""
     translations = read_corpus(target, reading)
     parses = read_parses(trees, reading, len(translations))
     treebank = Treebank.from_trees(binarized(parse.tree, settings.binarize) for parse in parses)
@@ -64,22 +64,23 @@ def build_tree_grammar(
     markov: tuple[RuleMarkovSettings, StrPath] | None = None,
     threads: int | None = None,
     memory_mb: float = DEFAULT_MEMORY_MB,
-    lexicon: Lexicon | None = None,
+    lexicon: WordTranslationTables | None = None,
 ) -> TreeGrammarSize:
-    """Write the grammar, and with `markov` that model too.
+    """Write the grammar to `path`. `markov` gives the settings and the path of a rule Markov model, if one is wanted.
 
-    The trees must be binarised as `settings` say, and the links must lie within their sentences.
+    The trees must be binarized as `settings` say, and the links must lie within their sentences. Without `lexicon`, the
+    word translation tables are counted here.
     """
     minimal = minimal_rules(treebank, target, links, threads, lexicon)
     with scratch_folder(path) as scratch:
-        by_target = RowSorter(composing.PLACE + 1, False, scratch, memory_mb / 2, threads)
+        by_target = RowSorter(composing.LOCATION + 1, False, scratch, memory_mb / 2, threads)
         by_source = RowSorter(scoring.TARGET + 1, False, scratch, memory_mb / 2, threads)
-        _extract(minimal, settings, by_target, threads)
-        counts = _count(minimal, by_target, by_source, threads)
-        if not counts.tally.any():
+        _add_occurrences(minimal, settings, by_target, threads)
+        counts = _count_rules(minimal, by_target, by_source, threads)
+        if not counts.counts_of_counts.any():
             raise InputError("no rule can be extracted; check that the sentences have links")
-        _write(minimal, counts, settings, by_source, target.vocabulary, path, scratch, threads)
-    rules, parameters = int(counts.tally.sum()), 0
+        _score_and_write(minimal, counts, settings, by_source, target.vocabulary, path, scratch, threads)
+    rules, parameters = int(counts.counts_of_counts.sum()), 0
     log.info("extracted %s rules", f"{rules:,}")
     if markov is not None:
         model, parameters = train_rule_markov(minimal, markov[0])
@@ -88,43 +89,51 @@ def build_tree_grammar(
     return TreeGrammarSize(rules, parameters)
 
 
-class _Counts(NamedTuple):
-    tally: np.ndarray
-    """The distinct rules in each class of count."""
+class _TreeRuleCounts(NamedTuple):
+    counts_of_counts: np.ndarray
+    """The number of distinct rules in each `count_bucket`."""
     by_production: np.ndarray
     """The occurrences of rules that start with each production."""
 
 
-def _extract(minimal: MinimalRules, settings: TreeGrammarSettings, sorter: RowSorter, threads: int | None) -> None:
+def _add_occurrences(
+    minimal: MinimalRules, settings: TreeGrammarSettings, sorter: RowSorter, threads: int | None
+) -> None:
     def extract(chunk: tuple[int, int]) -> int:
-        tops = minimal.tops[slice(*chunk)]
-        for rows in composing.occurrences(minimal.derivations, tops, settings, new_fragment(minimal.room)):
+        frontier_nodes = minimal.frontier_nodes[slice(*chunk)]
+        for rows in composing.occurrences(
+            minimal.derivations, frontier_nodes, settings, new_rule_buffer(minimal.buffer_size)
+        ):
             sorter.add(rows)
-        return len(tops)
+        return len(frontier_nodes)
 
-    with progress("extracting rules", len(minimal.tops)) as advance:
-        for count in ordered_map(extract, chunk_ranges(len(minimal.tops), _NODES_A_CHUNK), threads):
+    with progress("extracting rules", len(minimal.frontier_nodes)) as advance:
+        for count in ordered_map(extract, chunk_ranges(len(minimal.frontier_nodes), _NODES_PER_CHUNK), threads):
             advance(count)
 
 
-def _count(minimal: MinimalRules, by_target: RowSorter, by_source: RowSorter, threads: int | None) -> _Counts:
-    """Move the rules to the second sort."""
+def _count_rules(
+    minimal: MinimalRules, by_target: RowSorter, by_source: RowSorter, threads: int | None
+) -> _TreeRuleCounts:
+    """Merge the sorted occurrences into distinct rules, and move those to the second sort."""
 
-    def turn(occurrences: np.ndarray) -> _Counts:
-        rules, tally = scoring.distinct_rules(minimal.derivations, occurrences)
-        some = np.bincount(rules[:, scoring.PRODUCTION], rules[:, scoring.COUNT], len(minimal.productions))
+    def resort(occurrences: np.ndarray) -> _TreeRuleCounts:
+        rules, counts_of_counts = scoring.distinct_rules(minimal.derivations, occurrences)
+        by_production = np.bincount(rules[:, scoring.PRODUCTION], rules[:, scoring.COUNT], len(minimal.productions))
         by_source.add(rules)
-        return _Counts(tally, some)
+        return _TreeRuleCounts(counts_of_counts, by_production)
 
-    total = _Counts(np.zeros(COUNT_CLASSES, np.int64), np.zeros(len(minimal.productions)))
-    for counts in by_target.drain(turn, composing.TARGET + 1, threads):
-        total = _Counts(total.tally + counts.tally, total.by_production + counts.by_production)
+    total = _TreeRuleCounts(np.zeros(COUNT_BUCKETS, np.int64), np.zeros(len(minimal.productions)))
+    for counts in by_target.drain(resort, composing.TARGET + 1, threads):
+        total = _TreeRuleCounts(
+            total.counts_of_counts + counts.counts_of_counts, total.by_production + counts.by_production
+        )
     return total
 
 
-def _write(
+def _score_and_write(
     minimal: MinimalRules,
-    counts: _Counts,
+    counts: _TreeRuleCounts,
     settings: TreeGrammarSettings,
     by_source: RowSorter,
     target_words: Vocabulary,
@@ -134,24 +143,26 @@ def _write(
 ) -> None:
     labels = Vocabulary().add(production.partition(" ")[0] for production in minimal.productions.words)
     label_counts = np.bincount(labels, counts.by_production)[labels]
-    discounts = discounts_for(settings.smoothing, counts.tally)
+    discounts = discounts_for(settings.smoothing, counts.counts_of_counts)
     offsets = ArraySpool(scratch / "part_offsets", np.int64)
     parts, owners = ArraySpool(scratch / "parts", np.int32), ArraySpool(scratch / "owners", np.uint8)
     offsets.append(np.zeros(1, np.int64))
 
-    def score(rules: np.ndarray) -> tuple[RuleBatch, scoring.Parts]:
-        fragment = new_fragment(minimal.room)
-        batch, some = scoring.scored_rules(minimal.derivations, rules, label_counts, discounts, fragment)
+    def score(rules: np.ndarray) -> tuple[RuleBatch, scoring.RuleParts]:
+        buffer = new_rule_buffer(minimal.buffer_size)
+        batch, batch_parts = scoring.scored_rules(minimal.derivations, rules, label_counts, discounts, buffer)
         order = source_order(batch)
-        positions, part_offsets = select_rows(some.offsets, order)
-        return select_rules(batch, order), scoring.Parts(part_offsets, some.parts[positions], some.owners[positions])
+        positions, part_offsets = select_rows(batch_parts.offsets, order)
+        return select_rules(batch, order), scoring.RuleParts(
+            part_offsets, batch_parts.parts[positions], batch_parts.owners[positions]
+        )
 
     def batches() -> Iterator[RuleBatch]:
-        with progress("scoring rules", int(counts.tally.sum())) as advance:
-            for batch, some in by_source.drain(score, scoring.PRODUCTION + 1, threads):
-                offsets.append(some.offsets[1:] + len(parts))
-                parts.append(some.parts)
-                owners.append(some.owners)
+        with progress("scoring rules", int(counts.counts_of_counts.sum())) as advance:
+            for batch, batch_parts in by_source.drain(score, scoring.PRODUCTION + 1, threads):
+                offsets.append(batch_parts.offsets[1:] + len(parts))
+                parts.append(batch_parts.parts)
+                owners.append(batch_parts.owners)
                 advance(len(batch.labels))
                 yield batch
 
@@ -160,9 +171,9 @@ def _write(
 
 
 def _label_scores(minimal: MinimalRules, labels: np.ndarray) -> np.ndarray:
-    """ln p(rule | label) among minimal rules. `labels` has that of each production."""
+    """ln p(rule | root label) of each minimal rule, among minimal rules. `labels` has the label of each production."""
     nodes = minimal.derivations.nodes
-    rules, label = nodes["rule"][minimal.tops], labels[nodes["production"][minimal.tops]]
+    rules, label = nodes["rule"][minimal.frontier_nodes], labels[nodes["production"][minimal.frontier_nodes]]
     scores = np.empty(len(minimal.names), np.float32)
     scores[rules] = np.log(np.bincount(rules)[rules] / np.bincount(label)[label])
     return scores

@@ -1,8 +1,9 @@
-"""A node with its children, spelt `(VP (VBD (NP` or `(NN cat`, is one symbol of a rule's source side.
+"""Productions, which are the symbols of the source side of a tree-to-string rule.
 
-A source side lists its tree in preorder: a production for each node that the rule covers, and SOURCE_GAP_X for each
-that it leaves open. So `VP(VBD(left) x:NP)` is `(VP (VBD (NP`, `(VBD left` and a gap, and rules fit the source trie of
-the ordinary rule store.
+A production is a node with its children, and is spelt like `(VP (VBD (NP` or `(NN cat`. A source side lists its tree
+fragment in preorder, with a production for each node that the rule covers and a nonterminal for each variable. So
+`VP(VBD(left) x1:NP)` is the three symbols `(VP (VBD (NP`, `(VBD left` and a nonterminal. In this form tree fragments
+fit the source trie of an ordinary rule store.
 """
 
 import numpy as np
@@ -13,15 +14,15 @@ from smtflow.kernels.jit import kernel
 from smtflow.text.trees.treebank import Treebank, Trees
 from smtflow.text.vocabulary import UNKNOWN, Spellings, Vocabulary, write_word
 
-_TREES_A_CHUNK = 1 << 12
+_TREES_PER_CHUNK = 1 << 12
 
 
 def productions_of(treebank: Treebank) -> tuple[np.ndarray, Vocabulary]:
-    """Each node's production, UNKNOWN for words, and their spellings."""
+    """The id of each node's production, which is UNKNOWN for a word, and the vocabulary of the productions."""
     trees, spellings = treebank.trees, treebank.vocabulary.spellings
     productions, vocabulary = np.full(len(trees.symbols), UNKNOWN, np.int32), Vocabulary()
     spaced_lengths = np.diff(spellings.offsets) + 1
-    for first, end in chunk_ranges(len(treebank), _TREES_A_CHUNK):
+    for first, end in chunk_ranges(len(treebank), _TREES_PER_CHUNK):
         nodes = slice(trees.offsets[first], trees.offsets[end])
         inner = nodes.start + np.flatnonzero(trees.sizes[nodes] > 1)
         text = np.empty(2 * spaced_lengths[trees.symbols[nodes]].sum(), np.uint8)
@@ -33,6 +34,7 @@ def productions_of(treebank: Treebank) -> tuple[np.ndarray, Vocabulary]:
 
 @kernel
 def _spell(trees: Trees, spellings: Spellings, nodes: np.ndarray, text: np.ndarray, offsets: np.ndarray) -> None:
+    """Write the production of each of `nodes` into `text`, and where it ends into `offsets`."""
     for index in range(len(nodes)):
         node = nodes[index]
         at, child = write_word(text, offsets[index], spellings, trees.symbols[node]), node + 1

@@ -13,7 +13,7 @@ Pruning = Literal["none", "rm-a", "rm-b", "rm-c"]
 
 
 class TreeSettings(Settings):
-    """How source trees are cut into rules."""
+    """How tree-to-string rules are extracted from source trees (GHKM)."""
 
     binarize: Binarization = "right"
     """Split nodes of more than two children, grouping them from the left or from the right."""
@@ -25,22 +25,22 @@ class TreeSettings(Settings):
 
 class TreeGrammarSettings(TreeSettings):
     tree_rules: TreeRules = "composed"
-    """Minimal rules alone, with their vertical chains too, or with all their compositions."""
+    """Minimal rules alone, with vertically composed rules too, or with all composed rules."""
     smoothing: Smoothing = "good-turing"
     """How the counts behind a rule's probabilities are discounted."""
 
 
 class RuleMarkovSettings(Settings):
-    """A model of each minimal rule given the rules above it."""
+    """A model of each minimal rule given its ancestors in the derivation."""
 
     order: int = Field(3, ge=2, le=3)
     """2 conditions a rule on its parent, and 3 on its grandparent too."""
     discount: float | None = Field(0.5, gt=0, lt=1)
-    """What is taken from each count; null for n1 / (n1 + n2) of each order."""
+    """The absolute discount. With null, each order uses n1 / (n1 + n2), from its counts of counts."""
     prune: Pruning = "none"
     """Keep the contexts with more than `threshold` distinct rules (rm-a), those seen more than `threshold` times
     (rm-b), or those of the latter that also differ from their shorter context by `min_divergence` (rm-c)."""
     threshold: int = Field(12, ge=0)
-    """For `prune`."""
+    """The number of distinct rules or of occurrences that a context must exceed under `prune`."""
     min_divergence: float = Field(1.0, ge=0)
     """For rm-c: the Kullback-Leibler divergence, in nats."""

@@ -1,4 +1,8 @@
-"""A tree grammar on disk: a rule store over productions, with the minimal rules that each of its rules is made of."""
+"""A tree-to-string grammar on disk.
+
+It is a rule store whose source words are productions. It also holds the minimal rules that each rule is composed of,
+since a rule Markov model scores those.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -16,7 +20,7 @@ from smtflow.text.vocabulary import Vocabulary
 
 SCORE_COUNT = 5
 GIVEN_LABEL = 4
-"""The score that is ln p(rule | its top label)."""
+"""The column of the score ln p(rule | its root label)."""
 
 _BINARIZATIONS: tuple[Binarization, ...] = ("none", "left", "right")
 _ARRAYS = ("tree.part_offsets", "tree.parts", "tree.owners", "tree.label_scores")
@@ -26,16 +30,17 @@ _ARRAYS = ("tree.part_offsets", "tree.parts", "tree.owners", "tree.label_scores"
 class TreeGrammar:
     store: RuleStore
     binarization: Binarization
-    """What the training trees went through, and so must new ones."""
+    """How the training trees were binarized. Trees to translate must be binarized in the same way."""
     minimal_rules: Vocabulary
-    """Their names, by which a rule Markov model knows them."""
+    """The names of the minimal rules, which are the words of a rule Markov model."""
     part_offsets: np.ndarray
+    """int64 (rules + 1): where the parts of each rule start in `parts` and `owners`."""
     parts: np.ndarray
-    """int32: each rule's minimal rules, and GAP_PART for each of its gaps, in preorder."""
+    """int32: each rule's minimal rules, and GAP_PART for each of its variables, in preorder."""
     owners: np.ndarray
-    """uint8: for each part but a rule's first, the part above it, counted from that first one."""
+    """uint8: the parent of each part, as an index among the parts of its rule. A rule's first part has none."""
     label_scores: np.ndarray
-    """float32: for each minimal rule, its log probability given only the label on top of it."""
+    """float32: for each minimal rule, its log probability given only its root label."""
 
 
 def tree_arrays(
@@ -56,7 +61,7 @@ def load_tree_grammar(path: StrPath) -> TreeGrammar:
     store, names = RuleStore.from_stored(stored), Vocabulary.from_stored(stored, "tree.minimal_rules")
     offsets, parts, owners, label_scores = (stored.arrays[name] for name in _ARRAYS)
     binarization = stored.arrays["tree.binarization"]
-    stored.require(are_within(binarization, 0, len(_BINARIZATIONS)), "its binarisation is unknown")
+    stored.require(are_within(binarization, 0, len(_BINARIZATIONS)), "its binarization is unknown")
     stored.require(len(offsets) == len(store) + 1 and are_offsets(offsets, len(parts)), "its parts are out of place")
     stored.require(len(owners) == len(parts) and len(label_scores) == len(names), "its parts' arrays differ in length")
     stored.require(are_within(parts, GAP_PART, len(names)), "a part is no minimal rule")

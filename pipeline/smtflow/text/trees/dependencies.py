@@ -1,8 +1,8 @@
-"""Dependency parses as phrase trees.
+"""Converting dependency parses to constituency trees.
 
-Each word heads a phrase named after its relation, which holds the word under its tag and its dependents' phrases:
-`(root (nsubj (PRON he)) (VERB left))`. A dependent that is cut off from its head, in a non-projective parse, is lifted
-to the nearest ancestor whose phrase it touches.
+Each word heads a phrase that is labelled with its dependency relation. The phrase holds the word under its
+part-of-speech tag, and the phrases of its dependents: `(root (nsubj (PRON he)) (VERB left))`. In a non-projective
+parse, a dependent that is separated from its head is attached to the nearest ancestor whose phrase it is adjacent to.
 """
 
 from smtflow.core.errors import InputError
@@ -12,6 +12,7 @@ from smtflow.text.trees.tree import CLOSE, MAX_DEPTH, OPEN, ROOT, Tree, as_leaf,
 
 
 def phrase_tree(sentence: ConlluSentence, path: StrPath | None = None) -> Tree:
+    """The constituency tree of a parsed sentence. `path` is for error messages."""
     words = sentence.words
     opened_before: list[list[str]] = [[] for _ in words]
     closed_after = [0] * len(words)
@@ -40,7 +41,7 @@ def _phrases(sentence: ConlluSentence, path: StrPath | None) -> list[tuple[int, 
     order = _heads_first(sentence, path)
     rank = {word: position for position, word in enumerate(order)}
     descendants = [0] * len(order)
-    # The outermost finished phrase at each of its two ends: its head, and its other end.
+    # For the first and the last word of each outermost finished phrase: its head, and its other end.
     phrase_at: dict[int, tuple[int, int]] = {}
     phrases = []
     for word in reversed(order):

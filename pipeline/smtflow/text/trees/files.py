@@ -1,4 +1,4 @@
-"""Reading a parser's output in either format, and checking it against the sentences that were parsed."""
+"""Reading a parser's output in Penn brackets or CoNLL-U, and checking it against the sentences that were parsed."""
 
 import itertools
 import re
@@ -20,7 +20,7 @@ from smtflow.text.trees.tree import CLOSE, OPEN, Tree, as_word, flat_tree, words
 
 _CONLLU_START = re.compile(r"\s*(#|[0-9][-0-9]*\t)")
 # Parsers respell quotes, dashes and slashes, and repeat the full stop of an abbreviation that ends a sentence.
-_RESPELT = re.compile(r"""[\s"'`‘’‚“”„«»‹›\\.\-–—]+""")
+_CHANGED_BY_PARSERS = re.compile(r"""[\s"'`‘’‚“”„«»‹›\\.\-–—]+""")
 
 
 class Parse(NamedTuple):
@@ -31,10 +31,10 @@ class Parse(NamedTuple):
 
 
 def read_parses(path: StrPath, reading: Reading = DEFAULT_READING, sentences: int | None = None) -> Iterator[Parse]:
-    """The tidy trees in a file of Penn brackets or CoNLL-U; from a pipe, each as soon as it is whole.
+    """The trees in a file of Penn brackets or CoNLL-U. From a pipe, each comes as soon as it is complete.
 
-    Where trees stand one on each line, a blank line is an empty tree. That is judged from the number of `sentences` if
-    it is known, and else from the start of the file.
+    In a file with one tree on each line, a blank line is an empty tree; in other files it only separates trees. Which
+    kind of file this is, is judged from its start, and from the number of `sentences` if that is given.
     """
     blocks = read_blocks(path, reading)
     if (first := next(blocks, None)) is None:
@@ -44,10 +44,10 @@ def read_parses(path: StrPath, reading: Reading = DEFAULT_READING, sentences: in
         for sentence in parse_conllu(lines, path):
             yield Parse(phrase_tree(sentence, path), sentence.line, sentence.tokens)
         return
-    one_a_line = all(line.count(OPEN) == line.count(CLOSE) for line in first.lines())
-    if one_a_line and sentences is not None and Path(path).is_file():  # a pipe can't be read twice
-        one_a_line = count_lines(path, reading) == sentences
-    for tree, line in parse_penn(lines, one_a_line, path):
+    one_per_line = all(line.count(OPEN) == line.count(CLOSE) for line in first.lines())
+    if one_per_line and sentences is not None and Path(path).is_file():  # a pipe can't be read twice
+        one_per_line = count_lines(path, reading) == sentences
+    for tree, line in parse_penn(lines, one_per_line, path):
         yield Parse(tree, line, words_of(tree))
 
 
@@ -57,15 +57,16 @@ def checked_trees(
     reading: Reading = DEFAULT_READING,
     split: Callable[[str], list[str]] = str.split,
 ) -> Iterator[Tree]:
-    """A tree for each line of `sentences`, whose text its leaves must spell, however they split it.
+    """A tree for each line of `sentences`.
 
-    A failed parse becomes a flat tree over `split(sentence)`.
+    Its leaves must be the text of that line, though they may tokenize it differently. A failed parse becomes a flat
+    tree over the words that `split` finds in the line.
     """
     expected, found, failures = count_lines(sentences, reading), 0, 0
     parses = read_parses(trees, reading, expected)
     for sentence, parse in zip(read_lines(sentences, reading), parses, strict=False):
         found += 1
-        if parse.tree and not _spells(parse, sentence):
+        if parse.tree and not _is_parse_of(parse, sentence):
             message = (
                 f"the leaves '{_excerpt(' '.join(parse.tokens))}' don't match '{_excerpt(sentence)}' in {sentences},"
                 f" line {found}; parse that file with one tree for each line, without splitting sentences"
@@ -84,7 +85,7 @@ def require_tree_for_each_line(trees: StrPath, tree_count: int, text: StrPath, l
         raise InputError(f"{counts}; give one tree for each line", trees)
 
 
-def _spells(parse: Parse, sentence: str) -> bool:
+def _is_parse_of(parse: Parse, sentence: str) -> bool:
     """Whether the parse is of this sentence, or of this sentence without its markup tags."""
     if parse.tokens == sentence.split():
         return True
@@ -93,7 +94,8 @@ def _spells(parse: Parse, sentence: str) -> bool:
 
 
 def _letters(text: str) -> str:
-    return _RESPELT.sub("", unicodedata.normalize("NFKC", unescape(as_word(text)))).casefold()
+    """What is left of a text without the spacing, case and punctuation that a parser may change."""
+    return _CHANGED_BY_PARSERS.sub("", unicodedata.normalize("NFKC", unescape(as_word(text)))).casefold()
 
 
 def _excerpt(text: str) -> str:

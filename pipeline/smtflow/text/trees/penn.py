@@ -1,7 +1,7 @@
-"""Penn Treebank brackets as parsers write them, made tidy.
+"""Reading Penn Treebank brackets, in the dialects that parsers write, into the normal form of `tree`.
 
-A tree may be spread over lines and wrapped in `ROOT`, `TOP` or a bare bracket. Function tags (`NP-SBJ-1`) and empty
-elements (`-NONE-`) are dropped.
+A tree may be spread over several lines, and may be wrapped in `ROOT`, `TOP` or a bracket without a label. Function
+tags, as in `NP-SBJ-1`, and empty elements (`-NONE-`) are dropped.
 """
 
 import functools
@@ -13,7 +13,7 @@ from smtflow.core.files import StrPath
 from smtflow.text.trees.tree import CLOSE, MAX_DEPTH, OPEN, ROOT, Tree, too_deep
 
 MAX_SYMBOLS = 200_000
-"""Brackets and words in one tree. It keeps a missing bracket from pulling the rest of the file into memory."""
+"""The most brackets and words in one tree. Without a limit, a missing bracket would pull in the rest of the file."""
 
 _SYMBOL = re.compile(r"\(\s*[^\s()]*|\)|[^\s()]+")
 _FUNCTION_TAGS = re.compile(r"(?<=[^-=])[-=].*")
@@ -27,7 +27,7 @@ _BRACKET_REMEDY = "check the brackets, and write those in words as -LRB- and -RR
 
 
 def parse_penn(lines: Iterable[str], blank_is_tree: bool, path: StrPath | None = None) -> Iterator[tuple[Tree, int]]:
-    """Each tree with the line that it starts on. A blank line between trees is an empty tree, or else is skipped."""
+    """Each tree with the line that it starts on. With `blank_is_tree`, a blank line between trees is an empty tree."""
     tree: Tree = []
     open_nodes: list[int] = []
     start = 1
@@ -40,7 +40,7 @@ def parse_penn(lines: Iterable[str], blank_is_tree: bool, path: StrPath | None =
                 if not open_nodes:
                     tree, start = [], number
                 open_nodes.append(len(tree))
-                tree.append(_tidy_label(symbol))
+                tree.append(_without_function_tags(symbol))
                 if len(open_nodes) > MAX_DEPTH + (tree[0] in _WRAPPERS):
                     raise too_deep(path, start)
             elif not open_nodes:
@@ -63,7 +63,7 @@ def parse_penn(lines: Iterable[str], blank_is_tree: bool, path: StrPath | None =
 
 
 @functools.lru_cache(maxsize=4096)
-def _tidy_label(symbol: str) -> str:
+def _without_function_tags(symbol: str) -> str:
     label = symbol[1:].strip()
     return OPEN + (label if label.startswith("-") else _FUNCTION_TAGS.sub("", label))
 

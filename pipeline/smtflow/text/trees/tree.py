@@ -1,7 +1,8 @@
-"""One tree as a flat list of symbols: `(ROOT`, `(NP`, `(PRP`, `he`, `)`, `)`, `)`.
+"""One parse tree as a flat list of symbols, such as `(ROOT`, `(NP`, `(PRP`, `he`, `)`, `)`, `)`.
 
-A tidy tree has `(ROOT` on top and a word under every node, and the round brackets in its words are spelt `-LRB-` and
-`-RRB-`. A failed parse, or that of an empty line, is the empty list.
+Every reader gives trees in the same normal form. `(ROOT` is on top, every node has at least one word below it, and
+round brackets inside words are spelt `-LRB-` and `-RRB-`. A failed parse, or the parse of an empty line, is the empty
+list.
 """
 
 from collections.abc import Callable, Iterable
@@ -17,15 +18,17 @@ OPEN, CLOSE = "(", ")"
 ROOT = "(ROOT"
 MAX_DEPTH = 1_000
 
-_PARTIAL = "(@"
-"""Starts the label of a node that binarisation adds."""
+_INTERMEDIATE = "(@"
+"""The start of the label of a node that binarization adds."""
 
 
 def as_leaf(word: str) -> str:
+    """A word as it is spelt in a tree."""
     return word.replace(OPEN, "-LRB-").replace(CLOSE, "-RRB-")
 
 
 def as_word(leaf: str) -> str:
+    """The inverse of `as_leaf`."""
     return leaf.replace("-LRB-", OPEN).replace("-RRB-", CLOSE)
 
 
@@ -39,12 +42,13 @@ def with_words(tree: Tree, convert: Callable[[str], str]) -> Tree:
 
 
 def flat_tree(words: Iterable[str]) -> Tree:
-    """What stands in for a failed parse."""
+    """A tree with every word directly under the root, which stands in for a failed parse."""
     children = [symbol for word in words for symbol in ("(X", as_leaf(word), CLOSE)]
     return [ROOT, *children, CLOSE] if children else []
 
 
 def bracketed(tree: Tree) -> str:
+    """The tree in Penn brackets, on one line."""
     return " ".join(tree).replace(" )", ")")
 
 
@@ -66,10 +70,10 @@ def binarized(tree: Tree, direction: Binarization) -> Tree:
                 open_nodes.append((symbol, []))
             continue
         label, children = open_nodes.pop()
-        partial = label if label.startswith(_PARTIAL) else _PARTIAL + label[1:]
+        intermediate = label if label.startswith(_INTERMEDIATE) else _INTERMEDIATE + label[1:]
         for index in range(1, len(children) - 1):
             start, end = (children[0], children[index + 1]) if direction == "left" else (children[index], position)
-            opened_before.setdefault(start, []).append(partial)
+            opened_before.setdefault(start, []).append(intermediate)
             closed_before[end] = closed_before.get(end, 0) + 1
     result = []
     for position, symbol in enumerate(tree):

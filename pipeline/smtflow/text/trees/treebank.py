@@ -1,4 +1,4 @@
-"""Many trees as arrays, for kernels."""
+"""Many parse trees as flat arrays, which is how kernels take them."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ from smtflow.text.corpus import Corpus, Sentences
 from smtflow.text.trees.tree import CLOSE, OPEN, Tree, as_word
 from smtflow.text.vocabulary import Vocabulary
 
-_TREES_IN_BATCH = 10_000
+_TREES_PER_BATCH = 10_000
 
 
 class Trees(NamedTuple):
@@ -31,7 +31,7 @@ class Trees(NamedTuple):
 class Treebank:
     trees: Trees
     vocabulary: Vocabulary
-    """Labels, spelt `(NP`, and leaves."""
+    """The labels, spelt like `(NP`, and the leaves."""
 
     def __len__(self) -> int:
         return len(self.trees.offsets) - 1
@@ -42,7 +42,7 @@ class Treebank:
         symbols, sizes, lengths = [np.empty(0, np.int32)], [np.empty(0, np.int32)], [np.empty(0, np.int64)]
         lines = map(" ".join, trees)
         opens = np.empty(0, np.bool_)
-        while batch := list(islice(lines, _TREES_IN_BATCH)):
+        while batch := list(islice(lines, _TREES_PER_BATCH)):
             ids, offsets = Corpus.from_lines(batch, vocabulary).sentences
             opens = np.append(opens, [word[0] == OPEN for word in vocabulary.words[len(opens) :]]).astype(np.bool_)
             is_node = ids != 0
@@ -71,7 +71,11 @@ class Treebank:
 
 @kernel
 def _subtree_sizes(opens: np.ndarray, is_node: np.ndarray) -> np.ndarray:
-    """For balanced symbols that each open a node, are a word, or close a node: the size of every node."""
+    """The size of each node's subtree, for the symbols of whole trees.
+
+    `is_node` is false for a closing bracket, and `opens` is true for a label. A symbol that is a node but no label is a
+    word.
+    """
     sizes, open_nodes = np.empty(len(opens), np.int32), np.empty(len(opens), np.int64)
     nodes = depth = 0
     for position in range(len(opens)):

@@ -83,6 +83,12 @@ def test_a_phrase_system_is_assembled_from_what_its_store_says():
     assert Preparation.load("system/source.json").word_counts["haus"] == 3
 
 
+def test_a_system_within_one_language_does_not_respell():
+    run("extract de en links -o out")
+    run(f"{ASSEMBLE.replace('en.json', 'de.json')} --respell-from de")
+    assert not Preparation.load("system/source.json").word_counts
+
+
 def test_a_hiero_system_gets_a_glue_grammar():
     run("extract de en links --grammar hiero -o out")
     run(f"{ASSEMBLE} --distortion-limit-from limit --set distortion_limit=2")

@@ -112,6 +112,11 @@ def test_the_translator_sees_whole_sentences_and_may_move_their_tags():
     assert result == '<p><i><kbd>F1</kbd> with <a href="x">it</a> Open</i><br><b>One. Two.</b> Three</p>'
 
 
+def test_a_footnote_stays_with_its_sentence():
+    markup = "It rains.<sup><a>1</a></sup><sup>2</sup> We stay"
+    assert translate_html(markup, reverse, EN_DE) == "rains.<sup><a>1</a></sup><sup>2</sup> It stay We"
+
+
 def test_crossed_tags_fall_back_to_pieces():
     assert translate_html("a b <i>c d</i> e", reverse, EN_DE) == "b a <i>d c</i> e"
 

@@ -1,6 +1,8 @@
 """`smtflow corpus`: joining corpora, and holding out dev and test sets."""
 
 import json
+import subprocess
+import sys
 
 import pytest
 from hypothesis import given
@@ -36,6 +38,14 @@ def test_corpora_are_joined_in_order_and_unchanged(corpus):
     assert outputs["train.source"] == ["a\u0308  b", "", "ja", "c", "d"]
     assert outputs["train.target"] == ["c", "d", "yes", "a\u0308  b", ""]
     assert outputs["ranges"] == ["3-3"]
+
+
+def test_plain_files_need_no_heavy_library(tmp_path):
+    (tmp_path / "pairs").write_text("das Haus\tthe house\n")
+    command = [sys.executable, "-X", "importtime", "-m", "smtflow", "corpus", "pairs", "--pair", "pairs", "pairs"]
+    command += ["--source-output", "de", "--target-output", "en"]
+    imports = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True).stderr.split()
+    assert {"numpy", "numba", "openpyxl", "typer"}.intersection(imports) == {"typer"}
 
 
 def test_held_out_sets_are_repeatable_and_follow_the_seed(corpus):

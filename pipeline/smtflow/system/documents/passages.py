@@ -153,20 +153,18 @@ def _split_at(parts: Passage, positions: set[int]) -> Iterator[Passage]:
 
 
 def _cut_into_sentences(parts: Passage, language: str) -> Iterator[Passage]:
-    """Closing codes right after a sentence's end belong to it."""
+    """Closing codes and footnote numbers right after a sentence's end belong to it."""
     if not _has_letters(parts):
         yield parts
         return
-    # To the sentence splitter a variable is a name, and a line break in the markup is a space.
-    shown = [re.sub("[\r\n]", " ", part) if isinstance(part, str) else "Xx" * (part.kind == "word") for part in parts]
+    attached = _positions(parts, "close") | _footnotes(parts)
+    shown = ["" if index in attached else _shown_to_splitter(part) for index, part in enumerate(parts)]
     ends = sentence_ends("".join(shown), language)[::-1]
     sentence: Passage = []
     position = 0
-    for part, text in zip(parts, shown, strict=True):
+    for index, (part, text) in enumerate(zip(parts, shown, strict=True)):
         start = 0
-        while (
-            ends and ends[-1] < position + max(len(text), 1) and not (isinstance(part, Code) and part.kind == "close")
-        ):
+        while ends and ends[-1] < position + max(len(text), 1) and index not in attached:
             cut = max(ends.pop() - position, 0)
             if isinstance(part, str):
                 sentence, start = [*sentence, part[start:cut]], cut
@@ -175,6 +173,24 @@ def _cut_into_sentences(parts: Passage, language: str) -> Iterator[Passage]:
         sentence.append(part[start:] if isinstance(part, str) else part)
         position += len(text)
     yield sentence
+
+
+def _shown_to_splitter(part: str | Code) -> str:
+    """A variable looks like a name, and a line break in the markup's source like a space."""
+    if isinstance(part, str):
+        return part.replace("\r", " ").replace("\n", " ")
+    return "Xx" if part.kind == "word" else ""
+
+
+def _footnotes(parts: Passage) -> set[int]:
+    """The positions in pairs that have no letters and follow a full stop, like `.<sup>1</sup>`."""
+    positions: set[int] = set()
+    for start, end in sorted(_partners(parts).items()):
+        before = parts[start - 1] if 0 < start < end else ""
+        follows_stop = before.endswith((".", "!", "?", "。")) if isinstance(before, str) else start - 1 in positions
+        if follows_stop and not _has_letters(parts[start:end]):
+            positions.update(range(start, end + 1))
+    return positions
 
 
 def _partners(parts: Passage) -> dict[int, int]:

@@ -101,6 +101,7 @@ def main() -> None:
     outputs = {path.name: path.read_text("utf-8").splitlines() for path in Path().glob("*.out")}
     api = {
         "links": aligner.align("ein bär läuft", "a bear runs"),
+        "translation": smtflow.Translator.load("exported").translate("ein bär läuft"),
         "ter": smtflow.score(["runs a bear"], ["a bear runs"], metrics=["ter"])["ter"]["score"],
     }
     print(json.dumps(outputs | api))

@@ -27,5 +27,6 @@ def test_every_stage(tmp_path, options, variables):
         **{f"{name}.out": TRANSLATIONS for name in ("phrase", "hiero", "tree", "system")},
         "tags.out": ["D N V"] * 8,
         "links": [[0, 0], [1, 1], [2, 2]],
+        "translation": "a bear runs",
         "ter": pytest.approx(100 / 3),
     }

@@ -92,7 +92,7 @@ def test_protected_spans_come_out_once_each(english, translation, links, expecte
 
 @given(st.lists(st.sampled_from([ADDRESS, PLACEHOLDER, "a", ",", "&quot;"])), st.data())
 def test_protected_spans_survive_any_decoder(words, data):
-    model = Preparation("en", TextSettings(protect=("Acme Corp",)))
+    model = Preparation("en", TextSettings(protect="Acme Corp"))
     (source,) = model.analyze(["Acme Corp moved %(n)s to /srv/cafe\u0301, %(n)s."])
     pairs = st.tuples(st.integers(0, len(source.tokens) - 1), st.integers(0, max(len(words) - 1, 0)))
     output = model.restore(" ".join(words), source, data.draw(st.lists(pairs)) if words else [])

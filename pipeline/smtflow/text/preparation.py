@@ -51,10 +51,6 @@ class Preparation:
     word_counts: dict[str, int] = field(default_factory=dict)
     """Of the prepared text that a system was trained on, if it respells OOV words."""
 
-    @property
-    def unsegmented(self) -> bool:
-        return bool(self.segmenter)
-
     @functools.cached_property
     def respeller(self) -> Respeller:
         return Respeller(self.word_counts, self.casing.usual_forms)
@@ -84,7 +80,7 @@ class Preparation:
 
     @functools.cached_property
     def _spacing(self) -> Spacing:
-        spacing = Spacing(self._code, self.unsegmented)
+        spacing = Spacing(self._code, self.segmenter is not None)
         return replace(spacing, exceptions=self.spacing_exceptions) if self.spacing_exceptions else spacing
 
     # From raw text to what models see
@@ -179,10 +175,8 @@ class Preparation:
 
     # From a translation to raw text
 
-    def restore(self, translation: str, source: SourceLine | str, links: WordLinks | None = None) -> str:
-        """A decoder's output as raw text. The source may also be given as a tokenized line."""
-        if isinstance(source, str):
-            source = self.analyze_tokens(source.split())
+    def restore(self, translation: str, source: SourceLine, links: WordLinks | None = None) -> str:
+        """A decoder's output as raw text."""
         return joined(self.restore_tokens(translation, source, links))
 
     def restore_tokens(self, translation: str, source: SourceLine, links: WordLinks | None = None) -> list[OutputToken]:
@@ -279,7 +273,7 @@ class Preparation:
         record = {"language": self.language, **self.casing.to_record(), "word_counts": self.word_counts}
         if self.version == 1:
             record["settings"] = self.settings.model_dump(include={"tokenize", "case", "normalize"})
-            record["unsegmented"] = self.unsegmented
+            record["unsegmented"] = self.segmenter is not None
         else:
             record["settings"] = self.settings.model_dump(exclude={"encoding"})
             record["segmenter"], record["segmenter_version"] = self.segmenter, segmenter_version(self.segmenter)

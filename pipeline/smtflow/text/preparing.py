@@ -75,9 +75,10 @@ def rereadable(path: Path) -> Iterator[Path]:
         yield path
         return
     with scratch_folder() as scratch:
-        with (scratch / "input").open("wb") as copy:
-            copy.writelines(read_chunks(path))
-        yield scratch / "input"
+        copy = scratch / ("standard-input" if str(path) == STANDARD_STREAM else path.name)  # messages will name it
+        with copy.open("wb") as file:
+            file.writelines(read_chunks(path))
+        yield copy
 
 
 def choose_tokenizing(language: str, settings: TextSettings, text: InputText) -> Preparation:

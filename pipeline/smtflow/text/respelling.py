@@ -29,9 +29,6 @@ class Respeller:
         """`counts` are of the words of the prepared training text, and `usual_forms` is its casing."""
         self._counts, self._usual_forms = counts, usual_forms
 
-    def respell(self, line: str, as_written: str) -> str:
-        return " ".join(itertools.chain.from_iterable(self.respell_each(line.split(), as_written.split())))
-
     def respell_each(self, words: list[str], as_written: list[str]) -> list[list[str]]:
         """For each word, the words that replace it. `as_written` has the same tokens before casing.
 

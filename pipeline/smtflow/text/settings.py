@@ -24,6 +24,11 @@ class TextSettings(Settings):
     protect: tuple[str, ...] = ()
     """Regular expressions for text that must come out unchanged, as URLs, paths and placeholders always do."""
 
+    @field_validator("protect", mode="before")
+    @classmethod
+    def _accept_one_pattern(cls, patterns: object) -> object:
+        return [patterns] if isinstance(patterns, str) else patterns
+
     @field_validator("protect")
     @classmethod
     def _compile(cls, patterns: tuple[str, ...]) -> tuple[str, ...]:

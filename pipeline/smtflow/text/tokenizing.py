@@ -18,9 +18,7 @@ from typing import NamedTuple
 import regex
 
 from smtflow.text.languages import language_code
-from smtflow.text.segmenting import is_unsegmented, segment
-
-__all__ = ["KeptSpan", "Tokenizer", "is_unsegmented"]
+from smtflow.text.segmenting import segment
 
 # While the rules run, a control character stands in for each thing that they must not cut.
 _SPAN_MASK, _LITERAL_MASK = "\0", "\1"

@@ -144,9 +144,8 @@ class QuoteStyle:
         for opening, closing in quotes.pairs:
             if tokens[opening] in _DOUBLE_PARTNERS:
                 first, last = tokens[opening], tokens[closing]
-                restyled[opening], restyled[closing] = max(
-                    self.pairs, key=lambda pair: (pair[0] == first) + (pair[1] == last)
-                )
+                nearest = max(self.pairs, key=lambda pair: (pair[0] == first) + (pair[1] == last))
+                restyled[opening], restyled[closing] = nearest[0], nearest[1]
         return restyled
 
     def to_record(self) -> dict[str, Any]:

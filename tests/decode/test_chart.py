@@ -139,10 +139,10 @@ def test_grammars_that_the_chart_cannot_use_are_refused(tmp_path):
         load_decoder(config).prepare(["a"])
 
 
-def test_scores_and_features_equal_those_of_moses(shared):
-    decoder = load_decoder(shared / "reference/hiero/moses.ini")
-    ours = decoder.search(decoder.prepare((shared / "reference/corpus/input.de").read_text().splitlines()))
-    moses = read_nbest(shared / "reference/hiero/nbest.gz", decoder.feature_names).best()
+def test_scores_and_features_equal_those_of_moses(peer_outputs):
+    decoder = load_decoder(peer_outputs / "hiero/moses.ini")
+    ours = decoder.search(decoder.prepare((peer_outputs / "corpus/input.de").read_text().splitlines()))
+    moses = read_nbest(peer_outputs / "hiero/nbest.gz", decoder.feature_names).best()
     assert np.count_nonzero(ours.scores >= moses.scores - 2e-3) >= 97
     is_same = (np.array(ours.texts()) == moses.texts()) & (abs(ours.scores - moses.scores) < 2e-3)
     assert np.count_nonzero(is_same) >= 90

@@ -1,6 +1,7 @@
 import shutil
 import subprocess
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
@@ -184,8 +185,8 @@ def test_an_exported_system_works_after_being_moved(ini, tmp_path):
 
 
 @pytest.mark.slow
-def test_mert_moses_completes_with_the_launcher(smtflow, shared, peer, tmp_path):
-    script, reference = peer("mert-moses.pl"), shared / "reference"
+def test_mert_moses_completes_with_the_launcher(smtflow, peer, tmp_path):
+    script, reference = peer("mert-moses.pl"), Path(__file__).parents[1] / "peers"
     smtflow("compat", tmp_path / "bin")
     write_config(read_config(reference / "phrase/moses.ini"), tmp_path / "moses.ini")
     dev = [reference / "corpus/input.de", reference / "corpus/input.en"]

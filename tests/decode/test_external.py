@@ -1,4 +1,5 @@
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -87,8 +88,8 @@ def test_only_the_caller_chooses_a_program(tmp_path, caplog):
 
 @pytest.mark.parametrize("grammar", ["phrase", "hiero"])
 @pytest.mark.parametrize("models", [["lm"], ["lm", "classes"]])
-def test_moses_agrees_on_our_stored_models(shared, peer, tmp_path, grammar, models):
-    moses, corpus, some = peer("moses"), shared / "reference/corpus", np.arange(300)
+def test_moses_agrees_on_our_stored_models(peer, tmp_path, grammar, models):
+    moses, corpus, some = peer("moses"), Path(__file__).parents[1] / "peers/corpus", np.arange(200)
     (folder := tmp_path / "with space").mkdir()
     bitext, links = read_bitext(corpus / "train.de", corpus / "train.en"), read_links(corpus / "train.links")
     build_grammar(bitext.select(some), [links.select(some)], GrammarSettings(grammar=grammar), folder / "rules")

@@ -144,8 +144,8 @@ def test_odd_input(tmp_path):
 
 
 @pytest.mark.parametrize("algorithm", ["cube", "stack"])
-def test_matches_moses(shared, algorithm):
-    folder = shared / "reference"
+def test_matches_moses(peer_outputs, algorithm):
+    folder = peer_outputs
     decoder = load_decoder(with_search(read_config(folder / "phrase/moses.ini"), algorithm=algorithm))
     theirs = read_nbest(folder / "phrase/nbest.gz", decoder.feature_names).best()
     ours = decoder.search(decoder.prepare((folder / "corpus/input.de").read_text("utf-8").splitlines()))

@@ -10,7 +10,7 @@ from smtflow.core.ragged import offsets_of
 from smtflow.text.corpus import Corpus
 from smtflow.tune import mert, mira
 from smtflow.tune.bleu import STATISTICS, bleu, sentence_statistics
-from smtflow.tune.pool import Pool, merged, pool_bleu
+from smtflow.tune.pool import HypothesisPool, merge_pools, pool_bleu
 
 lines = st.lists(st.sampled_from("abc"), max_size=9).map(" ".join)
 seeds = st.integers(0, 10**6)
@@ -31,7 +31,9 @@ def random_pool(seed, sentences=6, features=3):
         return " ".join(random.choice(list("ab"), random.integers(4, 9)))
 
     statistics = statistics_of([[line() for _ in range(size)] for size in sizes], [[line()] for _ in sizes])
-    return Pool(offsets_of(sizes), random.integers(-3, 4, (features, sizes.sum())).astype(np.float32), statistics)
+    return HypothesisPool(
+        offsets_of(sizes), random.integers(-3, 4, (features, sizes.sum())).astype(np.float32), statistics
+    )
 
 
 def plain_bleu(pool, weights):
@@ -58,7 +60,7 @@ def test_merging_keeps_each_distinct_hypothesis_once(seed):
         return [(*pool.features[:, index], *pool.statistics[index]) for index in span]
 
     first, second = random_pool(seed), random_pool(seed + 1)
-    pool = merged([first, second, first])
+    pool = merge_pools([first, second, first])
     for sentence in range(6):
         assert contents(pool, sentence) == list(dict.fromkeys(contents(first, sentence) + contents(second, sentence)))
 
@@ -77,7 +79,7 @@ def test_line_search_finds_the_best_of_all_crossings(seed):
     points = np.array(sorted({-1e3, *crossings, 1e3}))
     axis = np.array([1.0, 0, 0])
     expected = max(plain_bleu(pool, weights + change * axis) for change in (points[:-1] + points[1:]) / 2)
-    change, best = mert.search_line(pool, scores, slopes, mert.slope_orders(pool)[0], mert.new_envelopes(pool))
+    change, best = mert.line_search(pool, scores, slopes, mert.slope_orders(pool)[0], mert.new_envelopes(pool))
     assert best == pytest.approx(expected)
     assert plain_bleu(pool, weights + change * axis) == pytest.approx(expected)
 
@@ -112,6 +114,6 @@ def test_an_epoch_of_mira_follows_the_paper(seed):
             weights = weights + min(0.01, max(loss, 0) / (apart @ apart)) * apart
             background = mira.BACKGROUND_DECAY * background + statistics[hope]
         summed += weights
-    learner = mira.new_learner(pool, start)
-    mira.run_epoch(pool, order, 0.01, learner)
-    assert np.concatenate(learner[:3]) == pytest.approx(np.concatenate([weights, summed, background]), abs=1e-5)
+    state = mira.initial_state(pool, start)
+    mira.run_epoch(pool, order, 0.01, state)
+    assert np.concatenate(state[:3]) == pytest.approx(np.concatenate([weights, summed, background]), abs=1e-5)

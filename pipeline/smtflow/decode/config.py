@@ -70,8 +70,6 @@ class DecoderConfig:
     search: SearchSettings
     chart_spans: tuple[int, ...] = ()
     """Hiero: the most source words that a rule covers, for each rule table."""
-    moses: str | None = None
-    """The default of `load_decoder`'s `moses`. It is never read from a file or written to one."""
 
     @cached_property
     def layout(self) -> FeatureLayout:
@@ -111,7 +109,6 @@ def new_config(
     rule_markov: StrPath | None = None,
     neural_lm: StrPath | None = None,
     rerank: int = 0,
-    moses: str | None = None,
 ) -> DecoderConfig:
     """An untuned system with Moses's usual features and weights. Models are text tables or stored files.
 
@@ -148,4 +145,4 @@ def new_config(
     if neural_lm is not None:
         add(kinds.NEURAL_LM, neural_lm, (), **({"rerank": str(rerank)} if rerank else {}))
     spans = (search.max_chart_span, GLUE_SPAN)[: 1 + (glue is not None)] if grammar == "hiero" else ()
-    return DecoderConfig(grammar, tuple(features), search, spans, moses)
+    return DecoderConfig(grammar, tuple(features), search, spans)

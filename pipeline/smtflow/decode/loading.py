@@ -17,7 +17,6 @@ def load_decoder(system: StrPath | DecoderConfig, threads: int | None = None, mo
     running us and never from a stored file, since people open systems that others have made.
     """
     config = system if isinstance(system, DecoderConfig) else read_config(system)
-    moses = moses or config.moses
     for feature in config.features:
         if reranked_count(feature):
             from smtflow.decode.lm.reranking import Reranker

@@ -1,6 +1,8 @@
-"""BLEU on word ids, for the hundreds of thousands of hypotheses that tuning weighs.
+"""BLEU on word ids, for the hundreds of thousands of hypotheses that tuning scores.
 
-The statistics are in sacreBLEU's order: the length, the closest reference length, then matches and totals by order.
+BLEU (Papineni et al., BLEU: a Method for Automatic Evaluation of Machine Translation, 2002) is computed from sufficient
+statistics, which are in sacreBLEU's order: the hypothesis length, the closest reference length, the clipped n-gram
+matches for n = 1 to 4, and the numbers of n-grams.
 """
 
 import math
@@ -37,15 +39,16 @@ def brevity_penalty(length: float, reference_length: float) -> float:
 
 
 def sentence_statistics(hypotheses: Sentences, offsets: np.ndarray, references: Sentences) -> np.ndarray:
-    """`int32` (hypothesis, statistic).
+    """The sufficient statistics of each hypothesis, as int32 (hypotheses, STATISTICS).
 
-    Sentence `i` has the hypotheses `offsets[i]:offsets[i + 1]`, and the `i`th of equal groups of `references`.
+    Sentence `i` has the hypotheses `offsets[i]:offsets[i + 1]`. `references` has the same number for every sentence,
+    one sentence after the other, in the same word ids as the hypotheses.
     """
-    group = (len(references.offsets) - 1) // (len(offsets) - 1)
-    room = ORDER * int(np.diff(references.offsets[::group]).max())
+    per_sentence = (len(references.offsets) - 1) // (len(offsets) - 1)
+    room = ORDER * int(np.diff(references.offsets[::per_sentence]).max())
     statistics = np.zeros((offsets[-1], STATISTICS), np.int32)
-    allowed, used = np.empty((2, room), np.int32)
-    _fill_statistics(hypotheses, offsets, references, group, new_table(room), allowed, used, statistics)
+    max_counts, counts = np.empty((2, room), np.int32)
+    _fill_statistics(hypotheses, offsets, references, per_sentence, new_table(room), max_counts, counts, statistics)
     return statistics
 
 
@@ -54,69 +57,71 @@ def _fill_statistics(
     hypotheses: Sentences,
     offsets: np.ndarray,
     references: Sentences,
-    group: int,
-    slots: np.ndarray,
-    allowed: np.ndarray,
-    used: np.ndarray,
+    per_sentence: int,
+    ngram_table: np.ndarray,
+    max_counts: np.ndarray,
+    counts: np.ndarray,
     statistics: np.ndarray,
 ) -> None:
+    """Fill `statistics`, which must be zero. The three arrays before it are scratch for one sentence's n-grams."""
     for sentence in range(len(offsets) - 1):
-        first, end = sentence * group, (sentence + 1) * group
-        ngrams = _count_references(references, first, end, slots, allowed, used)
+        first, end = sentence * per_sentence, (sentence + 1) * per_sentence
+        ngram_count = _count_references(references, first, end, ngram_table, max_counts, counts)
         for hypothesis in range(offsets[sentence], offsets[sentence + 1]):
             words = hypotheses.ids[hypotheses.offsets[hypothesis] : hypotheses.offsets[hypothesis + 1]]
             row = statistics[hypothesis]
             row[LENGTH] = len(words)
             row[REFERENCE_LENGTH] = _closest_length(references, first, end, len(words))
-            _count_matches(words, slots, allowed, used[:ngrams], row)
+            _count_matches(words, ngram_table, max_counts, counts[:ngram_count], row)
 
 
 @helper
 def _count_references(
-    references: Sentences, first: int, end: int, slots: np.ndarray, allowed: np.ndarray, counts: np.ndarray
+    references: Sentences, first: int, end: int, ngram_table: np.ndarray, max_counts: np.ndarray, counts: np.ndarray
 ) -> int:
-    """Give each n-gram a slot, which holds its highest count in any one reference. Returns the number of slots."""
-    clear(slots)
-    ngrams = 0
+    """Number the references' n-grams, and note each one's highest count in any of them. Returns their number."""
+    clear(ngram_table)
+    ngram_count = 0
     for reference in range(first, end):
         words = references.ids[references.offsets[reference] : references.offsets[reference + 1]]
-        for slot in range(ngrams):
-            counts[slot] = 0
+        for number in range(ngram_count):
+            counts[number] = 0
         for start in range(len(words)):
             ngram = 0
             for position in range(start, min(start + ORDER, len(words))):
                 ngram = combine(ngram, words[position])
-                slot = find_or_add(slots, ngram, ngrams)
-                if slot == ngrams:
-                    counts[slot] = allowed[slot] = 0
-                    ngrams += 1
-                counts[slot] += 1
-                allowed[slot] = max(allowed[slot], counts[slot])
-    return ngrams
+                number = find_or_add(ngram_table, ngram, ngram_count)
+                if number == ngram_count:
+                    counts[number] = max_counts[number] = 0
+                    ngram_count += 1
+                counts[number] += 1
+                max_counts[number] = max(max_counts[number], counts[number])
+    return ngram_count
 
 
 @helper
 def _count_matches(
-    words: np.ndarray, slots: np.ndarray, allowed: np.ndarray, used: np.ndarray, row: np.ndarray
+    words: np.ndarray, ngram_table: np.ndarray, max_counts: np.ndarray, counts: np.ndarray, row: np.ndarray
 ) -> None:
-    for slot in range(len(used)):
-        used[slot] = 0
+    """Add a hypothesis's clipped matches to its `row` of statistics, and set its totals."""
+    for number in range(len(counts)):
+        counts[number] = 0
     for order in range(ORDER):
         row[TOTALS + order] = max(len(words) - order, 0)
     for start in range(len(words)):
         ngram = 0
         for order in range(min(ORDER, len(words) - start)):
             ngram = combine(ngram, words[start + order])
-            slot = find(slots, ngram)
-            if slot == MISSING:
+            number = find(ngram_table, ngram)
+            if number == MISSING:
                 break
-            used[slot] += 1
-            row[MATCHES + order] += used[slot] <= allowed[slot]
+            counts[number] += 1
+            row[MATCHES + order] += counts[number] <= max_counts[number]
 
 
 @helper
 def _closest_length(references: Sentences, first: int, end: int, length: int) -> int:
-    """The shorter of two that are equally close."""
+    """The reference length that is closest to `length`; the shorter of two that are equally close."""
     closest = references.offsets[first + 1] - references.offsets[first]
     for reference in range(first + 1, end):
         candidate = references.offsets[reference + 1] - references.offsets[reference]

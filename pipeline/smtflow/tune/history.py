@@ -9,7 +9,7 @@ class TuningRound(TypedDict):
     bleu: float
     """Of the dev set as decoded with `weights`, on tokens as they are."""
     hypotheses: int
-    """Gathered so far."""
+    """The size of the accumulated n-best lists after this round."""
     weights: list[float]
 
 

@@ -1,8 +1,8 @@
-"""Minimum error rate training (Och 2003), with random restarts.
+"""MERT (Och, Minimum Error Rate Training in Statistical Machine Translation, 2003), with random restarts.
 
-As one weight changes, each hypothesis's score is a line, and a sentence's translation changes only where the upper
-envelope of its lines bends. Going through all sentences' bends in order gives BLEU exactly for every value of that
-weight. Weights take their best values in turn until none gains.
+As one weight changes, each hypothesis's model score is a straight line. A sentence's best translation changes only at
+the breakpoints of the upper envelope of its lines. Sweeping over all sentences' breakpoints therefore gives the corpus
+BLEU exactly, for every value of that weight. This line search is run on each weight in turn until none gains.
 """
 
 import math
@@ -14,37 +14,40 @@ from smtflow.core.threads import ordered_map
 from smtflow.kernels.heap import heap_pop, heap_push
 from smtflow.kernels.jit import helper, kernel
 from smtflow.tune.bleu import STATISTICS, bleu
-from smtflow.tune.pool import Pool, add_statistics, pool_bleu, score_sentence
+from smtflow.tune.pool import HypothesisPool, add_statistics, pool_bleu, score_sentence
 
 _SMALLEST_GAIN = 1e-5
 _NARROWEST_INTERVAL = 1e-6  # the decoder's rounding could land outside a narrower one
-_STEP_PAST_LAST_BEND = 0.1
+_STEP_PAST_LAST_BREAKPOINT = 0.1
 
 
-class Envelopes(NamedTuple):
-    """Room for one entry for each hypothesis. The sentences' envelopes lie one after the other."""
+class UpperEnvelopes(NamedTuple):
+    """Scratch for a line search, with room for every hypothesis. The sentences' envelopes lie one after the other."""
 
     lines: np.ndarray
+    """The hypothesis of each segment of an envelope, from left to right."""
     starts: np.ndarray
-    """The change of weight from which each line is on top."""
+    """The change of weight at which each segment starts."""
     priorities: np.ndarray
-    bends: np.ndarray
-    """With `priorities`, a heap of the entries that aren't a sentence's first, leftmost on top."""
+    breakpoints: np.ndarray
+    """With `priorities`, a heap of the segments that aren't a sentence's first, with the leftmost on top."""
+    steep_lines: np.ndarray
+    """Scratch for `_drop_dominated`."""
 
 
 def fit_mert(
-    pool: Pool, start: np.ndarray, random: np.random.Generator, restarts: int, threads: int | None
+    pool: HypothesisPool, start: np.ndarray, random: np.random.Generator, restarts: int, threads: int | None
 ) -> np.ndarray:
-    """The best result from `start` and from random points around it."""
+    """The best weights that coordinate ascent reaches from `start`, or from `restarts` random points around it."""
     orders = slope_orders(pool)
-    reach = np.abs(start).mean()
-    starts = [start, *(start + random.uniform(-reach, reach, (restarts, len(start))))]
-    climbs = [(weights, random.permutation(len(start))) for weights in starts]
-    results = ordered_map(lambda climb: _climb(pool, orders, *climb), climbs, threads)
+    radius = np.abs(start).mean()
+    starts = [start, *(start + random.uniform(-radius, radius, (restarts, len(start))))]
+    runs = [(weights, random.permutation(len(start))) for weights in starts]
+    results = ordered_map(lambda run: _coordinate_ascent(pool, orders, *run), runs, threads)
     return max(results, key=lambda weights: pool_bleu(pool, weights))
 
 
-def slope_orders(pool: Pool) -> np.ndarray:
+def slope_orders(pool: HypothesisPool) -> np.ndarray:
     """For each feature, each sentence's hypotheses by rising value. They are sorted once for all line searches."""
     orders = np.empty(pool.features.shape, np.int32)
     for first, end in zip(pool.offsets[:-1], pool.offsets[1:], strict=True):
@@ -52,18 +55,19 @@ def slope_orders(pool: Pool) -> np.ndarray:
     return orders
 
 
-def new_envelopes(pool: Pool) -> Envelopes:
+def new_envelopes(pool: HypothesisPool) -> UpperEnvelopes:
     size = len(pool.statistics)
-    return Envelopes(np.empty(size, np.int64), np.empty(size), np.empty(size), np.empty(size, np.int64))
+    return UpperEnvelopes(np.empty(size, np.int64), np.empty(size), np.empty(size), *np.empty((2, size), np.int64))
 
 
-def _climb(pool: Pool, orders: np.ndarray, start: np.ndarray, features: np.ndarray) -> np.ndarray:
+def _coordinate_ascent(pool: HypothesisPool, orders: np.ndarray, start: np.ndarray, features: np.ndarray) -> np.ndarray:
+    """Optimize one weight at a time, in the order `features`, until BLEU stops rising."""
     weights, scores, envelopes = start.copy(), model_scores(pool, start), new_envelopes(pool)
     reached, gaining = pool_bleu(pool, weights), True
     while gaining:
         gaining = False
         for feature in features:
-            change, best = search_line(pool, scores, pool.features[feature], orders[feature], envelopes)
+            change, best = line_search(pool, scores, pool.features[feature], orders[feature], envelopes)
             if best > reached + _SMALLEST_GAIN:
                 weights[feature] += change
                 scores += np.float64(change) * pool.features[feature]
@@ -72,7 +76,8 @@ def _climb(pool: Pool, orders: np.ndarray, start: np.ndarray, features: np.ndarr
 
 
 @kernel
-def model_scores(pool: Pool, weights: np.ndarray) -> np.ndarray:
+def model_scores(pool: HypothesisPool, weights: np.ndarray) -> np.ndarray:
+    """float64: the weighted features of every hypothesis."""
     scores = np.empty(len(pool.statistics))
     for sentence in range(len(pool.offsets) - 1):
         score_sentence(pool, sentence, weights, scores[pool.offsets[sentence] :])
@@ -80,40 +85,45 @@ def model_scores(pool: Pool, weights: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def search_line(
-    pool: Pool, scores: np.ndarray, slopes: np.ndarray, order: np.ndarray, envelopes: Envelopes
+def line_search(
+    pool: HypothesisPool, scores: np.ndarray, slopes: np.ndarray, order: np.ndarray, envelopes: UpperEnvelopes
 ) -> tuple[float, float]:
-    """The change of one weight that gives the highest BLEU, and that BLEU. `slopes` are its feature's values."""
-    lines, starts, priorities, bends = envelopes
+    """The change of one weight that gives the highest BLEU, and that BLEU. Overwrites `envelopes`.
+
+    `scores` are the hypotheses' present model scores, `slopes` their values of the weight's feature, and `order` that
+    feature's row of `slope_orders`.
+    """
+    lines, starts, priorities, breakpoints, steep_lines = envelopes
     totals = np.zeros(STATISTICS)
-    entries = waiting = 0
+    segments = waiting = 0
     for sentence in range(len(pool.offsets) - 1):
         by_slope = order[pool.offsets[sentence] : pool.offsets[sentence + 1]]
-        count = _keep_undominated(by_slope, scores, lines[entries:], bends[waiting:])
-        count = _keep_envelope(lines[entries:], count, scores, slopes, starts[entries:])
-        add_statistics(totals, pool, lines[entries], 1.0)
-        for entry in range(entries + 1, entries + count):
-            waiting = heap_push(priorities, bends, waiting, -starts[entry], entry)
-        entries += count
+        count = _drop_dominated(by_slope, scores, lines[segments:], steep_lines)
+        count = _keep_envelope(lines[segments:], count, scores, slopes, starts[segments:])
+        add_statistics(totals, pool, lines[segments], 1.0)
+        for segment in range(segments + 1, segments + count):
+            waiting = heap_push(priorities, breakpoints, waiting, -starts[segment], segment)
+        segments += count
     best_change, best, left = 0.0, -1.0, -math.inf
     while True:
-        right = starts[bends[0]] if waiting else math.inf
+        right = starts[breakpoints[0]] if waiting else math.inf
         if right - left > _NARROWEST_INTERVAL:
             score, change = bleu(totals), _point_between(left, right)
             if score > best or (score == best and abs(change) < abs(best_change)):
                 best_change, best = change, score
         if not waiting:
             return best_change, best
-        add_statistics(totals, pool, lines[bends[0] - 1], -1.0)
-        add_statistics(totals, pool, lines[bends[0]], 1.0)
-        left, waiting = right, heap_pop(priorities, bends, waiting)
+        add_statistics(totals, pool, lines[breakpoints[0] - 1], -1.0)
+        add_statistics(totals, pool, lines[breakpoints[0]], 1.0)
+        left, waiting = right, heap_pop(priorities, breakpoints, waiting)
 
 
 @helper
-def _keep_undominated(by_slope: np.ndarray, scores: np.ndarray, kept: np.ndarray, spare: np.ndarray) -> int:
-    """A line can reach the envelope only if it now scores above all that are flatter, or all that are steeper.
+def _drop_dominated(by_slope: np.ndarray, scores: np.ndarray, kept: np.ndarray, steep_lines: np.ndarray) -> int:
+    """Overwrite `kept` with the lines that may be on the envelope, by rising slope, and return their number.
 
-    Few do, and this test is far cheaper than an intersection.
+    Such a line scores above all flatter lines, or above all steeper ones, at the present weights. Few do, and this
+    test is far cheaper than intersecting lines.
     """
     flatter, peak, highest = 0, 0, -math.inf
     for index in range(len(by_slope)):
@@ -123,10 +133,10 @@ def _keep_undominated(by_slope: np.ndarray, scores: np.ndarray, kept: np.ndarray
     steeper, highest = 0, -math.inf
     for index in range(len(by_slope) - 1, peak, -1):
         if scores[by_slope[index]] >= highest:
-            spare[steeper], highest = by_slope[index], scores[by_slope[index]]
+            steep_lines[steeper], highest = by_slope[index], scores[by_slope[index]]
             steeper += 1
     for index in range(steeper):
-        kept[flatter + index] = spare[steeper - 1 - index]
+        kept[flatter + index] = steep_lines[steeper - 1 - index]
     return flatter + steeper
 
 
@@ -151,6 +161,7 @@ def _keep_envelope(lines: np.ndarray, count: int, scores: np.ndarray, slopes: np
 
 @helper
 def _point_between(left: float, right: float) -> float:
+    """The middle of an interval. In an unbounded one it is 0, or else a point a little way in."""
     if left == -math.inf:
-        return min(0.0, right - _STEP_PAST_LAST_BEND)
-    return max(0.0, left + _STEP_PAST_LAST_BEND) if right == math.inf else (left + right) / 2
+        return min(0.0, right - _STEP_PAST_LAST_BREAKPOINT)
+    return max(0.0, left + _STEP_PAST_LAST_BREAKPOINT) if right == math.inf else (left + right) / 2

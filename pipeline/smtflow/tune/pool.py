@@ -1,4 +1,4 @@
-"""The hypotheses of all rounds so far, reduced to what an optimizer needs: feature values and BLEU statistics."""
+"""The accumulated n-best lists of all rounds, reduced to what an optimizer needs: features and BLEU statistics."""
 
 from typing import NamedTuple
 
@@ -9,7 +9,7 @@ from smtflow.kernels.jit import helper, inline_helper, kernel
 from smtflow.tune.bleu import STATISTICS, bleu
 
 
-class Pool(NamedTuple):
+class HypothesisPool(NamedTuple):
     """Sentence `i` has the hypotheses `offsets[i]:offsets[i + 1]`, at least one."""
 
     offsets: np.ndarray
@@ -19,23 +19,23 @@ class Pool(NamedTuple):
     """`int32` (hypothesis, statistic)."""
 
 
-def merged(pools: list[Pool]) -> Pool:
-    """Each sentence's hypotheses from all of `pools`, without repeats."""
+def merge_pools(pools: list[HypothesisPool]) -> HypothesisPool:
+    """Each sentence's hypotheses from all of `pools`. Of those with the same features and statistics, one is kept."""
     sentences = np.concatenate([row_numbers(pool.offsets) for pool in pools])
     features = np.concatenate([pool.features for pool in pools], axis=1)
     statistics = np.concatenate([pool.statistics for pool in pools])
     keys = sentences.copy()
-    for column in (*features.view(np.int32), *statistics.T):
+    for column in (*features.view(np.int32), *statistics.T):  # a 64-bit hash of each hypothesis
         keys *= 0x2545F4914F6CDD1D
         keys ^= keys >> 32
         keys += column
     kept = np.sort(np.unique(keys, return_index=True)[1])
     kept = kept[np.argsort(sentences[kept], kind="stable")]
-    return Pool(offsets_of(np.bincount(sentences[kept])), features.take(kept, axis=1), statistics[kept])
+    return HypothesisPool(offsets_of(np.bincount(sentences[kept])), features.take(kept, axis=1), statistics[kept])
 
 
 @helper
-def score_sentence(pool: Pool, sentence: int, weights: np.ndarray, scores: np.ndarray) -> int:
+def score_sentence(pool: HypothesisPool, sentence: int, weights: np.ndarray, scores: np.ndarray) -> int:
     """Put the model scores of a sentence's hypotheses at the start of `scores`, and return their number."""
     first, end = pool.offsets[sentence], pool.offsets[sentence + 1]
     for index in range(end - first):
@@ -48,20 +48,21 @@ def score_sentence(pool: Pool, sentence: int, weights: np.ndarray, scores: np.nd
 
 
 @inline_helper
-def add_statistics(totals: np.ndarray, pool: Pool, hypothesis: int, times: float) -> None:
+def add_statistics(totals: np.ndarray, pool: HypothesisPool, hypothesis: int, times: float) -> None:
+    """Add a hypothesis's BLEU statistics to `totals`, multiplied by `times`."""
     for statistic in range(STATISTICS):
         totals[statistic] += times * pool.statistics[hypothesis, statistic]
 
 
-def pool_bleu(pool: Pool, weights: np.ndarray) -> float:
-    """The BLEU of the hypotheses that `weights` rank first."""
+def pool_bleu(pool: HypothesisPool, weights: np.ndarray) -> float:
+    """The corpus BLEU, between 0 and 1, of the hypotheses that `weights` rank first."""
     totals = np.zeros(STATISTICS)
     _add_best_statistics(pool, weights, np.empty(len(pool.statistics)), totals)
     return bleu(totals)
 
 
 @kernel
-def _add_best_statistics(pool: Pool, weights: np.ndarray, scores: np.ndarray, totals: np.ndarray) -> None:
+def _add_best_statistics(pool: HypothesisPool, weights: np.ndarray, scores: np.ndarray, totals: np.ndarray) -> None:
     for sentence in range(len(pool.offsets) - 1):
         best = 0
         for index in range(score_sentence(pool, sentence, weights, scores)):

@@ -19,7 +19,7 @@ class TuneSettings(Settings):
     rounds: int = Field(8, ge=0, le=100)
     """The most times that the weights are fitted and the dev set decoded again. 0 keeps the starting weights."""
     min_gain: float = Field(0.1, ge=-100, le=100)
-    """Stop once a round has gained less BLEU than this and the next promises less too. -100 runs all rounds."""
+    """Stop once a round has gained less BLEU than this and the n-best lists predict less too. -100 runs all rounds."""
     nbest: int = Field(100, ge=2, le=10_000)
     """Hypotheses for each sentence in each round."""
     mira_step: float = Field(0.003, gt=0, le=1)

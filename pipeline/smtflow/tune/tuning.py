@@ -1,4 +1,4 @@
-"""Fitting a decoder's weights to a dev set: decode, add the n-best lists to the pool, fit to the pool, and repeat."""
+"""Fitting a decoder's weights to a dev set: decode, accumulate the n-best lists, optimize on them, and repeat."""
 
 from collections.abc import Sequence
 
@@ -13,10 +13,10 @@ from smtflow.tune.bleu import bleu, sentence_statistics
 from smtflow.tune.history import TuningHistory, TuningRound
 from smtflow.tune.mert import fit_mert
 from smtflow.tune.mira import fit_mira
-from smtflow.tune.pool import Pool, merged, pool_bleu
+from smtflow.tune.pool import HypothesisPool, merge_pools, pool_bleu
 from smtflow.tune.settings import TuneSettings
 
-_SETBACK = 0.3
+_MAX_LOSS_AT_CONVERGENCE = 0.3
 """A round that loses more BLEU than this has not converged: its lists misled the weights, and need more hypotheses."""
 
 
@@ -27,7 +27,7 @@ def tune(
     settings: TuneSettings,
     threads: int | None = None,
 ) -> TuningHistory:
-    """One tuning run. `references` has the lines of each translation, tokenized as the output."""
+    """One tuning run. Each of `references` has a line for each source sentence, tokenized as the decoder's output."""
     weights = decoder.weights
     if not weights.any():
         raise InputError("all starting weights are zero, so no translation ranks above another; give some a value")
@@ -36,26 +36,26 @@ def tune(
         prepared = decoder.prepare([sources[line] for line in usable], threads)
     except SentenceError as error:
         raise SentenceError(error.message, usable[error.sentence]) from None
-    wanted = Corpus.from_lines(reference[line] for line in usable for reference in references)
+    reference_text = Corpus.from_lines(reference[line] for line in usable for reference in references)
     random = np.random.default_rng(settings.seed)
     rounds: list[TuningRound] = []
-    pools: list[Pool] = []
+    pools: list[HypothesisPool] = []
     for number in range(settings.rounds + 1):
         is_last = number == settings.rounds
         lists = decoder.search(prepared, weights, 1 if is_last else settings.nbest, distinct=True, threads=threads)
         _require_hypotheses(lists, usable)
-        decoded = pool_of(lists, wanted)
-        pools = [pool := merged([*pools, decoded])]
+        decoded = pool_of(lists, reference_text)
+        pools = [pool := merge_pools([*pools, decoded])]
         score = 100 * bleu(decoded.statistics[decoded.offsets[:-1]].sum(axis=0, dtype=np.float64))
         rounds.append({"round": number, "bleu": score, "hypotheses": len(pool.statistics), "weights": weights.tolist()})
         log.info("tuning round %d: BLEU %.2f, %s hypotheses", number, score, f"{len(pool.statistics):,}")
         if is_last:
             break
         fitted = _fit(pool, weights, settings, random, threads)
-        # Either gain alone is too noisy to stop on.
-        gained = score - max((record["bleu"] for record in rounds[:-1]), default=-np.inf)
-        promised = 100 * (pool_bleu(pool, fitted) - pool_bleu(pool, weights))
-        if gained > -_SETBACK and max(gained, promised) < settings.min_gain:
+        # Stop when decoding has gained little and the lists predict little more. Either alone is too noisy.
+        decoded_gain = score - max((record["bleu"] for record in rounds[:-1]), default=-np.inf)
+        predicted_gain = 100 * (pool_bleu(pool, fitted) - pool_bleu(pool, weights))
+        if decoded_gain > -_MAX_LOSS_AT_CONVERGENCE and max(decoded_gain, predicted_gain) < settings.min_gain:
             break
         weights = fitted
     best = max(rounds, key=lambda record: record["bleu"])
@@ -71,16 +71,16 @@ def tune(
     }
 
 
-def pool_of(lists: NBestLists, references: Corpus) -> Pool:
-    """`references` has each sentence's references together."""
+def pool_of(lists: NBestLists, references: Corpus) -> HypothesisPool:
+    """The lists' features and BLEU statistics. `references` has all of one sentence's, then all of the next's."""
     ids, offsets = references.sentences
     in_output_ids = Sentences(references.vocabulary.ids_in(lists.translations.vocabulary)[ids], offsets)
     statistics = sentence_statistics(lists.translations.sentences, lists.offsets, in_output_ids)
-    return Pool(lists.offsets, np.ascontiguousarray(lists.features.T, np.float32), statistics)
+    return HypothesisPool(lists.offsets, np.ascontiguousarray(lists.features.T, np.float32), statistics)
 
 
 def _fit(
-    pool: Pool, start: np.ndarray, settings: TuneSettings, random: np.random.Generator, threads: int | None
+    pool: HypothesisPool, start: np.ndarray, settings: TuneSettings, random: np.random.Generator, threads: int | None
 ) -> np.ndarray:
     """New weights whose magnitudes sum to 1, as Moses's do.
 

@@ -66,7 +66,7 @@ class LanguageModels:
         if not len(missing := np.flatnonzero(ids == UNKNOWN)):
             return self, ids
         new_words, extended = Vocabulary(), copy.copy(self)
-        ids[missing] = len(self._table_words) + new_words.add(words[index] for index in missing)
+        ids[missing] = len(self._table_words) + new_words.add(words[index] for index in missing.tolist())
         extended._batch_words = new_words.words
         extended._map_words(new_words, np.ones(len(new_words), bool))
         return extended, ids

@@ -20,7 +20,7 @@ def check_moses(config: DecoderConfig, name: str | None = None) -> Path:
         raise InputError(f"Moses cannot decode with smtflow's tree rules; choose another grammar, {_OWN_DECODER}")
     if lacking:
         raise InputError(f"Moses has no {lacking[0]}; leave that out, {_OWN_DECODER}")
-    name = name or config.moses or "moses"
+    name = name or "moses"
     if (program := shutil.which(Path(name).expanduser())) is None:
         place = "is not on PATH" if Path(name).name == name else "is not a program"
         raise InputError(f"the Moses decoder '{name}' {place}; install it and give its path, {_OWN_DECODER}")

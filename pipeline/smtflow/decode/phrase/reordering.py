@@ -9,7 +9,7 @@ import numpy as np
 
 from smtflow.decode.features import NO_COLUMN
 from smtflow.decode.phrase.hypotheses import NO_ROOM, NONE, PhraseModel, PhraseSentence, PhraseWorkspace
-from smtflow.decode.search.derivations import Derivations
+from smtflow.decode.search.derivations import KBestDerivations
 from smtflow.decode.settings import MAX_REORDERING_WINDOW, SearchSettings
 from smtflow.grammar.rules import DISCONTINUOUS, MONOTONE, ORIENTATIONS, SWAP
 from smtflow.kernels.hashing import combine
@@ -151,7 +151,7 @@ def _distortion_score(model: PhraseModel, jump: int) -> float:
 
 @kernel
 def add_reordering_features(
-    edges: np.ndarray, derivations: Derivations, reordering_scores: np.ndarray, columns: tuple[int, ...]
+    edges: np.ndarray, derivations: KBestDerivations, reordering_scores: np.ndarray, columns: tuple[int, ...]
 ) -> None:
     """Add lexicalized reordering, distortion and jumps to `derivations.features`.
 

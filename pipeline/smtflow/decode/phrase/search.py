@@ -20,7 +20,7 @@ from smtflow.decode.phrase.reordering import ReorderingLimits, add_reordering_fe
 from smtflow.decode.phrase.stack_decoding import NO_ROOM_FOR_EDGES, decode_sentence
 from smtflow.decode.phrase.translation_options import PhraseMatches, PhraseOptions, match_phrases, weigh_phrases
 from smtflow.decode.search.beam import BeamLimits
-from smtflow.decode.search.derivations import Derivations
+from smtflow.decode.search.derivations import KBestDerivations
 from smtflow.decode.search.hypergraph import EDGE, NO_TAIL, Hypergraph, reachable_part
 from smtflow.decode.search.interface import PreparedBatch, Search
 from smtflow.grammar.rules import ORIENTATIONS
@@ -72,7 +72,9 @@ class PhraseSearch(Search):
                 sentence = PhraseSentence(matches.option_lists[start:end], matches.next_walls[start:end], costs)
                 yield self._lattice(weighted, neural, limits, sentence) if end > start else _empty_lattice(weighted)
 
-    def add_stateful_features(self, weighted: _WeightedPhrases, graph: Hypergraph, derivations: Derivations) -> None:
+    def add_stateful_features(
+        self, weighted: _WeightedPhrases, graph: Hypergraph, derivations: KBestDerivations
+    ) -> None:
         add_reordering_features(graph.edges, derivations, weighted.phrases.reordering_scores, self._columns)
 
     def _select_options(self, matches: PhraseMatches, weights: np.ndarray) -> PhraseOptions:

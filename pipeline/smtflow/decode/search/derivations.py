@@ -26,7 +26,7 @@ STEP = np.dtype(
 """One edge of a derivation."""
 
 
-class Derivations(NamedTuple):
+class KBestDerivations(NamedTuple):
     """The best derivations of one sentence, best first."""
 
     scores: np.ndarray
@@ -43,7 +43,7 @@ class Derivations(NamedTuple):
 
 def best_derivations(
     graph: Hypergraph, count: int, distinct: bool, links: bool
-) -> tuple[Derivations, np.ndarray | None]:
+) -> tuple[KBestDerivations, np.ndarray | None]:
     """Up to `count` derivations, with different words if `distinct`, and their word links if those are wanted.
 
     The links are int64 (links, 4): a derivation's rank, a source position, a target position, and 1 if the target word
@@ -60,7 +60,7 @@ def best_derivations(
 
 
 @kernel
-def _read_out(graph: Hypergraph, ranked: RankedDerivations) -> Derivations:
+def _read_out(graph: Hypergraph, ranked: RankedDerivations) -> KBestDerivations:
     count = len(ranked.best)
     scores = np.empty(count, np.float64)
     word_offsets, step_offsets = np.empty(count + 1, np.int64), np.empty(count + 1, np.int64)
@@ -72,14 +72,14 @@ def _read_out(graph: Hypergraph, ranked: RankedDerivations) -> Derivations:
         step_offsets[rank + 1] = step_offsets[rank] + derivation.edge_count
     words, steps = np.empty(word_offsets[count], np.int32), np.empty(step_offsets[count], STEP)
     features = np.empty((count, graph.options.features.shape[1]), np.float32)
-    result = Derivations(scores, word_offsets, words, step_offsets, steps, features)
+    result = KBestDerivations(scores, word_offsets, words, step_offsets, steps, features)
     for rank in range(count):
         _unfold(graph, ranked, rank, result)
     return result
 
 
 @helper
-def _unfold(graph: Hypergraph, ranked: RankedDerivations, rank: int, result: Derivations) -> None:
+def _unfold(graph: Hypergraph, ranked: RankedDerivations, rank: int, result: KBestDerivations) -> None:
     """Write one derivation's steps, words and features, breadth first.
 
     Every subderivation knows its number of words, so its place in the translation is known before it is visited.
@@ -111,7 +111,7 @@ def _unfold(graph: Hypergraph, ranked: RankedDerivations, rank: int, result: Der
 
 
 @kernel
-def _find_links(graph: Hypergraph, ranked: RankedDerivations, derivations: Derivations, found: np.ndarray) -> int:
+def _find_links(graph: Hypergraph, ranked: RankedDerivations, derivations: KBestDerivations, found: np.ndarray) -> int:
     """Overwrite the first rows of `found` with the links that `best_derivations` returns, and return their number."""
     options, count = graph.options, 0
     for rank in range(len(derivations.scores)):

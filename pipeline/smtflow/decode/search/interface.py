@@ -15,7 +15,7 @@ from smtflow.decode.constraints import Constraint, why_unusable
 from smtflow.decode.decoder import MAX_WORDS, Decoder, SentenceError, SourceSentence
 from smtflow.decode.lm.language_models import LanguageModels
 from smtflow.decode.nbest import NBestLists, PhraseSegments, empty_lists
-from smtflow.decode.search.derivations import Derivations, best_derivations
+from smtflow.decode.search.derivations import KBestDerivations, best_derivations
 from smtflow.decode.search.hypergraph import Hypergraph
 from smtflow.text.corpus import Sentences
 
@@ -57,7 +57,7 @@ class Search(ABC):
         best derivation is read, and without `links` no option's links are.
         """
 
-    def add_stateful_features(self, weighted: Any, graph: Hypergraph, derivations: Derivations) -> None:  # noqa: B027
+    def add_stateful_features(self, weighted: Any, graph: Hypergraph, derivations: KBestDerivations) -> None:  # noqa: B027
         """Add to `derivations.features` the values that belong neither to an option nor to a language model."""
 
     def check_sentences(self, lengths: np.ndarray, constraints: Sequence[Sequence[Constraint]]) -> None:
@@ -176,7 +176,7 @@ class SearchDecoder(Decoder):
         )
 
 
-def _phrases_of(lattice: Hypergraph, derivations: Derivations) -> np.ndarray:
+def _phrases_of(lattice: Hypergraph, derivations: KBestDerivations) -> np.ndarray:
     """The rows of `PhraseSegments.phrases`. A derivation's steps run backwards, and end in the empty hypothesis."""
     offsets, rank = derivations.step_offsets, row_numbers(derivations.step_offsets)
     forwards = offsets[rank] + offsets[rank + 1] - 1 - np.arange(offsets[-1])

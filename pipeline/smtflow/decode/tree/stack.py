@@ -53,7 +53,8 @@ class HypothesisStacks(NamedTuple):
     markov_states: MarkovStates
 
     def enlarged(self) -> "HypothesisStacks":
-        return HypothesisStacks(*map(doubled, (self.entries, self.tops, self.future_costs)), self.markov_states)
+        entries, tops, future_costs = map(doubled, (self.entries, self.tops, self.future_costs))
+        return HypothesisStacks(entries, tops, future_costs, self.markov_states)
 
 
 @helper

@@ -50,7 +50,7 @@ def test_a_saved_aligner_gives_the_same_result_in_any_shards(aligned, tmp_path):
     loaded = TrainedAligner.load(tmp_path / "model")
     blocks = [Pairs(SOURCES[:70], TARGETS[:70], 1), Pairs(SOURCES[70:], TARGETS[70:], 71)]
     shards = [range(1), range(1, 100), range(100, 400)]
-    parts = [part for lines in shards for part in align_blocks(loaded, blocks, 1, lines)]
+    parts = [part.alignment for lines in shards for part in align_blocks(loaded, blocks, 1, lines)]
     assert [pairs for part in parts for pairs in listed(part.links)] == listed(aligned.links)
     np.testing.assert_array_equal(np.concatenate([part.scores for part in parts]), aligned.scores)
 

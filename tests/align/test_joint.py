@@ -8,13 +8,13 @@ import pytest
 
 from made_up_bitext import bitext_of, listed, made_up_pairs
 from smtflow.align.joint import emissions, fertility
-from smtflow.align.joint.levels import Levels
-from smtflow.align.joint.side import LEVELS, Side
+from smtflow.align.joint.backoff import BackoffCounts
+from smtflow.align.joint.side import LEVELS, LanguageSide
 from smtflow.align.joint.spelling import letters_of, signatures, skeleton
-from smtflow.align.models.interface import Batch
+from smtflow.align.models.interface import AlignmentBatch
 from smtflow.align.settings import AlignSettings
 from smtflow.align.training import align_bitext
-from smtflow.align.ttable.cooccurrence import PairTable
+from smtflow.align.ttable.cooccurrence import CooccurrenceTable
 from smtflow.metrics.alignment import score_links
 from smtflow.text.corpus import Sentences
 
@@ -35,19 +35,19 @@ def test_stems_ignore_case_and_accents_and_are_short_in_ideographs():
 def test_emissions_equal_the_back_off_formula_without_the_pairs_own_links():
     many = " ".join(f"w{number}" for number in range(18))
     bitext = bitext_of(["houses house houses", "hound housed", "cat hound"], [f"x y x {many}", "y z", "zz x"])
-    table, random = PairTable(bitext), np.random.default_rng(0)
+    table, random = CooccurrenceTable(bitext), np.random.default_rng(0)
     (chunk,) = table.chunks()
     remembered = random.integers(0, 12_000, len(chunk.slots)).astype(np.uint16)
     links = (remembered / emissions.LINK_SCALE) ** 2
-    sides = [Side.untrained(corpus, AlignSettings()) for corpus in bitext]
-    levels, counts = Levels(table.by_source, *sides, 1), np.bincount(chunk.slots, links)
+    sides = [LanguageSide.untrained(corpus, AlignSettings()) for corpus in bitext]
+    levels, counts = BackoffCounts(table.by_source, *sides, 1), np.bincount(chunk.slots, links)
     for side, linked in zip(sides, levels.links_by_word(counts), strict=True):
         side.update(linked, np.ones((len(linked) + 1, 4), np.float32))
-    evidence = np.full((len(table), LEVELS + 1), 2, np.float32)
-    levels.update(counts, evidence)
+    slot_counts = np.full((len(table), LEVELS + 1), 2, np.float32)
+    levels.update(counts, slot_counts)
     positions = np.full((emissions.POSITION_BINS,) * 2, 3, np.float32)
-    scoring = emissions.Scoring(sides[0].own_words(), sides[1].own_words(), evidence, positions)
-    batches = emissions.make_batches(chunk, scoring, remembered)
+    model = emissions.EmissionModel(sides[0].own_words(), sides[1].own_words(), slot_counts, positions)
+    batches = emissions.make_batches(chunk, model, remembered)
 
     tokens = [[range(*side.offsets[pair : pair + 2]) for pair in range(3)] for side in chunk[:2]]
     cells = np.array([cell for pair in zip(*tokens, strict=True) for cell in itertools.product(*pair)])
@@ -60,9 +60,14 @@ def test_emissions_equal_the_back_off_formula_without_the_pairs_own_links():
                 alike = (f_units[fs] == f_units[f]) & (e_units[es] == e_units[e])
                 own, ratio = links[alike[:, 0] & np.isin(fs, tokens[generated][pair])].sum(), 1.0
                 for level in reversed(range(LEVELS)):
-                    rarity, strength = 1 / np.mean(f_units[:, level] == f_units[f, level]), emissions._STRENGTHS[level]
+                    inverse_frequency, strength = (
+                        1 / np.mean(f_units[:, level] == f_units[f, level]),
+                        emissions._CONCENTRATIONS[level],
+                    )
                     total = links[(e_units[es, level] == e_units[e, level]) & (es != e)].sum()
-                    ratio = ((links[alike[:, level]].sum() - own) * rarity + strength * ratio) / (total + strength)
+                    ratio = ((links[alike[:, level]].sum() - own) * inverse_frequency + strength * ratio) / (
+                        total + strength
+                    )
                 expected.append(2 * 3 * ratio)
         rows = np.repeat(np.diff(batch.given.offsets) + 1, np.diff(batch.generated.offsets))
         np.testing.assert_allclose(np.delete(batch.emissions, np.cumsum(rows) - rows), expected, rtol=1e-4)
@@ -72,13 +77,15 @@ def test_the_fertility_factor_equals_enumeration():
     random = np.random.default_rng(0)
     posteriors, weights = random.dirichlet(np.ones(3), 4).astype(np.float32), random.random((2, 4), np.float32)
     sides = (Sentences(np.arange(length, dtype=np.int32), np.array([0, length])) for length in (4, 2))
-    batch = Batch(*sides, np.array([0, 12]), np.ones(12, np.float32))
-    fertility.reweigh(batch, posteriors.ravel(), fertility.link_chances(batch, posteriors.ravel()), weights)
+    batch = AlignmentBatch(*sides, np.array([0, 12]), np.ones(12, np.float32))
+    fertility.apply_fertility(
+        batch, posteriors.ravel(), fertility.fertility_statistics(batch, posteriors.ravel()), weights
+    )
     for row, word in itertools.product(range(4), range(2)):
-        others, chances = np.delete(posteriors[:, word + 1], row), Counter()
+        others, statistics = np.delete(posteriors[:, word + 1], row), Counter()
         for linked in itertools.product([0, 1], repeat=3):
-            chances[min(sum(linked), 2)] += np.where(linked, others, 1 - others).prod()
-        with_link, without = (sum(p * weights[word, k + more] for k, p in chances.items()) for more in (1, 0))
+            statistics[min(sum(linked), 2)] += np.where(linked, others, 1 - others).prod()
+        with_link, without = (sum(p * weights[word, k + more] for k, p in statistics.items()) for more in (1, 0))
         assert batch.emissions[3 * row + word + 1] == pytest.approx(with_link / without, rel=0.01)
     assert (batch.emissions[::3] == 1).all()
 

@@ -14,10 +14,11 @@ difference Δ.
 import functools
 import math
 from collections.abc import Iterable, Iterator
+from typing import Any
 
 import numpy as np
 
-from smtflow.align.method import WORST_SCORE, Alignment, links_of_columns, vocabularies_of
+from smtflow.align.method import WORST_SCORE, Alignment, TrainingTask, links_of_columns, vocabularies_of
 from smtflow.align.models.ibm1 import model1_viterbi
 from smtflow.align.models.interface import MIN_PROBABILITY
 from smtflow.align.settings import DIRECTIONS, AlignSettings, Direction, oriented
@@ -57,7 +58,8 @@ class AssociationLinker:
         self._joint_counts, self._word_counts, self._pair_count = joint_counts, word_counts, pair_count
 
     @classmethod
-    def train(cls, table: CooccurrenceTable, settings: AlignSettings) -> "AssociationLinker":
+    def train(cls, task: TrainingTask) -> "AssociationLinker":
+        table, settings = CooccurrenceTable(task.bitext, task.memory_mb), task.settings
         together, last_seen, pair_count = np.zeros(len(table), np.int64), np.full(len(table), -1), 0
         for chunk in table.chunks():
             _count_cooccurrences(chunk, pair_count, last_seen, together)
@@ -65,6 +67,10 @@ class AssociationLinker:
         source, target = map(_sentence_counts if settings.method == "cla" else Corpus.word_counts, table.bitext)
         counts = PairValues(table.by_source, together.astype(np.float32))
         return cls(vocabularies_of(table.bitext), settings.method, counts, (source, target), pair_count)
+
+    def diagnostics(self) -> dict[str, Any]:
+        """Counting leaves nothing to report."""
+        return {}
 
     def translations(self, direction: Direction) -> PairValues:
         """Each given word's association scores, normalised to sum to one."""

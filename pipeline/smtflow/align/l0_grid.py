@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from smtflow.align.links import Links
+from smtflow.align.method import word_classes_for
 from smtflow.align.settings import AlignSettings, L0GridSettings
-from smtflow.align.training import train_aligner, word_classes_for
+from smtflow.align.training import train_aligner
 from smtflow.core.budget import DEFAULT_MEMORY_MB
 from smtflow.core.errors import InputError
 from smtflow.core.files import STANDARD_STREAM, StrPath

@@ -1,17 +1,24 @@
-"""What every trained aligner can do, whichever method trained it."""
+"""What an alignment method is given, and what it must be able to do.
+
+To add a method, write a class that is a `Linker`, and list it in `settings.METHODS`.
+"""
 
 import math
+import pkgutil
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
+from smtflow.align.io.gold import GoldLinks
 from smtflow.align.links import Links, concatenate_links, sorted_links
-from smtflow.align.models.interface import MIN_PROBABILITY
-from smtflow.align.settings import AlignSettings, Direction
-from smtflow.align.ttable.cooccurrence import PairTable
+from smtflow.align.models.interface import MIN_PROBABILITY, TranslationTableFactory
+from smtflow.align.settings import METHODS, AlignSettings, Direction
+from smtflow.align.ttable.cooccurrence import CooccurrenceTable
 from smtflow.align.ttable.translation_table import PairValues
+from smtflow.classes.exchange import bitext_classes
 from smtflow.core.ragged import row_numbers
+from smtflow.core.storage import Stored
 from smtflow.text.corpus import Bitext, Sentences
 from smtflow.text.vocabulary import Vocabulary
 
@@ -26,16 +33,20 @@ class Alignment(NamedTuple):
     forward: Links
     reverse: Links
     scores: np.ndarray
-    """Pairs × 2: how likely the source and the target are, as a log and for each of their words."""
+    """Pairs × 2: the log probability per word of the source, and that of the target."""
+    probabilities: np.ndarray | None = None
+    """For each of `links`, `float32`, if the method has them."""
 
 
 def concatenate_alignments(parts: Iterable[Alignment]) -> Alignment:
     listed = list(parts)
+    probabilities = [part.probabilities for part in listed if part.probabilities is not None]
     return Alignment(
         concatenate_links(part.links for part in listed),
         concatenate_links(part.forward for part in listed),
         concatenate_links(part.reverse for part in listed),
         np.concatenate([np.empty((0, 2)), *(part.scores for part in listed)]),
+        np.concatenate([np.empty(0, np.float32), *probabilities]) if len(probabilities) == len(listed) else None,
     )
 
 
@@ -53,20 +64,60 @@ def vocabularies_of(bitext: Bitext) -> tuple[Vocabulary, Vocabulary]:
     return bitext.source.vocabulary, bitext.target.vocabulary
 
 
+def word_classes_for(bitext: Bitext, settings: AlignSettings, threads: int | None) -> tuple[np.ndarray, np.ndarray]:
+    """The `int32` class of each source word and of each target word."""
+    if settings.word_classes > 1:
+        return bitext_classes(bitext, settings.word_classes, threads)
+    return np.zeros(len(bitext.source.vocabulary), np.int32), np.zeros(len(bitext.target.vocabulary), np.int32)
+
+
+class TrainingTask(NamedTuple):
+    bitext: Bitext
+    """Only pairs that can be trained on: none has an empty side, or one longer than `max_length`."""
+    settings: AlignSettings
+    threads: int | None
+    memory_mb: int
+    """A bound on what is kept for each cell between iterations. The result must not depend on it."""
+    classes: tuple[np.ndarray, np.ndarray] | None
+    """Word classes that were made already, in place of `word_classes_for`."""
+    make_ttable: TranslationTableFactory | None
+    """Makes translation tables that are smoothed by word similarity, if the settings ask for that."""
+    gold: GoldLinks | None
+    """Links to learn from, for the first pairs."""
+
+
 class Linker(Protocol):
     """The parameters that one method has learnt. Words are numbered as in the training text's vocabularies."""
 
+    @classmethod
+    def train(cls, task: TrainingTask) -> "Linker":
+        """Learn the parameters."""
+
+    @classmethod
+    def from_stored(
+        cls, stored: Stored, vocabularies: tuple[Vocabulary, Vocabulary], settings: AlignSettings
+    ) -> "Linker":
+        """Read what `to_arrays` gave."""
+
+    def diagnostics(self) -> dict[str, Any]:
+        """What the report shows of training, as JSON can hold it."""
+
     def link(
         self,
-        tables: Iterable[PairTable],
+        tables: Iterable[CooccurrenceTable],
         vocabularies: tuple[Vocabulary, Vocabulary],
         settings: AlignSettings,
         threads: int | None,
     ) -> Iterator[Alignment]:
-        """Align pairs that have two sides within `max_length`. The tables share `vocabularies`, of any words."""
+        """Align pairs that have two sides within `max_length`. The tables share `vocabularies`, which may hold OOVs."""
 
     def translations(self, direction: Direction) -> PairValues:
         """p(generated word | given word), with a row for each given word."""
 
     def to_arrays(self) -> dict[str, np.ndarray]:
         """All that must be saved but the vocabularies and the settings."""
+
+
+def linker_class(settings: AlignSettings) -> type[Linker]:
+    """Only the chosen method's module is imported."""
+    return pkgutil.resolve_name(METHODS[settings.method])

@@ -8,10 +8,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from smtflow.align.method import WORST_SCORE, Alignment, links_of_columns, vocabularies_of
+from smtflow.align.method import (
+    WORST_SCORE,
+    Alignment,
+    TrainingTask,
+    links_of_columns,
+    vocabularies_of,
+    word_classes_for,
+)
 from smtflow.align.models.em import TableLayout, build_models, train_direction
 from smtflow.align.models.hmm import HmmModel
-from smtflow.align.models.interface import MIN_PROBABILITY, AlignmentModel, TranslationTableFactory, WordProperties
+from smtflow.align.models.interface import MIN_PROBABILITY, AlignmentModel, WordProperties
 from smtflow.align.settings import DIRECTIONS, AlignSettings, Direction, oriented
 from smtflow.align.symmetrize import symmetrize
 from smtflow.align.ttable.cells import SlotValues, make_batch
@@ -48,15 +55,11 @@ class SeparateLinker:
         self._vocabularies, self._classes, self._trained = vocabularies, classes, trained
 
     @classmethod
-    def train(
-        cls,
-        table: CooccurrenceTable,
-        settings: AlignSettings,
-        classes: tuple[np.ndarray, np.ndarray],
-        make_ttable: TranslationTableFactory | None,
-        threads: int | None,
-    ) -> "SeparateLinker":
+    def train(cls, task: TrainingTask) -> "SeparateLinker":
         """Train each direction that the symmetrization needs, by default with a plain translation table."""
+        settings, make_ttable, threads = task.settings, task.make_ttable, task.threads
+        table = CooccurrenceTable(task.bitext, task.memory_mb)
+        classes = task.classes or word_classes_for(task.bitext, settings, threads)
         vocabularies, trained = vocabularies_of(table.bitext), {}
         for direction in settings.directions:
             layout = TableLayout(table, direction)

@@ -1,12 +1,13 @@
 """Settings of word alignment, and the presets that they start from."""
 
+import os
 import re
-from typing import Annotated, Any, Literal, NamedTuple, Self, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple, Self, TypeVar
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from smtflow.align.similarity.settings import SimilaritySettings
-from smtflow.core.errors import suggest
+from smtflow.core.errors import InputError, suggest
 from smtflow.core.settings import Settings
 from smtflow.estimation.settings import L0Settings
 
@@ -24,6 +25,18 @@ Symmetrization = Literal[
     "forward",
     "reverse",
 ]
+METHODS = {
+    "joint": "smtflow.align.joint.linker:JointLinker",
+    "separate": "smtflow.align.separate:SeparateLinker",
+    "cla": "smtflow.align.association:AssociationLinker",
+    "heuristic": "smtflow.align.association:AssociationLinker",
+}
+"""Each method's class, which is a `method.Linker`. A new aligner needs only its class and a line here."""
+if TYPE_CHECKING:
+    Method = str
+else:
+    Method = Literal[tuple(METHODS)]
+DEFAULT_ENCODER = "sentence-transformers/paraphrase-multilingual-MiniLM-L12-v2"
 COUNTING_METHODS = ("cla", "heuristic")
 MAX_LENGTH = 1000
 MODEL_NAMES = ("ibm1", "ibm2", "hmm", "ibm3", "ibm4")
@@ -48,11 +61,11 @@ PRESETS: dict[str, dict[str, Any]] = {
 }
 
 
-Side = TypeVar("Side")
+PerSide = TypeVar("PerSide")
 
 
-def oriented(sides: tuple[Side, Side], direction: Direction) -> tuple[Side, Side]:
-    """Something of the source and of the target, as that of the generated and of the given side."""
+def oriented(sides: tuple[PerSide, PerSide], direction: Direction) -> tuple[PerSide, PerSide]:
+    """Reorder a (source, target) pair as (generated, given). The forward direction generates the source."""
     return sides if direction == "forward" else (sides[1], sides[0])
 
 
@@ -117,12 +130,26 @@ class L0GridSettings(Settings):
     """The values of β."""
 
 
+class EncoderSettings(Settings):
+    """A pretrained multilingual encoder, whose word similarities the default aligner uses."""
+
+    model: str = Field(DEFAULT_ENCODER, min_length=1)
+    """The name of a model on the Hugging Face Hub, or a folder that holds one."""
+    layer: int | None = Field(None, ge=1)
+    """The layer whose states are compared. By default it is the middle one of a Sentence Transformers model, and the
+    one two thirds up in any other."""
+    max_pairs: int | None = Field(30_000, ge=1)
+    """Of a larger corpus, only a sample of about this many sentence pairs is encoded; null encodes all."""
+    int8: bool = True
+    """Multiply in 8-bit integers on x86 processors, which is faster."""
+
+
 class AlignSettings(Settings):
     """How words are aligned. Whatever is not given comes from the preset."""
 
     preset: Preset = "default"
     """The named aligner that the other settings start from."""
-    method: Literal["joint", "separate", "cla", "heuristic"] = "joint"
+    method: Method = "joint"
     """`joint` trains the two directions to agree, `separate` trains each alone, and the others only count."""
     schedule: str = "ibm1:5 hmm:5"
     """Models in order, with their iterations: `ibm1`, `ibm2`, `hmm`, `ibm3`, `ibm4`. `hmm-l0:5` adds the ℓ0 prior."""
@@ -130,7 +157,14 @@ class AlignSettings(Settings):
     """How the two directions are combined. `forward` (a source word has at most one link) and `reverse` keep one
     alone. `posterior` needs the joint method."""
     threshold: float = Field(0.45, gt=0, lt=1)
-    """The posterior that a link needs under `symmetrize: posterior`. Lower gives more links."""
+    """The probability that a link needs under `symmetrize: posterior`. Lower gives more links."""
+    link_classifier: bool = True
+    """The default aligner judges each link by its neighbours and its words too. Without this, a link's probability is
+    the mean of its two posteriors."""
+    encoder: EncoderSettings | None = None
+    """Use a pretrained encoder in the default aligner: `true`, a model's name or folder, or its settings."""
+    dictionary: str | None = None
+    """A file of known translations for the default aligner, with a source and a target entry on each line."""
     l0: L0Settings = L0Settings()
     """The prior of the schedule's `-l0` entries."""
     reverse_l0: L0Settings | None = None
@@ -166,6 +200,18 @@ class AlignSettings(Settings):
         # The joint method turns probabilities back into counts, which needs them to sum to one.
         return {"bayes": info.data.get("method") == "joint"} | value if isinstance(value, dict) else value
 
+    @field_validator("encoder", mode="before")
+    @classmethod
+    def _name_encoder(cls, value: Any) -> Any:
+        if not isinstance(value, bool | str | os.PathLike):
+            return value
+        return {"true": {}, "default": {}, "false": None}.get(str(value).lower(), {"model": str(value)})
+
+    @field_validator("dictionary", mode="before")
+    @classmethod
+    def _spell_path(cls, value: Any) -> Any:
+        return os.fspath(value) if isinstance(value, os.PathLike) else value
+
     @field_validator("schedule")
     @classmethod
     def _spell_schedule(cls, schedule: str) -> str:
@@ -178,6 +224,8 @@ class AlignSettings(Settings):
             raise ValueError("the default aligner trains only ibm1 and then hmm, without ℓ0; start from another preset")
         if self.similarity and self.method in COUNTING_METHODS:
             raise ValueError(f"{self.method} has no translation table for similarity to smooth; choose another preset")
+        if self.method != "joint" and (self.encoder or self.dictionary):
+            raise ValueError(f"only the default aligner uses an encoder or a dictionary, and {self.preset} doesn't")
         if self.method != "joint" and self.symmetrize == "posterior":
             raise ValueError("symmetrize: posterior needs the joint method; choose another, such as intersect")
         return self
@@ -194,6 +242,10 @@ class AlignSettings(Settings):
     def directions(self) -> tuple[Direction, ...]:
         """The directions that the symmetrization needs."""
         return tuple(direction for direction in DIRECTIONS if direction == self.symmetrize) or DIRECTIONS
+
+    def require_probabilities(self) -> None:
+        if self.method != "joint":
+            raise InputError(f"only the default aligner gives links a probability, and {self.preset} doesn't")
 
     def prior(self, stage: Stage, direction: Direction) -> L0Settings | None:
         if not stage.l0:

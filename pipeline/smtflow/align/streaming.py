@@ -3,11 +3,15 @@
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
+from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
+from smtflow.align.applications.viewer import AlignmentPage
 from smtflow.align.links import format_links
 from smtflow.align.method import Alignment
+from smtflow.align.raw_text import warn_if_unsegmented
 from smtflow.align.settings import Direction, oriented
 from smtflow.align.trained_aligner import TrainedAligner
 from smtflow.align.ttable.sparse_rows import row_of_entries
@@ -23,13 +27,29 @@ LEAST_LEXICON_PROBABILITY = 1e-3
 _LINES_A_WRITE = 1 << 15
 
 
+class AlignedBlock(NamedTuple):
+    bitext: Bitext
+    alignment: Alignment
+
+
+class AlignmentFiles(NamedTuple):
+    """Where to write. None is standard output for `links`, and leaves any of the others out."""
+
+    forward: StrPath | None = None
+    reverse: StrPath | None = None
+    scores: StrPath | None = None
+    probabilities: StrPath | None = None
+    tokens: StrPath | None = None
+    links: StrPath | None = None
+
+
 def align_blocks(
     aligner: TrainedAligner,
     blocks: Iterable[Pairs],
     threads: int | None = None,
     lines: range = range(sys.maxsize),
-) -> Iterator[Alignment]:
-    """The alignment of each block of `read_pairs`, or of its part within `lines`, counted from 0.
+) -> Iterator[AlignedBlock]:
+    """Align each block of `read_pairs`, or its part within `lines`, which count from 0.
 
     A pair's result depends on no other pair, so any shards of a corpus join up to the result for all of it.
     """
@@ -37,34 +57,53 @@ def align_blocks(
         for block in blocks:
             skipped = block.first_line - 1
             wanted = slice(max(lines.start - skipped, 0), max(lines.stop - skipped, 0))
-            if sources := block.source[wanted]:
-                bitext = Bitext(Corpus.from_lines(sources), Corpus.from_lines(block.target[wanted]))
-                yield aligner.align_bitext(bitext, threads, block.first_line + wanted.start)
-                advance(len(sources))
+            pairs = Pairs(block.source[wanted], block.target[wanted], block.first_line + wanted.start)
+            if pairs.source:
+                pairs = aligner.tokenization.apply(pairs) if aligner.tokenization else pairs
+                bitext = Bitext(Corpus.from_lines(pairs.source), Corpus.from_lines(pairs.target))
+                if pairs.first_line == 1 and not aligner.tokenization:
+                    warn_if_unsegmented(bitext, "segment it like the training text, or train with --tokenize")
+                yield AlignedBlock(bitext, aligner.align_bitext(bitext, threads, pairs.first_line))
+                advance(len(pairs.source))
             if skipped + len(block.source) >= lines.stop:
                 return
 
 
-def write_aligned(
-    blocks: Iterable[Alignment],
-    links: StrPath | None,
-    scores: StrPath | None = None,
-    forward: StrPath | None = None,
-    reverse: StrPath | None = None,
-) -> None:
-    """Write the links, to standard output for `None`, and whatever else has a path.
-
-    Each block is flushed, the links last, so that a pipe gets its answer at once.
-    """
-    optional = {"scores": scores, "forward": forward, "reverse": reverse}
-    paths = {part: path for part, path in optional.items() if path is not None} | {"links": links}
+def write_aligned(blocks: Iterable[AlignedBlock], paths: AlignmentFiles, html: StrPath | None = None) -> None:
+    """Each block is flushed, its links last, so that a pipe gets its answer at once. `html` is written at the end."""
+    wanted = {part: path for part, path in paths._asdict().items() if path is not None or part == "links"}
+    page = AlignmentPage(Path(html).stem) if html else None
     with ExitStack() as stack:
-        files = {part: stack.enter_context(open_output(path)) for part, path in paths.items()}
-        for alignment in blocks:
+        files = {part: stack.enter_context(open_output(path)) for part, path in wanted.items()}
+        for block in blocks:
             for part, file in files.items():
-                format_lines = _format_scores if part == "scores" else format_links
-                file.writelines(format_lines(getattr(alignment, part)))
+                file.writelines(_format(part, block))
                 file.flush()
+            if page is not None:
+                page.add(block.bitext, block.alignment.links, block.alignment.probabilities)
+    if page is not None:
+        page.write(html)
+
+
+def _format(part: str, block: AlignedBlock) -> Iterator[bytes]:
+    if part == "tokens":
+        return _format_tokens(block.bitext)
+    if part == "probabilities":
+        return _format_probabilities(block.alignment)
+    return _format_scores(block.alignment.scores) if part == "scores" else format_links(getattr(block.alignment, part))
+
+
+def _format_tokens(bitext: Bitext) -> Iterator[bytes]:
+    for pair in range(len(bitext.source)):
+        yield (" ||| ".join(" ".join(corpus.words_of(pair)) for corpus in bitext) + "\n").encode()
+
+
+def _format_probabilities(alignment: Alignment) -> Iterator[bytes]:
+    assert alignment.probabilities is not None
+    offsets = alignment.links.offsets
+    for first, end in chunk_ranges(len(offsets) - 1, _LINES_A_WRITE):
+        template = "".join(" ".join(["%.3f"] * count) + "\n" for count in np.diff(offsets[first : end + 1]).tolist())
+        yield (template % tuple(alignment.probabilities[offsets[first] : offsets[end]].tolist())).encode()
 
 
 def _format_scores(scores: np.ndarray) -> Iterator[bytes]:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from smtflow.cli.corpus import Columns, Languages, corpus_reading
 from smtflow.cli.options import (
     Assignments,
     Encoding,
@@ -26,16 +27,20 @@ from smtflow.core.budget import DEFAULT_MEMORY_MB
 from smtflow.core.errors import InputError, suggest
 
 if TYPE_CHECKING:
+    from smtflow.align.raw_text import Tokenization
     from smtflow.align.settings import AlignSettings
+    from smtflow.text.corpus import Bitext
+    from smtflow.text.formats.plain import Reading
 
 app = typer.Typer()
 
 _PRESETS = "default, giza, ibm4, ibm4-l0, hmm, hmm-l0, ibm1, cla or heuristic"
 _METHODS = "intersect, intersect-expand, union, grow, grow-diag, grow-diag-final or grow-diag-final-and"
 _NEIGHBOURS = "Similar source words: a file from `smtflow similarity`, or text vectors. Implies --similarity."
+_ENCODER = "A pretrained Hugging Face encoder, or 'default', for much better links on a small corpus."
 _GOLD = "Gold links for the first lines: i-j, i?j, ipj, i-j-P or NAACL's form."
 
-Source = Annotated[Path, typer.Argument(help="Tokenized text; or both sides as 'src ||| trg', TSV or TMX; or -.")]
+Source = Annotated[Path, typer.Argument(help="The source text; or both sides as 'src ||| trg', a table, TMX…; or -.")]
 Target = Annotated[Path | None, typer.Argument(help="Its translation, line by line.")]
 SourceNeighbours = Annotated[Path | None, typer.Option(help=_NEIGHBOURS)]
 TargetNeighbours = Annotated[Path | None, typer.Option(help="The same for the target.")]
@@ -53,10 +58,21 @@ def align(
         str | None,
         typer.Option(help=f"posterior, {_METHODS}; or forward or reverse for one direction alone."),
     ] = None,
+    tokenize: Annotated[bool, typer.Option("--tokenize", help="The text is raw. See also --tokens.")] = False,
+    languages: Languages = None,
+    columns: Columns = None,
+    encoder: Annotated[str | None, typer.Option(metavar="NAME|FOLDER", help=_ENCODER)] = None,
+    dictionary: Annotated[Path | None, typer.Option(help="Known translations: source, tab, target.")] = None,
+    gold: Annotated[Path | None, typer.Option(help="Learn from these gold links for the first lines.")] = None,
+    one_based: OneBased = False,
+    swap: Swap = False,
     save: Annotated[Path | None, typer.Option(help="Save the trained aligner here.")] = None,
     model: Annotated[Path | None, typer.Option(help="Use this saved aligner instead of training.")] = None,
     forward: Annotated[Path | None, typer.Option(help="Write the forward direction's links here.")] = None,
     reverse: Annotated[Path | None, typer.Option(help="Write the reverse direction's links here.")] = None,
+    tokens: Annotated[Path | None, typer.Option(help="Write the tokens that links refer to here.")] = None,
+    probabilities: Annotated[Path | None, typer.Option(help="Write each link's probability here.")] = None,
+    html: Annotated[Path | None, typer.Option(help="Write a page that shows the aligned sentences here.")] = None,
     scores: Annotated[Path | None, typer.Option(help="Write each pair's score in each direction here.")] = None,
     lexicon: Annotated[Path | None, typer.Option(help="Write 'target source p(target|source)' lines here.")] = None,
     statistics: Statistics = None,
@@ -77,7 +93,11 @@ def align(
     from smtflow.align.settings import AlignSettings
     from smtflow.core.settings import parse_settings
 
-    overrides = parse_assignments(assignments) | given(preset=preset, symmetrize=symmetrize)
+    overrides = parse_assignments(assignments) | given(preset=preset, symmetrize=symmetrize, dictionary=dictionary)
+    if encoder is not None:
+        others = overrides.get("encoder")
+        named = {} if encoder == "default" else {"model": encoder}
+        overrides["encoder"] = (others if isinstance(others, dict) else {}) | named
     if similarity or source_neighbours or target_neighbours:
         overrides.setdefault("similarity", True)
     if l0_from is not None:
@@ -85,52 +105,77 @@ def align(
 
         overrides |= read_priors(l0_from)
     part = parse_shard(shard)
-    if model is not None and (save or statistics):
-        flag = "--save" if save else "--statistics"
-        raise InputError(f"--model uses a saved aligner, so there is nothing to {flag}; give only one of them")
+    if model is not None and (for_training := given(save=save, statistics=statistics, gold=gold)):
+        raise InputError(f"--model uses a saved aligner, and --{next(iter(for_training))} is for training; give one")
     if part is not None and (model is None or not source.is_file()):
         raise InputError("--shard applies a saved aligner to a part of a file; give --model, and the text as files")
     settings = parse_settings(AlignSettings, overrides) if model is None else None
     if settings is not None:
-        _require_directions(settings, forward, reverse, lexicon)
+        _require_outputs(settings, forward, reverse, lexicon, probabilities)
 
-    from smtflow.align.method import Alignment
-    from smtflow.align.streaming import align_blocks, write_aligned, write_lexicon
+    from smtflow.align.io.gold import read_gold
+    from smtflow.align.streaming import AlignedBlock, AlignmentFiles, align_blocks, write_aligned, write_lexicon
     from smtflow.align.trained_aligner import TrainedAligner
     from smtflow.align.training import train_aligner
     from smtflow.core.files import write_text
-    from smtflow.text.corpus import read_bitext
     from smtflow.text.formats.pairs import read_pairs
-    from smtflow.text.formats.plain import Reading
 
-    reading = Reading(encoding, normalize)
-    blocks: Iterable[Alignment]
+    reading = corpus_reading(encoding, normalize, languages, columns)
+    blocks: Iterable[AlignedBlock]
     if model is not None:
-        aligner = TrainedAligner.load(model).with_overrides(overrides)
-        _require_directions(aligner.settings, forward, reverse, lexicon)
+        aligner = TrainedAligner.load(model, overrides)
+        _require_outputs(aligner.settings, forward, reverse, lexicon, probabilities)
+        if tokenize and aligner.tokenization is None:
+            raise InputError("was trained without --tokenize; tokenize the new text as its training text was", model)
         lines = range(sys.maxsize)
         if part is not None:
             lines = part.of(sum(len(block.source) for block in read_pairs(source, target, reading, lenient=True)))
         blocks = align_blocks(aligner, read_pairs(source, target, reading, lenient=True), threads, lines)
     else:
         assert settings is not None
-        bitext = read_bitext(source, target, reading, lenient=True)
+        bitext, tokenization = _read_training_text(source, target, reading, tokenize, settings.max_length)
+        gold_links = None if gold is None else read_gold(gold, bitext, one_based, swap)
         neighbours = source_neighbours, target_neighbours
-        aligner, diagnostics = train_aligner(bitext, settings, threads, memory_mb, neighbours=neighbours)
-        blocks = [aligner.align_bitext(bitext, threads)]
+        aligner, diagnostics = train_aligner(bitext, settings, threads, memory_mb, None, neighbours, gold_links)
+        aligner.tokenization = tokenization
+        blocks = [AlignedBlock(bitext, aligner.align_bitext(bitext, threads))]
         if statistics is not None:
             write_text(statistics, json.dumps(diagnostics) + "\n")
     if save is not None:
         aligner.save(save)
     if lexicon is not None:
         write_lexicon(lexicon, aligner)
-    write_aligned(blocks, output, scores, forward, reverse)
+    write_aligned(blocks, AlignmentFiles(forward, reverse, scores, probabilities, tokens, output), html)
 
 
-def _require_directions(
-    settings: "AlignSettings", forward: Path | None, reverse: Path | None, lexicon: Path | None
+def _read_training_text(
+    source: Path, target: Path | None, reading: "Reading", tokenize: bool, max_length: int
+) -> tuple["Bitext", "Tokenization | None"]:
+    from smtflow.align.raw_text import tokenized_bitext, warn_if_unsegmented
+    from smtflow.text.corpus import read_bitext
+    from smtflow.text.formats.pairs import read_pairs
+
+    if tokenize:
+        bitext, tokenization = tokenized_bitext(read_pairs(source, target, reading, lenient=True), reading.languages)
+    else:
+        bitext, tokenization = read_bitext(source, target, reading, lenient=True), None
+        warn_if_unsegmented(bitext, "pass --tokenize, which segments it")
+    if not bitext.trainable(max_length).any():
+        needs = f"two sides of 1 to {max_length:,} words, of which neither is over 9 times the other"
+        raise InputError(f"has no sentence pair to train on; a pair needs {needs}", source)
+    return bitext, tokenization
+
+
+def _require_outputs(
+    settings: "AlignSettings",
+    forward: Path | None,
+    reverse: Path | None,
+    lexicon: Path | None,
+    probabilities: Path | None,
 ) -> None:
-    """The separate method runs only the directions that its symmetrization needs."""
+    """Refuse a file that this aligner cannot fill. The separate method trains only the directions that it needs."""
+    if probabilities is not None:
+        settings.require_probabilities()
     needs = (("--forward", forward, "forward"), ("--reverse", reverse, "reverse"), ("--lexicon", lexicon, "reverse"))
     for flag, path, direction in needs:
         if path is not None and settings.method == "separate" and direction not in settings.directions:

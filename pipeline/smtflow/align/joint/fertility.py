@@ -1,13 +1,13 @@
 """Fertility for an HMM, by one round of belief propagation.
 
-An HMM doesn't know that a given word already has a link. So its posteriors, taken as independent, give the chances
-that the *other* words put 0, 1 or more links on a given word; a cell's emission is multiplied by how much the word's
-fertility weights favour one link more; and the HMM runs again.
+An HMM does not know that a given word already has a link. Its posteriors, taken as independent, give the probability
+that the *other* generated words put 0, 1 or more links on a given word. Each cell's emission is multiplied by how much
+that word's fertility weights favour one link more, and the HMM runs again.
 """
 
 import numpy as np
 
-from smtflow.align.models.interface import Batch
+from smtflow.align.models.interface import AlignmentBatch
 from smtflow.align.ttable.cells import pair_shape
 from smtflow.kernels.jit import inline_helper, kernel
 
@@ -15,37 +15,37 @@ COUNTED = 3
 """Fertilities are counted as 0, 1 and more."""
 
 _POOLED_WORDS = 5.0  # how many tokens with the fertilities of all words are added to those of each
-_THIRD_LINK = 0.3  # its weight beside the second's
-_TEMPER = 0.8  # the power of the weights, since the HMM's NULL already does part of their work
-_SUREST = 0.999
+_THIRD_LINK = 0.3  # the weight of fertility 3, relative to that of 2
+_WEIGHT_EXPONENT = 0.8  # below 1, since the HMM's NULL already does part of the weights' work
+_MAX_POSTERIOR = 0.999  # keeps the odds finite
 
 
-def link_chances(batch: Batch, posteriors: np.ndarray) -> np.ndarray:
-    """Two rows over the given tokens: the chance of no link, and the odds of exactly one against that."""
-    chances = np.zeros((2, len(batch.given.ids)), np.float32)
-    chances[0] = 1
-    _link_chances(batch, posteriors, chances)
-    return chances
+def fertility_statistics(batch: AlignmentBatch, posteriors: np.ndarray) -> np.ndarray:
+    """2 × given tokens, `float32`: p(fertility 0), and p(fertility 1) / p(fertility 0)."""
+    statistics = np.zeros((2, len(batch.given.ids)), np.float32)
+    statistics[0] = 1
+    _fertility_statistics(batch, posteriors, statistics)
+    return statistics
 
 
 def estimate_weights(counts: np.ndarray) -> np.ndarray:
-    """From each word's counted fertilities, its weights of 0 to 3 links; and last those of an unseen word."""
+    """From words × COUNTED expected counts, the weights of fertility 0 to 3. An extra last row is for OOV words."""
     pooled = counts.sum(axis=0) + 1
     smoothed = np.vstack([counts, np.zeros(COUNTED)]) + _POOLED_WORDS * pooled / pooled.sum()
     weights = np.column_stack([smoothed, _THIRD_LINK * smoothed[:, -1]]) / smoothed.sum(axis=1, keepdims=True)
-    return (weights**_TEMPER).astype(np.float32)
+    return (weights**_WEIGHT_EXPONENT).astype(np.float32)
 
 
 @inline_helper
 def _unlinked(posterior: np.float32) -> np.float32:
-    return np.float32(1) - posterior * np.float32(_SUREST)
+    return np.float32(1) - posterior * np.float32(_MAX_POSTERIOR)
 
 
 @kernel
-def _link_chances(batch: Batch, posteriors: np.ndarray, chances: np.ndarray) -> None:
+def _fertility_statistics(batch: AlignmentBatch, posteriors: np.ndarray, statistics: np.ndarray) -> None:
     for pair in range(len(batch.cell_offsets) - 1):
         generated_length, given_length = pair_shape(batch, pair)
-        none, odds = chances[0][batch.given.offsets[pair] :], chances[1][batch.given.offsets[pair] :]
+        none, odds = statistics[0][batch.given.offsets[pair] :], statistics[1][batch.given.offsets[pair] :]
         for row in range(generated_length):
             cells = posteriors[batch.cell_offsets[pair] + row * (given_length + 1) + 1 :]
             for position in range(given_length):
@@ -55,14 +55,14 @@ def _link_chances(batch: Batch, posteriors: np.ndarray, chances: np.ndarray) -> 
 
 
 @kernel
-def reweigh(batch: Batch, posteriors: np.ndarray, chances: np.ndarray, weights: np.ndarray) -> None:
-    """Multiply the batch's emissions by each cell's fertility factor."""
+def apply_fertility(batch: AlignmentBatch, posteriors: np.ndarray, statistics: np.ndarray, weights: np.ndarray) -> None:
+    """Multiply the batch's emissions by each cell's fertility factor, in place."""
     zero, one = np.float32(0), np.float32(1)
     for pair in range(len(batch.cell_offsets) - 1):
         generated_length, given_length = pair_shape(batch, pair)
         for position in range(given_length):
             token = batch.given.offsets[pair] + position
-            none, odds, weight = chances[0, token], chances[1, token], weights[batch.given.ids[token]]
+            none, odds, weight = statistics[0, token], statistics[1, token], weights[batch.given.ids[token]]
             for row in range(generated_length):
                 cell = np.uint64(batch.cell_offsets[pair] + row * (given_length + 1) + position + 1)
                 inverse = one / _unlinked(posteriors[cell])
@@ -75,9 +75,10 @@ def reweigh(batch: Batch, posteriors: np.ndarray, chances: np.ndarray, weights: 
 
 
 @kernel
-def count_fertilities(ids: np.ndarray, chances: np.ndarray, counts: np.ndarray) -> None:
+def count_fertilities(ids: np.ndarray, statistics: np.ndarray, counts: np.ndarray) -> None:
+    """Add each token's fertility distribution to its word's row of `counts`."""
     for token in range(len(ids)):
-        none, one = chances[0, token], chances[0, token] * chances[1, token]
+        none, one = statistics[0, token], statistics[0, token] * statistics[1, token]
         counts[ids[token], 0] += none
         counts[ids[token], 1] += one
         counts[ids[token], 2] += max(1 - none - one, 0)

@@ -1,13 +1,13 @@
-"""Each chunk's links of the last iteration, in memory up to a budget and in a scratch file past it."""
+"""The links of the previous iteration, for leave-one-out: in memory up to a budget, then in a scratch file."""
 
-import os
 import tempfile
+import threading
 from typing import IO
 
 import numpy as np
 
 
-class LinkMemory:
+class PreviousLinks:
     """A chunk's array always has the same size. Other threads may read other chunks while one is written."""
 
     def __init__(self, memory_mb: int) -> None:
@@ -16,24 +16,27 @@ class LinkMemory:
         self._spilled: dict[int, tuple[int, int]] = {}
         self._file: IO[bytes] | None = None
         self._file_bytes = 0
+        self._file_lock = threading.Lock()
 
-    def recall(self, chunk: int) -> np.ndarray:
+    def get(self, chunk: int) -> np.ndarray:
         if chunk in self._kept:
             return self._kept[chunk]
         assert self._file is not None
         size, start = self._spilled[chunk]
-        return np.frombuffer(os.pread(self._file.fileno(), size, start), np.uint16).copy()
+        with self._file_lock:
+            self._file.seek(start)
+            return np.frombuffer(self._file.read(size), np.uint16).copy()
 
-    def remember(self, chunk: int, links: np.ndarray) -> None:
+    def put(self, chunk: int, links: np.ndarray) -> None:
         if chunk not in self._kept and chunk not in self._spilled:
             self._place(chunk, links)
         if chunk in self._kept:
             self._kept[chunk] = links
         else:
             assert self._file is not None
-            self._file.seek(self._spilled[chunk][1])
-            self._file.write(links.data)
-            self._file.flush()
+            with self._file_lock:
+                self._file.seek(self._spilled[chunk][1])
+                self._file.write(links.data)
 
     def close(self) -> None:
         if self._file is not None:

@@ -1,124 +1,153 @@
-"""The default aligner's parameters, and aligning with them."""
+"""The default aligner's two HMMs, and the posteriors that they give to the cells of a chunk."""
 
-import functools
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
+from smtflow.align.encoder.similarity import ChunkSimilarities
 from smtflow.align.joint import fertility
-from smtflow.align.joint.agreement import likely_links
-from smtflow.align.joint.emissions import POSITION_BINS, Scoring, find_evidence, make_batches
-from smtflow.align.joint.side import Side, Words
-from smtflow.align.links import Links
-from smtflow.align.method import Alignment, links_of_columns
+from smtflow.align.joint.dictionary import BilingualDictionary
+from smtflow.align.joint.emissions import BONUS, POSITION_BINS, EmissionModel, look_up_slots, make_batches
+from smtflow.align.joint.side import LanguageSide, WordStatistics
 from smtflow.align.models.forward_backward import Jumps, forward_backward
-from smtflow.align.models.ibm1 import best_columns
-from smtflow.align.models.interface import Batch, Rows
-from smtflow.align.settings import AlignSettings, Direction
-from smtflow.align.symmetrize import symmetrize
-from smtflow.align.ttable.cooccurrence import Chunk, PairTable
-from smtflow.align.ttable.sparse_rows import row_of_entries, transposed
+from smtflow.align.models.interface import MIN_PROBABILITY, AlignmentBatch
+from smtflow.align.settings import AlignSettings
+from smtflow.align.ttable.cells import pair_shape
+from smtflow.align.ttable.cooccurrence import BitextChunk, CooccurrenceTable
+from smtflow.align.ttable.sparse_rows import SparseRows
 from smtflow.align.ttable.translation_table import PairValues, stored_array
 from smtflow.core.storage import Stored
-from smtflow.core.threads import ordered_map
-from smtflow.text.corpus import Sentences
+from smtflow.kernels.jit import kernel
 from smtflow.text.vocabulary import Vocabulary
 
-NOTHING_LEFT_OUT = np.zeros(0, np.uint16)
+# With a trusted encoder, an emission t becomes t^exponent · exp(weight · (similarity − neutral)).
+_TRANSLATION_EXPONENT = 0.3
+_SIMILARITY_WEIGHT = 10.0
+_NEUTRAL_SIMILARITY = 0.4
 
 
-class Inference(NamedTuple):
-    """What one direction makes of a batch."""
+class DirectionPosteriors(NamedTuple):
+    """What one direction's HMM makes of a batch."""
 
     posteriors: np.ndarray
-    link_chances: np.ndarray
+    """For each cell of the batch, `float32`."""
+    fertilities: np.ndarray
+    """See `fertility.fertility_statistics`."""
     jumps: Jumps
+    """Expected counts, if they were asked for."""
     scores: np.ndarray
-    """Each pair's log likelihood ratio under the HMM alone."""
+    """Each pair's log likelihood ratio, without fertility."""
 
 
-def infer(batch: Batch, given: Side, words: Words, with_fertility: bool, count_jumps: bool) -> Inference:
-    chain = given.hmm.chain._replace(contexts=words.jump_contexts)
-    posteriors, jumps, scores = forward_backward(batch, chain, count_jumps and not with_fertility)
-    chances = fertility.link_chances(batch, posteriors)
-    if with_fertility:
-        fertility.reweigh(batch, posteriors, chances, words.fertility)
-        posteriors, jumps, _ = forward_backward(batch, chain, count_jumps)
-    return Inference(posteriors, chances, jumps, scores)
+class ChunkPosteriors(NamedTuple):
+    """A chunk after both HMMs. Each pair of fields is for the forward and the reverse direction."""
+
+    chunk: BitextChunk
+    model: EmissionModel
+    similarities: ChunkSimilarities
+    batches: tuple[AlignmentBatch, AlignmentBatch]
+    """With the emissions as they were before the encoder and fertility changed them."""
+    directions: tuple[DirectionPosteriors, DirectionPosteriors]
 
 
-class JointLinker:
-    def __init__(self, source: Side, target: Side, counts: PairValues, positions: np.ndarray) -> None:
-        """`counts` are expected links by source and target unit, with an empty row for the unseen one."""
-        self._source, self._target, self._counts, self._positions = source, target, counts, positions
+class TextWords(NamedTuple):
+    """The source and the target vocabulary of a text that is to be aligned, and what the model knows of them."""
 
-    def link(
-        self,
-        tables: Iterable[PairTable],
-        vocabularies: tuple[Vocabulary, Vocabulary],
-        settings: AlignSettings,
-        threads: int | None,
-    ) -> Iterator[Alignment]:
-        source, target = self._source.words_of(vocabularies[0].words), self._target.words_of(vocabularies[1].words)
-        for table in tables:
-            evidence = find_evidence(table.by_source, source, target, self._counts)
-            scoring = Scoring(source, target, evidence, self._positions)
-            yield from ordered_map(functools.partial(self._link_chunk, scoring, settings), table.chunks(), threads)
+    spellings: tuple[list[str], list[str]]
+    statistics: tuple[WordStatistics, WordStatistics]
 
-    def link_pair(self, source_words: list[str], target_words: list[str], threshold: float) -> Links:
-        """The `posterior` links that `link` gives for one pair, in far less time: each token is a word of its own."""
-        sources, targets = len(source_words), len(target_words)
-        slots = np.arange(sources * targets, dtype=np.int32)
-        ends = np.array([(0, sources), (0, targets), (0, len(slots))])
-        chunk = Chunk(Sentences(slots[:sources], ends[0]), Sentences(slots[:targets], ends[1]), ends[2], slots)
-        source, target = self._source.words_of(source_words), self._target.words_of(target_words)
-        pairs = Rows(np.arange(0, len(slots) + 1, targets), slots % targets)
-        scoring = Scoring(source, target, find_evidence(pairs, source, target, self._counts), self._positions)
-        forward, across, reverse, down = self._infer(scoring, chunk)
-        return likely_links(forward, across.posteriors, reverse, down.posteriors, threshold)
 
-    def translations(self, direction: Direction) -> PairValues:
-        """The shares of a word's links, without back-off."""
-        offsets = self._counts.rows.offsets[: len(self._source.units) + 1]
-        rows, counts = Rows(offsets, self._counts.rows.words[: offsets[-1]]), self._counts.values[: offsets[-1]]
-        if direction == "forward":
-            rows, origins = transposed(rows, len(self._target.units))
-            counts = counts[origins]
-        given = row_of_entries(rows)
-        return PairValues(rows, (counts / np.bincount(given, counts)[given]).astype(np.float32))
+class JointModel(NamedTuple):
+    source: LanguageSide
+    target: LanguageSide
+    counts: PairValues
+    """Expected links by source and target unit, with an empty last row for the OOV unit."""
+    positions: np.ndarray
+    """See `EmissionModel.positions`."""
+    dictionary: BilingualDictionary | None
+
+    def look_up(self, source_words: list[str], target_words: list[str]) -> TextWords:
+        """The words may be OOV."""
+        statistics = self.source.words_of(source_words), self.target.words_of(target_words)
+        return TextWords((source_words, target_words), statistics)
+
+    def emission_model(self, pairs: SparseRows, words: TextWords) -> EmissionModel:
+        """For the word pairs `pairs`, whose rows and columns are `words`."""
+        slot_counts = look_up_slots(pairs, *words.statistics, self.counts)
+        if self.dictionary is not None:
+            slot_counts[:, BONUS] *= self.dictionary.factors(pairs, *words.spellings)
+        return EmissionModel(*words.statistics, slot_counts, self.positions)
+
+    def posteriors(self, chunk: BitextChunk, model: EmissionModel, similarities: ChunkSimilarities) -> ChunkPosteriors:
+        batches = make_batches(chunk, model)
+        forward, reverse = (batch._replace(emissions=batch.emissions.copy()) for batch in batches)
+        apply_similarities(forward, reverse, similarities)
+        directions = run_hmm(forward, self.target, model.target), run_hmm(reverse, self.source, model.source)
+        return ChunkPosteriors(chunk, model, similarities, batches, directions)
 
     def to_arrays(self) -> dict[str, np.ndarray]:
-        sides = self._source.to_arrays("source") | self._target.to_arrays("target")
-        return sides | self._counts.to_arrays("counts") | {"positions": self._positions}
+        arrays = self.source.to_arrays("source") | self.target.to_arrays("target") | self.counts.to_arrays("counts")
+        return arrays | {"positions": self.positions} | (self.dictionary.to_arrays() if self.dictionary else {})
 
     @classmethod
     def from_stored(
         cls, stored: Stored, vocabularies: tuple[Vocabulary, Vocabulary], settings: AlignSettings
-    ) -> "JointLinker":
-        source = Side.from_stored(stored, "source", vocabularies[0], settings)
-        target = Side.from_stored(stored, "target", vocabularies[1], settings)
+    ) -> "JointModel":
+        source = LanguageSide.from_stored(stored, "source", vocabularies[0], settings)
+        target = LanguageSide.from_stored(stored, "target", vocabularies[1], settings)
         counts = PairValues.from_stored(stored, "counts", source.unit_count + 1, target.unit_count)
-        return cls(source, target, counts, stored_array(stored, "positions", np.float32, (POSITION_BINS,) * 2))
-
-    def _infer(self, scoring: Scoring, chunk: Chunk) -> tuple[Batch, Inference, Batch, Inference]:
-        forward, reverse = make_batches(chunk, scoring, NOTHING_LEFT_OUT)
-        across = infer(forward, self._target, scoring.target, with_fertility=True, count_jumps=False)
-        down = infer(reverse, self._source, scoring.source, with_fertility=True, count_jumps=False)
-        return forward, across, reverse, down
-
-    def _link_chunk(self, scoring: Scoring, settings: AlignSettings, chunk: Chunk) -> Alignment:
-        forward, across, reverse, down = self._infer(scoring, chunk)
-        forward_links = _likeliest(forward, across.posteriors, "forward")
-        reverse_links = _likeliest(reverse, down.posteriors, "reverse")
-        if settings.symmetrize == "posterior":
-            links = likely_links(forward, across.posteriors, reverse, down.posteriors, settings.threshold)
-        else:
-            links = symmetrize(forward_links, reverse_links, settings.symmetrize)
-        scores = across.scores / np.diff(chunk.source.offsets), down.scores / np.diff(chunk.target.offsets)
-        return Alignment(links, forward_links, reverse_links, np.column_stack(scores))
+        positions = stored_array(stored, "positions", np.float32, (POSITION_BINS,) * 2)
+        dictionary = BilingualDictionary.from_stored(stored) if settings.dictionary else None
+        return cls(source, target, counts, positions, dictionary)
 
 
-def _likeliest(batch: Batch, posteriors: np.ndarray, direction: Direction) -> Links:
-    """Each generated word's likeliest link, unless NULL is likelier."""
-    return links_of_columns(best_columns(batch._replace(emissions=posteriors))[0], batch.generated, direction)
+def numbered_chunks(table: CooccurrenceTable) -> Iterator[tuple[int, BitextChunk]]:
+    """Each chunk with the number of its first sentence pair."""
+    first_pair = 0
+    for chunk in table.chunks():
+        yield first_pair, chunk
+        first_pair += len(chunk.slot_offsets) - 1
+
+
+def run_hmm(
+    batch: AlignmentBatch,
+    given: LanguageSide,
+    words: WordStatistics,
+    with_fertility: bool = True,
+    count_jumps: bool = False,
+) -> DirectionPosteriors:
+    """`words` are those of the given side. With fertility the HMM runs twice, and the emissions are overwritten."""
+    transitions = given.hmm.transitions._replace(contexts=words.jump_contexts)
+    posteriors, jumps, scores = forward_backward(batch, transitions, count_jumps and not with_fertility)
+    statistics = fertility.fertility_statistics(batch, posteriors)
+    if with_fertility:
+        fertility.apply_fertility(batch, posteriors, statistics, words.fertility)
+        posteriors, jumps, _ = forward_backward(batch, transitions, count_jumps)
+    return DirectionPosteriors(posteriors, statistics, jumps, scores)
+
+
+def apply_similarities(forward: AlignmentBatch, reverse: AlignmentBatch, similarities: ChunkSimilarities) -> None:
+    """Mix the encoder's similarities into the emissions of the pairs that were encoded, in place."""
+    if len(similarities.trust):
+        _apply_similarities(forward, True, similarities)
+        _apply_similarities(reverse, False, similarities)
+
+
+@kernel
+def _apply_similarities(batch: AlignmentBatch, is_forward: bool, similarities: ChunkSimilarities) -> None:
+    for pair in range(len(similarities.trust)):
+        trust = similarities.trust[pair]
+        if trust == 0:
+            continue
+        exponent, weight = np.float32(1 - trust * (1 - _TRANSLATION_EXPONENT)), np.float32(trust * _SIMILARITY_WEIGHT)
+        generated_length, given_length = pair_shape(batch, pair)
+        row_stride, column_stride = (given_length, 1) if is_forward else (1, generated_length)
+        values = similarities.values[batch.cell_offsets[pair] - batch.generated.offsets[pair] :]
+        for row in range(generated_length):
+            cells = batch.emissions[batch.cell_offsets[pair] + row * (given_length + 1) :]
+            cells[0] **= exponent
+            for column in range(given_length):
+                excess = values[row * row_stride + column * column_stride] - np.float32(_NEUTRAL_SIMILARITY)
+                mixed = np.exp(exponent * np.log(cells[column + 1]) + weight * excess)
+                cells[column + 1] = max(mixed, MIN_PROBABILITY)

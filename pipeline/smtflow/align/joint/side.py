@@ -1,8 +1,8 @@
 """What the default aligner knows about the words of one language.
 
-A word belongs to one *unit* on each level of back-off: itself, its first five letters, its first three, and a rough
-kind, by frequency, length and whether it starts with a letter. Units are numbered level after level, so a word's own
-unit is its id, and one number past them all stands for any unit that training didn't see.
+A word's translations back off over four levels: the word itself, its first five letters, its first three, and a coarse
+class by frequency, length and whether it starts with a letter. What a word is on one level is called a *unit*. Units
+are numbered level after level, so a word's own unit is its id. One number past them all stands for every OOV unit.
 """
 
 from typing import NamedTuple
@@ -11,7 +11,7 @@ import numpy as np
 
 from smtflow.align.joint.spelling import SIGNATURE_WORDS, letters_of, signatures
 from smtflow.align.models.hmm import HmmModel
-from smtflow.align.models.interface import Sides
+from smtflow.align.models.interface import WordProperties
 from smtflow.align.settings import AlignSettings
 from smtflow.align.ttable.translation_table import stored_array
 from smtflow.core.storage import Stored, are_within
@@ -20,29 +20,37 @@ from smtflow.text.vocabulary import UNKNOWN, Vocabulary
 
 LEVELS = 4
 FERTILITIES = 4
+FREQUENCY, RARITY, LINKS_PER_TOKEN, PUNCTUATION, BOUNDARIES = range(5)
+"""The columns of `WordStatistics.profiles`. BOUNDARIES is the first of two: before the word, and after it."""
 
-_FREQUENT = 100  # a word seen this often is a kind of its own
+_FREQUENT = 100  # a word seen this often is a class of its own
+_LEAST_TOKENS = 5000  # in a shorter text every word would look as frequent as a function word
 _JUMP_WORDS = 250  # the most frequent words have their own distribution of jumps
 
 
-class Words(NamedTuple):
+class WordStatistics(NamedTuple):
     """What kernels need, by the word ids of the text at hand. Numbers are `float32`."""
 
     units: np.ndarray
     """Words × levels, `int32`."""
     signatures: np.ndarray
-    rarity: np.ndarray
+    """Words × SIGNATURE_WORDS, `int64`; see `spelling`."""
+    inverse_frequency: np.ndarray
     """Words × levels: the number of words in training, over how often the unit occurred."""
     linked: np.ndarray
-    """Words × levels: its expected number of links."""
+    """Words × levels: the unit's expected number of links."""
     fertility: np.ndarray
     """Words × 4: the weight of having 0, 1, 2 and 3 links."""
     jump_contexts: np.ndarray
+    """Which distribution the jumps that leave the word have, `int32`."""
+    profiles: np.ndarray
+    """Words × 6: the word's features for the link classifier."""
     occurrences: np.ndarray
     unlinked_share: float
+    """The share of all training tokens that are unaligned."""
 
 
-class Side:
+class LanguageSide:
     def __init__(
         self, vocabulary: Vocabulary, keys: Vocabulary, arrays: dict[str, np.ndarray], settings: AlignSettings
     ) -> None:
@@ -59,49 +67,57 @@ class Side:
         frequent = np.argsort(-arrays["occurrences"], kind="stable")[:_JUMP_WORDS]
         self._jump_contexts[frequent] = np.arange(len(frequent)) + 1
         unused = np.zeros(0, np.int32)
-        self.hmm = HmmModel(Sides(unused, self._jump_contexts, _JUMP_WORDS + 1, unused), settings, None)
+        self.hmm = HmmModel(WordProperties(unused, self._jump_contexts, _JUMP_WORDS + 1, unused), settings, None)
         """The jumps over this side's words."""
         self.update(arrays["linked"], arrays["fertility"])
 
     @classmethod
-    def untrained(cls, corpus: Corpus, settings: AlignSettings) -> "Side":
+    def untrained(cls, corpus: Corpus, settings: AlignSettings) -> "LanguageSide":
         words, counts, keys = corpus.vocabulary.words, corpus.word_counts(), Vocabulary()
         coarser = keys.add(_keys_by_level(words, counts.tolist())).reshape(LEVELS - 1, len(words)) + len(words)
         arrays = {
             "units": np.column_stack([np.arange(len(words), dtype=np.int32), *coarser]),
             "signatures": signatures(words),
             "occurrences": counts.astype(np.int64),
+            "boundaries": _boundary_features(corpus),
             "linked": np.zeros(len(words), np.float32),
             "fertility": np.ones((len(words) + 1, FERTILITIES), np.float32),
         }
         return cls(corpus.vocabulary, keys, arrays, settings)
 
     def update(self, linked: np.ndarray, fertility: np.ndarray) -> None:
-        """Take each word's expected links, and its fertility weights, the last of which are an unseen word's."""
+        """Take each word's expected links, and its fertility weights, the last of which are an OOV word's."""
         self._arrays |= {"linked": linked, "fertility": fertility}
         self._linked = self._by_unit(linked)
         self._unlinked_share = max(1 - float(linked.sum(dtype=np.float64)) / self._tokens, 0.01)
+        counts, links = np.append(np.maximum(self._arrays["occurrences"], 1), 1), np.append(linked, 0)
+        frequency, links_per_token = (
+            np.log1p(1000 * counts / max(self._tokens, _LEAST_TOKENS)) / 2,
+            (links + 0.7) / (counts + 1),
+        )
+        columns = frequency, counts**-0.5, np.minimum(links_per_token, 1.5), self._arrays["boundaries"]
+        self._profiles = np.column_stack(columns).astype(np.float32)
 
-    def own_words(self) -> Words:
+    def own_words(self) -> WordStatistics:
         return self._words(np.arange(len(self._vocabulary)), self.units, self._arrays["signatures"])
 
-    def words_of(self, words: list[str]) -> Words:
-        """For any words, which become ids in this order. An unseen one still has its stems and its spelling."""
+    def words_of(self, words: list[str]) -> WordStatistics:
+        """For any words, which become ids in this order. An OOV word still has its stems and its spelling."""
         ids = self._vocabulary.find(words)
-        units, spelt = self._units_or_unseen.take(ids, 0), self._signatures_or_none.take(ids, 0)
+        units, spelling = self._units_or_unseen.take(ids, 0), self._signatures_or_none.take(ids, 0)
         if len(places := (ids == UNKNOWN).nonzero()[0]):
             unseen = [words[place] for place in places.tolist()]
             keys = self._keys.find(_keys_by_level(unseen, [0] * len(unseen))).reshape(LEVELS - 1, -1).T
             units[places, 1:] = np.where(keys == UNKNOWN, self.unit_count, keys + len(self._vocabulary))
-            spelt[places] = signatures(unseen)
-        return self._words(ids, units, spelt)
+            spelling[places] = signatures(unseen)
+        return self._words(ids, units, spelling)
 
     def to_arrays(self, name: str) -> dict[str, np.ndarray]:
         arrays = self._arrays | {f"jumps.{part}": array for part, array in self.hmm.parameters.items()}
         return self._keys.to_arrays(f"{name}.keys") | {f"{name}.{part}": array for part, array in arrays.items()}
 
     @classmethod
-    def from_stored(cls, stored: Stored, name: str, vocabulary: Vocabulary, settings: AlignSettings) -> "Side":
+    def from_stored(cls, stored: Stored, name: str, vocabulary: Vocabulary, settings: AlignSettings) -> "LanguageSide":
         keys, size = Vocabulary.from_stored(stored, f"{name}.keys"), len(vocabulary)
         layout = {
             "units": (np.int32, (size, LEVELS)),
@@ -111,6 +127,11 @@ class Side:
             "fertility": (np.float32, (size + 1, FERTILITIES)),
         }
         arrays = {part: stored_array(stored, f"{name}.{part}", *form) for part, form in layout.items()}
+        shape = size + 1, 3
+        if stored.version == 1:  # which has no link classifier to read them
+            arrays["boundaries"] = np.zeros(shape, np.float32)
+        else:
+            arrays["boundaries"] = stored_array(stored, f"{name}.boundaries", np.float32, shape)
         stored.require(are_within(arrays["units"], 0, size + len(keys)), f"'{name}.units' is wrong")
         side = cls(vocabulary, keys, arrays, settings)
         for part, array in side.hmm.parameters.items():
@@ -120,20 +141,41 @@ class Side:
     def _by_unit(self, by_word: np.ndarray) -> np.ndarray:
         return np.bincount(self.units.ravel(), np.repeat(by_word, LEVELS), self.unit_count + 1).astype(np.float32)
 
-    def _words(self, ids: np.ndarray, units: np.ndarray, spelt: np.ndarray) -> Words:
-        by_word = self._arrays["fertility"].take(ids, 0), self._jump_contexts.take(ids)
+    def _words(self, ids: np.ndarray, units: np.ndarray, spelling: np.ndarray) -> WordStatistics:
+        by_word = self._arrays["fertility"].take(ids, 0), self._jump_contexts.take(ids), self._profiles.take(ids, 0)
         by_unit = self._rarity.take(units), self._linked.take(units)
-        return Words(units, spelt, *by_unit, *by_word, self._occurrences.take(units[:, 0]), self._unlinked_share)
+        return WordStatistics(
+            units, spelling, *by_unit, *by_word, self._occurrences.take(units[:, 0]), self._unlinked_share
+        )
+
+
+def _boundary_features(corpus: Corpus) -> np.ndarray:
+    """(Words + 1) × 3: whether a word is punctuation, and how much it favours a boundary before it and after it.
+
+    A boundary is punctuation or the sentence's edge. Articles and prepositions hardly ever end at one, and
+    postpositions hardly ever start at one, so these log ratios tell on which side a function word's head lies.
+    """
+    (ids, offsets), words = corpus.sentences, corpus.vocabulary.words
+    is_punctuation = np.array([not any(map(str.isalnum, word)) for word in words], np.bool_)
+    is_mark, is_edge = is_punctuation[ids], np.zeros(len(ids) + 1, np.bool_)
+    is_edge[offsets] = True
+    features, counts = np.zeros((len(words) + 1, 3), np.float32), corpus.word_counts()
+    features[:-1, 0] = is_punctuation
+    for column, at_boundary in enumerate((is_edge[:-1] | np.roll(is_mark, 1), is_edge[1:] | np.roll(is_mark, -1)), 1):
+        found = np.bincount(ids[at_boundary], minlength=len(words))
+        rate = found[~is_punctuation].sum() / max(counts[~is_punctuation].sum(), 1)
+        features[:-1, column] = np.log((found + 1) / (counts * rate + 1)) / 2
+    return features
 
 
 def _keys_by_level(words: list[str], counts: list[int]) -> list[str]:
     """The names of the words' units on the second level, then on the third and the fourth."""
     letters = [letters_of(word) for word in words]
-    kinds = map(_kind, words, letters, counts)
-    return [*(f"5 {plain[:5]}" for plain in letters), *(f"3 {plain[:3]}" for plain in letters), *kinds]
+    classes = map(_coarse_class, words, letters, counts)
+    return [*(f"5 {plain[:5]}" for plain in letters), *(f"3 {plain[:3]}" for plain in letters), *classes]
 
 
-def _kind(word: str, letters: str, count: int) -> str:
+def _coarse_class(word: str, letters: str, count: int) -> str:
     if count >= _FREQUENT:
         return f"= {word}"
     powers_of_four = (max(count, 1).bit_length() - 1) // 2

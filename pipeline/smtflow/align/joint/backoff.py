@@ -1,24 +1,26 @@
-"""The pairs of units that each slot of the pair table belongs to, and their counts."""
+"""Link counts on each back-off level, summed from the counts of the word pairs (the slots of the table)."""
 
 import numpy as np
 
-from smtflow.align.joint.side import LEVELS, Side
-from smtflow.align.models.interface import Rows
+from smtflow.align.joint.side import LEVELS, LanguageSide
 from smtflow.align.ttable.cooccurrence import distinct_pairs, find_slots
+from smtflow.align.ttable.sparse_rows import SparseRows
 from smtflow.align.ttable.translation_table import PairValues
 from smtflow.core.threads import ordered_map
 from smtflow.kernels.jit import kernel
 from smtflow.text.corpus import Sentences
 
 
-class Levels:
-    def __init__(self, pairs: Rows, source: Side, target: Side, threads: int | None) -> None:
+class BackoffCounts:
+    """Each level has a sparse table of unit pairs, and knows the entry of that table that each slot adds to."""
+
+    def __init__(self, pairs: SparseRows, source: LanguageSide, target: LanguageSide, threads: int | None) -> None:
         self._pairs, self._source, self._target, self._threads = pairs, source, target, threads
-        self._rows, self._entries = zip(*ordered_map(self._pair_up, range(LEVELS), threads), strict=True)
+        self._rows, self._entries = zip(*ordered_map(self._index_level, range(LEVELS), threads), strict=True)
         self._counts: list[np.ndarray] = []
 
-    def update(self, counts: np.ndarray, evidence: np.ndarray) -> None:
-        """Add up the slots' `counts` on each level, and write the sums to the slots' evidence."""
+    def update(self, counts: np.ndarray, slot_counts: np.ndarray) -> None:
+        """Sum the slots' `counts` on each level, and overwrite the first LEVELS columns of `slot_counts` with them."""
 
         def add_up(level: int) -> np.ndarray:
             sums = np.zeros(len(self._rows[level].words))
@@ -26,7 +28,7 @@ class Levels:
             return sums.astype(np.float32)
 
         self._counts = list(ordered_map(add_up, range(LEVELS), self._threads))
-        _spread(tuple(self._entries), tuple(self._counts), evidence)
+        _copy_to_slots(tuple(self._entries), tuple(self._counts), slot_counts)
 
     def links_by_word(self, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The sums of the slots' `counts` for each source word and for each target word."""
@@ -39,19 +41,22 @@ class Levels:
 
     def no_counts(self) -> PairValues:
         return PairValues(
-            Rows(np.zeros(self._source.unit_count + 2, np.int64), np.zeros(0, np.int32)), np.zeros(0, np.float32)
+            SparseRows(np.zeros(self._source.unit_count + 2, np.int64), np.zeros(0, np.int32)), np.zeros(0, np.float32)
         )
 
     def counts(self, least: float) -> PairValues:
-        """All levels in one table. Each has its own range of rows, so their offsets simply add."""
+        """The counts above `least` of all levels in one table. Levels use different rows, so their offsets add."""
         kept = [PairValues(*level).above(least) for level in zip(self._rows, self._counts, strict=True)]
-        rows = Rows(
+        rows = SparseRows(
             np.sum([level.rows.offsets for level in kept], 0), np.concatenate([level.rows.words for level in kept])
         )
         return PairValues(rows, np.concatenate([level.values for level in kept]))
 
-    def _pair_up(self, level: int) -> tuple[Rows, np.ndarray]:
-        """A row of the pair table is like a sentence pair: one source unit, and all the target units that it meets."""
+    def _index_level(self, level: int) -> tuple[SparseRows, np.ndarray]:
+        """A level's table, and each slot's entry in it.
+
+        A row of the co-occurrence table is treated as a sentence pair of one source unit and many target units.
+        """
         source_units = np.ascontiguousarray(self._source.units[:, level])
         sources = Sentences(source_units, np.arange(len(source_units) + 1))
         targets = Sentences(np.ascontiguousarray(self._target.units[:, level])[self._pairs.words], self._pairs.offsets)
@@ -66,7 +71,7 @@ def _add_by_entry(entries: np.ndarray, counts: np.ndarray, sums: np.ndarray) -> 
 
 
 @kernel
-def _spread(entries: tuple[np.ndarray, ...], counts: tuple[np.ndarray, ...], evidence: np.ndarray) -> None:
-    for slot in range(len(evidence)):
+def _copy_to_slots(entries: tuple[np.ndarray, ...], counts: tuple[np.ndarray, ...], slot_counts: np.ndarray) -> None:
+    for slot in range(len(slot_counts)):
         for level in range(LEVELS):
-            evidence[slot, level] = counts[level][np.uint32(entries[level][slot])]
+            slot_counts[slot, level] = counts[level][np.uint32(entries[level][slot])]

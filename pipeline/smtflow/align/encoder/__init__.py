@@ -1,0 +1,1 @@
+"""Word similarity from a pretrained multilingual encoder, as evidence for the default aligner."""

@@ -1,0 +1,86 @@
+"""A user's bilingual dictionary, as a bonus on the emissions of the word pairs that it lists.
+
+Case and accents are ignored. Words that share only their first five letters with an entry get a smaller bonus, so that
+a dictionary of lemmas helps with inflected text.
+"""
+
+import math
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from smtflow.align.joint.spelling import letters_of
+from smtflow.align.ttable.sparse_rows import SparseRows, row_of_entries
+from smtflow.align.ttable.translation_table import PairValues
+from smtflow.core.errors import InputError
+from smtflow.core.files import StrPath
+from smtflow.core.ragged import offsets_of
+from smtflow.core.storage import Stored
+from smtflow.text.formats.plain import read_lines
+from smtflow.text.vocabulary import Vocabulary
+
+_LOG_BONUSES = 1.5, 2.0  # for the whole words and for their stems; an exact match gets both
+_STEM_LETTERS = 5
+_MAX_ENTRY_WORDS = 4  # a longer entry is an explanation, which says little about any one of its words
+_SEPARATOR = re.compile(r"\t| \|\|\| ")
+
+
+class BilingualDictionary(NamedTuple):
+    keys: Vocabulary
+    """The words and stems of both languages."""
+    log_bonuses: PairValues
+    """By source key and target key."""
+
+    @classmethod
+    def read(cls, path: StrPath) -> "BilingualDictionary":
+        """The words of a multi-word entry share its bonus."""
+        bonuses: dict[tuple[str, str], float] = {}
+        for sources, targets in _read_entries(path):
+            share = 1 / max(len(sources), len(targets))
+            for bonus, source_keys, target_keys in zip(_LOG_BONUSES, _keys(sources), _keys(targets), strict=True):
+                for pair in ((source, target) for source in source_keys for target in target_keys):
+                    bonuses[pair] = max(bonuses.get(pair, 0), bonus * math.sqrt(share))
+        if not bonuses:
+            raise InputError(
+                f"has no entry of up to {_MAX_ENTRY_WORDS} words a side; give one entry on each line", path
+            )
+        keys = Vocabulary()
+        rows, columns = (keys.add(list(side)) for side in zip(*bonuses, strict=True))
+        order = np.lexsort((columns, rows))
+        entries = SparseRows(offsets_of(np.bincount(rows, minlength=len(keys))), columns[order])
+        return cls(keys, PairValues(entries, np.array(list(bonuses.values()), np.float32)[order]))
+
+    def factors(self, pairs: SparseRows, source_words: list[str], target_words: list[str]) -> np.ndarray:
+        """The factor of each entry of `pairs`, whose rows and columns are these words. It is 1 for most."""
+        total, sources = np.zeros(len(pairs.words), np.float32), row_of_entries(pairs)
+        for source_keys, target_keys in zip(_keys(source_words), _keys(target_words), strict=True):
+            total += self.log_bonuses.of(self.keys.find(source_keys)[sources], self.keys.find(target_keys)[pairs.words])
+        return np.exp(total)
+
+    def to_arrays(self) -> dict[str, np.ndarray]:
+        return self.keys.to_arrays("dictionary.keys") | self.log_bonuses.to_arrays("dictionary.bonuses")
+
+    @classmethod
+    def from_stored(cls, stored: Stored) -> "BilingualDictionary":
+        keys = Vocabulary.from_stored(stored, "dictionary.keys")
+        return cls(keys, PairValues.from_stored(stored, "dictionary.bonuses", len(keys), len(keys)))
+
+
+def _keys(words: list[str]) -> tuple[list[str], list[str]]:
+    letters = [letters_of(word) for word in words]
+    return [f"= {word}" for word in letters], [f"~ {word[:_STEM_LETTERS]}" for word in letters]
+
+
+def _read_entries(path: StrPath) -> list[tuple[list[str], list[str]]]:
+    entries = []
+    for number, line in enumerate(read_lines(path), 1):
+        if not line.strip():
+            continue
+        fields = _SEPARATOR.split(line)[:2] if _SEPARATOR.search(line) else line.split()
+        if len(fields) != 2:
+            raise InputError("not a dictionary entry; write the source, a tab, and the target", path, number)
+        sources, targets = fields[0].split(), fields[1].split()
+        if all(0 < len(side) <= _MAX_ENTRY_WORDS for side in (sources, targets)):
+            entries.append((sources, targets))
+    return entries

@@ -9,11 +9,15 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no
 # Without bytecode files, each job of a run would compile the package again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-slow lint format docs results
+.PHONY: encoder demo test test-slow lint format docs results
 .DELETE_ON_ERROR:
 
 demo: .venv/installed
 	$(BIN)/smtflow run -o "$(OUTPUT)"
+
+# PyTorch is large, so `make test` skips the encoder's tests until this has been run.
+encoder: .venv/installed-dev
+	$(INSTALL) -e '.[encoder]'
 
 test: .venv/installed-dev
 	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder

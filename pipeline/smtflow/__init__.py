@@ -30,7 +30,7 @@ __all__ = [
     "score",
     "tokenize",
 ]
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # These are imported on first use, since that takes a second, which `smtflow --help` must not pay.
 _MODULE_OF = {

@@ -141,6 +141,28 @@ def test_several_corpora_are_joined_in_order(tmp_path):
     ]
 
 
+def test_a_dictionary_and_an_encoder_folder_are_relative_to_the_configuration(tmp_path):
+    (tmp_path / "terms.tsv").write_text("a\tb\n")
+    (tmp_path / "bert").mkdir()
+    aligner = {"preset": "default", "dictionary": "terms.tsv", "encoder": "bert"}
+    plan = plan_of(write_experiment(tmp_path, systems={"base": {"align": aligner}}))
+    (training,) = (step for step in plan.steps.values() if step.rule == "align")
+    assert training.inputs["dictionary"] == [str(tmp_path / "terms.tsv")]
+    assert json.loads(training.options[-1].removeprefix("encoder="))["model"] == str(tmp_path / "bert")
+
+
+def test_wmt_markup_is_found_by_its_content_and_scored_with_all_its_references(tmp_path):
+    def document(system):
+        return f'<doc sysid="{system}" docid="d">\n<seg id="1">a {system}</seg>\n</doc>\n'
+
+    (tmp_path / "news.in").write_text(f'<srcset setid="s" srclang="src">\n{document("in")}</srcset>\n')
+    (tmp_path / "news.out").write_text(f'<refset setid="s">\n{document("one")}{document("two")}</refset>\n')
+    plan = plan_of(write_experiment(tmp_path, data={"test": {"news": {"source": "news.in", "target": "news.out"}}}))
+    inputs = {step.rule: step.inputs for step in plan.steps.values()}
+    assert inputs["decode"]["source"][0].endswith("source.txt")
+    assert inputs["score"]["ref"] == [str(tmp_path / "news.out")]
+
+
 def test_a_mapping_from_another_yaml_reader_means_what_the_file_does(tmp_path):
     text = {"source": tmp_path / "a", "target": "b"}
     experiment = load_configuration(

@@ -64,6 +64,7 @@ rule align:
         source_neighbours=RUN.reads("source_neighbours"),
         target_neighbours=RUN.reads("target_neighbours"),
         l0_from=RUN.reads("l0_from"),
+        dictionary=RUN.reads("dictionary"),
     output:
         forward=RUN.path("steps/align-{key}/forward.links"),
         backward=RUN.path("steps/align-{key}/reverse.links"),
@@ -80,7 +81,7 @@ rule align:
     resources:
         **RUN.resources,
     params:
-        **RUN.command("source_neighbours", "target_neighbours", "l0_from"),
+        **RUN.command("source_neighbours", "target_neighbours", "l0_from", "dictionary"),
     message:
         "Aligning both ways for {params.subject}"
     shell:

@@ -26,6 +26,7 @@ from smtflow.report.claims import Claim, claimed_pairs, judge_claims
 from smtflow.report.examples import alignment_examples, changed_sentences
 from smtflow.report.results import FORMAT, Results
 from smtflow.text.corpus import Bitext, Corpus
+from smtflow.text.formats.pairs import read_references
 from smtflow.text.formats.plain import DEFAULT_READING, VERBATIM, read_lines
 
 _LIBRARIES = ("numba", "numpy", "sacrebleu", "sacremoses", "snakemake")
@@ -151,7 +152,8 @@ class _Comparison:
         results["warnings"] += warnings
         for name, system_scores in scores.items():
             results["systems"][name].setdefault("tests", {})[test] = system_scores
-        sources, reference = (list(read_lines(path, DEFAULT_READING)) for path in self.files["tests"][test])
+        source_file, reference_file = self.files["tests"][test]
+        sources, reference = list(read_lines(source_file, DEFAULT_READING)), read_references(reference_file)[0]
         translations = {
             name: list(read_lines(files["translation"], VERBATIM))[: len(sources)] for name, files in runs.items()
         }

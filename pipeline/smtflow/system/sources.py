@@ -83,9 +83,9 @@ def analyze_lines(text_model: Preparation, raw_lines: Sequence[str], is_markup: 
     return text_model.analyze(raw_lines, [_tags_of(raw, tags_are_words) for raw in raw_lines])
 
 
-def read_reference(text_model: Preparation, path: StrPath, reading: Reading) -> list[str]:
+def prepared_reference(text_model: Preparation, lines: list[str]) -> list[str]:
     """A raw reference translation as the decoder would write it."""
-    blocks = (analyze_lines(text_model, block) for block in in_blocks(read_lines(path, reading)))
+    blocks = (analyze_lines(text_model, block) for block in in_blocks(lines))
     return [text_model.case_and_escape(line.tokenized) for block in blocks for line in block]
 
 

@@ -13,9 +13,9 @@ from smtflow.decode.decoder import SentenceError
 from smtflow.decode.loading import load_decoder
 from smtflow.decode.moses.ini_reading import read_config
 from smtflow.decode.moses.ini_writing import format_config
-from smtflow.system.sources import PreparedSentence, SourceReader, read_reference
+from smtflow.system.sources import PreparedSentence, SourceReader, prepared_reference
 from smtflow.system.stored import read_system, write_system
-from smtflow.text.formats.pairs import require_equal_lengths
+from smtflow.text.formats.pairs import read_references, require_equal_lengths
 from smtflow.text.formats.plain import Reading, read_lines
 from smtflow.tune.history import TuningHistory, best_weights
 from smtflow.tune.settings import TuneSettings
@@ -46,7 +46,7 @@ def tune_system(
     else:
         sources = reader.from_parsed_file(dev.source, dev.trees, reading)
     sentences = [sentence.decoder_input for sentence in sources]
-    references = [read_reference(target, path, reading) for path in dev.references]
+    references = [prepared_reference(target, lines) for lines in _read_references(dev, reading, len(sentences))]
     history = _tune(config, dev, sentences, references, settings, moses, threads)
     write_system(output, _with_best_weights(config, history), (source, target))
     return history
@@ -64,11 +64,22 @@ def tune_config(
 ) -> TuningHistory:
     """Write the `moses.ini` at `path` with tuned weights. The dev set is as the decoder reads and writes it."""
     reading = Reading(dev.encoding, normalize)
-    sentences, *references = (list(read_lines(file, reading)) for file in (dev.source, *dev.references))
+    sentences = list(read_lines(dev.source, reading))
+    references = _read_references(dev, reading, len(sentences))
     config = read_config(path)
     history = _tune(config, dev, sentences, references, settings, moses, threads)
     write_text(output, format_config(_with_best_weights(config, history)))
     return history
+
+
+def _read_references(dev: DevSet, reading: Reading, sentence_count: int) -> list[list[str]]:
+    """A file of WMT's SGML or XML may hold several."""
+    references = []
+    for path in dev.references:
+        for lines in read_references(path, reading):
+            require_equal_lengths(dev.source, sentence_count, path, len(lines))
+            references.append(lines)
+    return references
 
 
 def _tune(
@@ -80,8 +91,6 @@ def _tune(
     moses: str | None,
     threads: int | None,
 ) -> TuningHistory:
-    for path, lines in zip(dev.references, references, strict=True):
-        require_equal_lengths(dev.source, len(sentences), path, len(lines))
     try:
         return tune(load_decoder(config, threads, moses), sentences, references, settings, threads=threads)
     except SentenceError as error:

@@ -9,6 +9,7 @@ from typing import Any, Literal
 from pydantic.fields import FieldInfo
 from pydantic_core import to_jsonable_python
 
+from smtflow.align.settings import AlignSettings, HmmSettings
 from smtflow.core.settings import Settings, settings_models
 from smtflow.experiment.config.settings import DataFile, Experiment, ParallelText, SystemSettings
 
@@ -17,7 +18,7 @@ _INTRODUCTION = """# Settings
 <!-- Made by `make docs` from the settings classes. -->
 
 Every setting of an experiment's configuration, with its default. `config/schema.json` gives an editor the same.
-An aligner's defaults are those of its `preset`."""
+The defaults shown for an aligner are those of the default `preset`; [other presets](aligning.md) have their own."""
 
 _TYPE_NAMES = {bool: "true or false", int: "whole number", float: "number", str: "text"}
 _BOUNDS = {"ge": "≥", "gt": ">", "le": "≤", "lt": "<"}
@@ -27,7 +28,7 @@ def reference_page() -> str:
     sections = [_INTRODUCTION]
     for model, place in _places().items():
         rows = [
-            f"| `{name}` | {_values(field)} | {_default(field)} | {_meaning(field)} |"
+            f"| `{name}` | {_values(field)} | {_default(model, name, field)} | {_meaning(field)} |"
             for name, field in model.model_fields.items()
         ]
         table = ["| Setting | Values | Default | Meaning |", "|---|---|---|---|", *rows]
@@ -99,12 +100,15 @@ def _values(field: FieldInfo) -> str:
     return ", ".join([*dict.fromkeys(_kinds(field.annotation)), *bounds])
 
 
-def _default(field: FieldInfo) -> str:
+def _default(model: type[Settings], name: str, field: FieldInfo) -> str:
     if field.is_required():
         return "required"
-    if field.default_factory or field.default in (None, [], ()) or isinstance(field.default, Settings | dict):
+    aligner = AlignSettings()  # the default preset overrides some of the fields' own defaults
+    with_preset = aligner if issubclass(model, AlignSettings) else aligner.hmm if model is HmmSettings else None
+    default = getattr(with_preset, name, field.default)
+    if field.default_factory or default in (None, [], ()) or isinstance(default, Settings | dict):
         return ""
-    return "`" + json.dumps(to_jsonable_python(field.default)).replace('"', "") + "`"
+    return "`" + json.dumps(to_jsonable_python(default)).replace('"', "") + "`"
 
 
 def _meaning(field: FieldInfo) -> str:

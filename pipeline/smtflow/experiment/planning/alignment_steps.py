@@ -45,16 +45,25 @@ class AlignmentSteps:
         # Training doesn't depend on the symmetrization, so systems that differ only in it share the step.
         values = aligner.model_dump(mode="json", include=set(AlignSettings.model_fields))
         values["symmetrize"] = "posterior" if aligner.method == "joint" else "grow-diag-final-and"
-        options = ["--preset", aligner.preset, *as_options(values, AlignSettings(preset=aligner.preset))]
+        values["dictionary"] = None  # it is one of the step's inputs
+        located = values | {"encoder": self._located_encoder(values["encoder"])}
+        options = ["--preset", aligner.preset, *as_options(located, AlignSettings(preset=aligner.preset))]
         trained_on = self.data.first_pairs(self.text, self.system.aligner_lines, self.name)
         inputs = trained_on.sides | self._neighbours(aligner)
         grid = self._l0_grid(inputs, options, values, trained_on) if aligner.has_prior else None
-        training = self._add("align", inputs | {"l0_from": grid}, options, trained_on, values)
+        setting = f"systems.{self.name}.align.dictionary"
+        dictionary = self.data.survey.watched_file(setting, aligner.dictionary) if aligner.dictionary else None
+        training = self._add("align", inputs | {"l0_from": grid, "dictionary": dictionary}, options, trained_on, values)
         if trained_on is self.text:
             (forward, reverse, links), work = map(training.output, _LINK_FILES), [training]
         else:
             (forward, reverse, links), work = self._applied(training)
         return PlannedLinks(links, (forward, reverse), work, training.output("statistics.json"), grid)
+
+    def _located_encoder(self, encoder: dict | None) -> dict | None:
+        """An encoder's folder is relative to the configuration, as other paths are."""
+        folder = self.data.survey.configuration.resolved(encoder["model"]) if encoder else None
+        return encoder | {"model": str(folder.absolute())} if encoder and folder and folder.is_dir() else encoder
 
     def _neighbours(self, aligner: SystemAligner) -> dict[str, StepInput]:
         """Similar words of each side that uses them, from all the text in its language."""

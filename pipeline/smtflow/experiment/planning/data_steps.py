@@ -10,6 +10,7 @@ from smtflow.experiment.plan import Step, StepInput, as_options, as_values, flag
 from smtflow.experiment.planning.survey import FoundFile, Survey
 from smtflow.text.formats.pairs import read_pairs
 from smtflow.text.formats.plain import Reading
+from smtflow.text.formats.recognition import RecognisedFile
 from smtflow.text.settings import TextSettings
 
 SIDES = ("source", "target")
@@ -20,7 +21,7 @@ _MARKUP_ENDINGS = (".sgm", ".sgml", ".xml")
 
 
 class RawText(NamedTuple):
-    """Plain UTF-8 files with one sentence a line."""
+    """Plain UTF-8 files with one sentence a line. The references of a dev or test set may be WMT's SGML or XML."""
 
     source: StepInput
     targets: list[StepInput]
@@ -148,9 +149,14 @@ class DataSteps:
     def _is_plain(self, corpus: _Corpus) -> bool:
         """Whether commands can read its files as they are."""
         is_two_files = corpus.text.file is None and not corpus.text.tokenized and self.experiment.text.encoding is None
-        is_markup = any(plain_suffix(found.file.path) in _MARKUP_ENDINGS for found in corpus.files)
         matches = all(found.is_checked and found.lines == corpus.files[0].lines for found in corpus.files)
-        return is_two_files and matches and not is_markup
+        return is_two_files and matches and not any(map(self._is_wmt_markup, corpus.files))
+
+    def _is_wmt_markup(self, found: FoundFile) -> bool:
+        """A file that has yet to be downloaded or made is judged by its name."""
+        if not found.is_checked or found.location is None:
+            return plain_suffix(found.file.path) in _MARKUP_ENDINGS
+        return RecognisedFile(found.location, Reading(self.experiment.text.encoding)).kind in ("wmt-sgml", "wmt-xml")
 
     def _raw_text(self, name: str, corpus: _Corpus) -> RawText:
         trees = self._trees(name, corpus.text)
@@ -160,6 +166,10 @@ class DataSteps:
         steps = [self._read("read_corpus", name, [corpus], target) for target in range(1, max(2, len(files)))]
         tokenized_lines = steps[0].output("tokenized-lines.txt") if corpus.text.tokenized else None
         targets = [step.output("target.txt") for step in steps]
+        if not name.startswith("train") and self.experiment.text.encoding is None:
+            # Tuning and scoring read such a file themselves, since it may hold several references.
+            given = zip(corpus.files[-len(targets) :], targets, strict=True)
+            targets = [found.file if self._is_wmt_markup(found) else target for found, target in given]
         return RawText(steps[0].output("source.txt"), targets, trees, lines, tokenized_lines)
 
     def _trees(self, name: str, text: ParallelText) -> StepInput | None:

@@ -23,10 +23,10 @@ from sacrebleu.metrics import BLEU
 
 from smtflow.text.filters import TextFilter
 from smtflow.text.formats.plain import DEFAULT_READING
-from smtflow.text.preparation import Preparation
-from smtflow.text.preparing import InputText, choose_tokenizing, prepare_file
 from smtflow.text.restoring import WritersChoices
 from smtflow.text.settings import TextSettings
+from smtflow.text.text_model import TextModel
+from smtflow.text.training_text import InputText, choose_tokenizing, prepare_file
 
 DEVELOPMENT = "eng_Latn,fra_Latn,deu_Latn,tur_Latn,rus_Cyrl,arb_Arab,hin_Deva,kor_Hang,zho_Hans,tha_Thai"
 HELD_OUT = (
@@ -37,17 +37,17 @@ HELD_OUT = (
 METHODS = ("system", "target", "filters")
 
 
-def learn(language: str, lines: list[str], settings: TextSettings) -> Preparation:
+def learn(language: str, lines: list[str], settings: TextSettings) -> TextModel:
     with tempfile.TemporaryDirectory() as folder:
         text = InputText(Path(folder, "train"), DEFAULT_READING)
         Path(text.path).write_text("".join(f"{line}\n" for line in lines), encoding="utf-8")
         prepare_file(choose_tokenizing(language, settings, text), text, Path(folder, "prepared")).save(
             Path(folder, "m")
         )
-        return Preparation.load(Path(folder, "m"))
+        return TextModel.load(Path(folder, "m"))
 
 
-def outputs(model: Preparation, lines: list[str]) -> dict[str, list[str]]:
+def outputs(model: TextModel, lines: list[str]) -> dict[str, list[str]]:
     sources = model.analyze(lines)
     copies = [" ".join(model.decoder_words(source)[0]) for source in sources]
     without_choices = [source._replace(choices=WritersChoices()) for source in sources]

@@ -1,6 +1,7 @@
 import ast
 import subprocess
 import sys
+from collections import Counter
 from pathlib import Path
 
 import pytest
@@ -36,3 +37,15 @@ def test_help_imports_nothing_heavy():
     program = "import sys; from smtflow.cli.main import build_app; build_app(); print(*sys.modules)"
     modules = subprocess.check_output([sys.executable, "-c", program], text=True).split()
     assert {"numpy", "numba", "pydantic", "snakemake", "rich"}.intersection(modules) == set()
+
+
+def test_no_folder_is_too_large_to_take_in():
+    sizes = Counter(path.parent for path in PACKAGE.rglob("*.py") if not path.name.startswith("__"))
+    assert {folder.name: size for folder, size in sizes.items() if size > 15} == {}
+
+
+def test_a_class_name_means_one_thing():
+    modules = [path for path in PACKAGE.rglob("*.py") if path.name != "eflomal_module.py"]  # it has eflomal's names
+    bodies = (ast.parse(path.read_text()).body for path in modules)
+    names = Counter(node.name.lstrip("_") for body in bodies for node in body if isinstance(node, ast.ClassDef))
+    assert [name for name, count in names.items() if count > 1] == []

@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 from made_up_bitext import listed, made_up_pairs
 from smtflow.align.links import links_from_pairs, read_links, write_links
 from smtflow.align.symmetrize import symmetrize_as_atools
-from smtflow.cli.compat import compat
 from smtflow.cli.launchers import atools, eflomal_align, fast_align
+from smtflow.cli.launchers.compat import compat
 from smtflow.cli.launchers.tokens import CorpusBuilder
 from smtflow.core.errors import InputError
 from smtflow.core.progress import log

@@ -12,8 +12,8 @@ from smtflow.core.errors import InputError
 from smtflow.decode.moses.ini_reading import read_config
 from smtflow.grammar.store import load_rules
 from smtflow.lm.ngram import load_lm
-from smtflow.text.preparation import Preparation
 from smtflow.text.settings import TextSettings
+from smtflow.text.text_model import TextModel
 
 FILES = {
     "de": "das sehr alte haus ist klein\ndas haus\nein haus ja\n\nein buch\n",
@@ -36,7 +36,7 @@ def _in_a_folder_of_inputs(tmp_path, monkeypatch):
     for name, text in FILES.items():
         Path(name).write_text(text)
     for language in ("de", "en"):
-        Preparation(language, TextSettings()).save(f"{language}.json")
+        TextModel(language, TextSettings()).save(f"{language}.json")
     run("lm en --set order=2 --stored lm")
 
 
@@ -80,13 +80,13 @@ def test_a_phrase_system_is_assembled_from_what_its_store_says():
     assert [feature.size for feature in config.features if feature.path] == [9, 6, 1, 1]
     assert (config.grammar, config.search.distortion_limit, config.search.stack_size) == ("phrase", 9, 7)
     assert "path=../out/rules.store" in Path("system/decoder.ini").read_text()
-    assert Preparation.load("system/source.json").word_counts["haus"] == 3
+    assert TextModel.load("system/source.json").word_counts["haus"] == 3
 
 
 def test_a_system_within_one_language_does_not_respell():
     run("extract de en links -o out")
     run(f"{ASSEMBLE.replace('en.json', 'de.json')} --respell-from de")
-    assert not Preparation.load("system/source.json").word_counts
+    assert not TextModel.load("system/source.json").word_counts
 
 
 def test_a_hiero_system_gets_a_glue_grammar():

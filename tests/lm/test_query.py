@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from lm import plain_lm
 from smtflow.cli.main import build_app
 from smtflow.kernels.jit import kernel
-from smtflow.lm.arpa_writing import write_arpa
+from smtflow.lm.arpa.writing import write_arpa
 from smtflow.lm.estimation import estimate_lm
 from smtflow.lm.fragments import CLOSED, EMPTY, append_fragment, append_word
 from smtflow.lm.ngram import load_lm

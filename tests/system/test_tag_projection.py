@@ -8,13 +8,13 @@ from hypothesis import strategies as st
 from smtflow import Translator
 from smtflow.system.sources import analyze_lines
 from smtflow.system.tag_projection import text_between_tokens
-from smtflow.text.preparation import Preparation
 from smtflow.text.restoring import OutputToken
 from smtflow.text.settings import TextSettings
+from smtflow.text.text_model import TextModel
 from smtflow.text.version1 import Version1Casing
 from toy_systems import parse_of, run_command
 
-ENGLISH = Preparation("en", TextSettings())
+ENGLISH = TextModel("en", TextSettings())
 TAGGED = {
     'The <b class="x y">red</b> cat sees a dog.': 'Le chat <b class="x y">rouge</b> voit un chien.',
     "The <i>red</i> <b>cat</b> sees a dog.": "Le <b>chat</b> <i>rouge</i> voit un chien.",
@@ -99,14 +99,14 @@ def test_a_tree_system_takes_the_tags_from_the_parsed_text(toy_system, tmp_path)
 
 
 def test_in_tokenized_text_only_tags_with_attributes_are_markup():
-    model = Preparation("en", TextSettings(tokenize=False))
+    model = TextModel("en", TextSettings(tokenize=False))
     bare, with_attributes = analyze_lines(model, ["a <b> c </b>", 'a <b id="1">c</b>'])
     assert (bare.tokens, with_attributes.tokens) == (["a", "<b>", "c", "</b>"], ["a", "c"])
     assert analyze_lines(model, ["a <b>c</b>"], is_markup=True)[0].tokens == ["a", "c"]
 
 
 def test_a_text_model_of_the_first_release_keeps_its_tokens_and_gains_tags():
-    model = Preparation("en", TextSettings(), casing=Version1Casing({}, False))
+    model = TextModel("en", TextSettings(), casing=Version1Casing({}, False))
     bare, with_attributes = analyze_lines(model, ["a <b>c</b> 50%s", 'a <b id="1">c</b> 50%s'])
     assert bare.tokens == ["a", "<b>", "c", "</b>", "50", "%", "s"]
     assert (with_attributes.tokens, len(with_attributes.tags)) == (["a", "c", "50", "%", "s"], 2)

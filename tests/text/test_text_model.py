@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 
 from smtflow.cli.text import prepare
 from smtflow.core.errors import InputError
-from smtflow.text.preparation import Preparation
-from smtflow.text.protection import ADDRESS, PLACEHOLDER
 from smtflow.text.settings import TextSettings
-from smtflow.text.tags import Tag
+from smtflow.text.text_model import TextModel
+from smtflow.text.tokens.protection import ADDRESS, PLACEHOLDER
+from smtflow.text.tokens.tags import Tag
 
 ENGLISH = [
     'The price rose 5% in the Middle East, and "Bush" said so: it is 10:30.',
@@ -23,7 +23,7 @@ GERMAN = ["Er sagte: „Die Preise steigen“, und die Leute gingen.", "E-Mail-A
 
 
 def learnt(language, lines, **settings):
-    model, lines = Preparation(language, TextSettings(**settings)), lines * 3
+    model, lines = TextModel(language, TextSettings(**settings)), lines * 3
     tokenized = model.tokenize(lines)
     return model.trained([tokenized], tokenized, lines)
 
@@ -56,12 +56,12 @@ def english():
 )
 def test_output_is_written_as_the_training_text_is(language, lines, translation, expected, tmp_path):
     learnt(language, lines).save(tmp_path / "model")
-    assert translated(learnt("ru", ["Да."]), "Да", Preparation.load(tmp_path / "model"), translation) == expected
+    assert translated(learnt("ru", ["Да."]), "Да", TextModel.load(tmp_path / "model"), translation) == expected
 
 
 def test_models_see_one_apostrophe_and_turkish_letters(english):
     assert english.tokenize(["don’t", "'Tis"]) == ["don 't", "' Tis"]
-    assert Preparation("tur_Latn", TextSettings()).case_and_escape("İstanbul IŞIK") == "istanbul ışık"
+    assert TextModel("tur_Latn", TextSettings()).case_and_escape("İstanbul IŞIK") == "istanbul ışık"
 
 
 def test_truecasing_changes_only_the_starts_of_sentences():
@@ -92,7 +92,7 @@ def test_protected_spans_come_out_once_each(english, translation, links, expecte
 
 @given(st.lists(st.sampled_from([ADDRESS, PLACEHOLDER, "a", ",", "&quot;"])), st.data())
 def test_protected_spans_survive_any_decoder(words, data):
-    model = Preparation("en", TextSettings(protect="Acme Corp"))
+    model = TextModel("en", TextSettings(protect="Acme Corp"))
     (source,) = model.analyze(["Acme Corp moved %(n)s to /srv/cafe\u0301, %(n)s."])
     pairs = st.tuples(st.integers(0, len(source.tokens) - 1), st.integers(0, max(len(words) - 1, 0)))
     output = model.restore(" ".join(words), source, data.draw(st.lists(pairs)) if words else [])
@@ -114,7 +114,7 @@ def test_a_copy_of_any_line_is_the_line(language, case):
 
 @given(st.text())
 def test_every_token_has_its_place_in_the_line(line):
-    (source,) = Preparation("en", TextSettings(), "icu").analyze([line])
+    (source,) = TextModel("en", TextSettings(), "icu").analyze([line])
     ends = [0, *(end for _, end in source.spans)]
     assert len(source.spans) == len(source.tokens) == len(source.words)
     assert all(previous <= start < end for previous, (start, end) in zip(ends, source.spans, strict=False))
@@ -136,7 +136,7 @@ def test_tags_are_taken_out(english):
 @pytest.mark.parametrize("tokenize", [True, False])
 def test_a_caller_may_name_the_tags(tokenize):
     tags = [Tag(3, 15, "ph", "empty")]
-    (line,) = Preparation("en", TextSettings(tokenize=tokenize)).analyze(["Go <ph>{b}</ph>on"], [tags])
+    (line,) = TextModel("en", TextSettings(tokenize=tokenize)).analyze(["Go <ph>{b}</ph>on"], [tags])
     assert (line.tokens, line.spans, line.tags) == (["Go", "on"], [(0, 2), (15, 17)], tags)
 
 
@@ -154,7 +154,7 @@ def test_a_model_of_version_1_tokenizes_as_it_was_trained(tmp_path):
     record |= {"settings": {"tokenize": True, "case": "lower", "normalize": True}}
     record |= {"usual_forms": ["Paris"], "word_counts": {}}
     (tmp_path / "old").write_text(json.dumps(record))
-    model = Preparation.load(tmp_path / "old")
+    model = TextModel.load(tmp_path / "old")
     assert model.tokenize(["It's <b>don’t</b> %s U.S."]) == ["It ' s <b> don ’ t </b> % s U.S."]
     assert translated(model, "Ulm", model, "in paris , ulm") == "In Paris, Ulm"
     model.save(tmp_path / "new")
@@ -164,7 +164,7 @@ def test_a_model_of_version_1_tokenizes_as_it_was_trained(tmp_path):
 def test_a_damaged_model_is_refused(tmp_path):
     (tmp_path / "model").write_text('{"kind": "text model", "version": 2, "language": "en"}')
     with pytest.raises(InputError, match="damaged"):
-        Preparation.load(tmp_path / "model")
+        TextModel.load(tmp_path / "model")
 
 
 def test_prepare_gives_the_same_with_shards_or_a_stored_model(tmp_path, monkeypatch):
@@ -199,7 +199,7 @@ def test_prepare_gives_the_same_with_shards_or_a_stored_model(tmp_path, monkeypa
 def test_the_segmenter_is_recorded(line, setting, segmenter, prepared, tmp_path):
     (tmp_path / "text").write_text(f"{line}\n" * 3, encoding="utf-8")
     prepare(tmp_path / "text", "zho", tmp_path / "out", tmp_path / "model", assignments=[f"segmenter={setting}"])
-    model = Preparation.load(tmp_path / "model")
+    model = TextModel.load(tmp_path / "model")
     assert model.segmenter == segmenter
     assert (tmp_path / "out").read_text(encoding="utf-8") == f"{prepared}\n" * 3
     assert model.restore(prepared, model.analyze([""])[0]) == line

@@ -12,10 +12,10 @@ from smtflow.core.errors import InputError
 from smtflow.text.escaping import escape, unescape
 from smtflow.text.filters import TextFilter, detokenize, tokenize
 from smtflow.text.languages import language_code, language_tag, matching_languages, warn_if_unknown
-from smtflow.text.protection import Protector
-from smtflow.text.segmenting import is_unsegmented
-from smtflow.text.tags import find_tags
-from smtflow.text.tokenizing import Tokenizer, nonbreaking_prefixes
+from smtflow.text.tokens.protection import Protector
+from smtflow.text.tokens.segmenting import is_unsegmented
+from smtflow.text.tokens.tags import find_tags
+from smtflow.text.tokens.tokenizing import Tokenizer, nonbreaking_prefixes
 from smtflow.text.version1 import Version1Tokenizer
 
 CHUNKS = ["Mr.", "No.", "5", "the", "End.", "it's", "l'eau", "(a)", "3,5", "5,", "a,b", "U.S.", "so...", '"Hi!"', "x-y"]

@@ -29,7 +29,7 @@ class Tokenization(Settings):
     @classmethod
     def choose(cls, sample: Pairs, languages: tuple[str, str] | None) -> "Tokenization":
         from smtflow.text.languages import language_code, warn_if_unknown
-        from smtflow.text.segmenting import choose_segmenter, is_unsegmented
+        from smtflow.text.tokens.segmenting import choose_segmenter, is_unsegmented
 
         for language in languages or ():
             warn_if_unknown(language)
@@ -73,7 +73,7 @@ def warn_if_unsegmented(bitext: Bitext, remedy: str) -> None:
         lines = [" ".join(corpus.words_of(line)) for line in range(min(len(corpus), _LINES_TO_JUDGE // 5))]
         # Those scripts start at U+0E00, and most text is spared the import.
         if any(max(line, default="") >= "\u0e00" for line in lines):
-            from smtflow.text.segmenting import is_unsegmented
+            from smtflow.text.tokens.segmenting import is_unsegmented
 
             if is_unsegmented(lines):
                 log.warning("the %s has no spaces between its words, so clauses are taken for words; %s", name, remedy)

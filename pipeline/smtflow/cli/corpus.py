@@ -87,12 +87,12 @@ def corpus(
 ) -> None:
     """Join corpora of any format into two plain files, and hold out dev and test sets."""
     from smtflow.core.files import write_text
-    from smtflow.text.formats.joining import CorpusFiles, Split, join_corpora
+    from smtflow.text.formats.joining import CorpusFiles, HoldOutRequest, join_corpora
 
     corpora = ([CorpusFiles(*pair)] if pair else []) + [_parse_input(text) for text in inputs or []]
     if not corpora:
         raise InputError("no corpus is given; name a file that holds both sides, or two files with --pair")
-    split = Split(_parse_hold_out(hold_out or []), exclude or [], keep_first, seed)
+    split = HoldOutRequest(_parse_hold_out(hold_out or []), exclude or [], keep_first, seed)
     held_out = [source_output.parent / f"{name}.{side}" for name in split.hold_out for side in ("source", "target")]
     read = [Path(path) for files in corpora for path in (files.source, files.target) if path] + (exclude or [])
     _refuse_overwriting(read, [source_output, target_output, *held_out, *filter(None, [tokenized_lines])])

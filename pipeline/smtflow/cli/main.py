@@ -24,9 +24,9 @@ _COMMAND_MODULES = (
     "serve",
     "corpus",
     "text",
-    "align",
-    "lexicon",
-    "similarity",
+    "alignment.align",
+    "alignment.lexicon",
+    "alignment.similarity",
     "lm",
     "extract",
     "trees",
@@ -34,7 +34,7 @@ _COMMAND_MODULES = (
     "tune",
     "score",
     "tag",
-    "compat",
+    "launchers.compat",
     "workflow",
 )
 _CLOSED_PIPE_STATUS = 141  # as a shell reports death by SIGPIPE, which Windows lacks

@@ -92,27 +92,29 @@ def prepare(
 ) -> None:
     """Tokenize, case and escape text for training, and learn how it is written."""
     from smtflow.core.settings import parse_settings
-    from smtflow.text import preparing
+    from smtflow.text import training_text
     from smtflow.text.formats.plain import Reading
-    from smtflow.text.preparation import Preparation
     from smtflow.text.settings import TextSettings
+    from smtflow.text.text_model import TextModel
 
     if model and save_model:
         raise InputError("--model uses a text model and --save-model learns one; give only one of them")
     if trees_output and not trees:
         raise InputError("--trees-output needs the parses; give them with --trees")
     settings = parse_settings(TextSettings, parse_assignments(assignments))
-    ranges = preparing.parse_line_ranges(tokenized_lines or [], tokenized_lines_from)
-    given = Preparation.load(model) if model else None
+    ranges = training_text.parse_line_ranges(tokenized_lines or [], tokenized_lines_from)
+    given = TextModel.load(model) if model else None
     reading = Reading(settings.encoding, (given.settings if given else settings).normalize)
-    with preparing.rereadable(text) as path:
-        raw = preparing.InputText(path, reading, ranges, trees)
+    with training_text.rereadable(text) as path:
+        raw = training_text.InputText(path, reading, ranges, trees)
         if given is None and language is None:
             raise InputError("the language is missing; give it with -l, or give a text model with --model")
-        text_model = given or preparing.choose_tokenizing(str(language), settings, raw)
+        text_model = given or training_text.choose_tokenizing(str(language), settings, raw)
         if part := parse_shard(shard):
-            preparing.write_tokens(text_model, raw, output, part)
+            training_text.write_tokens(text_model, raw, output, part)
             return
-        text_model = preparing.prepare_file(text_model, raw, output, trees_output, tokens or [], learn=given is None)
+        text_model = training_text.prepare_file(
+            text_model, raw, output, trees_output, tokens or [], learn=given is None
+        )
     if save_model:
         text_model.save(save_model)

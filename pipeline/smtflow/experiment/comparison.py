@@ -38,10 +38,10 @@ def _read_json(path: str) -> Any:
 
 
 def experiment_results(plan: Plan) -> Results:
-    return cast(Results, _Comparison(plan).results())
+    return cast(Results, _ResultsBuilder(plan).results())
 
 
-class _Comparison:
+class _ResultsBuilder:
     def __init__(self, plan: Plan) -> None:
         self.plan, self.files, self.experiment = plan, plan.comparison, plan.comparison["experiment"]
         self.resampling = self.experiment["score"]["resamples"], self.experiment["score"]["seed"]

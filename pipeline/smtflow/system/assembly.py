@@ -21,7 +21,7 @@ from smtflow.system.stored import write_system
 from smtflow.text.corpus import read_corpus
 from smtflow.text.formats.plain import VERBATIM, read_lines
 from smtflow.text.languages import language_code
-from smtflow.text.preparation import Preparation
+from smtflow.text.text_model import TextModel
 
 
 class ModelFiles(NamedTuple):
@@ -87,7 +87,7 @@ def assemble_system(
     `respell_from` is the prepared source side of the training text, whose words will stand in for OOV words. It is
     not used when both sides are one language, since an OOV word is then best copied as it is.
     """
-    source, target = map(Preparation.load, text_models)
+    source, target = map(TextModel.load, text_models)
     if respell_from is not None and language_code(source.language) != language_code(target.language):
         text = read_corpus(respell_from, VERBATIM)
         source = replace(source, word_counts=dict(zip(text.vocabulary.words, text.word_counts().tolist(), strict=True)))

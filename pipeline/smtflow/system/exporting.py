@@ -15,7 +15,7 @@ from smtflow.decode.features import KINDS, Feature
 from smtflow.decode.moses.ini_writing import write_config
 from smtflow.grammar.moses.writing import MosesTables, write_moses_tables
 from smtflow.grammar.store import load_rules
-from smtflow.lm.arpa_writing import write_arpa
+from smtflow.lm.arpa.writing import write_arpa
 from smtflow.lm.ngram import load_lm
 from smtflow.system import names
 from smtflow.system.stored import finish_system, read_system

@@ -13,9 +13,9 @@ from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath
 from smtflow.text.formats.pairs import read_pairs
 from smtflow.text.formats.plain import Reading
-from smtflow.text.preparation import Preparation
-from smtflow.text.protection import CLASS_TOKENS
 from smtflow.text.restoring import OutputToken, SourceLine
+from smtflow.text.text_model import TextModel
+from smtflow.text.tokens.protection import CLASS_TOKENS
 
 Terms = Mapping[str, str | Sequence[str]]
 """Each term's translation, or a list of the forms that it may take."""
@@ -88,7 +88,7 @@ class Glossary:
         return bool(key) and index < len(self._sorted_keys) and self._sorted_keys[index].startswith(key)
 
 
-def find_terms(line: SourceLine, glossaries: Sequence[Glossary], target: Preparation) -> list[TermMatch]:
+def find_terms(line: SourceLine, glossaries: Sequence[Glossary], target: TextModel) -> list[TermMatch]:
     """The terms of a sentence, in order. Of two that overlap, the longer wins, and then the earlier glossary's."""
     occurrences = [occurrence for glossary in glossaries for occurrence in glossary.occurrences(line)]
     matches: list[TermMatch] = []
@@ -137,7 +137,7 @@ def _folded(text: str) -> str:
     return unicodedata.normalize("NFC", text).translate(_EQUIVALENTS).casefold()
 
 
-def _target_forms(texts: Iterable[str], target: Preparation) -> list[TargetForm]:
+def _target_forms(texts: Iterable[str], target: TextModel) -> list[TargetForm]:
     lines = (without_class_tokens(line, range(len(line.tokens))) for line in target.analyze(list(texts)))
     # After another word, so that truecasing doesn't take the form for the start of a sentence.
     return [

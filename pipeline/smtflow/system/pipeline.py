@@ -24,10 +24,10 @@ from smtflow.system.stored import read_system
 from smtflow.system.tag_projection import text_between_tokens
 from smtflow.text.escaping import escape
 from smtflow.text.formats.plain import Reading
-from smtflow.text.preparation import Preparation
-from smtflow.text.protection import CLASS_TOKENS
 from smtflow.text.restoring import OutputToken
 from smtflow.text.streams import in_blocks
+from smtflow.text.text_model import TextModel
+from smtflow.text.tokens.protection import CLASS_TOKENS
 
 SearchFunction = Callable[[Sequence[SearchTask], int], list[list[SearchResult]]]
 
@@ -65,7 +65,7 @@ class Pipeline:
     """A loaded system. Nothing in it changes, so threads may share it."""
 
     source: SourceReader
-    target: Preparation
+    target: TextModel
     search: SearchFunction
     confidence: ConfidenceEstimator
     glossaries: tuple[Glossary, ...] = ()

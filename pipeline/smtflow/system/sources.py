@@ -8,11 +8,11 @@ from typing import NamedTuple
 from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath
 from smtflow.text.formats.plain import Reading, read_lines
-from smtflow.text.preparation import Preparation
-from smtflow.text.preparing import prepared_tree
 from smtflow.text.restoring import SourceLine
 from smtflow.text.streams import in_blocks
-from smtflow.text.tags import Tag, blank_out, find_tags
+from smtflow.text.text_model import TextModel
+from smtflow.text.tokens.tags import Tag, blank_out, find_tags
+from smtflow.text.training_text import prepared_tree
 from smtflow.text.trees.files import checked_trees
 from smtflow.text.trees.penn import parse_penn
 from smtflow.text.trees.tree import Tree, words_of
@@ -38,7 +38,7 @@ class PreparedSentence(NamedTuple):
 class SourceReader(NamedTuple):
     """Makes the sentences that one system's decoder reads."""
 
-    text_model: Preparation
+    text_model: TextModel
     takes_trees: bool
 
     def from_lines(self, raw_lines: Sequence[str], is_markup: bool = False) -> list[PreparedSentence]:
@@ -73,7 +73,7 @@ class SourceReader(NamedTuple):
         return map(self.from_parse, trees, read_lines(path, reading))
 
 
-def analyze_lines(text_model: Preparation, raw_lines: Sequence[str], is_markup: bool = False) -> list[SourceLine]:
+def analyze_lines(text_model: TextModel, raw_lines: Sequence[str], is_markup: bool = False) -> list[SourceLine]:
     """Tokenize lines without their tags.
 
     To a system that was trained with tags as words, such as one for tokenized text, `<b>` stays a word. Its lines lose
@@ -83,7 +83,7 @@ def analyze_lines(text_model: Preparation, raw_lines: Sequence[str], is_markup: 
     return text_model.analyze(raw_lines, [_tags_of(raw, tags_are_words) for raw in raw_lines])
 
 
-def prepared_reference(text_model: Preparation, lines: list[str]) -> list[str]:
+def prepared_reference(text_model: TextModel, lines: list[str]) -> list[str]:
     """A raw reference translation as the decoder would write it."""
     blocks = (analyze_lines(text_model, block) for block in in_blocks(lines))
     return [text_model.case_and_escape(line.tokenized) for block in blocks for line in block]

@@ -8,11 +8,11 @@ from smtflow.decode.config import DecoderConfig
 from smtflow.decode.moses.ini_reading import read_config
 from smtflow.decode.moses.ini_writing import write_config
 from smtflow.system import names
-from smtflow.text.preparation import Preparation
+from smtflow.text.text_model import TextModel
 
 FORMAT = Format("system", 1)
 
-TextModels = tuple[Preparation, Preparation]
+TextModels = tuple[TextModel, TextModel]
 """Of the source and the target language."""
 
 
@@ -35,5 +35,5 @@ def read_system(folder: Path) -> tuple[DecoderConfig, TextModels]:
         remedy = suggest(folder.name, siblings) if siblings else "name DIR/systems/NAME of a run that has a dev set"
         raise InputError(f"not a finished system; {remedy}", folder)
     read_record(folder / names.MANIFEST, FORMAT)
-    text_models = Preparation.load(folder / names.SOURCE_MODEL), Preparation.load(folder / names.TARGET_MODEL)
+    text_models = TextModel.load(folder / names.SOURCE_MODEL), TextModel.load(folder / names.TARGET_MODEL)
     return read_config(folder / names.DECODER), text_models

@@ -15,17 +15,17 @@ from smtflow.core.files import StrPath
 from smtflow.text.escaping import escape, unescape
 from smtflow.text.formats.plain import Reading, read_blocks
 from smtflow.text.languages import language_code, warn_if_unknown
-from smtflow.text.protection import PLACEHOLDER, Protector
-from smtflow.text.segmenting import (
+from smtflow.text.streams import write_blocks
+from smtflow.text.tokens.protection import PLACEHOLDER, Protector
+from smtflow.text.tokens.segmenting import (
     CHINESE,
     UNSEGMENTED_LANGUAGES,
     UNSEGMENTED_SCRIPTS,
     choose_segmenter,
     is_unsegmented,
 )
-from smtflow.text.streams import write_blocks
-from smtflow.text.tags import blank_out, find_tags
-from smtflow.text.tokenizing import KeptSpan, Tokenizer
+from smtflow.text.tokens.tags import blank_out, find_tags
+from smtflow.text.tokens.tokenizing import KeptSpan, Tokenizer
 from smtflow.text.writing.casing import lower_case
 from smtflow.text.writing.spacing import Spacing
 

@@ -10,8 +10,8 @@ from collections import defaultdict, deque
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from smtflow.text.protection import ADDRESS, CLASS_TOKENS, PLACEHOLDER
-from smtflow.text.tags import Tag
+from smtflow.text.tokens.protection import ADDRESS, CLASS_TOKENS, PLACEHOLDER
+from smtflow.text.tokens.tags import Tag
 
 
 class WritersChoices(NamedTuple):

@@ -33,7 +33,7 @@ class TextSettings(Settings):
     @classmethod
     def _compile(cls, patterns: tuple[str, ...]) -> tuple[str, ...]:
         for pattern in patterns:
-            from smtflow.text.protection import compile_pattern
+            from smtflow.text.tokens.protection import compile_pattern
 
             try:
                 compile_pattern(pattern)

@@ -11,8 +11,8 @@ from typing import Any
 
 import regex
 
-from smtflow.text.segmenting import UNSEGMENTED_SCRIPTS
-from smtflow.text.tokenizing import KeptSpan, Tokenizer
+from smtflow.text.tokens.segmenting import UNSEGMENTED_SCRIPTS
+from smtflow.text.tokens.tokenizing import KeptSpan, Tokenizer
 
 _CHUNK_WITH_PUNCTUATION = re.compile(r"(?<![^ \n])[^\W_]*+[^ \n]++(?=( .)?)")
 _MARKUP = re.compile(r"(</?[A-Za-z][\w:-]*/?>|&#?\w+;|\[\w+\]|\|+)")

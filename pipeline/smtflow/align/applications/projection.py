@@ -20,7 +20,7 @@ _UNALIGNED_COST = 0.2
 _ALIGNED_ELSEWHERE_COST = 0.6
 
 
-class _Projection(NamedTuple):
+class _TargetSpan(NamedTuple):
     start: int
     end: int
     score: float
@@ -39,7 +39,7 @@ def project_spans(
     aligned = sorted({target for _, target in pairs})
     own_words = [{target for source, target in pairs if start <= source < end} for start, end, _ in listed]
     unhindered = [_best_span(aligned, words, set()) for words in own_words]
-    projected: dict[int, _Projection] = {}
+    projected: dict[int, _TargetSpan] = {}
     for number in sorted(range(len(listed)), key=lambda number: -unhindered[number].score):
         start, end, _ = listed[number]
         disjoint = (found for other, found in projected.items() if listed[other][1] <= start or end <= listed[other][0])
@@ -51,17 +51,17 @@ def project_spans(
     ]
 
 
-def _best_span(aligned: list[int], own_words: set[int], taken: set[int]) -> _Projection:
+def _best_span(aligned: list[int], own_words: set[int], taken: set[int]) -> _TargetSpan:
     """The maximum-sum span without `taken` words (Kadane's algorithm), or an empty one with the score 0.
 
     `aligned` lists all aligned target positions in order, and `own_words` those that are aligned to the source span.
     """
-    best = current = _Projection(0, 0, 0.0)
+    best = current = _TargetSpan(0, 0, 0.0)
     for word in aligned:
         gain = -math.inf if word in taken else 1.0 if word in own_words else -_ALIGNED_ELSEWHERE_COST
         so_far = current.score - _UNALIGNED_COST * (word - current.end)
         current = (
-            _Projection(current.start, word + 1, so_far + gain) if so_far > 0 else _Projection(word, word + 1, gain)
+            _TargetSpan(current.start, word + 1, so_far + gain) if so_far > 0 else _TargetSpan(word, word + 1, gain)
         )
         if current.score > best.score:
             best = current

@@ -9,7 +9,7 @@ def main() -> None:
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C while importing would print a traceback
 
-    from smtflow.cli.compat import LAUNCHERS
+    from smtflow.cli.launchers.compat import LAUNCHERS
     from smtflow.cli.main import run_program
 
     name, *arguments = sys.argv[1:]

@@ -30,7 +30,7 @@ from smtflow.decode.moses.program import check_moses
 from smtflow.decode.nbest import NBestLists, empty_lists, read_nbest
 from smtflow.grammar.moses.writing import write_moses_tables
 from smtflow.grammar.store import RuleStore, load_rules
-from smtflow.lm.arpa_writing import write_arpa
+from smtflow.lm.arpa.writing import write_arpa
 from smtflow.lm.ngram import NgramModel, load_lm
 from smtflow.text.corpus import Corpus
 from smtflow.text.formats.plain import VERBATIM, read_lines

@@ -44,7 +44,7 @@ class TrainingText(NamedTuple):
         return {"source": self.source, "target": self.target}
 
 
-class _Corpus(NamedTuple):
+class _CorpusEntry(NamedTuple):
     """One entry of the configuration, with its files found."""
 
     text: ParallelText
@@ -128,17 +128,17 @@ class DataSteps:
         names = [part for name in self.tests for part in ("--test-name", name)]
         return self.plan.add("check_data", inputs, [*self.gold_options, *names], label="", texts=[raw.source])
 
-    def _find(self, name: str, text: ParallelText) -> _Corpus:
+    def _find(self, name: str, text: ParallelText) -> _CorpusEntry:
         if text.file:
             reading = Reading(self.experiment.text.encoding, False, self._languages, text.columns)
-            return _Corpus(text, [self.survey.data_file(f"data.{name}", text.file, reading)])
+            return _CorpusEntry(text, [self.survey.data_file(f"data.{name}", text.file, reading)])
         assert text.source is not None
         numbers = [f".{number}" for number in range(len(text.target))] if isinstance(text.target, list) else [""]
         files = [self.survey.data_file(f"data.{name}.source", text.source)]
         for number, target in zip(numbers, text.targets, strict=True):
             files.append(self.survey.data_file(f"data.{name}.target{number}", target, side=1))
             self._require_matching(files[0], files[-1])
-        return _Corpus(text, files)
+        return _CorpusEntry(text, files)
 
     def _require_matching(self, source: FoundFile, target: FoundFile) -> None:
         """The reader allows blank lines at the end of one side, and refuses any other difference in length."""
@@ -146,7 +146,7 @@ class DataSteps:
             for _ in read_pairs(source.location, target.location, Reading(self.experiment.text.encoding, False)):
                 pass
 
-    def _is_plain(self, corpus: _Corpus) -> bool:
+    def _is_plain(self, corpus: _CorpusEntry) -> bool:
         """Whether commands can read its files as they are."""
         is_two_files = corpus.text.file is None and not corpus.text.tokenized and self.experiment.text.encoding is None
         matches = all(found.is_checked and found.lines == corpus.files[0].lines for found in corpus.files)
@@ -158,7 +158,7 @@ class DataSteps:
             return plain_suffix(found.file.path) in _MARKUP_ENDINGS
         return RecognisedFile(found.location, Reading(self.experiment.text.encoding)).kind in ("wmt-sgml", "wmt-xml")
 
-    def _raw_text(self, name: str, corpus: _Corpus) -> RawText:
+    def _raw_text(self, name: str, corpus: _CorpusEntry) -> RawText:
         trees = self._trees(name, corpus.text)
         files, lines = [found.file for found in corpus.files], corpus.files[0].lines
         if self._is_plain(corpus):
@@ -178,10 +178,10 @@ class DataSteps:
         found = self.file(f"data.{name}.source_trees", text.source_trees)
         if self.experiment.text.encoding is None:
             return found.file
-        as_both_sides = _Corpus(ParallelText(source=text.source_trees, target=text.source_trees), [found, found])
+        as_both_sides = _CorpusEntry(ParallelText(source=text.source_trees, target=text.source_trees), [found, found])
         return self._read("read_corpus", f"{name}'s trees", [as_both_sides]).output("source.txt")
 
-    def _raw_training_text(self, entries: dict[str, _Corpus]) -> RawText:
+    def _raw_training_text(self, entries: dict[str, _CorpusEntry]) -> RawText:
         data = self.experiment.data
         if len(entries) == 1 and not data.holds_out:
             return self._raw_text(*entries.popitem())
@@ -195,7 +195,7 @@ class DataSteps:
             step.output("tokenized-lines.txt") if any(text.tokenized for text, _ in corpora) else None,
         )
 
-    def _split(self, corpora: list[_Corpus]) -> Step:
+    def _split(self, corpora: list[_CorpusEntry]) -> Step:
         split = self.experiment.data.split
         sizes = {name: size for name, size in (("dev", split.dev), ("test", split.test)) if size}
         options = [part for name, size in sizes.items() for part in ("--hold-out", f"{name}={size}")]
@@ -217,7 +217,7 @@ class DataSteps:
         self,
         rule: str,
         name: str,
-        corpora: list[_Corpus],
+        corpora: list[_CorpusEntry],
         target: int = 1,
         options: Sequence[str] = (),
         exclude: Sequence[StepInput] = (),

@@ -52,7 +52,7 @@ class _AlignedTrees(NamedTuple):
     links: Links
 
 
-class _SentenceWorkspace(NamedTuple):
+class _FrontierWorkspace(NamedTuple):
     """int32 arrays that are overwritten for each sentence."""
 
     first_word: np.ndarray
@@ -79,7 +79,7 @@ def minimal_rules(
     buffer_size = 2 + int(max(nodes["size"].max(initial=0), target.lengths.max(initial=0)))
 
     def derive(chunk: tuple[int, int]) -> None:
-        workspace = _SentenceWorkspace(*np.empty((len(_SentenceWorkspace._fields), buffer_size), np.int32))
+        workspace = _FrontierWorkspace(*np.empty((len(_FrontierWorkspace._fields), buffer_size), np.int32))
         chunk_links = slice(links.offsets[chunk[0]], links.offsets[chunk[1]])
         positions = np.column_stack([links.source[chunk_links], links.target[chunk_links]])
         _derive(pairs, *chunk, positions, lexicon, workspace, new_rule_buffer(buffer_size), derivations, rule_hashes)
@@ -99,7 +99,7 @@ def _derive(
     end: int,
     positions: np.ndarray,
     lexicon: WordTranslationTables,
-    workspace: _SentenceWorkspace,
+    workspace: _FrontierWorkspace,
     buffer: RuleBuffer,
     derivations: GhkmDerivations,
     rule_hashes: np.ndarray,
@@ -143,7 +143,7 @@ def _count_links_before(links: np.ndarray, side: int, length: int, counts: np.nd
 
 @helper
 def _find_frontier(
-    nodes: np.ndarray, links: np.ndarray, words: int, target_start: int, workspace: _SentenceWorkspace
+    nodes: np.ndarray, links: np.ndarray, words: int, target_start: int, workspace: _FrontierWorkspace
 ) -> None:
     """Give each frontier node of one tree its target span. The sentence has `words` source words.
 
@@ -168,7 +168,7 @@ def _find_frontier(
 
 @helper
 def _describe_rule(
-    nodes: np.ndarray, top: int, source: np.ndarray, target: np.ndarray, workspace: _SentenceWorkspace
+    nodes: np.ndarray, top: int, source: np.ndarray, target: np.ndarray, workspace: _FrontierWorkspace
 ) -> None:
     """Note a minimal rule's height and the depths of its nodes, make it the parent of its variables.
 
@@ -198,7 +198,7 @@ def _describe_rule(
 
 
 @inline_helper
-def _end_word(nodes: np.ndarray, node: int, workspace: _SentenceWorkspace) -> int:
+def _end_word(nodes: np.ndarray, node: int, workspace: _FrontierWorkspace) -> int:
     """The position after a node's last word, which is the last node of its subtree."""
     return workspace.first_word[node + nodes[node].size - 1] + 1
 

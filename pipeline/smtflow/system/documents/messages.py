@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterator
 
 from smtflow.system.documents.passages import Code, CodeKind, Passage, with_layout_breaks
-from smtflow.text.protection import PLACEHOLDER, Protector
-from smtflow.text.tags import find_tags
+from smtflow.text.tokens.protection import PLACEHOLDER, Protector
+from smtflow.text.tokens.tags import find_tags
 
 UNNUMBERED_DIRECTIVE = re.compile(r"%(?![%({<]|\d+[$%]|[1-9](?![\w.]))|\{(?:[!:][^{}]*)?\}|~")
 """The start of `%s`, `{}` or Lisp's `~a`, each of which takes the next argument, so that their order matters."""

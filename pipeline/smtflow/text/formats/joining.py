@@ -36,7 +36,7 @@ class CorpusFiles(NamedTuple):
     tokenized: bool = False
 
 
-class Split(NamedTuple):
+class HoldOutRequest(NamedTuple):
     """What to take out of the training data."""
 
     hold_out: Mapping[str, int]
@@ -67,7 +67,7 @@ def join_corpora(
     source_output: StrPath,
     target_output: StrPath,
     reading: Reading,
-    split: Split | None = None,
+    split: HoldOutRequest | None = None,
 ) -> list[tuple[int, int]]:
     """Write the corpora, in order, as two UTF-8 files, with each held-out set beside them in NAME.{source,target}.
 
@@ -153,7 +153,7 @@ def _sentences_in(path: StrPath, reading: Reading) -> list[str]:
     return [line for block in read_side(path, reading) for line in block.lines()]
 
 
-def _choose_held_out(joined: _JoinedCorpus, split: Split, excluded: set[str]) -> dict[str, list[_Pair]]:
+def _choose_held_out(joined: _JoinedCorpus, split: HoldOutRequest, excluded: set[str]) -> dict[str, list[_Pair]]:
     """Each held-out set's pairs, in corpus order. No two of all these pairs share a sentence."""
     wanted = sum(split.hold_out.values())
     if wanted == 0:
@@ -202,7 +202,7 @@ def _is_usable_for_testing(pair: _Pair) -> bool:
 
 
 def _write_training(
-    joined: _JoinedCorpus, unwanted: set[str], split: Split, sources: BinaryIO, targets: BinaryIO
+    joined: _JoinedCorpus, unwanted: set[str], split: HoldOutRequest, sources: BinaryIO, targets: BinaryIO
 ) -> list[_Run]:
     """Write the pairs that have no sentence whose key is `unwanted`."""
     pairs, runs, has_pair = iter(joined), [], False

@@ -13,7 +13,7 @@ from smtflow.core.progress import log
 from smtflow.text.escaping import unescape
 from smtflow.text.formats.conllu import parse_conllu
 from smtflow.text.formats.plain import DEFAULT_READING, Reading, count_lines, read_blocks, read_lines
-from smtflow.text.tags import blank_out, find_tags
+from smtflow.text.tokens.tags import blank_out, find_tags
 from smtflow.text.trees.dependencies import phrase_tree
 from smtflow.text.trees.penn import parse_penn
 from smtflow.text.trees.tree import CLOSE, OPEN, Tree, as_word, flat_tree, words_of

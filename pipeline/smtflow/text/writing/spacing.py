@@ -12,8 +12,8 @@ from dataclasses import dataclass, field
 
 import regex
 
-from smtflow.text.protection import CLASS_TOKENS
-from smtflow.text.segmenting import UNSEGMENTED_LANGUAGES, UNSEGMENTED_SCRIPTS
+from smtflow.text.tokens.protection import CLASS_TOKENS
+from smtflow.text.tokens.segmenting import UNSEGMENTED_LANGUAGES, UNSEGMENTED_SCRIPTS
 from smtflow.text.writing.decisions import Context, DecisionList, Template
 from smtflow.text.writing.quotes import CLOSES, INSIDE_WORD, OPENS, Quotes, find_quotes
 

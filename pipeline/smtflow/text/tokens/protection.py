@@ -10,8 +10,8 @@ from collections.abc import Sequence
 import regex
 
 from smtflow.core.errors import InputError
-from smtflow.text.segmenting import UNSEGMENTED_SCRIPTS
-from smtflow.text.tokenizing import KeptSpan
+from smtflow.text.tokens.segmenting import UNSEGMENTED_SCRIPTS
+from smtflow.text.tokens.tokenizing import KeptSpan
 
 ADDRESS, PLACEHOLDER = "⟦address⟧", "⟦placeholder⟧"
 CLASS_TOKENS = frozenset((ADDRESS, PLACEHOLDER))

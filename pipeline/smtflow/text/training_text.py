@@ -17,10 +17,10 @@ from smtflow.core.progress import log
 from smtflow.core.shards import Shard
 from smtflow.text.formats.plain import VERBATIM, Reading, count_lines, read_blocks, read_lines
 from smtflow.text.languages import language_code, warn_if_unknown
-from smtflow.text.preparation import Preparation
-from smtflow.text.segmenting import UNSEGMENTED_LANGUAGES, choose_segmenter, is_unsegmented
 from smtflow.text.settings import TextSettings
 from smtflow.text.streams import in_blocks, write_blocks, write_lines
+from smtflow.text.text_model import TextModel
+from smtflow.text.tokens.segmenting import UNSEGMENTED_LANGUAGES, choose_segmenter, is_unsegmented
 from smtflow.text.trees.files import checked_trees
 from smtflow.text.trees.tree import Tree, bracketed, with_words, words_of
 
@@ -81,36 +81,36 @@ def rereadable(path: Path) -> Iterator[Path]:
         yield copy
 
 
-def choose_tokenizing(language: str, settings: TextSettings, text: InputText) -> Preparation:
+def choose_tokenizing(language: str, settings: TextSettings, text: InputText) -> TextModel:
     """A text model that tokenizes text like this, as its first raw lines tell, but has learnt nothing else yet."""
     if not settings.tokenize:
-        return Preparation(language, settings)
+        return TextModel(language, settings)
     warn_if_unknown(language)
     code, raw_lines = language_code(language), (line for line, is_tokenized in text.lines() if not is_tokenized)
     was_asked_for = settings.segmenter != "auto" and code in UNSEGMENTED_LANGUAGES
     if settings.segmenter == "none" or not (
         was_asked_for or is_unsegmented(itertools.islice(raw_lines, _LINES_TO_JUDGE), code)
     ):
-        return Preparation(language, settings)
+        return TextModel(language, settings)
     segmenter = choose_segmenter(settings.segmenter, code)
     log.info("%s has no spaces between its words, so it is segmented with %s", text.path, segmenter)
-    return Preparation(language, settings, segmenter)
+    return TextModel(language, settings, segmenter)
 
 
-def write_tokens(text_model: Preparation, text: InputText, output: StrPath | None, shard: Shard | None = None) -> None:
+def write_tokens(text_model: TextModel, text: InputText, output: StrPath | None, shard: Shard | None = None) -> None:
     """Write the tokens of a text, or of one shard of it, before casing and escaping."""
     part = shard.of(count_lines(text.path, text.reading)) if shard else range(sys.maxsize)
     write_lines(output, _tokenized(text_model, text, part))
 
 
 def prepare_file(
-    text_model: Preparation,
+    text_model: TextModel,
     text: InputText,
     output: StrPath | None,
     trees_output: StrPath | None = None,
     token_files: Sequence[StrPath] = (),
     learn: bool = True,
-) -> Preparation:
+) -> TextModel:
     """Write what models see of `text`, and return the text model, which with `learn` has been trained on it.
 
     `token_files` are what `write_tokens` wrote for each shard, if it was run.
@@ -131,7 +131,7 @@ def prepare_file(
     return text_model
 
 
-def prepared_tree(text_model: Preparation, tree: Tree) -> str:
+def prepared_tree(text_model: TextModel, tree: Tree) -> str:
     """A parse in brackets, with its leaves as models see them."""
     leaves = iter(text_model.case_and_escape(text_model.with_class_tokens(" ".join(words_of(tree)))).split())
     return bracketed(with_words(tree, lambda _: next(leaves)))
@@ -141,7 +141,7 @@ def _read_tokens(token_files: Sequence[StrPath]) -> Iterator[list[str]]:
     return (block.lines() for path in token_files for block in read_blocks(path, VERBATIM))
 
 
-def _trained(text_model: Preparation, text: InputText, token_files: Sequence[StrPath]) -> Preparation:
+def _trained(text_model: TextModel, text: InputText, token_files: Sequence[StrPath]) -> TextModel:
     """Learn the usual forms from the whole text, and all that depends on context from lines spread evenly over it."""
     line_count = sum(count_lines(path, VERBATIM) for path in token_files)
     tokenized = itertools.chain.from_iterable(_read_tokens(token_files))
@@ -165,7 +165,7 @@ def _shuffled(lines: list[str]) -> list[str]:
     return random.Random(0).sample(lines, len(lines))
 
 
-def _tokenized(text_model: Preparation, text: InputText, part: range) -> Iterator[str]:
+def _tokenized(text_model: TextModel, text: InputText, part: range) -> Iterator[str]:
     if text.trees:
         trees = itertools.islice(_trees(text_model, text), part.start, part.stop)
         yield from (text_model.with_class_tokens(" ".join(words_of(tree))) for tree in trees)
@@ -176,7 +176,7 @@ def _tokenized(text_model: Preparation, text: InputText, part: range) -> Iterato
             yield from map(text_model.with_class_tokens, block) if is_tokenized else text_model.tokenize(block)
 
 
-def _trees(text_model: Preparation, text: InputText) -> Iterator[Tree]:
+def _trees(text_model: TextModel, text: InputText) -> Iterator[Tree]:
     def words_without_parse(line: str) -> list[str]:
         (source,) = text_model.analyze([line])
         return [word for index in range(len(source.tokens)) for word in source.written(index).split()]

@@ -16,14 +16,14 @@ from smtflow.core.progress import log
 from smtflow.core.records import Format, damaged, read_record, write_record
 from smtflow.text.escaping import escape, unescape
 from smtflow.text.languages import language_code
-from smtflow.text.protection import Protector
 from smtflow.text.respelling import Respeller
 from smtflow.text.restoring import OutputToken, SourceLine, WritersChoices, find_copies, joined, with_protected_spans
-from smtflow.text.segmenting import segmenter_version
 from smtflow.text.settings import TextSettings
 from smtflow.text.streams import in_blocks
-from smtflow.text.tags import Tag, blank_out, find_tags
-from smtflow.text.tokenizing import Tokenizer
+from smtflow.text.tokens.protection import Protector
+from smtflow.text.tokens.segmenting import segmenter_version
+from smtflow.text.tokens.tags import Tag, blank_out, find_tags
+from smtflow.text.tokens.tokenizing import Tokenizer
 from smtflow.text.version1 import Version1Casing, Version1Tokenizer
 from smtflow.text.writing.casing import Casing, capitalised, lower_case, upper_case
 from smtflow.text.writing.decisions import DecisionList
@@ -39,7 +39,7 @@ _APOSTROPHE_IN_WORD = re.compile(r"['’](?<=\w.)(?=[^\W\d])")
 
 
 @dataclass(frozen=True)
-class Preparation:
+class TextModel:
     language: str
     """As the user named it."""
     settings: TextSettings
@@ -249,7 +249,7 @@ class Preparation:
 
     # Learning and storing
 
-    def trained(self, blocks: Iterable[list[str]], sample: Sequence[str], raw_sample: Sequence[str]) -> "Preparation":
+    def trained(self, blocks: Iterable[list[str]], sample: Sequence[str], raw_sample: Sequence[str]) -> "TextModel":
         """This model after learning from blocks of all tokenized lines, a sample of them, and a sample of raw lines."""
         model = self
         if self.settings.case != "keep":
@@ -281,7 +281,7 @@ class Preparation:
         write_record(path, FORMAT._replace(version=self.version), record)
 
     @classmethod
-    def load(cls, path: StrPath) -> "Preparation":
+    def load(cls, path: StrPath) -> "TextModel":
         record = read_record(path, FORMAT)
         try:
             model = cls(record["language"], TextSettings(**record["settings"]), word_counts=record["word_counts"])

@@ -9,7 +9,7 @@ from smtflow.core.threads import chunk_ranges, ordered_map
 from smtflow.kernels.bytetext import FLOAT_BYTES, NEWLINE, SPACE, write_byte, write_float
 from smtflow.kernels.intrinsics import prefetch, to_int64
 from smtflow.kernels.jit import helper, inline_helper, kernel
-from smtflow.lm.arpa_reading import LN_10
+from smtflow.lm.arpa.reading import LN_10
 from smtflow.lm.ngram import NgramModel
 from smtflow.lm.query import LENGTH_BITS, NO_CONTEXT, NO_WORD, NgramTables
 from smtflow.text.vocabulary import Spellings, write_word

@@ -18,7 +18,7 @@ from typing import NamedTuple
 import regex
 
 from smtflow.text.languages import language_code
-from smtflow.text.segmenting import segment
+from smtflow.text.tokens.segmenting import segment
 
 # While the rules run, a control character stands in for each thing that they must not cut.
 _SPAN_MASK, _LITERAL_MASK = "\0", "\1"

@@ -1,0 +1,1 @@
+"""The commands that make word alignments, and those that work from them."""

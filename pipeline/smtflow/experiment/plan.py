@@ -137,7 +137,8 @@ class Plan:
         if record.pop("version") == 1:
             raise InputError("was made for an earlier workflow; run the experiment again, which replaces it", path)
         del record["kind"]
-        return cls(**record | {"steps": {key: Step(**step) for key, step in record["steps"].items()}})
+        steps = {key: Step(**step) for key, step in record.pop("steps").items()}
+        return cls(**record, steps=steps)
 
 
 def _listed(inputs: Inputs) -> dict[str, Sequence[StepInput]]:

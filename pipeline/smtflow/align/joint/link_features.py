@@ -138,7 +138,7 @@ def _beside(values: np.ndarray, cell: int, axis: _Axis, step: int) -> np.float32
 
 
 @inline_helper
-def _is_beside_link(means: np.ndarray, cell: int, axis: _Axis) -> bool:
+def _is_beside_link(means: np.ndarray, cell: int, axis: _Axis) -> np.bool_:
     return max(_beside(means, cell, axis, -1), _beside(means, cell, axis, 1)) > _LIKELY_LINK
 
 

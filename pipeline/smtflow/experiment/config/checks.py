@@ -29,8 +29,8 @@ def check_systems(configuration: Configuration) -> None:
                     raise configuration.error(problem, f"data.{place}")
     for number, claim in enumerate(experiment.claims):
         names = experiment.systems, experiment.data.test_names, experiment.score.metrics, experiment.tagging
-        if problem := claim_problem(claim, *names):
-            raise configuration.error(problem, f"claims.{number}")
+        if fault := claim_problem(claim, *names):
+            raise configuration.error(fault, f"claims.{number}")
     if (wordnet := configuration.score.wordnet) and not wordnet.is_dir():
         raise configuration.error(f"no such folder, {wordnet}; name WordNet's `dict` folder", "score.wordnet")
 

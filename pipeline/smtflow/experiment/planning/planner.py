@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from smtflow.experiment.config.settings import SystemSettings, TaggingTask
-from smtflow.experiment.plan import Step, StepInput, as_options, as_values, flag
+from smtflow.experiment.plan import Inputs, Step, StepInput, as_options, as_values, flag
 from smtflow.experiment.planning.alignment_steps import AlignmentSteps, PlannedLinks
 from smtflow.experiment.planning.data_steps import DataSteps
 from smtflow.experiment.planning.survey import Survey
@@ -108,7 +108,8 @@ class _Planner:
         tunings = steps.tunings(assembly)
         runs = tunings or [assembly]
         self._publish_system(name, runs[0], steps)
-        tests, decoding = {}, []
+        tests: dict[str, Any] = {}
+        decoding: list[str] = []
         for test_name, test in self.data.tests.items():
             translations = [steps.translation(built, run, test_name, test) for run, built in enumerate(runs)]
             tests[test_name] = self._scored(name, test_name, [translation.text for translation in translations])
@@ -150,7 +151,7 @@ class _Planner:
         for run, translation in enumerate(runs):
             self.plan.publish(f"systems/{name}/{_numbered(f'test.{test}.txt', run)}", translation)
             label = f"{test} with {{systems}}" + (f", run {run + 1}" if len(runs) > 1 else "")
-            inputs = {"translation": translation, "ref": references}
+            inputs: Inputs = {"translation": translation, "ref": references}
             step = self.plan.add("score", inputs, options, label=label, system=name, texts=[translation])
             statistics.append(self._statistics(step.output("statistics.json")))
         return {"translation": self._examples(runs[0])[0], "statistics": statistics}

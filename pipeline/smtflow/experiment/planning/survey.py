@@ -71,7 +71,7 @@ class Survey:
             return found  # one of the user's rules may be about to replace it
         if file.sha256 and not file.url and file.sha256.lower() != sha256:
             raise InputError(f"its SHA-256 is {sha256}, not {file.sha256}; replace the file or the checksum", local)
-        described |= {"sha256": sha256, "lines": lines}  # type: ignore[dict-item]
+        described |= {"sha256": sha256, "lines": lines}
         if found.is_checked:
             if characters == 0:
                 raise InputError(f"holds no text; give {setting} a file with one sentence a line", local)

@@ -27,14 +27,15 @@ class TranslationSteps:
 
     def __init__(self, data: DataSteps, name: str, system: SystemSettings, text: TrainingText, links: list[StepInput]):
         self.data, self.plan, self.name, self.system, self.text = data, data.plan, name, system, text
-        self._aligned = text.sides | {"links": links[0], "join": links[1:]}
+        self._aligned: dict[str, Any] = {**text.sides, "links": links[0], "join": links[1:]}
         self._max_length = ["--max-length", str(min(aligner.max_length for aligner in system.aligners))]
         self._moses = flag("--moses", data.survey.configuration.moses if system.decoder == "moses" else None)
         self.models: list[StepInput] = []
         """All the files that the system's `decoder.ini` names, once it is assembled."""
 
     def _add(self, rule: str, inputs: Inputs, options: list[str], **more: Any) -> Step:
-        return self.plan.add(rule, inputs, options, **{"system": self.name, "texts": self.text.sides.values()} | more)
+        more.setdefault("texts", self.text.sides.values())
+        return self.plan.add(rule, inputs, options, system=self.name, **more)
 
     def lexical_tables(self) -> Step:
         return self._add("lexical_tables", self._aligned, self._max_length)

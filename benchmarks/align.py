@@ -13,19 +13,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from harness import SMTFLOW, Cost, Outcome, argument_parser, have, measure, plain_copy, print_table, total, work_folder
+from harness import (
+    GOLD_CORPORA,
+    SMTFLOW,
+    Cost,
+    Outcome,
+    argument_parser,
+    have,
+    measure,
+    plain_copy,
+    print_table,
+    total,
+    work_folder,
+)
 from smtflow.align.io.gold import read_gold
 from smtflow.align.links import read_links, write_links
 from smtflow.align.symmetrize import symmetrize
 from smtflow.metrics.alignment import describe_links, score_links
 from smtflow.text.corpus import read_bitext
 
-CORPORA = {
-    "czech-1k": ("czech", "cs", 1250),
-    "czech": ("czech", "cs", None),
-    "hansards-10k": ("hansards", "fr", 10_447),
-    "hansards": ("hansards", "fr", None),
-}
 PRESETS = ["default", "giza", "ibm4", "ibm4-l0", "hmm", "hmm-l0", "ibm1", "cla", "heuristic"]
 GIZA_WORDS = 100
 
@@ -37,9 +43,9 @@ class Job(NamedTuple):
     threads: int
 
 
-def smtflow(preset: str) -> Callable[[Job], Cost]:
+def smtflow(*arguments: str) -> Callable[[Job], Cost]:
     def run(job: Job) -> Cost:
-        options = ["--preset", preset, "--threads", job.threads, "-o", job.links]
+        options = [*arguments, "--threads", job.threads, "-o", job.links]
         head = [plain_copy(side, side.with_suffix(".head"), 200) for side in (job.source, job.target)]
         measure([*SMTFLOW, "align", *head, *options])  # so that compiling isn't timed
         return measure([*SMTFLOW, "align", job.source, job.target, *options])
@@ -92,7 +98,8 @@ def mgiza(job: Job) -> Cost:
 
 # Each aligner, and the programs that it needs.
 ALIGNERS = {
-    **{preset: (smtflow(preset), []) for preset in PRESETS},
+    **{preset: (smtflow("--preset", preset), []) for preset in PRESETS},
+    "encoder": (smtflow("--encoder", "default"), []),
     "fast_align": (fast_align, ["fast_align"]),
     "eflomal": (eflomal(), ["eflomal-align"]),
     "eflomal-stems": (eflomal("--source-prefix", 4, "--target-prefix", 4), ["eflomal-align"]),
@@ -108,10 +115,9 @@ def compare(corpus: str, aligners: list[str], data: Path, threads: int) -> dict[
 
 
 def _compare_in(work: Path, corpus: str, aligners: list[str], data: Path, threads: int) -> dict[str, Outcome]:
-    folder, language, lines = CORPORA[corpus]
-    source, target = (plain_copy(data / folder / f"train.{side}.gz", work / side, lines) for side in (language, "en"))
+    source, target = GOLD_CORPORA[corpus].copy_sides(data, work)
     job, bitext = Job(source, target, work / "links", threads), read_bitext(source, target)
-    gold = read_gold(data / folder / "gold.txt", bitext)
+    gold = read_gold(GOLD_CORPORA[corpus].gold_file(data), bitext)
     held_out = np.arange(1, gold.sure.sentence_count, 2)
     rows, outcomes = [], {}
     for name in aligners:
@@ -131,7 +137,7 @@ def _compare_in(work: Path, corpus: str, aligners: list[str], data: Path, thread
 
 def main() -> None:
     parser = argument_parser(__doc__)
-    parser.add_argument("--corpora", nargs="+", choices=CORPORA, default=list(CORPORA))
+    parser.add_argument("--corpora", nargs="+", choices=GOLD_CORPORA, default=list(GOLD_CORPORA)[:-1])
     parser.add_argument("--aligners", nargs="+", choices=ALIGNERS, default=list(ALIGNERS))
     options = parser.parse_args()
     for corpus in options.corpora:

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 import smtflow
-from harness import argument_parser, plain_copy, print_table
+from harness import GOLD_CORPORA, argument_parser, print_table
 from smtflow.align.io.gold import read_gold
 from smtflow.align.links import links_from_pairs
 from smtflow.align.settings import DEFAULT_ENCODER
@@ -23,13 +23,6 @@ from smtflow.align.trained_aligner import TrainedAligner
 from smtflow.metrics.alignment import score_links
 
 sys.modules["kernels"] = None  # transformers would take the benchmark of that name for a library
-
-CORPORA = {
-    "gold-ro": ("gold-ro", "train.ro", "train.en", None),
-    "gold-zh": ("gold-zh", "train.zh", "train.en", None),
-    "hansards-10k": ("hansards", "train.fr.gz", "train.en.gz", 10_447),
-    "czech": ("czech", "train.cs.gz", "train.en.gz", None),
-}
 
 
 def timed(work: Callable[[], Any]) -> tuple[Any, float, float]:
@@ -48,9 +41,7 @@ def simalign(model: str, layer: int, threads: int) -> Callable[[list], list]:
 
 
 def compare(corpus: str, model: str, data: Path, threads: int, work: Path, most_timed: int) -> list[list]:
-    folder, *names, lines = CORPORA[corpus]
-    sides = (plain_copy(data / folder / name, work / name, lines).read_text("utf-8").splitlines() for name in names)
-    pairs, gold = list(zip(*sides, strict=True)), read_gold(data / folder / "gold.txt")
+    pairs, gold = GOLD_CORPORA[corpus].pairs(data), read_gold(GOLD_CORPORA[corpus].gold_file(data))
     even_lines = np.arange(1, gold.sure.sentence_count, 2)[:most_timed]
     held_out = [pairs[line] for line in even_lines]
     smtflow.Aligner.train(pairs, threads=threads, encoder=model).save(work / "aligner")
@@ -70,7 +61,7 @@ def compare(corpus: str, model: str, data: Path, threads: int, work: Path, most_
 
 def main() -> None:
     parser = argument_parser(__doc__)
-    parser.add_argument("--corpora", nargs="+", choices=CORPORA, default=list(CORPORA))
+    parser.add_argument("--corpora", nargs="+", choices=GOLD_CORPORA, default=["gold-ro", "gold-zh", "czech-1k"])
     parser.add_argument("--model", default=DEFAULT_ENCODER)
     parser.add_argument("--pairs", type=int, help="score and time only this many of the held-out pairs")
     options = parser.parse_args()

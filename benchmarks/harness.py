@@ -1,7 +1,6 @@
 """What all benchmarks share: timing whole commands, finding peers and data, and printing Markdown tables."""
 
 import argparse
-import gzip
 import itertools
 import os
 import shutil
@@ -13,6 +12,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import NamedTuple
+
+from xopen import xopen
 
 SMTFLOW = [sys.executable, "-m", "smtflow"]
 
@@ -90,9 +91,40 @@ def work_folder() -> Iterator[Path]:
 
 def plain_copy(path: Path, copy: Path, lines: int | None = None) -> Path:
     """The file, or its first lines, uncompressed, so that every program reads the same bytes."""
-    with gzip.open(path) if path.suffix == ".gz" else path.open("rb") as original, copy.open("wb") as out:
+    with xopen(path, "rb") as original, copy.open("wb") as out:
         out.writelines(itertools.islice(original, lines))
     return copy
+
+
+class GoldCorpus(NamedTuple):
+    """A tokenized corpus with English as its target, whose folder's `gold.txt` has links for its first lines."""
+
+    folder: str
+    language: str
+    lines: int | None = None
+
+    def copy_sides(self, data: Path, work: Path) -> list[Path]:
+        files = {side: next((data / self.folder).glob(f"train.{side}*")) for side in (self.language, "en")}
+        return [plain_copy(path, work / side, self.lines) for side, path in files.items()]
+
+    def pairs(self, data: Path) -> list[tuple[str, str]]:
+        with work_folder() as work:
+            sides = (path.read_text("utf-8").removesuffix("\n").split("\n") for path in self.copy_sides(data, work))
+            return list(zip(*sides, strict=True))
+
+    def gold_file(self, data: Path) -> Path:
+        return data / self.folder / "gold.txt"
+
+
+GOLD_CORPORA = {
+    "gold-ro": GoldCorpus("gold-ro", "ro"),
+    "gold-zh": GoldCorpus("gold-zh", "zh"),
+    "czech-1k": GoldCorpus("czech", "cs", 1250),
+    "czech": GoldCorpus("czech", "cs"),
+    "hansards-10k": GoldCorpus("hansards", "fr", 10_447),
+    "hansards": GoldCorpus("hansards", "fr"),
+    "hansards-full": GoldCorpus("hansards-full", "fr"),
+}
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from harness import argument_parser, print_table
+from harness import GOLD_CORPORA, argument_parser, print_table, work_folder
 from smtflow.align.io.gold import read_gold
 from smtflow.align.joint import classifier
 from smtflow.align.joint.classifier import SHAPE, LinkClassifier, LinkExamples
@@ -26,12 +26,7 @@ from smtflow.text.corpus import read_bitext
 sys.modules["kernels"] = None  # transformers would take the benchmark of that name for a library
 
 MBERT = "google-bert/bert-base-multilingual-cased"
-FILES = {
-    "ro": ("gold-ro", "train.ro", "train.en"),
-    "zh": ("gold-zh", "train.zh", "train.en"),
-    "cs": ("czech", "train.cs.gz", "train.en.gz"),
-    "fr": ("hansards", "train.fr.gz", "train.en.gz"),
-}
+FILES = {GOLD_CORPORA[name].language: GOLD_CORPORA[name] for name in ("gold-ro", "gold-zh", "czech", "hansards")}
 STEPS, RATE, PENALTY = 3000, 0.02, 3e-4
 
 
@@ -64,9 +59,9 @@ class Half(NamedTuple):
 
 
 def halves_of(corpus: Corpus, data: Path, threads: int) -> list[Half]:
-    folder, *names = FILES[corpus.language]
-    bitext = read_bitext(*(data / folder / name for name in names)).first(corpus.pairs)
-    gold = read_gold(data / folder / "gold.txt")
+    with work_folder() as work:
+        bitext = read_bitext(*FILES[corpus.language].copy_sides(data, work)).first(corpus.pairs)
+    gold = read_gold(FILES[corpus.language].gold_file(data))
     encoder = corpus.encoder and {"model": corpus.encoder, "max_pairs": corpus.encoded}
     settings = AlignSettings(encoder=encoder, link_classifier=False)
     linker, halves = train_aligner(bitext, settings, threads)[0].linker, []

@@ -11,7 +11,7 @@ import shlex
 import shutil
 import subprocess
 import sys
-from itertools import takewhile
+from itertools import groupby, takewhile
 from urllib.parse import unquote
 
 import pytest
@@ -114,11 +114,18 @@ def lay_out(folder, stock, words):
             shutil.copy(stock / name, folder / name)
 
 
+def as_scripts(blocks):
+    """Python blocks that follow each other share their variables, as a notebook's cells do."""
+    for is_cell, group in groupby(blocks, lambda block: block[0] == "python" and not FILE_NAME.match(block[1])):
+        run = list(group)
+        yield from [("python", "".join(code for _, code in run))] if is_cell else run
+
+
 @each([page for page in MANUAL if blocks_of(page, "sh", "python") and page.name not in NEED_REAL_DATA], SLOW)
 def test_the_examples_run(page, stock, environment, tmp_path):
     blocks = blocks_of(page, "sh", "python", "yaml", "snakemake")
     lay_out(tmp_path, stock, (word for _, code in blocks for word in re.findall(r"\w[\w./-]*", code)))
-    for language, code in blocks:
+    for language, code in as_scripts(blocks):
         if named := FILE_NAME.match(code):
             (tmp_path / named[1]).write_text(code, encoding="utf-8")
         if named or language not in ("sh", "python"):

@@ -18,7 +18,7 @@ from smtflow.align.joint.side import LEVELS
 from smtflow.align.settings import AlignSettings
 from smtflow.align.training import align_bitext
 from smtflow.align.ttable.cells import prefetch_ahead
-from smtflow.align.ttable.cooccurrence import PairTable
+from smtflow.align.ttable.cooccurrence import CooccurrenceTable
 from smtflow.core.budget import DEFAULT_MEMORY_MB
 from smtflow.core.threads import ordered_map
 from smtflow.decode.loading import load_decoder
@@ -100,7 +100,7 @@ def profile(work: Work) -> dict[str, tuple[int, float]]:
 
 def print_limits(stages: dict[str, Work], hansards: Bitext, folder: Path) -> None:
     default, giza, search = (profile(stages[name]) for name in ("Default aligner", "`giza` preset", "Phrase search"))
-    table = PairTable(hansards.select(hansards.trainable(AlignSettings().max_length)), DEFAULT_MEMORY_MB)
+    table = CooccurrenceTable(hansards.select(hansards.trainable(AlignSettings().max_length)), DEFAULT_MEMORY_MB)
     chunks, rate = list(table.chunks()), blas_rate(1)[0]
     sources, targets = (side.lengths.astype(float) for side in table.bitext)
     both_ways = ((sources, targets), (targets, sources))

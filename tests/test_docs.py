@@ -27,6 +27,7 @@ from smtflow.experiment.config.yaml_document import read_document
 MANUAL = sorted(ROOT.glob("docs/*.md"))
 PAGES = [ROOT / "README.md", *ROOT.glob("config/*.md"), *MANUAL]
 NEED_REAL_DATA = {"benchmarks.md", "results.md", "tutorial.md"}
+FOR_CONTRIBUTORS = {"platforms.md"}
 SLOW = {"alignment-models.md", "experiments.md"}
 
 LEAST = {"source": "de", "target": "en", "data": {"train": "pairs.tsv"}}
@@ -139,7 +140,7 @@ def test_the_examples_run(page, stock, environment, tmp_path):
     assert [path.name for path in tmp_path.iterdir() if path.is_file() and not path.read_bytes().strip()] == []
 
 
-@each([page for page in PAGES if blocks_of(page, "python")])
+@each([page for page in PAGES if blocks_of(page, "python") and page.name not in FOR_CONTRIBUTORS])
 def test_python_examples_import_nothing_internal(page):
     for _, code in blocks_of(page, "python"):
         assert not re.search(r"(from|import) smtflow\.", code)

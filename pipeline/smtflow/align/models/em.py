@@ -114,6 +114,3 @@ def _expect(
         add_posteriors(batch, chunk, direction == "forward", posteriors, counts)
         model.collect(batch, model_counts)
         advance(len(chunk.slot_offsets) - 1)
-
-
-Entries = TableLayout  # OLD NAMES

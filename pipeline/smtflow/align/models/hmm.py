@@ -28,7 +28,6 @@ class HmmModel:
         sizes = (self._classes * (2 * max_length + LANES), max_length + LANES, max_length + LANES)
         jumps = Jumps(*(np.ones(size, np.float32) for size in sizes))
         self.transitions = Transitions(jumps, words.given_classes, max_length, hmm.null_probability, hmm.smoothing)
-        self.chain = self.transitions  # OLD NAMES
         self.parameters = jumps._asdict()
         self._counts = Jumps(*map(np.zeros, sizes))
         self._summary: dict[str, Any] = {}
@@ -47,8 +46,6 @@ class HmmModel:
         halving = links * 0.5 ** np.arange(1, len(self._counts.last) + 1)
         self._counts.first[1:] += halving[:-1]
         self._counts.last[:] += halving
-
-    assume_order = add_monotone_counts  # OLD NAMES
 
     def maximize(self) -> None:
         by_class = self._counts.by_width.reshape(self._classes, -1)

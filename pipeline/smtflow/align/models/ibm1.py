@@ -74,6 +74,3 @@ def _viterbi(batch: AlignmentBatch, alignment: np.ndarray, scores: np.ndarray) -
                     best = column
             alignment[batch.generated.offsets[pair] + row] = best
             scores[pair] += math.log(emissions[best] / (given_length + 1))
-
-
-row_shares, best_columns = model1_posteriors, model1_viterbi  # OLD NAMES

@@ -91,5 +91,3 @@ class TranslationTable(Protocol):
 
 
 TranslationTableFactory = Callable[[SparseRows, Direction], TranslationTable]
-
-Batch, Sides, Rows, LexiconFactory = AlignmentBatch, WordProperties, SparseRows, TranslationTableFactory  # OLD NAMES

@@ -163,6 +163,3 @@ def _fill_slots(
             row = slots[row_starts[occurrence] :]
             for position in range(len(partners)):
                 row[position] = slot_of[np.uint32(partners[position])]
-
-
-Chunk, PairTable = BitextChunk, CooccurrenceTable  # OLD NAMES

@@ -106,7 +106,9 @@ def align(
         overrides |= read_priors(l0_from)
     part = parse_shard(shard)
     if model is not None and (for_training := given(save=save, statistics=statistics, gold=gold)):
-        raise InputError(f"--model uses a saved aligner, and --{next(iter(for_training))} is for training; give one")
+        raise InputError(
+            f"--model uses a saved aligner, and --{next(iter(for_training))} is for training; give only one"
+        )
     if part is not None and (model is None or not source.is_file()):
         raise InputError("--shard applies a saved aligner to a part of a file; give --model, and the text as files")
     settings = parse_settings(AlignSettings, overrides) if model is None else None

@@ -1,1 +1,0 @@
-from smtflow.align.similarity.smoothed_table import similarity_table_factory as similarity_lexicon  # noqa: F401  OLD NAMES

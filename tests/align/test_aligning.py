@@ -7,8 +7,8 @@ import pytest
 
 import smtflow
 from made_up_bitext import bitext_of, listed, made_up_pairs
-from smtflow.align import trained_aligner as aligner_module
 from smtflow.align.io.gold import read_gold
+from smtflow.align.joint import blocks
 from smtflow.align.settings import AlignSettings
 from smtflow.align.streaming import align_blocks
 from smtflow.align.trained_aligner import FORMAT, TrainedAligner
@@ -75,7 +75,7 @@ def test_any_pair_gets_an_entry_and_finite_scores(aligned, caplog):
 def test_threads_and_the_memory_budget_change_nothing(preset, monkeypatch):
     monkeypatch.setattr(table_module, "_CHUNK_CELLS", 2000)
     monkeypatch.setattr(table_module, "_BLOCK_CELLS", 9000)
-    monkeypatch.setattr(aligner_module, "_SHARD_CELLS", 20_000)
+    monkeypatch.setattr(blocks, "_FEWEST_CELLS", 5000)
     bitext, settings = bitext_of(SOURCES, TARGETS), AlignSettings(preset=preset)
     roomy, tight = align_bitext(bitext, settings, 1), align_bitext(bitext, settings, 3, memory_mb=0)
     assert listed(roomy.links) == listed(tight.links)

@@ -5,16 +5,21 @@ from collections import Counter
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from made_up_bitext import bitext_of, listed, made_up_pairs
-from smtflow.align.joint import emissions, fertility
-from smtflow.align.joint.backoff import BackoffCounts
+from smtflow.align.joint import backoff, blocks, emissions, fertility, training
+from smtflow.align.joint.agreement import link_counts
+from smtflow.align.joint.backoff import LinkCounter, counts_by_unit, links_by_word
+from smtflow.align.joint.blocks import block_ranges, read_block
+from smtflow.align.joint.previous_links import PreviousLinks
 from smtflow.align.joint.side import LEVELS, LanguageSide
 from smtflow.align.joint.spelling import letters_of, signatures, skeleton
 from smtflow.align.models.interface import AlignmentBatch
 from smtflow.align.settings import AlignSettings
 from smtflow.align.training import align_bitext
-from smtflow.align.ttable.cooccurrence import CooccurrenceTable
+from smtflow.align.ttable.translation_table import Triples
 from smtflow.metrics.alignment import score_links
 from smtflow.text.corpus import Sentences
 
@@ -35,16 +40,18 @@ def test_stems_ignore_case_and_accents_and_are_short_in_ideographs():
 def test_emissions_equal_the_back_off_formula_without_the_pairs_own_links():
     many = " ".join(f"w{number}" for number in range(18))
     bitext = bitext_of(["houses house houses", "hound housed", "cat hound"], [f"x y x {many}", "y z", "zz x"])
-    table, random = CooccurrenceTable(bitext), np.random.default_rng(0)
-    (chunk,) = table.chunks()
+    block, random = read_block(bitext, *block_ranges(bitext)), np.random.default_rng(0)
+    ((_, chunk),) = block.chunks
     remembered = random.integers(0, 12_000, len(chunk.slots)).astype(np.uint16)
     links = (remembered / emissions.LINK_SCALE) ** 2
     sides = [LanguageSide.untrained(corpus, AlignSettings()) for corpus in bitext]
-    levels, counts = BackoffCounts(table.by_source, *sides, 1), np.bincount(chunk.slots, links)
-    for side, linked in zip(sides, levels.links_by_word(counts), strict=True):
+    counter = LinkCounter(*(len(side.units) for side in sides))
+    counter.add(link_counts(block, remembered))
+    for side, linked in zip(sides, links_by_word(counter.total(), len(sides[1].units)), strict=True):
         side.update(linked, np.ones((len(linked) + 1, 4), np.float32))
-    slot_counts = np.full((len(table), LEVELS + 1), 2, np.float32)
-    levels.update(counts, slot_counts)
+    words = [side.own_words() for side in sides]
+    slot_counts = emissions.look_up_slots(block.word_pairs, *words, counts_by_unit(counter.total(), *sides, 1))
+    slot_counts[:, emissions.BONUS] = 2
     positions = np.full((emissions.POSITION_BINS,) * 2, 3, np.float32)
     model = emissions.EmissionModel(sides[0].own_words(), sides[1].own_words(), slot_counts, positions)
     batches = emissions.make_batches(chunk, model, remembered)
@@ -71,6 +78,45 @@ def test_emissions_equal_the_back_off_formula_without_the_pairs_own_links():
                 expected.append(2 * 3 * ratio)
         rows = np.repeat(np.diff(batch.given.offsets) + 1, np.diff(batch.generated.offsets))
         np.testing.assert_allclose(np.delete(batch.emissions, np.cumsum(rows) - rows), expected, rtol=1e-4)
+
+
+@given(st.lists(st.lists(st.tuples(st.integers(0, 4), st.integers(0, 5), st.integers(1, 9)), min_size=1)))
+def test_link_counts_are_summed_by_word_pair(parts):
+    counter, expected = LinkCounter(5, 6), Counter()
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(backoff, "_FEWEST_TO_SUM", 3)
+        for part in parts:
+            rows, columns, values = np.array(part, np.int32).T.copy()
+            counter.add(Triples(rows, columns, values.astype(np.float32)))
+            for row, column, value in part:
+                expected[row, column] += value
+    assert list(zip(*counter.total().triples(), strict=True)) == [(*pair, expected[pair]) for pair in sorted(expected)]
+
+
+@pytest.mark.parametrize("memory_mb", [0, 1])
+def test_previous_links_come_back_once_from_memory_or_from_the_named_folder(memory_mb, tmp_path):
+    links, previous = np.zeros(200_000, np.uint16), PreviousLinks(memory_mb, tmp_path / "spilled")
+    links[[0, 1, 65_537, 199_999]] = 7, 65_535, 1, 9
+    previous.put(3, links)
+    previous.put(4, links[::-1].copy())
+    assert (tmp_path / "spilled").exists() == (memory_mb == 0)
+    assert np.array_equal(previous.take(4, len(links)), links[::-1])
+    assert np.array_equal(previous.take(3, len(links)), links)
+    assert previous.take(3, len(links)) is None
+    previous.close()
+
+
+def test_a_large_corpus_starts_from_a_sample_and_gives_the_same_links_on_any_threads_and_budget(monkeypatch):
+    sources, targets, gold = made_up_pairs(300)
+    bitext = bitext_of(sources, targets)
+    without_sample = score_links(gold, align_bitext(bitext, AlignSettings(), 1).links)["aer"]
+    monkeypatch.setattr(blocks, "_FEWEST_CELLS", 100)
+    monkeypatch.setattr(training, "_SAMPLE_CELLS", 3000)
+    assert block_ranges(bitext)[-1].end_cell > 3 * training._SAMPLE_CELLS
+    roomy, tight = align_bitext(bitext, AlignSettings(), 1), align_bitext(bitext, AlignSettings(), 3, memory_mb=0)
+    assert np.array_equal(roomy.scores, tight.scores)
+    assert listed(roomy.links) == listed(tight.links)
+    assert score_links(gold, roomy.links)["aer"] < without_sample + 1
 
 
 def test_the_fertility_factor_equals_enumeration():

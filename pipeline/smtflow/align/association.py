@@ -13,7 +13,7 @@ difference Δ.
 
 import functools
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -24,7 +24,7 @@ from smtflow.align.models.interface import MIN_PROBABILITY
 from smtflow.align.settings import DIRECTIONS, AlignSettings, Direction, oriented
 from smtflow.align.symmetrize import symmetrize
 from smtflow.align.ttable.cells import SlotValues, make_batch
-from smtflow.align.ttable.cooccurrence import BitextChunk, CooccurrenceTable
+from smtflow.align.ttable.cooccurrence import BitextChunk, CooccurrenceTable, cooccurrence_tables
 from smtflow.align.ttable.sparse_rows import row_of_entries, transposed
 from smtflow.align.ttable.translation_table import PairValues, stored_array
 from smtflow.core.ragged import row_numbers
@@ -32,7 +32,7 @@ from smtflow.core.storage import Stored
 from smtflow.core.threads import ordered_map
 from smtflow.kernels.heap import heap_pop, heap_push
 from smtflow.kernels.jit import inline_helper, kernel
-from smtflow.text.corpus import Corpus
+from smtflow.text.corpus import Bitext, Corpus
 from smtflow.text.vocabulary import Vocabulary
 
 
@@ -83,15 +83,10 @@ class AssociationLinker:
         probabilities = values / np.maximum(np.bincount(given, values), MIN_PROBABILITY)[given]
         return PairValues(rows, probabilities.astype(np.float32))
 
-    def link(
-        self,
-        tables: Iterable[CooccurrenceTable],
-        vocabularies: tuple[Vocabulary, Vocabulary],
-        settings: AlignSettings,
-        threads: int | None,
-    ) -> Iterator[Alignment]:
+    def link(self, bitext: Bitext, settings: AlignSettings, threads: int | None) -> Iterator[Alignment]:
+        vocabularies = vocabularies_of(bitext)
         own_ids = [new.ids_in(own) for new, own in zip(vocabularies, self._vocabularies, strict=True)]
-        for table in tables:
+        for table in cooccurrence_tables(bitext):
             words = [ids[side] for ids, side in zip(own_ids, table.pairs(), strict=True)]
             together, word_counts = self._joint_counts.of(*words), self._counts_of(*words)
             probabilities = {

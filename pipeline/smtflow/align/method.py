@@ -6,6 +6,7 @@ To add a method, write a class that is a `Linker`, and list it in `settings.METH
 import math
 import pkgutil
 from collections.abc import Iterable, Iterator
+from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -14,7 +15,6 @@ from smtflow.align.io.gold import GoldLinks
 from smtflow.align.links import Links, concatenate_links, sorted_links
 from smtflow.align.models.interface import MIN_PROBABILITY, TranslationTableFactory
 from smtflow.align.settings import METHODS, AlignSettings, Direction
-from smtflow.align.ttable.cooccurrence import CooccurrenceTable
 from smtflow.align.ttable.translation_table import PairValues
 from smtflow.classes.exchange import bitext_classes
 from smtflow.core.ragged import row_numbers
@@ -84,6 +84,8 @@ class TrainingTask(NamedTuple):
     """Makes translation tables that are smoothed by word similarity, if the settings ask for that."""
     gold: GoldLinks | None
     """Links to learn from, for the first pairs."""
+    spill_folder: Path | None = None
+    """Where to keep what exceeds `memory_mb`, in place of the system's temporary folder."""
 
 
 class Linker(Protocol):
@@ -102,14 +104,8 @@ class Linker(Protocol):
     def diagnostics(self) -> dict[str, Any]:
         """What the report shows of training, as JSON can hold it."""
 
-    def link(
-        self,
-        tables: Iterable[CooccurrenceTable],
-        vocabularies: tuple[Vocabulary, Vocabulary],
-        settings: AlignSettings,
-        threads: int | None,
-    ) -> Iterator[Alignment]:
-        """Align pairs that have two sides within `max_length`. The tables share `vocabularies`, which may hold OOVs."""
+    def link(self, bitext: Bitext, settings: AlignSettings, threads: int | None) -> Iterator[Alignment]:
+        """Align pairs that have two sides within `max_length`, a part at a time. The bitext may hold OOVs."""
 
     def translations(self, direction: Direction) -> PairValues:
         """p(generated word | given word), with a row for each given word."""

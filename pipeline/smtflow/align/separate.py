@@ -3,7 +3,7 @@ symmetrized. The presets `giza`, `ibm4`, `hmm` and `ibm1` work this way, with or
 """
 
 import functools
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,13 +22,13 @@ from smtflow.align.models.interface import MIN_PROBABILITY, AlignmentModel, Word
 from smtflow.align.settings import DIRECTIONS, AlignSettings, Direction, oriented
 from smtflow.align.symmetrize import symmetrize
 from smtflow.align.ttable.cells import SlotValues, make_batch
-from smtflow.align.ttable.cooccurrence import BitextChunk, CooccurrenceTable
+from smtflow.align.ttable.cooccurrence import BitextChunk, CooccurrenceTable, cooccurrence_tables
 from smtflow.align.ttable.sparse_rows import SparseRows
 from smtflow.align.ttable.translation_table import PairValues, PlainTranslationTable, stored_array
 from smtflow.core.errors import InputError
 from smtflow.core.storage import Stored, are_within
 from smtflow.core.threads import ordered_map
-from smtflow.text.corpus import Sentences
+from smtflow.text.corpus import Bitext, Sentences
 from smtflow.text.vocabulary import UNKNOWN, Vocabulary
 
 
@@ -84,15 +84,10 @@ class SeparateLinker:
     def translations(self, direction: Direction) -> PairValues:
         return self._direction(direction).translations
 
-    def link(
-        self,
-        tables: Iterable[CooccurrenceTable],
-        vocabularies: tuple[Vocabulary, Vocabulary],
-        settings: AlignSettings,
-        threads: int | None,
-    ) -> Iterator[Alignment]:
+    def link(self, bitext: Bitext, settings: AlignSettings, threads: int | None) -> Iterator[Alignment]:
+        vocabularies = vocabularies_of(bitext)
         source_ids, target_ids = (new.ids_in(own) for new, own in zip(vocabularies, self._vocabularies, strict=True))
-        for table in tables:
+        for table in cooccurrence_tables(bitext):
             sources, targets = table.pairs()
             pairs = source_ids[sources], target_ids[targets]
             probabilities = {direction: self._look_up(direction, pairs) for direction in settings.directions}

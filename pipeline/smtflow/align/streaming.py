@@ -25,6 +25,7 @@ from smtflow.text.formats.pairs import Pairs
 LEAST_LEXICON_PROBABILITY = 1e-3
 
 _LINES_A_WRITE = 1 << 15
+_CELLS_IN_PART = 1 << 26
 
 
 class AlignedBlock(NamedTuple):
@@ -67,6 +68,16 @@ def align_blocks(
                 advance(len(pairs.source))
             if skipped + len(block.source) >= lines.stop:
                 return
+
+
+def align_in_parts(aligner: TrainedAligner, bitext: Bitext, threads: int | None) -> Iterator[AlignedBlock]:
+    """Align a bitext that is in memory, without ever holding all of its links."""
+    first_line = 1
+    with progress("aligning", len(bitext.source)) as advance:
+        for part in bitext.parts(_CELLS_IN_PART):
+            yield AlignedBlock(part, aligner.align_bitext(part, threads, first_line))
+            first_line += len(part.source)
+            advance(len(part.source))
 
 
 def write_aligned(blocks: Iterable[AlignedBlock], paths: AlignmentFiles, html: StrPath | None = None) -> None:

@@ -4,31 +4,27 @@ The links of the training text come from the same pass as those of new text, so 
 """
 
 import copy
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from smtflow.align.joint.linker import JointLinker
 from smtflow.align.links import Links
-from smtflow.align.method import WORST_SCORE, Alignment, Linker, concatenate_alignments, linker_class, vocabularies_of
+from smtflow.align.method import WORST_SCORE, Alignment, Linker, concatenate_alignments, linker_class
 from smtflow.align.raw_text import Tokenization
 from smtflow.align.settings import MAX_LENGTH, AlignSettings
-from smtflow.align.ttable.cooccurrence import CooccurrenceTable
 from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath
 from smtflow.core.progress import log
-from smtflow.core.ragged import offsets_of, ranges_of_size
+from smtflow.core.ragged import offsets_of
 from smtflow.core.records import Format
 from smtflow.core.settings import parse_settings
 from smtflow.core.storage import load_arrays, save_arrays
-from smtflow.text.corpus import Bitext, Corpus, slice_sentences
+from smtflow.text.corpus import Bitext, Corpus
 from smtflow.text.vocabulary import Vocabulary
 
 FORMAT = Format("aligner", 2)
 """Version 2 added the link classifier, the encoder, the dictionary and the tokenization."""
-
-_SHARD_CELLS = 1 << 24
 
 
 class TrainedAligner:
@@ -103,16 +99,7 @@ class TrainedAligner:
         return self.align_bitext(Bitext(*sides)).links
 
     def _align_usable(self, bitext: Bitext, threads: int | None) -> Alignment:
-        return concatenate_alignments(
-            self.linker.link(_shards(bitext), vocabularies_of(bitext), self.settings, threads)
-        )
-
-
-def _shards(bitext: Bitext) -> Iterator[CooccurrenceTable]:
-    for first, end in ranges_of_size(offsets_of(bitext.source.lengths * bitext.target.lengths), _SHARD_CELLS):
-        yield CooccurrenceTable(
-            Bitext(*(Corpus(slice_sentences(side.sentences, first, end), side.vocabulary) for side in bitext))
-        )
+        return concatenate_alignments(self.linker.link(bitext, self.settings, threads))
 
 
 def _with_empty_entries(alignment: Alignment, usable: np.ndarray) -> Alignment:

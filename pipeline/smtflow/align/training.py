@@ -1,5 +1,6 @@
 """The alignment stage: train an aligner on a bitext, and align that bitext with it."""
 
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -55,6 +56,7 @@ def train_aligner(
     classes: tuple[np.ndarray, np.ndarray] | None = None,
     neighbours: tuple[StrPath | None, StrPath | None] = (None, None),
     gold: GoldLinks | None = None,
+    spill_folder: Path | None = None,
 ) -> tuple[TrainedAligner, dict[str, Any]]:
     """The aligner and the diagnostics of `align_bitext`. The default aligner can learn from `gold` links too."""
     if gold is not None and settings.method != "joint":
@@ -69,7 +71,7 @@ def train_aligner(
     if settings.similarity:
         make_ttable = similarity_table_factory(bitext, neighbours, settings.similarity, threads)
     linker = linker_class(settings).train(
-        TrainingTask(training, settings, threads, memory_mb, classes, make_ttable, gold)
+        TrainingTask(training, settings, threads, memory_mb, classes, make_ttable, gold, spill_folder)
     )
     return TrainedAligner(settings, vocabularies_of(bitext), linker), counts | linker.diagnostics()
 

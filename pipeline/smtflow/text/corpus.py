@@ -1,13 +1,13 @@
 """Sentences as one `int32` array of word ids with offsets."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from smtflow.core.files import STANDARD_STREAM, StrPath
-from smtflow.core.ragged import offsets_of, select_rows
+from smtflow.core.ragged import offsets_of, ranges_of_size, select_rows
 from smtflow.core.threads import ordered_map
 from smtflow.kernels.bytetext import as_bytes, split_tokens
 from smtflow.text.formats.pairs import SOURCE_SIDE, TARGET_SIDE, read_pairs, read_side, require_equal_lengths
@@ -46,7 +46,9 @@ class Corpus:
 
     def word_counts(self) -> np.ndarray:
         """How often each word of the vocabulary occurs."""
-        return np.bincount(self.sentences.ids, minlength=len(self.vocabulary))
+        counts = np.zeros(len(self.vocabulary), np.int64)
+        np.add.at(counts, self.sentences.ids, 1)  # `bincount` would first copy the ids at twice their size
+        return counts
 
     def words_of(self, sentence: int) -> list[str]:
         ids, offsets = self.sentences
@@ -55,6 +57,9 @@ class Corpus:
 
     def select(self, rows: np.ndarray) -> "Corpus":
         """The sentences that `rows` picks, as indices or as a Boolean mask. The vocabulary is shared."""
+        if rows.dtype == np.bool_:  # which needs a byte for each token, where positions need eight
+            kept = Sentences(self.sentences.ids[np.repeat(rows, self.lengths)], offsets_of(self.lengths[rows]))
+            return Corpus(kept, self.vocabulary)
         positions, offsets = select_rows(self.sentences.offsets, rows)
         return Corpus(Sentences(self.sentences.ids[positions], offsets), self.vocabulary)
 
@@ -84,6 +89,11 @@ class Bitext(NamedTuple):
 
     def first(self, count: int) -> "Bitext":
         return Bitext(self.source.first(count), self.target.first(count))
+
+    def parts(self, cells: int) -> Iterator["Bitext"]:
+        """Consecutive views, in each of which the products of the two lengths add up to about `cells`."""
+        for first, end in ranges_of_size(offsets_of(self.source.lengths * self.target.lengths), cells):
+            yield Bitext(*(Corpus(slice_sentences(side.sentences, first, end), side.vocabulary) for side in self))
 
     def trainable(self, max_length: int, max_ratio: float = 9.0) -> np.ndarray:
         """A mask of the pairs that have two sides, within the limits on length and on the ratio of lengths."""

@@ -8,13 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from smtflow.align.joint.blocks import BitextBlock
 from smtflow.align.joint.emissions import LINK_SCALE, POSITION_BINS, link_posterior, position_bin
 from smtflow.align.models.interface import AlignmentBatch
-from smtflow.align.ttable.cells import pair_shape, prefetch_ahead
-from smtflow.align.ttable.cooccurrence import BitextChunk
+from smtflow.align.ttable.cells import pair_shape
+from smtflow.align.ttable.translation_table import PairValues, Triples
 from smtflow.kernels.jit import kernel
 
-_NEGLIGIBLE = 1e-6
+_LEAST_LINK = 2e-5
+"""A cell with a smaller product is not counted. At 0.001, rare words would lose links that they need later."""
 
 
 class Agreement(NamedTuple):
@@ -33,12 +35,19 @@ def agree(
     return agreement
 
 
+def link_counts(block: BitextBlock, links: np.ndarray) -> Triples:
+    """The sums of the quantized `links` of a block's cells by word pair, for the pairs that have any."""
+    counts, start = np.zeros(len(block.word_pairs.words), np.float32), 0
+    for _, chunk in block.chunks:
+        _add_links(chunk.slots, links[start : (start := start + len(chunk.slots))], counts)
+    return PairValues(block.word_pairs, counts).above(0).triples()
+
+
 @kernel
-def add_links(chunk: BitextChunk, links: np.ndarray, counts: np.ndarray) -> None:
-    """Add each cell's quantized posterior to the count of its slot."""
+def _add_links(slots: np.ndarray, links: np.ndarray, counts: np.ndarray) -> None:
     for cell in range(len(links)):
-        prefetch_ahead(counts, chunk.slots, cell)
-        counts[np.uint32(chunk.slots[cell])] += link_posterior(links[cell])
+        if links[cell]:
+            counts[np.uint32(slots[cell])] += link_posterior(links[cell])
 
 
 @kernel
@@ -65,7 +74,7 @@ def _agree(
             )
             for column in range(targets):
                 product = across[column] * down[np.uint64(column * (sources + 1))]
-                kept = product * np.float32(product > np.float32(_NEGLIGIBLE))
+                kept = product * np.float32(product > np.float32(_LEAST_LINK))
                 links[column] = math.sqrt(min(kept, np.float32(1))) * np.float32(LINK_SCALE)
                 found[bins[column]] += product
                 expected[bins[column]] += chance

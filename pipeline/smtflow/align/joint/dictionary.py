@@ -25,6 +25,9 @@ _STEM_LETTERS = 5
 _MAX_ENTRY_WORDS = 4  # a longer entry is an explanation, which says little about any one of its words
 _SEPARATOR = re.compile(r"\t| \|\|\| ")
 
+DictionaryKeys = tuple[np.ndarray, np.ndarray]
+"""For the source and for the target words, 2 × words: the key of each word and of its stem, or a negative number."""
+
 
 class BilingualDictionary(NamedTuple):
     keys: Vocabulary
@@ -51,11 +54,17 @@ class BilingualDictionary(NamedTuple):
         entries = SparseRows(offsets_of(np.bincount(rows, minlength=len(keys))), columns[order])
         return cls(keys, PairValues(entries, np.array(list(bonuses.values()), np.float32)[order]))
 
-    def factors(self, pairs: SparseRows, source_words: list[str], target_words: list[str]) -> np.ndarray:
-        """The factor of each entry of `pairs`, whose rows and columns are these words. It is 1 for most."""
+    def keys_of(self, source_words: list[str], target_words: list[str]) -> DictionaryKeys:
+        sources, targets = (
+            np.stack([self.keys.find(keys) for keys in _keys(side)]) for side in (source_words, target_words)
+        )
+        return sources, targets
+
+    def factors(self, pairs: SparseRows, keys: DictionaryKeys) -> np.ndarray:
+        """The factor of each entry of `pairs`, whose rows and columns are the words with these keys. It is mostly 1."""
         total, sources = np.zeros(len(pairs.words), np.float32), row_of_entries(pairs)
-        for source_keys, target_keys in zip(_keys(source_words), _keys(target_words), strict=True):
-            total += self.log_bonuses.of(self.keys.find(source_keys)[sources], self.keys.find(target_keys)[pairs.words])
+        for source_keys, target_keys in zip(*keys, strict=True):
+            total += self.log_bonuses.of(source_keys[sources], target_keys[pairs.words])
         return np.exp(total)
 
     def to_arrays(self) -> dict[str, np.ndarray]:

@@ -43,10 +43,11 @@ _SPELLING_WEIGHT = 2.0
 _CHANCE_OVERLAP = 0.3  # the Dice coefficient that the spellings of unrelated words reach
 _NULL_CONCENTRATION = 1.0
 _LEAST_RATIO = 1e-7
+_SEARCH_STEPS = 12  # a binary search costs about as much as spreading this many counts over a dense row
 
 
 class EmissionModel(NamedTuple):
-    """All that the emissions of one co-occurrence table are computed from."""
+    """All that the emissions of one block are computed from."""
 
     source: WordStatistics
     target: WordStatistics
@@ -98,8 +99,11 @@ def make_batches(
 
 def look_up_slots(pairs: SparseRows, source: WordStatistics, target: WordStatistics, counts: PairValues) -> np.ndarray:
     """`EmissionModel.slot_counts` for the word pairs `pairs`, from the link `counts` by source and target unit."""
-    slot_counts = np.zeros((len(pairs.words), LEVELS + 1), np.float32)
-    _look_up_slots(pairs, source, target, counts, slot_counts)
+    slot_counts = np.empty((len(pairs.words), LEVELS + 1), np.float32)
+    unit_count = int(target.units.max(initial=0)) + 2
+    # A few look-ups, as for one sentence, don't repay a dense row.
+    dense_row = np.zeros(unit_count if _SEARCH_STEPS * len(pairs.words) > unit_count else 0, np.float32)
+    _look_up_slots(pairs, source, target, counts, dense_row, slot_counts)
     return slot_counts
 
 
@@ -115,28 +119,63 @@ def link_posterior(quantized: int) -> np.float32:
 
 
 @inline_helper
-def _spelling_bonus(left: np.ndarray, right: np.ndarray) -> float:
-    """Grows with the Dice coefficient of two signatures, once that exceeds chance."""
+def _spelling_bonus(
+    source_signatures: np.ndarray, source: int, target_signatures: np.ndarray, target: np.uint32
+) -> float:
+    """Grows with the Dice coefficient of two words' signatures, once that exceeds chance."""
     shared = size = 0
     for part in range(SIGNATURE_WORDS):
-        shared += count_ones(left[part] & right[part])
-        size += count_ones(left[part]) + count_ones(right[part])
-    excess = 2 * shared / size - _CHANCE_OVERLAP
-    return math.exp(_SPELLING_WEIGHT * excess) if excess > 0 else 1.0
+        left, right = source_signatures[source, part], target_signatures[target, part]
+        shared += count_ones(left & right)
+        size += count_ones(left) + count_ones(right)
+    if 2 * shared <= _CHANCE_OVERLAP * size:
+        return 1.0
+    return math.exp(_SPELLING_WEIGHT * (2 * shared / size - _CHANCE_OVERLAP))
+
+
+@inline_helper
+def _is_spread(counts: PairValues, unit: int, look_ups: int, dense_row: np.ndarray) -> bool:
+    """Whether a unit's counts are quicker to spread over `dense_row` than to search for each look-up."""
+    return len(dense_row) > 0 and counts.rows.offsets[unit + 1] - counts.rows.offsets[unit] <= _SEARCH_STEPS * look_ups
+
+
+@helper
+def _spread(counts: PairValues, units: np.ndarray, look_ups: int, factor: float, dense_row: np.ndarray) -> None:
+    """Write a word's counts, times `factor`, to `dense_row` by target unit. Its levels have no unit in common."""
+    last = len(dense_row) - 1  # takes the units that the text lacks
+    for unit in units:
+        if _is_spread(counts, unit, look_ups, dense_row):
+            for entry in range(counts.rows.offsets[unit], counts.rows.offsets[unit + 1]):
+                column = np.uint32(min(counts.rows.words[np.uint64(entry)], last))
+                dense_row[column] = counts.values[np.uint64(entry)] * np.float32(factor)
 
 
 @kernel
 def _look_up_slots(
-    pairs: SparseRows, source: WordStatistics, target: WordStatistics, counts: PairValues, slot_counts: np.ndarray
+    pairs: SparseRows,
+    source: WordStatistics,
+    target: WordStatistics,
+    counts: PairValues,
+    dense_row: np.ndarray,
+    slot_counts: np.ndarray,
 ) -> None:
+    """Overwrites `slot_counts`. `dense_row` is workspace that must be zeros, or empty."""
     for word in range(len(pairs.offsets) - 1):
-        for slot in range(pairs.offsets[word], pairs.offsets[word + 1]):
-            partner = pairs.words[slot]
-            slot_counts[slot, BONUS] = _spelling_bonus(source.signatures[word], target.signatures[partner])
-            for level in range(LEVELS):
-                entry = entry_of(counts.rows, source.units[word, level], target.units[partner, level])
-                if entry >= 0:
-                    slot_counts[slot, level] = counts.values[entry]
+        first, end = pairs.offsets[word], pairs.offsets[word + 1]
+        if first == end:
+            continue
+        partners, found, units = pairs.words[first:end], slot_counts[first:end], source.units[word]
+        _spread(counts, units, len(partners), 1, dense_row)
+        for place in range(len(partners)):
+            partner = np.uint32(partners[place])
+            found[place, BONUS] = _spelling_bonus(source.signatures, word, target.signatures, partner)
+            for level in range(LEVELS if len(dense_row) else 0):
+                found[place, level] = dense_row[np.uint32(target.units[partner, level])]
+        _spread(counts, units, len(partners), 0, dense_row)
+        for level in range(LEVELS):
+            for place in range(0 if _is_spread(counts, units[level], len(partners), dense_row) else len(partners)):
+                entry = entry_of(counts.rows, units[level], target.units[np.uint32(partners[place]), level])
+                found[place, level] = counts.values[entry] if entry >= 0 else 0
 
 
 @helper

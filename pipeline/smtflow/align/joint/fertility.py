@@ -9,7 +9,7 @@ import numpy as np
 
 from smtflow.align.models.interface import AlignmentBatch
 from smtflow.align.ttable.cells import pair_shape
-from smtflow.kernels.jit import inline_helper, kernel
+from smtflow.kernels.jit import helper, inline_helper, kernel
 
 COUNTED = 3
 """Fertilities are counted as 0, 1 and more."""
@@ -54,24 +54,44 @@ def _fertility_statistics(batch: AlignmentBatch, posteriors: np.ndarray, statist
                 odds[position] += np.float32(1) / unlinked - np.float32(1)
 
 
-@kernel
 def apply_fertility(batch: AlignmentBatch, posteriors: np.ndarray, statistics: np.ndarray, weights: np.ndarray) -> None:
-    """Multiply the batch's emissions by each cell's fertility factor, in place."""
+    """Multiply the batch's emissions by each cell's fertility factor, in place. `weights` are by given word."""
+    _apply_fertility(batch, posteriors, statistics, weights.take(batch.given.ids, axis=0).T.copy())
+
+
+@helper
+def _weigh_row(
+    emissions: np.ndarray, posteriors: np.ndarray, statistics: np.ndarray, weights: np.ndarray, first: int, length: int
+) -> None:
+    """One generated word's cells. Its sentence's given tokens start at column `first` of the last two arrays."""
     zero, one = np.float32(0), np.float32(1)
+    none, odds = statistics[0][first:], statistics[1][first:]
+    for_none, for_one, for_two, for_three = (
+        weights[0][first:],
+        weights[1][first:],
+        weights[2][first:],
+        weights[3][first:],
+    )
+    for position in range(length):
+        inverse = one / _unlinked(posteriors[position])
+        no_other = none[position] * inverse
+        one_other = no_other * max(odds[position] - inverse + one, zero)
+        more = max(one - no_other - one_other, zero)
+        with_link = no_other * for_one[position] + one_other * for_two[position] + more * for_three[position]
+        without = no_other * for_none[position] + one_other * for_one[position] + more * for_two[position]
+        emissions[position] *= with_link / without
+
+
+@kernel
+def _apply_fertility(
+    batch: AlignmentBatch, posteriors: np.ndarray, statistics: np.ndarray, weights: np.ndarray
+) -> None:
     for pair in range(len(batch.cell_offsets) - 1):
         generated_length, given_length = pair_shape(batch, pair)
-        for position in range(given_length):
-            token = batch.given.offsets[pair] + position
-            none, odds, weight = statistics[0, token], statistics[1, token], weights[batch.given.ids[token]]
-            for row in range(generated_length):
-                cell = np.uint64(batch.cell_offsets[pair] + row * (given_length + 1) + position + 1)
-                inverse = one / _unlinked(posteriors[cell])
-                no_other = none * inverse
-                one_other = no_other * max(odds - inverse + one, zero)
-                more = max(one - no_other - one_other, zero)
-                with_link = no_other * weight[1] + one_other * weight[2] + more * weight[3]
-                without = no_other * weight[0] + one_other * weight[1] + more * weight[2]
-                batch.emissions[cell] *= with_link / without
+        for row in range(generated_length):
+            start = batch.cell_offsets[pair] + row * (given_length + 1) + 1
+            first = batch.given.offsets[pair]
+            _weigh_row(batch.emissions[start:], posteriors[start:], statistics, weights, first, given_length)
 
 
 @kernel

@@ -1,7 +1,8 @@
 """The default aligner as a whole: two HMMs, an optional encoder, and the link classifier that has the last word."""
 
 import functools
-from collections.abc import Callable, Iterable, Iterator
+import itertools
+from collections.abc import Callable, Iterator
 from contextlib import closing
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -16,17 +17,18 @@ from smtflow.align.encoder.similarity import (
     load_encoder,
 )
 from smtflow.align.io.gold import GoldLinks
+from smtflow.align.joint.blocks import BlockRange, block_ranges, read_block
 from smtflow.align.joint.classifier import LinkClassifier, LinkExamples, cells_of, gold_labels
 from smtflow.align.joint.dictionary import BilingualDictionary
 from smtflow.align.joint.link_features import FEATURES, find_candidates, mean_posteriors
-from smtflow.align.joint.model import ChunkPosteriors, JointModel, TextWords, numbered_chunks
+from smtflow.align.joint.model import ChunkPosteriors, JointModel
 from smtflow.align.joint.training import JointTrainer
 from smtflow.align.links import Links, concatenate_links
 from smtflow.align.method import Alignment, TrainingTask, links_of_columns, vocabularies_of
 from smtflow.align.models.ibm1 import model1_viterbi
 from smtflow.align.settings import DIRECTIONS, AlignSettings, Direction, Stage
 from smtflow.align.symmetrize import symmetrize
-from smtflow.align.ttable.cooccurrence import BitextChunk, CooccurrenceTable
+from smtflow.align.ttable.cooccurrence import BitextChunk
 from smtflow.align.ttable.sparse_rows import SparseRows, row_of_entries, transposed
 from smtflow.align.ttable.translation_table import PairValues
 from smtflow.core.progress import log
@@ -72,26 +74,16 @@ class JointLinker:
             linker._diagnostics |= trainer.diagnostics()
         return linker
 
-    def link(
-        self,
-        tables: Iterable[CooccurrenceTable],
-        vocabularies: tuple[Vocabulary, Vocabulary],
-        settings: AlignSettings,
-        threads: int | None,
-    ) -> Iterator[Alignment]:
-        words = self.model.look_up(vocabularies[0].words, vocabularies[1].words)
-        for table in tables:
-            similarities = NOTHING_ENCODED
-            if self.encoder is not None and settings.encoder is not None:
-                similarities = self.encoder.of_bitext(table.bitext, settings.encoder.max_pairs, threads)
-            yield from self._map_chunks(
-                functools.partial(self._align_chunk, settings), table, words, similarities, threads
-            )
+    def link(self, bitext: Bitext, settings: AlignSettings, threads: int | None) -> Iterator[Alignment]:
+        similarities = NOTHING_ENCODED
+        if self.encoder is not None and settings.encoder is not None:
+            similarities = self.encoder.of_bitext(bitext, settings.encoder.max_pairs, threads)
+        return self._map_chunks(functools.partial(self._align_chunk, settings), bitext, similarities, threads)
 
     def link_pair(self, source_words: list[str], target_words: list[str], threshold: float) -> Links:
         """The `posterior` links that `link` gives for one pair without an encoder, in far less time.
 
-        It builds no co-occurrence table: each token is treated as a word of its own.
+        It numbers no word pairs: each token is treated as a word of its own.
         """
         sources, targets = len(source_words), len(target_words)
         slots = np.arange(sources * targets, dtype=np.int32)
@@ -175,23 +167,26 @@ class JointLinker:
     def _posteriors(
         self, bitext: Bitext, similarities: BitextSimilarities, threads: int | None
     ) -> Iterator[ChunkPosteriors]:
-        words = self.model.look_up(*(vocabulary.words for vocabulary in vocabularies_of(bitext)))
-        return self._map_chunks(lambda inferred: inferred, CooccurrenceTable(bitext), words, similarities, threads)
+        return self._map_chunks(lambda inferred: inferred, bitext, similarities, threads)
 
     def _map_chunks(
         self,
         use: Callable[[ChunkPosteriors], Result],
-        table: CooccurrenceTable,
-        words: TextWords,
+        bitext: Bitext,
         similarities: BitextSimilarities,
         threads: int | None,
     ) -> Iterator[Result]:
-        model = self.model.emission_model(table.by_source, words)
+        words = self.model.look_up(*(vocabulary.words for vocabulary in vocabularies_of(bitext)))
 
-        def work(numbered: tuple[int, BitextChunk]) -> Result:
-            return use(self.model.posteriors(numbered[1], model, similarities.of_chunk(*numbered)))
+        def work(where: BlockRange) -> list[Result]:
+            block = read_block(bitext, where)
+            model = self.model.emission_model(block.word_pairs, words)
+            return [
+                use(self.model.posteriors(chunk, model, similarities.of_chunk(first_pair, chunk)))
+                for first_pair, chunk in block.chunks
+            ]
 
-        return ordered_map(work, numbered_chunks(table), threads)
+        return itertools.chain.from_iterable(ordered_map(work, block_ranges(bitext), threads))
 
     def _probabilities(self, inferred: ChunkPosteriors) -> np.ndarray:
         """For each cell. One that is no candidate keeps its mean posterior, which is close to 0."""

@@ -1,20 +1,19 @@
 """The default aligner's two HMMs, and the posteriors that they give to the cells of a chunk."""
 
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from smtflow.align.encoder.similarity import ChunkSimilarities
 from smtflow.align.joint import fertility
-from smtflow.align.joint.dictionary import BilingualDictionary
+from smtflow.align.joint.dictionary import BilingualDictionary, DictionaryKeys
 from smtflow.align.joint.emissions import BONUS, POSITION_BINS, EmissionModel, look_up_slots, make_batches
 from smtflow.align.joint.side import LanguageSide, WordStatistics
 from smtflow.align.models.forward_backward import Jumps, forward_backward
 from smtflow.align.models.interface import MIN_PROBABILITY, AlignmentBatch
 from smtflow.align.settings import AlignSettings
 from smtflow.align.ttable.cells import pair_shape
-from smtflow.align.ttable.cooccurrence import BitextChunk, CooccurrenceTable
+from smtflow.align.ttable.cooccurrence import BitextChunk
 from smtflow.align.ttable.sparse_rows import SparseRows
 from smtflow.align.ttable.translation_table import PairValues, stored_array
 from smtflow.core.storage import Stored
@@ -54,8 +53,8 @@ class ChunkPosteriors(NamedTuple):
 class TextWords(NamedTuple):
     """The source and the target vocabulary of a text that is to be aligned, and what the model knows of them."""
 
-    spellings: tuple[list[str], list[str]]
     statistics: tuple[WordStatistics, WordStatistics]
+    dictionary_keys: DictionaryKeys | None
 
 
 class JointModel(NamedTuple):
@@ -70,13 +69,13 @@ class JointModel(NamedTuple):
     def look_up(self, source_words: list[str], target_words: list[str]) -> TextWords:
         """The words may be OOV."""
         statistics = self.source.words_of(source_words), self.target.words_of(target_words)
-        return TextWords((source_words, target_words), statistics)
+        return TextWords(statistics, self.dictionary and self.dictionary.keys_of(source_words, target_words))
 
     def emission_model(self, pairs: SparseRows, words: TextWords) -> EmissionModel:
         """For the word pairs `pairs`, whose rows and columns are `words`."""
         slot_counts = look_up_slots(pairs, *words.statistics, self.counts)
-        if self.dictionary is not None:
-            slot_counts[:, BONUS] *= self.dictionary.factors(pairs, *words.spellings)
+        if self.dictionary is not None and words.dictionary_keys is not None:
+            slot_counts[:, BONUS] *= self.dictionary.factors(pairs, words.dictionary_keys)
         return EmissionModel(*words.statistics, slot_counts, self.positions)
 
     def posteriors(self, chunk: BitextChunk, model: EmissionModel, similarities: ChunkSimilarities) -> ChunkPosteriors:
@@ -100,14 +99,6 @@ class JointModel(NamedTuple):
         positions = stored_array(stored, "positions", np.float32, (POSITION_BINS,) * 2)
         dictionary = BilingualDictionary.from_stored(stored) if settings.dictionary else None
         return cls(source, target, counts, positions, dictionary)
-
-
-def numbered_chunks(table: CooccurrenceTable) -> Iterator[tuple[int, BitextChunk]]:
-    """Each chunk with the number of its first sentence pair."""
-    first_pair = 0
-    for chunk in table.chunks():
-        yield first_pair, chunk
-        first_pair += len(chunk.slot_offsets) - 1
 
 
 def run_hmm(

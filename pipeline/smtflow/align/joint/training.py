@@ -4,6 +4,9 @@ Both directions run on each sentence pair and count the product of their posteri
 counts (see `agreement`). Model 1 starts with a preference for the diagonal, and then learns which relative positions
 go together. The HMM keeps a milder form of that preference. Its jumps depend on the word that they leave, and from its
 second iteration it has fertility too.
+
+The first iterations spread each word's links thinly over its whole sentence, so on a large corpus they see only a
+sample. After them posteriors are sharp, and the few cells with a real share of a link are all that is counted.
 """
 
 import functools
@@ -14,43 +17,52 @@ import numpy as np
 
 from smtflow.align.encoder.similarity import NOTHING_ENCODED
 from smtflow.align.joint import fertility
-from smtflow.align.joint.agreement import Agreement, add_links, agree
-from smtflow.align.joint.backoff import BackoffCounts
+from smtflow.align.joint.agreement import Agreement, agree, link_counts
+from smtflow.align.joint.backoff import LinkCounter, counts_by_unit, links_by_word
+from smtflow.align.joint.blocks import BlockRange, block_ranges, read_block
 from smtflow.align.joint.dictionary import BilingualDictionary
-from smtflow.align.joint.emissions import (
-    BONUS,
-    LINK_SCALE,
-    NO_PREVIOUS_LINKS,
-    POSITION_BINS,
-    EmissionModel,
-    look_up_slots,
-    make_batches,
-)
-from smtflow.align.joint.memory import PreviousLinks
-from smtflow.align.joint.model import DirectionPosteriors, JointModel, apply_similarities, numbered_chunks, run_hmm
+from smtflow.align.joint.emissions import LINK_SCALE, NO_PREVIOUS_LINKS, POSITION_BINS, EmissionModel, make_batches
+from smtflow.align.joint.model import JointModel, TextWords, apply_similarities, run_hmm
+from smtflow.align.joint.previous_links import PreviousLinks
 from smtflow.align.joint.side import LanguageSide
 from smtflow.align.joint.smoothing import CountSmoother
 from smtflow.align.method import TrainingTask
+from smtflow.align.models.forward_backward import Jumps
 from smtflow.align.models.ibm1 import model1_posteriors
-from smtflow.align.models.interface import AlignmentBatch
 from smtflow.align.settings import Stage
-from smtflow.align.ttable.cooccurrence import BitextChunk, CooccurrenceTable
+from smtflow.align.ttable.cooccurrence import BitextChunk
+from smtflow.align.ttable.translation_table import PairValues, Triples
 from smtflow.core.progress import progress
-from smtflow.core.ragged import offsets_of
 from smtflow.core.threads import ordered_map
+from smtflow.text.corpus import slice_sentences
 
 _DIAGONAL_SHARPNESS = 3.0
 _POSITION_EXPONENT_IN_HMM = 0.2  # the jumps then do most of the work of the position factors
 _POSITION_PRIOR_LINKS = 100.0  # added to each bin of relative position
 _MONOTONE_PRIOR_LINKS = 50.0  # these decide only in a corpus of a few lines, which can't teach jumps
 _LEAST_SAVED_COUNT = 1e-3
+_SAMPLE_CELLS = 1 << 22
 
 
-class _ChunkCounts(NamedTuple):
-    first_pair: int
-    chunk: BitextChunk
-    agreement: Agreement
-    directions: list[tuple[AlignmentBatch, DirectionPosteriors]]
+class _DirectionCounts:
+    """What one direction's HMM counts in a block, besides links."""
+
+    def __init__(self, given: LanguageSide) -> None:
+        self.jumps = Jumps(*map(np.zeros_like, given.hmm.transitions.jumps))
+        self.fertilities: list[np.ndarray] = []
+        """Each chunk's `fertility_statistics`."""
+
+    def add(self, jumps: Jumps, fertilities: np.ndarray) -> None:
+        for sums, added in zip(self.jumps, jumps, strict=True):
+            sums += added
+        self.fertilities.append(fertilities)
+
+
+class _BlockCounts(NamedTuple):
+    links: Triples
+    positions: np.ndarray
+    """See `Agreement.positions`."""
+    directions: list[_DirectionCounts]
     """Empty for Model 1."""
 
 
@@ -62,35 +74,33 @@ class JointTrainer:
         """The encoder's, for the iterations to come."""
         self.known_links = np.zeros(0, np.float32)
         """Labels of the first cells of the corpus, which the iterations to come count in place of the posteriors."""
-        self._settings, self._threads, self._dictionary = task.settings, task.threads, dictionary
-        # A cell's slot takes twice the memory of its previous posterior.
-        self._table = table = CooccurrenceTable(task.bitext, task.memory_mb * 2 // 3)
-        self._previous = PreviousLinks(task.memory_mb // 3)
-        self._smoother = CountSmoother(table, task.make_ttable) if task.make_ttable else None
+        self._bitext, self._settings, self._threads = task.bitext, task.settings, task.threads
+        self._dictionary, self._blocks = dictionary, block_ranges(task.bitext)
+        self._dictionary_keys = dictionary and dictionary.keys_of(*(side.vocabulary.words for side in task.bitext))
+        self._previous = PreviousLinks(task.memory_mb // 3, task.spill_folder)
+        self._smoother = CountSmoother(task.bitext, task.make_ttable) if task.make_ttable else None
         self._source, self._target = (LanguageSide.untrained(corpus, task.settings) for corpus in task.bitext)
         self._givens = self._target, self._source  # of the forward and of the reverse direction
-        self._backoff = BackoffCounts(table.by_source, self._source, self._target, task.threads)
-        words = self._source.own_words(), self._target.own_words()
-        self._slot_counts = look_up_slots(table.by_source, *words, self._backoff.no_counts())
-        if dictionary is not None:
-            spellings = (corpus.vocabulary.words for corpus in task.bitext)
-            self._slot_counts[:, BONUS] *= dictionary.factors(table.by_source, *spellings)
-        self._cell_offsets = offsets_of(task.bitext.source.lengths * task.bitext.target.lengths)
+        self._counts = PairValues.empty(self._source.unit_count + 1)
         centres = (np.arange(POSITION_BINS) + 0.5) / POSITION_BINS
         diagonal = np.exp(-_DIAGONAL_SHARPNESS * np.abs(centres[:, None] - centres))
         self._positions = diagonal / diagonal.mean()
-        self._has_counts = self._has_fertility = False
+        self._has_fertility = False
 
     def run(self, stage: Stage, description: str = "") -> None:
-        total = stage.iterations * len(self._table.bitext.source)
+        passes = [self._blocks] * stage.iterations
+        if stage.model == "ibm1":
+            passes = [self._sample()] * stage.iterations
+        elif not self._has_fertility and self._sample() != self._blocks:
+            passes.insert(0, self._sample())  # one more, so that no pass over all of it starts from uniform jumps
+        total = sum(block.end_pair - block.first_pair for blocks in passes for block in blocks)
         with progress(f"training {stage.name} {description}".strip(), total) as advance:
-            for _ in range(stage.iterations):
-                self._iterate(stage, advance)
+            for blocks in passes:
+                self._iterate(stage, blocks, advance)
 
     def model(self) -> JointModel:
         """The model so far. It shares arrays with the trainer, so it is valid only until the next `run`."""
-        counts = self._backoff.counts(_LEAST_SAVED_COUNT)
-        return JointModel(self._source, self._target, counts, self._position_factors("hmm"), self._dictionary)
+        return self._model_for("hmm")._replace(counts=self._counts.above(_LEAST_SAVED_COUNT))
 
     def diagnostics(self) -> dict[str, Any]:
         return {"forward": self._target.hmm.diagnostics(), "reverse": self._source.hmm.diagnostics()}
@@ -98,46 +108,75 @@ class JointTrainer:
     def close(self) -> None:
         self._previous.close()
 
-    def _iterate(self, stage: Stage, advance: Callable[[int], None]) -> None:
-        counts, positions = np.zeros(len(self._table)), np.zeros((2, POSITION_BINS, POSITION_BINS))
+    def _sample(self) -> list[BlockRange]:
+        """Blocks from all over the corpus, or all of a small one."""
+        step = max(1, round(self._blocks[-1].end_cell / _SAMPLE_CELLS)) if self._blocks else 1
+        return self._blocks[step // 2 :: step]
+
+    def _model_for(self, name: str) -> JointModel:
+        positions = (self._positions ** (_POSITION_EXPONENT_IN_HMM if name == "hmm" else 1)).astype(np.float32)
+        return JointModel(self._source, self._target, self._counts, positions, self._dictionary)
+
+    def _iterate(self, stage: Stage, blocks: list[BlockRange], advance: Callable[[int], None]) -> None:
+        counter = LinkCounter(len(self._source.units), len(self._target.units))
+        positions = np.zeros((2, POSITION_BINS, POSITION_BINS))
         fertilities = [np.zeros((len(side.units), fertility.COUNTED)) for side in self._givens]
-        words = self._source.own_words(), self._target.own_words()
-        model = EmissionModel(*words, self._slot_counts, self._position_factors(stage.model))
-        expect = functools.partial(self._expect, stage, model)
-        for first_pair, chunk, agreement, directions in ordered_map(
-            expect, numbered_chunks(self._table), self._threads
-        ):
-            known = self.known_links[self._cell_offsets[first_pair] :][: len(chunk.slots)]
-            agreement.links[: len(known)] = np.where(known % 1 == 0, known * LINK_SCALE, agreement.links[: len(known)])
-            self._previous.put(first_pair, agreement.links)
-            add_links(chunk, agreement.links, counts)
+        words = TextWords((self._source.own_words(), self._target.own_words()), self._dictionary_keys)
+        expect = functools.partial(self._expect_block, stage, self._model_for(stage.model), words)
+        for block, counts in zip(blocks, ordered_map(expect, blocks, self._threads), strict=True):
+            counter.add(counts.links)
+            positions += counts.positions
+            given_sides = zip(counts.directions, self._givens, self._bitext[::-1], fertilities, strict=False)
+            for direction, given, corpus, sums in given_sides:
+                given.hmm.add_counts(direction.jumps)
+                ids = slice_sentences(corpus.sentences, block.first_pair, block.end_pair).ids
+                fertility.count_fertilities(ids, np.hstack(direction.fertilities), sums)
+            advance(block.end_pair - block.first_pair)
+        self._maximize(stage, counter.total(), positions, fertilities)
+
+    def _expect_block(self, stage: Stage, joint: JointModel, words: TextWords, where: BlockRange) -> _BlockCounts:
+        block = read_block(self._bitext, where)
+        model, cells = joint.emission_model(block.word_pairs, words), where.end_cell - where.first_cell
+        previous, links = self._previous.take(where.first_pair, cells), np.empty(cells, np.uint16)
+        directions = [_DirectionCounts(given) for given in self._givens] if stage.model == "hmm" else []
+        positions, start = np.zeros((2, POSITION_BINS, POSITION_BINS)), 0
+        for first_pair, chunk in block.chunks:
+            own = slice(start, start := start + len(chunk.slots))
+            own_links = NO_PREVIOUS_LINKS if previous is None else previous[own]
+            agreement = self._expect_chunk(stage, model, first_pair, chunk, own_links, directions)
+            links[own] = agreement.links
             positions += agreement.positions
-            for (batch, direction), given, sums in zip(directions, self._givens, fertilities, strict=False):
-                given.hmm.collect(batch, direction.jumps)
-                fertility.count_fertilities(batch.given.ids, direction.fertilities, sums)
-            advance(len(chunk.slot_offsets) - 1)
-        self._maximize(stage, counts, positions, fertilities)
+        known = self.known_links[where.first_cell : where.end_cell]
+        links[: len(known)] = np.where(known % 1 == 0, known * LINK_SCALE, links[: len(known)])
+        self._previous.put(where.first_pair, links)
+        return _BlockCounts(link_counts(block, links), positions, directions)
 
-    def _position_factors(self, model: str) -> np.ndarray:
-        return (self._positions ** (_POSITION_EXPONENT_IN_HMM if model == "hmm" else 1)).astype(np.float32)
-
-    def _expect(self, stage: Stage, model: EmissionModel, numbered: tuple[int, BitextChunk]) -> _ChunkCounts:
-        first_pair, chunk = numbered
-        own_links = self._previous.get(first_pair) if self._has_counts else NO_PREVIOUS_LINKS
-        forward, reverse = make_batches(chunk, model, own_links)
-        apply_similarities(forward, reverse, self.similarities.of_chunk(first_pair, chunk))
+    def _expect_chunk(
+        self,
+        stage: Stage,
+        model: EmissionModel,
+        first_pair: int,
+        chunk: BitextChunk,
+        own_links: np.ndarray,
+        directions: list[_DirectionCounts],
+    ) -> Agreement:
+        """Adds to `directions`."""
+        batches = make_batches(chunk, model, own_links)
+        apply_similarities(*batches, self.similarities.of_chunk(first_pair, chunk))
         if stage.model == "ibm1":
-            across, down = (model1_posteriors(each, self._settings.hmm.null_probability) for each in (forward, reverse))
-            return _ChunkCounts(first_pair, chunk, agree(forward, across, reverse, down), [])
-        by_source = run_hmm(forward, self._target, model.target, self._has_fertility, count_jumps=True)
-        by_target = run_hmm(reverse, self._source, model.source, self._has_fertility, count_jumps=True)
-        agreement = agree(forward, by_source.posteriors, reverse, by_target.posteriors)
-        return _ChunkCounts(first_pair, chunk, agreement, [(forward, by_source), (reverse, by_target)])
+            posteriors = [model1_posteriors(batch, self._settings.hmm.null_probability) for batch in batches]
+        else:
+            posteriors = []
+            for batch, given, words, counts in zip(batches, self._givens, model[1::-1], directions, strict=True):
+                inferred = run_hmm(batch, given, words, self._has_fertility, count_jumps=True)
+                counts.add(inferred.jumps, inferred.fertilities)
+                posteriors.append(inferred.posteriors)
+        return agree(batches[0], posteriors[0], batches[1], posteriors[1])
 
-    def _maximize(self, stage: Stage, counts: np.ndarray, positions: np.ndarray, fertilities: list[np.ndarray]) -> None:
-        source_links, target_links = self._backoff.links_by_word(counts)
-        smoothed = self._smoother.smoothed(counts, self._threads) if self._smoother else counts
-        self._backoff.update(smoothed, self._slot_counts)
+    def _maximize(self, stage: Stage, links: PairValues, positions: np.ndarray, fertilities: list[np.ndarray]) -> None:
+        source_links, target_links = links_by_word(links, len(self._target.units))
+        smoothed = self._smoother.smoothed(links, self._threads) if self._smoother else links
+        self._counts = counts_by_unit(smoothed, self._source, self._target, self._threads)
         for given, linked, sums in zip(self._givens, (target_links, source_links), fertilities, strict=True):
             given.update(linked, fertility.estimate_weights(sums))
             if stage.model == "hmm":
@@ -146,4 +185,4 @@ class JointTrainer:
         found, by_chance = positions
         expected = by_chance * found.sum() / max(by_chance.sum(), 1)
         self._positions = (found + _POSITION_PRIOR_LINKS) / (expected + _POSITION_PRIOR_LINKS)
-        self._has_counts, self._has_fertility = True, stage.model == "hmm"
+        self._has_fertility = stage.model == "hmm"

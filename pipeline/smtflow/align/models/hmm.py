@@ -36,6 +36,9 @@ class HmmModel:
         return forward_backward(batch, self.transitions)[:2]
 
     def collect(self, batch: AlignmentBatch, counts: Jumps) -> None:
+        self.add_counts(counts)
+
+    def add_counts(self, counts: Jumps) -> None:
         for sums, added in zip(self._counts, counts, strict=True):
             sums += added
 

@@ -72,17 +72,25 @@ class CooccurrenceTable:
     def _block(self, first: int, end: int) -> list[BitextChunk]:
         """Look up the slots of the pairs `first:end` in one pass, and cut them into chunks."""
         source, target = (slice_sentences(side.sentences, first, end) for side in self.bitext)
-        offsets = self._slot_offsets[first : end + 1] - self._slot_offsets[first]
-        slots = find_slots(self.by_source, source, target, self.target_words)
-        return [
-            BitextChunk(
-                slice_sentences(source, start, stop),
-                slice_sentences(target, start, stop),
-                offsets[start : stop + 1] - offsets[start],
-                slots[offsets[start] : offsets[stop]],
-            )
-            for start, stop in ranges_of_size(offsets, _CHUNK_CELLS)
-        ]
+        return cut_into_chunks(source, target, find_slots(self.by_source, source, target, self.target_words))
+
+
+def cooccurrence_tables(bitext: Bitext) -> Iterator[CooccurrenceTable]:
+    """A table for each of the bitext's consecutive parts, for a pass that needs no table of the whole."""
+    return map(CooccurrenceTable, bitext.parts(_BLOCK_CELLS))
+
+
+def cut_into_chunks(source: Sentences, target: Sentences, slots: np.ndarray) -> list[BitextChunk]:
+    offsets = offsets_of(np.diff(source.offsets) * np.diff(target.offsets))
+    return [
+        BitextChunk(
+            slice_sentences(source, start, stop),
+            slice_sentences(target, start, stop),
+            offsets[start : stop + 1] - offsets[start],
+            slots[offsets[start] : offsets[stop]],
+        )
+        for start, stop in ranges_of_size(offsets, _CHUNK_CELLS)
+    ]
 
 
 def distinct_pairs(source: Sentences, target: Sentences, source_words: int, target_words: int) -> SparseRows:
@@ -94,11 +102,26 @@ def distinct_pairs(source: Sentences, target: Sentences, source_words: int, targ
 
 def find_slots(by_source: SparseRows, source: Sentences, target: Sentences, target_words: int) -> np.ndarray:
     """`BitextChunk.slots` for these sentences. All their word pairs must be in `by_source`."""
-    occurrences, tokens = transposed(SparseRows(source.offsets, source.ids), len(by_source.offsets) - 1)
-    row_starts = offsets_of(np.repeat(np.diff(target.offsets), np.diff(source.offsets)))
-    slots = np.empty(row_starts[-1], np.int32)
-    _fill_slots(by_source, occurrences, row_starts[tokens], target, np.empty(target_words, np.int32), slots)
+    occurrences, row_starts, slots = _rows_by_word(source, target, len(by_source.offsets) - 1)
+    _fill_slots(by_source, occurrences, row_starts, target, np.empty(target_words, np.int32), slots)
     return slots
+
+
+def number_pairs(
+    source: Sentences, target: Sentences, source_words: int, target_words: int
+) -> tuple[SparseRows, np.ndarray]:
+    """`distinct_pairs` and `find_slots` in one pass, for a caller that can do with unsorted rows."""
+    occurrences, row_starts, slots = _rows_by_word(source, target, source_words)
+    pairs = SparseRows(np.zeros(source_words + 1, np.int64), np.empty(len(slots) + 1, np.int32))
+    _number_pairs(occurrences, row_starts, target, np.full(target_words, -1, np.int32), pairs, slots)
+    return SparseRows(pairs.offsets, pairs.words[: pairs.offsets[-1]]), slots
+
+
+def _rows_by_word(source: Sentences, target: Sentences, words: int) -> tuple[SparseRows, np.ndarray, np.ndarray]:
+    """Each source word's sentences, where the row of cells of each such occurrence starts, and room for all cells."""
+    occurrences, tokens = transposed(SparseRows(source.offsets, source.ids), words)
+    row_starts = offsets_of(np.repeat(np.diff(target.offsets), np.diff(source.offsets)))
+    return occurrences, row_starts[tokens], np.empty(row_starts[-1], np.int32)
 
 
 @inline_helper
@@ -163,3 +186,30 @@ def _fill_slots(
             row = slots[row_starts[occurrence] :]
             for position in range(len(partners)):
                 row[position] = slot_of[np.uint32(partners[position])]
+
+
+@kernel
+def _number_pairs(
+    occurrences: SparseRows,
+    row_starts: np.ndarray,
+    target: Sentences,
+    slot_of: np.ndarray,
+    pairs: SparseRows,
+    slots: np.ndarray,
+) -> None:
+    """As `_fill_slots`, but fills `pairs` too. A target word is new to a row if its latest slot is an earlier row's."""
+    size = 0
+    for word in range(len(occurrences.offsets) - 1):
+        row_start = size
+        for occurrence in range(occurrences.offsets[word], occurrences.offsets[word + 1]):
+            sentence = occurrences.words[occurrence]
+            prefetch(slots, row_starts[min(occurrence + _OCCURRENCES_AHEAD, len(row_starts) - 1)])
+            partners = target.ids[target.offsets[sentence] : target.offsets[sentence + 1]]
+            row = slots[row_starts[occurrence] :]
+            for position in range(len(partners)):
+                partner = pairs.words[np.uint64(size)] = np.uint32(partners[position])
+                latest = slot_of[partner]
+                is_new = latest < row_start
+                row[position] = slot_of[partner] = latest + is_new * (size - latest)
+                size += is_new
+        pairs.offsets[word + 1] = size

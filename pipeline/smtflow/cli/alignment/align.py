@@ -87,6 +87,7 @@ def align(
     encoding: Encoding = None,
     normalize: Normalize = True,
     memory_mb: MemoryMb = DEFAULT_MEMORY_MB,
+    spill_folder: Annotated[Path | None, typer.Option(help="Where that data goes; by default, beside -o.")] = None,
     threads: Threads = None,
 ) -> None:
     """Align words: one line of source-target links, counted from 0, for each input line."""
@@ -116,7 +117,14 @@ def align(
         _require_outputs(settings, forward, reverse, lexicon, probabilities)
 
     from smtflow.align.io.gold import read_gold
-    from smtflow.align.streaming import AlignedBlock, AlignmentFiles, align_blocks, write_aligned, write_lexicon
+    from smtflow.align.streaming import (
+        AlignedBlock,
+        AlignmentFiles,
+        align_blocks,
+        align_in_parts,
+        write_aligned,
+        write_lexicon,
+    )
     from smtflow.align.trained_aligner import TrainedAligner
     from smtflow.align.training import train_aligner
     from smtflow.core.files import write_text
@@ -138,9 +146,11 @@ def align(
         bitext, tokenization = _read_training_text(source, target, reading, tokenize, settings.max_length)
         gold_links = None if gold is None else read_gold(gold, bitext, one_based, swap)
         neighbours = source_neighbours, target_neighbours
-        aligner, diagnostics = train_aligner(bitext, settings, threads, memory_mb, None, neighbours, gold_links)
+        files = (path for path in (output, forward, save) if path and not path.is_char_device() and not path.is_fifo())
+        folder = spill_folder or next((path.parent for path in files), None)
+        aligner, diagnostics = train_aligner(bitext, settings, threads, memory_mb, None, neighbours, gold_links, folder)
         aligner.tokenization = tokenization
-        blocks = [AlignedBlock(bitext, aligner.align_bitext(bitext, threads))]
+        blocks = align_in_parts(aligner, bitext, threads)
         if statistics is not None:
             write_text(statistics, json.dumps(diagnostics) + "\n")
     if save is not None:

@@ -5,7 +5,7 @@
 # The data is downloaded, and the trees are model-labelled. config/README.md gives their origin and terms of use.
 title: Tagging, rule Markov models and a neural language model
 description: >-
-  Vaswani 2014 had 1.5 million Chinese-English pairs for the rule Markov models. This run has 50,000 English-Japanese
+  Vaswani 2014 had 1.5 million Chinese-English pairs for the rule Markov models. This run has 47,000 English-Japanese
   pairs of the Tanaka Corpus with model-labelled trees. Tagging is on two Universal Dependencies treebanks, with their
   own tags.
 source: en
@@ -88,16 +88,7 @@ data:
       path: tanaka/dev.ja
       url: https://raw.githubusercontent.com/odashi/small_parallel_enja/312408a11c5fbcbc09443bebb18121f7efdcd61e/dev.ja
       sha256: cd534f56b8639dc130f86a365e5ec0aa70042000bdd740a622fbbf8b6be4acca
-  test:
-    tanaka:
-      source:
-        path: tanaka/test.en
-        url: https://raw.githubusercontent.com/odashi/small_parallel_enja/312408a11c5fbcbc09443bebb18121f7efdcd61e/test.en
-        sha256: 45edb380749ec2b49cca7618fc5a7595fc9f791180672ba466b90c873a4aa8bf
-      target:
-        path: tanaka/test.ja
-        url: https://raw.githubusercontent.com/odashi/small_parallel_enja/312408a11c5fbcbc09443bebb18121f7efdcd61e/test.ja
-        sha256: d37dc460a81b064e4106c8913eb11fa300da05cf3f58a7a5bbfec7e20947ddef
+  split: {test: 3000} # the corpus's own test set has 500 sentences, 60 of which are in its training text
   treebank:
     - &ewt-dev
       path: tagging/english-ewt-dev.conllu.gz

@@ -57,7 +57,7 @@ def shrunk(value, cache, keys=()):
         }
     smaller = {
         "tune": {"runs": 1, "rounds": 1},
-        "split": {"dev": 8},
+        "split": dict.fromkeys(value.get("split", {}), 8),
         "sweep": {name: values[:1] for name, values in value.get("sweep", {}).items()},
         "similarity": {"neighbours": {"network": TINY_NETWORK}},
         "neural_lm": {**value.get("neural_lm", {}), "network": TINY_NETWORK},

@@ -17,7 +17,7 @@ import numpy as np
 from smtflow.neural.network import Network, rectified
 
 _NOISE_POWER = 0.75
-"""NoiseSample follows this power of the unigram distribution, so that rare words are drawn too."""
+"""Noise follows this power of the unigram distribution, so that rare words are drawn too."""
 
 
 class NoiseSample(NamedTuple):

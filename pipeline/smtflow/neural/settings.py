@@ -10,7 +10,7 @@ Width = Annotated[int, Field(ge=1, le=8192)]
 
 
 class NetworkSettings(Settings):
-    """LayerSizes that are left out follow the size of the training text."""
+    """Sizes that are left out follow the size of the training text."""
 
     vocabulary: int = Field(30_000, ge=1, le=10_000_000)
     """How many of the most frequent words are kept. The others become `<unk>`."""

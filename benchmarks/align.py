@@ -135,13 +135,33 @@ def _compare_in(work: Path, corpus: str, aligners: list[str], data: Path, thread
     return outcomes
 
 
+def compare_costs(aligners: list[str], data: Path, threads: int) -> None:
+    """Time and memory on Europarl's long sentences, which have no gold links, and on a tenth of them."""
+    os.environ["OMP_NUM_THREADS"], rows = str(threads), []
+    with work_folder() as work:
+        sides = [work / language for language in ("fr", "en")]
+        for side in sides:
+            raw = data / "europarl" / f"train.{side.name}.xz"
+            measure([*SMTFLOW, "tokenize", raw, "-l", side.name, "--lower", "-o", side])
+        pair_count = sides[0].read_bytes().count(b"\n")
+        for lines in (pair_count // 10, pair_count):
+            source, target = (plain_copy(side, side.with_name(f"{side.name}-{lines}"), lines) for side in sides)
+            for name in (name for name in aligners if have(*ALIGNERS[name][1])):
+                cost = ALIGNERS[name][0](Job(source, target, work / "links", threads))
+                rows.append([f"{lines:,}", name, cost.seconds, cost.cpu_seconds, round(cost.peak_mb)])
+    print_table(["Pairs of europarl", "Aligner", "Seconds", "CPU seconds", "Peak MB"], rows)
+
+
 def main() -> None:
     parser = argument_parser(__doc__)
-    parser.add_argument("--corpora", nargs="+", choices=GOLD_CORPORA, default=list(GOLD_CORPORA)[:-1])
+    parser.add_argument("--corpora", nargs="+", choices=[*GOLD_CORPORA, "europarl"], default=list(GOLD_CORPORA)[:-1])
     parser.add_argument("--aligners", nargs="+", choices=ALIGNERS, default=list(ALIGNERS))
     options = parser.parse_args()
     for corpus in options.corpora:
-        compare(corpus, options.aligners, options.data, options.threads)
+        if corpus == "europarl":
+            compare_costs(options.aligners, options.data, options.threads)
+        else:
+            compare(corpus, options.aligners, options.data, options.threads)
 
 
 if __name__ == "__main__":

@@ -23,8 +23,10 @@ systems:
   union: {align: {preset: giza, symmetrize: union}}
   cla: {align: {preset: cla}}
   joined: {align: [*expanded, {preset: cla}]}
+  # Not in the paper: the same IBM models with fewer links, which shows why competitive linking does well here.
+  unexpanded: {align: {preset: giza, symmetrize: intersect}}
   # The learning curve, from one tuning run at each size.
-  curve: {align: *expanded, tune: {runs: 1}, baseline: curve, sweep: &sizes {train_lines: [5000, 20000, 50000]}}
+  curve: {align: *expanded, tune: {runs: 1}, baseline: curve, sweep: &sizes {train_lines: [5000, 20000, 40000]}}
   curve-joined: {align: [*expanded, {preset: cla}], tune: {runs: 1}, baseline: curve, sweep: *sizes}
 claims:
   - text: The union gives a lower BLEU
@@ -62,13 +64,4 @@ data:
       path: tanaka/dev.en
       url: https://raw.githubusercontent.com/odashi/small_parallel_enja/312408a11c5fbcbc09443bebb18121f7efdcd61e/dev.en
       sha256: 04a2673449770657fd5e3b963cb856be3130923212b6db8ac7eaeef18f06c041
-  test:
-    tanaka:
-      source:
-        path: tanaka/test.ja
-        url: https://raw.githubusercontent.com/odashi/small_parallel_enja/312408a11c5fbcbc09443bebb18121f7efdcd61e/test.ja
-        sha256: d37dc460a81b064e4106c8913eb11fa300da05cf3f58a7a5bbfec7e20947ddef
-      target:
-        path: tanaka/test.en
-        url: https://raw.githubusercontent.com/odashi/small_parallel_enja/312408a11c5fbcbc09443bebb18121f7efdcd61e/test.en
-        sha256: 45edb380749ec2b49cca7618fc5a7595fc9f791180672ba466b90c873a4aa8bf
+  split: {test: 3000} # the corpus's own test set has 500 sentences, some of which are in its training text

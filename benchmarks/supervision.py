@@ -1,34 +1,35 @@
 """What a dictionary and a few gold links add to the default aligner.
 
-It learns from the sure gold links of the first pairs. AER is that of the even lines after them, on which no constant
+It learns from the gold links of the first pairs. AER is that of the even lines after them, on which no constant
 was chosen either.
 """
 
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
-import smtflow
-from harness import GOLD_CORPORA, argument_parser, print_table
-from smtflow.align.io.gold import read_gold
-from smtflow.align.links import links_from_pairs
+from harness import GOLD_CORPORA, argument_parser, print_table, work_folder
+from smtflow.align.io.gold import GoldLinks, read_gold
+from smtflow.align.settings import AlignSettings
+from smtflow.align.training import train_aligner
 from smtflow.metrics.alignment import score_links
+from smtflow.text.corpus import read_bitext
 
 GOLD_PAIRS = 50
 
 
 def compare(corpus: str, dictionary: Path | None, data: Path, threads: int) -> list[object]:
-    pairs, gold = GOLD_CORPORA[corpus].pairs(data), read_gold(GOLD_CORPORA[corpus].gold_file(data))
+    with work_folder() as work:
+        bitext = read_bitext(*GOLD_CORPORA[corpus].copy_sides(data, work))
+    gold = read_gold(GOLD_CORPORA[corpus].gold_file(data))
     held_out = np.arange(GOLD_PAIRS + 1, gold.sure.sentence_count, 2)
 
-    def aer(**supervision: Any) -> float:
-        aligner = smtflow.Aligner.train(pairs, threads=threads, **supervision)
-        links = links_from_pairs(list(aligner.align_many((pairs[line] for line in held_out), threads=threads)))
-        return score_links(gold.select(held_out), links)["aer"]
+    def aer(settings: AlignSettings, known: GoldLinks | None = None) -> float:
+        aligner, _ = train_aligner(bitext, settings, threads, gold=known)
+        return score_links(gold.select(held_out), aligner.align_bitext(bitext.select(held_out), threads).links)["aer"]
 
-    known = [gold.sure.pairs_of(line) for line in range(GOLD_PAIRS)]
-    return [corpus, aer(), aer(gold=known), aer(dictionary=dictionary) if dictionary else ""]
+    with_dictionary = aer(AlignSettings(dictionary=str(dictionary))) if dictionary else ""
+    return [corpus, aer(AlignSettings()), aer(AlignSettings(), gold.select(np.arange(GOLD_PAIRS))), with_dictionary]
 
 
 def main() -> None:

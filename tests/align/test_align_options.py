@@ -2,12 +2,15 @@
 
 import json
 
+import numpy as np
 import pytest
 
 import smtflow
 from made_up_bitext import made_up_pairs
+from smtflow.align.joint.dictionary import BilingualDictionary
 from smtflow.align.links import write_links
 from smtflow.align.trained_aligner import TrainedAligner
+from smtflow.align.ttable.sparse_rows import SparseRows
 from smtflow.cli.main import build_app
 from smtflow.core.errors import InputError
 
@@ -141,6 +144,21 @@ def test_a_dictionary_overrules_word_order_also_for_new_text(folder):
     assert aligner.align(*pairs[0]) == aligner.align("Vögel blume", "flower birds") == [(0, 1), (1, 0)]
     with pytest.raises(InputError, match=r"words.*2.*not a dictionary entry"):
         run("align src trg --dictionary words")
+
+
+def test_a_dictionary_may_be_a_spreadsheet(folder):
+    (folder / "words.csv").write_text("ID;German;English\n1;Hund;dog\n2;Katze;cat\n")
+    aligner = smtflow.Aligner.train([("hund katze", "cat dog")], dictionary=folder / "words.csv")
+    assert aligner.align("hund katze", "cat dog") == [(0, 1), (1, 0)]
+
+
+def test_a_dictionarys_bonus_fades_as_either_word_gets_frequent(folder):
+    (folder / "words").write_text("de\tof\nde\tupon\nhibou\towl\n")
+    dictionary = BilingualDictionary.read(folder / "words")
+    keys = dictionary.keys_of(["de", "hibou"], ["upon", "owl"])
+    all_pairs = SparseRows(np.array([0, 2, 4]), np.array([0, 1, 0, 1], np.int32))
+    factors = dictionary.factors(all_pairs, keys, [np.array([990.0, 1.0]), np.array([1.0, 10.0])])
+    assert np.log(factors) == pytest.approx([0.035, 0, 0, 1.75], abs=1e-6)
 
 
 def test_gold_links_teach_a_convention(folder):

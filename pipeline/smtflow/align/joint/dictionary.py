@@ -1,11 +1,13 @@
 """A user's bilingual dictionary, as a bonus on the emissions of the word pairs that it lists.
 
 Case and accents are ignored. Words that share only their first five letters with an entry get a smaller bonus, so that
-a dictionary of lemmas helps with inflected text.
+a dictionary of lemmas helps with inflected text. The bonus fades as either word gets frequent in the bitext, which then
+knows better: a dictionary lists every sense of a preposition alike, and misses most of its real translations.
 """
 
 import math
 import re
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -14,13 +16,15 @@ from smtflow.align.joint.spelling import letters_of
 from smtflow.align.ttable.sparse_rows import SparseRows, row_of_entries
 from smtflow.align.ttable.translation_table import PairValues
 from smtflow.core.errors import InputError
-from smtflow.core.files import StrPath
+from smtflow.core.files import StrPath, plain_suffix
 from smtflow.core.ragged import offsets_of
 from smtflow.core.storage import Stored
-from smtflow.text.formats.plain import read_lines
+from smtflow.text.formats.pairs import read_pairs
+from smtflow.text.formats.plain import DEFAULT_READING, read_lines
 from smtflow.text.vocabulary import Vocabulary
 
 _LOG_BONUSES = 1.5, 2.0  # for the whole words and for their stems; an exact match gets both
+_HALVING_OCCURRENCES = 10  # the log bonus is halved once the more frequent word occurs this often
 _STEM_LETTERS = 5
 _MAX_ENTRY_WORDS = 4  # a longer entry is an explanation, which says little about any one of its words
 _SEPARATOR = re.compile(r"\t| \|\|\| ")
@@ -60,12 +64,16 @@ class BilingualDictionary(NamedTuple):
         )
         return sources, targets
 
-    def factors(self, pairs: SparseRows, keys: DictionaryKeys) -> np.ndarray:
-        """The factor of each entry of `pairs`, whose rows and columns are the words with these keys. It is mostly 1."""
+    def factors(self, pairs: SparseRows, keys: DictionaryKeys, occurrences: list[np.ndarray]) -> np.ndarray:
+        """The factor of each entry of `pairs`, whose rows and columns are the words with these keys. It is mostly 1.
+
+        `occurrences` has the training counts of the source words and of the target words.
+        """
         total, sources = np.zeros(len(pairs.words), np.float32), row_of_entries(pairs)
         for source_keys, target_keys in zip(*keys, strict=True):
             total += self.log_bonuses.of(source_keys[sources], target_keys[pairs.words])
-        return np.exp(total)
+        frequency = np.maximum(occurrences[0][sources], occurrences[1][pairs.words])
+        return np.exp(total * _HALVING_OCCURRENCES / (_HALVING_OCCURRENCES + frequency))
 
     def to_arrays(self) -> dict[str, np.ndarray]:
         return self.keys.to_arrays("dictionary.keys") | self.log_bonuses.to_arrays("dictionary.bonuses")
@@ -81,15 +89,26 @@ def _keys(words: list[str]) -> tuple[list[str], list[str]]:
     return [f"= {word}" for word in letters], [f"~ {word[:_STEM_LETTERS]}" for word in letters]
 
 
-def _read_entries(path: StrPath) -> list[tuple[list[str], list[str]]]:
-    entries = []
-    for number, line in enumerate(read_lines(path), 1):
-        if not line.strip():
-            continue
-        fields = _SEPARATOR.split(line)[:2] if _SEPARATOR.search(line) else line.split()
-        if len(fields) != 2:
-            raise InputError("not a dictionary entry; write the source, a tab, and the target", path, number)
-        sources, targets = fields[0].split(), fields[1].split()
+def _read_entries(path: StrPath) -> Iterator[tuple[list[str], list[str]]]:
+    from smtflow.text.formats.recognition import RecognisedFile
+
+    is_list = plain_suffix(path) != ".csv" and RecognisedFile(path, DEFAULT_READING).kind == "lines"
+    for source, target in _read_list(path) if is_list else _read_table(path):
+        sources, targets = source.split(), target.split()
         if all(0 < len(side) <= _MAX_ENTRY_WORDS for side in (sources, targets)):
-            entries.append((sources, targets))
-    return entries
+            yield sources, targets
+
+
+def _read_table(path: StrPath) -> Iterator[tuple[str, str]]:
+    for block in read_pairs(path):
+        yield from zip(block.source, block.target, strict=True)
+
+
+def _read_list(path: StrPath) -> Iterator[tuple[str, str]]:
+    """Unlike a corpus, a word list may have only a space between its sides, and has notes in any further columns."""
+    for number, line in enumerate(read_lines(path), 1):
+        fields = _SEPARATOR.split(line)[:2] if _SEPARATOR.search(line) else line.split()
+        if len(fields) == 2:
+            yield fields[0], fields[1]
+        elif fields:
+            raise InputError("not a dictionary entry; write the source, a tab, and the target", path, number)

@@ -75,7 +75,8 @@ class JointModel(NamedTuple):
         """For the word pairs `pairs`, whose rows and columns are `words`."""
         slot_counts = look_up_slots(pairs, *words.statistics, self.counts)
         if self.dictionary is not None and words.dictionary_keys is not None:
-            slot_counts[:, BONUS] *= self.dictionary.factors(pairs, words.dictionary_keys)
+            occurrences = [side.occurrences for side in words.statistics]
+            slot_counts[:, BONUS] *= self.dictionary.factors(pairs, words.dictionary_keys, occurrences)
         return EmissionModel(*words.statistics, slot_counts, self.positions)
 
     def posteriors(self, chunk: BitextChunk, model: EmissionModel, similarities: ChunkSimilarities) -> ChunkPosteriors:

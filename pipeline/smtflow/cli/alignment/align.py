@@ -62,7 +62,7 @@ def align(
     languages: Languages = None,
     columns: Columns = None,
     encoder: Annotated[str | None, typer.Option(metavar="NAME|FOLDER", help=_ENCODER)] = None,
-    dictionary: Annotated[Path | None, typer.Option(help="Known translations: source, tab, target.")] = None,
+    dictionary: Annotated[Path | None, typer.Option(help="Known translations, as a word list or a table.")] = None,
     gold: Annotated[Path | None, typer.Option(help="Learn from these gold links for the first lines.")] = None,
     one_based: OneBased = False,
     swap: Swap = False,

@@ -23,6 +23,9 @@ systems:
   whole-similarity: {align: {similarity: true}}
   eighth: {train_lines: 2600, baseline: eighth}
   eighth-similarity: {train_lines: 2600, align: {similarity: true}, baseline: eighth}
+  # The paper's other variant, which uses Bayes' rule where the first takes similarity to be symmetric.
+  whole-bayes: {align: {similarity: {bayes: true}}}
+  eighth-bayes: {train_lines: 2600, align: {similarity: {bayes: true}}, baseline: eighth}
 claims:
   - text: Similarity raises F1 on the whole bitext
     system: whole-similarity
@@ -53,6 +56,22 @@ claims:
     system: eighth-similarity
     measure: meteor
     paper: [0.8, 1.2]
+  - text: With Bayes' rule, it raises F1 on the whole bitext
+    system: whole-bayes
+    measure: f1
+    paper: [3.4, 8.7]
+  - text: With Bayes' rule, it raises F1 on an eighth
+    system: eighth-bayes
+    measure: f1
+    paper: [3.4, 8.7]
+  - text: With Bayes' rule, it raises BLEU on the whole bitext
+    system: whole-bayes
+    measure: bleu
+    paper: [0.3, 0.6]
+  - text: With Bayes' rule, it raises BLEU on an eighth
+    system: eighth-bayes
+    measure: bleu
+    paper: [0.8, 1.3]
 data:
   gold_links:
     url: https://raw.githubusercontent.com/neulab/awesome-align/5f150d45bbe51e167daf0a84abebaeb07c3323d1/examples/zhen.gold

@@ -5,7 +5,6 @@ its fastest method, argmax, and is compared only if it is installed.
 """
 
 import importlib.util
-import sys
 import tempfile
 import time
 from collections.abc import Callable
@@ -21,8 +20,6 @@ from smtflow.align.links import links_from_pairs
 from smtflow.align.settings import DEFAULT_ENCODER
 from smtflow.align.trained_aligner import TrainedAligner
 from smtflow.metrics.alignment import score_links
-
-sys.modules["kernels"] = None  # transformers would take the benchmark of that name for a library
 
 
 def timed(work: Callable[[], Any]) -> tuple[Any, float, float]:

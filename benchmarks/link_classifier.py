@@ -8,7 +8,6 @@ Corpora of several sizes and both encoders are pooled, since one set of weights 
 import json
 import pickle
 import re
-import sys
 from pathlib import Path
 from typing import NamedTuple
 
@@ -22,8 +21,6 @@ from smtflow.align.joint.link_features import FEATURES, Candidates
 from smtflow.align.settings import DEFAULT_ENCODER, AlignSettings
 from smtflow.align.training import train_aligner
 from smtflow.text.corpus import read_bitext
-
-sys.modules["kernels"] = None  # transformers would take the benchmark of that name for a library
 
 MBERT = "google-bert/bert-base-multilingual-cased"
 FILES = {GOLD_CORPORA[name].language: GOLD_CORPORA[name] for name in ("gold-ro", "gold-zh", "czech", "hansards")}

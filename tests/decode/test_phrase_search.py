@@ -153,3 +153,15 @@ def test_matches_moses(peer_outputs, algorithm):
     same = (np.array(ours.texts()) == np.array(theirs.texts())) & (abs(ours.scores - theirs.scores) < 2e-3)
     assert same.sum() >= 95
     assert ours.features[same] == pytest.approx(theirs.features[same], abs=2e-3)
+
+
+def test_remembered_scores_of_long_option_lists_change_nothing(tmp_path, monkeypatch):
+    def results(decoder, sentences):
+        lists = decoder.search(decoder.prepare(sentences), nbest=5)
+        return lists.texts(), lists.scores.tolist()
+
+    config, batches = write_system(tmp_path, search={"table_limit": 2}), [["a b"], ["c a", "b"], ["a b c"]]
+    fresh = [results(load_decoder(config), batch) for batch in batches]
+    monkeypatch.setattr("smtflow.decode.table_limit._LONG_LIST", 2)
+    shared = load_decoder(config)
+    assert [results(shared, batch) for batch in batches] == fresh

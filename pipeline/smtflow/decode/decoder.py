@@ -43,7 +43,7 @@ class Decoder(ABC):
 
         lists = decoder.search(decoder.prepare(["das haus"]), nbest=10)
 
-    Several threads may use one decoder at once, and it keeps nothing from the sentences that it has translated.
+    Several threads may use one decoder at once, and its memory is bounded however many sentences it translates.
     Results depend neither on the number of threads nor on the other sentences of a batch.
     """
 

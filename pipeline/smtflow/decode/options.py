@@ -23,7 +23,7 @@ from smtflow.decode.features import Feature
 from smtflow.decode.lm.language_models import LanguageModels
 from smtflow.decode.rule_features.interface import SelectedRules, load_rule_feature
 from smtflow.decode.search.hypergraph import LINK_COLUMNS, LINK_IS_COPY, TranslationOptions
-from smtflow.decode.table_limit import score_without_context, select_best_rules
+from smtflow.decode.table_limit import IsolatedScores, select_best_rules
 from smtflow.grammar.rules import LOWEST_SCORE, NO_NODE, ROOT
 from smtflow.grammar.store import RuleStore
 from smtflow.text.vocabulary import UNKNOWN
@@ -46,8 +46,8 @@ class RuleTable:
         self.limit = config.table_limit(feature) or len(store)
         self.word_ids = models.add_table_words(store.target_words)
         """For each target word of the store, its id in the target vocabulary."""
-        self.lm_ids = np.ascontiguousarray(models.word_ids[:, self.word_ids])
-        """And its id in each n-gram model."""
+        lm_ids = np.ascontiguousarray(models.word_ids[:, self.word_ids])
+        self.lm_scores = IsolatedScores(store.rules, models.tables, lm_ids)
         self._rule_features = list(filter(None, (load_rule_feature(each, store) for each in config.features)))
 
     def options_of(self, selected: SelectedRules) -> TranslationOptions:
@@ -180,11 +180,7 @@ class RuleLookup:
         for number, (_, is_allowed) in zip(subset_lists, subsets, strict=True):
             sizes[number] = np.count_nonzero(is_allowed)
             ruled_out.append(offsets[number] + np.flatnonzero(~is_allowed))
-        table = self._table
-        lm_scores, word_counts = np.empty((len(table.lm_ids), offsets[-1]), np.float32), np.empty(offsets[-1], np.uint8)
-        for lm, ids, scores in zip(table.models.tables, table.lm_ids, lm_scores, strict=True):
-            score_without_context(self._rules, nodes, lm, ids, scores, word_counts)
-        return MatchedRules(table, nodes, sizes, np.concatenate(ruled_out), lm_scores, word_counts)
+        return MatchedRules(self._table, nodes, sizes, np.concatenate(ruled_out), *self._table.lm_scores.of(nodes))
 
     def _add_subset(self, node: int, is_allowed: np.ndarray) -> int:
         self._subsets.append((node, is_allowed))

@@ -1,30 +1,68 @@
-"""Kernels for the table limit, which keeps only the best few translations of each source side, as Moses's does."""
+"""The table limit, which keeps only the best few translations of each source side, as Moses's does."""
 
 import numpy as np
 
+from smtflow.core.ragged import offsets_of
 from smtflow.grammar.rules import Rules, rule_range
 from smtflow.kernels.heap import heap_pop, heap_push, heap_replace_top
 from smtflow.kernels.intrinsics import to_int64
 from smtflow.kernels.jit import kernel
 from smtflow.lm.query import NO_CONTEXT, NgramTables, score_word
 
+_LONG_LIST = 64
+_MOST_REMEMBERED_RULES = 1 << 22
+
+
+class IsolatedScores:
+    """The n-gram models' scores of a table's target sides, without context. Threads may share one.
+
+    A frequent word has thousands of translations and occurs in every batch, so scoring them would be a third of the
+    work on a small batch. The scores of long lists are therefore remembered.
+    """
+
+    def __init__(self, rules: Rules, lms: tuple[NgramTables, ...], lm_ids: np.ndarray) -> None:
+        """`lm_ids` maps the table's target words to those of each model."""
+        self._rules, self._lms, self._lm_ids = rules, lms, lm_ids
+        self._remembered: dict[int, tuple[np.ndarray, np.ndarray]] = {}
+        self._room = _MOST_REMEMBERED_RULES
+
+    def of(self, trie_nodes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """For all rules of these nodes in order: `float32` scores (models, rules), and `uint8` numbers of words."""
+        sizes = self._rules.rule_counts[trie_nodes]
+        offsets, is_new = offsets_of(sizes), np.ones(len(sizes), bool)
+        scores, word_counts = np.empty((len(self._lms), offsets[-1]), np.float32), np.empty(offsets[-1], np.uint8)
+        long_lists = np.flatnonzero(sizes >= _LONG_LIST).tolist()
+        places = {n: (int(trie_nodes[n]), slice(offsets[n], offsets[n + 1])) for n in long_lists}
+        for number, (node, place) in places.items():
+            if node in self._remembered:
+                scores[:, place], word_counts[place] = self._remembered[node]
+                is_new[number] = False
+        for lm, ids, lm_scores in zip(self._lms, self._lm_ids, scores, strict=True):
+            _score_lists(self._rules, trie_nodes[is_new], offsets[:-1][is_new], lm, ids, lm_scores, word_counts)
+        for number, (node, place) in places.items():
+            if is_new[number] and self._room > 0:
+                self._remembered[node] = scores[:, place].copy(), word_counts[place].copy()
+                self._room -= int(sizes[number])
+        return scores, word_counts
+
 
 @kernel
-def score_without_context(
+def _score_lists(
     rules: Rules,
     trie_nodes: np.ndarray,
+    starts: np.ndarray,
     lm: NgramTables,
     lm_ids: np.ndarray,
     lm_scores: np.ndarray,
     word_counts: np.ndarray,
 ) -> None:
-    """Overwrite `lm_scores` and `word_counts`, which have an element for each rule of each of `trie_nodes`, in order.
+    """Overwrite the last two arrays from `starts[i]` on, for the rules of `trie_nodes[i]`.
 
-    `lm_ids` maps the table's target words to the model's. A nonterminal cuts the context off.
+    A nonterminal cuts the context off.
     """
-    index = 0
-    for node in trie_nodes:
-        first, end = rule_range(rules, node)
+    for number in range(len(trie_nodes)):
+        index = starts[number]
+        first, end = rule_range(rules, trie_nodes[number])
         for rule in range(first, end):
             total, count, state = np.float32(0), 0, NO_CONTEXT
             for position in range(rules.target_offsets[rule], rules.target_offsets[rule + 1]):
@@ -50,7 +88,7 @@ def select_best_rules(
     """Overwrite `selected[offsets[i]:offsets[i + 1]]` with the best rules of `trie_nodes[i]`, best first.
 
     A rule is ranked by its weighted table scores plus its element of `other_scores`, which is laid out as the results
-    of `score_without_context` are. `heap_costs` is scratch for the longest of the lists.
+    of `IsolatedScores` are. `heap_costs` is scratch for the longest of the lists.
     """
     index = 0
     for number in range(len(trie_nodes)):

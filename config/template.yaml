@@ -8,7 +8,7 @@ data:
   dev: {source: dev.de, target: dev.en}          # about 1,000 pairs to tune on
   test:                                          # without dev and test, the run stops after alignment
     test: {source: test.de, target: test.en}     # several references: `target: [ref0.en, ref1.en]`
-  # gold_links: gold.txt                         # true links for the first lines of train; needs tokenize: false
+  # gold_links: gold.txt                         # true links for the first lines of train, which must be tokenized
   # monolingual: {target: more.en}               # more text for the language model
 
 text:

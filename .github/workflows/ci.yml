@@ -48,5 +48,7 @@ jobs:
       - uses: actions/setup-python@v5
         with:
           python-version: "3.11"
-      - run: python -m pip install "${{ matrix.numba }}" . pytest hypothesis
+      - run: python -m pip install . pytest hypothesis
+      # On its own, since the SLURM plugin asks for a later NumPy than the oldest Numba allows.
+      - run: python -m pip install "${{ matrix.numba }}"
       - run: python -m pytest -m "" tests/platforms tests/kernels tests/metrics/test_ter.py

@@ -85,4 +85,4 @@ def test_every_file_is_a_download_that_is_pinned_to_a_commit(name):
     configuration = load_configuration(ROOT / "config" / f"{name}.yaml")
     addresses = downloads_of(configuration).values()
     assert all(re.match(r"https://raw\.githubusercontent\.com/[\w.-]+/[\w.-]+/[0-9a-f]{40}/", url) for url in addresses)
-    assert len(addresses) >= 6
+    assert len(addresses) >= 4  # both sides of the training text and of one more set

@@ -152,6 +152,12 @@ def test_a_dictionary_may_be_a_spreadsheet(folder):
     assert aligner.align("hund katze", "cat dog") == [(0, 1), (1, 0)]
 
 
+def test_a_word_list_may_come_through_a_pipe(folder, smtflow):
+    (folder / "pair").write_text("hund katze ||| cat dog\n")
+    result = smtflow("align", folder / "pair", "--dictionary", "/dev/stdin", stdin="hund\tdog\nkatze\tcat\n")
+    assert result.stdout == "0-1 1-0\n"
+
+
 def test_a_dictionarys_bonus_fades_as_either_word_gets_frequent(folder):
     (folder / "words").write_text("de\tof\nde\tupon\nhibou\towl\n")
     dictionary = BilingualDictionary.read(folder / "words")

@@ -7,7 +7,7 @@ knows better: a dictionary lists every sense of a preposition alike, and misses 
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +20,7 @@ from smtflow.core.files import StrPath, plain_suffix
 from smtflow.core.ragged import offsets_of
 from smtflow.core.storage import Stored
 from smtflow.text.formats.pairs import read_pairs
-from smtflow.text.formats.plain import DEFAULT_READING, read_lines
+from smtflow.text.formats.plain import DEFAULT_READING
 from smtflow.text.vocabulary import Vocabulary
 
 _LOG_BONUSES = 1.5, 2.0  # for the whole words and for their stems; an exact match gets both
@@ -92,8 +92,10 @@ def _keys(words: list[str]) -> tuple[list[str], list[str]]:
 def _read_entries(path: StrPath) -> Iterator[tuple[list[str], list[str]]]:
     from smtflow.text.formats.recognition import RecognisedFile
 
-    is_list = plain_suffix(path) != ".csv" and RecognisedFile(path, DEFAULT_READING).kind == "lines"
-    for source, target in _read_list(path) if is_list else _read_table(path):
+    file = RecognisedFile(path, DEFAULT_READING)
+    is_list = plain_suffix(path) != ".csv" and file.kind == "lines"
+    lines = (line for block in file.blocks() for line in block.lines())  # a pipe can't be opened again
+    for source, target in _read_list(path, lines) if is_list else _read_table(path):
         sources, targets = source.split(), target.split()
         if all(0 < len(side) <= _MAX_ENTRY_WORDS for side in (sources, targets)):
             yield sources, targets
@@ -104,9 +106,9 @@ def _read_table(path: StrPath) -> Iterator[tuple[str, str]]:
         yield from zip(block.source, block.target, strict=True)
 
 
-def _read_list(path: StrPath) -> Iterator[tuple[str, str]]:
+def _read_list(path: StrPath, lines: Iterable[str]) -> Iterator[tuple[str, str]]:
     """Unlike a corpus, a word list may have only a space between its sides, and has notes in any further columns."""
-    for number, line in enumerate(read_lines(path), 1):
+    for number, line in enumerate(lines, 1):
         fields = _SEPARATOR.split(line)[:2] if _SEPARATOR.search(line) else line.split()
         if len(fields) == 2:
             yield fields[0], fields[1]

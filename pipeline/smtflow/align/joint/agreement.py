@@ -37,9 +37,8 @@ def agree(
 
 def link_counts(block: BitextBlock, links: np.ndarray) -> Triples:
     """The sums of the quantized `links` of a block's cells by word pair, for the pairs that have any."""
-    counts, start = np.zeros(len(block.word_pairs.words), np.float32), 0
-    for _, chunk in block.chunks:
-        _add_links(chunk.slots, links[start : (start := start + len(chunk.slots))], counts)
+    counts = np.zeros(len(block.word_pairs.words), np.float32)
+    _add_links(block.slots, links, counts)
     return PairValues(block.word_pairs, counts).above(0).triples()
 
 

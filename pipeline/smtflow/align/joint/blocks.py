@@ -28,7 +28,9 @@ class BlockRange(NamedTuple):
 
 class BitextBlock(NamedTuple):
     word_pairs: SparseRows
-    """Each source word's target words, in no order. An entry's number is its slot in `chunks`."""
+    """Each source word's target words, in no order. An entry's number is its slot."""
+    slots: np.ndarray
+    """Of all cells. Those of `chunks` are views of it."""
     chunks: list[tuple[int, BitextChunk]]
     """Each with the number of its first sentence pair in the whole bitext."""
 
@@ -48,4 +50,4 @@ def read_block(bitext: Bitext, block: BlockRange) -> BitextBlock:
     for chunk in cut_into_chunks(source, target, slots):
         chunks.append((first_pair, chunk))
         first_pair += len(chunk.slot_offsets) - 1
-    return BitextBlock(word_pairs, chunks)
+    return BitextBlock(word_pairs, slots, chunks)

@@ -18,7 +18,7 @@ _INTRODUCTION = """# Settings
 <!-- Made by `make docs` from the settings classes. -->
 
 Every setting of an experiment's configuration, with its default. `config/schema.json` gives an editor the same.
-The defaults shown for an aligner are those of the default `preset`; [other presets](aligning.md) have their own."""
+An aligner's defaults are those of the default `preset`; [other presets](alignment-models.md) have their own."""
 
 _TYPE_NAMES = {bool: "true or false", int: "whole number", float: "number", str: "text"}
 _BOUNDS = {"ge": "≥", "gt": ">", "le": "≤", "lt": "<"}

@@ -12,6 +12,7 @@ target: en
 text: {tokenize: false}
 score: {metrics: [bleu, nist]}
 defaults:
+  preset: classic
   train_lines: 20000
   extract: {max_phrase_length: 8, extra_scores: false}
   unknown_words: copy

@@ -10,6 +10,7 @@ source: zh
 target: en
 score: {metrics: [bleu, chrf]}
 defaults:
+  preset: classic
   grammar: hiero
   extract: {extra_scores: false}
   unknown_words: copy

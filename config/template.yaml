@@ -23,5 +23,5 @@ defaults:                  # what every system starts from
 systems:                   # the first is the baseline
   baseline: {align: {preset: giza}}              # as GIZA++ aligns
   default: {}                                    # smtflow's own aligner
-  # best: {align: [{}, {preset: hmm-l0}], neural_lm: {use: decode}}
+  # best: {preset: best}                         # slower, and stronger
   # curve: {sweep: {train_lines: [1000, 10000]}}

@@ -13,6 +13,7 @@ target: ja
 text: {tokenize: false, case: lower}
 score: {metrics: [bleu, chrf]}
 defaults:
+  preset: classic
   grammar: tree
   class_lm: null
   align: {preset: hmm}

@@ -11,6 +11,7 @@ source: zh
 target: en
 score: {metrics: [bleu, meteor]}
 defaults:
+  preset: classic
   grammar: hiero
   extract: {extra_scores: false}
   unknown_words: copy

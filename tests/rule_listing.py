@@ -1,6 +1,7 @@
 """A store's rules as plain Python values, for comparing with what they should be."""
 
 import gzip
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -16,33 +17,39 @@ class Entry(NamedTuple):
     label: int
 
 
+def ragged(offsets, values):
+    return [values[start:end].tolist() for start, end in pairwise(offsets)]
+
+
+def sources_of(rules):
+    """Each rule's source symbols, and its number."""
+    symbols, children, firsts, counts = (column.unpacked().tolist() for column in rules[:4])
+    waiting = [(ROOT, ())]
+    while waiting:
+        node, path = waiting.pop()
+        waiting += [(child, (*path, symbols[child])) for child in range(children[node], children[node + 1])]
+        yield from ((path, rule) for rule in range(firsts[node], firsts[node] + counts[node]))
+
+
 def listed(store):
     """{(source, target): Entry}, with probabilities. Nonterminals are [X] or [S], and in the target [1], [2]…"""
-    rules = store.rules
+    rules, numbers = store.rules, np.arange(len(store))
     source_words = {**dict(enumerate(store.source_words.words)), SOURCE_GAP_X: "[X]", SOURCE_GAP_S: "[S]"}
     target_words = store.target_words.words
-    scores, reordering = (np.exp(logs.astype(float)).tolist() for logs in (rules.scores, rules.reordering))
-    symbols, targets, links = (
-        rules.node_symbols.tolist(),
-        rules.targets.tolist(),
-        list(map(tuple, rules.links.tolist())),
+    scores, reordering = (
+        np.exp(logs(numbers).astype(float)).tolist() for logs in (rules.scores_of, rules.reordering_of)
     )
-    entries, waiting = {}, [(ROOT, ())]
-    while waiting:
-        node, source = waiting.pop()
-        children = range(rules.child_offsets[node], rules.child_offsets[node + 1])
-        waiting += [(child, (*source, source_words[symbols[child]])) for child in children]
-        for rule in range(rules.first_rules[node], rules.first_rules[node] + rules.rule_counts[node]):
-            target = targets[rules.target_offsets[rule] : rules.target_offsets[rule + 1]]
-            key = " ".join(source), " ".join(target_words[word] if word >= 0 else f"[{-word}]" for word in target)
-            pattern = rules.link_patterns[rule]
-            entries[key] = Entry(
-                scores[rule],
-                sorted(links[rules.pattern_offsets[pattern] : rules.pattern_offsets[pattern + 1]]),
-                reordering[rules.reordering_rows[rule]],
-                store.counts[rule].tolist(),
-                rules.labels[rule],
-            )
+    targets, links, rows = (
+        ragged(*rules.targets_of(numbers)),
+        ragged(*rules.links_of(numbers)),
+        rules.score_rows.unpacked(),
+    )
+    entries = {}
+    for path, rule in sources_of(rules):
+        source = " ".join(source_words[symbol] for symbol in path)
+        target = " ".join(target_words[word] if word >= 0 else f"[{-word}]" for word in targets[rule])
+        counts, label = rules.counts[rows[rule]].tolist(), rules.labels[rows[rule]]
+        entries[source, target] = Entry(scores[rule], sorted(map(tuple, links[rule])), reordering[rule], counts, label)
     assert len(entries) == len(store)
     return entries
 

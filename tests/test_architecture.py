@@ -10,8 +10,8 @@ import smtflow
 
 PACKAGE = Path(smtflow.__file__).parent
 STAGES = [
-    *("core", "kernels", "text", "classes", "estimation", "neural", "lm", "align", "tagging", "grammar", "decode"),
-    *("metrics", "tune", "report", "system", "experiment", "cli"),
+    *("core", "kernels", "text", "classes", "estimation", "neural", "lm", "align", "tagging", "grammar"),
+    *("bilingual", "decode", "metrics", "tune", "report", "system", "experiment", "cli"),
 ]
 
 

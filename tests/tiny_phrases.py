@@ -21,7 +21,7 @@ class Pair(NamedTuple):
     links: list
 
 
-def random_table(seed):
+def random_table(seed, reordering_count=6):
     """Each source phrase's translations. `d` has them only inside longer phrases."""
     rng = random.Random(seed)
     sources = [*"abc", *(" ".join(rng.choices(SOURCE_WORDS, k=rng.choice([2, 2, 3]))) for _ in range(8))]
@@ -32,7 +32,12 @@ def random_table(seed):
             Pair(
                 target,
                 [round(rng.uniform(0.05, 1), 4) for _ in range(4)],
-                rng.choice([[0.6, 0.2, 0.2] * 2, [round(rng.uniform(0.05, 1), 4) for _ in range(6)]]),
+                rng.choice(
+                    [
+                        ([0.6, 0.2, 0.2] * 3)[:reordering_count],
+                        [round(rng.uniform(0.05, 1), 4) for _ in range(reordering_count)],
+                    ]
+                ),
                 [(rng.randrange(len(source)), position) for position in range(len(target))],
             )
             for target in targets
@@ -48,7 +53,7 @@ def random_text(seed):
 def write_system(folder, seed=0, orders=(3,), search=None, **options):
     """Write text tables and stored language models, and return their configuration."""
     rules, reordering = [], []
-    for source, pairs in sorted(random_table(seed).items()):
+    for source, pairs in sorted(random_table(seed, options.get("reordering_count", 6)).items()):
         for pair in pairs:
             sides = f"{' '.join(source)} ||| {' '.join(pair.target)}"
             links = " ".join(f"{left}-{right}" for left, right in pair.links)
@@ -66,7 +71,7 @@ def write_system(folder, seed=0, orders=(3,), search=None, **options):
 
 def every_derivation(table, words, settings):
     """Each derivation's words, links and features by name, but for those of language models."""
-    for steps in _orders(table, words, settings, frozenset(), 0):
+    for steps in every_order(table, words, settings):
         features, target, links = defaultdict(float), [], []
         last_start, last_end, last_reordering = 0, 0, [1] * 6
         for start, end, (pair, own_features) in steps:
@@ -87,7 +92,7 @@ def every_derivation(table, words, settings):
         yield " ".join(target), sorted(links), features
 
 
-def _orders(table, words, settings, covered, last_end):
+def every_order(table, words, settings, covered=frozenset(), last_end=0):
     vacant = [position for position in range(len(words)) if position not in covered]
     if not vacant:
         yield []
@@ -100,7 +105,7 @@ def _orders(table, words, settings, covered, last_end):
             can_return = start == vacant[0] or end - vacant[0] <= limit
             if covered.isdisjoint(range(start, end)) and abs(start - last_end) <= limit and can_return:
                 options = list(_options(table, tuple(words[start:end]), settings))
-                rests = _orders(table, words, settings, covered | set(range(start, end)), end) if options else []
+                rests = every_order(table, words, settings, covered | set(range(start, end)), end) if options else []
                 yield from ([(start, end, option), *rest] for rest in rests for option in options)
 
 
@@ -113,7 +118,7 @@ def _options(table, source, settings):
         yield pair, {("PhraseFertility0", 0): math.log(of_length / sum(share for _, share in shares))}
     if len(source) == 1 and source not in table:
         copy = () if settings.drop_unknown else source
-        yield Pair(copy, [], [1] * 6, [(0, 0)] * len(copy)), {("UnknownWordPenalty0", 0): -100}
+        yield Pair(copy, [], [1] * 8, [(0, 0)] * len(copy)), {("UnknownWordPenalty0", 0): -100}
     elif len(source) == 1 and "untranslated" in settings.extra_features:
         unlinked = [
             position not in dict(pair.links)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rule_listing import ragged, sources_of
 from smtflow.align.links import links_from_pairs
 from smtflow.grammar.tree.build import build_tree_grammar
 from smtflow.grammar.tree.settings import RuleMarkovSettings, TreeGrammarSettings
@@ -135,16 +136,11 @@ def build(folder, pairs, markov=None, threads=1, memory_mb=100, **settings):
 
 def stored_rules(grammar):
     """{(source, target): the rule's number}"""
-    store, found, pending = grammar.store, {}, [(0, [])]
-    rules, words = store.rules, store.target_words.words
-    while pending:
-        node, path = pending.pop()
-        for rule in rules.first_rules[node] + np.arange(rules.rule_counts[node]):
-            target = rules.targets[rules.target_offsets[rule] : rules.target_offsets[rule + 1]].tolist()
-            source = _nested(iter(path), store.source_words.words, None)
-            found[source, tuple(words[symbol] if symbol >= 0 else -1 - symbol for symbol in target)] = rule
-        for child in range(rules.child_offsets[node], rules.child_offsets[node + 1]):
-            pending.append((child, [*path, rules.node_symbols[child]]))
+    store, found = grammar.store, {}
+    targets, words = ragged(*store.rules.targets_of(np.arange(len(store)))), store.target_words.words
+    for path, rule in sources_of(store.rules):
+        source = _nested(iter(path), store.source_words.words, None)
+        found[source, tuple(words[symbol] if symbol >= 0 else -1 - symbol for symbol in targets[rule])] = rule
     return found
 
 

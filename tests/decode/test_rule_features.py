@@ -43,6 +43,6 @@ def test_a_new_feature_takes_one_file_and_one_line(tmp_path, monkeypatch, gramma
 def test_a_feature_sees_both_sides_of_each_rule(tmp_path):
     chart_system(tmp_path, SWAP)
     store = load_rules(tmp_path / "rules")
-    nodes = np.flatnonzero(store.rules.rule_counts)
-    sides = SelectedRules(store, store.rules.first_rules[nodes], nodes).sides()
+    nodes = np.flatnonzero(store.rules.rule_counts.unpacked())
+    sides = SelectedRules(store, store.rules.first_rules.take(nodes), nodes).sides()
     assert sorted(sides) == [(["[X]", "of", "[X]"], ["[X]", "'s", "[X]"]), (["a"], ["x"]), (["b"], ["y", "z"])]

@@ -40,7 +40,7 @@ def frontier_of(source, tree):
 def all_derivations(tree, grammar, rules, history=()):
     """(words, table scores and the numbers of rules and of default rules, the path down to each minimal rule)"""
     options = [
-        (target, frontier, [*grammar.store.rules.scores[number], 1, 0], parts_of(grammar, number))
+        (target, frontier, [*grammar.store.rules.scores_of(np.array([number]))[0], 1, 0], parts_of(grammar, number))
         for (source, target), number in rules.items()
         if (frontier := frontier_of(source, tree)) is not None
     ]

@@ -1,6 +1,7 @@
 """Against the tables that Moses made from the same sentences and links."""
 
 import gzip
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -63,6 +64,16 @@ def test_phrase_table(peer_outputs, aligned, tmp_path, smoothing):
 def test_reordering_table(peer_outputs, aligned, tmp_path):
     rules, ours = by_rule(tables_of(*aligned, tmp_path).reordering)
     expected_rules, theirs = by_rule(peer_outputs / "phrase/reordering-table.gz")
+    assert rules == expected_rules
+    np.testing.assert_allclose(numbers(ours, 2), numbers(theirs, 2), rtol=1e-4)
+
+
+def test_hierarchical_reordering_table(tmp_path):
+    peers = Path(__file__).parents[1] / "peers"
+    bitext = read_bitext(peers / "corpus/train.de", peers / "corpus/train.en")
+    links = read_links(peers / "corpus/train.links", bitext)
+    rules, ours = by_rule(tables_of(bitext, links, tmp_path, reordering="hier-mslr-bidirectional-fe").reordering)
+    expected_rules, theirs = by_rule(peers / "wmt/reordering-table.gz")
     assert rules == expected_rules
     np.testing.assert_allclose(numbers(ours, 2), numbers(theirs, 2), rtol=1e-4)
 

@@ -72,7 +72,7 @@ def assert_as_defined(entries, corpus, settings):
         weights = [plain.lexical_weight(lexicons[0], sides, links, 0) for links in most_frequent]
         assert pytest.approx(entry.scores[1], rel=1e-4) in weights
         shares = [(by_orientation[sides][divmod(index, 3)] + 0.5) / (count + 1.5) for index in range(6)]
-        assert entry.reordering == pytest.approx(shares if settings.has_reordering else [], rel=1e-5)
+        assert entry.reordering == pytest.approx(shares if settings.orientations else [], rel=1e-5)
 
 
 @given(

@@ -10,11 +10,14 @@ from hypothesis import strategies as st
 from grammar.test_extraction import as_arrays, random_corpus
 from rule_listing import listed, table_lines
 from smtflow.core.errors import InputError
-from smtflow.core.storage import save_arrays
+from smtflow.core.storage import load_arrays, save_arrays
+from smtflow.grammar import indexing
 from smtflow.grammar.build import build_grammar
 from smtflow.grammar.moses.writing import write_glue_grammar, write_moses_tables
+from smtflow.grammar.rules import PACKED_FIELDS
 from smtflow.grammar.settings import GrammarSettings
 from smtflow.grammar.store import STORE_FORMAT, load_rules
+from smtflow.kernels.packed import packed
 from smtflow.text.corpus import Corpus
 
 
@@ -75,27 +78,43 @@ def test_a_store_holds_words_that_text_tables_cannot(folder, word):
         write_moses_tables(store, folder)
 
 
-@pytest.mark.parametrize(
-    "name",
-    ["child_offsets", "first_rules", "rule_counts", "target_offsets", "targets", "reordering_rows", "link_patterns"],
-)
+def arrays_of(folder):
+    return {name: np.array(array) for name, array in load_arrays(folder / "rules", STORE_FORMAT).arrays.items()}
+
+
+@pytest.mark.parametrize("name", sorted(set(PACKED_FIELDS) - {"lexical_weights"}))
 def test_an_index_out_of_range_is_refused_on_opening(folder, name):
-    arrays = {name: np.array(array) for name, array in store_of(random_corpus(1), folder).to_arrays().items()}
-    arrays[name][1] = 10**6
-    save_arrays(folder / "damaged", STORE_FORMAT, arrays)
+    values = getattr(store_of(random_corpus(1), folder).rules, name).unpacked()
+    values[1] = 10**6
+    save_arrays(folder / "damaged", STORE_FORMAT, arrays_of(folder) | packed(values).to_arrays(name))
     with pytest.raises(InputError, match="damaged"):
+        load_rules(folder / "damaged")
+
+
+def test_packed_values_that_lead_outside_their_array_are_refused(folder):
+    store_of(random_corpus(1), folder)
+    arrays = arrays_of(folder)
+    arrays["targets.blocks"][0, 1] = 10**6
+    save_arrays(folder / "damaged", STORE_FORMAT, arrays)
+    with pytest.raises(InputError, match="'targets' can't be unpacked"):
         load_rules(folder / "damaged")
 
 
 @pytest.mark.parametrize(("side", "position"), [(0, 2), (0, 255), (1, 1), (1, 255)])
 def test_a_link_outside_its_rule_is_refused_on_opening(folder, side, position):
-    store = store_of([(["a", "b"], ["x", "y"], [(0, 0), (1, 1)])], folder)
-    arrays = {name: np.array(array) for name, array in store.to_arrays().items()}
-    one_word_rule = np.diff(arrays["target_offsets"]).argmin()
-    arrays["links"][arrays["pattern_offsets"][arrays["link_patterns"][one_word_rule]], side] = position
+    rules = store_of([(["a", "b"], ["x", "y"], [(0, 0), (1, 1)])], folder).rules
+    arrays, pattern = arrays_of(folder), rules.link_patterns.at(rules.target_lengths.unpacked().argmin())
+    arrays["links"][arrays["pattern_offsets"][pattern], side] = position
     save_arrays(folder / "damaged", STORE_FORMAT, arrays)
     with pytest.raises(InputError, match="'links' is out of range"):
         load_rules(folder / "damaged")
+
+
+def test_rules_are_the_same_when_sharing_starts_afresh(folder, monkeypatch):
+    corpus = random_corpus(3, sentences=40)
+    expected = listed(store_of(corpus, folder))
+    monkeypatch.setattr(indexing, "_RULES_THAT_SHARE", 7)
+    assert listed(store_of(corpus, folder)) == expected
 
 
 def test_a_store_takes_no_reordering_but_its_own(folder):

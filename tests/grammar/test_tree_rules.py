@@ -104,14 +104,17 @@ def test_rules_and_probabilities_equal_the_definitions(tmp_path, kind, most, hei
     for (source, target), number in rules.items():
         given_each = [totals["target", target], totals["source", source], totals["label", source[0]]]
         expected = np.log(counts[source, target] / np.array(given_each))
-        assert grammar.store.rules.scores[number, ::2] == pytest.approx(expected, abs=1e-5)
+        assert grammar.store.rules.scores_of(np.array([number]))[0, ::2] == pytest.approx(expected, abs=1e-5)
 
 
 def test_lexical_weights_of_minimal_and_composed_rules(tmp_path):
     tree = ("S", ("N", "a"), ("V", "b"))
     grammar, _ = build(tmp_path, [(tree, ["x", "y"], [(0, 0), (1, 1)]), (tree, ["z", "y", "w"], [(0, 0), (1, 1)])] * 2
                        + [(("N", "c"), ["x", "v"], [(0, 0)])])  # fmt: skip
-    weights = {rule: np.exp(grammar.store.rules.scores[number, 1::2]) for rule, number in stored_rules(grammar).items()}
+    weights = {
+        rule: np.exp(grammar.store.rules.scores_of(np.array([number]))[0, 1::2])
+        for rule, number in stored_rules(grammar).items()
+    }
     assert weights[("N", "a"), ("x",)] == pytest.approx([2 / 3, 1 / 2], rel=1e-5)
     assert weights[tree, ("z", "y", "w")] == pytest.approx([1, 1 / 2 * 2 / 3], rel=1e-5)
 

@@ -26,6 +26,10 @@ lm en --order 3 -o lm.arpa
 class-lm en -o classes.lm
 neural-lm en -o neural.lm {SMALL_NETWORK}
 similarity en -o similar.en {SMALL_NETWORK}
+osm de en links -o osm
+word-order de en links -o order
+morphology de en links -o morphology
+joint-model de en links -o joint {SMALL_NETWORK}
 convert-lm lm.arpa -o lm.stored
 extract de en links --lm lm.arpa -o phrase --moses
 extract de en links --lm lm.arpa -o hiero --grammar hiero
@@ -33,7 +37,8 @@ extract-trees trees.de en links --lm lm.arpa -o tree --markov-order 2
 decode -f phrase/moses.ini -i test.de -o phrase.out
 decode -f hiero/decoder.ini -i test.de -o hiero.out
 decode -f tree/decoder.ini -i test.trees -o tree.out
-assemble --rules phrase/rules.store --lm lm.arpa --lm classes.lm --neural-lm neural.lm \
+assemble --rules phrase/rules.store --lm lm.arpa --lm classes.lm --joint-model joint --osm osm \
+--word-order order --morphology morphology --neural-lm neural.lm --rerank 5 \
 --source-model text.de --target-model text.en -o system
 tune test.de --ref test.en -f hiero/decoder.ini --method mert --rounds 1 --nbest 5 --restarts 1 -o mert.ini
 tune test.de --ref test.en --system system --rounds 1 --nbest 5 -o tuned

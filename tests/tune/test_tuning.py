@@ -43,7 +43,7 @@ class ToyDecoder:
         return NBestLists(offsets_of(list(map(len, best))), Corpus.from_lines(texts), features, features @ weights)
 
 
-@pytest.mark.parametrize("method", ["mira", "mert"])
+@pytest.mark.parametrize("method", ["expected", "mira", "mert"])
 def test_tuning_finds_the_feature_that_matters(method):
     decoder = ToyDecoder()
     history = tune(decoder, SOURCES, [REFERENCES], TuneSettings(method=method, nbest=10, restarts=2))

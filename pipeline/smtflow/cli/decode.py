@@ -1,8 +1,16 @@
-"""`smtflow decode`, which takes Moses's flags."""
+"""`smtflow decode`, which takes Moses's flags, and `smtflow tune`."""
+
+import json
+from pathlib import Path
+from typing import Annotated
 
 import typer
 
 from smtflow.cli.launchers.moses import HELP, run
+from smtflow.cli.options import Assignments, Encoding, Normalize, Output, Threads, given, parse_assignments
+from smtflow.cli.system import MosesProgram, Trees
+from smtflow.core.errors import InputError
+from smtflow.core.files import write_text
 
 app = typer.Typer()
 
@@ -15,3 +23,45 @@ app = typer.Typer()
 )
 def decode(context: typer.Context) -> None:
     run(context.args)
+
+
+@app.command()
+def tune(
+    source: Annotated[Path, typer.Argument(metavar="DEV", help="The dev set: raw with --system, tokenized with -f.")],
+    references: Annotated[list[Path], typer.Option("--ref", help="A reference in the same form; repeat for several.")],
+    system: Annotated[Path | None, typer.Option(metavar="FOLDER", help="The system to tune; -o names another.")] = None,
+    config: Annotated[Path | None, typer.Option("-f", "--config", help="Or a moses.ini with starting weights.")] = None,
+    trees: Trees = None,
+    method: Annotated[str | None, typer.Option(help="expected, the default, mira or mert.")] = None,
+    rounds: Annotated[int | None, typer.Option(help="The most rounds of fitting and decoding.")] = None,
+    nbest: Annotated[int | None, typer.Option(help="Hypotheses for each sentence in each round.")] = None,
+    restarts: Annotated[int | None, typer.Option(help="MERT's random starting points in each round.")] = None,
+    seed: Annotated[int | None, typer.Option(help="Change it for an independent run.")] = None,
+    assignments: Assignments = None,
+    history: Annotated[Path | None, typer.Option(help="Write each round's BLEU and weights here, as JSON.")] = None,
+    moses: MosesProgram = None,
+    output: Output = None,
+    threads: Threads = None,
+    encoding: Encoding = None,
+    normalize: Normalize = True,
+) -> None:
+    """Fit a system's weights to a dev set, and write the system or its moses.ini with them."""
+    from smtflow.core.settings import parse_settings
+    from smtflow.system.tuning import DevSet, tune_config, tune_system
+    from smtflow.tune.settings import TuneSettings
+
+    options = given(method=method, rounds=rounds, nbest=nbest, restarts=restarts, seed=seed)
+    settings = parse_settings(TuneSettings, parse_assignments(assignments) | options)
+    dev = DevSet(source, references, trees, encoding)
+    if config is not None and system is None:
+        if trees is not None:
+            raise InputError("--trees goes with --system; with -f, give the trees themselves as DEV")
+        record = tune_config(config, dev, settings, output, normalize=normalize, moses=moses, threads=threads)
+    elif system is not None and config is None:
+        if output is None:
+            raise InputError("a tuned system is a folder; name it with -o")
+        record = tune_system(system, dev, settings, output, moses=moses, threads=threads)
+    else:
+        raise InputError("name what to tune: either a system folder with --system, or a moses.ini with -f")
+    if history is not None:
+        write_text(history, json.dumps(record, indent=1) + "\n")

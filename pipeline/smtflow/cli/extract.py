@@ -142,6 +142,17 @@ def assemble(
     rerank: Annotated[
         int, typer.Option(min=0, help="Use the neural model only to rerank this many best translations.")
     ] = 0,
+    pretrained_lm: Annotated[
+        str | None, typer.Option(metavar="NAME|FOLDER", help="A pretrained causal language model to rerank with.")
+    ] = None,
+    pretrained_nbest: Annotated[int | None, typer.Option(help="How many translations it reranks; 20 if unset.")] = None,
+    osm: Annotated[Path | None, typer.Option(help="An operation sequence model.")] = None,
+    word_order: Annotated[Path | None, typer.Option(help="A word order model.")] = None,
+    joint_model: Annotated[Path | None, typer.Option(help="A neural joint model.")] = None,
+    morphology: Annotated[Path | None, typer.Option(help="A morphology, which takes OOV words apart.")] = None,
+    lengths_from: Annotated[
+        list[Path] | None, typer.Option(help="The prepared source and then target of training, for their lengths.")
+    ] = None,
     respell_from: Annotated[
         Path | None, typer.Option(help="The prepared source text of training, whose words stand in for OOV words.")
     ] = None,
@@ -153,20 +164,26 @@ def assemble(
     """Put trained models together as a system with default weights. --set takes the settings of the search."""
     from smtflow.core.settings import parse_settings
     from smtflow.decode.settings import SearchSettings
+    from smtflow.lm.settings import PretrainedLmSettings
     from smtflow.system.assembly import ModelFiles, assemble_system, read_distortion_limit
 
     if rerank and neural_lm is None:
         raise InputError("--rerank is for a neural language model; add --neural-lm")
+    if lengths_from and len(lengths_from) != 2:
+        raise InputError("give --lengths-from twice, for the source and for the target")
     options = parse_assignments(assignments)
     if options.get("distortion_limit") is None:
         options.pop("distortion_limit", None)
         if distortion_limit_from is not None:
             options["distortion_limit"] = read_distortion_limit(distortion_limit_from)
+    reranker = given(model=pretrained_lm, nbest=pretrained_nbest)
     assemble_system(
-        ModelFiles(rules, lm, rule_markov, neural_lm),
+        ModelFiles(rules, lm, rule_markov, neural_lm, osm, word_order, joint_model, morphology),
         (source_model, target_model),
         output,
         parse_settings(SearchSettings, options),
         rerank=rerank,
         respell_from=respell_from,
+        lengths_from=lengths_from or (),
+        pretrained_lm=parse_settings(PretrainedLmSettings, reranker) if reranker else None,
     )

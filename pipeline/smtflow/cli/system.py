@@ -2,6 +2,7 @@
 
 import json
 import time
+from collections import Counter
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -67,16 +68,16 @@ def translate(
     lines = LineInput(text, encoding, trees, parse_shard(shard))
     terms = GlossaryFile(glossary, parse_two("--columns", columns), encoding) if glossary else None
     pipeline = Pipeline.load(system, terms, threads=threads, moses=moses)
-    started = time.perf_counter()
+    started, counts = time.perf_counter(), Counter(tokens=0, unknown_tokens=0)
     if kind == "text":
         count = _DEFAULT_ALTERNATIVES if alternatives is None else alternatives
-        translate_lines(pipeline, lines, output, count if as_json else None)
+        translate_lines(pipeline, lines, output, count if as_json else None, counts if statistics else None)
     elif pipeline.source.takes_trees:
         raise InputError(f"a tree system translates parses, and cannot translate {kind}; use another system", system)
     else:
         translate_document(text, output, kind, pipeline.translate_markup, pipeline.languages, encoding)
     if statistics is not None:
-        write_text(statistics, json.dumps({"decoding_seconds": time.perf_counter() - started}) + "\n")
+        write_text(statistics, json.dumps({"decoding_seconds": time.perf_counter() - started, **counts}) + "\n")
 
 
 @app.command()

@@ -27,9 +27,14 @@ def select_rows(offsets: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, np.n
 
     Returns `(positions, new_offsets)`, such that `values[positions]` with `new_offsets` holds those rows.
     """
-    lengths = offsets[1:][rows] - offsets[:-1][rows]
-    selected = offsets_of(lengths)
-    return np.arange(selected[-1]) + np.repeat(offsets[:-1][rows] - selected[:-1], lengths), selected
+    starts = offsets[:-1][rows]
+    return runs_of(starts, offsets[1:][rows] - starts)[::-1]
+
+
+def runs_of(starts: np.ndarray, lengths: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Rows of consecutive integers, as their offsets and their values."""
+    offsets = offsets_of(lengths)
+    return offsets, np.arange(offsets[-1]) + np.repeat(starts - offsets[:-1], lengths)
 
 
 def ranges_of_size(offsets: np.ndarray, size: int) -> list[tuple[int, int]]:

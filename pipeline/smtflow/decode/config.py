@@ -11,10 +11,14 @@ from smtflow.core.files import StrPath
 from smtflow.decode import features as kinds
 from smtflow.decode.features import KINDS, MAX_WEIGHT, NO_COLUMN, Feature
 from smtflow.decode.settings import Grammar, SearchSettings
+from smtflow.lm.settings import PretrainedLmSettings
 
-REORDERING_TYPE = "wbe-msd-bidirectional-fe-allff"
+REORDERING_TYPES = {6: "wbe-msd-bidirectional-fe-allff", 8: "hier-mslr-bidirectional-fe-allff"}
+"""The models that extraction makes, by their numbers of scores."""
 GLUE_SPAN = 1000
 
+_OSM_WEIGHTS = (0.08, -0.02, 0.02, -0.001, 0.03)
+_PRETRAINED_WEIGHTS = (0.2, 0.5)
 _NAME_STEMS = {kinds.RULE_TABLE: "TranslationModel", kinds.TREE_RULES: "TranslationModel", kinds.NGRAM_LM: "LM"}
 
 
@@ -55,6 +59,11 @@ class FeatureLayout:
         """The weight of that column, or 0 if there is none."""
         return 0.0 if (column := self.column_of(kind)) == NO_COLUMN else float(all_weights[column])
 
+    def weights_of(self, kind: str, all_weights: np.ndarray) -> np.ndarray:
+        """All the weights of the first feature of this kind; empty if there is none."""
+        columns = (self.columns[feature.name] for feature in self.features if feature.kind == kind)
+        return all_weights[next(columns, slice(0))]
+
     def fill(self, features: np.ndarray, kind: str, values: np.ndarray | float) -> None:
         """Overwrite that column of `features`, which has the shape (rows, all columns), if there is such a column."""
         if (column := self.column_of(kind)) != NO_COLUMN:
@@ -77,6 +86,9 @@ class DecoderConfig:
 
     def of_kind(self, kind: str) -> list[Feature]:
         return [feature for feature in self.features if feature.kind == kind]
+
+    def first_of(self, kind: str) -> Feature | None:
+        return next(iter(self.of_kind(kind)), None)
 
     def table_limit(self, table: Feature) -> int:
         """The most translations of a source phrase that are taken from this table; 0 for all."""
@@ -105,10 +117,15 @@ def new_config(
     *,
     score_count: int = 4,
     reordering: StrPath | None = None,
+    reordering_count: int = 6,
     glue: StrPath | None = None,
     rule_markov: StrPath | None = None,
     neural_lm: StrPath | None = None,
     rerank: int = 0,
+    osm: StrPath | None = None,
+    word_order: StrPath | None = None,
+    joint_model: StrPath | None = None,
+    pretrained_lm: PretrainedLmSettings | None = None,
 ) -> DecoderConfig:
     """An untuned system with Moses's usual features and weights. Models are text tables or stored files.
 
@@ -130,7 +147,14 @@ def new_config(
     if glue is not None:
         add(kinds.RULE_TABLE, glue, [1.0])
     if reordering is not None:
-        add(kinds.REORDERING, reordering, type=REORDERING_TYPE)
+        weights = [KINDS[kinds.REORDERING].initial_weight] * reordering_count
+        add(kinds.REORDERING, reordering, weights, type=REORDERING_TYPES[reordering_count])
+    if osm is not None:
+        add(kinds.OSM, osm, _OSM_WEIGHTS)
+    if word_order is not None:
+        add(kinds.WORD_ORDER, word_order)
+    if joint_model is not None:
+        add(kinds.JOINT_MODEL, joint_model)
     if grammar == "phrase" and "jumps" not in search.extra_features:
         add(kinds.DISTORTION)
     for extra in dict.fromkeys(search.extra_features):
@@ -144,5 +168,7 @@ def new_config(
         add(kinds.NGRAM_LM, path, [KINDS[kinds.NGRAM_LM].initial_weight / len(language_models)])
     if neural_lm is not None:
         add(kinds.NEURAL_LM, neural_lm, (), **({"rerank": str(rerank)} if rerank else {}))
+    if pretrained_lm is not None:
+        add(kinds.PRETRAINED_LM, None, _PRETRAINED_WEIGHTS, model=pretrained_lm.model, rerank=str(pretrained_lm.nbest))
     spans = (search.max_chart_span, GLUE_SPAN)[: 1 + (glue is not None)] if grammar == "hiero" else ()
     return DecoderConfig(grammar, tuple(features), search, spans)

@@ -13,6 +13,10 @@ REORDERING = "LexicalReordering"
 DISTORTION = "Distortion"
 NGRAM_LM = "KENLM"
 NEURAL_LM = "NeuralLM"
+PRETRAINED_LM = "PretrainedLM"
+OSM = "OpSequenceModel"
+WORD_ORDER = "WordOrder"
+JOINT_MODEL = "NeuralJointModel"
 JUMPS = "Jumps"
 UNTRANSLATED = "UntranslatedWords"
 TREE_RULES = "TreeRules"
@@ -51,10 +55,14 @@ KINDS = {
     WORD_PENALTY: FeatureKind(1, -1.0, in_moses=True),
     PHRASE_PENALTY: FeatureKind(1, 0.2, in_moses=True),
     RULE_TABLE: FeatureKind(None, 0.2, ("path", "table-limit", *_FACTORS), ("phrase", "hiero"), in_moses=True),
-    REORDERING: FeatureKind(6, 0.3, ("path", "type", *_FACTORS), _PHRASE, stateful=True, in_moses=True),
+    REORDERING: FeatureKind(None, 0.3, ("path", "type", *_FACTORS), _PHRASE, stateful=True, in_moses=True),
     DISTORTION: FeatureKind(1, 0.3, (), _PHRASE, stateful=True, in_moses=True),
     NGRAM_LM: FeatureKind(1, 0.5, ("path", "order", "factor", "lazyken", "load"), stateful=True, in_moses=True),
     NEURAL_LM: FeatureKind(1, 0.2, ("path", "rerank"), stateful=True),
+    PRETRAINED_LM: FeatureKind(2, 0.0, ("model", "rerank"), stateful=True),
+    OSM: FeatureKind(None, 0.0, ("path", "support-features", "load", *_FACTORS), _PHRASE, stateful=True, in_moses=True),
+    WORD_ORDER: FeatureKind(3, 0.1, ("path",), _PHRASE, stateful=True),
+    JOINT_MODEL: FeatureKind(1, 0.2, ("path",), _PHRASE, stateful=True),
     JUMPS: FeatureKind(2, 0.3, (), _PHRASE, stateful=True, setting="jumps"),
     "PhraseFertility": FeatureKind(
         1, 0.1, (), _PHRASE, setting="fertility", scorer="smtflow.decode.rule_features.fertility:PhraseFertility"

@@ -1,5 +1,6 @@
 """Opening a system: the search or program that its configuration calls for, behind the Decoder interface."""
 
+from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 
 from smtflow.core.files import StrPath
@@ -8,20 +9,27 @@ from smtflow.decode.decoder import Decoder
 from smtflow.decode.lm.language_models import LanguageModels
 from smtflow.decode.moses.ini_reading import read_config
 from smtflow.decode.search.interface import Search, SearchDecoder
+from smtflow.text.escaping import unescape
 
 
-def load_decoder(system: StrPath | DecoderConfig, threads: int | None = None, moses: str | None = None) -> Decoder:
+def load_decoder(
+    system: StrPath | DecoderConfig,
+    threads: int | None = None,
+    moses: str | None = None,
+    as_raw_text: Callable[[str], str] = unescape,
+) -> Decoder:
     """Load the models of a `moses.ini`, or of a configuration.
 
     With `moses`, a path or a name on PATH, that program decodes in our place. It must come from the user who is
     running us and never from a stored file, since people open systems that others have made.
+    `as_raw_text` turns a translation into what a pretrained language model should read.
     """
     config = system if isinstance(system, DecoderConfig) else read_config(system)
-    for feature in config.features:
+    for feature in sorted(config.features, key=reranked_count):  # the shortest lists are reranked last
         if reranked_count(feature):
             from smtflow.decode.lm.reranking import Reranker
 
-            return Reranker(config, feature, load_decoder(config.without(feature), threads, moses))
+            return Reranker(config, feature, load_decoder(config.without(feature), threads, moses), as_raw_text)
     if moses is not None:
         from smtflow.decode.moses.external import MosesDecoder
 
@@ -33,10 +41,10 @@ def load_decoder(system: StrPath | DecoderConfig, threads: int | None = None, mo
 def _load_search(config: DecoderConfig, models: Future[LanguageModels], threads: int | None) -> Search:
     """Tables are read while the language models are. A search is imported late, so that only its kernels load."""
     if config.grammar == "phrase":
-        from smtflow.decode.phrase.search import PhraseSearch, load_phrase_table
+        from smtflow.decode.phrase.search import PhraseSearch, PhraseTables
 
-        store = load_phrase_table(config, threads)
-        return PhraseSearch(config, models.result(), store)
+        tables = PhraseTables.load(config, threads)
+        return PhraseSearch(config, models.result(), tables)
     if config.grammar == "hiero":
         from smtflow.decode.chart.search import ChartSearch, load_chart_tables
 

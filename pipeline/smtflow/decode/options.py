@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from smtflow.core.errors import InputError
-from smtflow.core.ragged import offsets_of, row_numbers, select_rows
+from smtflow.core.ragged import offsets_of, row_numbers
 from smtflow.decode import features as kinds
 from smtflow.decode.config import DecoderConfig, FeatureLayout
 from smtflow.decode.constraints import ForcedTranslation
@@ -52,19 +52,18 @@ class RuleTable:
 
     def options_of(self, selected: SelectedRules) -> TranslationOptions:
         rules, layout, numbers = self.store.rules, self.config.layout, selected.numbers
-        positions, offsets = select_rows(rules.target_offsets, numbers)
-        symbols = rules.targets[positions]
+        offsets, symbols = rules.targets_of(numbers)
         is_word = symbols >= 0
         symbols[is_word] = self.word_ids[symbols[is_word]]
         features = penalty_features(layout, np.diff(offsets_of(is_word)[offsets]))
         if len(numbers):
-            features[:, self.columns] = rules.scores[numbers]
+            features[:, self.columns] = rules.scores_of(numbers)
             for scorer in self._rule_features:
                 values = np.reshape(scorer.values(selected), (len(numbers), scorer.feature.size))
                 features[:, layout.columns[scorer.feature.name]] = values
-        link_rows, link_offsets = select_rows(rules.pattern_offsets, rules.link_patterns[numbers])
+        link_offsets, link_rows = rules.links_of(numbers)
         links = np.zeros((len(link_rows), LINK_COLUMNS), np.int32)
-        links[:, :LINK_IS_COPY] = rules.links[link_rows]
+        links[:, :LINK_IS_COPY] = link_rows
         return TranslationOptions(offsets, symbols, features, link_offsets, links)
 
     @cached_property
@@ -74,7 +73,7 @@ class RuleTable:
 
     @cached_property
     def _average_scores(self) -> np.ndarray | float:
-        return self.store.rules.scores[self.sample].mean(axis=0) if len(self.store) else 0.0
+        return self.store.rules.scores_of(self.sample).mean(axis=0) if len(self.store) else 0.0
 
     def forced_scores(self, span: ForcedTranslation, form: int) -> np.ndarray | float:
         """This table's feature values for one form of a forced translation."""
@@ -133,7 +132,7 @@ class RuleLookup:
 
     def __init__(self, table: RuleTable) -> None:
         self._table, self._rules = table, table.store.rules
-        self.first_subset = len(self._rules.rule_counts)
+        self.first_subset = self._rules.rule_counts.size
         """The lowest key that is not a trie node."""
         self._subsets: list[tuple[int, np.ndarray]] = []
         """Each is a trie node, and a mask over its rules."""
@@ -168,14 +167,14 @@ class RuleLookup:
         if key >= self.first_subset:
             return self._add_subset(*self._subsets[key - self.first_subset])
         node = ROOT if key == NO_NODE else key
-        return self._add_subset(node, np.full(self._rules.rule_counts[node], key != NO_NODE))
+        return self._add_subset(node, np.full(self._rules.rule_counts.at(node), key != NO_NODE))
 
     def matched_rules(self, keys: np.ndarray) -> MatchedRules:
         """An option list for each of these keys."""
         nodes, subset_lists = keys.astype(np.int64), np.flatnonzero(keys >= self.first_subset)
         subsets = [self._subsets[key - self.first_subset] for key in keys[subset_lists]]
         nodes[subset_lists] = [node for node, _ in subsets]
-        sizes, ruled_out = self._rules.rule_counts[nodes], [np.empty(0, np.int64)]
+        sizes, ruled_out = self._rules.rule_counts.take(nodes), [np.empty(0, np.int64)]
         offsets = offsets_of(sizes)
         for number, (_, is_allowed) in zip(subset_lists, subsets, strict=True):
             sizes[number] = np.count_nonzero(is_allowed)
@@ -196,10 +195,8 @@ class RuleLookup:
 
     def _count_forms(self, node: int, forms: tuple[str, ...]) -> np.ndarray:
         """For each rule of a node, at how many places of its target side one of the forms starts."""
-        first = self._rules.first_rules[node]
-        offsets = self._rules.target_offsets[first : first + self._rules.rule_counts[node] + 1]
-        targets, rule_of = self._rules.targets[offsets[0] : offsets[-1]], row_numbers(offsets)
-        starts_form = np.zeros(len(targets), bool)
+        offsets, targets = self._rules.targets_of(self._rules.numbers_at(np.array([node])))
+        rule_of, starts_form = row_numbers(offsets), np.zeros(len(targets), bool)
         for form in forms:
             words = self._table.store.target_words.find(form.split())
             if 0 < len(words) <= len(targets) and UNKNOWN not in words:

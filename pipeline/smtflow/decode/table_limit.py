@@ -3,10 +3,11 @@
 import numpy as np
 
 from smtflow.core.ragged import offsets_of
-from smtflow.grammar.rules import Rules, rule_range
+from smtflow.grammar.rules import Rules, rule_range, score_of, target_range
 from smtflow.kernels.heap import heap_pop, heap_push, heap_replace_top
 from smtflow.kernels.intrinsics import to_int64
 from smtflow.kernels.jit import kernel
+from smtflow.kernels.packed import value_at
 from smtflow.lm.query import NO_CONTEXT, NgramTables, score_word
 
 _LONG_LIST = 64
@@ -28,7 +29,7 @@ class IsolatedScores:
 
     def of(self, trie_nodes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """For all rules of these nodes in order: `float32` scores (models, rules), and `uint8` numbers of words."""
-        sizes = self._rules.rule_counts[trie_nodes]
+        sizes = self._rules.rule_counts.take(trie_nodes)
         offsets, is_new = offsets_of(sizes), np.ones(len(sizes), bool)
         scores, word_counts = np.empty((len(self._lms), offsets[-1]), np.float32), np.empty(offsets[-1], np.uint8)
         long_lists = np.flatnonzero(sizes >= _LONG_LIST).tolist()
@@ -65,11 +66,13 @@ def _score_lists(
         first, end = rule_range(rules, trie_nodes[number])
         for rule in range(first, end):
             total, count, state = np.float32(0), 0, NO_CONTEXT
-            for position in range(rules.target_offsets[rule], rules.target_offsets[rule + 1]):
-                if rules.targets[position] < 0:
+            target_start, target_end = target_range(rules, rule)
+            for position in range(target_start, target_end):
+                symbol = value_at(rules.targets, position)
+                if symbol < 0:
                     state = NO_CONTEXT
                 else:
-                    score, state = score_word(lm, state, to_int64(lm_ids[rules.targets[position]]))
+                    score, state = score_word(lm, state, to_int64(lm_ids[symbol]))
                     total, count = total + score, count + 1
             lm_scores[index], word_counts[index] = total, count
             index += 1
@@ -95,9 +98,9 @@ def select_best_rules(
         kept, size = selected[offsets[number] : offsets[number + 1]], 0
         first, end = rule_range(rules, trie_nodes[number])
         for rule in range(first, end):
-            cost = -np.float64(other_scores[index])
+            cost, row = -np.float64(other_scores[index]), value_at(rules.score_rows, rule)
             for column in range(len(table_weights)):
-                cost -= table_weights[column] * rules.scores[rule, column]
+                cost -= table_weights[column] * score_of(rules, rule, row, column)
             index += 1
             if size < len(kept):
                 size = heap_push(heap_costs, kept, size, cost, rule)

@@ -152,6 +152,9 @@ class _ResultsBuilder:
         results["warnings"] += warnings
         for name, system_scores in scores.items():
             results["systems"][name].setdefault("tests", {})[test] = system_scores
+            if counts := list(map(_read_json, runs[name].get("decoding", []))):
+                unknown, tokens = (sum(part[key] for part in counts) for key in ("unknown_tokens", "tokens"))
+                results["systems"][name].setdefault("unknown_words", {})[test] = 100 * unknown / max(tokens, 1)
         source_file, reference_file = self.files["tests"][test]
         sources, reference = list(read_lines(source_file, DEFAULT_READING)), read_references(reference_file)[0]
         translations = {

@@ -72,7 +72,7 @@ def build_grammar(
 
             def score(rows: np.ndarray) -> RuleBatch:
                 advance(len(rows))
-                batch = scored_rules(scorer, rows, settings.score_count, settings.has_reordering)
+                batch = scored_rules(scorer, rows, settings.score_count, settings.orientations)
                 return pruned(batch, settings.min_count, settings.max_rules_per_source)
 
             batches = _unless_all_pruned(by_source.drain(score, layout.source_columns, threads))
@@ -118,7 +118,7 @@ class _Extraction:
             _require_links_within_sentences(links, bitext)
         self.bitext, self.link_sets = bitext, link_sets
         self.hierarchical = settings.grammar == "hiero"
-        self.has_reordering = settings.has_reordering
+        self.orientations = settings.orientations
         self.max_length = settings.max_span if self.hierarchical else settings.max_phrase_length
         self.min_gap_words = settings.min_gap_words
         source_symbols = min(settings.max_source_symbols, self.max_length) if self.hierarchical else self.max_length
@@ -133,7 +133,7 @@ class _Extraction:
         def extract(sentences: tuple[int, int]) -> int:
             for links in self.link_sets:
                 chunk = chunk_of(self.bitext, links, *sentences)
-                pairs = phrase_pairs(chunk, self.max_length, self.has_reordering)
+                pairs = phrase_pairs(chunk, self.max_length, self.orientations)
                 if self.hierarchical:
                     for rows in hiero_rows(self.layout, chunk, pairs, self.min_gap_words):
                         sorter.add(rows)
@@ -148,7 +148,8 @@ class _Extraction:
     def fingerprint(self) -> list[int]:
         """What a shard must have in common with the job that scores it."""
         checksum = aligned_text_checksum(self.bitext.source.sentences, self.bitext.target.sentences, self.link_sets)
-        return [checksum, self.hierarchical, self.has_reordering, self.min_gap_words, *self.layout]
+        reordering = max(self.orientations - 2, 0)  # 1 for msd, as the first shards have it
+        return [checksum, self.hierarchical, reordering, self.min_gap_words, *self.layout]
 
 
 def _unless_all_pruned(batches: Iterator[RuleBatch]) -> Iterator[RuleBatch]:

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from smtflow.core.ragged import offsets_of
 from smtflow.grammar.rules import LABEL_S, MAX_SYMBOLS, NO_NODE, ROOT, Rules, child_of, nonterminal_symbol
 from smtflow.grammar.store import RuleStore
 from smtflow.kernels.jit import inline_helper, kernel
@@ -14,12 +13,9 @@ def applicable_rules(store: RuleStore, sentences: Corpus, max_chart_span: int) -
     ids, offsets = sentences.sentences
     known = Sentences(sentences.vocabulary.ids_in(store.source_words)[ids], offsets)
     max_span = min(max_chart_span if store.hierarchical else MAX_SYMBOLS, int(sentences.lengths.max(initial=0)))
-    matched = np.zeros(len(store.rules.node_symbols), np.bool_)
+    matched = np.zeros(store.rules.node_symbols.size, np.bool_)
     _mark_nodes(store.rules, known, max_span, np.empty((MAX_SYMBOLS * (2 * max_span + 1) + 1, 2), np.int64), matched)
-    nodes = np.flatnonzero(matched)
-    counts = store.rules.rule_counts[nodes]
-    starts = offsets_of(counts)
-    return np.sort(np.arange(starts[-1]) + np.repeat(store.rules.first_rules[nodes] - starts[:-1], counts))
+    return np.sort(store.rules.numbers_at(np.flatnonzero(matched)))
 
 
 @inline_helper

@@ -7,6 +7,7 @@ from pydantic import Field
 from smtflow.core.settings import Settings
 
 Smoothing = Literal["none", "good-turing", "kneser-ney"]
+Reordering = Literal["msd-bidirectional-fe", "hier-mslr-bidirectional-fe", "none"]
 GrammarKind = Literal["phrase", "hiero"]
 
 
@@ -19,8 +20,8 @@ class ExtractSettings(Settings):
     """Add five scores, for how rare a rule and each of its sides are, and for its unaligned words. They need tuning."""
     max_phrase_length: int = Field(7, ge=1, le=30)
     """Phrases: the most words on either side."""
-    reordering: Literal["msd-bidirectional-fe", "none"] = "msd-bidirectional-fe"
-    """Phrases: the lexicalized reordering model."""
+    reordering: Reordering = "msd-bidirectional-fe"
+    """Phrases: the lexicalized reordering model. `hier-mslr` is Galley and Manning's hierarchical one."""
     max_span: int = Field(10, ge=1, le=30)
     """Hiero: the most words, on either side, of an initial phrase pair, from which rules are made."""
     max_source_symbols: int = Field(5, ge=1, le=30)
@@ -43,6 +44,6 @@ class GrammarSettings(ExtractSettings):
         return 9 if self.extra_scores else 4
 
     @property
-    def has_reordering(self) -> bool:
-        """Whether rules have lexicalized reordering scores."""
-        return self.grammar == "phrase" and self.reordering != "none"
+    def orientations(self) -> int:
+        """How many the lexicalized reordering model tells apart; 0 without one."""
+        return 0 if self.grammar != "phrase" or self.reordering == "none" else 4 if "mslr" in self.reordering else 3

@@ -7,6 +7,7 @@ parameter of each definition is Numba's, and callers leave it out.
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
@@ -83,3 +84,13 @@ def to_int64(typing_context: Any, integer: Any) -> Any:
         return context.cast(builder, arguments[0], integer, types.int64)
 
     return types.int64(integer), generate
+
+
+@instruction(lambda bits: np.int32(bits).view(np.float32))
+def float_of_bits(typing_context: Any, bits: Any) -> Any:
+    """The `float32` whose bits are those of a 32-bit integer."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.bitcast(builder.trunc(arguments[0], ir.IntType(32)), ir.FloatType())
+
+    return types.float32(types.int64), generate

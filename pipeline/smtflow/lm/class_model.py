@@ -12,7 +12,7 @@ from smtflow.core.files import StrPath
 from smtflow.core.threads import chunk_ranges
 from smtflow.lm.estimation import estimate_from_ids
 from smtflow.lm.ngram import ClassMembers
-from smtflow.lm.settings import ClassLmSettings, LmSettings
+from smtflow.lm.settings import ClassLmSettings
 from smtflow.text.corpus import Corpus
 from smtflow.text.markers import END_WORD, MARKERS
 from smtflow.text.vocabulary import Vocabulary
@@ -38,4 +38,5 @@ def estimate_class_lm(
         )
         for first, end in chunk_ranges(len(text), _SENTENCES_PER_BLOCK)
     )
-    estimate_from_ids(blocks, names, path, LmSettings(order=settings.order), threads, memory_mb, members)
+    # Word classes are never rare, so it is to be expected that their low orders need the fallback discounts.
+    estimate_from_ids(blocks, names, path, settings, threads, memory_mb, members, warn=False)

@@ -70,8 +70,12 @@ def estimate_from_ids(
     threads: int | None,
     memory_mb: float,
     members: ClassMembers | None = None,
+    warn: bool = True,
 ) -> None:
-    """Each block is an int32 array of whole sentences that end in END_WORD. `vocabulary` may grow as they are read."""
+    """Each block is an int32 array of whole sentences that end in END_WORD. `vocabulary` may grow as they are read.
+
+    `warn` is whether to say so if the discounts can't be estimated, which is to be expected of some kinds of text.
+    """
     order, thresholds = settings.order, thresholds_by_order(settings.prune, settings.order)
     with scratch_folder(path) as scratch:
         blocks = _SpooledText(blocks, scratch / "text")
@@ -84,7 +88,7 @@ def estimate_from_ids(
         with closing(RowSorter(shape.key_columns, True, scratch, _SORTER_SHARE * memory_mb, threads)) as sorter:
             statistics, longer_ngrams = _sort_and_count(blocks, sorter, shape, words, thresholds, threads)
             require_within_limits(words, len(vocabulary) + longer_ngrams)
-            writer = _ModelWriter(statistics, shape, thresholds, vocabulary, scratch, members)
+            writer = _ModelWriter(statistics, shape, thresholds, vocabulary, scratch, members, warn)
             with progress("smoothing n-grams", longer_ngrams) as advance:
                 for piece in sorter.map_pieces(writer.smooth, 1, threads):
                     writer.append(piece)
@@ -175,11 +179,11 @@ class _ModelWriter:
         vocabulary: Vocabulary,
         scratch: Path,
         members: ClassMembers | None,
+        warn: bool,
     ) -> None:
         self._shape, self._thresholds, self._vocabulary, self._members = shape, thresholds, vocabulary, members
         self._words_before_pruning, words = len(statistics.unigram_counts), len(vocabulary)
-        # Word classes are never rare, so it is to be expected that their low orders need the fallback discounts.
-        self._discounts = estimate_discounts(statistics, warn=members is None)
+        self._discounts = estimate_discounts(statistics, warn=warn)
         self._unigrams = unigram_probabilities(statistics.unigram_counts, self._discounts[0], words)
         is_state = np.full(words, shape.order > 1)
         is_state[[UNKNOWN_WORD, END_WORD]] = False

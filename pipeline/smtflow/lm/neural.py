@@ -13,9 +13,9 @@ import numpy as np
 from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath
 from smtflow.core.records import Format
-from smtflow.core.storage import load_arrays, save_arrays
+from smtflow.core.storage import Stored, load_arrays, save_arrays
 from smtflow.core.threads import chunk_ranges
-from smtflow.lm.neural_query import CACHED_SCORE, ROWS_AT_ONCE, UNUSED, NeuralScorer
+from smtflow.lm.neural_query import CACHED_SCORE, ROWS_AT_ONCE, UNUSED, NeuralScorer, SourceContexts
 from smtflow.lm.ngram import LanguageModel
 from smtflow.lm.settings import NeuralLmSettings, state_capacity, word_bits
 from smtflow.neural.examples import choose_words, examples_of
@@ -70,8 +70,17 @@ class NeuralModel(LanguageModel):
         return _new_scorer(self._scorer_weights, self.order)
 
     def save(self, path: StrPath) -> None:
-        arrays = {**self.vocabulary.to_arrays("words"), **self.network.to_arrays("network")}
-        save_arrays(path, FORMAT, arrays, {"unknown_words": self.unknown_words})
+        save_arrays(path, FORMAT, self.to_arrays(), {"unknown_words": self.unknown_words})
+
+    def to_arrays(self) -> dict[str, np.ndarray]:
+        return {**self.vocabulary.to_arrays("words"), **self.network.to_arrays("network")}
+
+    @classmethod
+    def from_stored(cls, stored: Stored) -> "NeuralModel":
+        vocabulary, network = Vocabulary.from_stored(stored, "words"), Network.from_stored(stored, "network")
+        has_its_words = len(network.embeddings) == network.sizes.words == len(vocabulary) >= len(MARKERS)
+        stored.require(has_its_words and network.sizes.context > 0, "its words don't fit its network")
+        return cls(vocabulary, network, stored.metadata["unknown_words"])
 
     @functools.cached_property
     def _scorer_weights(self) -> tuple[np.ndarray, ...]:
@@ -91,26 +100,27 @@ def train_neural_lm(
     corpus: Corpus, settings: NeuralLmSettings, threads: int | None = None, checkpoint: Path | None = None
 ) -> NeuralModel:
     """Train on tokenized text. `checkpoint` is written after each epoch, so that training can be resumed."""
+    vocabulary, sentences, unknown_words = network_vocabulary(corpus, settings.network.vocabulary)
+    examples = examples_of(sentences, settings.order - 1, 0)
+    network = train_network(examples, plan_training(examples, len(vocabulary), settings.network), threads, checkpoint)
+    return NeuralModel(vocabulary, network, unknown_words)
+
+
+def network_vocabulary(corpus: Corpus, most: int) -> tuple[Vocabulary, Sentences, int]:
+    """The markers and the commonest words, the text in their ids, and `NeuralModel.unknown_words`."""
     if not len(corpus.sentences.ids):
         raise InputError("the text holds no words; give the text that the language model should learn from")
     counts = corpus.word_counts()
     markers = corpus.vocabulary.find(MARKERS)
     counts[markers[markers != UNKNOWN]] = 0  # in a text, they are unknown words
-    kept, ids = choose_words(counts, settings.network.vocabulary)
+    kept, ids = choose_words(counts, most)
     vocabulary = Vocabulary([*MARKERS, *(corpus.vocabulary.words[word] for word in kept)])
-    examples = examples_of(Sentences(ids[corpus.sentences.ids], corpus.sentences.offsets), settings.order - 1, 0)
-    network = train_network(examples, plan_training(examples, len(vocabulary), settings.network), threads, checkpoint)
-    return NeuralModel(vocabulary, network, int(np.count_nonzero(counts)) - len(kept) + 1)
+    sentences = Sentences(ids[corpus.sentences.ids], corpus.sentences.offsets)
+    return vocabulary, sentences, int(np.count_nonzero(counts)) - len(kept) + 1
 
 
 def load_neural_lm(path: StrPath) -> NeuralModel:
-    stored = load_arrays(path, FORMAT)
-    vocabulary, network = Vocabulary.from_stored(stored, "words"), Network.from_stored(stored, "network")
-    stored.require(
-        network.sizes.words == len(vocabulary) >= len(MARKERS) and network.sizes.context > 0,
-        "its words don't fit its network",
-    )
-    return NeuralModel(vocabulary, network, stored.metadata["unknown_words"])
+    return NeuralModel.from_stored(load_arrays(path, FORMAT))
 
 
 def _widened(matrix: np.ndarray, columns: int) -> np.ndarray:
@@ -141,6 +151,7 @@ def _new_scorer(weights: tuple[np.ndarray, ...], order: int) -> NeuralScorer:
         cached_scores=np.full(_CACHED_SCORES, np.array((UNUSED, 0, 0), CACHED_SCORE)),
         activations=np.zeros(len(second), np.float32),
         active_units=np.zeros(len(second) + ROWS_AT_ONCE, np.int64),
+        no_source=SourceContexts(np.zeros((1, 0), np.float32), np.zeros(1, np.int64)),
         word_bits=bits,
         begin_state=int(begin_state.astype(np.int64)),
         order=order,

@@ -45,7 +45,7 @@ class LmSettings(Settings):
         return self
 
 
-class ClassLmSettings(Settings):
+class ClassLmSettings(LmSettings):
     """An n-gram model of word classes, which are learnt from the same text."""
 
     classes: int = Field(200, ge=2, le=1000)
@@ -71,3 +71,13 @@ class NeuralLmSettings(Settings):
             remedy = "lower the order or network.vocabulary, or set use: rerank"
             raise ValueError(f"inside the decoder, order {self.order} allows {most:,} words; {remedy}")
         return self
+
+
+class PretrainedLmSettings(Settings):
+    """A pretrained causal language model that reranks n-best lists. It needs the extra `encoder`."""
+
+    model: str = Field(pattern=r"^\S+$")
+    """Its name on the Hugging Face Hub, such as `openai-community/gpt2` for English, or its folder, in a path
+    without spaces."""
+    nbest: int = Field(20, ge=2, le=1000)
+    """How many translations of each sentence it scores. Time grows in proportion."""

@@ -67,6 +67,8 @@ class Comparison(Difference):
     spread: NotRequired[float]
     """The standard deviation of `runs`, if there are several."""
     signature: str
+    length_ratio: NotRequired[float]
+    """With BLEU: the translation's tokens for each of the references', as a mean over the runs."""
     others: NotRequired[dict[str, Difference]]
     """The differences from further systems, where a claim needs them."""
 

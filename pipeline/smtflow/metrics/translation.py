@@ -213,4 +213,7 @@ def compare_systems(
         arrays = {name: [run.by_metric[metric] for run in runs] for name, runs in systems.items()}
         for name, comparison in compare(measure, arrays, resamples, seed, baselines, pairs).items():
             scores[name][metric] = comparison
+            if metric == "bleu":
+                length, reference_length = np.sum(arrays[name], axis=(0, 1))[:2].tolist()
+                comparison["length_ratio"] = length / max(reference_length, 1)
     return scores, warnings

@@ -1,6 +1,6 @@
 """The training examples of a network: each word of a text, with the window of words around it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -20,6 +20,10 @@ class Examples:
     """The position in `text` of each word to predict."""
     window: np.ndarray
     """The positions of the context words, relative to the predicted word."""
+    anchors: np.ndarray | None = None
+    """For a joint model, a second position in `text` for each example: that of its source word."""
+    anchor_window: np.ndarray = field(default_factory=lambda: np.empty(0, np.int64))
+    """The positions of further context words, relative to the anchor."""
 
     def __len__(self) -> int:
         return len(self.positions)
@@ -31,10 +35,22 @@ class Examples:
     @property
     def contexts(self) -> np.ndarray:
         """(examples, window): the ids of the context words."""
-        return self.text[self.positions[:, None] + self.window]
+        own = self.text[self.positions[:, None] + self.window]
+        return own if self.anchors is None else np.hstack([own, self.text[self.anchors[:, None] + self.anchor_window]])
+
+    @property
+    def context_size(self) -> int:
+        return len(self.window) + len(self.anchor_window)
 
     def select(self, rows: np.ndarray | slice) -> "Examples":
-        return Examples(self.text, self.positions[rows], self.window)
+        return replace(
+            self, positions=self.positions[rows], anchors=None if self.anchors is None else self.anchors[rows]
+        )
+
+    def with_source(self, source: np.ndarray, anchors: np.ndarray, window: int) -> "Examples":
+        """Give each example the words of `source` at its anchor and up to `window` places either side of it."""
+        text = np.concatenate([self.text, source])
+        return Examples(text, self.positions, self.window, anchors + len(self.text), np.arange(-window, window + 1))
 
 
 def examples_of(sentences: Sentences, before: int, after: int) -> Examples:

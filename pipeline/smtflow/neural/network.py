@@ -22,12 +22,14 @@ class LayerSizes(NamedTuple):
     embedding: int
     first: int
     second: int
+    source_words: int = 0
+    """How many more words can be in a context, though they are never predicted."""
 
     @property
     def shapes(self) -> list[tuple[int, int]]:
         """The shapes of the parameters, in the order of `Network`."""
         return [
-            (self.words, self.embedding),
+            (self.words + self.source_words, self.embedding),
             (self.context * self.embedding, self.first),
             (1, self.first),
             (self.first, self.second),
@@ -50,8 +52,8 @@ class Network(NamedTuple):
 
     @property
     def sizes(self) -> LayerSizes:
-        words, embedding = self.embeddings.shape
-        return LayerSizes(words, len(self.first) // embedding, embedding, *self.second.shape)
+        words, (inputs, embedding), (first, second) = len(self.outputs), self.embeddings.shape, self.second.shape
+        return LayerSizes(words, len(self.first) // embedding, embedding, first, second, inputs - words)
 
     def hidden(self, contexts: np.ndarray) -> np.ndarray:
         """The last hidden layer for each row of context words."""

@@ -57,14 +57,14 @@ class TrainingPlan(NamedTuple):
     seed: int
 
 
-def plan_training(examples: Examples, words: int, settings: NetworkSettings) -> TrainingPlan:
+def plan_training(examples: Examples, words: int, settings: NetworkSettings, source_words: int = 0) -> TrainingPlan:
     """Choose what `settings` leave open: more text gets a wider network, larger minibatches and fewer epochs."""
     millions = max(len(examples), 1) / 1e6
     width = min(max(96 * millions**0.2, 32), 160)
-    embedding = _rounded(width * min(2 / len(examples.window) ** 0.5, 1))  # a wide window shares the first layer
+    embedding = _rounded(width * min(2 / examples.context_size**0.5, 1))  # a wide window shares the first layer
     hidden = settings.hidden or (_rounded(3 * width), _rounded(width))
     return TrainingPlan(
-        LayerSizes(words, len(examples.window), settings.embedding or embedding, *hidden),
+        LayerSizes(words, examples.context_size, settings.embedding or embedding, *hidden, source_words),
         epochs=settings.epochs or int(np.clip(round(6 / millions**0.35), 1, 12)),
         shards=2 ** int(np.clip(math.log2(2 * millions**0.5), 1, 4)),
         rate=0.005,
@@ -109,9 +109,9 @@ def train_network(
 class _NetworkTrainer:
     def __init__(self, examples: Examples, plan: TrainingPlan) -> None:
         self._plan = plan
-        digest = hashlib.sha256(_PLAN_IN_CHECKPOINTS.format(*plan.sizes, *plan[1:]).encode())
-        for array in (examples.text, examples.positions, examples.window):
-            digest.update(array.data)
+        digest = hashlib.sha256(_PLAN_IN_CHECKPOINTS.format(*plan.sizes[:5], *plan[1:]).encode())
+        for array in (examples.text, examples.positions, examples.window, examples.anchors):
+            digest.update(b"" if array is None else array.data)
         self._identity = digest.hexdigest()
         shuffled = examples.select(self._random().permutation(len(examples)))
         held_out = min(int(_HELD_OUT_SHARE * len(examples)), _MOST_HELD_OUT)

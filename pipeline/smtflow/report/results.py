@@ -65,6 +65,8 @@ class SystemResults(TypedDict, total=False):
     alignment: AlignmentResults
     tests: dict[str, dict[str, Comparison]]
     """By test set, then by metric."""
+    unknown_words: dict[str, float]
+    """By test set: the percentage of its tokens that the system has no translation of, and so respelt or copied."""
     tuning: list[TuningHistory]
     """One for each run."""
     figures: dict[str, float]

@@ -80,10 +80,23 @@ def _name_cell(name: str, scores: Mapping[str, Mapping[str, Comparison]]) -> Cel
 def result_tables(results: Results) -> list[ResultTable]:
     """One table for each test set, then those for alignments, tagging, and sizes and speeds, where there are any."""
     systems = results["systems"]
-    tables = [score_table(f"Translation: {test}", scores) for test, scores in scores_by_test(results).items()]
+    tables = [translation_table(results, test, scores) for test, scores in scores_by_test(results).items()]
     figures = {name: system.get("figures", {}) for name, system in systems.items()}
     tables += [*_alignment_tables(systems), *_tagging_tables(results), _number_table("Size and speed", figures)]
     return [table for table in tables if len(table.header) > 1]
+
+
+def translation_table(results: Results, test: str, scores: Mapping[str, Mapping[str, Comparison]]) -> ResultTable:
+    """The scores, and the two figures that most often explain them."""
+    table = score_table(f"Translation: {test}", scores)
+    ratios = [metrics["bleu"].get("length_ratio") if "bleu" in metrics else None for metrics in scores.values()]
+    shares = [results["systems"][name].get("unknown_words", {}).get(test) for name in scores]
+    for title, values, spelling in (("Length", ratios, "{:.3f}"), ("OOV", shares, "{:.1f}%")):
+        if any(value is not None for value in values):
+            cells = [Cell("" if value is None else spelling.format(value)) for value in values]
+            rows = [[*row, cell] for row, cell in zip(table.rows, cells, strict=True)]
+            table = table._replace(header=[*table.header, title], rows=rows)
+    return table
 
 
 def _alignment_tables(systems: Mapping[str, SystemResults]) -> list[ResultTable]:

@@ -12,16 +12,31 @@ from typing import NamedTuple
 from smtflow.core.errors import InputError
 from smtflow.core.files import open_raw
 from smtflow.core.storage import load_arrays
+from smtflow.decode import features as kinds
 from smtflow.decode.config import DecoderConfig, new_config
 from smtflow.decode.settings import Grammar, SearchSettings
 from smtflow.grammar.moses.writing import MosesTables, write_glue_grammar
 from smtflow.grammar.store import STORE_FORMAT
+from smtflow.lm.settings import PretrainedLmSettings
 from smtflow.system import names
-from smtflow.system.stored import write_system
+from smtflow.system.stored import StoredSystem, write_system
 from smtflow.text.corpus import read_corpus
-from smtflow.text.formats.plain import VERBATIM, read_lines
+from smtflow.text.formats.plain import VERBATIM, read_blocks, read_lines
 from smtflow.text.languages import language_code
 from smtflow.text.text_model import TextModel
+
+_USUAL_WEIGHTS: dict[tuple[str, int], tuple[float, ...]] = {
+    (kinds.WORD_PENALTY, 1): (-0.75,),
+    (kinds.PHRASE_PENALTY, 1): (0.25,),
+    (kinds.RULE_TABLE, 9): (0.25, 0.11, 0.21, 0.09, 0.35, 0.1, 0.1, 0.08, -0.28),
+    (kinds.REORDERING, 6): (0.18, 0.09, 0.28, 0.25, 0.12, 0.35),
+    (kinds.REORDERING, 8): (0.18, 0.1, 0.1, 0.1, 0.2, 0.1, 0.15, 0.15),
+    (kinds.DISTORTION, 1): (0.2,),
+    (kinds.OSM, 5): (0.2, 0.0, 0.1, -0.01, 0.0),
+    (kinds.WORD_ORDER, 3): (0.05, 0.2, 0.09),
+}
+"""By kind and size: rounded means of the weights that were tuned on the news corpora's dev sets."""
+_FIRST_LM_WEIGHT, _OTHER_LM_WEIGHT, _DISTORTION_BESIDE_WORD_ORDER = 0.23, 0.16, 0.05
 
 
 class ModelFiles(NamedTuple):
@@ -30,6 +45,10 @@ class ModelFiles(NamedTuple):
     language_models: Sequence[Path]
     rule_markov: Path | None = None
     neural_lm: Path | None = None
+    osm: Path | None = None
+    word_order: Path | None = None
+    joint_model: Path | None = None
+    morphology: Path | None = None
 
 
 def untuned_config(
@@ -39,19 +58,24 @@ def untuned_config(
     *,
     rerank: int = 0,
     text_tables: MosesTables | None = None,
+    pretrained_lm: PretrainedLmSettings | None = None,
 ) -> DecoderConfig:
     """The models with Moses's default weights. A Hiero system needs a glue grammar, which is written into `folder`.
 
     With `rerank`, the neural LM reranks that many best translations instead of taking part in the search.
     `text_tables` are the same rules in Moses's formats, which the configuration then names instead of the store.
     """
-    for path in (*models.language_models, models.rule_markov, models.neural_lm):
+    for path in (*models.language_models, *models[2:]):
         if path is not None:
             open_raw(path).close()
     arrays = load_arrays(models.rules, STORE_FORMAT).arrays
     grammar: Grammar = "tree" if "tree.binarization" in arrays else "hiero" if arrays["hierarchical"][0] else "phrase"
     if models.rule_markov is not None and grammar != "tree":
         raise InputError("holds no tree-to-string rules, so a rule Markov model cannot go with it", models.rules)
+    if grammar != "phrase" and (models.osm or models.word_order or models.joint_model):
+        raise InputError("holds no phrase pairs; leave out --osm, --word-order and --joint-model", models.rules)
+    if models.joint_model and models.neural_lm and not rerank:
+        raise InputError("only one network can take part in the search; add --rerank 100 for the neural language model")
     tables = text_tables or MosesTables(
         models.rules,
         reordering=models.rules if arrays["reordering"].shape[1] else None,
@@ -66,11 +90,33 @@ def untuned_config(
         search,
         score_count=arrays["scores"].shape[1],
         reordering=tables.reordering,
+        reordering_count=arrays["reordering"].shape[1],
         glue=tables.glue,
         rule_markov=models.rule_markov,
         neural_lm=models.neural_lm,
         rerank=rerank,
+        osm=models.osm,
+        word_order=models.word_order,
+        joint_model=models.joint_model,
+        pretrained_lm=pretrained_lm,
     )
+
+
+def with_usual_weights(config: DecoderConfig) -> DecoderConfig:
+    """Start a phrase system that has the extra scores where tuning usually ends, which saves it about two rounds."""
+    table = config.first_of(kinds.RULE_TABLE)
+    if config.grammar != "phrase" or table is None or (kinds.RULE_TABLE, table.size) not in _USUAL_WEIGHTS:
+        return config
+    features, language_models = [], config.of_kind(kinds.NGRAM_LM)
+    for feature in config.features:
+        weights = _USUAL_WEIGHTS.get((feature.kind, feature.size), feature.weights)
+        if feature.kind == kinds.NGRAM_LM:
+            is_first = feature is language_models[0]
+            weights = (_FIRST_LM_WEIGHT if is_first else _OTHER_LM_WEIGHT / (len(language_models) - 1),)
+        elif feature.kind == kinds.DISTORTION and config.of_kind(kinds.WORD_ORDER):
+            weights = (_DISTORTION_BESIDE_WORD_ORDER,)
+        features.append(replace(feature, weights=weights))
+    return replace(config, features=tuple(features))
 
 
 def assemble_system(
@@ -81,18 +127,24 @@ def assemble_system(
     *,
     rerank: int = 0,
     respell_from: Path | None = None,
+    lengths_from: Sequence[Path] = (),
+    pretrained_lm: PretrainedLmSettings | None = None,
 ) -> None:
     """Write a system folder that can be tuned, or can translate raw text as it is. The models stay where they are.
 
-    `respell_from` is the prepared source side of the training text, whose words will stand in for OOV words. It is
-    not used when both sides are one language, since an OOV word is then best copied as it is.
+    `respell_from` is the prepared source side of the training text, whose words will stand in for OOV words. Neither
+    it nor a morphology is used when both sides are one language, since an OOV word is then best copied as it is.
+    `lengths_from` are both prepared sides, if tuning is to know their ratio of lengths.
     """
     source, target = map(TextModel.load, text_models)
-    if respell_from is not None and language_code(source.language) != language_code(target.language):
+    are_two_languages = language_code(source.language) != language_code(target.language)
+    if respell_from is not None and are_two_languages:
         text = read_corpus(respell_from, VERBATIM)
         source = replace(source, word_counts=dict(zip(text.vocabulary.words, text.word_counts().tolist(), strict=True)))
-    config = untuned_config(models, folder, search, rerank=rerank)
-    write_system(folder, config, (source, target))
+    config = with_usual_weights(untuned_config(models, folder, search, rerank=rerank, pretrained_lm=pretrained_lm))
+    lengths = [sum(len(block.text.split()) for block in read_blocks(path, VERBATIM)) for path in lengths_from]
+    ratio = lengths[1] / lengths[0] if lengths and all(lengths) else None
+    write_system(folder, StoredSystem(config, source, target, models.morphology if are_two_languages else None, ratio))
 
 
 def read_distortion_limit(path: Path) -> int:

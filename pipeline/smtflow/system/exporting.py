@@ -20,20 +20,18 @@ from smtflow.lm.ngram import load_lm
 from smtflow.system import names
 from smtflow.system.stored import finish_system, read_system
 
-_CLASS_LM_LEFT_OUT = (
-    "%s, the class LM, is left out, since Moses would need factored input for it; tune the moses.ini again"
-    " (smtflow tune -f), or train with class_lm: null for an export that translates as the system does"
-)
+_LEFT_OUT = "%s, %s, is left out; tune the moses.ini again (smtflow tune -f), or train with %s: null"
 
 
 def export_system(folder: Path, destination: Path) -> None:
     """Copy a system with all its models, into a folder that works wherever it is moved."""
-    _, text_models = read_system(folder)
+    system = read_system(folder)
     _require_empty(destination)
     with scratch_folder(beside=destination) as scratch:
         packed = scratch / "system"
         export.export_system(folder / names.DECODER, packed / names.DECODER)
-        finish_system(packed, text_models)
+        morphology = system.morphology and Path(shutil.copyfile(system.morphology, packed / names.MORPHOLOGY))
+        finish_system(packed, system._replace(morphology=morphology))
         packed.replace(destination)
 
 
@@ -42,7 +40,10 @@ def export_for_moses(folder: Path, destination: Path, threads: int | None = None
 
     It names them by absolute paths, since Moses looks for relative ones in its working folder.
     """
-    config, _ = read_system(folder)
+    config = read_system(folder).config
+    for feature in config.of_kind(kinds.WORD_ORDER):
+        log.warning(_LEFT_OUT, feature.name, "which Moses lacks", "word_order")
+        config = config.without(feature)
     if config.grammar == "tree":
         raise InputError("Moses cannot read smtflow's tree rules; export a phrase or Hiero system", folder)
     if lacking := [feature.kind for feature in config.features if not KINDS[feature.kind].in_moses]:
@@ -68,7 +69,7 @@ def _with_text_models(features: Iterable[Feature], folder: Path, threads: int | 
         elif not is_stored(feature.path):
             copy = folder / "-".join([feature.name, *feature.path.name.split()])
             yield replace(feature, path=shutil.copyfile(feature.path, copy))
-        elif feature.kind != kinds.NGRAM_LM:
+        elif feature.kind not in (kinds.NGRAM_LM, kinds.OSM):
             if feature.path not in tables:  # one store holds both a phrase table and its reordering table
                 tables[feature.path] = write_moses_tables(load_rules(feature.path), folder, threads=threads)
             written = tables[feature.path]
@@ -76,7 +77,7 @@ def _with_text_models(features: Iterable[Feature], folder: Path, threads: int | 
                 written.glue.unlink(missing_ok=True)
             yield replace(feature, path=written.reordering if feature.kind == kinds.REORDERING else written.rules)
         elif (model := load_lm(feature.path)).members:
-            log.warning(_CLASS_LM_LEFT_OUT, feature.name)
+            log.warning(_LEFT_OUT, feature.name, "the class LM, which Moses would need factored input for", "class_lm")
         else:
             write_arpa(model, folder / f"{feature.name}.arpa", threads)
             yield replace(feature, path=folder / f"{feature.name}.arpa")

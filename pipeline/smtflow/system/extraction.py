@@ -1,5 +1,6 @@
 """From aligned text files to a folder of rules: the work of `lexical-weights`, `extract` and `extract-trees`."""
 
+import math
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -7,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from smtflow.align.links import Links, read_links
+from smtflow.align.settings import MAX_LENGTH
 from smtflow.core.errors import InputError
 from smtflow.core.files import open_raw
 from smtflow.core.progress import log
@@ -57,6 +59,15 @@ class AlignedFiles(NamedTuple):
             return bitext, link_sets
         kept = _trainable_pairs(bitext, self.max_length)
         return bitext.select(kept), [links.select(kept) for links in link_sets]
+
+    def read_linked(self) -> tuple[Bitext, Links]:
+        """The pairs that have links in the first alignment."""
+        bitext, (links, *_) = self.read()
+        has_links = (np.diff(links.offsets) > 0) & bitext.trainable(MAX_LENGTH, math.inf)
+        if not has_links.any():
+            raise InputError("no pair has links; align the text first", self.links[0])
+        linked = np.flatnonzero(has_links)
+        return (bitext, links) if has_links.all() else (bitext.select(linked), links.select(linked))
 
 
 class OutputFolder(NamedTuple):

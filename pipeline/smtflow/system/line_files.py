@@ -2,6 +2,7 @@
 
 import itertools
 import json
+from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -27,12 +28,18 @@ class LineInput(NamedTuple):
     shard: Shard | None = None
 
 
-def translate_lines(pipeline: Pipeline, text: LineInput, output: StrPath | None, alternatives: int | None) -> None:
+def translate_lines(
+    pipeline: Pipeline,
+    text: LineInput,
+    output: StrPath | None,
+    alternatives: int | None,
+    counts: Counter[str] | None = None,
+) -> None:
     """Write a line for each line of `text`: its translation or, given a number of `alternatives`, a JSON object."""
 
     def translated(first_line: int, sentences: list[PreparedSentence]) -> list[str]:
         if alternatives is None:
-            return pipeline.translate_sentences(sentences, first_line)
+            return pipeline.translate_sentences(sentences, first_line, counts)
         results = pipeline.describe_sentences(sentences, alternatives, first_line)
         return [json.dumps(result.to_dict(), ensure_ascii=False).translate(_LINE_SEPARATORS) for result in results]
 

@@ -4,3 +4,5 @@ MANIFEST, DECODER, SOURCE_MODEL, TARGET_MODEL = SYSTEM = ("system.json", "decode
 """Every finished system has these."""
 GLUE = "glue-grammar"
 """A Hiero system's glue rules."""
+MORPHOLOGY = "morphology.store"
+"""An exported system's copy of that model."""

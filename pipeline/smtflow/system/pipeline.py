@@ -8,6 +8,7 @@
 
 import itertools
 import re
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -82,15 +83,15 @@ class Pipeline:
         max_words: int | None = None,
     ) -> "Pipeline":
         """`moses` is a program that decodes in our place. Lines of more than `max_words` are decoded in parts."""
-        config, (source, target) = read_system(folder)
+        system = read_system(folder)
+        config, source, target = system[:3]
         glossaries = []
         if glossary is not None:
             reading = Reading(glossary.encoding, False, (source.language, target.language), glossary.columns)
             glossaries.append(Glossary.read(glossary.path, reading))
-        decoder = load_decoder(config, threads, moses)
+        decoder = load_decoder(config, threads, moses, target.as_raw_text)
         search = SentenceSearch(decoder, threads, min(max_words or decoder.max_words, decoder.max_words))
-        reader = SourceReader(source, takes_trees=config.grammar == "tree")
-        return cls(reader, target, search, ConfidenceEstimator(config), tuple(glossaries))
+        return cls(SourceReader.of(system), target, search, ConfidenceEstimator(config), tuple(glossaries))
 
     @property
     def languages(self) -> tuple[str, str]:
@@ -117,9 +118,18 @@ class Pipeline:
         lines = iter(self.describe_sentences(self._sentences_of(pieces), alternatives))
         return [_joined([(next(lines), end) for _, end in own_pieces], alternatives) for own_pieces in pieces]
 
-    def translate_sentences(self, sentences: Iterable[PreparedSentence], first_line: int = 1) -> list[str]:
-        searched = self._searched(sentences, 1, first_line)
-        return [self._restore(task, results[0]).text for task, results in searched]
+    def translate_sentences(
+        self, sentences: Iterable[PreparedSentence], first_line: int = 1, counts: Counter[str] | None = None
+    ) -> list[str]:
+        """The numbers of `tokens` and `unknown_tokens` are added to `counts`."""
+        translations = []
+        for task, (best, *_) in self._searched(sentences, 1, first_line):
+            translations.append(self._restore(task, best).text)
+            if counts is not None:
+                counts.update(
+                    tokens=len(task.sentence.line.tokens), unknown_tokens=len(self._unknown_tokens(task, best))
+                )
+        return translations
 
     def describe_sentences(
         self, sentences: Iterable[PreparedSentence], alternatives: int, first_line: int = 1

@@ -5,9 +5,12 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from smtflow.bilingual.morphology import load_morphology
 from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath
+from smtflow.system.stored import StoredSystem
 from smtflow.text.formats.plain import Reading, read_lines
+from smtflow.text.respelling import Respelling
 from smtflow.text.restoring import SourceLine
 from smtflow.text.streams import in_blocks
 from smtflow.text.text_model import TextModel
@@ -40,10 +43,16 @@ class SourceReader(NamedTuple):
 
     text_model: TextModel
     takes_trees: bool
+    morphology: Respelling | None = None
+
+    @classmethod
+    def of(cls, system: StoredSystem) -> "SourceReader":
+        morphology = system.morphology and load_morphology(system.morphology)
+        return cls(system.source, system.config.grammar == "tree", morphology)
 
     def from_lines(self, raw_lines: Sequence[str], is_markup: bool = False) -> list[PreparedSentence]:
         lines = analyze_lines(self.text_model, raw_lines, is_markup)
-        return [PreparedSentence(line, *self.text_model.decoder_words(line)) for line in lines]
+        return [PreparedSentence(line, *self.text_model.decoder_words(line, self.morphology)) for line in lines]
 
     def from_parse(self, tree: Tree, raw: str | None = None) -> PreparedSentence:
         """The leaves are the tokens. `raw` is the line that was parsed, which may have tags that the parse lacks."""
@@ -51,7 +60,7 @@ class SourceReader(NamedTuple):
         if raw is not None:
             line = _located_in(raw, line)
         if not self.takes_trees:
-            return PreparedSentence(line, *self.text_model.decoder_words(line))
+            return PreparedSentence(line, *self.text_model.decoder_words(line, self.morphology))
         words = self.text_model.case_and_escape(line.tokenized).split()
         return PreparedSentence(line, words, list(range(len(words))), prepared_tree(self.text_model, tree))
 

@@ -1,6 +1,6 @@
 """Tuning from files: a system folder on raw text, or a `moses.ini` on tokenized text."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -8,18 +8,22 @@ import numpy as np
 
 from smtflow.core.errors import InputError
 from smtflow.core.files import write_text
-from smtflow.decode.config import DecoderConfig
+from smtflow.core.progress import log
+from smtflow.decode.config import DecoderConfig, reranked_count
 from smtflow.decode.decoder import SentenceError
+from smtflow.decode.features import PRETRAINED_LM
 from smtflow.decode.loading import load_decoder
 from smtflow.decode.moses.ini_reading import read_config
 from smtflow.decode.moses.ini_writing import format_config
-from smtflow.system.sources import PreparedSentence, SourceReader, prepared_reference
+from smtflow.system.sources import SourceReader, prepared_reference
 from smtflow.system.stored import read_system, write_system
+from smtflow.text.escaping import unescape
 from smtflow.text.formats.pairs import read_references, require_equal_lengths
 from smtflow.text.formats.plain import Reading, read_lines
 from smtflow.tune.history import TuningHistory, best_weights
+from smtflow.tune.objectives import Objective, length_factor
 from smtflow.tune.settings import TuneSettings
-from smtflow.tune.tuning import tune
+from smtflow.tune.tuning import tune, tune_reranker
 
 
 class DevSet(NamedTuple):
@@ -36,19 +40,31 @@ def tune_system(
     """Write to the folder `output` a system with the same models, which stay where they are, and tuned weights."""
     if output.exists() and not output.is_dir():
         raise InputError("this is a file; name a folder to write to", output)
-    config, (source, target) = read_system(folder)
+    system = read_system(folder)
+    config, source, target = system[:3]
     if config.grammar == "tree" and dev.trees is None:
         raise InputError("a tree system translates parses; give those of the dev set with --trees", folder)
     reading = Reading(dev.encoding, source.settings.normalize)
-    reader = SourceReader(source, takes_trees=config.grammar == "tree")
+    reader = SourceReader.of(system)
     if dev.trees is None:
-        sources: Iterable[PreparedSentence] = reader.from_lines(list(read_lines(dev.source, reading)))
+        sources = reader.from_lines(list(read_lines(dev.source, reading)))
     else:
-        sources = reader.from_parsed_file(dev.source, dev.trees, reading)
+        sources = list(reader.from_parsed_file(dev.source, dev.trees, reading))
     sentences = [sentence.decoder_input for sentence in sources]
     references = [prepared_reference(target, lines) for lines in _read_references(dev, reading, len(sentences))]
-    history = _tune(config, dev, sentences, references, settings, moses, threads)
-    write_system(output, _with_best_weights(config, history), (source, target))
+    factor = 1.0
+    if system.length_ratio and settings.length == "blend" and len(references) == 1:
+        lengths = np.array(
+            [(len(each.line.tokens), len(line.split())) for each, line in zip(sources, references[0], strict=True)]
+        )
+        factor = length_factor(*lengths[lengths.all(axis=1)].T, system.length_ratio) if len(lengths) else 1.0
+    if factor != 1 and settings.metric == "bleu":
+        log.info(
+            "the training text's translations are of another length, so output is tuned to %.3f of the dev set's",
+            factor,
+        )
+    history = _tune(config, dev, sentences, references, settings, moses, threads, factor, target.as_raw_text)
+    write_system(output, system._replace(config=_with_best_weights(config, history)))
     return history
 
 
@@ -90,9 +106,22 @@ def _tune(
     settings: TuneSettings,
     moses: str | None,
     threads: int | None,
+    factor: float = 1.0,
+    as_raw_text: Callable[[str], str] = unescape,
 ) -> TuningHistory:
     try:
-        return tune(load_decoder(config, threads, moses), sentences, references, settings, threads=threads)
+        if (pretrained := config.first_of(PRETRAINED_LM)) is None or not (pretrained.tunable and settings.rounds):
+            return tune(
+                load_decoder(config, threads, moses, as_raw_text), sentences, references, settings, threads, factor
+            )
+        history = tune(
+            load_decoder(config.without(pretrained), threads, moses), sentences, references, settings, threads, factor
+        )
+        decoder, columns = load_decoder(config, threads, moses, as_raw_text), config.layout.columns[pretrained.name]
+        objective = Objective(settings.metric, factor)
+        return tune_reranker(
+            decoder, columns, sentences, references, history, objective, reranked_count(pretrained), threads
+        )
     except SentenceError as error:
         raise error.at(dev.source, first_line=1) from None
 

@@ -11,6 +11,7 @@ import functools
 import itertools
 import math
 from collections.abc import Iterator, Mapping
+from typing import Protocol
 
 _SHORTEST_STEM = 4
 _SHORTEST_PART = 3
@@ -24,16 +25,18 @@ _MOST_CAPITALISED = 0.18
 """If a larger share of a text's tokens has a capital, capitals don't mark names."""
 
 
+class Respelling(Protocol):
+    def respell_each(self, words: list[str], as_written: list[str]) -> list[list[str]]:
+        """For each word, the words that replace it. `as_written` has the same tokens before casing."""
+
+
 class Respeller:
     def __init__(self, counts: Mapping[str, int], usual_forms: Mapping[str, str]) -> None:
         """`counts` are of the words of the prepared training text, and `usual_forms` is its casing."""
         self._counts, self._usual_forms = counts, usual_forms
 
     def respell_each(self, words: list[str], as_written: list[str]) -> list[list[str]]:
-        """For each word, the words that replace it. `as_written` has the same tokens before casing.
-
-        A line without any known word stays as it is.
-        """
+        """A line without any known word stays as it is."""
         if not any(word.isalpha() and word in self._counts for word in words):
             return [[word] for word in words]
         respelt = []

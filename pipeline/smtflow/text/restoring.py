@@ -13,6 +13,8 @@ from typing import NamedTuple
 from smtflow.text.tokens.protection import ADDRESS, CLASS_TOKENS, PLACEHOLDER
 from smtflow.text.tokens.tags import Tag
 
+_LAST_LATIN = 0x24F
+
 
 class WritersChoices(NamedTuple):
     """Where a source line departs from what its language's text model expects, by token index."""
@@ -153,3 +155,17 @@ def find_copies(tokens: Sequence[OutputToken], source: SourceLine, links: list[t
         copies.append(copy)
         next_index = -1 if copy is None else copy + 1
     return copies
+
+
+def as_part_of(token: OutputToken, source: SourceLine, links: Iterable[tuple[int, int]]) -> str | None:
+    """A word that was copied out of a source token, such as a name without its affixes, as it was written there.
+
+    A name that was romanized has lost its case, or never had any, and gets a capital.
+    """
+    for index, position in links:
+        if position == token.position and len(written := source.tokens[index]) == len(word := source.words[index]):
+            if (start := word.find(token.text)) >= 0:
+                return written[start : start + len(token.text)]
+            if token.text.isascii() and not written.islower() and all(ord(letter) > _LAST_LATIN for letter in written):
+                return token.text.capitalize()
+    return None

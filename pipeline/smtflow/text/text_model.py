@@ -16,8 +16,16 @@ from smtflow.core.progress import log
 from smtflow.core.records import Format, damaged, read_record, write_record
 from smtflow.text.escaping import escape, unescape
 from smtflow.text.languages import language_code
-from smtflow.text.respelling import Respeller
-from smtflow.text.restoring import OutputToken, SourceLine, WritersChoices, find_copies, joined, with_protected_spans
+from smtflow.text.respelling import Respeller, Respelling
+from smtflow.text.restoring import (
+    OutputToken,
+    SourceLine,
+    WritersChoices,
+    as_part_of,
+    find_copies,
+    joined,
+    with_protected_spans,
+)
 from smtflow.text.settings import TextSettings
 from smtflow.text.streams import in_blocks
 from smtflow.text.tokens.protection import Protector
@@ -119,9 +127,9 @@ class TextModel:
         """`analyze` for a sentence that is already split, such as the leaves of a parse."""
         return self._with_choices(self._locate_words(" ".join(words), []), is_raw=False)
 
-    def decoder_words(self, line: SourceLine) -> tuple[list[str], list[int]]:
+    def decoder_words(self, line: SourceLine, respeller: Respelling | None = None) -> tuple[list[str], list[int]]:
         """What the decoder reads, and for each of those words the index of the token that it stands for."""
-        groups = self.respeller.respell_each(escape(" ".join(line.words)).split(), line.tokens)
+        groups = (respeller or self.respeller).respell_each(escape(" ".join(line.words)).split(), line.tokens)
         origins = [index for index, group in enumerate(groups) for _ in group]
         return [word for group in groups for word in group], origins
 
@@ -179,6 +187,10 @@ class TextModel:
         """A decoder's output as raw text."""
         return joined(self.restore_tokens(translation, source, links))
 
+    def as_raw_text(self, translation: str) -> str:
+        """`restore` without a source line."""
+        return self.restore(translation, SourceLine("", [], [], []))
+
     def restore_tokens(self, translation: str, source: SourceLine, links: WordLinks | None = None) -> list[OutputToken]:
         """A decoder's output as cased tokens, each with the spacing before it."""
         link_list = list(links or ())
@@ -208,6 +220,8 @@ class TextModel:
         for position, (token, copy) in enumerate(zip(tokens, copies, strict=True)):
             if copy is not None and was_lowered and not self.casing.knows(token.text):
                 cased[position] = source.tokens[copy]
+            elif was_lowered and not self.casing.knows(token.text) and (part := as_part_of(token, source, links)):
+                cased[position] = part
             elif token.position in emphasised and copy is None:
                 cased[position] = upper_case(token.text, self._code)
         starts = self.casing.capitalised_positions(words)

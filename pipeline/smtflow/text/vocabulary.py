@@ -55,6 +55,11 @@ class Vocabulary:
             words = self._words = words + [new_bytes[ends[i] : ends[i + 1]].decode() for i in range(len(ends) - 1)]
         return words
 
+    def word(self, number: int) -> str:
+        """One word, without the cost of decoding them all."""
+        data, offsets = self._buffers
+        return data[offsets[number] : offsets[number + 1]].tobytes().decode()
+
     def add(self, words: Iterable[str]) -> np.ndarray:
         """The ids of `words`, which are added if they are new."""
         return self.add_spans(*_spans_of(words))

@@ -38,15 +38,17 @@ def brevity_penalty(length: float, reference_length: float) -> float:
     return 1.0 if length >= reference_length else math.exp(1 - reference_length / length)
 
 
-def sentence_statistics(hypotheses: Sentences, offsets: np.ndarray, references: Sentences) -> np.ndarray:
-    """The sufficient statistics of each hypothesis, as int32 (hypotheses, STATISTICS).
+def sentence_statistics(
+    hypotheses: Sentences, offsets: np.ndarray, references: Sentences, order: int = ORDER
+) -> np.ndarray:
+    """The sufficient statistics of each hypothesis, as int32 (hypotheses, 2 + 2 × `order`).
 
     Sentence `i` has the hypotheses `offsets[i]:offsets[i + 1]`. `references` has the same number for every sentence,
     one sentence after the other, in the same word ids as the hypotheses.
     """
     per_sentence = (len(references.offsets) - 1) // (len(offsets) - 1)
-    room = ORDER * int(np.diff(references.offsets[::per_sentence]).max())
-    statistics = np.zeros((offsets[-1], STATISTICS), np.int32)
+    room = order * int(np.diff(references.offsets[::per_sentence]).max())
+    statistics = np.zeros((offsets[-1], 2 + 2 * order), np.int32)
     max_counts, counts = np.empty((2, room), np.int32)
     _fill_statistics(hypotheses, offsets, references, per_sentence, new_table(room), max_counts, counts, statistics)
     return statistics
@@ -64,9 +66,10 @@ def _fill_statistics(
     statistics: np.ndarray,
 ) -> None:
     """Fill `statistics`, which must be zero. The three arrays before it are scratch for one sentence's n-grams."""
+    longest = statistics.shape[1] // 2 - 1
     for sentence in range(len(offsets) - 1):
         first, end = sentence * per_sentence, (sentence + 1) * per_sentence
-        ngram_count = _count_references(references, first, end, ngram_table, max_counts, counts)
+        ngram_count = _count_references(references, first, end, longest, ngram_table, max_counts, counts)
         for hypothesis in range(offsets[sentence], offsets[sentence + 1]):
             words = hypotheses.ids[hypotheses.offsets[hypothesis] : hypotheses.offsets[hypothesis + 1]]
             row = statistics[hypothesis]
@@ -77,7 +80,13 @@ def _fill_statistics(
 
 @helper
 def _count_references(
-    references: Sentences, first: int, end: int, ngram_table: np.ndarray, max_counts: np.ndarray, counts: np.ndarray
+    references: Sentences,
+    first: int,
+    end: int,
+    longest: int,
+    ngram_table: np.ndarray,
+    max_counts: np.ndarray,
+    counts: np.ndarray,
 ) -> int:
     """Number the references' n-grams, and note each one's highest count in any of them. Returns their number."""
     clear(ngram_table)
@@ -88,7 +97,7 @@ def _count_references(
             counts[number] = 0
         for start in range(len(words)):
             ngram = 0
-            for position in range(start, min(start + ORDER, len(words))):
+            for position in range(start, min(start + longest, len(words))):
                 ngram = combine(ngram, words[position])
                 number = find_or_add(ngram_table, ngram, ngram_count)
                 if number == ngram_count:
@@ -106,11 +115,12 @@ def _count_matches(
     """Add a hypothesis's clipped matches to its `row` of statistics, and set its totals."""
     for number in range(len(counts)):
         counts[number] = 0
-    for order in range(ORDER):
-        row[TOTALS + order] = max(len(words) - order, 0)
+    longest = len(row) // 2 - 1
+    for order in range(longest):
+        row[MATCHES + longest + order] = max(len(words) - order, 0)
     for start in range(len(words)):
         ngram = 0
-        for order in range(min(ORDER, len(words) - start)):
+        for order in range(min(longest, len(words) - start)):
             ngram = combine(ngram, words[start + order])
             number = find(ngram_table, ngram)
             if number == MISSING:

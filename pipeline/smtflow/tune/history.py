@@ -1,6 +1,6 @@
 """The record of one tuning run, as plain values that JSON can hold."""
 
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
 
 class TuningRound(TypedDict):
@@ -8,6 +8,10 @@ class TuningRound(TypedDict):
     """Counted from 0, which has the starting weights."""
     bleu: float
     """Of the dev set as decoded with `weights`, on tokens as they are."""
+    objective: NotRequired[float]
+    """What rounds are compared by, where that isn't `bleu`: chrF, or BLEU for the corrected length."""
+    length_ratio: NotRequired[float]
+    """The output's tokens for each of the references'."""
     hypotheses: int
     """The size of the accumulated n-best lists after this round."""
     weights: list[float]

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smtflow.core.ragged import offsets_of, row_numbers
+from smtflow.core.ragged import offsets_of, row_numbers, select_rows
 from smtflow.kernels.jit import helper, inline_helper, kernel
-from smtflow.tune.bleu import STATISTICS, bleu
+from smtflow.tune.bleu import bleu
 
 
 class HypothesisPool(NamedTuple):
@@ -16,7 +16,7 @@ class HypothesisPool(NamedTuple):
     features: np.ndarray
     """`float32` (feature, hypothesis), so that scoring a sentence's hypotheses vectorises."""
     statistics: np.ndarray
-    """`int32` (hypothesis, statistic)."""
+    """`int32` (hypothesis, statistic), starting with those of BLEU."""
 
 
 def merge_pools(pools: list[HypothesisPool]) -> HypothesisPool:
@@ -49,16 +49,28 @@ def score_sentence(pool: HypothesisPool, sentence: int, weights: np.ndarray, sco
 
 @inline_helper
 def add_statistics(totals: np.ndarray, pool: HypothesisPool, hypothesis: int, times: float) -> None:
-    """Add a hypothesis's BLEU statistics to `totals`, multiplied by `times`."""
-    for statistic in range(STATISTICS):
+    """Add a hypothesis's statistics to `totals`, multiplied by `times`."""
+    for statistic in range(len(totals)):
         totals[statistic] += times * pool.statistics[hypothesis, statistic]
 
 
 def pool_bleu(pool: HypothesisPool, weights: np.ndarray) -> float:
     """The corpus BLEU, between 0 and 1, of the hypotheses that `weights` rank first."""
-    totals = np.zeros(STATISTICS)
+    return bleu(best_statistics(pool, weights))
+
+
+def best_statistics(pool: HypothesisPool, weights: np.ndarray) -> np.ndarray:
+    """The summed statistics of the hypotheses that `weights` rank first."""
+    totals = np.zeros(pool.statistics.shape[1])
     _add_best_statistics(pool, weights, np.empty(len(pool.statistics)), totals)
-    return bleu(totals)
+    return totals
+
+
+def resampled(pool: HypothesisPool, random: np.random.Generator) -> HypothesisPool:
+    """A bootstrap sample of the sentences."""
+    count = len(pool.offsets) - 1
+    hypotheses, offsets = select_rows(pool.offsets, random.integers(count, size=count))
+    return HypothesisPool(offsets, pool.features.take(hypotheses, axis=1), pool.statistics[hypotheses])
 
 
 @kernel

@@ -1,8 +1,8 @@
 """Settings for tuning the decoder's weights."""
 
-from typing import Literal
+from typing import Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from smtflow.core.settings import Settings
 
@@ -10,8 +10,14 @@ from smtflow.core.settings import Settings
 class TuneSettings(Settings):
     """How the feature weights are fitted to the dev set."""
 
-    method: Literal["mira", "mert"] = "mira"
-    """Batch MIRA, or MERT with random restarts."""
+    method: Literal["expected", "mira", "mert"] = "expected"
+    """Maximize the expected score, or use batch MIRA, or MERT with random restarts."""
+    metric: Literal["bleu", "chrf"] = "bleu"
+    """What is maximized. `chrf` needs the method `expected`."""
+    length: Literal["blend", "dev"] = "blend"
+    """The output's length for BLEU: halfway between what the dev set and the training text have, or the dev set's."""
+    average: int = Field(1, ge=1, le=100)
+    """Above 1, each round averages this many fits, each to a bootstrap sample of the dev set."""
     runs: int = Field(1, ge=1, le=100)
     """How often to tune, each time with another seed. The table gives the runs' mean and spread."""
     seed: int = Field(1, ge=0)
@@ -19,10 +25,16 @@ class TuneSettings(Settings):
     rounds: int = Field(8, ge=0, le=100)
     """The most times that the weights are fitted and the dev set decoded again. 0 keeps the starting weights."""
     min_gain: float = Field(0.1, ge=-100, le=100)
-    """Stop once a round has gained less BLEU than this and the n-best lists predict less too. -100 runs all rounds."""
+    """Stop once a round has gained less than this and the n-best lists predict less too. -100 runs all rounds."""
     nbest: int = Field(100, ge=2, le=10_000)
     """Hypotheses for each sentence in each round."""
     mira_step: float = Field(0.003, gt=0, le=1)
     """The cap on MIRA's steps, C. Moses's is 0.01, which fits the dev set more closely and new text less well."""
     restarts: int = Field(20, ge=0, le=1000)
     """MERT's random starting points in each round."""
+
+    @model_validator(mode="after")
+    def _check_metric(self) -> Self:
+        if self.metric != "bleu" and self.method != "expected":
+            raise ValueError(f"{self.method} maximizes only BLEU; use the method expected for {self.metric}")
+        return self

@@ -1,4 +1,4 @@
-"""Contextual word vectors from a Hugging Face encoder. This is the only module that needs PyTorch.
+"""Contextual word vectors from a Hugging Face encoder. It needs PyTorch.
 
 A word's vector is the mean of its subwords' states in one layer. The layers above it are never loaded.
 
@@ -49,7 +49,7 @@ class PretrainedEncoder:
 
     def __init__(self, settings: EncoderSettings) -> None:
         self._device = "cuda" if torch.cuda.is_available() else "cpu"
-        with _LOADING, _quiet_loading(settings.model):
+        with _LOADING, quiet_loading(settings.model, "encoder"):
             config = transformers.AutoConfig.from_pretrained(settings.model, trust_remote_code=False)
             self.layer = config.num_hidden_layers = _chosen_layer(settings, config)
             self._tokenizer, self._window = _load_tokenizer(settings.model, config)
@@ -71,7 +71,7 @@ class PretrainedEncoder:
         batches = list(self._batches(windows))
         vectors = [np.zeros((len(words), self.dimensions), np.float32) for words in sentences]
         workers = threads if self._device == "cpu" and len(batches) > 2 else 1
-        with _one_torch_thread():
+        with one_torch_thread():
             for batch, states in zip(batches, ordered_map(self._states, batches, workers), strict=True):
                 for window, rows in zip(batch, states, strict=False):
                     words = np.array(window.words)
@@ -118,7 +118,7 @@ class PretrainedEncoder:
         rows = [window.subwords for window in batch]
         if self._device != "cpu":
             rows += rows[:1] * (self._batch_size(len(rows[0])) - len(rows))
-        with torch.inference_mode(), _one_torch_thread():
+        with torch.inference_mode(), one_torch_thread():
             return self._network(input_ids=torch.tensor(rows, device=self._device)).last_hidden_state.cpu().numpy()
 
 
@@ -158,7 +158,7 @@ def _quantize(module: torch.nn.Module) -> None:
 
 
 @contextmanager
-def _one_torch_thread() -> Iterator[None]:
+def one_torch_thread() -> Iterator[None]:
     before = torch.get_num_threads()
     torch.set_num_threads(1)
     try:
@@ -168,7 +168,7 @@ def _one_torch_thread() -> Iterator[None]:
 
 
 @contextmanager
-def _quiet_loading(model: str) -> Iterator[None]:
+def quiet_loading(model: str, role: str) -> Iterator[None]:
     """Hide the report of the layers that are left out on purpose, and turn a failure into one line."""
     verbosity, had_bars = transformers.logging.get_verbosity(), transformers.logging.is_progress_bar_enabled()
     transformers.logging.set_verbosity_error()
@@ -183,7 +183,7 @@ def _quiet_loading(model: str) -> Iterator[None]:
     except Exception as error:  # the hub, the tokenizers and each format of weights have errors of their own
         reason = str(error).strip().partition("\n")[0][:160]
         remedy = "give a model's name on the Hugging Face Hub, or download it elsewhere and give its folder"
-        raise InputError(f"cannot load the encoder '{model}' ({reason}); {remedy}") from None
+        raise InputError(f"cannot load the {role} '{model}' ({reason}); {remedy}") from None
     finally:
         transformers.logging.set_verbosity(verbosity)
         if had_bars:

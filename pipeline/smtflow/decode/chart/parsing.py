@@ -24,7 +24,17 @@ from smtflow.decode.lm.language_models import LanguageModels
 from smtflow.decode.options import MatchedRules, OptionBuilder, RuleLookup, RuleTable
 from smtflow.decode.search.hypergraph import FIRST_NONTERMINAL, TranslationOptions
 from smtflow.decode.search.interface import PreparedBatch
-from smtflow.grammar.rules import LABEL_S, NO_NODE, ROOT, SOURCE_GAP_S, SOURCE_GAP_X, Rules, child_of, has_children
+from smtflow.grammar.rules import (
+    LABEL_S,
+    NO_NODE,
+    ROOT,
+    SOURCE_GAP_S,
+    SOURCE_GAP_X,
+    Rules,
+    child_of,
+    has_children,
+    has_rules,
+)
 from smtflow.grammar.store import RuleStore
 from smtflow.kernels.jit import helper, inline_helper, kernel
 from smtflow.text.corpus import Corpus
@@ -56,18 +66,18 @@ class ChartTable(RuleTable):
     ) -> None:
         super().__init__(store, feature, config, models)
         self.path, self.max_span = feature.path, max_span
-        glue_rules = np.count_nonzero(self.store.rules.labels == LABEL_S)
-        if 0 < glue_rules < len(self.store):
+        is_glue = self.store.rules.labels == LABEL_S
+        if is_glue.any() and not is_glue.all():
             raise InputError("has rules for both [X] and [S]; put those for [S] in a table of their own", self.path)
-        self.is_glue = bool(glue_rules)
+        self.is_glue = bool(is_glue.any())
         if self.is_glue and models.neural is not None:
             self._require_monotone_glue()
         self._markers = self.store.source_words.find(SENTENCE_MARKERS)
 
     def _require_monotone_glue(self) -> None:
         rules, (begin,) = self.store.rules, self.store.target_words.find(SENTENCE_MARKERS[:1])
-        is_empty, starts = np.diff(rules.target_offsets) == 0, rules.target_offsets[:-1]
-        if is_empty.any() or not np.isin(rules.targets[starts], (begin, FIRST_NONTERMINAL)).all():
+        offsets, symbols = rules.targets_of(np.arange(len(self.store)))
+        if not np.diff(offsets).all() or not np.isin(symbols[offsets[:-1]], (begin, FIRST_NONTERMINAL)).all():
             raise InputError("a neural model can't follow glue rules that reorder; rerank with it instead", self.path)
 
     def matches_in(self, words: np.ndarray, max_width: int) -> np.ndarray:
@@ -242,7 +252,7 @@ def _find_matches(
             waiting -= 1
             end, node, has_terminal = agenda[waiting, _DOT], agenda[waiting, _TRIE_NODE], agenda[waiting, _HAS_TERMINAL]
             first, second = agenda[waiting, _FIRST_FOUND], agenda[waiting, _SECOND_FOUND]
-            if rules.rule_counts[node] > 0 and (has_terminal or second != NO_CELL):  # X → X would be a cycle
+            if has_rules(rules, node) and (has_terminal or second != NO_CELL):  # X → X would be a cycle
                 found[count, CELL] = _glue_cell(end, max_width) if is_glue else _x_cell(start, end, max_width)
                 found[count, _LIST_KEY], found[count, FIRST_CHILD], found[count, SECOND_CHILD] = node, first, second
                 count += 1

@@ -13,10 +13,10 @@ import numpy as np
 
 from smtflow.decode import features as kinds
 from smtflow.decode.config import DecoderConfig
-from smtflow.lm.neural_query import NeuralScorer
+from smtflow.lm.neural_query import NeuralScorer, SourceContexts
 from smtflow.lm.ngram import LanguageModel, load_lm
 from smtflow.text.corpus import Corpus, Sentences
-from smtflow.text.vocabulary import UNKNOWN, Vocabulary
+from smtflow.text.vocabulary import UNKNOWN, Spellings, Vocabulary
 
 if TYPE_CHECKING:
     from smtflow.decode.lm.neural_feature import NeuralFeature
@@ -29,6 +29,10 @@ class WeightedNeuralLm(NamedTuple):
     words: np.ndarray
     """int32: the network's word ids, in whatever order the search has its words."""
     weight: float
+    affiliations: np.ndarray
+    """int64: for a joint model, each of `words`' source position in its phrase. Empty for a language model."""
+    source: SourceContexts
+    """The sentence that is being translated."""
 
 
 class LanguageModels:
@@ -40,7 +44,8 @@ class LanguageModels:
         self.columns = np.array([config.layout.columns[feature.name].start for feature in features])
         """Each n-gram model's column in a feature vector."""
         self.neural = _load_neural(config)
-        self.neural_column = config.layout.column_of(kinds.NEURAL_LM)
+        """The network in the search, if there is one: a language model or a joint model."""
+        self.neural_column = max(map(config.layout.column_of, (kinds.NEURAL_LM, kinds.JOINT_MODEL)))
         self.word_ids = np.empty((len(self.ngrams), 0), np.int32)
         """int32 (models, target words): each n-gram model's id for each word."""
         self.neural_ids = np.empty(0, np.int32)
@@ -77,6 +82,15 @@ class LanguageModels:
         if self.neural is not None:
             self.neural_ids = np.concatenate([self.neural_ids, self.neural.model.ids_of(words)[is_new]])
 
+    @property
+    def spellings(self) -> Spellings:
+        """Of the target vocabulary."""
+        (data, offsets), (more_data, more_offsets) = (
+            self._table_words.spellings,
+            Vocabulary(self._batch_words).spellings,
+        )
+        return Spellings(np.concatenate([data, more_data]), np.concatenate([offsets, len(data) + more_offsets[1:]]))
+
     def id_of(self, word: str) -> int:
         """A word's id in the target vocabulary, or UNKNOWN."""
         if word in self._batch_words:
@@ -102,7 +116,7 @@ class LanguageModels:
         """
         for model, ids, column in zip(self.ngrams, self.word_ids, self.columns, strict=True):
             features[:, column] = _sentence_scores(model, ids, translations)
-        if self.neural is not None:
+        if self.neural is not None and self.neural.joint is None:
             encoded = Sentences(self.neural_ids[translations.ids], translations.offsets)
             features[:, self.neural_column] = self.neural.sentence_scores(encoded)
 
@@ -122,11 +136,13 @@ class LanguageModels:
             yield None
         else:
             with self.neural.scorer() as scorer:
-                yield WeightedNeuralLm(scorer, words, float(weights[self.neural_column]))
+                yield WeightedNeuralLm(
+                    scorer, words, float(weights[self.neural_column]), np.empty(0, np.int64), scorer.no_source
+                )
 
 
 def _load_neural(config: DecoderConfig) -> "NeuralFeature | None":
-    if not (features := config.of_kind(kinds.NEURAL_LM)):
+    if not (features := config.of_kind(kinds.NEURAL_LM) + config.of_kind(kinds.JOINT_MODEL)):
         return None
     from smtflow.decode.lm.neural_feature import NeuralFeature
 

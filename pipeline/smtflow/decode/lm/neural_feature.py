@@ -1,11 +1,12 @@
-"""The neural language model as a feature: a pool of scorers for the threads, and the scores of whole translations."""
+"""A network as a feature: a pool of scorers for the threads, and the scores of whole translations."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 import numpy as np
 
-from smtflow.decode.features import Feature
+from smtflow.bilingual.joint_model import load_joint_model
+from smtflow.decode.features import JOINT_MODEL, Feature
 from smtflow.kernels.jit import kernel
 from smtflow.lm.neural import load_neural_lm
 from smtflow.lm.neural_query import NeuralScorer, score_word, score_words
@@ -16,7 +17,8 @@ from smtflow.text.markers import END_WORD
 
 class NeuralFeature:
     def __init__(self, feature: Feature) -> None:
-        self.model = load_neural_lm(feature.model)
+        self.joint = load_joint_model(feature.model) if feature.kind == JOINT_MODEL else None
+        self.model = load_neural_lm(feature.model) if self.joint is None else self.joint.target
         self._idle: list[NeuralScorer] = []
 
     @contextmanager

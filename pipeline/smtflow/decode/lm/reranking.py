@@ -1,19 +1,21 @@
-"""N-best reranking with the neural language model: a Decoder that reorders the lists of another."""
+"""N-best reranking with a neural or a pretrained language model: a Decoder that reorders the lists of another."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from smtflow.core.extras import require_extra
 from smtflow.core.threads import chunk_ranges, ordered_map
 from smtflow.decode.config import DecoderConfig, reranked_count
 from smtflow.decode.constraints import Constraint
 from smtflow.decode.decoder import Decoder, SourceSentence
-from smtflow.decode.features import Feature
+from smtflow.decode.features import PRETRAINED_LM, Feature
 from smtflow.decode.lm.neural_feature import NeuralFeature
 from smtflow.decode.nbest import NBestLists
-from smtflow.text.corpus import Corpus, Sentences
+from smtflow.text.corpus import Sentences
 
 _HYPOTHESES_A_CHUNK = 1 << 14
 
@@ -21,10 +23,19 @@ _HYPOTHESES_A_CHUNK = 1 << 14
 class Reranker(Decoder):
     """`first_pass` decodes the same system without the feature, by any search or by Moses."""
 
-    def __init__(self, config: DecoderConfig, feature: Feature, first_pass: Decoder) -> None:
+    def __init__(
+        self, config: DecoderConfig, feature: Feature, first_pass: Decoder, as_raw_text: Callable[[str], str]
+    ) -> None:
         super().__init__(config)
         self._feature, self._first_pass = feature, first_pass
-        self._neural = NeuralFeature(feature)
+        self._values_of: Callable[[NBestLists, int | None], np.ndarray]
+        if feature.kind == PRETRAINED_LM:
+            require_extra("encoder", "reranking with a pretrained language model", "torch", "transformers")
+            from smtflow.decode.lm.pretrained import PretrainedLm
+
+            self._values_of = PretrainedLm(feature.arguments["model"], as_raw_text).values
+        else:
+            self._values_of = partial(_neural_scores, NeuralFeature(feature))
 
     def prepare(
         self,
@@ -48,20 +59,24 @@ class Reranker(Decoder):
     ) -> NBestLists:
         """The lists are always distinct: other derivations of the same words would only crowd out new ones."""
         all_weights = self.config.layout.all_weights(weights)
-        column = self.config.layout.columns[self._feature.name].start
-        others = np.delete(all_weights, column)[: len(self._first_pass.feature_names)]
+        columns = self.config.layout.columns[self._feature.name]
+        others = np.delete(all_weights, columns)[: len(self._first_pass.feature_names)]
         count = max(nbest, reranked_count(self._feature))
         lists = self._first_pass.search(prepared, others, count, True, threads, links)
-        values = self._scores_of(lists.translations, threads)
-        features = np.insert(lists.features, column, values, axis=1) if self._feature.tunable else lists.features
-        return replace(lists, features=features, scores=lists.scores + all_weights[column] * values).top(nbest)
+        values, features = self._values_of(lists, threads), lists.features
+        if self._feature.tunable:
+            features = np.insert(features, [columns.start] * self._feature.size, values, axis=1)
+        return replace(lists, features=features, scores=lists.scores + (values * all_weights[columns]).sum(axis=1)).top(
+            nbest
+        )
 
-    def _scores_of(self, translations: Corpus, threads: int | None) -> np.ndarray:
-        ids, offsets = self._neural.model.encode(translations)
 
-        def score(chunk: tuple[int, int]) -> np.ndarray:
-            bounds = offsets[chunk[0] : chunk[1] + 1]
-            return self._neural.sentence_scores(Sentences(ids[bounds[0] : bounds[-1]], bounds - bounds[0]))
+def _neural_scores(neural: NeuralFeature, lists: NBestLists, threads: int | None) -> np.ndarray:
+    ids, offsets = neural.model.encode(lists.translations)
 
-        chunks = chunk_ranges(len(translations), _HYPOTHESES_A_CHUNK)
-        return np.concatenate([np.empty(0), *ordered_map(score, chunks, threads)])
+    def score(chunk: tuple[int, int]) -> np.ndarray:
+        bounds = offsets[chunk[0] : chunk[1] + 1]
+        return neural.sentence_scores(Sentences(ids[bounds[0] : bounds[-1]], bounds - bounds[0]))
+
+    chunks = chunk_ranges(len(lists.translations), _HYPOTHESES_A_CHUNK)
+    return np.concatenate([np.empty(0), *ordered_map(score, chunks, threads)])[:, None]

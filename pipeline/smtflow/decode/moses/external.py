@@ -61,7 +61,7 @@ class MosesDecoder(Decoder):
             if not is_stored(feature.path):
                 open_raw(feature.path).close()
                 self._paths[feature.name] = feature.path
-            elif feature.kind == kinds.NGRAM_LM:
+            elif feature.kind in (kinds.NGRAM_LM, kinds.OSM):
                 self._paths[feature.name] = Path(self._folder.name) / f"{number}.arpa"
                 model = load_lm(feature.path)
                 write_arpa(model, self._paths[feature.name], threads)

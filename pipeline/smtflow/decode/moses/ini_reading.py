@@ -11,7 +11,7 @@ from smtflow.core.errors import InputError, suggest
 from smtflow.core.files import StrPath
 from smtflow.core.settings import parse_settings
 from smtflow.decode import features as kinds
-from smtflow.decode.config import DecoderConfig
+from smtflow.decode.config import DecoderConfig, reranked_count
 from smtflow.decode.features import KINDS, Feature
 from smtflow.decode.moses.parameters import (
     CHART_SEARCH,
@@ -32,7 +32,7 @@ _MOSES_DEFAULTS = {"pop_limit": 1000, "distortion_limit": -1}
 _MOSES_CHART_SPAN = 20
 _MAX_TABLE_SCORES = 1000
 _REPEATABLE = (kinds.RULE_TABLE, kinds.NGRAM_LM)
-_REORDERING_PARTS = {"msd", "bidirectional", "fe"}
+_REORDERING_SIZES = {frozenset((model, "bidirectional", "fe")): size for model, size in (("msd", 6), ("mslr", 8))}
 
 _TEXT_TABLE = "is a binary table; name the text table that it was made from, as PhraseDictionaryMemory"
 _ARPA = "is not supported; call the feature KENLM and name the ARPA file"
@@ -79,15 +79,27 @@ def _parse_features(lines: list[ParameterValue], path: Path) -> list[Feature]:
         name = arguments.pop("name", f"{kind}{sum(feature.kind == kind for feature in features)}")
         if name.split() != [name] or "=" in name or any(feature.name == name for feature in features):
             raise entry.error(f"a feature cannot be called '{name}'; give each a different name of one word")
-        stated_size = arguments.pop("num-features", str(KINDS[kind].size or ""))
-        size = parse_count(stated_size, "num-features", entry, 1, _MAX_TABLE_SCORES)
         tunable = parse_switch(arguments.pop("tuneable", str(kind != kinds.UNKNOWN_WORD_PENALTY)), "tuneable", entry)
+        required_size = _size_of(kind, arguments)
+        stated_size = arguments.pop("num-features", str(required_size or ""))
         _check_arguments(kind, arguments, entry)
-        if size != (KINDS[kind].size or size):
-            raise entry.error(f"{kind} cannot have {size} values; write num-features={KINDS[kind].size}")
+        size = parse_count(stated_size, "num-features", entry, 1, _MAX_TABLE_SCORES)
+        if size != (required_size or size):
+            raise entry.error(f"{kind} cannot have {size} values; write num-features={required_size}")
         model = _model_path(arguments.pop("path"), path) if "path" in arguments else None
         features.append(Feature(kind, name, (KINDS[kind].initial_weight,) * size, model, arguments, tunable))
     return features
+
+
+def _size_of(kind: str, arguments: dict[str, str]) -> int | None:
+    """How many values a feature must have, if its kind and its arguments settle that."""
+    if kind == kinds.REORDERING:
+        return _REORDERING_SIZES.get(
+            frozenset(arguments.get("type", "").split("-")) - {"wbe", "phrase", "hier", "allff"}
+        )
+    if kind == kinds.OSM:
+        return 1 if arguments.get("support-features") == "no" else 5
+    return KINDS[kind].size
 
 
 def _split_feature_line(entry: ParameterValue) -> tuple[str, dict[str, str]]:
@@ -114,9 +126,11 @@ def _check_arguments(kind: str, arguments: dict[str, str], entry: ParameterValue
             parse_count(value, key, entry)
     if "path" in KINDS[kind].arguments and not arguments.get("path"):
         raise entry.error(f"{kind} has no model; add path=FILE")
-    reordering = arguments.get("type", "")
-    if kind == kinds.REORDERING and set(reordering.split("-")) - {"wbe", "phrase", "allff"} != _REORDERING_PARTS:
-        raise entry.error(f"reordering of type '{reordering}' is not supported; train wbe-msd-bidirectional-fe")
+    if kind == kinds.PRETRAINED_LM and not (arguments.get("model") and int(arguments.get("rerank", 0))):
+        raise entry.error(f"{kind} can only rerank; give it model=NAME and rerank=20")
+    if kind == kinds.REORDERING and _size_of(kind, arguments) is None:
+        remedy = "train wbe-msd-bidirectional-fe or hier-mslr-bidirectional-fe"
+        raise entry.error(f"reordering of type '{arguments.get('type', '')}' is not supported; {remedy}")
 
 
 def _model_path(text: str, config_path: Path) -> Path:
@@ -138,6 +152,8 @@ def _check_features(features: list[Feature], lines: list[ParameterValue], gramma
             raise entry.error(f"a second {feature.kind} is not supported; {remedy}")
     if not seen[kinds.RULE_TABLE] and not seen[kinds.TREE_RULES]:
         raise InputError(f"names no translation table; add a {kinds.RULE_TABLE} line under [feature]", path)
+    if seen[kinds.JOINT_MODEL] and any(each.kind == kinds.NEURAL_LM and not reranked_count(each) for each in features):
+        raise InputError(f"has two networks in the search; give {kinds.NEURAL_LM} rerank=100, or remove one", path)
     if not seen[kinds.NGRAM_LM]:
         raise InputError(f"names no language model; add a {kinds.NGRAM_LM} line under [feature]", path)
 

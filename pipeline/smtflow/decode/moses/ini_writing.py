@@ -49,10 +49,10 @@ def _grammar_sections(config: DecoderConfig) -> dict[str, list[str]]:
 def _feature_line(config: DecoderConfig, feature: Feature, relative_to: Path | None) -> str:
     accepted = KINDS[feature.kind].arguments
     arguments = {"name": feature.name}
-    if feature.kind == kinds.REORDERING or KINDS[feature.kind].size is None:
+    if KINDS[feature.kind].size is None:
         arguments["num-features"] = str(feature.size)
     if feature.path is not None:
-        path = str(feature.path) if relative_to is None else _relative(feature.path, relative_to)
+        path = str(feature.path) if relative_to is None else relative_path(feature.path, relative_to)
         arguments["path"] = path if path.split() == [path] and not path.startswith("'") else shlex.quote(path)
     arguments |= {key: "0" for key in accepted if key.endswith("factor")}
     if "table-limit" in accepted:
@@ -62,6 +62,6 @@ def _feature_line(config: DecoderConfig, feature: Feature, relative_to: Path | N
     return " ".join([feature.kind, *(f"{key}={value}" for key, value in (arguments | dict(feature.arguments)).items())])
 
 
-def _relative(path: Path, folder: Path) -> str:
+def relative_path(path: Path, folder: Path) -> str:
     """`..` follows the real folders, not the links that lead to them. A link to the file itself keeps its name."""
     return os.path.relpath(path.parent.resolve() / path.name, folder)

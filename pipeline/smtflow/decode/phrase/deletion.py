@@ -15,6 +15,7 @@ from smtflow.decode.search.hypergraph import TranslationOptions
 from smtflow.grammar.rules import MAX_SYMBOLS, ROOT, Rules, link_range, rule_range
 from smtflow.grammar.store import RuleStore
 from smtflow.kernels.jit import kernel
+from smtflow.kernels.packed import value_at
 
 _UNALIGNED, _ALIGNED = range(2)
 
@@ -32,7 +33,7 @@ class WordDeletion:
         layout.fill(options.features, kinds.PHRASE_PENALTY, 1.0)
         column = layout.column_of(kinds.UNTRANSLATED)
         options.features[:, column] = -1.0
-        options.features[:, column + 1] = self._log_unaligned[self._node_words[trie_nodes]]
+        options.features[:, column + 1] = self._log_unaligned[self._node_words.take(trie_nodes)]
         return options
 
 
@@ -53,5 +54,6 @@ def _count_unaligned(rules: Rules, parents: np.ndarray, last_aligned_in: np.ndar
                 last_aligned_in[min(rules.links[link, 0], MAX_SYMBOLS)] = rule
             ancestor = node
             for position in range(length - 1, -1, -1):
-                counts[rules.node_symbols[ancestor], _ALIGNED if last_aligned_in[position] == rule else _UNALIGNED] += 1
+                word = value_at(rules.node_symbols, ancestor)
+                counts[word, _ALIGNED if last_aligned_in[position] == rule else _UNALIGNED] += 1
                 ancestor = parents[ancestor]

@@ -4,16 +4,18 @@
 fixed number of extensions, best first. `stack_search` considers them all, as Moses's default search does. Both write
 to `work.extensions` and return how many they built, or NO_ROOM, and the number of equivalence classes in the beam.
 
-A hypothesis's *priority*, by which it is pruned, is its optimistic score plus its future cost.
+A hypothesis's *priority*, by which it is pruned, is its optimistic score plus its future cost. Until it is added to
+the beam, its last phrase has the score that the operation sequence model gives it out of context.
 """
 
 import numpy as np
 
 from smtflow.decode.lm.language_models import WeightedNeuralLm
 from smtflow.decode.phrase.hypotheses import NO_ROOM, NONE, PhraseModel, PhraseWorkspace
+from smtflow.decode.phrase.operations import score_operations, weighted_sum
+from smtflow.decode.phrase.orientations import best_forward_score
 from smtflow.decode.search.beam import BeamLimits, recombine
-from smtflow.grammar.rules import DISCONTINUOUS, MONOTONE, SWAP
-from smtflow.kernels.hashing import combine
+from smtflow.kernels.hashing import combine, pair_key
 from smtflow.kernels.heap import heap_pop, heap_push, heap_replace_top
 from smtflow.kernels.intrinsics import to_int64
 from smtflow.kernels.jit import helper, inline_helper
@@ -86,7 +88,7 @@ def stack_search(
     for index in range(cube_count):
         cube = work.cubes[index]
         corner = work.hypotheses[cube.best_hypothesis].optimistic_score + model.phrases[cube.first_phrase].estimate
-        heap_push(work.agenda_priorities, work.agenda, index, corner + cube.distortion_score + cube.future_cost, index)
+        heap_push(work.agenda_priorities, work.agenda, index, corner + cube.order_score + cube.future_cost, index)
     built, class_count, threshold = 0, 0, -np.inf
     for waiting in range(cube_count, 0, -1):
         index = work.agenda[0]
@@ -110,8 +112,8 @@ def stack_search(
 @inline_helper
 def _upper_bound(cube: np.record, phrase: np.record) -> float:
     """The most by which an extension's priority can exceed the optimistic score of the hypothesis that it extends."""
-    reordering = phrase.backward[cube.orientation] + _best_forward_score(cube, phrase)
-    return phrase.upper_bound + cube.distortion_score + reordering + cube.future_cost
+    reordering = phrase.backward[cube.backward_orientation] + best_forward_score(cube, phrase)
+    return phrase.upper_bound + cube.order_score + reordering + cube.future_cost
 
 
 @inline_helper
@@ -129,30 +131,21 @@ def _histogram_threshold(work: PhraseWorkspace, new_class: int, priority: float)
 
 
 @inline_helper
-def _best_forward_score(cube: np.record, phrase: np.record) -> float:
-    """The most that the phrase's forward reordering scores can add. As in Moses, a sentence's last phrase gets none."""
-    best = phrase.forward[DISCONTINUOUS]
-    best = max(best, phrase.forward[MONOTONE] if cube.may_continue else best)
-    best = max(best, phrase.forward[SWAP] if cube.may_swap else best)
-    return 0.0 if cube.is_complete else best
-
-
-@inline_helper
 def _extend(
     model: PhraseModel, work: PhraseWorkspace, index: int, cube_index: int, previous_index: int, phrase_index: int
 ) -> float:
     """Overwrite `work.extensions[index]` with a stored hypothesis extended by a phrase, and return its priority."""
     cube, phrase = work.cubes[cube_index], model.phrases[phrase_index]
     previous, extension = work.hypotheses[previous_index], work.extensions[index]
-    added = phrase.score + cube.distortion_score + phrase.backward[cube.orientation]
-    added += model.phrases[previous.phrase].forward[cube.orientation]
+    added = phrase.score + cube.order_score + phrase.backward[cube.backward_orientation]
+    added += model.phrases[previous.phrase].forward[cube.forward_orientation]
     for lm in range(len(model.lms)):
         score, extension.lm_states[lm] = score_phrase(model, lm, previous.lm_states[lm], phrase, cube.is_complete)
         added += model.lm_weights[lm] * score
     extension.previous, extension.phrase, extension.cube = previous_index, phrase_index, cube_index
     extension.equivalence_class = NONE
     extension.score = previous.score + added
-    extension.optimistic_score = extension.score + _best_forward_score(cube, phrase)
+    extension.optimistic_score = extension.score + best_forward_score(cube, phrase)
     return extension.optimistic_score + cube.future_cost
 
 
@@ -182,6 +175,9 @@ def _add_to_beam(
     extension = work.extensions[index]
     phrase = model.phrases[extension.phrase]
     state_key = work.cubes[extension.cube].group_key ^ phrase.forward_key
+    if len(model.osm.offsets):
+        _apply_osm(model, work, extension)
+        state_key = combine(state_key, pair_key(extension.osm_cursor, extension.osm_state))
     if neural is not None:
         extension.neural_state = work.hypotheses[extension.previous].neural_state
         for position in range(phrase.first_word, phrase.end_word):
@@ -190,3 +186,18 @@ def _add_to_beam(
     for lm in range(len(model.lms)):
         state_key = combine(state_key, to_int64(extension.lm_states[lm]))
     return recombine(work.beam, class_count, work.extensions, index, state_key)
+
+
+@inline_helper
+def _apply_osm(model: PhraseModel, work: PhraseWorkspace, extension: np.record) -> None:
+    """Replace the phrase's score out of context by the true one, and set the extension's state."""
+    cube, phrase = work.cubes[extension.cube], model.phrases[extension.phrase]
+    group, previous = work.groups[cube.group], work.hypotheses[extension.previous]
+    start, cursor = cube.start - group.first_uncovered, previous.osm_cursor - group.first_uncovered
+    values, cursor, extension.osm_state = score_operations(
+        model.osm, to_int64(phrase.option), start, group.coverage_bits, cursor, to_int64(previous.osm_state)
+    )
+    extension.osm_cursor = group.first_uncovered + cursor
+    correction = weighted_sum(model.osm, values) - phrase.osm_score
+    extension.score += correction
+    extension.optimistic_score += correction

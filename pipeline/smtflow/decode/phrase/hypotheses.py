@@ -7,10 +7,11 @@ reordering limits, distortion, orientation and future cost) is computed once for
 """
 
 import threading
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from smtflow.decode.phrase.operations import WeightedOsm
 from smtflow.decode.search.beam import Beam
 from smtflow.decode.search.hypergraph import EDGE
 from smtflow.decode.settings import SearchSettings
@@ -24,6 +25,7 @@ NO_ROOM = -1
 PHRASE = np.dtype(
     [
         ("score", np.float32),  # its weighted stateless features
+        ("osm_score", np.float32),  # the operation sequence model's out of context, which `score` includes
         ("estimate", np.float32),  # with its LM scores out of context, and monotone reordering
         ("upper_bound", np.float32),  # `score` with the most that the language models can add in any context
         ("backward", np.float32, ORIENTATIONS),  # weighted reordering scores, by its orientation to the phrase before
@@ -49,33 +51,32 @@ PHRASE_WORD = np.dtype(
 """A target word as one n-gram model sees it."""
 
 # Coverage: all words before `first_uncovered`, and word `first_uncovered + i` if bit `i` of `coverage_bits` is set.
-_COVERAGE_GROUP_FIELDS = [
-    ("coverage_bits", np.int64),
-    ("first_uncovered", np.int32),
-    ("start", np.int32),  # the source span of the last phrase
-    ("end", np.int32),
-    ("best_hypothesis", np.int32),  # which links to the next best
-    ("hypothesis_count", np.int32),
-]
-COVERAGE_GROUP = np.dtype(_COVERAGE_GROUP_FIELDS, align=True)
-
 CUBE = np.dtype(
     [
-        # The coverage and the span are those after the new phrase. The hypotheses are those that it extends.
-        *_COVERAGE_GROUP_FIELDS,
-        ("distortion_score", np.float32),  # weighted, of the jump to the span
+        ("coverage_bits", np.int64),  # after the new phrase
         ("group_key", np.int64),  # a hash of the coverage group that the new hypotheses will belong to
         ("future_cost", np.float64),  # an estimate of the score that the remaining words will add
         ("first_bit", np.int64),  # of its grid in `PhraseWorkspace.visited`
+        ("first_uncovered", np.int32),
+        ("start", np.int32),  # the source span of the new phrase
+        ("end", np.int32),
+        ("group", np.int32),  # the coverage group that it extends
+        ("best_hypothesis", np.int32),  # of that group, which links to the next best
+        ("hypothesis_count", np.int32),
+        ("order_score", np.float32),  # the weighted distortion and word order model
         ("first_phrase", np.int32),  # the span's translation options
         ("end_phrase", np.int32),
-        ("orientation", np.int8),
-        ("may_continue", np.bool_),  # whether the next phrase can be monotone: the word after the span is uncovered
-        ("may_swap", np.bool_),  # whether it can be a swap: the word before the span is uncovered
+        ("block_start", np.int32),  # for hierarchical reordering: the top of the parser's stack
+        ("block_end", np.int32),
+        ("block", np.int32),  # the block below that
+        ("backward_orientation", np.int8),  # of the new phrase to what came before
+        ("forward_orientation", np.int8),  # of the previous phrase to the new one
+        ("next_orientations", np.int8),  # a bit for each forward orientation that the new phrase can still get
         ("is_complete", np.bool_),  # whether all words are covered
     ],
     align=True,
 )
+"""A coverage group is a copy of a cube that led to it, with its own hypotheses, and its top block as `block`."""
 
 
 def hypothesis_type(language_models: int) -> np.dtype:
@@ -83,6 +84,8 @@ def hypothesis_type(language_models: int) -> np.dtype:
         ("score", np.float64),
         ("optimistic_score", np.float64),  # with the best forward reordering score that its last phrase can still get
         ("neural_state", np.int64),
+        ("osm_state", np.int32),
+        ("osm_cursor", np.int32),
         ("previous", np.int32),  # the hypothesis that it extends
         ("phrase", np.int32),
         ("cube", np.int32),
@@ -108,6 +111,11 @@ class PhraseModel(NamedTuple):
     lm_weights: np.ndarray
     forward_jump_weight: float
     backward_jump_weight: float
+    is_hierarchical: bool
+    """Whether the lexicalized reordering model is."""
+    order_weights: np.ndarray
+    """float64: those of the word order model; empty without it."""
+    osm: WeightedOsm
 
 
 class PhraseSentence(NamedTuple):
@@ -119,6 +127,10 @@ class PhraseSentence(NamedTuple):
     """int32 (words): the first reordering wall after each word, or the sentence's length."""
     future_costs: np.ndarray
     """float64 (words + 1, reordering window + 1), which `estimate_future_costs` overwrites."""
+    order_costs: np.ndarray
+    """The sentence's rows of `word_order.order_costs`."""
+    blocks: np.ndarray
+    """BLOCK records, with room for one at each node of the lattice if reordering is hierarchical, and else for one."""
 
 
 class PhraseWorkspace(NamedTuple):
@@ -127,7 +139,7 @@ class PhraseWorkspace(NamedTuple):
     hypotheses: np.ndarray
     """`stack_size` of them for each stack of the ring."""
     groups: np.ndarray
-    """COVERAGE_GROUP records (stacks, stack_size)."""
+    """`stack_size` coverage groups for each stack of the ring."""
     group_counts: np.ndarray
     group_table: np.ndarray
     """A hash table from a `group_key` to its group in the stack that is being stored."""
@@ -154,6 +166,8 @@ class WorkspacePerThread(threading.local):
         self._pop_limit = settings.pop_limit if settings.algorithm == "cube" else 0
         self._max_cubes = 16 * settings.stack_size
         self.edges = np.empty(1, EDGE)
+        self.current: tuple[PhraseSentence, Any]
+        """The sentence that was searched last, and its network."""
         self.workspace = self._new_workspace()
 
     def reserve_edges(self, sentence_length: int) -> None:
@@ -173,7 +187,7 @@ class WorkspacePerThread(threading.local):
         extensions = self._max_cubes + 2 * self._pop_limit
         return PhraseWorkspace(
             hypotheses=np.empty(stacks * stack_size, self._hypothesis),
-            groups=np.empty((stacks, stack_size), COVERAGE_GROUP),
+            groups=np.empty(stacks * stack_size, CUBE),
             group_counts=np.empty(stacks, np.int64),
             group_table=new_table(2 * stack_size),
             cubes=np.empty(self._max_cubes, CUBE),

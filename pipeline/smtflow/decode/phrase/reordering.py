@@ -1,4 +1,4 @@
-"""All that depends on source positions: coverage, reordering limits, distortion, orientation and future cost.
+"""All that depends on source positions: coverage, reordering limits, distortion and future cost.
 
 As in Moses, a future cost is a score: a weighted log probability that is added to a hypothesis's own.
 """
@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smtflow.decode.features import NO_COLUMN
 from smtflow.decode.phrase.hypotheses import NO_ROOM, NONE, PhraseModel, PhraseSentence, PhraseWorkspace
-from smtflow.decode.search.derivations import KBestDerivations
+from smtflow.decode.phrase.orientations import NO_BLOCK, push_block, set_hierarchical_orientations, set_orientations
+from smtflow.decode.phrase.word_order import ORDER_VALUES, order_values
 from smtflow.decode.settings import MAX_REORDERING_WINDOW, SearchSettings
-from smtflow.grammar.rules import DISCONTINUOUS, MONOTONE, ORIENTATIONS, SWAP
+from smtflow.grammar.rules import MONOTONE
 from smtflow.kernels.hashing import combine
 from smtflow.kernels.intrinsics import count_ones, to_int64, trailing_zeros
-from smtflow.kernels.jit import helper, inline_helper, kernel
+from smtflow.kernels.jit import helper, inline_helper
 
 _NO_LIMIT = 1 << 30
 _TO_THE_END = 0
@@ -58,8 +58,12 @@ def estimate_future_costs(model: PhraseModel, sentence: PhraseSentence) -> None:
 
 
 @inline_helper
-def _orientation(previous_start: int, previous_end: int, start: int, end: int) -> int:
-    return MONOTONE if start == previous_end else SWAP if end == previous_start else DISCONTINUOUS
+def start_coverage(group: np.record, blocks: np.ndarray) -> None:
+    """Make the coverage group of the empty hypothesis."""
+    group.coverage_bits = group.first_uncovered = group.start = group.end = group.best_hypothesis = 0
+    group.block_start, group.block_end, group.block = 0, 0, NO_BLOCK
+    group.hypothesis_count, group.next_orientations = 1, 1 << MONOTONE
+    push_block(blocks, to_int64(0), group)
 
 
 @helper
@@ -67,11 +71,11 @@ def collect_cubes(
     model: PhraseModel, limits: ReorderingLimits, sentence: PhraseSentence, work: PhraseWorkspace, covered: int
 ) -> int:
     """Overwrite `work.cubes` with all that lead to the stack of `covered` words. Returns their number, or NO_ROOM."""
-    count, length = 0, len(sentence.option_lists)
+    count, stack_size = 0, len(work.best_costs)
     for size in range(1, min(sentence.option_lists.shape[1], covered) + 1):
-        stack = (covered - size) % len(work.groups)
-        for index in range(work.group_counts[stack]):
-            group = work.groups[stack, index]
+        stack = (covered - size) % len(work.group_counts)
+        for index in range(stack * stack_size, stack * stack_size + work.group_counts[stack]):
+            group = work.groups[index]
             for offset in range(_furthest_offset(limits, sentence, to_int64(group.first_uncovered), size) + 1):
                 option_list = sentence.option_lists[group.first_uncovered + offset, size - 1]
                 if option_list != NONE and _may_cover(limits, group, offset, size):
@@ -80,8 +84,9 @@ def collect_cubes(
                     cube = work.cubes[count]
                     cube.first_phrase = model.list_offsets[option_list]
                     cube.end_phrase = model.list_offsets[option_list + 1]
-                    _cover_span(cube, group, offset, size, length)
-                    cube.distortion_score = _distortion_score(model, cube.start - group.end)
+                    cube.best_hypothesis, cube.hypothesis_count = group.best_hypothesis, group.hypothesis_count
+                    cover_span(model, sentence, cube, group, offset, size)
+                    cube.group, cube.order_score = index, _order_score(model, sentence, cube, group)
                     cube.future_cost = _future_cost(model, sentence.future_costs, cube)
                     count += 1
     return count
@@ -108,20 +113,34 @@ def _may_cover(limits: ReorderingLimits, group: np.record, offset: int, size: in
 
 
 @inline_helper
-def _cover_span(cube: np.record, group: np.record, offset: int, size: int, sentence_length: int) -> None:
+def cover_span(
+    model: PhraseModel, sentence: PhraseSentence, cube: np.record, group: np.record, offset: int, size: int
+) -> None:
     """Set a cube's span, coverage and orientation, for `size` words at `offset` past the first uncovered one."""
-    start = group.first_uncovered + offset
+    start, sentence_length = group.first_uncovered + offset, len(sentence.option_lists)
     end, bits = start + size, group.coverage_bits | (((1 << size) - 1) << offset)
     advance = trailing_zeros(~bits)
     cube.start, cube.end = start, end
-    cube.best_hypothesis, cube.hypothesis_count = group.best_hypothesis, group.hypothesis_count
     cube.first_uncovered, cube.coverage_bits = group.first_uncovered + advance, bits >> advance
-    cube.orientation = _orientation(to_int64(group.start), to_int64(group.end), start, end)
-    cube.may_continue = (end < sentence_length) & ((bits >> (offset + size)) & 1 == 0)
-    cube.may_swap = ((bits << 1 | 1) >> offset) & 1 == 0
+    may_continue = (end < sentence_length) & ((bits >> (offset + size)) & 1 == 0)
+    may_swap = ((bits << 1 | 1) >> offset) & 1 == 0
     cube.is_complete = cube.first_uncovered == sentence_length
     # Where the last phrase starts matters only to a phrase that swaps with it.
-    cube.group_key = combine(cube.coverage_bits, (cube.first_uncovered << 40) + (end << 8) + size * cube.may_swap)
+    cube.group_key = combine(cube.coverage_bits, (cube.first_uncovered << 40) + (end << 8) + size * may_swap)
+    if model.is_hierarchical:
+        set_hierarchical_orientations(cube, group, may_continue, may_swap, sentence.blocks)
+    else:
+        set_orientations(cube, group, may_continue, may_swap)
+
+
+@inline_helper
+def _order_score(model: PhraseModel, sentence: PhraseSentence, cube: np.record, group: np.record) -> float:
+    score = _distortion_score(model, cube.start - group.end)
+    if len(model.order_weights):
+        values = order_values(sentence.order_costs, group, to_int64(cube.start), to_int64(cube.end))
+        for index in range(ORDER_VALUES):
+            score += model.order_weights[index] * values[index]
+    return score
 
 
 @inline_helper
@@ -147,29 +166,3 @@ def _future_cost(model: PhraseModel, future_costs: np.ndarray, cube: np.record) 
 @inline_helper
 def _distortion_score(model: PhraseModel, jump: int) -> float:
     return -jump * model.forward_jump_weight if jump > 0 else jump * model.backward_jump_weight
-
-
-@kernel
-def add_reordering_features(
-    edges: np.ndarray, derivations: KBestDerivations, reordering_scores: np.ndarray, columns: tuple[int, ...]
-) -> None:
-    """Add lexicalized reordering, distortion and jumps to `derivations.features`.
-
-    `reordering_scores` is (options, 6), unweighted. `columns` has the first column of each of the three, or NO_COLUMN.
-    """
-    reordering, distortion, jumps = columns
-    for rank in range(len(derivations.scores)):
-        features = derivations.features[rank]
-        for step in range(derivations.step_offsets[rank], derivations.step_offsets[rank + 1] - 1):
-            edge, previous = edges[derivations.steps[step].edge], edges[derivations.steps[step + 1].edge]
-            start, end = to_int64(edge.start), to_int64(edge.end)
-            jump = start - previous.end
-            if distortion != NO_COLUMN:
-                features[distortion] -= abs(jump)
-            if jumps != NO_COLUMN:
-                features[jumps + (jump < 0)] -= abs(jump)
-            if reordering != NO_COLUMN:
-                backward = _orientation(to_int64(previous.start), to_int64(previous.end), start, end)
-                forward = backward + ORIENTATIONS
-                features[reordering + backward] += reordering_scores[edge.option, backward]
-                features[reordering + forward] += reordering_scores[previous.option, forward]

@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from smtflow.bilingual.joint_model import affiliations
+from smtflow.bilingual.word_order import WordOrderModel, load_word_order
 from smtflow.core.errors import InputError
 from smtflow.core.ragged import offsets_of, row_numbers
 from smtflow.decode import features as kinds
@@ -15,16 +17,27 @@ from smtflow.decode.decoder import SourceSentence, source_corpus
 from smtflow.decode.lm.language_models import LanguageModels, WeightedNeuralLm
 from smtflow.decode.options import RuleTable, concatenate_options, empty_options
 from smtflow.decode.phrase.deletion import WordDeletion
+from smtflow.decode.phrase.derivation_features import StatefulColumns, add_joint_model_scores, add_order_features
 from smtflow.decode.phrase.hypotheses import PhraseModel, PhraseSentence, WorkspacePerThread
-from smtflow.decode.phrase.reordering import ReorderingLimits, add_reordering_features
+from smtflow.decode.phrase.operations import no_osm, weighted_osm
+from smtflow.decode.phrase.orientations import BLOCK, ReorderingType
+from smtflow.decode.phrase.reordering import ReorderingLimits
 from smtflow.decode.phrase.stack_decoding import NO_ROOM_FOR_EDGES, decode_sentence
-from smtflow.decode.phrase.translation_options import PhraseMatches, PhraseOptions, match_phrases, weigh_phrases
+from smtflow.decode.phrase.translation_options import (
+    PhraseMatches,
+    PhraseOptions,
+    as_aligned_pairs,
+    links_of,
+    match_phrases,
+    weigh_phrases,
+)
 from smtflow.decode.search.beam import BeamLimits
 from smtflow.decode.search.derivations import KBestDerivations
 from smtflow.decode.search.hypergraph import EDGE, NO_TAIL, Hypergraph, reachable_part
 from smtflow.decode.search.interface import PreparedBatch, Search
 from smtflow.grammar.rules import ORIENTATIONS
 from smtflow.grammar.store import RuleStore, load_rules
+from smtflow.lm.ngram import NgramModel, load_lm
 from smtflow.text.corpus import Sentences
 
 
@@ -36,15 +49,41 @@ class _WeightedPhrases(NamedTuple):
     model: PhraseModel
     neural_words: np.ndarray | None
     """The network's id for each target word of the options."""
+    joint_inputs: tuple[np.ndarray, np.ndarray] | None
+    """For a joint model: the affiliation of each of those words, and its id for each source token."""
+
+
+class PhraseTables(NamedTuple):
+    """A phrase system's models, other than its language models."""
+
+    store: RuleStore
+    osm: NgramModel | None
+    word_order: WordOrderModel | None
+
+    @classmethod
+    def load(cls, config: DecoderConfig, threads: int | None) -> "PhraseTables":
+        path = config.of_kind(kinds.RULE_TABLE)[0].model
+        reordering, osm, word_order = map(config.first_of, (kinds.REORDERING, kinds.OSM, kinds.WORD_ORDER))
+        store = load_rules(path, reordering and reordering.model, threads)
+        if store.hierarchical:
+            raise InputError("holds hierarchical rules; decode them with search-algorithm 3", path)
+        if reordering is not None and len(store) and store.reordering_count != reordering.size:
+            found = f"has {store.reordering_count} reordering scores, not {reordering.size}"
+            remedy = f"train {reordering.arguments['type']}, or remove the {kinds.REORDERING} feature"
+            raise InputError(f"{found}; {remedy}", reordering.path)
+        return cls(store, osm and load_lm(osm.model, threads), word_order and load_word_order(word_order.model))
 
 
 class PhraseSearch(Search):
-    def __init__(self, config: DecoderConfig, models: LanguageModels, store: RuleStore) -> None:
+    def __init__(self, config: DecoderConfig, models: LanguageModels, tables: PhraseTables) -> None:
         super().__init__(config)
+        store, self._osm, self._word_order = tables
         self._table = RuleTable(store, config.of_kind(kinds.RULE_TABLE)[0], config, models)
+        self._joint = models.neural and models.neural.joint
         self._reordering_limits = ReorderingLimits.of(config.search)
+        self._reordering = ReorderingType.of(config.first_of(kinds.REORDERING))
         self._use_stack_search = config.search.algorithm == "stack" or None
-        self._columns = tuple(map(config.layout.column_of, (kinds.REORDERING, kinds.DISTORTION, kinds.JUMPS)))
+        self._columns = StatefulColumns.of(config.layout, self._reordering)
         self._memory = WorkspacePerThread(config.search, len(models.tables))
         self._deletion = WordDeletion(store) if config.of_kind(kinds.UNTRANSLATED) else None
 
@@ -53,29 +92,50 @@ class PhraseSearch(Search):
     ) -> PreparedBatch:
         text = source_corpus(sentences)
         self.check_sentences(text.lengths, constraints)
-        return match_phrases(self._table, text, constraints)
+        return match_phrases(self._table, self._word_order, text, constraints)
 
     def weigh(self, batch: PreparedBatch, weights: np.ndarray) -> _WeightedPhrases:
-        models, phrases = batch.models, self._select_options(batch.matches, weights)
-        model = weigh_phrases(phrases, models, self.config.layout, weights)
+        models, matches, layout = batch.models, batch.matches, self.config.layout
+        phrases, osm, joint_inputs = self._select_options(matches, weights), no_osm(models.tables[0]), None
+        if self._osm is not None:
+            pairs = as_aligned_pairs(matches, phrases, models)
+            osm = weighted_osm(self._osm, pairs, layout.weights_of(kinds.OSM, weights))
+        model = weigh_phrases(phrases, models, osm, self._reordering, layout, weights)
         neural_words = None if models.neural is None else models.neural_ids[phrases.options.symbols]
-        return _WeightedPhrases(batch.matches, models, weights, phrases, model, neural_words)
+        if self._joint is not None:
+            source_ids = self._joint.ids_of(matches.text.vocabulary)[matches.text.sentences.ids]
+            joint_inputs = affiliations(links_of(phrases.options), phrases.options.symbol_offsets), source_ids
+        return _WeightedPhrases(matches, models, weights, phrases, model, neural_words, joint_inputs)
 
     def hypergraphs(
         self, weighted: _WeightedPhrases, sentences: range, keep_recombined: bool, links: bool
     ) -> Iterator[Hypergraph]:
-        matches, limits = weighted.matches, BeamLimits.of(self.config.search, keep_recombined)
+        limits, offsets = BeamLimits.of(self.config.search, keep_recombined), weighted.matches.text.sentences.offsets
         with weighted.models.weighted_neural(weighted.neural_words, weighted.weights) as neural:
             for number in sentences:
-                start, end = matches.sentence_offsets[number : number + 2]
-                costs = self._reordering_limits.future_cost_table(end - start)
-                sentence = PhraseSentence(matches.option_lists[start:end], matches.next_walls[start:end], costs)
-                yield self._lattice(weighted, neural, limits, sentence) if end > start else _empty_lattice(weighted)
+                words = slice(*offsets[number : number + 2].tolist())
+                if neural is not None and self._joint is not None and weighted.joint_inputs is not None:
+                    affiliated, source_ids = weighted.joint_inputs
+                    source = self._joint.source_contexts(source_ids[words])
+                    neural = neural._replace(affiliations=affiliated, source=source)
+                sentence = self._sentence(weighted.matches, words)
+                self._memory.current = sentence, neural
+                has_words = len(sentence.option_lists) > 0
+                yield self._lattice(weighted, neural, limits, sentence) if has_words else _empty_lattice(weighted)
 
     def add_stateful_features(
         self, weighted: _WeightedPhrases, graph: Hypergraph, derivations: KBestDerivations
     ) -> None:
-        add_reordering_features(graph.edges, derivations, weighted.phrases.reordering_scores, self._columns)
+        (sentence, neural), scores = self._memory.current, weighted.phrases.reordering_scores
+        add_order_features(weighted.model, sentence, graph.edges, scores, self._columns, derivations)
+        if self._joint is not None and len(sentence.option_lists):
+            add_joint_model_scores(neural, graph, weighted.models.neural_column, derivations)
+
+    def _sentence(self, matches: PhraseMatches, words: slice) -> PhraseSentence:
+        length = words.stop - words.start
+        blocks = np.empty(1 + length * self.config.search.stack_size * self._reordering.is_hierarchical, BLOCK)
+        costs, order_costs = self._reordering_limits.future_cost_table(length), matches.order_costs[words]
+        return PhraseSentence(matches.option_lists[words], matches.next_walls[words], costs, order_costs, blocks)
 
     def _select_options(self, matches: PhraseMatches, weights: np.ndarray) -> PhraseOptions:
         best, layout, rules = matches.rules.best(weights), self.config.layout, self._table.store.rules
@@ -88,7 +148,7 @@ class PhraseSearch(Search):
         options = concatenate_options([*parts, matches.added, empty_options(layout, 1)])
         reordering_scores = np.zeros((len(options.features), 2 * ORIENTATIONS), np.float32)
         if self.config.of_kind(kinds.REORDERING) and len(self._table.store):
-            reordering_scores[: len(best.numbers)] = rules.reordering[rules.reordering_rows[best.numbers]]
+            reordering_scores[: len(best.numbers)] = rules.reordering_of(best.numbers)[:, self._reordering.columns]
             if matches.is_average.any():
                 reordering_scores[first_added + np.flatnonzero(matches.is_average)] = self._average_reordering_scores
         return PhraseOptions(options, np.concatenate([*lists, matches.added_lists, [last_list]]), reordering_scores)
@@ -96,8 +156,8 @@ class PhraseSearch(Search):
     @cached_property
     def _average_reordering_scores(self) -> np.ndarray:
         """For a forced translation, which with scores of 0 would move freely."""
-        rules = self._table.store.rules
-        return np.log(np.exp(rules.reordering[rules.reordering_rows[self._table.sample]]).mean(axis=0))
+        scores = self._table.store.rules.reordering_of(self._table.sample)
+        return np.log(np.exp(scores).mean(axis=0))[self._reordering.columns]
 
     def _lattice(
         self, weighted: _WeightedPhrases, neural: WeightedNeuralLm | None, limits: BeamLimits, sentence: PhraseSentence
@@ -119,16 +179,3 @@ def _empty_lattice(weighted: _WeightedPhrases) -> Hypergraph:
     edges["first_tail"] = edges["second_tail"] = NO_TAIL
     edges["option"], edges["score"] = len(weighted.phrases.lists) - 1, features @ weighted.weights
     return Hypergraph(edges, 1, weighted.phrases.options)
-
-
-def load_phrase_table(config: DecoderConfig, threads: int | None) -> RuleStore:
-    """The system's phrase table, with the scores of its reordering table."""
-    path = config.of_kind(kinds.RULE_TABLE)[0].model
-    reordering = next((feature.model for feature in config.of_kind(kinds.REORDERING)), None)
-    store = load_rules(path, reordering, threads)
-    if store.hierarchical:
-        raise InputError("holds hierarchical rules; decode them with search-algorithm 3", path)
-    if reordering is not None and len(store) and store.reordering_count != 2 * ORIENTATIONS:
-        found = f"has {store.reordering_count} reordering scores, not {2 * ORIENTATIONS}"
-        raise InputError(f"{found}; train msd-bidirectional-fe, or remove the {kinds.REORDERING} feature", reordering)
-    return store

@@ -1,6 +1,6 @@
 """The search of one sentence: fill each stack in turn, prune it, and record the survivors as a lattice.
 
-A neural language model is too slow to score every extension. The first n-gram model is its proxy, with both their
+A network is too slow to score every extension. The first n-gram model is its proxy, with both their
 weights, until a stack has been pruned. The network then scores what is left, and the stack is pruned again. A
 hypothesis's state holds the network's whole context, so every path of the lattice has its exact score.
 """
@@ -10,13 +10,14 @@ import numpy as np
 from smtflow.decode.lm.language_models import WeightedNeuralLm
 from smtflow.decode.phrase.expansion import cube_pruning, score_phrase, stack_search
 from smtflow.decode.phrase.hypotheses import NO_ROOM, NONE, PhraseModel, PhraseSentence, PhraseWorkspace
-from smtflow.decode.phrase.reordering import ReorderingLimits, collect_cubes, estimate_future_costs
+from smtflow.decode.phrase.orientations import push_block
+from smtflow.decode.phrase.reordering import ReorderingLimits, collect_cubes, estimate_future_costs, start_coverage
 from smtflow.decode.search.beam import PRUNED, BeamLimits, enqueue, head_node, lead_if_best, prune, reset
 from smtflow.decode.search.hypergraph import NO_TAIL, add_edge
 from smtflow.kernels.hashing import MISSING, clear, row_of
 from smtflow.kernels.intrinsics import to_int64
 from smtflow.kernels.jit import helper, kernel
-from smtflow.lm.neural_query import score_word, score_words
+from smtflow.lm.neural_query import score_in_context
 from smtflow.text.markers import END_WORD
 
 NO_ROOM_IN_WORKSPACE, NO_ROOM_FOR_EDGES = -1, -2
@@ -39,7 +40,7 @@ def decode_sentence(
     is True or None rather than False, because Numba doesn't compile a branch that None rules out.
     """
     estimate_future_costs(model, sentence)
-    _store_empty_hypothesis(model, work, edges)
+    _store_empty_hypothesis(model, sentence, work, edges)
     if neural is not None:
         work.hypotheses[0].neural_state = neural.scorer.begin_state
     node_count, edge_count, length = 1, 1, len(sentence.option_lists)
@@ -59,7 +60,7 @@ def decode_sentence(
             kept = _prune_stack(limits, work, built, node_count, covered == length)
         if edge_count + (built if limits.keeps_recombined else kept) > len(edges):
             return NO_ROOM_FOR_EDGES, 0
-        _store_stack(limits, work, covered, kept)
+        _store_stack(model, sentence, work, covered, kept)
         node_count += 1 if covered == length else kept
         edge_count = _store_edges(model, limits, work, built, edges, edge_count)
         reset(work.beam, class_count)
@@ -67,16 +68,19 @@ def decode_sentence(
 
 
 @helper
-def _store_empty_hypothesis(model: PhraseModel, work: PhraseWorkspace, edges: np.ndarray) -> None:
+def _store_empty_hypothesis(
+    model: PhraseModel, sentence: PhraseSentence, work: PhraseWorkspace, edges: np.ndarray
+) -> None:
     """Make the first stack, and the first node and edge of the lattice."""
-    hypothesis, group = work.hypotheses[0], work.groups[0, 0]
+    hypothesis = work.hypotheses[0]
     hypothesis.phrase, hypothesis.next_in_group = len(model.phrases) - 1, NONE
-    hypothesis.node = hypothesis.grid_row = 0
+    hypothesis.node = hypothesis.grid_row = hypothesis.osm_cursor = 0
+    hypothesis.osm_state = model.osm.tables.begin_state
     hypothesis.score = hypothesis.optimistic_score = 0.0
     for lm in range(len(model.lms)):
         hypothesis.lm_states[lm] = model.lms[lm].begin_state
-    group.coverage_bits = group.first_uncovered = group.start = group.end = group.best_hypothesis = 0
-    work.group_counts[0] = group.hypothesis_count = 1
+    start_coverage(work.groups[0], sentence.blocks)
+    work.group_counts[0] = 1
     add_edge(edges, 0, 0, (NO_TAIL, NO_TAIL), to_int64(model.phrases[hypothesis.phrase].option), 0.0, (0, 0))
 
 
@@ -96,9 +100,10 @@ def _prune_stack(limits: BeamLimits, work: PhraseWorkspace, built: int, first_no
 
 
 @helper
-def _store_stack(limits: BeamLimits, work: PhraseWorkspace, covered: int, kept: int) -> None:
+def _store_stack(model: PhraseModel, sentence: PhraseSentence, work: PhraseWorkspace, covered: int, kept: int) -> None:
     """Copy each survivor's best hypothesis to the stack. Taking the worst first leaves each coverage group sorted."""
-    stack, group_count, table = covered % len(work.groups), 0, work.group_table
+    stack, group_count, table = covered % len(work.group_counts), 0, work.group_table
+    first = stack * len(work.best_costs)
     clear(table)
     for rank in range(kept - 1, -1, -1):
         survivor = work.beam.classes[work.beam.survivors[rank]]
@@ -106,14 +111,16 @@ def _store_stack(limits: BeamLimits, work: PhraseWorkspace, covered: int, kept: 
         cube = work.cubes[hypothesis.cube]
         row = row_of(table, cube.group_key)
         if table[row, 1] == MISSING:
-            table[row, 0], table[row, 1] = cube.group_key, group_count
-            group, group_count = work.groups[stack, group_count], group_count + 1
-            group.coverage_bits, group.first_uncovered = cube.coverage_bits, cube.first_uncovered
-            group.start, group.end, group.best_hypothesis, group.hypothesis_count = cube.start, cube.end, NONE, 0
-        group = work.groups[stack, table[row, 1]]
+            table[row, 0], table[row, 1] = cube.group_key, first + group_count
+            work.groups[first + group_count] = cube
+            group, group_count = work.groups[first + group_count], group_count + 1
+            group.best_hypothesis, group.hypothesis_count = NONE, 0
+            if model.is_hierarchical:
+                push_block(sentence.blocks, to_int64(survivor.node), group)
+        group = work.groups[table[row, 1]]
         hypothesis.node, hypothesis.next_in_group = survivor.node, group.best_hypothesis
         hypothesis.grid_row = group.hypothesis_count
-        group.best_hypothesis, group.hypothesis_count = stack * limits.stack_size + rank, group.hypothesis_count + 1
+        group.best_hypothesis, group.hypothesis_count = first + rank, group.hypothesis_count + 1
         work.hypotheses[group.best_hypothesis] = hypothesis
     work.group_counts[stack] = group_count
 
@@ -162,9 +169,12 @@ def _neural_correction(
 ) -> float:
     """What an extension's score gains when the network's score of its last phrase replaces the proxy's."""
     previous, phrase = work.hypotheses[extension.previous], model.phrases[extension.phrase]
-    ends_sentence = work.cubes[extension.cube].is_complete
-    score, state = score_words(neural.scorer, previous.neural_state, neural.words, phrase.first_word, phrase.end_word)
-    if ends_sentence:
-        score += float(score_word(neural.scorer, state, END_WORD)[0])
-    proxy_score, _ = score_phrase(model, 0, previous.lm_states[0], phrase, ends_sentence)
+    cube, score, state, source = work.cubes[extension.cube], 0.0, previous.neural_state, neural.source
+    for word in range(phrase.first_word, phrase.end_word):
+        position = cube.start + neural.affiliations[word] if len(neural.affiliations) else 0
+        word_score, state = score_in_context(neural.scorer, state, to_int64(neural.words[word]), source, position)
+        score += float(word_score)
+    if cube.is_complete:
+        score += float(score_in_context(neural.scorer, state, to_int64(END_WORD), source, len(source.keys) - 1)[0])
+    proxy_score, _ = score_phrase(model, 0, previous.lm_states[0], phrase, cube.is_complete)
     return neural.weight * (score - float(proxy_score))

@@ -7,7 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smtflow.core.ragged import offsets_of
+from smtflow.align.links import Links
+from smtflow.bilingual.operations import AlignedPairs
+from smtflow.bilingual.word_order import WordOrderModel
+from smtflow.core.ragged import offsets_of, row_numbers, runs_of
 from smtflow.decode import features as kinds
 from smtflow.decode.config import FeatureLayout
 from smtflow.decode.constraints import Constraint, ForcedTranslation, ReorderingWall, forced_translations
@@ -15,26 +18,30 @@ from smtflow.decode.features import NO_COLUMN
 from smtflow.decode.lm.language_models import LanguageModels
 from smtflow.decode.options import MatchedRules, OptionBuilder, RuleLookup, RuleTable, weighted_scores
 from smtflow.decode.phrase.hypotheses import PHRASE, PHRASE_WORD, PhraseModel
-from smtflow.decode.search.hypergraph import TranslationOptions
+from smtflow.decode.phrase.operations import WeightedOsm, scores_in_isolation
+from smtflow.decode.phrase.orientations import ReorderingType
+from smtflow.decode.phrase.word_order import NO_ORDER_COSTS, order_costs
+from smtflow.decode.search.hypergraph import LINK_IS_COPY, LINK_SOURCE, LINK_TARGET, TranslationOptions
 from smtflow.decode.search.interface import PreparedBatch
-from smtflow.grammar.rules import MONOTONE, NO_NODE, ORIENTATIONS, ROOT, Rules, child_of
+from smtflow.grammar.rules import MONOTONE, NO_NODE, ORIENTATIONS, ROOT, Rules, child_of, has_rules
 from smtflow.kernels.intrinsics import to_int64
 from smtflow.kernels.jit import kernel
 from smtflow.lm.fragments import EMPTY, append_word
 from smtflow.lm.query import NO_CONTEXT, NgramTables
 from smtflow.text.corpus import Corpus, Sentences
 
-_HASH_FACTORS = np.array([0x9E3779B1, 0x85EBCA77, 0xC2B2AE3D], np.uint32)
+_HASH_FACTORS = np.array([0x9E3779B1, 0x85EBCA77, 0xC2B2AE3D, 0x27D4EB2E], np.uint32)
 _ROUNDING_MARGIN = 1e-3
 
 
 class PhraseMatches(NamedTuple):
     """A batch's option lists are those of `rules`, followed by one for each distinct unknown word."""
 
-    sentence_offsets: np.ndarray
+    text: Corpus
     option_lists: np.ndarray
-    """As in a PhraseSentence, with the rows of all sentences. So is the next field."""
+    """As in a PhraseSentence, with the rows of all sentences. So are the next two fields."""
     next_walls: np.ndarray
+    order_costs: np.ndarray
     rules: MatchedRules
     unconstrained_lists: int
     """How many lists of `rules`, from the first, no forced translation bears on."""
@@ -53,10 +60,12 @@ class PhraseOptions(NamedTuple):
     lists: np.ndarray
     """The option list that each belongs to."""
     reordering_scores: np.ndarray
-    """float32 (options, 6): the lexicalized reordering model's log probabilities."""
+    """float32 (options, 2 × ORIENTATIONS): the lexicalized reordering model's log probabilities."""
 
 
-def match_phrases(table: RuleTable, text: Corpus, constraints: Sequence[Sequence[Constraint]]) -> PreparedBatch:
+def match_phrases(
+    table: RuleTable, word_order: WordOrderModel | None, text: Corpus, constraints: Sequence[Sequence[Constraint]]
+) -> PreparedBatch:
     ids, offsets = text.sentences
     keys = np.full((len(ids), table.config.search.max_phrase_length), NO_NODE, np.int32)
     _look_up_spans(table.store.rules, Sentences(text.vocabulary.ids_in(table.store.source_words)[ids], offsets), keys)
@@ -87,9 +96,10 @@ def match_phrases(table: RuleTable, text: Corpus, constraints: Sequence[Sequence
         is_average += [span.probabilities is None] * len(span.forms)
     models, added = builder.build()
     matches = PhraseMatches(
-        offsets,
+        text,
         option_lists,
         next_walls,
+        NO_ORDER_COSTS if word_order is None else order_costs(word_order.odds(text), offsets),
         lookup.matched_rules(list_keys),
         int(np.searchsorted(list_keys, lookup.first_subset)),
         added,
@@ -111,7 +121,7 @@ def _look_up_spans(rules: Rules, sentences: Sentences, trie_nodes: np.ndarray) -
                 node = child_of(rules, node, ids[start + last])
                 if node == NO_NODE:
                     break
-                if rules.rule_counts[node] > 0:
+                if has_rules(rules, node):
                     trie_nodes[start, last] = node
 
 
@@ -138,17 +148,39 @@ def _place_walls(constraints: Sequence[Constraint], next_walls: np.ndarray) -> N
             np.minimum(before, wall.position, out=before)
 
 
+def links_of(options: TranslationOptions) -> Links:
+    return Links(options.link_offsets, options.links[:, LINK_SOURCE].copy(), options.links[:, LINK_TARGET].copy())
+
+
+def as_aligned_pairs(matches: PhraseMatches, phrases: PhraseOptions, models: LanguageModels) -> AlignedPairs:
+    """The options with their source sides, which are read off some span that their list is for."""
+    options, (starts, lasts) = phrases.options, np.nonzero(matches.option_lists != NO_NODE)
+    list_spans = np.zeros((2, phrases.lists.max() + 1), np.int64)
+    list_spans[:, matches.option_lists[starts, lasts]] = starts, lasts + 1
+    offsets, tokens = runs_of(*list_spans[:, phrases.lists])
+    is_copied, copies = np.zeros(len(tokens), np.bool_), np.flatnonzero(options.links[:, LINK_IS_COPY])
+    is_copied[offsets[row_numbers(options.link_offsets)[copies]]] = True
+    sides = Sentences(matches.text.sentences.ids[tokens], offsets), Sentences(options.symbols, options.symbol_offsets)
+    return AlignedPairs(*sides, links_of(options), matches.text.vocabulary.spellings, models.spellings, is_copied)
+
+
 def weigh_phrases(
-    phrases: PhraseOptions, models: LanguageModels, layout: FeatureLayout, weights: np.ndarray
+    phrases: PhraseOptions,
+    models: LanguageModels,
+    osm: WeightedOsm,
+    reordering: ReorderingType,
+    layout: FeatureLayout,
+    weights: np.ndarray,
 ) -> PhraseModel:
     """Lay the options out for the search, under weights for all columns."""
     options = phrases.options
     records = np.zeros(len(phrases.lists), PHRASE)
     records["option"] = np.arange(len(records))
     records["first_word"], records["end_word"] = options.symbol_offsets[:-1], options.symbol_offsets[1:]
-    records["score"] = weighted_scores(options, weights)
+    records["osm_score"] = scores_in_isolation(osm) if len(osm.offsets) else 0
+    records["score"] = weighted_scores(options, weights) + records["osm_score"]
     if (column := layout.column_of(kinds.REORDERING)) != NO_COLUMN:
-        weighted = phrases.reordering_scores * weights[column : column + 2 * ORIENTATIONS].astype(np.float32)
+        weighted = phrases.reordering_scores * weights[column + reordering.columns].astype(np.float32)
         records["backward"], records["forward"] = weighted[:, :ORIENTATIONS], weighted[:, ORIENTATIONS:]
         records["forward_key"] = (records["forward"].view(np.uint32) @ _HASH_FACTORS).view(np.int32)
     lm_weights = models.proxy_weights(weights).astype(np.float32)
@@ -163,6 +195,9 @@ def weigh_phrases(
         lm_weights,
         distortion + forward,
         distortion + backward,
+        reordering.is_hierarchical,
+        layout.weights_of(kinds.WORD_ORDER, weights),
+        osm,
     )
 
 

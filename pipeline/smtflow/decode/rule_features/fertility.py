@@ -9,11 +9,11 @@ import numpy as np
 
 from smtflow.decode.features import Feature
 from smtflow.decode.rule_features.interface import RuleFeature, SelectedRules, trie_parents
-from smtflow.grammar.rules import MAX_SYMBOLS, ROOT, Rules, rule_range
+from smtflow.grammar.rules import MAX_SYMBOLS, ROOT, Rules, rule_range, target_range
 from smtflow.grammar.store import RuleStore
 from smtflow.kernels.hashing import combine
-from smtflow.kernels.intrinsics import to_int64
 from smtflow.kernels.jit import kernel
+from smtflow.kernels.packed import value_at
 
 
 class PhraseFertility(RuleFeature):
@@ -21,7 +21,7 @@ class PhraseFertility(RuleFeature):
         super().__init__(feature, store)
         source_lengths, target_hashes = np.empty((2, len(store)), np.int64)
         _describe_rules(store.rules, trie_parents(store.rules), source_lengths, target_hashes)
-        probabilities = np.exp(store.rules.scores[:, :1], dtype=np.float64).ravel()
+        probabilities = np.exp(store.rules.scores[:, :1], dtype=np.float64).ravel()[store.rules.score_rows.unpacked()]
         target = np.unique(target_hashes, return_inverse=True)[1]
         target_and_length = np.unique(target * (MAX_SYMBOLS + 1) + source_lengths, return_inverse=True)[1]
         of_length, of_target = (np.bincount(key, probabilities)[key] for key in (target_and_length, target))
@@ -41,5 +41,6 @@ def _describe_rules(rules: Rules, parents: np.ndarray, source_lengths: np.ndarra
         first, end = rule_range(rules, node)
         for rule in range(first, end):
             source_lengths[rule], target_hashes[rule] = length, 0
-            for position in range(rules.target_offsets[rule], rules.target_offsets[rule + 1]):
-                target_hashes[rule] = combine(target_hashes[rule], to_int64(rules.targets[position]))
+            target_start, target_end = target_range(rules, rule)
+            for position in range(target_start, target_end):
+                target_hashes[rule] = combine(target_hashes[rule], value_at(rules.targets, position))

@@ -19,14 +19,17 @@ A `moses.ini` can then list `LengthDifference` under `[feature]`, and an experim
 import pkgutil
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 import numpy.typing as npt
 
 from smtflow.decode.features import KINDS, Feature
-from smtflow.grammar.rules import ROOT, Rules
+from smtflow.grammar.rules import MAX_SYMBOLS, ROOT, Rules
 from smtflow.grammar.store import RuleStore
+from smtflow.kernels.jit import kernel
+from smtflow.kernels.packed import value_at
 
 NONTERMINAL = "[X]"
 
@@ -36,7 +39,7 @@ class SelectedRules(NamedTuple):
 
     store: RuleStore
     numbers: np.ndarray
-    """int64: each rule's number in the store, which indexes the arrays of `store.rules`."""
+    """int64: each rule's number in the store, which the methods of `store.rules` take."""
     trie_nodes: np.ndarray
     """int64: each rule's source side, as a node of the store's trie."""
 
@@ -46,10 +49,11 @@ class SelectedRules(NamedTuple):
         The source symbols of a tree rule are its productions in preorder, such as `(NP (DT (NN` and `(NN cat`.
         """
         rules, source_words, target_words = self.store.rules, self.store.source_words, self.store.target_words
-        sources = {node: _spelt(_path_to(rules, node), source_words.words) for node in set(self.trie_nodes.tolist())}
-        for rule, node in zip(self.numbers.tolist(), self.trie_nodes.tolist(), strict=True):
-            target = rules.targets[rules.target_offsets[rule] : rules.target_offsets[rule + 1]]
-            yield sources[node], _spelt(target.tolist(), target_words.words)
+        paths = {node: _path_to(rules, node, np.empty(MAX_SYMBOLS, np.int64)) for node in set(self.trie_nodes.tolist())}
+        sources = {node: _spelt(path.tolist(), source_words.words) for node, path in paths.items()}
+        offsets, symbols = rules.targets_of(self.numbers)
+        for node, (start, end) in zip(self.trie_nodes.tolist(), pairwise(offsets.tolist()), strict=True):
+            yield sources[node], _spelt(symbols[start:end].tolist(), target_words.words)
 
 
 class RuleFeature(ABC):
@@ -75,16 +79,22 @@ def load_rule_feature(feature: Feature, store: RuleStore) -> RuleFeature | None:
 
 def trie_parents(rules: Rules) -> np.ndarray:
     """The parent of each node of the source trie. The root is its own."""
-    children = np.diff(rules.child_offsets)
+    children = np.diff(rules.child_offsets.unpacked())
     return np.concatenate([[ROOT], np.repeat(np.arange(len(children)), children)])
 
 
-def _path_to(rules: Rules, node: int) -> list[int]:
-    symbols = []
-    while node != ROOT:
-        symbols.append(int(rules.node_symbols[node]))
-        node = int(np.searchsorted(rules.child_offsets, node, side="right")) - 1
-    return symbols[::-1]
+@kernel
+def _path_to(rules: Rules, node: int, symbols: np.ndarray) -> np.ndarray:
+    """The symbols that lead to a node, as the end of `symbols`. Each parent is found by binary search."""
+    start = len(symbols)
+    while node != ROOT and start > 0:
+        start, parent, end = start - 1, ROOT, node
+        symbols[start] = value_at(rules.node_symbols, node)
+        while end - parent > 1:
+            middle = (parent + end) >> 1
+            parent, end = (middle, end) if value_at(rules.child_offsets, middle) <= node else (parent, middle)
+        node = parent
+    return symbols[start:]
 
 
 def _spelt(symbols: list[int], words: list[str]) -> list[str]:

@@ -22,7 +22,7 @@ from smtflow.decode.lm.language_models import LanguageModels
 from smtflow.decode.options import MatchedRules, OptionBuilder, OptionLink, RuleLookup, RuleTable
 from smtflow.decode.search.hypergraph import TranslationOptions
 from smtflow.decode.search.interface import PreparedBatch
-from smtflow.grammar.rules import MAX_SYMBOLS, NO_NODE, ROOT, SOURCE_GAP_X, Rules, child_of
+from smtflow.grammar.rules import MAX_SYMBOLS, NO_NODE, ROOT, SOURCE_GAP_X, Rules, child_of, has_rules
 from smtflow.grammar.tree.productions import productions_of
 from smtflow.grammar.tree.store import load_tree_grammar
 from smtflow.kernels.jit import helper, kernel
@@ -104,8 +104,8 @@ class TreeTable(RuleTable):
     def _word_productions(self) -> dict[str, int]:
         """For each word, the production over it that has the most rules."""
         spellings, rules = self.store.source_words.words, self.store.rules
-        tops = slice(1, rules.child_offsets[1])
-        productions = rules.node_symbols[tops][np.argsort(rules.rule_counts[tops], kind="stable")]
+        tops = np.arange(1, rules.child_offsets.at(1))
+        productions = rules.node_symbols.take(tops)[np.argsort(rules.rule_counts.take(tops), kind="stable")]
         children = ((spellings[production].partition(" ")[2], production) for production in productions.tolist())
         return {words: production for words, production in children if OPEN not in words}
 
@@ -265,7 +265,7 @@ def _match_at(
         if following < end:
             depth += 1
             path[depth, _TREE_NODE], path[depth, _TRIE_NODE], path[depth, _CHOICE] = following, trie_node, _UNTRIED
-        elif rules.rule_counts[trie_node] > 0:
+        elif has_rules(rules, trie_node):
             frontier_start = frontier_count
             for level in range(depth + 1):
                 if path[level, _CHOICE] == _ON_FRONTIER:

@@ -16,6 +16,8 @@ def check_systems(configuration: Configuration) -> None:
             if test not in (tests := experiment.data.test_names):
                 remedy = suggest(test, tests) if tests else "add it under data.test"
                 raise configuration.error(f"there is no such test set; {remedy}", f"systems.{name}.translations.{test}")
+        if system.pretrained_lm and experiment.translates(system):
+            require_extra("encoder", f"systems.{name}.pretrained_lm", "torch", "transformers")
         if system.decoder == "moses" and experiment.translates(system):
             _check_moses(configuration, name, system)
         if system.grammar == "tree" and experiment.translates(system):
@@ -40,9 +42,9 @@ def _check_moses(configuration: Configuration, name: str, system: SystemSettings
     from smtflow.decode.moses.program import check_moses
 
     in_search = "network" if system.neural_lm and system.neural_lm.use == "decode" else None
+    joint = "network" if system.joint_model and system.grammar == "phrase" else None
+    config = new_config(system.grammar, "rules", ["lm"], system.search, neural_lm=in_search, joint_model=joint)
     try:
-        check_moses(
-            new_config(system.grammar, "rules", ["lm"], system.search, neural_lm=in_search), configuration.moses
-        )
+        check_moses(config, configuration.moses)
     except InputError as error:
         raise configuration.error(str(error), f"systems.{name}.decoder") from None

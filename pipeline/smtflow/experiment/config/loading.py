@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from smtflow.core.errors import InputError, suggest
 from smtflow.core.settings import parse_settings
-from smtflow.experiment.config.settings import Experiment, SystemSettings
+from smtflow.experiment.config.settings import SYSTEM_PRESETS, Experiment, SystemSettings
 from smtflow.experiment.config.yaml_document import Document, document_of, read_document
 from smtflow.metrics.settings import ScoreSettings
 from smtflow.report.results import SweepPoint
@@ -63,6 +63,8 @@ def load_configuration(source: Path | Mapping[str, Any], overrides: Mapping[str,
         for point_name, settings, point in _swept(name, system, values["systems"][name], path):
             if point_name in systems:
                 raise InputError(f"two systems are called '{point_name}'; rename one, or sweep distinct values", path)
+            if "preset" in system.sweep:
+                raise InputError(f"systems.{name}.sweep can't vary the preset; list a system for each", path)
             if experiment.translates(system):
                 settings["align"] = _for_translation(settings.get("align", {}))
             # Checked under the name in the file, so that a message can point at its line.
@@ -116,7 +118,15 @@ def _with_defaults(values: Any) -> Any:
     if not isinstance(values, dict) or not isinstance(systems := values.get("systems", {"baseline": {}}), dict):
         return values
     defaults = values.get("defaults") or {}
-    return {**values, "systems": {name: _merged(defaults, system or {}) for name, system in systems.items()}}
+    return {
+        **values,
+        "systems": {name: _with_preset(_merged(defaults, system or {})) for name, system in systems.items()},
+    }
+
+
+def _with_preset(system: Any) -> Any:
+    """A list of aligners in a preset gives way to whatever aligner the system names."""
+    return _merged(SYSTEM_PRESETS.get(str(system.get("preset")), {}), system) if isinstance(system, dict) else system
 
 
 def _for_translation(aligner: Any) -> Any:

@@ -6,13 +6,14 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, model_validator
 
 from smtflow.align.settings import AlignSettings, L0GridSettings
+from smtflow.bilingual.settings import JointModelSettings, OsmSettings, WordOrderSettings
 from smtflow.core.budget import DEFAULT_MEMORY_MB
 from smtflow.core.settings import Settings
 from smtflow.decode.settings import MAX_REORDERING_WINDOW, SearchSettings
 from smtflow.estimation.settings import L0Settings
-from smtflow.grammar.settings import ExtractSettings
+from smtflow.grammar.settings import ExtractSettings, Reordering
 from smtflow.grammar.tree.settings import RuleMarkovSettings, TreeRules, TreeSettings
-from smtflow.lm.settings import ClassLmSettings, LmSettings, NeuralLmSettings
+from smtflow.lm.settings import ClassLmSettings, LmSettings, NeuralLmSettings, PretrainedLmSettings
 from smtflow.metrics.settings import ScoreSettings
 from smtflow.report.claims import Claim
 from smtflow.tagging.settings import THESIS_PRIOR, TagColumn, TagSettings
@@ -229,6 +230,10 @@ class SystemExtraction(ExtractSettings):
 
     extra_scores: bool = True
     """Five scores beyond Moses's four, for how rare a rule and its sides are and for its words without links."""
+    reordering: Reordering = "hier-mslr-bidirectional-fe"
+    """Phrases: the lexicalized reordering model. `msd-bidirectional-fe` is the word-based one of Moses's manual."""
+    max_phrase_length: int = Field(5, ge=1, le=30)
+    """Phrases: the most words on either side. Beside the operation sequence model, longer ones add only size."""
 
 
 class SystemSearch(SearchSettings):
@@ -239,7 +244,23 @@ class SystemSearch(SearchSettings):
     98% of the jumps in a sample of the training text need."""
 
 
+SYSTEM_PRESETS: dict[str, dict[str, Any]] = {
+    "default": {},
+    "best": {"align": [{}, {"preset": "hmm-l0"}], "joint_model": {}, "search": {"pop_limit": 1000}},
+    "classic": {
+        "extract": {"reordering": "msd-bidirectional-fe", "max_phrase_length": 7},
+        "osm": None,
+        "word_order": None,
+        "unknown_words": "respell",
+        "tune": {"method": "mira", "length": "dev"},
+    },
+}
+
+
 class SystemSettings(Settings):
+    preset: Literal["default", "best", "classic"] = "default"
+    """What the other settings start from. `best` is the strongest combination. `classic` has only the models of a
+    textbook system and tunes with MIRA, as the papers' configurations do."""
     align: Annotated[
         Annotated[SystemAligner, Tag("[one]")] | Annotated[list[SystemAligner], Field(min_length=1), Tag("[many]")],
         Discriminator(_shape),
@@ -268,10 +289,19 @@ class SystemSettings(Settings):
     """A model of word classes beside it; `null` for none."""
     neural_lm: NeuralLmSettings | None = None
     """A neural language model beside it."""
-    unknown_words: Literal["copy", "respell"] = "respell"
-    """`respell` translates an unknown word as a known form of it, or as the known parts of a compound, where it finds
-    them. Capitalised names are left alone. `copy` passes all unknown words through, as Moses does.
-    Tree-to-string systems always copy."""
+    pretrained_lm: PretrainedLmSettings | None = None
+    """A pretrained language model that reranks the best translations."""
+    osm: OsmSettings | None = OsmSettings()
+    """Phrases: an operation sequence model; `null` for none."""
+    word_order: WordOrderSettings | None = WordOrderSettings()
+    """Phrases: a model of the order in which source words are translated; `null` for none. With `decoder: moses` there
+    is none."""
+    joint_model: JointModelSettings | None = None
+    """Phrases: a neural joint model. Beside it, a neural language model can only rerank."""
+    unknown_words: Literal["copy", "respell", "morphology"] = "morphology"
+    """`morphology` learns from the links how to take an unknown word apart into known words and names, and romanizes
+    names in another script. `respell` uses fixed rules for endings and compounds. `copy` passes all unknown words
+    through, as Moses does. Tree-to-string systems always copy."""
     decoder: Literal["smtflow", "moses"] = "smtflow"
     """`moses` tunes and tests with the real Moses."""
     search: SystemSearch = SystemSearch()
@@ -295,6 +325,8 @@ class SystemSettings(Settings):
     def _check(self) -> Self:
         if self.rule_markov and self.grammar != "tree":
             raise ValueError("rule_markov needs `grammar: tree`")
+        if self.grammar == "phrase" and self.joint_model and self.neural_lm and self.neural_lm.use == "decode":
+            raise ValueError("only one network can take part in the search; give neural_lm `use: rerank`")
         if self.grammar == "tree" and len(self.aligners) > 1:
             raise ValueError("tree rules come from one alignment; name one aligner")
         if self.l0_grid and not any(aligner.has_prior for aligner in self.aligners):

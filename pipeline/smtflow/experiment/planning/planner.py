@@ -113,7 +113,8 @@ class _Planner:
         for test_name, test in self.data.tests.items():
             translations = [steps.translation(built, run, test_name, test) for run, built in enumerate(runs)]
             tests[test_name] = self._scored(name, test_name, [translation.text for translation in translations])
-            decoding += map(self._statistics, translations[0].statistics)
+            tests[test_name]["decoding"] = list(map(self._statistics, translations[0].statistics))
+            decoding += tests[test_name]["decoding"]
         return {
             "grammar": self._statistics(extraction.output("statistics.json")),
             "tuning": [self._statistics(step.output("history.json")) for step in tunings],

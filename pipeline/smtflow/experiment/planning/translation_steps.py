@@ -31,7 +31,7 @@ class TranslationSteps:
         self._max_length = ["--max-length", str(min(aligner.max_length for aligner in system.aligners))]
         self._moses = flag("--moses", data.survey.configuration.moses if system.decoder == "moses" else None)
         self.models: list[StepInput] = []
-        """All the files that the system's `decoder.ini` names, once it is assembled."""
+        """All the files that the system names, once it is assembled."""
 
     def _add(self, rule: str, inputs: Inputs, options: list[str], **more: Any) -> Step:
         more.setdefault("texts", self.text.sides.values())
@@ -85,15 +85,32 @@ class TranslationSteps:
             models["neural_lm"] = [network.output("network.bin")]
         return models
 
+    def _bilingual_models(self) -> dict[str, list[StepInput]]:
+        """They learn from the first alignment."""
+        system, aligned, models = self.system, self._aligned | {"join": None}, {}
+        word_order = system.word_order if system.decoder == "smtflow" else None
+        for rule, settings in (("osm", system.osm), ("word_order", word_order), ("joint_model", system.joint_model)):
+            if settings and system.grammar == "phrase":
+                values = as_values(settings)
+                step = self._add(rule, aligned, as_options(values, type(settings)()), settings=values)
+                models[rule] = [step.output("model.store")]
+        if system.unknown_words == "morphology" and system.grammar != "tree":
+            casing = self.data.tokenized["source"].output("text-model.json")
+            models["morphology"] = [
+                self._add("morphology", aligned | {"source_model": casing}, []).output("model.store")
+            ]
+        return models
+
     def assembly(self, extraction: Step) -> Step:
         """The untuned system."""
         system, data = self.system, self.data
-        models = {"rules": [extraction.output("rules.store")], **self._language_models()}
+        models = {"rules": [extraction.output("rules.store")], **self._language_models(), **self._bilingual_models()}
         if system.rule_markov:
             models["rule_markov"] = [extraction.output("rule-markov.store")]
         inputs: dict[str, Any] = {
             f"{side}_model": step.output("text-model.json") for side, step in data.tokenized.items()
         }
+        inputs["lengths_from"] = list(self.text.sides.values())
         if system.unknown_words == "respell" and system.grammar != "tree":
             inputs["respell_from"] = self.text.source
         values = as_values(system.search)
@@ -103,6 +120,10 @@ class TranslationSteps:
                 fitting = self._add("distortion_limit", data.train.sides, [], label="", texts=data.train.sides.values())
                 inputs["distortion_limit_from"] = fitting.output("distortion-limit.txt")
         rerank = flag("--rerank", _RERANKED if system.neural_lm and system.neural_lm.use == "rerank" else None)
+        if pretrained := system.pretrained_lm:
+            folder = data.survey.configuration.resolved(pretrained.model)
+            rerank += flag("--pretrained-lm", folder if folder.is_dir() else pretrained.model)
+            rerank += flag("--pretrained-nbest", pretrained.nbest)
         options = [*rerank, *as_options(values, SearchSettings())]
         step = self._add("assemble", models | inputs, options, settings=[rerank, values])
         self.models = [file for files in models.values() for file in files]

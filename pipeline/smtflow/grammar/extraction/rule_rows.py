@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smtflow.grammar.rules import ORIENTATIONS, SOURCE_GAP_X
+from smtflow.grammar.rules import SOURCE_GAP_X
 from smtflow.kernels.bitfields import COLUMN_BITS, columns_for, get_field
 from smtflow.kernels.jit import helper, inline_helper
 from smtflow.kernels.radix_sort import compare_rows
@@ -83,9 +83,9 @@ def link_mask(layout: RowLayout, rows: np.ndarray, row: int, target_position: in
 
 
 @inline_helper
-def orientations_of(layout: RowLayout, rows: np.ndarray, row: int) -> tuple[int, int]:
-    """The orientations towards the previous phrase and towards the next."""
-    return divmod(rows[row, layout.key_columns - 1] & ((1 << ORIENTATION_BITS) - 1), ORIENTATIONS)
+def orientations_of(layout: RowLayout, rows: np.ndarray, row: int, orientations: int) -> tuple[int, int]:
+    """The orientations towards the previous phrase and towards the next, in a model that has so many."""
+    return divmod(rows[row, layout.key_columns - 1] & ((1 << ORIENTATION_BITS) - 1), orientations)
 
 
 @helper

@@ -26,7 +26,7 @@ from smtflow.grammar.extraction.rule_rows import (
 )
 from smtflow.grammar.extraction.smoothing import COUNT_BUCKETS, RuleDiscounts, count_bucket, smoothed_count
 from smtflow.grammar.lexical import WordTranslationTables, lexical_weights
-from smtflow.grammar.rules import ORIENTATIONS, SOURCE_GIVEN_TARGET, SOURCE_WEIGHT, TARGET_GIVEN_SOURCE, TARGET_WEIGHT
+from smtflow.grammar.rules import SOURCE_GIVEN_TARGET, SOURCE_WEIGHT, TARGET_GIVEN_SOURCE, TARGET_WEIGHT
 from smtflow.kernels.intrinsics import count_ones, trailing_zeros
 from smtflow.kernels.jit import helper, inline_helper, kernel
 from smtflow.kernels.radix_sort import group_end
@@ -54,12 +54,12 @@ def rows_by_source(layout: RowLayout, rows: np.ndarray) -> tuple[np.ndarray, np.
     return by_source, counts_of_counts
 
 
-def scored_rules(scorer: RuleScorer, rows: np.ndarray, score_count: int, has_reordering: bool) -> RuleBatch:
+def scored_rules(scorer: RuleScorer, rows: np.ndarray, score_count: int, orientations: int) -> RuleBatch:
     """The rules in `rows`, which are sorted by source and hold whole source sides."""
     layout = scorer.layout
     symbols = len(rows) * max(layout.source_symbols, layout.target_symbols)
     links = len(rows) * layout.source_symbols * layout.target_symbols
-    batch = empty_batch(len(rows), symbols, links, score_count, 2 * ORIENTATIONS * has_reordering, 3)
+    batch = empty_batch(len(rows), symbols, links, score_count, 2 * orientations, 3)
     batch = filled_part(batch, _score_rows(scorer, rows, batch))
     if score_count > RARITY_SCORES:
         _add_extra_scores(batch)
@@ -102,7 +102,7 @@ def _fill_rows_by_source(
 @kernel
 def _score_rows(scorer: RuleScorer, rows: np.ndarray, batch: RuleBatch) -> int:
     """Fill `batch`, and return the number of rules."""
-    layout, orientation_counts = scorer.layout, np.empty(2 * ORIENTATIONS, np.float32)
+    layout, orientation_counts = scorer.layout, np.empty(batch.reordering.shape[1], np.float32)
     start = rule = 0
     while start < len(rows):
         source_end = group_end(rows, start, layout.source_columns)
@@ -133,14 +133,15 @@ def _add_probabilities(
 @inline_helper
 def _add_reordering(layout: RowLayout, rows: np.ndarray, units: int, counts: np.ndarray, scores: np.ndarray) -> None:
     """Overwrite `scores` with the log share of each orientation among a rule's rows. `counts` is workspace."""
+    orientations = len(counts) // 2
     for index in range(len(counts)):
         counts[index] = _ORIENTATION_PSEUDO_COUNT
     for row in range(len(rows)):
-        to_previous, to_next = orientations_of(layout, rows, row)
+        to_previous, to_next = orientations_of(layout, rows, row, orientations)
         count = rows[row, layout.key_columns + COUNT] // COUNT_UNIT
         counts[to_previous] += count
-        counts[ORIENTATIONS + to_next] += count
-    total = np.float32(units // COUNT_UNIT + ORIENTATIONS * _ORIENTATION_PSEUDO_COUNT)
+        counts[orientations + to_next] += count
+    total = np.float32(units // COUNT_UNIT + orientations * _ORIENTATION_PSEUDO_COUNT)
     for index in range(len(scores)):
         scores[index] = math.log(counts[index] / total)
 

@@ -8,10 +8,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smtflow.grammar.rules import LABEL_S, ROOT, SOURCE_GAP_S, SOURCE_GAP_X, Rules, link_range
+from smtflow.grammar.rules import (
+    LABEL_S,
+    ROOT,
+    SOURCE_GAP_S,
+    SOURCE_GAP_X,
+    Rules,
+    child_range,
+    link_range,
+    rule_range,
+    score_of,
+    target_range,
+)
 from smtflow.kernels.bytetext import FLOAT_BYTES, MINUS, NEWLINE, SPACE, write_byte, write_float, write_int, write_span
 from smtflow.kernels.intrinsics import to_int64
 from smtflow.kernels.jit import helper, inline_helper, kernel
+from smtflow.kernels.packed import value_at
 from smtflow.text.vocabulary import Spellings, write_word
 
 LINK_BYTES = 8
@@ -28,7 +40,6 @@ class PrintableStore(NamedTuple):
     source_words: Spellings
     target_words: Spellings
     hierarchical: bool
-    counts: np.ndarray
     reordering: Spellings
     """The text of each row of reordering scores."""
     links: Spellings
@@ -39,7 +50,9 @@ class PrintableStore(NamedTuple):
 def format_reordering(scores: np.ndarray, text: Spellings) -> None:
     """Fill `text` with each row of log scores as probabilities."""
     for row in range(len(scores)):
-        text.offsets[row + 1] = _write_probabilities(text.data, text.offsets[row], scores[row])
+        text.offsets[row + 1] = text.offsets[row]
+        for score in scores[row]:
+            text.offsets[row + 1] = _write_probability(text.data, text.offsets[row + 1], score)
 
 
 @kernel
@@ -56,29 +69,38 @@ def format_links(offsets: np.ndarray, links: np.ndarray, text: Spellings) -> Non
 
 @kernel
 def format_rules(
-    store: PrintableStore, chosen: np.ndarray, source: np.ndarray, out: np.ndarray, reordering_out: np.ndarray
+    store: PrintableStore,
+    chosen: np.ndarray,
+    sides: tuple[np.ndarray, np.ndarray],
+    out: np.ndarray,
+    reordering_out: np.ndarray,
 ) -> tuple[int, int, int]:
     """Write the lines of the chosen rules while they fit. Returns their number, and the bytes written to each output.
 
-    `source` is workspace for one source side. The two outputs, for the rule table and the reordering table, have one
-    size.
+    `sides` is workspace for one rule. The two outputs, for the rule table and the reordering table, have one size.
     """
     rules = store.rules
     at = reordering_at = length = source_start = source_end = 0
     for done in range(len(chosen)):
         rule = chosen[done]
         if not source_start <= rule < source_end:
-            length, source_start, source_end = _find_source(rules, rule, source)
-        if max(at, reordering_at) + _most_line_bytes(store, source[:length], rule) > len(out):
+            length, source_start, source_end = _find_source(rules, rule, sides[0])
+        source, target = sides[0][:length], sides[1][: _unpack_target(rules, rule, sides[1])]
+        if max(at, reordering_at) + _most_line_bytes(store, source, target, rule) > len(out):
             return done, at, reordering_at
-        line_start, at = at, _write_sides(store, source[:length], rule, out, at)
+        row = value_at(rules.score_rows, rule)
+        line_start, at = at, _write_sides(store, source, target, rules.labels[row] == LABEL_S, out, at)
         if rules.reordering.shape[1] > 0:
             reordering_at = write_span(reordering_out, reordering_at, out, line_start, at)
-            reordering_at = write_word(reordering_out, reordering_at, store.reordering, rules.reordering_rows[rule])
+            reordering_at = write_word(
+                reordering_out, reordering_at, store.reordering, value_at(rules.reordering_rows, rule)
+            )
             reordering_out[reordering_at - 1] = NEWLINE
-        at = _write_separator(out, _write_probabilities(out, at, rules.scores[rule]))
-        at = _write_separator(out, write_word(out, at, store.links, rules.link_patterns[rule]))
-        for count in store.counts[rule]:
+        for column in range(rules.scores.shape[1]):
+            at = _write_probability(out, at, score_of(rules, rule, row, column))
+        at = write_word(out, _write_separator(out, at), store.links, value_at(rules.link_patterns, rule))
+        at = _write_separator(out, at)
+        for count in rules.counts[row]:
             at = write_byte(out, _write_count(out, at, count), SPACE)
         at = _write_separator(out, _write_separator(out, at))
         out[at - 1] = NEWLINE
@@ -105,14 +127,24 @@ def _find_source(rules: Rules, rule: int, source: np.ndarray) -> tuple[int, int,
     Rules are numbered in the order of their source sides, so a binary search of each node's children leads to the rule.
     """
     node, length = ROOT, 0
-    while rule >= rules.first_rules[node] + rules.rule_counts[node]:
-        node, end = rules.child_offsets[node], rules.child_offsets[node + 1]
+    while rule >= rule_range(rules, node)[1]:
+        node, end = child_range(rules, node)
         while end - node > 1:
             middle = (node + end) >> 1
-            node, end = (middle, end) if rules.first_rules[middle] <= rule else (node, middle)
-        source[length] = rules.node_symbols[node]
+            node, end = (middle, end) if value_at(rules.first_rules, middle) <= rule else (node, middle)
+        source[length] = value_at(rules.node_symbols, node)
         length += 1
-    return length, rules.first_rules[node], rules.first_rules[node] + rules.rule_counts[node]
+    first, end = rule_range(rules, node)
+    return length, first, end
+
+
+@inline_helper
+def _unpack_target(rules: Rules, rule: int, target: np.ndarray) -> int:
+    """Write a rule's target side into `target`, and return its length."""
+    start, end = target_range(rules, rule)
+    for position in range(start, end):
+        target[position - start] = value_at(rules.targets, position)
+    return end - start
 
 
 @inline_helper
@@ -124,11 +156,10 @@ def _side_bytes(words: Spellings, symbols: np.ndarray) -> int:
 
 
 @inline_helper
-def _most_line_bytes(store: PrintableStore, source: np.ndarray, rule: int) -> int:
+def _most_line_bytes(store: PrintableStore, source: np.ndarray, target: np.ndarray, rule: int) -> int:
     rules = store.rules
-    target = rules.targets[rules.target_offsets[rule] : rules.target_offsets[rule + 1]]
     first_link, end_link = link_range(rules, rule)
-    numbers = rules.scores.shape[1] + rules.reordering.shape[1] + store.counts.shape[1]
+    numbers = rules.scores.shape[1] + rules.reordering.shape[1] + rules.counts.shape[1]
     sides = _side_bytes(store.source_words, source) + _side_bytes(store.target_words, target)
     return sides + numbers * FLOAT_BYTES + (end_link - first_link) * LINK_BYTES + _PUNCTUATION_BYTES
 
@@ -164,23 +195,22 @@ def _coindexed_nonterminal(source: np.ndarray, target_symbol: int) -> int:
 
 
 @inline_helper
-def _write_sides(store: PrintableStore, source: np.ndarray, rule: int, out: np.ndarray, at: int) -> int:
-    rules = store.rules
+def _write_sides(
+    store: PrintableStore, source: np.ndarray, target: np.ndarray, is_glue: bool, out: np.ndarray, at: int
+) -> int:
     for symbol in source:
         at = _write_symbol(out, at, store.source_words, symbol)
     at = _write_separator(out, _write_label(out, at, False) if store.hierarchical else at)
-    for symbol in rules.targets[rules.target_offsets[rule] : rules.target_offsets[rule + 1]]:
+    for symbol in target:
         at = _write_symbol(
             out, at, store.target_words, symbol if symbol >= 0 else _coindexed_nonterminal(source, symbol)
         )
-    return _write_separator(out, _write_label(out, at, rules.labels[rule] == LABEL_S) if store.hierarchical else at)
+    return _write_separator(out, _write_label(out, at, is_glue) if store.hierarchical else at)
 
 
 @helper
-def _write_probabilities(out: np.ndarray, at: int, scores: np.ndarray) -> int:
-    for score in scores:
-        at = write_byte(out, write_float(out, at, math.exp(np.float64(score)), _DIGITS), SPACE)
-    return at
+def _write_probability(out: np.ndarray, at: int, score: float) -> int:
+    return write_byte(out, write_float(out, at, math.exp(np.float64(score)), _DIGITS), SPACE)
 
 
 @inline_helper

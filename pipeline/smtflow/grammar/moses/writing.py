@@ -24,7 +24,7 @@ from smtflow.grammar.moses.formatting import (
     format_reordering,
     format_rules,
 )
-from smtflow.grammar.rules import MAX_SYMBOLS
+from smtflow.grammar.rules import MAX_SYMBOLS, PACKED_FIELDS
 from smtflow.grammar.store import RuleStore
 from smtflow.kernels.bytetext import FLOAT_BYTES
 from smtflow.text.corpus import Bitext, Corpus
@@ -139,7 +139,7 @@ def _write_rules(store: RuleStore, chosen: np.ndarray | None, paths: list[Path],
     links = Spellings(np.empty(offsets[-1] * LINK_BYTES, np.uint8), np.zeros_like(offsets))
     format_links(offsets, store.rules.links, links)
     words = store.source_words.spellings, store.target_words.spellings
-    printable = PrintableStore(store.rules, *words, store.hierarchical, store.counts, reordering, links)
+    printable = PrintableStore(store.rules, *words, store.hierarchical, reordering, links)
 
     def compress(span: tuple[int, int]) -> list[bytes]:
         rules = np.arange(*span) if chosen is None else chosen[span[0] : span[1]]
@@ -153,18 +153,18 @@ def _write_rules(store: RuleStore, chosen: np.ndarray | None, paths: list[Path],
                 file.write(part)
             advance(1)
             if number % 64 == 0:
-                for array in (*store.rules, store.counts):
-                    release_pages(array)
+                for name in PACKED_FIELDS:
+                    release_pages(getattr(store.rules, name).words)
 
 
 def _compressed_lines(store: PrintableStore, rules: np.ndarray, table_count: int) -> list[bytes]:
     """These rules' lines of each table as one gzip member. Members can be joined, so each thread makes its own."""
-    source = np.empty(MAX_SYMBOLS, np.int32)
+    source, target = np.empty((2, MAX_SYMBOLS), np.int32)
     members = [io.BytesIO() for _ in range(table_count)]
     capacity = len(rules) * _USUAL_LINE_BYTES
     while len(rules):
         texts = np.empty((2, capacity), np.uint8)
-        done, *sizes = format_rules(store, rules, source, *texts)
+        done, *sizes = format_rules(store, rules, (source, target), *texts)
         for member, text, size in zip(members, texts, sizes, strict=False):
             with xopen(member, "wb", compresslevel=1, format="gz", threads=0) as compressed:
                 compressed.write(text[:size].data)

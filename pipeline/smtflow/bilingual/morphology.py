@@ -1,0 +1,282 @@
+"""Morphology, learnt from aligned text: replacing an OOV word by known words and by copies of its parts.
+
+Nothing is assumed about where a language puts its affixes. Any span of an OOV word that a known word shares may be its
+stem, or a part of a compound, and any span may be a name with affixes around it (see `word_parts`). A classifier gives
+each the probability that its translation is in the reference, and the spans that are likeliest together are taken.
+
+It learns from the words that occur once in the training text, each in turn treated as OOV (leave-one-out). So it finds
+out which prefixes and endings change nothing, and whether capitals mark names. A word that is to be copied, but is in
+a script that the target language doesn't use, is romanized.
+"""
+
+import functools
+import unicodedata
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from smtflow.align.links import Links
+from smtflow.bilingual.word_parts import (
+    COPY,
+    DIGIT,
+    FEATURES,
+    LONGEST_WORD,
+    LOWER,
+    MOST_PARTS,
+    OTHER,
+    PART,
+    UPPER,
+    KnownWords,
+    UnknownSpelling,
+    find_parts,
+    index_words,
+    letters_of,
+)
+from smtflow.core.files import StrPath
+from smtflow.core.ragged import row_numbers
+from smtflow.core.records import Format
+from smtflow.core.storage import are_offsets, are_within, load_arrays, save_arrays
+from smtflow.estimation.logistic import are_weights, learn, log_odds, new_weights, sigmoid, trained_weights
+from smtflow.kernels.jit import kernel
+from smtflow.text.corpus import Bitext
+from smtflow.text.tokens.protection import CLASS_TOKENS
+from smtflow.text.vocabulary import UNKNOWN, Vocabulary
+
+FORMAT = Format("morphology", 1)
+
+_STEM_LETTERS = 5
+"""Translations that start with the same letters count as one."""
+_LONGEST_TRANSLATION = 5
+_RARE_SHARE = 3e-4
+_MOST_KNOWN_WORDS = 300_000
+_MOST_EXAMPLES = 12_000
+_FEWEST_EXAMPLES = 200
+"""With fewer, the classifier can't be trusted, and OOV words are only copied."""
+_ROWS, _EPOCHS, _RATE = 1 << 18, 2, 0.15
+_LEAST_PROBABILITY = 0.05
+"""If no part is likelier than this to be right, the word is copied."""
+
+
+@dataclass(frozen=True)
+class Morphology:
+    translatable: Vocabulary
+    """The words that have a translation of their own. The first of them are `known`."""
+    known: KnownWords
+    weights: np.ndarray
+    target_scripts: tuple[str, ...]
+
+    def respell_each(self, words: list[str], as_written: list[str]) -> list[list[str]]:
+        """For each word, the words that replace it. `as_written` has the same tokens before casing.
+
+        A line without any known word stays as it is, since it is probably not in the source language.
+        """
+        is_known = (self.translatable.find(words) != UNKNOWN).tolist()
+        if len(words) > 1 and not any(known and word.isalpha() for word, known in zip(words, is_known, strict=True)):
+            return [[word] for word in words]
+        return [
+            [word] if known or not _is_analyzable(word) else self._respelt(word, written, position == 0)
+            for position, (word, written, known) in enumerate(zip(words, as_written, is_known, strict=True))
+        ]
+
+    def _respelt(self, word: str, written: str, is_first: bool) -> list[str]:
+        parts, rows = self.parts_of(word, written, is_first)
+        chosen = _likeliest_parts(parts, _probabilities(self.weights, rows), len(word)) or [(0, len(word), COPY)]
+        known = self.translatable
+        return [self.as_copied(word[start:end]) if other == COPY else known.word(other) for start, end, other in chosen]
+
+    def parts_of(self, word: str, written: str, is_first: bool, itself: int = -1) -> tuple[np.ndarray, np.ndarray]:
+        shapes = np.array([_shape(letter) for letter in (written if len(written) == len(word) else word)], np.int64)
+        parts, rows = np.empty(MOST_PARTS, PART), np.empty((MOST_PARTS, FEATURES), np.int32)
+        count = find_parts(
+            self.known, UnknownSpelling(letters_of(word), shapes, is_first, itself), self.weights, parts, rows
+        )
+        return parts[:count], rows[:count]
+
+    def as_copied(self, word: str) -> str:
+        if word.isascii() or self.target_scripts[:1] != ("LATIN",):
+            return word
+        return "".join(
+            letter if _script(letter) in ("", *self.target_scripts) else _romanized(letter) for letter in word
+        )
+
+    def save(self, path: StrPath) -> None:
+        arrays = (
+            self.known._asdict() | self.translatable.to_arrays("words") | {"weights": self.weights.astype(np.float16)}
+        )
+        save_arrays(path, FORMAT, arrays, {"target_scripts": self.target_scripts})
+
+
+def load_morphology(path: StrPath) -> Morphology:
+    stored = load_arrays(path, FORMAT)
+    known, words = (
+        KnownWords(*(stored.arrays[name] for name in KnownWords._fields)),
+        Vocabulary.from_stored(stored, "words"),
+    )
+    weights, count = stored.arrays["weights"].astype(np.float32), len(known.offsets) - 1
+    is_whole = (
+        are_offsets(known.offsets, len(known.letters))
+        and not known.letters[known.offsets[1:] - 1].any()
+        and are_within(known.suffixes, 0, len(known.letters))
+        and are_within(known.owners, 0, min(count, len(words)))
+        and (len(known.owners), len(known.meanings), known.grades.shape) == (len(known.suffixes), count, (count, 3))
+    )
+    stored.require(is_whole and are_weights(weights, 1), "its parts don't fit together")
+    return Morphology(words, known, weights, tuple(stored.metadata["target_scripts"]))
+
+
+def learn_morphology(bitext: Bitext, links: Links, usual_forms: Mapping[str, str]) -> Morphology:
+    """`usual_forms` is the source side's casing."""
+    source, target = bitext
+    sentences, counts = row_numbers(links.offsets), source.word_counts()
+    tokens = source.sentences.offsets[sentences] + links.source, target.sentences.offsets[sentences] + links.target
+    stems = Vocabulary().add(word[:_STEM_LETTERS] for word in target.vocabulary.words)
+    meanings, grades = _usual_translations(
+        source.sentences.ids[tokens[0]], stems[target.sentences.ids[tokens[1]]], counts
+    )
+    words = np.unique(source.sentences.ids[_tokens_with_own_translation(*tokens, len(target.sentences.ids))])
+    spelt = source.vocabulary.words
+    is_indexed = np.array([_is_analyzable(spelt[word]) for word in words.tolist()], bool)
+    words = words[np.lexsort((-counts[words], ~is_indexed))]
+    indexed = words[: min(is_indexed.sum(), _MOST_KNOWN_WORDS)]
+    target_words = [
+        word for word, count in zip(target.vocabulary.words, target.word_counts(), strict=True) if count > 1
+    ]
+    known = index_words([spelt[word] for word in indexed], meanings[indexed], grades[indexed], target_words)
+    model = Morphology(
+        Vocabulary(spelt[word] for word in words), known, new_weights(_ROWS, 1), _scripts_of(target_words)
+    )
+    examples = list(_leave_one_out(model, bitext, links, stems, usual_forms))
+    if len(examples) < _FEWEST_EXAMPLES:
+        return replace(model, weights=np.full((1, 1), -1, np.float32))
+    for _ in range(_EPOCHS):
+        for rows, labels in examples:
+            _learn_from(model.weights, rows, labels)
+    return replace(model, weights=trained_weights(model.weights).astype(np.float32))
+
+
+def _usual_translations(words: np.ndarray, stems: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """`KnownWords.meanings` and `grades`, from the two ends of each link. Rarer stems are preferred."""
+    stem_counts = np.bincount(stems, minlength=1)
+    pairs, pair_counts = np.unique(words.astype(np.int64) * len(stem_counts) + stems, return_counts=True)
+    pair_words, pair_stems = np.divmod(pairs, len(stem_counts))
+    order = np.argsort(pair_counts * np.log(len(stems) / stem_counts[pair_stems]), kind="stable")
+    meanings, links = np.zeros(len(counts), np.int32), np.zeros(len(counts))
+    meanings[pair_words[order]], links[pair_words[order]] = pair_stems[order], pair_counts[order]  # the last one stays
+    share = np.maximum(stem_counts[meanings], 1) / max(len(stems), 1)
+    grades = np.log2(np.clip(counts, 1, 256)), 3 * links / np.maximum(counts, 1), -np.log2(share) / 2
+    return meanings, np.column_stack(grades).astype(np.int32)
+
+
+def _tokens_with_own_translation(sources: np.ndarray, targets: np.ndarray, target_count: int) -> np.ndarray:
+    """The source tokens that make a consistent phrase pair on their own, given the tokens of each link."""
+    tokens, firsts, link_counts = np.unique(sources, return_index=True, return_counts=True)
+    starts, ends = targets[firsts], targets[firsts + link_counts - 1] + 1
+    links_before = np.concatenate([[0], np.bincount(targets, minlength=target_count).cumsum()])
+    return tokens[(links_before[ends] - links_before[starts] == link_counts) & (ends - starts <= _LONGEST_TRANSLATION)]
+
+
+def _leave_one_out(
+    model: Morphology, bitext: Bitext, links: Links, stems: np.ndarray, usual_forms: Mapping[str, str]
+) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """For words that occur once: their parts' features, and whether each part's translation is right.
+
+    It is right if the word is linked to it, or if the sentence has it unaligned and that can hardly be chance.
+    """
+    (ids, offsets), target = bitext.source.sentences, bitext.target
+    tokens = np.random.default_rng(1).permutation(np.flatnonzero(bitext.source.word_counts()[ids] == 1))[
+        :_MOST_EXAMPLES
+    ]
+    is_rare = target.word_counts() <= max(_RARE_SHARE * len(target.sentences.ids), 1)
+    numbers = bitext.source.vocabulary.ids_in(model.translatable)
+    for token, sentence in zip(tokens.tolist(), (np.searchsorted(offsets, tokens, "right") - 1).tolist(), strict=True):
+        word, pairs = bitext.source.vocabulary.words[ids[token]], links.pairs_of(sentence)
+        if pairs and _is_analyzable(word):
+            position, start = token - offsets[sentence], target.sentences.offsets[sentence]
+            words = target.sentences.ids[start : target.sentences.offsets[sentence + 1]]
+            may_translate = is_rare[words]
+            may_translate[[j for _, j in pairs]] = False
+            may_translate[[j for i, j in pairs if i == position]] = True
+            translation = {target.vocabulary.words[each] for each in words[may_translate].tolist()}
+            meanings = set(stems[words[may_translate]].tolist())
+            parts, rows = model.parts_of(
+                word, usual_forms.get(word, word), bool(position == 0), int(numbers[ids[token]])
+            )
+            labels = [
+                model.as_copied(word[start:end]) in translation
+                if other == COPY
+                else model.known.meanings[other] in meanings
+                for start, end, other in parts.tolist()
+            ]
+            yield rows.copy(), np.array(labels, bool)
+
+
+def _is_analyzable(word: str) -> bool:
+    """`&` starts an escaped character, which must not be cut."""
+    return (
+        len(word) <= LONGEST_WORD
+        and any(map(str.isalpha, word))
+        and word not in CLASS_TOKENS
+        and not {"&", "\0"} & set(word)
+    )
+
+
+@functools.lru_cache(1 << 16)
+def _shape(letter: str) -> int:
+    return (
+        UPPER
+        if letter.isupper()
+        else DIGIT
+        if letter.isdigit()
+        else LOWER
+        if unicodedata.category(letter)[0] in "LM"
+        else OTHER
+    )
+
+
+@functools.lru_cache(1 << 16)
+def _script(letter: str) -> str:
+    """Such as LATIN or CJK; empty for what is no letter, and for accents that any script may have."""
+    name = unicodedata.name(letter, "").partition(" ")[0]
+    return name if _shape(letter) in (LOWER, UPPER) and name not in ("COMBINING", "MODIFIER") else ""
+
+
+def _scripts_of(words: list[str]) -> tuple[str, ...]:
+    """Those that at least a twentieth of the words start in, the commonest first."""
+    scripts, counts = np.unique([script for word in words if (script := _script(word[0]))], return_counts=True)
+    return tuple(
+        str(scripts[index]) for index in np.argsort(-counts, kind="stable") if 20 * counts[index] >= counts.sum()
+    )
+
+
+def _romanized(letter: str) -> str:
+    from anyascii import anyascii
+
+    spelt = "".join(filter(str.isalnum, anyascii(letter)))
+    return (spelt.capitalize() if letter.isupper() else spelt.lower()) if spelt or not letter.isalpha() else letter
+
+
+@kernel
+def _learn_from(weights: np.ndarray, rows: np.ndarray, labels: np.ndarray) -> None:
+    for part in range(len(labels)):
+        learn(weights, rows[part], 0, labels[part], _RATE)
+
+
+@kernel
+def _probabilities(weights: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    probabilities = np.empty(len(rows))
+    for part in range(len(rows)):
+        probabilities[part] = sigmoid(log_odds(weights, rows[part], 0))
+    return probabilities
+
+
+def _likeliest_parts(parts: np.ndarray, probabilities: np.ndarray, length: int) -> list[tuple[int, int, int]]:
+    """The parts that don't overlap, and whose probabilities exceed _LEAST_PROBABILITY by the most in all."""
+    likely = np.flatnonzero(probabilities > _LEAST_PROBABILITY)
+    likely = likely[np.argsort(parts["end"][likely], kind="stable")]
+    best: list[tuple[float, list[tuple[int, int, int]]]] = [(0.0, [])] * (length + 1)
+    for part, probability in zip(parts[likely].tolist(), probabilities[likely].tolist(), strict=True):
+        (start, end, _), gain = part, probability - _LEAST_PROBABILITY
+        if best[start][0] + gain > best[end][0]:
+            best[end:] = [(best[start][0] + gain, [*best[start][1], part])] * (length + 1 - end)
+    return best[length][1]

@@ -27,6 +27,7 @@ data:
         url: https://raw.githubusercontent.com/multi30k/dataset/a3d2e0d26b56f3846f66a952536ffed4e401d05a/data/task1/raw/test_2016_flickr.en.gz
         sha256: 611d361c6334bc7246101d48097c13cf5c4413c5befc793cc629934359d532d9
 text: {tokenize: true, case: lower}
+defaults: {preset: classic}
 systems:
   hmm: {align: {preset: hmm}}
   hmm-l0: {align: {preset: hmm-l0}}

@@ -64,11 +64,11 @@ def test_true_pairs_score_above_shuffled_ones(aligned):
 
 
 def test_any_pair_gets_an_entry_and_finite_scores(aligned, caplog):
-    sources = ["", "never seen", "x " * 251, SOURCES[0], "one", "x " * 250]
+    sources = ["", "never seen", "x " * 1001, SOURCES[0], "one", "x " * 250]
     result = aligned.aligner.align_bitext(bitext_of(sources, ["a", "nor these", "a", TARGETS[0], "y " * 250, ""]))
     assert [listed(result.links)[line] for line in (0, 2, 3, 5)] == [[], [], aligned.links.pairs_of(0), []]
     assert np.isfinite(result.scores).all()
-    assert "1 pair(s), the first on line 3, have over 250 words" in caplog.text
+    assert "1 pair(s), the first on line 3, have over 1000 words" in caplog.text
 
 
 @pytest.mark.parametrize("preset", ["default", "hmm-l0"])

@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from made_up_bitext import bitext_of
-from smtflow.align.models.forward_backward import forward_backward, viterbi
+from smtflow.align.models.forward_backward import forward_backward, viterbi, zero_counts
 from smtflow.align.models.hmm import HmmModel
 from smtflow.align.models.interface import AlignmentBatch, WordProperties
 from smtflow.align.settings import AlignSettings
@@ -106,7 +106,8 @@ def path_probability(transitions, words, emissions, path):
 @pytest.mark.parametrize("shapes", [[(1, 1), (4, 3), (3, 1)], [(2, 33), (2, 15), (2, 16), (5, 2)], [(1, MAX_LENGTH)]])
 def test_the_hmm_equals_enumeration(shapes):
     batch, transitions = random_case(shapes, seed=len(shapes))
-    posteriors, counts, scores = forward_backward(batch, transitions)
+    counts = zero_counts(transitions)
+    posteriors, scores = forward_backward(batch, transitions, counts)
     best, best_scores = viterbi(batch, transitions)
     expected_counts = {name: np.zeros(len(array)) for name, array in counts._asdict().items()}
     for pair, (rows, columns) in enumerate(shapes):
@@ -133,6 +134,6 @@ def test_the_hmm_equals_enumeration(shapes):
 def test_a_long_improbable_pair_stays_finite():
     batch, transitions = random_case([(900, MAX_LENGTH)], seed=0)
     batch.emissions[np.random.default_rng(0).random(len(batch.emissions)) < 0.97] = 1e-12
-    posteriors, _, scores = forward_backward(batch, transitions)
+    posteriors, scores = forward_backward(batch, transitions)
     np.testing.assert_allclose(posteriors.reshape(900, -1).sum(axis=1), 1, rtol=1e-3)
     assert -np.inf < viterbi(batch, transitions)[1][0] < scores[0] < -1000

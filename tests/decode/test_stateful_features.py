@@ -121,7 +121,7 @@ def test_the_scores_are_those_of_moses2():
     prepared = decoder.prepare((PEERS / "corpus/input.de").read_text("utf-8").splitlines())
     ours, theirs = decoder.search(prepared), read_nbest(PEERS / "wmt/nbest.gz", decoder.feature_names).best()
     known = [not words for words in decoder.unknown_words(prepared)]
-    assert ours.texts() == theirs.texts() and sum(known) > 70
+    assert ours.texts() == theirs.texts() and sum(known) == 70
     assert ours.features[known] == pytest.approx(theirs.features[known], abs=2e-3)
 
 

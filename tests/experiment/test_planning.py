@@ -11,7 +11,7 @@ from smtflow.experiment.config.reference import json_schema, reference_page
 from smtflow.experiment.plan import Plan
 from smtflow.experiment.resources import RELEASED_RULE_NAMES, RULES, request_for
 
-LINKS = ["align", "symmetrize", "score_links", "lexical_tables", "lexicon"]
+LINKS = ["align", "symmetrize", "score_links", "lexical_tables", "lexicon", "osm", "word_order", "morphology"]
 TESTED = ["decode", "score"]
 TUNED = ["tune", *TESTED]
 ASSEMBLED = ["assemble", *TUNED, "export_moses"]

@@ -1,14 +1,16 @@
 """Word links as flat arrays, and their text form: a line of `source-target` positions, from 0, for each pair."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import starmap
 from typing import NamedTuple
 
 import numpy as np
 
 from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath, open_output
-from smtflow.core.ragged import offsets_of, row_numbers, select_rows
+from smtflow.core.ragged import join_rows, offsets_of, ranges_of_size, row_numbers, select_rows
 from smtflow.core.threads import chunk_ranges
+from smtflow.estimation.counts import count_keys
 from smtflow.kernels.bytetext import MINUS, NEWLINE, SPACE, as_bytes, parse_natural, split_tokens, write_byte, write_int
 from smtflow.kernels.jit import kernel
 from smtflow.text.corpus import Bitext
@@ -19,6 +21,7 @@ MAX_POSITION = MAX_LINE_CHARACTERS // 2
 
 _LINK_BYTES = 2 * len(str(MAX_POSITION)) + 2
 _SENTENCES_A_WRITE = 1 << 15
+_LINKS_A_PART = 1 << 19
 
 
 class Links(NamedTuple):
@@ -34,6 +37,10 @@ class Links(NamedTuple):
     @property
     def sentence_count(self) -> int:
         return len(self.offsets) - 1
+
+    @property
+    def nbytes(self) -> int:
+        return sum(array.nbytes for array in self)
 
     def pairs_of(self, sentence: int) -> list[tuple[int, int]]:
         span = slice(self.offsets[sentence], self.offsets[sentence + 1])
@@ -71,12 +78,32 @@ def links_from_pairs(sentences: Sequence[Iterable[tuple[int, int]]]) -> Links:
 
 def concatenate_links(parts: Iterable[Links]) -> Links:
     """The sentences of all the parts, in order."""
-    listed = [Links(np.zeros(1, np.int64), np.empty(0, np.int32), np.empty(0, np.int32)), *parts]
-    return Links(
-        offsets_of(np.concatenate([np.diff(part.offsets) for part in listed])),
-        np.concatenate([part.source for part in listed]),
-        np.concatenate([part.target for part in listed]),
-    )
+    return Links(*join_rows(parts, 2))
+
+
+def aligned_parts(bitext: Bitext, links: Links) -> Iterator[tuple[Bitext, Links]]:
+    """Consecutive views of an aligned text, small enough for arrays with an element for each link."""
+    for first, end in ranges_of_size(links.offsets, _LINKS_A_PART):
+        yield bitext.between(first, end), links.between(first, end)
+
+
+def linked_tokens(bitext: Bitext, links: Links) -> tuple[np.ndarray, np.ndarray]:
+    """Where each link's two words are among the ids of their sides."""
+    sentence = row_numbers(links.offsets)
+    source, target = (side.sentences.offsets[sentence] for side in bitext)
+    return source + links.source, target + links.target
+
+
+def linked_word_pairs(bitext: Bitext, links: Links) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The source word, the target word and the number of links of each distinct pair, in order."""
+    target_words = max(len(bitext.target.vocabulary), 1)
+
+    def keys_of(part: Bitext, part_links: Links) -> np.ndarray:
+        sources, targets = linked_tokens(part, part_links)
+        return part.source.sentences.ids[sources].astype(np.int64) * target_words + part.target.sentences.ids[targets]
+
+    keys, counts = count_keys(starmap(keys_of, aligned_parts(bitext, links)))
+    return keys // target_words, keys % target_words, counts
 
 
 def read_links(path: StrPath, bitext: Bitext | None = None) -> Links:
@@ -92,16 +119,30 @@ def read_links(path: StrPath, bitext: Bitext | None = None) -> Links:
     return links
 
 
+def read_links_in_parts(path: StrPath, sentences: int) -> Iterator[Links]:
+    """Parts of so many sentences, and then one of fewer, which may be empty."""
+    held = concatenate_links([])
+    for block in read_blocks(path, VERBATIM):
+        held = concatenate_links([held, parse_links(block, path)])
+        while held.sentence_count >= sentences:
+            yield held.between(0, sentences)
+            held = held.between(sentences, held.sentence_count)
+    yield held
+
+
 def first_link_outside(links: Links, bitext: Bitext) -> tuple[int, str] | None:
     """The first sentence with a link that doesn't fit its words, and what is wrong. `bitext` may be the longer."""
-    source_lengths, target_lengths = bitext.source.lengths, bitext.target.lengths
-    sentence = row_numbers(links.offsets)
-    outside = (links.source >= source_lengths[sentence]) | (links.target >= target_lengths[sentence])
-    if not outside.any():
-        return None
-    link = outside.argmax()
-    sizes = f"{source_lengths[sentence[link]]} source and {target_lengths[sentence[link]]} target words"
-    return int(sentence[link]), f"the link {links.source[link]}-{links.target[link]} is outside a pair of {sizes}"
+    first = 0
+    for part, (offsets, source, target) in aligned_parts(bitext, links):
+        source_lengths, target_lengths = (np.repeat(side.lengths, np.diff(offsets)) for side in part)
+        outside = (source >= source_lengths) | (target >= target_lengths)
+        if outside.any():
+            link = outside.argmax()
+            sizes = f"{source_lengths[link]} source and {target_lengths[link]} target words"
+            sentence = first + int(row_numbers(offsets)[link])
+            return sentence, f"the link {source[link]}-{target[link]} is outside a pair of {sizes}"
+        first += len(part.source)
+    return None
 
 
 def write_links(path: StrPath | None, links: Links) -> None:

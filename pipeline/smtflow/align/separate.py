@@ -70,6 +70,7 @@ class SeparateLinker:
             pairs = PairValues(SparseRows(offsets[:-1], words[: len(table)]), ttable.probabilities[: len(table)])
             null = np.maximum(np.append(ttable.probabilities[len(table) :], 0), MIN_PROBABILITY, dtype=np.float32)
             trained[direction] = _TrainedDirection(pairs.above(MIN_PROBABILITY), null, models)
+            del layout, ttable, pairs, words  # before the other direction makes its own
         return cls(vocabularies, classes, trained)
 
     def diagnostics(self) -> dict[str, Any]:

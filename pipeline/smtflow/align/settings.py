@@ -48,6 +48,7 @@ PRESETS: dict[str, dict[str, Any]] = {
         "method": "joint",
         "schedule": "ibm1:2 hmm:3",
         "symmetrize": "posterior",
+        "max_length": MAX_LENGTH,
         "hmm": {"null_probability": 0.15, "smoothing": 0.1},
     },
     "giza": {**_GIZA, "schedule": "ibm1:5 hmm:5 ibm3:3 ibm4:3"},
@@ -180,7 +181,7 @@ class AlignSettings(Settings):
     similarity: SimilaritySettings | None = None
     """Share translation probabilities among similar words: `true`, or its settings."""
     max_length: int = Field(250, ge=1, le=MAX_LENGTH)
-    """A pair with a longer side is not trained on, and gets no links."""
+    """A pair with a longer side is not trained on, and gets no links. The default aligner's limit is 1,000."""
 
     @model_validator(mode="before")
     @classmethod

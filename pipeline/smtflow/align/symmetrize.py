@@ -9,15 +9,20 @@ depends on the order in which links are tried, which is by target position, then
 Machine Translation"): it adds links that lie beside, above or below a chosen one, or whose words are both unaligned.
 """
 
+from collections.abc import Iterator
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
-from smtflow.align.links import Links, concatenate_links, sorted_links
+from smtflow.align.io.a3 import is_a3, read_a3
+from smtflow.align.links import Links, concatenate_links, read_links, read_links_in_parts, sorted_links
 from smtflow.align.settings import Symmetrization
+from smtflow.core.files import StrPath
 from smtflow.core.ragged import row_numbers
 from smtflow.core.threads import chunk_ranges, ordered_map
 from smtflow.kernels.jit import helper, inline_helper, kernel
+from smtflow.text.formats.pairs import require_equal_lengths
 
 _FORWARD, _REVERSE, _BOTH, _CHOSEN, _GROWN = 1, 2, 3, 4, 8
 _NEIGHBOURS = np.array([(-1, 0), (0, -1), (1, 0), (0, 1), (-1, -1), (-1, 1), (1, -1), (1, 1)])  # target, source
@@ -34,6 +39,7 @@ _METHODS = {
     "grow-diag-final-and": (8, 2),
 }
 _SENTENCES_A_CHUNK = 1 << 14
+_SENTENCES_A_READ = 1 << 17
 
 
 class _Union(NamedTuple):
@@ -60,6 +66,27 @@ def symmetrize(forward: Links, reverse: Links, method: Symmetrization, threads: 
 
     spans = chunk_ranges(forward.sentence_count, _SENTENCES_A_CHUNK)
     return concatenate_links(ordered_map(combine, spans, threads if len(spans) > 1 else 1))
+
+
+def symmetrize_files(
+    forward: StrPath, reverse: StrPath, method: Symmetrization, threads: int | None
+) -> Iterator[Links]:
+    """Files of links are combined a part at a time. GIZA++'s A3 files are read whole."""
+    if is_a3(forward) or is_a3(reverse):
+        forward_parts = iter([read_a3(forward) if is_a3(forward) else read_links(forward)])
+        reverse_parts = iter([read_a3(reverse).swapped() if is_a3(reverse) else read_links(reverse)])
+    else:
+        forward_parts, reverse_parts = (read_links_in_parts(path, _SENTENCES_A_READ) for path in (forward, reverse))
+    done = 0
+    for forward_links, reverse_links in zip(forward_parts, reverse_parts, strict=False):
+        if forward_links.sentence_count != reverse_links.sentence_count:
+            forward_lines, reverse_lines = (
+                done + sum(part.sentence_count for part in chain([first], rest))
+                for first, rest in ((forward_links, forward_parts), (reverse_links, reverse_parts))
+            )
+            require_equal_lengths(forward, forward_lines, reverse, reverse_lines)
+        yield symmetrize(forward_links, reverse_links, method, threads)
+        done += forward_links.sentence_count
 
 
 def symmetrize_as_atools(first: Links, second: Links, method: str) -> Links:

@@ -11,7 +11,7 @@ from smtflow.align.method import TrainingTask, linker_class, vocabularies_of
 from smtflow.align.settings import AlignSettings
 from smtflow.align.similarity.smoothed_table import similarity_table_factory
 from smtflow.align.trained_aligner import TrainedAligner
-from smtflow.core.budget import DEFAULT_MEMORY_MB
+from smtflow.core.budget import DEFAULT_MEMORY_MB, working_memory_mb
 from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath
 from smtflow.core.progress import log
@@ -39,7 +39,7 @@ def align_bitext(
     classes: tuple[np.ndarray, np.ndarray] | None = None,
     neighbours: tuple[StrPath | None, StrPath | None] = (None, None),
 ) -> AlignedBitext:
-    """`memory_mb` bounds what is kept for each cell between iterations; the result doesn't depend on it.
+    """`memory_mb` bounds the text and what is kept for each cell between iterations; the result doesn't depend on it.
 
     `classes` are ready-made word classes of the two sides. For word similarity, `neighbours` are their files of
     similar words or of word vectors; a side without one learns from its own text.
@@ -65,6 +65,7 @@ def train_aligner(
     counts = {"pairs": len(trainable), "trained_pairs": int(trainable.sum())}
     _report(counts["pairs"], counts["trained_pairs"], settings)
     training = bitext if trainable.all() else bitext.select(trainable)
+    memory_mb = int(working_memory_mb(memory_mb, bitext.nbytes + (0 if training is bitext else training.nbytes)))
     if gold is not None:
         gold = gold.select(np.flatnonzero(trainable[: gold.sure.sentence_count]))
     make_ttable = None

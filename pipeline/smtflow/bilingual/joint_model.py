@@ -34,7 +34,7 @@ _HASH_BASE = 0x2545F4914F6CDD1D
 
 
 @dataclass(frozen=True)
-class JointModel:
+class NeuralJointModel:
     target: NeuralModel
     """The network without the source's inputs. Its scores mean something only with `source_contexts`."""
     source_words: Vocabulary
@@ -62,10 +62,10 @@ class JointModel:
         save_arrays(path, FORMAT, arrays, {"unknown_words": self.target.unknown_words})
 
 
-def load_joint_model(path: StrPath) -> JointModel:
+def load_joint_model(path: StrPath) -> NeuralJointModel:
     stored = load_arrays(path, FORMAT)
     words, target = Vocabulary.from_stored(stored, "source_words"), NeuralModel.from_stored(stored)
-    model = JointModel(target, words, stored.arrays["source_embeddings"], stored.arrays["source_weights"])
+    model = NeuralJointModel(target, words, stored.arrays["source_embeddings"], stored.arrays["source_weights"])
     sizes = target.network.sizes
     shapes = [(len(words), sizes.embedding), ((2 * model.window + 1) * sizes.embedding, sizes.first)]
     fits = [model.source_embeddings.shape, model.source_weights.shape] == shapes and len(words) >= len(MARKERS)
@@ -75,7 +75,7 @@ def load_joint_model(path: StrPath) -> JointModel:
 
 def train_joint_model(
     bitext: Bitext, links: Links, settings: JointModelSettings, threads: int | None, checkpoint: Path | None = None
-) -> JointModel:
+) -> NeuralJointModel:
     """`checkpoint` is written after each epoch, so that training can be resumed."""
     source_words, source, _ = network_vocabulary(bitext.source, settings.network.vocabulary)
     target_words, target, unknown_words = network_vocabulary(bitext.target, settings.network.vocabulary)
@@ -91,7 +91,7 @@ def train_joint_model(
     words, inputs = len(target_words), (settings.order - 1) * plan.sizes.embedding
     target_network = network._replace(embeddings=network.embeddings[:words], first=network.first[:inputs])
     target_model = NeuralModel(target_words, target_network, unknown_words)
-    return JointModel(target_model, source_words, network.embeddings[words:], network.first[inputs:])
+    return NeuralJointModel(target_model, source_words, network.embeddings[words:], network.first[inputs:])
 
 
 @kernel

@@ -13,10 +13,11 @@ import functools
 import unicodedata
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from itertools import starmap
 
 import numpy as np
 
-from smtflow.align.links import Links
+from smtflow.align.links import Links, aligned_parts, linked_tokens, linked_word_pairs
 from smtflow.bilingual.word_parts import (
     COPY,
     DIGIT,
@@ -34,9 +35,9 @@ from smtflow.bilingual.word_parts import (
     letters_of,
 )
 from smtflow.core.files import StrPath
-from smtflow.core.ragged import row_numbers
 from smtflow.core.records import Format
 from smtflow.core.storage import are_offsets, are_within, load_arrays, save_arrays
+from smtflow.estimation.counts import count_keys
 from smtflow.estimation.logistic import are_weights, learn, log_odds, new_weights, sigmoid, trained_weights
 from smtflow.kernels.jit import kernel
 from smtflow.text.corpus import Bitext
@@ -128,13 +129,11 @@ def load_morphology(path: StrPath) -> Morphology:
 def learn_morphology(bitext: Bitext, links: Links, usual_forms: Mapping[str, str]) -> Morphology:
     """`usual_forms` is the source side's casing."""
     source, target = bitext
-    sentences, counts = row_numbers(links.offsets), source.word_counts()
-    tokens = source.sentences.offsets[sentences] + links.source, target.sentences.offsets[sentences] + links.target
+    counts = source.word_counts()
     stems = Vocabulary().add(word[:_STEM_LETTERS] for word in target.vocabulary.words)
-    meanings, grades = _usual_translations(
-        source.sentences.ids[tokens[0]], stems[target.sentences.ids[tokens[1]]], counts
-    )
-    words = np.unique(source.sentences.ids[_tokens_with_own_translation(*tokens, len(target.sentences.ids))])
+    source_words, target_ids, link_counts = linked_word_pairs(bitext, links)
+    meanings, grades = _usual_translations(source_words, stems[target_ids], link_counts, counts)
+    words, _ = count_keys(starmap(_words_with_own_translation, aligned_parts(bitext, links)))
     spelt = source.vocabulary.words
     is_indexed = np.array([_is_analyzable(spelt[word]) for word in words.tolist()], bool)
     words = words[np.lexsort((-counts[words], ~is_indexed))]
@@ -155,25 +154,30 @@ def learn_morphology(bitext: Bitext, links: Links, usual_forms: Mapping[str, str
     return replace(model, weights=trained_weights(model.weights).astype(np.float32))
 
 
-def _usual_translations(words: np.ndarray, stems: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """`KnownWords.meanings` and `grades`, from the two ends of each link. Rarer stems are preferred."""
-    stem_counts = np.bincount(stems, minlength=1)
-    pairs, pair_counts = np.unique(words.astype(np.int64) * len(stem_counts) + stems, return_counts=True)
+def _usual_translations(
+    words: np.ndarray, stems: np.ndarray, link_counts: np.ndarray, counts: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """`KnownWords.meanings` and `grades`, from how often words and stems are linked. Rarer stems are preferred."""
+    stem_counts, all_links = np.bincount(stems, link_counts, minlength=1), link_counts.sum()
+    pairs, numbers = np.unique(words * len(stem_counts) + stems, return_inverse=True)
+    pair_counts = np.bincount(numbers, link_counts)
     pair_words, pair_stems = np.divmod(pairs, len(stem_counts))
-    order = np.argsort(pair_counts * np.log(len(stems) / stem_counts[pair_stems]), kind="stable")
+    order = np.argsort(pair_counts * np.log(all_links / stem_counts[pair_stems]), kind="stable")
     meanings, links = np.zeros(len(counts), np.int32), np.zeros(len(counts))
     meanings[pair_words[order]], links[pair_words[order]] = pair_stems[order], pair_counts[order]  # the last one stays
-    share = np.maximum(stem_counts[meanings], 1) / max(len(stems), 1)
+    share = np.maximum(stem_counts[meanings], 1) / max(all_links, 1)
     grades = np.log2(np.clip(counts, 1, 256)), 3 * links / np.maximum(counts, 1), -np.log2(share) / 2
     return meanings, np.column_stack(grades).astype(np.int32)
 
 
-def _tokens_with_own_translation(sources: np.ndarray, targets: np.ndarray, target_count: int) -> np.ndarray:
-    """The source tokens that make a consistent phrase pair on their own, given the tokens of each link."""
+def _words_with_own_translation(bitext: Bitext, links: Links) -> np.ndarray:
+    """The source words that make a consistent phrase pair on their own, once for each time that they do."""
+    sources, targets = linked_tokens(bitext, links)
     tokens, firsts, link_counts = np.unique(sources, return_index=True, return_counts=True)
     starts, ends = targets[firsts], targets[firsts + link_counts - 1] + 1
-    links_before = np.concatenate([[0], np.bincount(targets, minlength=target_count).cumsum()])
-    return tokens[(links_before[ends] - links_before[starts] == link_counts) & (ends - starts <= _LONGEST_TRANSLATION)]
+    links_before = np.concatenate([[0], np.bincount(targets, minlength=1).cumsum()])
+    is_consistent = links_before[ends] - links_before[starts] == link_counts
+    return bitext.source.sentences.ids[tokens[is_consistent & (ends - starts <= _LONGEST_TRANSLATION)]]
 
 
 def _leave_one_out(
@@ -184,9 +188,8 @@ def _leave_one_out(
     It is right if the word is linked to it, or if the sentence has it unaligned and that can hardly be chance.
     """
     (ids, offsets), target = bitext.source.sentences, bitext.target
-    tokens = np.random.default_rng(1).permutation(np.flatnonzero(bitext.source.word_counts()[ids] == 1))[
-        :_MOST_EXAMPLES
-    ]
+    is_singleton = bitext.source.word_counts() == 1
+    tokens = np.random.default_rng(1).permutation(np.flatnonzero(is_singleton[ids]))[:_MOST_EXAMPLES]
     is_rare = target.word_counts() <= max(_RARE_SHARE * len(target.sentences.ids), 1)
     numbers = bitext.source.vocabulary.ids_in(model.translatable)
     for token, sentence in zip(tokens.tolist(), (np.searchsorted(offsets, tokens, "right") - 1).tolist(), strict=True):

@@ -14,7 +14,7 @@ import numpy as np
 
 from smtflow.align.links import Links
 from smtflow.bilingual.settings import OsmSettings
-from smtflow.core.budget import DEFAULT_MEMORY_MB
+from smtflow.core.budget import DEFAULT_MEMORY_MB, working_memory_mb
 from smtflow.core.files import StrPath
 from smtflow.core.ragged import ranges_of_size, row_numbers
 from smtflow.core.threads import ordered_map
@@ -78,6 +78,7 @@ def estimate_osm(
     vocabulary = Vocabulary(MARKERS)
     sequences = operation_sequences(bitext, links, vocabulary, threads)
     blocks = (np.insert(ids, offsets[1:], END_WORD) for ids, offsets in sequences)
+    memory_mb = working_memory_mb(memory_mb, bitext.nbytes + links.nbytes)
     estimate_from_ids(blocks, vocabulary, path, settings, threads, memory_mb, warn=False)
 
 

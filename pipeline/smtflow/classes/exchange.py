@@ -9,12 +9,14 @@ their gains that decreases to zero. This annealing does the work of mkcls's thre
 """
 
 import math
+from itertools import starmap
 from typing import NamedTuple
 
 import numpy as np
 
 from smtflow.core.ragged import offsets_of
 from smtflow.core.threads import chunk_ranges, ordered_map
+from smtflow.estimation.counts import count_keys
 from smtflow.kernels.intrinsics import to_int64
 from smtflow.kernels.jit import helper, inline_helper, kernel
 from smtflow.text.corpus import Bitext, Corpus
@@ -72,30 +74,26 @@ def word_classes(corpus: Corpus, count: int, runs: int = 1, threads: int | None 
 def _count_bigrams(corpus: Corpus) -> _WordBigrams:
     ids, offsets = corpus.sentences
     boundary = len(corpus.vocabulary)
-    keys, counts = np.empty(0, np.int64), np.empty(0, np.int64)
-    for first, end in chunk_ranges(len(corpus), _SENTENCES_A_CHUNK):
+
+    def keys_of(first: int, end: int) -> np.ndarray:
         words = ids[offsets[first] : offsets[end]].astype(np.int64)
         text = np.insert(words, np.unique(offsets[first : end + 1]) - offsets[first], boundary)
-        new_keys, new_counts = np.unique(text[:-1] * (boundary + 1) + text[1:], return_counts=True)
-        keys, counts = np.concatenate([keys, new_keys]), np.concatenate([counts, new_counts])
-        order = np.argsort(keys, kind="stable")
-        firsts = np.flatnonzero(np.diff(keys[order], prepend=-1))
-        keys, counts = keys[order[firsts]], np.add.reduceat(counts[order], firsts)
-    left, right = np.divmod(keys, boundary + 1)
+        return text[:-1] * (boundary + 1) + text[1:]
+
+    keys, counts = count_keys(starmap(keys_of, chunk_ranges(len(corpus), _SENTENCES_A_CHUNK)))
+    left, right = (words.astype(np.int32) for words in np.divmod(keys, boundary + 1))
+    del keys
     rows = np.concatenate([2 * left + _AFTER, 2 * right + _BEFORE])
     order = np.argsort(rows, kind="stable")
     lengths = np.bincount(rows, minlength=2 * (boundary + 1))
-    return _WordBigrams(
-        offsets_of(lengths), np.concatenate([right, left])[order].astype(np.int32), np.tile(counts, 2)[order]
-    )
+    del rows
+    return _WordBigrams(offsets_of(lengths), np.concatenate([right, left])[order], counts.take(order, mode="wrap"))
 
 
 def _exchange(bigrams: _WordBigrams, words: np.ndarray, classes: np.ndarray, count: int, seed: int) -> float:
     """Improve `classes` in place until they converge, visiting `words` in order. Returns the objective."""
-    rows = np.repeat(np.arange(len(bigrams.offsets) - 1), np.diff(bigrams.offsets))
-    shape = (2, count + 1, count + 1)
-    cells = np.ravel_multi_index((rows % 2, classes[bigrams.neighbours], classes[rows // 2]), shape)
-    pairs = np.bincount(cells, bigrams.counts, math.prod(shape)).astype(np.int64).reshape(shape)
+    pairs = np.zeros((2, count + 1, count + 1), np.int64)
+    _count_class_pairs(bigrams, classes, pairs)
     model = _ClassCounts(pairs, _x_log_x(pairs), pairs[_AFTER].sum(axis=0), _x_log_x(np.arange(_TABULATED)))
     random = np.random.default_rng(seed)
     for noise_level in _NOISE_LEVELS:
@@ -105,6 +103,13 @@ def _exchange(bigrams: _WordBigrams, words: np.ndarray, classes: np.ndarray, cou
         if _exchange_pass(bigrams, words, classes, model, np.empty((0, count))) <= _MIN_GAIN * model.sizes.sum():
             break
     return float(model.terms[_AFTER].sum() - 2 * _x_log_x(model.sizes).sum())
+
+
+@kernel
+def _count_class_pairs(bigrams: _WordBigrams, classes: np.ndarray, pairs: np.ndarray) -> None:
+    for row in range(len(bigrams.offsets) - 1):
+        for entry in range(bigrams.offsets[row], bigrams.offsets[row + 1]):
+            pairs[row & 1, classes[bigrams.neighbours[entry]], classes[row >> 1]] += bigrams.counts[entry]
 
 
 def _x_log_x(counts: np.ndarray) -> np.ndarray:

@@ -51,8 +51,8 @@ def log_odds(weights: np.ndarray, rows: np.ndarray, label: int) -> np.float32:
 
 
 @inline_helper
-def sigmoid(value: float) -> float:
-    return 1 / (1 + math.exp(-max(value, -30.0)))
+def sigmoid(value: np.float32) -> float:
+    return 1 / (1 + math.exp(-max(np.float64(value), -30.0)))
 
 
 @inline_helper

@@ -14,7 +14,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from smtflow.align.links import Links, first_link_outside
-from smtflow.core.budget import DEFAULT_MEMORY_MB
+from smtflow.core.budget import DEFAULT_MEMORY_MB, working_memory_mb
 from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath, scratch_folder
 from smtflow.core.progress import log, progress
@@ -55,10 +55,10 @@ def build_grammar(
     tables are counted here.
     """
     extraction = _Extraction(bitext, link_sets, settings)
-    layout = extraction.layout
+    layout, working_mb = extraction.layout, working_memory_mb(memory_mb, extraction.nbytes)
     with scratch_folder(path) as scratch:
-        by_target = RowSorter(layout.key_columns, True, scratch, memory_mb / 2, threads)
-        by_source = RowSorter(layout.key_columns, False, scratch, memory_mb / 2, threads)
+        by_target = RowSorter(layout.key_columns, True, scratch, working_mb / 2, threads)
+        by_source = RowSorter(layout.key_columns, False, scratch, working_mb / 2, threads)
         if shards:
             _add_shards(by_target, shards, extraction)
         else:
@@ -101,7 +101,7 @@ def extract_shard(
     key_columns = extraction.layout.key_columns
     first, end = (len(bitext.source) * part // shard_count for part in (shard, shard + 1))
     with scratch_folder(path) as scratch:
-        sorter = RowSorter(key_columns, True, scratch, memory_mb, threads)
+        sorter = RowSorter(key_columns, True, scratch, working_memory_mb(memory_mb, extraction.nbytes), threads)
         extraction.run(sorter, first, end, threads)
         rows = ArraySpool(scratch / "rows", np.int64, (key_columns + 1,))
         for piece in sorter.drain(lambda piece: piece, key_columns, threads):
@@ -117,6 +117,7 @@ class _Extraction:
         for links in link_sets:
             _require_links_within_sentences(links, bitext)
         self.bitext, self.link_sets = bitext, link_sets
+        self.nbytes = bitext.nbytes + sum(links.nbytes for links in link_sets)
         self.hierarchical = settings.grammar == "hiero"
         self.orientations = settings.orientations
         self.max_length = settings.max_span if self.hierarchical else settings.max_phrase_length

@@ -95,7 +95,9 @@ def load_lexicon(path: StrPath, bitext: Bitext, link_sets: Sequence[Links]) -> W
         words = Vocabulary.from_stored(stored, name)
         stored.require(are_within(entries[:, side], 0, len(words) + 1), "a word is out of range")
         entries[:, side] = np.insert(words.ids_in(corpus.vocabulary) + 1, 0, NULL)[entries[:, side]]
-        sides.append(Sentences(corpus.vocabulary.ids_in(words)[corpus.sentences.ids], corpus.sentences.offsets))
+        stored_ids, (ids, offsets) = corpus.vocabulary.ids_in(words), corpus.sentences
+        is_renumbered = not np.array_equal(stored_ids, np.arange(len(stored_ids)))  # if not, the text needs no copy
+        sides.append(Sentences(stored_ids[ids] if is_renumbered else ids, offsets))
     if aligned_text_checksum(sides[0], sides[1], link_sets) != stored.metadata["checksum"]:
         remedy = "run `smtflow lexical-weights` with the same files, --join and --max-length"
         raise InputError(f"was counted from other text or links; {remedy}", path)

@@ -7,7 +7,7 @@ longer history. It scores a word as its class, and leaves the choice within the 
 import numpy as np
 
 from smtflow.classes.exchange import word_classes
-from smtflow.core.budget import DEFAULT_MEMORY_MB
+from smtflow.core.budget import DEFAULT_MEMORY_MB, working_memory_mb
 from smtflow.core.files import StrPath
 from smtflow.core.threads import chunk_ranges
 from smtflow.lm.estimation import estimate_from_ids
@@ -28,6 +28,7 @@ def estimate_class_lm(
     memory_mb: float = DEFAULT_MEMORY_MB,
 ) -> None:
     """Find the classes of the text's words, and store their model together with them."""
+    memory_mb = working_memory_mb(memory_mb, text.nbytes)
     used, classes = np.unique(word_classes(text, settings.classes), return_inverse=True)
     names = Vocabulary([*MARKERS, *(f"class{number}" for number in range(len(used)))])
     members = ClassMembers(text.vocabulary, (classes + len(MARKERS)).astype(np.int32))

@@ -17,7 +17,7 @@ from typing import Any
 import numpy as np
 
 from smtflow.align.io.gold import OPTIONS_HINT, GoldLinks, read_gold
-from smtflow.align.links import Links, read_links
+from smtflow.align.links import Links, aligned_parts, linked_word_pairs, read_links
 from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath
 from smtflow.core.progress import log
@@ -94,16 +94,14 @@ def f1_by_frequency(gold: GoldLinks, links: Links, bitext: Bitext) -> list[dict[
 
 def word_translations(links: Links, bitext: Bitext) -> int:
     """The number of distinct pairs of words that are linked."""
-    sources = _linked_words(bitext.source, links, links.source).astype(np.int64)
-    pairs = np.sort(sources * len(bitext.target.vocabulary) + _linked_words(bitext.target, links, links.target))
-    return int(np.count_nonzero(np.diff(pairs, prepend=-1)))
+    return len(linked_word_pairs(bitext, links)[0])
 
 
 def singleton_fertility(links: Links, bitext: Bitext) -> float:
     """The mean number of links of the source words that occur once."""
     is_singleton = bitext.source.word_counts() == 1
-    linked = is_singleton[_linked_words(bitext.source, links, links.source)]
-    return _share(np.count_nonzero(linked), np.count_nonzero(is_singleton))
+    words = (_linked_words(part.source, own, own.source) for part, own in aligned_parts(bitext, links))
+    return _share(sum(np.count_nonzero(is_singleton[each]) for each in words), np.count_nonzero(is_singleton))
 
 
 def describe_links(links: Links, bitext: Bitext, gold: GoldLinks | None = None) -> dict[str, Any]:

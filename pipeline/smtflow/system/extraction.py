@@ -12,6 +12,7 @@ from smtflow.align.settings import MAX_LENGTH
 from smtflow.core.errors import InputError
 from smtflow.core.files import open_raw
 from smtflow.core.progress import log
+from smtflow.core.ragged import drop_rows_in_place, offsets_of
 from smtflow.core.shards import Shard
 from smtflow.core.storage import is_stored
 from smtflow.decode.moses.ini_writing import write_config
@@ -31,7 +32,7 @@ from smtflow.grammar.tree.build import TreeGrammarSize, build_tree_grammar, read
 from smtflow.grammar.tree.settings import RuleMarkovSettings, TreeGrammarSettings
 from smtflow.system import names
 from smtflow.system.assembly import ModelFiles, untuned_config
-from smtflow.text.corpus import Bitext, Corpus, read_bitext
+from smtflow.text.corpus import Bitext, Corpus, Sentences, read_bitext
 from smtflow.text.formats.plain import Reading, read_lines
 
 _RULES, _RULE_MARKOV, _SHARD = "rules.store", "rule-markov.store", "shard.store"
@@ -57,8 +58,7 @@ class AlignedFiles(NamedTuple):
             require_writable(bitext.target, self.target or self.source)
         if self.max_length is None:
             return bitext, link_sets
-        kept = _trainable_pairs(bitext, self.max_length)
-        return bitext.select(kept), [links.select(kept) for links in link_sets]
+        return _only(_trainable_pairs(bitext, self.max_length), bitext, link_sets)
 
     def read_linked(self) -> tuple[Bitext, Links]:
         """The pairs that have links in the first alignment."""
@@ -66,8 +66,8 @@ class AlignedFiles(NamedTuple):
         has_links = (np.diff(links.offsets) > 0) & bitext.trainable(MAX_LENGTH, math.inf)
         if not has_links.any():
             raise InputError("no pair has links; align the text first", self.links[0])
-        linked = np.flatnonzero(has_links)
-        return (bitext, links) if has_links.all() else (bitext.select(linked), links.select(linked))
+        bitext, (links,) = _only(has_links, bitext, [links])
+        return bitext, links
 
 
 class OutputFolder(NamedTuple):
@@ -176,6 +176,19 @@ def extract_tree_rules(
 
 
 def _trainable_pairs(bitext: Bitext, max_length: int) -> np.ndarray:
-    kept, total = np.flatnonzero(bitext.trainable(max_length)), len(bitext.source)
-    log.info("left out %d of %d pairs as empty, too long or too unequal in length", total - len(kept), total)
-    return kept
+    is_kept = bitext.trainable(max_length)
+    log.info("left out %d of %d pairs as empty, too long or too unequal in length", (~is_kept).sum(), len(is_kept))
+    return is_kept
+
+
+def _only(is_kept: np.ndarray, bitext: Bitext, link_sets: list[Links]) -> tuple[Bitext, list[Links]]:
+    """The pairs under a mask. The arguments are spoilt, since a copy would double the memory."""
+
+    def kept(offsets: np.ndarray, *columns: np.ndarray) -> list[np.ndarray]:
+        return [
+            offsets_of(np.diff(offsets)[is_kept]),
+            *(drop_rows_in_place(offsets, each, is_kept) for each in columns),
+        ]
+
+    sides = (Corpus(Sentences(*kept(*side.sentences[::-1])[::-1]), side.vocabulary) for side in bitext)
+    return Bitext(*sides), [Links(*kept(*links)) for links in link_sets]

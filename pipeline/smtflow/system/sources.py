@@ -47,7 +47,7 @@ class SourceReader(NamedTuple):
 
     @classmethod
     def of(cls, system: StoredSystem) -> "SourceReader":
-        morphology = system.morphology and load_morphology(system.morphology)
+        morphology = load_morphology(system.morphology) if system.morphology else None
         return cls(system.source, system.config.grammar == "tree", morphology)
 
     def from_lines(self, raw_lines: Sequence[str], is_markup: bool = False) -> list[PreparedSentence]:

@@ -57,7 +57,8 @@ def tune_system(
         lengths = np.array(
             [(len(each.line.tokens), len(line.split())) for each, line in zip(sources, references[0], strict=True)]
         )
-        factor = length_factor(*lengths[lengths.all(axis=1)].T, system.length_ratio) if len(lengths) else 1.0
+        lengths = lengths.reshape(-1, 2)[lengths.all(axis=-1)]
+        factor = length_factor(lengths[:, 0], lengths[:, 1], system.length_ratio) if len(lengths) else 1.0
     if factor != 1 and settings.metric == "bleu":
         log.info(
             "the training text's translations are of another length, so output is tuned to %.3f of the dev set's",

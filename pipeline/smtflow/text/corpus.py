@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from smtflow.core.files import STANDARD_STREAM, StrPath
-from smtflow.core.ragged import offsets_of, ranges_of_size, select_rows
+from smtflow.core.ragged import join_rows, offsets_of, ranges_of_size, select_rows
 from smtflow.core.threads import ordered_map
 from smtflow.kernels.bytetext import as_bytes, split_tokens
 from smtflow.text.formats.pairs import SOURCE_SIDE, TARGET_SIDE, read_pairs, read_side, require_equal_lengths
@@ -43,6 +43,10 @@ class Corpus:
     @property
     def lengths(self) -> np.ndarray:
         return np.diff(self.sentences.offsets)
+
+    @property
+    def nbytes(self) -> int:
+        return sum(array.nbytes for array in self.sentences)
 
     def word_counts(self) -> np.ndarray:
         """How often each word of the vocabulary occurs."""
@@ -84,6 +88,10 @@ class Bitext(NamedTuple):
     source: Corpus
     target: Corpus
 
+    @property
+    def nbytes(self) -> int:
+        return self.source.nbytes + self.target.nbytes
+
     def select(self, rows: np.ndarray) -> "Bitext":
         return Bitext(self.source.select(rows), self.target.select(rows))
 
@@ -93,7 +101,11 @@ class Bitext(NamedTuple):
     def parts(self, cells: int) -> Iterator["Bitext"]:
         """Consecutive views, in each of which the products of the two lengths add up to about `cells`."""
         for first, end in ranges_of_size(offsets_of(self.source.lengths * self.target.lengths), cells):
-            yield Bitext(*(Corpus(slice_sentences(side.sentences, first, end), side.vocabulary) for side in self))
+            yield self.between(first, end)
+
+    def between(self, first: int, end: int) -> "Bitext":
+        """The pairs `first:end`, without a copy."""
+        return Bitext(*(Corpus(slice_sentences(side.sentences, first, end), side.vocabulary) for side in self))
 
     def trainable(self, max_length: int, max_ratio: float = 9.0) -> np.ndarray:
         """A mask of the pairs that have two sides, within the limits on length and on the ratio of lengths."""
@@ -139,7 +151,7 @@ def read_bitext(
 
 def _corpus_of(blocks: Iterable[Block]) -> Corpus:
     vocabulary = Vocabulary()
-    return Corpus(_joined([_encode(block.text, vocabulary) for block in blocks]), vocabulary)
+    return Corpus(_joined(_encode(block.text, vocabulary) for block in blocks), vocabulary)
 
 
 def _as_block(lines: Iterable[str]) -> str:
@@ -152,7 +164,6 @@ def _encode(text: str, vocabulary: Vocabulary) -> Sentences:
     return Sentences(vocabulary.add_spans(data, starts, ends), offsets)
 
 
-def _joined(parts: list[Sentences]) -> Sentences:
-    ids = np.concatenate([np.empty(0, np.int32), *(part.ids for part in parts)])
-    lengths = np.concatenate([np.empty(0, np.int64), *(np.diff(part.offsets) for part in parts)])
-    return Sentences(ids, offsets_of(lengths))
+def _joined(parts: Iterable[Sentences]) -> Sentences:
+    offsets, ids = join_rows(((part.offsets, part.ids) for part in parts), 1)
+    return Sentences(ids, offsets)

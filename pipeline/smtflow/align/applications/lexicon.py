@@ -11,9 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smtflow.align.links import Links
+from smtflow.align.links import Links, linked_word_pairs
 from smtflow.core.files import StrPath, open_output, plain_suffix
-from smtflow.core.ragged import row_numbers
 from smtflow.core.spreadsheets import text_cell
 from smtflow.core.threads import chunk_ranges
 from smtflow.text.corpus import Bitext
@@ -21,7 +20,6 @@ from smtflow.text.escaping import unescape
 
 HEADER = ("source", "target", "links", "p(target|source)", "p(source|target)", "source count", "target count")
 
-_SENTENCES_A_CHUNK = 1 << 16
 _LINES_A_WRITE = 1 << 15
 
 
@@ -45,7 +43,7 @@ class BilingualLexicon(NamedTuple):
 
 def count_links(bitext: Bitext, links: Links, min_count: int = 1) -> BilingualLexicon:
     """`links` must fit `bitext`. Pairs with fewer than `min_count` links are left out, but count in the totals."""
-    source, target, counts = _linked_pairs(bitext, links)
+    source, target, counts = linked_word_pairs(bitext, links)
     lexicon = BilingualLexicon(
         source,
         target,
@@ -89,24 +87,6 @@ def write_marian_lexicon(path: StrPath | None, bitext: Bitext, lexicon: Bilingua
         for rows in _rows(bitext, lexicon, str):
             lines = (f"{target} {source} {probability:.6f}\n" for source, target, _, probability, *_ in rows)
             output.write("".join(lines).encode())
-
-
-def _linked_pairs(bitext: Bitext, links: Links) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The source word, target word and count of each distinct pair. Chunks bound the memory that counting takes."""
-    source, target = bitext.source.sentences, bitext.target.sentences
-    target_words = max(len(bitext.target.vocabulary), 1)
-    keys, counts = [np.empty(0, np.int64)], [np.empty(0, np.int64)]
-    for first, end in chunk_ranges(links.sentence_count, _SENTENCES_A_CHUNK):
-        part = links.between(first, end)
-        sentence = first + row_numbers(part.offsets)
-        source_ids = source.ids[source.offsets[sentence] + part.source].astype(np.int64)
-        target_ids = target.ids[target.offsets[sentence] + part.target]
-        part_keys, part_counts = np.unique(source_ids * target_words + target_ids, return_counts=True)
-        keys.append(part_keys)
-        counts.append(part_counts)
-    distinct, entry = np.unique(np.concatenate(keys), return_inverse=True)
-    totals = np.bincount(entry, np.concatenate(counts)).astype(np.int64)
-    return distinct // target_words, distinct % target_words, totals
 
 
 def _rows(bitext: Bitext, lexicon: BilingualLexicon, spell: Callable[[str], str]) -> Iterator[Iterator[tuple]]:

@@ -33,8 +33,6 @@ class DirectionPosteriors(NamedTuple):
     """For each cell of the batch, `float32`."""
     fertilities: np.ndarray
     """See `fertility.fertility_statistics`."""
-    jumps: Jumps
-    """Expected counts, if they were asked for."""
     scores: np.ndarray
     """Each pair's log likelihood ratio, without fertility."""
 
@@ -107,16 +105,16 @@ def run_hmm(
     given: LanguageSide,
     words: WordStatistics,
     with_fertility: bool = True,
-    count_jumps: bool = False,
+    jump_counts: Jumps | None = None,
 ) -> DirectionPosteriors:
     """`words` are those of the given side. With fertility the HMM runs twice, and the emissions are overwritten."""
     transitions = given.hmm.transitions._replace(contexts=words.jump_contexts)
-    posteriors, jumps, scores = forward_backward(batch, transitions, count_jumps and not with_fertility)
+    posteriors, scores = forward_backward(batch, transitions, None if with_fertility else jump_counts)
     statistics = fertility.fertility_statistics(batch, posteriors)
     if with_fertility:
         fertility.apply_fertility(batch, posteriors, statistics, words.fertility)
-        posteriors, jumps, _ = forward_backward(batch, transitions, count_jumps)
-    return DirectionPosteriors(posteriors, statistics, jumps, scores)
+        posteriors, _ = forward_backward(batch, transitions, jump_counts)
+    return DirectionPosteriors(posteriors, statistics, scores)
 
 
 def apply_similarities(forward: AlignmentBatch, reverse: AlignmentBatch, similarities: ChunkSimilarities) -> None:

@@ -10,7 +10,6 @@ import numpy as np
 from smtflow.align.models.em import TableLayout
 from smtflow.align.models.interface import TranslationTableFactory
 from smtflow.align.settings import DIRECTIONS, oriented
-from smtflow.align.ttable.cells import SlotValues
 from smtflow.align.ttable.cooccurrence import CooccurrenceTable
 from smtflow.align.ttable.translation_table import PairValues
 from smtflow.text.corpus import Bitext
@@ -28,7 +27,8 @@ class CountSmoother:
         estimates = np.zeros_like(counts)
         for direction, layout in self._layouts.items():
             ttable, given = self._ttables[direction], oriented(self._table.pairs(), direction)[1]
-            ttable.update(layout.by_entry(SlotValues(counts, layout.zero_counts().null)), None, threads)
+            with_null = np.pad(counts, (0, len(layout.rows.words) - len(counts)))
+            ttable.update(layout.by_entry(with_null), None, threads)
             estimates += layout.by_slot(ttable.probabilities).pairs * np.bincount(given, counts)[given] / 2
         # No count may fall, since leave-one-out will still subtract a pair's own links in full.
         return PairValues(self._table.by_source, np.maximum(estimates, counts).astype(np.float32))

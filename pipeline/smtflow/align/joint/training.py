@@ -7,6 +7,7 @@ second iteration it has fertility too.
 
 The first iterations spread each word's links thinly over its whole sentence, so on a large corpus they see only a
 sample. After them posteriors are sharp, and the few cells with a real share of a link are all that is counted.
+Jumps have few parameters, so a larger sample is enough for them in every iteration.
 """
 
 import functools
@@ -27,7 +28,7 @@ from smtflow.align.joint.previous_links import PreviousLinks
 from smtflow.align.joint.side import LanguageSide
 from smtflow.align.joint.smoothing import CountSmoother
 from smtflow.align.method import TrainingTask
-from smtflow.align.models.forward_backward import Jumps
+from smtflow.align.models.forward_backward import Jumps, zero_counts
 from smtflow.align.models.ibm1 import model1_posteriors
 from smtflow.align.settings import Stage
 from smtflow.align.ttable.cooccurrence import BitextChunk
@@ -41,21 +42,17 @@ _POSITION_EXPONENT_IN_HMM = 0.2  # the jumps then do most of the work of the pos
 _POSITION_PRIOR_LINKS = 100.0  # added to each bin of relative position
 _MONOTONE_PRIOR_LINKS = 50.0  # these decide only in a corpus of a few lines, which can't teach jumps
 _LEAST_SAVED_COUNT = 1e-3
-_SAMPLE_CELLS = 1 << 22
+_START_CELLS = 1 << 22
+_JUMP_CELLS = 1 << 25
 
 
-class _DirectionCounts:
+class _DirectionCounts(NamedTuple):
     """What one direction's HMM counts in a block, besides links."""
 
-    def __init__(self, given: LanguageSide) -> None:
-        self.jumps = Jumps(*map(np.zeros_like, given.hmm.transitions.jumps))
-        self.fertilities: list[np.ndarray] = []
-        """Each chunk's `fertility_statistics`."""
-
-    def add(self, jumps: Jumps, fertilities: np.ndarray) -> None:
-        for sums, added in zip(self.jumps, jumps, strict=True):
-            sums += added
-        self.fertilities.append(fertilities)
+    jumps: Jumps | None
+    """None outside the sample that jumps are learnt from."""
+    fertilities: list[np.ndarray]
+    """Each chunk's `fertility_statistics`."""
 
 
 class _BlockCounts(NamedTuple):
@@ -90,9 +87,9 @@ class JointTrainer:
     def run(self, stage: Stage, description: str = "") -> None:
         passes = [self._blocks] * stage.iterations
         if stage.model == "ibm1":
-            passes = [self._sample()] * stage.iterations
-        elif not self._has_fertility and self._sample() != self._blocks:
-            passes.insert(0, self._sample())  # one more, so that no pass over all of it starts from uniform jumps
+            passes = [self._sample(_START_CELLS)] * stage.iterations
+        elif not self._has_fertility and self._sample(_START_CELLS) != self._blocks:
+            passes.insert(0, self._sample(_START_CELLS))  # so that no pass over all of it starts from uniform jumps
         total = sum(block.end_pair - block.first_pair for blocks in passes for block in blocks)
         with progress(f"training {stage.name} {description}".strip(), total) as advance:
             for blocks in passes:
@@ -108,9 +105,9 @@ class JointTrainer:
     def close(self) -> None:
         self._previous.close()
 
-    def _sample(self) -> list[BlockRange]:
-        """Blocks from all over the corpus, or all of a small one."""
-        step = max(1, round(self._blocks[-1].end_cell / _SAMPLE_CELLS)) if self._blocks else 1
+    def _sample(self, cells: int) -> list[BlockRange]:
+        """Blocks of about so many cells from all over the corpus, or all of a small one."""
+        step = max(1, round(self._blocks[-1].end_cell / cells)) if self._blocks else 1
         return self._blocks[step // 2 :: step]
 
     def _model_for(self, name: str) -> JointModel:
@@ -122,23 +119,30 @@ class JointTrainer:
         positions = np.zeros((2, POSITION_BINS, POSITION_BINS))
         fertilities = [np.zeros((len(side.units), fertility.COUNTED)) for side in self._givens]
         words = TextWords((self._source.own_words(), self._target.own_words()), self._dictionary_keys)
-        expect = functools.partial(self._expect_block, stage, self._model_for(stage.model), words)
+        for_jumps = set(self._sample(_JUMP_CELLS) if blocks == self._blocks else blocks)
+        expect = functools.partial(self._expect_block, stage, self._model_for(stage.model), words, for_jumps)
         for block, counts in zip(blocks, ordered_map(expect, blocks, self._threads), strict=True):
             counter.add(counts.links)
             positions += counts.positions
             given_sides = zip(counts.directions, self._givens, self._bitext[::-1], fertilities, strict=False)
             for direction, given, corpus, sums in given_sides:
-                given.hmm.add_counts(direction.jumps)
+                if direction.jumps is not None:
+                    given.hmm.add_counts(direction.jumps)
                 ids = slice_sentences(corpus.sentences, block.first_pair, block.end_pair).ids
                 fertility.count_fertilities(ids, np.hstack(direction.fertilities), sums)
             advance(block.end_pair - block.first_pair)
         self._maximize(stage, counter.total(), positions, fertilities)
 
-    def _expect_block(self, stage: Stage, joint: JointModel, words: TextWords, where: BlockRange) -> _BlockCounts:
+    def _expect_block(
+        self, stage: Stage, joint: JointModel, words: TextWords, for_jumps: set[BlockRange], where: BlockRange
+    ) -> _BlockCounts:
         block = read_block(self._bitext, where)
         model, cells = joint.emission_model(block.word_pairs, words), where.end_cell - where.first_cell
         previous, links = self._previous.take(where.first_pair, cells), np.empty(cells, np.uint16)
-        directions = [_DirectionCounts(given) for given in self._givens] if stage.model == "hmm" else []
+        directions = [
+            _DirectionCounts(zero_counts(given.hmm.transitions) if where in for_jumps else None, [])
+            for given in (self._givens if stage.model == "hmm" else ())
+        ]
         positions, start = np.zeros((2, POSITION_BINS, POSITION_BINS)), 0
         for first_pair, chunk in block.chunks:
             own = slice(start, start := start + len(chunk.slots))
@@ -168,8 +172,8 @@ class JointTrainer:
         else:
             posteriors = []
             for batch, given, words, counts in zip(batches, self._givens, model[1::-1], directions, strict=True):
-                inferred = run_hmm(batch, given, words, self._has_fertility, count_jumps=True)
-                counts.add(inferred.jumps, inferred.fertilities)
+                inferred = run_hmm(batch, given, words, self._has_fertility, counts.jumps)
+                counts.fertilities.append(inferred.fertilities)
                 posteriors.append(inferred.posteriors)
         return agree(batches[0], posteriors[0], batches[1], posteriors[1])
 

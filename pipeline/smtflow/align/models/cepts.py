@@ -56,10 +56,12 @@ class WeightedPair(NamedTuple):
 
 
 class Cepts(NamedTuple):
-    """An alignment, and what `update_cepts` derives from it. All arrays but the first are indexed by column."""
+    """An alignment, and what `update_cepts` derives from it. All arrays but the first two are indexed by column."""
 
     alignment: np.ndarray
     """The column of each generated word."""
+    inverse_weight: np.ndarray
+    """For each generated word, one over the weight of its link."""
     fertility: np.ndarray
     positions: np.ndarray
     """(column, MAX_FERTILITY + 1): the positions of the cept's words, ascending. NULL's are not kept."""
@@ -86,6 +88,7 @@ def new_cepts(generated_length: int, given_length: int) -> Cepts:
     columns = given_length + 1
     return Cepts(
         alignment=np.zeros(generated_length, np.int64),
+        inverse_weight=np.ones(generated_length),
         fertility=np.zeros(columns, np.int64),
         positions=np.zeros((columns, MAX_FERTILITY + 1), np.int64),
         increase_ratio=np.ones(columns),
@@ -170,12 +173,46 @@ def group_by_cept(pair: WeightedPair, cepts: Cepts) -> None:
 def update_cepts(parameters: FertilityParameters, pair: WeightedPair, cepts: Cepts) -> None:
     """Overwrite all other arrays of `cepts` to match `alignment`."""
     group_by_cept(pair, cepts)
+    for word in range(len(pair.weights)):
+        cepts.inverse_weight[word] = 1 / np.float64(pair.weights[word, np.uint64(cepts.alignment[word])])
     for column in range(len(pair.given) + 1):
-        fertility = cepts.fertility[column]
-        cepts.increase_ratio[column] = _increase_ratio(parameters, pair, column, fertility)
-        cepts.decrease_ratio[column] = (
-            1 / _increase_ratio(parameters, pair, column, fertility - 1) if fertility > 0 else 0.0
-        )
+        _update_ratios(parameters, pair, cepts, column)
+    _update_model4(parameters, pair, cepts)
+
+
+@helper
+def apply_change(
+    parameters: FertilityParameters, pair: WeightedPair, cepts: Cepts, word: int, column: int, partner: int
+) -> None:
+    """Move `word` to `column`, and `partner` the other way unless it is NO_WORD. `cepts` stays up to date."""
+    own = cepts.alignment[word]
+    relink(cepts, word, column, partner)
+    cepts.inverse_weight[word] = 1 / np.float64(pair.weights[word, column])
+    if partner != NO_WORD:
+        cepts.inverse_weight[partner] = 1 / np.float64(pair.weights[partner, own])
+    group_by_cept(pair, cepts)
+    _update_ratios(parameters, pair, cepts, own)
+    _update_ratios(parameters, pair, cepts, column)
+    _update_model4(parameters, pair, cepts)
+
+
+@inline_helper
+def relink(cepts: Cepts, word: int, column: int, partner: int) -> None:
+    """As `apply_change`, but changes `alignment` only."""
+    if partner != NO_WORD:
+        cepts.alignment[partner] = cepts.alignment[word]
+    cepts.alignment[word] = column
+
+
+@inline_helper
+def _update_ratios(parameters: FertilityParameters, pair: WeightedPair, cepts: Cepts, column: int) -> None:
+    fertility = cepts.fertility[column]
+    cepts.increase_ratio[column] = _increase_ratio(parameters, pair, column, fertility)
+    cepts.decrease_ratio[column] = 1 / _increase_ratio(parameters, pair, column, fertility - 1) if fertility else 0.0
+
+
+@helper
+def _update_model4(parameters: FertilityParameters, pair: WeightedPair, cepts: Cepts) -> None:
     if parameters.model == MODEL_4:
         _update_distortions(parameters, pair, cepts)
         _update_gain_bounds(parameters, pair, cepts)

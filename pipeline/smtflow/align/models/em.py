@@ -21,7 +21,10 @@ from smtflow.align.ttable.cells import SlotValues, add_posteriors, make_batch
 from smtflow.align.ttable.cooccurrence import BitextChunk, CooccurrenceTable
 from smtflow.align.ttable.sparse_rows import SparseRows
 from smtflow.core.progress import progress
-from smtflow.core.threads import ordered_map
+from smtflow.core.threads import chunk_ranges, ordered_map
+
+_SAME_ORDER = np.zeros(0, np.int32)
+_ENTRIES_A_COPY = 1 << 18  # NumPy widens indices to eight bytes first
 
 MODELS: dict[str, Callable[[WordProperties, AlignSettings, AlignmentModel | None], AlignmentModel]] = {
     "ibm1": Model1,
@@ -50,29 +53,30 @@ class TableLayout:
     """
 
     def __init__(self, cooccurrences: CooccurrenceTable, direction: Direction) -> None:
-        self._slots: np.ndarray | slice
         if direction == "forward":
-            pairs, slots = cooccurrences.by_target()
-            self._slots, generated_words = slots.astype(np.intp), cooccurrences.source_words
+            (pairs, self._slots), generated_words = cooccurrences.by_target(), cooccurrences.source_words
         else:
-            pairs, self._slots, generated_words = cooccurrences.by_source, slice(None), cooccurrences.target_words
+            pairs, self._slots, generated_words = cooccurrences.by_source, _SAME_ORDER, cooccurrences.target_words
         self._pairs = len(cooccurrences)
         offsets = np.append(pairs.offsets, self._pairs + generated_words)
         self.rows = SparseRows(offsets, np.concatenate([pairs.words, np.arange(generated_words, dtype=np.int32)]))
 
     def by_slot(self, probabilities: np.ndarray) -> SlotValues:
         """The probabilities of the entries in slot order, floored for the E-step."""
-        floored = np.maximum(probabilities, MIN_PROBABILITY, dtype=np.float32)
-        pairs = np.empty(self._pairs, np.float32)
-        pairs[self._slots] = floored[: self._pairs]
-        return SlotValues(pairs, floored[self._pairs :])
+        values = probabilities.astype(np.float32)
+        for first, end in chunk_ranges(len(self._slots), _ENTRIES_A_COPY):
+            values[self._slots[first:end]] = probabilities[first:end]
+        return self.split(np.maximum(values, MIN_PROBABILITY, out=values))
 
-    def zero_counts(self) -> SlotValues:
-        return SlotValues(np.zeros(self._pairs), np.zeros(len(self.rows.words) - self._pairs))
+    def split(self, values: np.ndarray) -> SlotValues:
+        return SlotValues(values[: self._pairs], values[self._pairs :])
 
-    def by_entry(self, values: SlotValues) -> np.ndarray:
-        """Values of the slots in entry order."""
-        return np.concatenate([values.pairs[self._slots], values.null])
+    def by_entry(self, values: np.ndarray) -> np.ndarray:
+        """Values of the slots, and then of NULL, in entry order."""
+        reordered = values.copy() if len(self._slots) else values
+        for first, end in chunk_ranges(len(self._slots), _ENTRIES_A_COPY):
+            reordered[first:end] = values[self._slots[first:end]]
+        return reordered
 
 
 def train_direction(
@@ -89,8 +93,10 @@ def train_direction(
         pairs_to_visit = stage.iterations * len(cooccurrences.bitext.source)
         with progress(f"training {stage.name}, {direction}", pairs_to_visit) as advance:
             for _ in range(stage.iterations):
-                counts = layout.zero_counts()
-                _expect(cooccurrences, direction, layout.by_slot(ttable.probabilities), model, counts, threads, advance)
+                counts = np.zeros(len(layout.rows.words))
+                probabilities = layout.by_slot(ttable.probabilities)
+                _expect(cooccurrences, direction, probabilities, model, layout.split(counts), threads, advance)
+                del probabilities
                 ttable.update(layout.by_entry(counts), settings.prior(stage, direction), threads)
                 model.maximize()
 

@@ -76,18 +76,19 @@ class _Trellis(NamedTuple):
     """The factor by which α was rescaled after each word."""
 
 
-def forward_backward(
-    batch: AlignmentBatch, transitions: Transitions, count_jumps: bool = True
-) -> tuple[np.ndarray, Jumps, np.ndarray]:
-    """The `float32` posterior of each cell, the expected counts of jumps, and each pair's log p(f | e).
+def zero_counts(transitions: Transitions) -> Jumps:
+    return Jumps(*map(np.zeros_like, transitions.jumps))
 
-    Without `count_jumps`, which saves time, only the counts of last links are filled in.
-    """
+
+def forward_backward(
+    batch: AlignmentBatch, transitions: Transitions, counts: Jumps | None = None
+) -> tuple[np.ndarray, np.ndarray]:
+    """The `float32` posterior of each cell, and each pair's log p(f | e). Expected jumps are added to `counts`."""
     posteriors, scores = np.empty_like(batch.emissions), np.empty(len(batch.cell_offsets) - 1)
-    by_width = np.zeros(len(transitions.jumps.by_width) if count_jumps else 0, np.float32)
-    counts = Jumps(by_width, *np.zeros((2, len(transitions.jumps.first)), np.float32))
+    if counts is None:  # an empty `by_width` tells the kernel not to count
+        counts = Jumps(np.zeros(0, np.float32), *np.zeros((2, len(transitions.jumps.first)), np.float32))
     _forward_backward(batch, transitions, _new_trellis(batch, transitions), posteriors, counts, scores)
-    return posteriors, counts, scores
+    return posteriors, scores
 
 
 def viterbi(batch: AlignmentBatch, transitions: Transitions) -> tuple[np.ndarray, np.ndarray]:

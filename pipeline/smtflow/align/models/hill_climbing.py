@@ -17,6 +17,7 @@ from smtflow.align.models.cepts import (
     Cepts,
     FertilityParameters,
     WeightedPair,
+    apply_change,
     centre_of,
     fertility_limit,
     group_by_cept,
@@ -24,6 +25,7 @@ from smtflow.align.models.cepts import (
     log_probability,
     new_cepts,
     non_head_index,
+    relink,
     update_cepts,
 )
 from smtflow.align.models.interface import AlignmentBatch, WordProperties
@@ -113,6 +115,7 @@ def _search_pairs(
         pair = WeightedPair(weights, batch.given.ids[given], given_classes[given], generated_classes[words])
         if not _start_within_limits(pair, cepts, alignment[words]):
             continue
+        update_cepts(parameters, pair, cepts)
         ratio_sum = _climb(parameters, pair, cepts, _MIN_IMPROVEMENT, ratios)
         if len(counts.posteriors) == 0:
             scores[number] = log_probability(parameters, pair, cepts)
@@ -147,14 +150,6 @@ def _start_within_limits(pair: WeightedPair, cepts: Cepts, start: np.ndarray) ->
     return True
 
 
-@inline_helper
-def _apply_change(cepts: Cepts, word: int, column: int, partner: int) -> None:
-    """Changes `alignment` only."""
-    if partner != NO_WORD:
-        cepts.alignment[partner] = cepts.alignment[word]
-    cepts.alignment[word] = column
-
-
 @helper
 def _climb(
     parameters: FertilityParameters, pair: WeightedPair, cepts: Cepts, min_ratio: float, ratios: np.ndarray
@@ -163,22 +158,26 @@ def _climb(
     word = words_without_gain = 0
     ratio_sum = 0.0
     while words_without_gain < len(pair.weights):
-        if words_without_gain == 0:
-            update_cepts(parameters, pair, cepts)
-            ratio_sum = 0.0
-        score_changes(parameters, pair, cepts, word, min_ratio, ratios[word])
-        best, best_ratio = -1, _MIN_IMPROVEMENT
-        for change in range(pair.weights.shape[1] + word):
-            ratio_sum += ratios[word, change]
-            if ratios[word, change] > best_ratio:
-                best, best_ratio = change, ratios[word, change]
-        words_without_gain += 1
+        changes = ratios[word, : pair.weights.shape[1] + word]
+        word_sum = score_changes(parameters, pair, cepts, word, min_ratio, changes)
+        ratio_sum, words_without_gain = ratio_sum + word_sum, words_without_gain + 1
+        best = _best_improvement(changes) if word_sum > _MIN_IMPROVEMENT else -1
         if best >= 0:
             column, partner = column_and_partner(pair, cepts, best)
-            _apply_change(cepts, word, column, partner)
-            words_without_gain = 0
+            apply_change(parameters, pair, cepts, word, column, partner)
+            ratio_sum, words_without_gain = 0.0, 0
         word = word + 1 if word + 1 < len(pair.weights) else 0
     return ratio_sum
+
+
+@inline_helper
+def _best_improvement(ratios: np.ndarray) -> int:
+    """The change with the highest ratio, or -1 if none is an improvement."""
+    best, best_ratio = -1, _MIN_IMPROVEMENT
+    for change in range(len(ratios)):
+        if ratios[change] > best_ratio:
+            best, best_ratio = change, ratios[change]
+    return best
 
 
 @helper
@@ -246,9 +245,9 @@ def _count_all_distortions(
             posterior = optimum_posterior * ratios[word, change]
             if posterior > cutoff:
                 column, partner = column_and_partner(pair, cepts, change)
-                _apply_change(cepts, word, column, partner)
+                relink(cepts, word, column, partner)
                 _count_distortions(pair, cepts, posterior, counts.heads, counts.non_heads)
-                _apply_change(cepts, word, own, partner)
+                relink(cepts, word, own, partner)
 
 
 @helper

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from smtflow.align.models.forward_backward import Jumps, Transitions, forward_backward, viterbi
+from smtflow.align.models.forward_backward import Jumps, Transitions, forward_backward, viterbi, zero_counts
 from smtflow.align.models.interface import AlignmentBatch, AlignmentModel, WordProperties
 from smtflow.align.settings import AlignSettings
 from smtflow.kernels.simd import LANES
@@ -33,7 +33,8 @@ class HmmModel:
         self._summary: dict[str, Any] = {}
 
     def expect(self, batch: AlignmentBatch) -> tuple[np.ndarray, Jumps]:
-        return forward_backward(batch, self.transitions)[:2]
+        counts = zero_counts(self.transitions)
+        return forward_backward(batch, self.transitions, counts)[0], counts
 
     def collect(self, batch: AlignmentBatch, counts: Jumps) -> None:
         self.add_counts(counts)

@@ -34,29 +34,49 @@ def column_and_partner(pair: WeightedPair, cepts: Cepts, change: int) -> tuple[i
 @inline_helper
 def score_changes(
     parameters: FertilityParameters, pair: WeightedPair, cepts: Cepts, word: int, min_ratio: float, ratios: np.ndarray
-) -> None:
-    """Overwrite `ratios[:C + word]` with the ratio of each change of `word`.
+) -> float:
+    """Overwrite `ratios[:C + word]` with the ratio of each change of `word`, and return their sum.
 
     A change that alters nothing, or exceeds a fertility limit, gets 0. One whose ratio is below `min_ratio` may.
     """
-    weights, columns, own = pair.weights, pair.weights.shape[1], cepts.alignment[word]
-    without_link = 1 / np.float64(weights[word, own])
-    without_word = without_link * cepts.decrease_ratio[own]
-    for column in range(columns):
-        ratios[column] = weights[word, column] * cepts.increase_ratio[column] * without_word
-    ratios[own] = 0.0
+    own, columns = cepts.alignment[word], pair.weights.shape[1]
+    least = min_ratio / cepts.gain_bound[own] if parameters.model == MODEL_4 else -1.0
+    total = _score_moves(pair, cepts, word, least, ratios) + _score_swaps(pair, cepts, word, least, ratios[columns:])
+    if parameters.model != MODEL_4 or total == 0:
+        return total
+    total = 0.0
+    for change in range(columns + word):
+        if ratios[change] > 0:
+            other, partner = column_and_partner(pair, cepts, change)
+            ratios[change] *= _distortion_ratio(parameters, pair, cepts, own, other, word, partner)
+            total += ratios[change]
+    return total
+
+
+@inline_helper
+def _score_moves(pair: WeightedPair, cepts: Cepts, word: int, least: float, ratios: np.ndarray) -> float:
+    """The ratios without Model 4's distortions, and their sum. One that its gain bound leaves below `least` is 0."""
+    weights, own, total = pair.weights[word], cepts.alignment[word], 0.0
+    without_word = cepts.inverse_weight[word] * cepts.decrease_ratio[own]
+    for column in range(len(weights)):
+        ratio = weights[column] * cepts.increase_ratio[column] * without_word
+        ratios[column] = ratio if (ratio * cepts.gain_bound[column] > least) & (column != own) else 0.0
+        total += ratios[column]
+    return total
+
+
+@inline_helper
+def _score_swaps(pair: WeightedPair, cepts: Cepts, word: int, least: float, ratios: np.ndarray) -> float:
+    """As `_score_moves`, by partner."""
+    weights, own, total = pair.weights[word], np.uint64(cepts.alignment[word]), 0.0
+    without_link = cepts.inverse_weight[word]
     for partner in range(word):
         theirs = np.uint64(cepts.alignment[partner])
-        ratio = weights[word, theirs] * without_link * weights[partner, own] / weights[partner, theirs]
-        ratios[columns + partner] = ratio if cepts.alignment[partner] != own else 0.0
-    if parameters.model == MODEL_4:
-        threshold = min_ratio / cepts.gain_bound[own]
-        for change in range(columns + word):
-            other, partner = column_and_partner(pair, cepts, change)
-            may_matter = ratios[change] * cepts.gain_bound[other] > threshold
-            ratios[change] *= (
-                _distortion_ratio(parameters, pair, cepts, own, other, word, partner) if may_matter else 0.0
-            )
+        ratio = weights[theirs] * without_link * (pair.weights[partner, own] * cepts.inverse_weight[partner])
+        ratio *= (ratio * cepts.gain_bound[theirs] > least) & (theirs != own)
+        ratios[partner] = ratio
+        total += ratio
+    return total
 
 
 @inline_helper

@@ -274,18 +274,16 @@ def symmetrize_links(
     """
     from typing import cast, get_args
 
-    from smtflow.align.io.a3 import is_a3, read_a3
-    from smtflow.align.links import read_links, write_links
+    from smtflow.align.links import format_links
     from smtflow.align.settings import Symmetrization
-    from smtflow.align.symmetrize import symmetrize
-    from smtflow.text.formats.pairs import require_equal_lengths
+    from smtflow.align.symmetrize import symmetrize_files
+    from smtflow.core.files import open_output
 
     if method not in get_args(Symmetrization):
         raise InputError(f"--method cannot be '{method}'; {suggest(method, get_args(Symmetrization))}")
-    forward_links = read_a3(forward) if is_a3(forward) else read_links(forward)
-    reverse_links = read_a3(reverse).swapped() if is_a3(reverse) else read_links(reverse)
-    require_equal_lengths(forward, forward_links.sentence_count, reverse, reverse_links.sentence_count)
-    write_links(output, symmetrize(forward_links, reverse_links, cast(Symmetrization, method), threads))
+    with open_output(output) as file:
+        for links in symmetrize_files(forward, reverse, cast(Symmetrization, method), threads):
+            file.writelines(format_links(links))
 
 
 @app.command()

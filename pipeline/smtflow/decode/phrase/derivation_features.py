@@ -41,9 +41,10 @@ class StatefulColumns(NamedTuple):
 
     @classmethod
     def of(cls, layout: FeatureLayout, reordering: ReorderingType) -> "StatefulColumns":
-        firsts = map(layout.column_of, (kinds.REORDERING, kinds.DISTORTION, kinds.JUMPS, kinds.WORD_ORDER, kinds.OSM))
+        stateful = kinds.REORDERING, kinds.DISTORTION, kinds.JUMPS, kinds.WORD_ORDER, kinds.OSM
+        orientations, distortion, jumps, word_order, osm = map(layout.column_of, stateful)
         osm_values = sum(feature.size for feature in layout.features if feature.kind == kinds.OSM)
-        return cls(*firsts, osm_values, reordering.columns)  # type: ignore[call-arg]
+        return cls(orientations, distortion, jumps, word_order, osm, osm_values, reordering.columns)
 
 
 @kernel
@@ -113,6 +114,6 @@ def add_joint_model_scores(
                 score, state = score_in_context(
                     neural.scorer, state, to_int64(neural.words[word]), neural.source, position
                 )
-                total += score
-        total += score_in_context(neural.scorer, state, to_int64(END_WORD), neural.source, sentence_end)[0]
+                total += np.float64(score)
+        total += np.float64(score_in_context(neural.scorer, state, to_int64(END_WORD), neural.source, sentence_end)[0])
         derivations.features[rank, column] = total

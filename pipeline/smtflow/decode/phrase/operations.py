@@ -99,7 +99,11 @@ def score_operations(
             open_gaps += count_ones(_gap_starts(covered) & ~(1 << cursor))
         score, state = score_word(osm.tables, state, to_int64(operation.word))
         total += score
-    return (total * _LOG10_E, float(widths), float(new_gaps), float(open_gaps), float(unaligned)), cursor, state
+    return (
+        (np.float64(total * _LOG10_E), float(widths), float(new_gaps), float(open_gaps), float(unaligned)),
+        cursor,
+        state,
+    )
 
 
 @inline_helper

@@ -96,4 +96,4 @@ def best_forward_score(cube: np.record, phrase: np.record) -> float:
     best = np.float32(-np.inf)
     for orientation in range(ORIENTATIONS):
         best = max(best, phrase.forward[orientation] if cube.next_orientations & 1 << orientation else best)
-    return 0.0 if cube.is_complete else best
+    return 0.0 if cube.is_complete else np.float64(best)

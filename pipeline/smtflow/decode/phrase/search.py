@@ -64,14 +64,15 @@ class PhraseTables(NamedTuple):
     def load(cls, config: DecoderConfig, threads: int | None) -> "PhraseTables":
         path = config.of_kind(kinds.RULE_TABLE)[0].model
         reordering, osm, word_order = map(config.first_of, (kinds.REORDERING, kinds.OSM, kinds.WORD_ORDER))
-        store = load_rules(path, reordering and reordering.model, threads)
+        store = load_rules(path, reordering.model if reordering else None, threads)
         if store.hierarchical:
             raise InputError("holds hierarchical rules; decode them with search-algorithm 3", path)
         if reordering is not None and len(store) and store.reordering_count != reordering.size:
             found = f"has {store.reordering_count} reordering scores, not {reordering.size}"
             remedy = f"train {reordering.arguments['type']}, or remove the {kinds.REORDERING} feature"
             raise InputError(f"{found}; {remedy}", reordering.path)
-        return cls(store, osm and load_lm(osm.model, threads), word_order and load_word_order(word_order.model))
+        operations = load_lm(osm.model, threads) if osm else None
+        return cls(store, operations, load_word_order(word_order.model) if word_order else None)
 
 
 class PhraseSearch(Search):
@@ -79,7 +80,7 @@ class PhraseSearch(Search):
         super().__init__(config)
         store, self._osm, self._word_order = tables
         self._table = RuleTable(store, config.of_kind(kinds.RULE_TABLE)[0], config, models)
-        self._joint = models.neural and models.neural.joint
+        self._joint = models.neural.joint if models.neural else None
         self._reordering_limits = ReorderingLimits.of(config.search)
         self._reordering = ReorderingType.of(config.first_of(kinds.REORDERING))
         self._use_stack_search = config.search.algorithm == "stack" or None

@@ -209,7 +209,7 @@ def _write_sides(
 
 
 @helper
-def _write_probability(out: np.ndarray, at: int, score: float) -> int:
+def _write_probability(out: np.ndarray, at: int, score: np.float32) -> int:
     return write_byte(out, write_float(out, at, math.exp(np.float64(score)), _DIGITS), SPACE)
 
 

@@ -84,7 +84,12 @@ def argument_parser(description: str | None) -> argparse.ArgumentParser:
 
 
 @contextmanager
-def work_folder() -> Iterator[Path]:
+def work_folder(kept: Path | None = None) -> Iterator[Path]:
+    """A temporary folder, or else the new folder `kept`."""
+    if kept is not None:
+        kept.mkdir(parents=True)
+        yield kept.resolve()
+        return
     with tempfile.TemporaryDirectory(prefix="smtflow-benchmark-") as folder:
         yield Path(folder)
 

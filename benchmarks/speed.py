@@ -56,7 +56,7 @@ def language_model(data: Path, threads: int) -> Iterator[Race]:
 
 def decoding(data: Path, threads: int) -> Iterator[Race]:
     peers = {"moses": ("Moses", 5), "moses2": ("Moses2", 2)}
-    for search, found in decode.compare(list(decode.SEARCHES), data, None, threads).items():
+    for search, found in decode.compare(list(decode.SEARCHES), data / "multi30k", None, threads).items():
         grammar, task, _ = decode.SEARCHES[search]
         for program in decode.PEERS[grammar]:
             name, target = peers[program]
@@ -64,8 +64,10 @@ def decoding(data: Path, threads: int) -> Iterator[Race]:
 
 
 def whole_recipe(data: Path, threads: int) -> Iterator[Race]:
-    found = recipe.compare("multi30k", data, threads)
-    yield Race("Raw text to BLEU", found["smtflow"], "Moses recipe", found.get("Moses recipe"), 10)
+    recipe.warm_up("news-de", ["default"], data, threads)
+    with work_folder() as folder:
+        found = recipe.compare("news-de", ["default"], data, threads, folder)
+    yield Race("Raw text to BLEU", found["default"], "Moses recipe", found.get("Moses recipe"), 10)
 
 
 PARTS = {

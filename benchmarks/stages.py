@@ -1,6 +1,7 @@
 """Inside the heavy stages: the gain from a second thread, and how far the hottest kernels are from their limits.
 
-Stages are timed in this process, without start-up, but with all their serial parts.
+Stages are timed in this process, without start-up, but with all their serial parts. A stage's serial share is the
+part of its CPU time that the main thread spends, since threads can't divide that work.
 """
 
 import cProfile
@@ -34,8 +35,8 @@ from smtflow.text.corpus import Bitext, read_bitext
 Work = Callable[[int], object]
 """Takes the number of threads."""
 
-HMM, EMISSIONS = "align.trellis._expect", "align.joint.emissions._fill_emissions"
-CLIMBING, PHRASE_SEARCH = "align.ibm.climbing._search", "decode.phrase.lattice.fill_lattice"
+HMM, EMISSIONS = "align.models.forward_backward._forward_backward", "align.joint.emissions._fill_emissions"
+CLIMBING, PHRASE_SEARCH = "align.models.hill_climbing._search_pairs", "decode.phrase.stack_decoding.decode_sentence"
 
 
 def heavy_stages(data: Path, hansards: Bitext, folder: Path) -> dict[str, Work]:
@@ -83,9 +84,11 @@ def print_scaling(stages: dict[str, Work], threads: int) -> None:
     rows = []
     for name, work in (stages | control).items():
         work(threads)  # compiles
-        alone, together = seconds_of(work, 1), seconds_of(work, threads)
-        rows.append([name, alone, together, f"{alone / together:.2f}×"])
-    print_table(["Stage", "Seconds on one thread", f"On {threads}", "Gain"], rows)
+        alone, in_main, in_all = seconds_of(work, 1), time.thread_time(), time.process_time()
+        together = seconds_of(work, threads)
+        serial_share = (time.thread_time() - in_main) / (time.process_time() - in_all)
+        rows.append([name, alone, together, f"{alone / together:.2f}×", f"{serial_share:.0%}"])
+    print_table(["Stage", "Seconds on one thread", f"On {threads}", "Gain", "Serial share"], rows)
 
 
 def profile(work: Work) -> dict[str, tuple[int, float]]:

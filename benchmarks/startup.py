@@ -7,7 +7,7 @@ import time
 from pathlib import Path
 
 from harness import SMTFLOW, argument_parser, measure, print_table, work_folder
-from recipe import copy_corpus, warm_up
+from recipe import copy_corpus, run_smtflow
 
 REPEATS = 5
 
@@ -28,14 +28,14 @@ def first_answer_seconds(system: Path) -> float:
 def main() -> None:
     arguments = argument_parser(__doc__).parse_args()
     with work_folder() as folder:
-        copy_corpus(arguments.data / "multi30k", "de", folder)
-        warm_up("de", True, folder)
+        copy_corpus(arguments.data / "news-de", "de", folder)
+        run_smtflow("de", True, "default", arguments.threads, folder)
         seconds = {
             "`smtflow --help`": median_seconds("--help", cwd=folder),
-            "A stored Multi30k system's first translation": statistics.median(
-                first_answer_seconds(folder / "warm-up/systems/baseline") for _ in range(REPEATS)
+            "A stored news-de system's first translation": statistics.median(
+                first_answer_seconds(folder / "default/systems/default") for _ in range(REPEATS)
             ),
-            "A Multi30k run with nothing to do": median_seconds("run", "config.yaml", "-o", "warm-up", cwd=folder),
+            "A news-de run with nothing to do": median_seconds("run", "config.yaml", "-o", "default", cwd=folder),
         }
         os.environ["SMTFLOW_CACHE"] = str(folder / "cache")
         cold, warm = (

@@ -90,7 +90,11 @@ def test_paths_are_found_beside_the_file_then_in_the_working_folder(ini, tmp_pat
     [
         ("PhraseDictionaryMemory", "PhraseDictionaryCompact", "line 11: .*Compact is a binary table; name the text"),
         ("KENLM", "SRILM", "line 14: .*SRILM is not supported; call the feature KENLM"),
-        ("\nDistortion\n", "\nWordTranslationFeature path=x\n", "line 13: the feature WordTranslationFeature is not supported"),
+        (
+            "\nDistortion\n",
+            "\nWordTranslationFeature path=x\n",
+            "line 13: the feature WordTranslationFeature is not supported",
+        ),
         ("\nDistortion\n", "\nDistortion sparse=1\n", "sparse= is not supported"),
         ("\nDistortion\n", "\nDistortion\nDistortion\n", "line 14: a second Distortion"),
         ("wbe-msd", "phrase-leftright", "line 12: reordering of type"),

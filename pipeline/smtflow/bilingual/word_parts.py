@@ -238,6 +238,16 @@ def _may_be_copied(word: UnknownSpelling, start: int, stop: int) -> bool:
 
 
 @helper
+def _contains(sorted_values: np.ndarray, value: int) -> bool:
+    """Numba's `searchsorted` would import SciPy whenever the kernel is loaded."""
+    first, end = 0, len(sorted_values)
+    while first < end:
+        middle = (first + end) >> 1
+        first, end = (middle + 1, end) if sorted_values[middle] < value else (first, middle)
+    return first < len(sorted_values) and sorted_values[first] == value
+
+
+@helper
 def _describe_copy(
     known: KnownWords,
     word: UnknownSpelling,
@@ -248,9 +258,8 @@ def _describe_copy(
     rows: np.ndarray,
 ) -> None:
     letters, length, digest = word.letters, len(word.letters), _hash(word.letters, start, stop)
-    place = np.searchsorted(known.target_hashes, digest)
     # In training, the word's own sentence has put its copy into the target vocabulary. So rare words aren't in it.
-    is_target_word = to_int64(place < len(known.target_hashes) and known.target_hashes[place] == digest)
+    is_target_word = to_int64(_contains(known.target_hashes, digest))
     before, after, long, shape = (
         min(start, 6),
         min(length - stop, 6),

@@ -83,10 +83,11 @@ def _source_and_imports(path: Path) -> tuple[bytes, list[Path]]:
 
 def _source_digest(path: Path) -> str:
     """A hash of a module and, transitively, of the package's modules that it imports at its top level."""
-    reached = [path]
+    reached, seen = [path], {path}
     digest = hashlib.sha256()
     for module in reached:
         source, imported = _source_and_imports(module)
         digest.update(source)
-        reached += [file for file in dict.fromkeys(imported) if file not in reached]
+        reached += [file for file in dict.fromkeys(imported) if file not in seen]
+        seen.update(imported)
     return digest.hexdigest()[:16]

@@ -96,6 +96,8 @@ class Vocabulary:
         data, offsets = stored.arrays[f"{name}.data"], stored.arrays[f"{name}.offsets"]
         stored.require(are_offsets(offsets, len(data)), f"'{name}' has wrong offsets")
         vocabulary = cls()
+        vocabulary._buffers = Spellings(np.empty(len(data) + 1, np.uint8), np.zeros(len(offsets) + 1, np.int64))
+        vocabulary._table = new_table(len(offsets) + 1)
         vocabulary.add_spans(data, offsets[:-1], offsets[1:])
         stored.require(len(vocabulary) == len(offsets) - 1, f"'{name}' repeats a word")
         return vocabulary

@@ -94,6 +94,10 @@ def work_folder(kept: Path | None = None) -> Iterator[Path]:
         yield Path(folder)
 
 
+def megabytes_in(folder: Path) -> int:
+    return round(sum(file.stat().st_size for file in folder.rglob("*") if not file.is_symlink()) / 2**20)
+
+
 def plain_copy(path: Path, copy: Path, lines: int | None = None) -> Path:
     """The file, or its first lines, uncompressed, so that every program reads the same bytes."""
     with xopen(path, "rb") as original, copy.open("wb") as out:

@@ -12,7 +12,19 @@ from pathlib import Path
 
 import sacrebleu
 
-from harness import SMTFLOW, Cost, Outcome, argument_parser, have, measure, plain_copy, print_table, total, work_folder
+from harness import (
+    SMTFLOW,
+    Cost,
+    Outcome,
+    argument_parser,
+    have,
+    measure,
+    megabytes_in,
+    plain_copy,
+    print_table,
+    total,
+    work_folder,
+)
 
 CORPORA = {
     "multi30k": ("de", True),
@@ -67,10 +79,6 @@ def warm_up(corpus: str, presets: list[str], data: Path, threads: int) -> None:
         copy_corpus(data / corpus, CORPORA[corpus][0], folder, WARM_UP_LINES)
         for preset in presets:
             run_smtflow(*CORPORA[corpus], preset, threads, folder)
-
-
-def megabytes_in(folder: Path) -> int:
-    return round(sum(file.stat().st_size for file in folder.rglob("*") if not file.is_symlink()) / 2**20)
 
 
 def run_moses(source: str, is_raw: bool, threads: int, folder: Path) -> Cost:

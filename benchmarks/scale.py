@@ -3,6 +3,8 @@
 Sentences are strings of stock phrases, drawn from an endless power law and made of words drawn from another. So the
 vocabulary and the phrase table keep growing with the corpus, as those of real text do. A word has one translation, some
 words are dropped, and some neighbours change places.
+
+To see whether a memory cap is enough, start it under one: `systemd-run --user --scope -p MemoryMax=4G python …`.
 """
 
 import argparse
@@ -12,14 +14,15 @@ from pathlib import Path
 
 import numpy as np
 
-from harness import SMTFLOW, measure, print_table, work_folder
+from harness import SMTFLOW, measure, megabytes_in, print_table, work_folder
 
 BLOCK_PAIRS = 10_000
 HELD_OUT_PAIRS = 500
 PHRASES_A_SENTENCE = (3, 9)
 LONGEST_PHRASE = 3
 SYLLABLES = {"src": [c + v for c in "kstvzhgj" for v in "aiuy"], "trg": [c + v for c in "bdflmnpr" for v in "aeio"]}
-RULES = ("tokenize", "align", "symmetrize", "extract", "lm", "class_lm", "tune")
+RULES = ("tokenize", "align", "distortion_limit", "symmetrize", "score_links", "lexical_weights", "extract", "osm")
+RULES += ("word_order", "morphology", "lm", "class_lm", "tune")
 
 
 def hashed_uniform(numbers: np.ndarray) -> np.ndarray:
@@ -74,45 +77,38 @@ def write_corpus(pairs: int, folder: Path) -> None:
                 target.write(block["trg"])
 
 
-def run(pairs: int, threads: int) -> dict[str, tuple[float, float, float]]:
-    """Seconds, peak memory and disk, in megabytes, of each stage."""
-    with work_folder() as folder:
-        write_corpus(pairs, folder)
-        train, dev, test = ({"source": f"{part}.src", "target": f"{part}.trg"} for part in ("train", "dev", "test"))
-        data = {"train": train, "dev": dev, "test": {"synthetic": test}}
-        (folder / "config.yaml").write_text(json.dumps({"source": "src", "target": "trg", "data": data, "shards": 1}))
-        command = [*SMTFLOW, "run", "config.yaml", "-o", "run", "--cores", threads]
-        # One rule at a time, since Snakemake's own benchmarks only sample a job's memory.
-        peaks = {rule: measure([*command, "--", "--until", rule], cwd=folder).peak_mb for rule in RULES}
-        measure(command, cwd=folder)
-        results = json.loads((folder / "run/results.json").read_text())
-        words = (folder / "train.src").read_text().split()
-        rules = results["systems"]["baseline"]["figures"]["rules"]
-        print(f"{pairs:,} pairs: {len(words):,} source words of {len(set(words)):,} types; {rules:,} phrase pairs")
+def run(pairs: int, memory_mb: int, threads: int, folder: Path) -> None:
+    """Print the seconds, peak memory and disk of each stage."""
+    write_corpus(pairs, folder)
+    train, dev, test = ({"source": f"{part}.src", "target": f"{part}.trg"} for part in ("train", "dev", "test"))
+    settings = {"source": "src", "target": "trg", "text": {"tokenize": False}, "shards": 1, "memory_mb": memory_mb}
+    data = {"train": train, "dev": dev, "test": {"synthetic": test}}
+    (folder / "config.yaml").write_text(json.dumps(settings | {"data": data}))
+    command = [*SMTFLOW, "run", "config.yaml", "-o", "run", "--cores", threads]
+    # One rule at a time, since Snakemake's own benchmarks only sample a job's memory.
+    peaks = {rule: measure([*command, "--", "--until", rule], cwd=folder).peak_mb for rule in RULES}
+    measure(command, cwd=folder)
+    results = json.loads((folder / "run/results.json").read_text())
+    print(f"{pairs:,} pairs give {results['systems']['baseline']['figures']['rules']:,} phrase pairs\n")
 
-        def seconds_and_disk(pattern: str) -> tuple[float, float]:
-            seconds = sum(step["seconds"] for step in results["stages"] if fnmatch(step["stage"], pattern))
-            return seconds, sum(file.stat().st_size for file in folder.glob(f"run/steps/{pattern}-*/*")) / 2**20
+    def row(name: str, pattern: str, peak: float) -> list[object]:
+        seconds = sum(step["seconds"] for step in results["stages"] if fnmatch(step["stage"], pattern))
+        return [name, round(seconds), round(peak), sum(map(megabytes_in, folder.glob(f"run/steps/{pattern}-*")))]
 
-        costs = {rule: (*seconds_and_disk(rule), peak) for rule, peak in peaks.items()}
-        costs["all steps"] = (*seconds_and_disk("*"), max(peaks.values()))
-    return {stage: (seconds, peak, disk) for stage, (seconds, disk, peak) in costs.items()}
+    rows = [*(row(rule, rule, peak) for rule, peak in peaks.items()), row("All steps", "*", max(peaks.values()))]
+    print_table(["Stage", "Seconds", "Peak MB", "Disk MB"], rows)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--pairs", type=int, default=2_300_000, help="compared with a tenth of it")
+    parser.add_argument("--pairs", type=int, nargs="+", default=[1_000_000, 10_000_000])
+    parser.add_argument("--memory-mb", type=int, default=3000)
     parser.add_argument("--threads", type=int, default=2)
-    arguments = parser.parse_args()
-    run(5000, arguments.threads)  # compiles the kernels
-    tenth, whole = (run(pairs, arguments.threads) for pairs in (arguments.pairs // 10, arguments.pairs))
-    header = [f"{size}: {what}" for size in ("Tenth", "Whole") for what in ("seconds", "peak MB", "disk MB")]
-    rows = [
-        [stage, *(round(value) for value in (*tenth[stage], *whole[stage])), whole[stage][0] / tenth[stage][0]]
-        for stage in whole
-    ]
-    print()
-    print_table(["Stage", *header, "Time ratio"], rows)
+    parser.add_argument("--keep", type=Path, help="a folder in which to leave the runs")
+    options = parser.parse_args()
+    for pairs in options.pairs:
+        with work_folder(options.keep and options.keep / str(pairs)) as folder:
+            run(pairs, options.memory_mb, options.threads, folder)
 
 
 if __name__ == "__main__":

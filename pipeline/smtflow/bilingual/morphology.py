@@ -55,8 +55,8 @@ _MOST_EXAMPLES = 12_000
 _FEWEST_EXAMPLES = 200
 """With fewer, the classifier can't be trusted, and OOV words are only copied."""
 _ROWS, _EPOCHS, _RATE = 1 << 18, 2, 0.15
-_LEAST_PROBABILITY = 0.05
-"""If no part is likelier than this to be right, the word is copied."""
+_LEAST_PROBABILITY = 0.12
+"""If no part is likelier than this to be right, the word is copied. A lower limit invents words, and gains little."""
 
 
 @dataclass(frozen=True)

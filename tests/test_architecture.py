@@ -10,7 +10,7 @@ import smtflow
 
 PACKAGE = Path(smtflow.__file__).parent
 STAGES = [
-    *("core", "kernels", "text", "classes", "estimation", "neural", "lm", "align", "tagging", "grammar"),
+    *("core", "kernels", "text", "estimation", "classes", "neural", "lm", "align", "tagging", "grammar"),
     *("bilingual", "decode", "metrics", "tune", "report", "system", "experiment", "cli"),
 ]
 

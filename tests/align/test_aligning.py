@@ -68,7 +68,7 @@ def test_any_pair_gets_an_entry_and_finite_scores(aligned, caplog):
     result = aligned.aligner.align_bitext(bitext_of(sources, ["a", "nor these", "a", TARGETS[0], "y " * 250, ""]))
     assert [listed(result.links)[line] for line in (0, 2, 3, 5)] == [[], [], aligned.links.pairs_of(0), []]
     assert np.isfinite(result.scores).all()
-    assert "1 pair(s), the first on line 3, have over 1000 words" in caplog.text
+    assert f"1 pair(s), the first on line 3, have over {aligned.aligner.settings.max_length} words" in caplog.text
 
 
 @pytest.mark.parametrize("preset", ["default", "hmm-l0"])

@@ -111,8 +111,8 @@ def test_a_large_corpus_starts_from_a_sample_and_gives_the_same_links_on_any_thr
     bitext = bitext_of(sources, targets)
     without_sample = score_links(gold, align_bitext(bitext, AlignSettings(), 1).links)["aer"]
     monkeypatch.setattr(blocks, "_FEWEST_CELLS", 100)
-    monkeypatch.setattr(training, "_SAMPLE_CELLS", 3000)
-    assert block_ranges(bitext)[-1].end_cell > 3 * training._SAMPLE_CELLS
+    monkeypatch.setattr(training, "_START_CELLS", 3000)
+    assert block_ranges(bitext)[-1].end_cell > 3 * training._START_CELLS
     roomy, tight = align_bitext(bitext, AlignSettings(), 1), align_bitext(bitext, AlignSettings(), 3, memory_mb=0)
     assert np.array_equal(roomy.scores, tight.scores)
     assert listed(roomy.links) == listed(tight.links)

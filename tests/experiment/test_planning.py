@@ -11,7 +11,8 @@ from smtflow.experiment.config.reference import json_schema, reference_page
 from smtflow.experiment.plan import Plan
 from smtflow.experiment.resources import RELEASED_RULE_NAMES, RULES, request_for
 
-LINKS = ["align", "symmetrize", "score_links", "lexical_tables", "lexicon", "osm", "word_order", "morphology"]
+LINKS = ["align", "symmetrize", "score_links", "lexical_tables", "lexicon"]
+BILINGUAL = ["osm", "word_order", "morphology"]
 TESTED = ["decode", "score"]
 TUNED = ["tune", *TESTED]
 ASSEMBLED = ["assemble", *TUNED, "export_moses"]
@@ -22,6 +23,19 @@ def test_a_system_that_doesnt_translate_plans_only_its_links(tmp_path):
     before = plan_of(write_experiment(tmp_path))
     systems = {"base": {}, "links": {"translate": False, "grammar": "tree", "align": {"preset": "ibm1"}}}
     assert new_stages(before, plan_of(write_experiment(tmp_path, systems=systems))) == sorted(LINKS)
+
+
+def test_a_systems_own_settings_override_its_preset(tmp_path):
+    systems = {"old": {"preset": "classic", "tune": {"rounds": 2}}, "top": {"preset": "best", "joint_model": None}}
+    old, top = load_configuration(write_experiment(tmp_path, systems=systems)).experiment.systems.values()
+    assert (old.osm, old.extract.max_phrase_length, old.tune.method, old.tune.rounds) == (None, 7, "mira", 2)
+    assert (top.joint_model, top.search.pop_limit, top.tune.method) == (None, 1000, "expected")
+
+
+def test_a_step_size_for_mira_chooses_mira(tmp_path):
+    systems = {"a": {"tune": {"mira_step": 0.01}}, "b": {"tune": {"mira_step": 0.01, "method": "mert"}}}
+    resolved = load_configuration(write_experiment(tmp_path, systems=systems)).experiment.systems
+    assert [system.tune.method for system in resolved.values()] == ["mira", "mert"]
 
 
 def test_swept_systems_are_compared_at_equal_values(tmp_path):
@@ -55,10 +69,13 @@ def new_stages(before, after):
         ({"systems": {"renamed": {}, "twin": {}}}, []),
         ({"systems": {"base": {"tune": {"runs": 2}}}}, TUNED),
         ({"systems": {"base": {"lm": {"order": 3}}}}, ["lm", *ASSEMBLED]),
+        ({"systems": {"base": {"osm": {"order": 3}}}}, ["osm", *ASSEMBLED]),
+        ({"systems": {"base": {"osm": None, "word_order": None}}}, ASSEMBLED),
+        ({"systems": {"base": {"joint_model": {}}}}, ["joint_model", *ASSEMBLED]),
         ({"systems": {"base": {"grammar": "hiero"}}}, ["extract", *ASSEMBLED]),
-        ({"systems": {"base": {"align": {"symmetrize": "union"}}}}, [*LINKS[1:], *EXTRACTED]),
-        ({"systems": {"base": {"align": {"symmetrize": "forward"}}}}, [*LINKS[1:], *EXTRACTED]),
-        ({"systems": {"base": {"train_lines": 100}}}, ["first_lines"] * 2 + LINKS + EXTRACTED),
+        ({"systems": {"base": {"align": {"symmetrize": "union"}}}}, [*LINKS[1:], *BILINGUAL, *EXTRACTED]),
+        ({"systems": {"base": {"align": {"symmetrize": "forward"}}}}, [*LINKS[1:], *BILINGUAL, *EXTRACTED]),
+        ({"systems": {"base": {"train_lines": 100}}}, ["first_lines"] * 2 + LINKS + BILINGUAL + EXTRACTED),
         ({"shards": 2}, ["tokenize_shard"] * 4 + ["extract_shard", "decode"] * 2 + ["join_shards", "score"]),
     ],
 )
@@ -73,7 +90,7 @@ def test_a_setting_reruns_only_what_depends_on_it(tmp_path, changes, stages):
         ("test.trg", ["score"]),
         ("test.src", ["check_data", *TESTED]),
         ("dev.trg", [*TUNED, "export_moses"]),
-        ("train.src", ["tokenize", "check_data", *LINKS, *EXTRACTED]),
+        ("train.src", ["tokenize", "check_data", *LINKS, *BILINGUAL, *EXTRACTED]),
     ],
 )
 def test_a_changed_file_reruns_only_what_depends_on_it(tmp_path, name, stages):

@@ -38,6 +38,9 @@ def test_the_table_the_results_and_the_report(finished):
     bleu, worse = base["tests"]["news"]["bleu"], small["tests"]["news"]["bleu"]
     assert bleu["score"] == pytest.approx(sacrebleu.corpus_bleu(output, [reference], lowercase=True).score, abs=0.01)
     assert (bleu["delta"], bleu["p_value"]) == (0, 1)
+    assert bleu["length_ratio"] == pytest.approx(sacrebleu.corpus_bleu(output, [reference]).ratio, abs=0.001)
+    assert 0 < base["unknown_words"]["news"] < small["unknown_words"]["news"] < 100
+    assert f"{bleu['length_ratio']:.3f}  " in printed and f"{small['unknown_words']['news']:.1f}%" in printed
     assert worse["ci95"][0] < worse["delta"] < 0
     assert base["alignment"]["aer"] < small["alignment"]["aer"]
     assert f"{bleu['score']:.2f}" in printed

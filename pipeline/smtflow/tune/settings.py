@@ -1,6 +1,6 @@
 """Settings for tuning the decoder's weights."""
 
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -29,9 +29,15 @@ class TuneSettings(Settings):
     nbest: int = Field(100, ge=2, le=10_000)
     """Hypotheses for each sentence in each round."""
     mira_step: float = Field(0.003, gt=0, le=1)
-    """The cap on MIRA's steps, C. Moses's is 0.01, which fits the dev set more closely and new text less well."""
+    """The cap on MIRA's steps, C. Moses's is 0.01, which fits the dev set more closely and new text less well.
+    Setting it chooses MIRA, unless `method` says otherwise."""
     restarts: int = Field(20, ge=0, le=1000)
     """MERT's random starting points in each round."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _step_implies_mira(cls, values: Any) -> Any:
+        return {"method": "mira"} | values if isinstance(values, dict) and "mira_step" in values else values
 
     @model_validator(mode="after")
     def _check_metric(self) -> Self:

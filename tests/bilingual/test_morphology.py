@@ -7,11 +7,15 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from experiments import DEMO
 from made_up_bitext import bitext_of
 from smtflow.align.links import links_from_pairs
+from smtflow.align.settings import AlignSettings
+from smtflow.align.training import align_bitext
 from smtflow.bilingual.morphology import FORMAT, learn_morphology, load_morphology
 from smtflow.core.errors import InputError
 from smtflow.core.storage import load_arrays, save_arrays
+from smtflow.text.corpus import read_bitext
 from smtflow.text.settings import TextSettings
 from smtflow.text.text_model import TextModel
 
@@ -32,6 +36,10 @@ def stored(tmp_path_factory):
         sources.append(f"ja {word} {inflected} {modifier}{head}")
         targets.append(f"and {STEMS[stem]} {name} {STEMS[modifier]} {STEMS[head]}")
         links.append([(0, 0), (1, 1), (2, 2), (3, 3), (3, 4)])
+    for number in range(300):
+        sources.append(f"ja слово{number}")
+        targets.append("and")
+        links.append([(0, 0)])
     for stem, translation in STEMS.items():
         sources, targets, links = (
             [*sources, f"{stem} {stem}"],
@@ -66,8 +74,18 @@ def test_a_name_is_copied_without_its_ending(respelt):
     assert respelt("Zywxstrssa") == respelt("Zywxstr") == ["zywxstr"]
 
 
-def test_a_name_in_another_script_is_romanized_and_an_accent_is_kept(respelt):
-    assert (respelt("Путин"), respelt("Erdoğan")) == (["putin"], ["erdoğan"])
+def test_only_a_word_in_a_script_of_the_source_is_romanized(stored):
+    copied = map(load_morphology(stored).as_copied, ["путин", "erdoğan", "μm", "ω", "5мm"])
+    assert list(copied) == ["putin", "erdoğan", "μm", "ω", "5мm"]
+
+
+def test_names_stay_whole_if_training_had_none():
+    bitext = read_bitext(DEMO / "train.src", DEMO / "train.trg")
+    model = learn_morphology(bitext, align_bitext(bitext, AlignSettings()).links, {})
+    assert len(model.weights) > 1
+    known = bitext.source.words_of(0)[0]
+    for name in ("Obama", "Washington", "Schmidt", "COVID-19", "Москва"):
+        assert model.respell_each([known, name.lower()], [known, name])[1] == [name.lower()]
 
 
 @pytest.mark.parametrize("word", [FIRST, "1984", "&apos;ssa", "?", "x" * 100])

@@ -63,6 +63,16 @@ def test_a_run_does_only_the_steps_that_are_new_and_going_back_costs_none(copied
     assert (scores_of(run), (run / "systems/base/decoder.ini").read_text()) == (scores, ini)
 
 
+def test_deleted_steps_are_made_again(copied, smtflow):
+    run = copied / "my run"
+    ini = (run / "systems/base/decoder.ini").read_text()
+    for name in ("decoder.ini", "test.news.txt"):
+        shutil.rmtree((run / "systems/base" / name).resolve().parent)
+    smtflow("run", copied / "config.yaml", "-o", run)
+    assert (run / "systems/base/decoder.ini").read_text() == ini
+    assert (run / "systems/base/test.news.txt").read_text()
+
+
 def test_plain_snakemake_in_shards_gives_the_same_results(finished, tmp_path):
     arguments = ["--configfile", write_experiment(tmp_path, shards=2), "--config"]
     snakemake(*arguments, f"output={tmp_path / 'run'}")

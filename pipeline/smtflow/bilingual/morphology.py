@@ -6,7 +6,10 @@ each the probability that its translation is in the reference, and the spans tha
 
 It learns from the words that occur once in the training text, each in turn treated as OOV (leave-one-out). So it finds
 out which prefixes and endings change nothing, and whether capitals mark names. A word that is to be copied, but is in
-a script that the target language doesn't use, is romanized.
+the source language's own script, is romanized if the target language is written in Latin letters.
+
+The classifier's odds mean little for a kind of word that it has not seen. So it is not trusted with capitals, or to
+copy part of a word, unless it had examples of that.
 """
 
 import functools
@@ -14,6 +17,7 @@ import unicodedata
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from itertools import starmap
+from typing import NamedTuple
 
 import numpy as np
 
@@ -45,6 +49,7 @@ from smtflow.text.tokens.protection import CLASS_TOKENS
 from smtflow.text.vocabulary import UNKNOWN, Vocabulary
 
 FORMAT = Format("morphology", 1)
+_METADATA = "romanized_scripts", "knows_capitals", "copies_parts"
 
 _STEM_LETTERS = 5
 """Translations that start with the same letters count as one."""
@@ -59,13 +64,27 @@ _LEAST_PROBABILITY = 0.12
 """If no part is likelier than this to be right, the word is copied. A lower limit invents words, and gains little."""
 
 
+_FEWEST_OF_A_KIND = 20
+_LEAST_COVERED = 0.4
+"""If the parts cover less of a word's letters than this, it is copied."""
+
+
+class _HeldOutWord(NamedTuple):
+    parts: np.ndarray
+    features: np.ndarray
+    are_right: np.ndarray
+    written: str
+
+
 @dataclass(frozen=True)
 class Morphology:
     translatable: Vocabulary
     """The words that have a translation of their own. The first of them are `known`."""
     known: KnownWords
     weights: np.ndarray
-    target_scripts: tuple[str, ...]
+    romanized_scripts: tuple[str, ...]
+    knows_capitals: bool = False
+    copies_parts: bool = False
 
     def respell_each(self, words: list[str], as_written: list[str]) -> list[list[str]]:
         """For each word, the words that replace it. `as_written` has the same tokens before casing.
@@ -82,7 +101,11 @@ class Morphology:
 
     def _respelt(self, word: str, written: str, is_first: bool) -> list[str]:
         parts, rows = self.parts_of(word, written, is_first)
-        chosen = _likeliest_parts(parts, _probabilities(self.weights, rows), len(word)) or [(0, len(word), COPY)]
+        probabilities = _probabilities(self.weights, rows) * (self.copies_parts | ~_are_partial_copies(parts, word))
+        chosen = _with_copies_joined(_likeliest_parts(parts, probabilities, len(word)))
+        is_trusted = self.knows_capitals or is_first or written == written.lower()
+        if not is_trusted or sum(end - start for start, end, _ in chosen) < _LEAST_COVERED * len(word):
+            chosen = [(0, len(word), COPY)]
         known = self.translatable
         return [self.as_copied(word[start:end]) if other == COPY else known.word(other) for start, end, other in chosen]
 
@@ -95,17 +118,16 @@ class Morphology:
         return parts[:count], rows[:count]
 
     def as_copied(self, word: str) -> str:
-        if word.isascii() or self.target_scripts[:1] != ("LATIN",):
+        """A word of mixed scripts, such as `μm`, is a symbol and stays as it is."""
+        if word.isascii() or not (scripts := set(map(_script, word)) - {""}) or scripts - set(self.romanized_scripts):
             return word
-        return "".join(
-            letter if _script(letter) in ("", *self.target_scripts) else _romanized(letter) for letter in word
-        )
+        return "".join(_romanized(letter) if _script(letter) else letter for letter in word)
 
     def save(self, path: StrPath) -> None:
         arrays = (
             self.known._asdict() | self.translatable.to_arrays("words") | {"weights": self.weights.astype(np.float16)}
         )
-        save_arrays(path, FORMAT, arrays, {"target_scripts": self.target_scripts})
+        save_arrays(path, FORMAT, arrays, {name: getattr(self, name) for name in _METADATA})
 
 
 def load_morphology(path: StrPath) -> Morphology:
@@ -123,7 +145,8 @@ def load_morphology(path: StrPath) -> Morphology:
         and (len(known.owners), len(known.meanings), known.grades.shape) == (len(known.suffixes), count, (count, 3))
     )
     stored.require(is_whole and are_weights(weights, 1), "its parts don't fit together")
-    return Morphology(words, known, weights, tuple(stored.metadata["target_scripts"]))
+    scripts, knows_capitals, copies_parts = (stored.metadata[name] for name in _METADATA)
+    return Morphology(words, known, weights, tuple(scripts), bool(knows_capitals), bool(copies_parts))
 
 
 def learn_morphology(bitext: Bitext, links: Links, usual_forms: Mapping[str, str]) -> Morphology:
@@ -142,16 +165,24 @@ def learn_morphology(bitext: Bitext, links: Links, usual_forms: Mapping[str, str
         word for word, count in zip(target.vocabulary.words, target.word_counts(), strict=True) if count > 1
     ]
     known = index_words([spelt[word] for word in indexed], meanings[indexed], grades[indexed], target_words)
-    model = Morphology(
-        Vocabulary(spelt[word] for word in words), known, new_weights(_ROWS, 1), _scripts_of(target_words)
-    )
+    target_scripts = _scripts_of(target_words)
+    foreign = tuple(script for script in _scripts_of(spelt) if script not in target_scripts)
+    romanized = foreign if target_scripts[:1] == ("LATIN",) else ()
+    model = Morphology(Vocabulary(spelt[word] for word in words), known, new_weights(_ROWS, 1), romanized)
     examples = list(_leave_one_out(model, bitext, links, stems, usual_forms))
     if len(examples) < _FEWEST_EXAMPLES:
         return replace(model, weights=np.full((1, 1), -1, np.float32))
     for _ in range(_EPOCHS):
-        for rows, labels in examples:
-            _learn_from(model.weights, rows, labels)
-    return replace(model, weights=trained_weights(model.weights).astype(np.float32))
+        for example in examples:
+            _learn_from(model.weights, example.features, example.are_right)
+    capitals = sum(example.written != example.written.lower() for example in examples)
+    copies = sum(each.are_right[_are_partial_copies(each.parts, each.written)].any() for each in examples)
+    return replace(
+        model,
+        weights=trained_weights(model.weights).astype(np.float32),
+        knows_capitals=capitals >= _FEWEST_OF_A_KIND,
+        copies_parts=bool(copies >= _FEWEST_OF_A_KIND),
+    )
 
 
 def _usual_translations(
@@ -182,7 +213,7 @@ def _words_with_own_translation(bitext: Bitext, links: Links) -> np.ndarray:
 
 def _leave_one_out(
     model: Morphology, bitext: Bitext, links: Links, stems: np.ndarray, usual_forms: Mapping[str, str]
-) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+) -> Iterator[_HeldOutWord]:
     """For words that occur once: their parts' features, and whether each part's translation is right.
 
     It is right if the word is linked to it, or if the sentence has it unaligned and that can hardly be chance.
@@ -202,16 +233,28 @@ def _leave_one_out(
             may_translate[[j for i, j in pairs if i == position]] = True
             translation = {target.vocabulary.words[each] for each in words[may_translate].tolist()}
             meanings = set(stems[words[may_translate]].tolist())
-            parts, rows = model.parts_of(
-                word, usual_forms.get(word, word), bool(position == 0), int(numbers[ids[token]])
-            )
+            written = usual_forms.get(word, word)
+            parts, rows = model.parts_of(word, written, bool(position == 0), int(numbers[ids[token]]))
             labels = [
                 model.as_copied(word[start:end]) in translation
                 if other == COPY
                 else model.known.meanings[other] in meanings
                 for start, end, other in parts.tolist()
             ]
-            yield rows.copy(), np.array(labels, bool)
+            yield _HeldOutWord(parts.copy(), rows.copy(), np.array(labels, bool), written)
+
+
+def _are_partial_copies(parts: np.ndarray, word: str) -> np.ndarray:
+    return (parts["word"] == COPY) & (parts["end"] - parts["start"] < len(word))
+
+
+def _with_copies_joined(parts: list[tuple[int, int, int]]) -> list[tuple[int, int, int]]:
+    """Copied parts that touch are one name."""
+    joined: list[tuple[int, int, int]] = []
+    for start, end, word in parts:
+        touches = word == COPY and bool(joined) and joined[-1][1:] == (start, COPY)
+        joined.append((joined.pop()[0] if touches else start, end, word))
+    return joined
 
 
 def _is_analyzable(word: str) -> bool:

@@ -1,6 +1,6 @@
 """Settings of the models that are learnt from aligned text."""
 
-from typing import Self
+from typing import Any, Self
 
 from pydantic import Field, NonNegativeInt, model_validator
 
@@ -15,6 +15,12 @@ class OsmSettings(LmSettings):
 
     prune: tuple[NonNegativeInt, ...] = (0, 0, 1)
     """For each order from 1, n-grams that occur at most this often are dropped. The default is that of Moses."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _low_orders_are_not_pruned(cls, values: Any) -> Any:
+        is_low = isinstance(values, dict) and str(values.get("order")) in ("1", "2")
+        return {"prune": ()} | values if is_low else values
 
 
 class WordOrderSettings(Settings):

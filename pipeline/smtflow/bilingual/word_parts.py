@@ -29,6 +29,7 @@ _SORTED_LETTERS = 12
 _MOST_OCCURRENCES = 32
 """A common span is judged by this many of the known words that have it."""
 _LONGEST_AFFIX = 5
+_SHORTEST_NAME = 3
 
 
 class KnownWords(NamedTuple):
@@ -234,7 +235,10 @@ def _may_be_copied(word: UnknownSpelling, start: int, stop: int) -> bool:
     cuts_number = (start > 0 and shapes[start - 1] == shapes[start] == DIGIT) or (
         stop < length and shapes[stop - 1] == shapes[stop] == DIGIT
     )
-    return stop - start == length or (starts_well and ends_well and has_plain_edges and not cuts_number)
+    is_cut = (start > 0 and shapes[start - 1] == shapes[start]) or (stop < length and shapes[stop] == shapes[stop - 1])
+    is_fragment = is_cut and (stop - start < _SHORTEST_NAME or (start > 0 and shapes[start - 1] == UPPER))
+    is_plausible = starts_well and ends_well and has_plain_edges and not cuts_number and not is_fragment
+    return stop - start == length or is_plausible
 
 
 @helper

@@ -151,8 +151,11 @@ def assemble(
     joint_model: Annotated[Path | None, typer.Option(help="A neural joint model.")] = None,
     morphology: Annotated[Path | None, typer.Option(help="A morphology, which takes OOV words apart.")] = None,
     lengths_from: Annotated[
-        list[Path] | None, typer.Option(help="The prepared source and then target of training, for their lengths.")
+        list[Path] | None, typer.Option(help="The prepared source of training and, repeated, its target.")
     ] = None,
+    deletion_below: Annotated[
+        float, typer.Option(min=0, help="Let source words go untranslated if those texts' length ratio is below this.")
+    ] = 0,
     respell_from: Annotated[
         Path | None, typer.Option(help="The prepared source text of training, whose words stand in for OOV words.")
     ] = None,
@@ -169,7 +172,9 @@ def assemble(
 
     if rerank and neural_lm is None:
         raise InputError("--rerank is for a neural language model; add --neural-lm")
-    if lengths_from and len(lengths_from) != 2:
+    if pretrained_nbest and pretrained_lm is None:
+        raise InputError("--pretrained-nbest is for a pretrained model; add --pretrained-lm")
+    if (lengths_from or deletion_below) and len(lengths_from or ()) != 2:
         raise InputError("give --lengths-from twice, for the source and for the target")
     options = parse_assignments(assignments)
     if options.get("distortion_limit") is None:
@@ -185,5 +190,6 @@ def assemble(
         rerank=rerank,
         respell_from=respell_from,
         lengths_from=lengths_from or (),
+        deletion_below=deletion_below,
         pretrained_lm=parse_settings(PretrainedLmSettings, reranker) if reranker else None,
     )

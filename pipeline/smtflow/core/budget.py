@@ -1,6 +1,6 @@
 """The memory budget. A stage holds its text and links, works in what is left, and spills the rest to disk.
 
-This module imports nothing, so that `--help` can show the default without loading NumPy.
+This module imports nothing at its top, so that `--help` can show the default without loading NumPy.
 """
 
 DEFAULT_MEMORY_MB = 1000

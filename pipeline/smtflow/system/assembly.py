@@ -9,6 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
+from smtflow.bilingual import joint_model, morphology, word_order
 from smtflow.core.errors import InputError
 from smtflow.core.files import open_raw
 from smtflow.core.storage import load_arrays
@@ -34,6 +35,7 @@ _USUAL_WEIGHTS: dict[tuple[str, int], tuple[float, ...]] = {
     (kinds.DISTORTION, 1): (0.2,),
     (kinds.OSM, 5): (0.2, 0.0, 0.1, -0.01, 0.0),
     (kinds.WORD_ORDER, 3): (0.05, 0.2, 0.09),
+    (kinds.UNTRANSLATED, 2): (1.7, 2.0),
 }
 """By kind and size: rounded means of the weights that were tuned on the news corpora's dev sets."""
 _FIRST_LM_WEIGHT, _OTHER_LM_WEIGHT, _DISTORTION_BESIDE_WORD_ORDER = 0.23, 0.16, 0.05
@@ -65,9 +67,7 @@ def untuned_config(
     With `rerank`, the neural LM reranks that many best translations instead of taking part in the search.
     `text_tables` are the same rules in Moses's formats, which the configuration then names instead of the store.
     """
-    for path in (*models.language_models, *models[2:]):
-        if path is not None:
-            open_raw(path).close()
+    _check_kinds(models)
     arrays = load_arrays(models.rules, STORE_FORMAT).arrays
     grammar: Grammar = "tree" if "tree.binarization" in arrays else "hiero" if arrays["hierarchical"][0] else "phrase"
     if models.rule_markov is not None and grammar != "tree":
@@ -102,6 +102,19 @@ def untuned_config(
     )
 
 
+def _check_kinds(models: ModelFiles) -> None:
+    """Refuse files that are missing or were given in each other's place."""
+    for path in filter(None, (*models.language_models, models.rule_markov, models.neural_lm, models.osm)):
+        open_raw(path).close()
+    for path, expected in (
+        (models.word_order, word_order.FORMAT),
+        (models.joint_model, joint_model.FORMAT),
+        (models.morphology, morphology.FORMAT),
+    ):
+        if path is not None:
+            load_arrays(path, expected)
+
+
 def with_usual_weights(config: DecoderConfig) -> DecoderConfig:
     """Start a phrase system that has the extra scores where tuning usually ends, which saves it about two rounds."""
     table = config.first_of(kinds.RULE_TABLE)
@@ -128,22 +141,26 @@ def assemble_system(
     rerank: int = 0,
     respell_from: Path | None = None,
     lengths_from: Sequence[Path] = (),
+    deletion_below: float = 0,
     pretrained_lm: PretrainedLmSettings | None = None,
 ) -> None:
     """Write a system folder that can be tuned, or can translate raw text as it is. The models stay where they are.
 
     `respell_from` is the prepared source side of the training text, whose words will stand in for OOV words. Neither
     it nor a morphology is used when both sides are one language, since an OOV word is then best copied as it is.
-    `lengths_from` are both prepared sides, if tuning is to know their ratio of lengths.
+    `lengths_from` are both prepared sides, if tuning is to know their ratio of lengths. If that is below
+    `deletion_below`, source words may be left untranslated.
     """
     source, target = map(TextModel.load, text_models)
     are_two_languages = language_code(source.language) != language_code(target.language)
     if respell_from is not None and are_two_languages:
         text = read_corpus(respell_from, VERBATIM)
         source = replace(source, word_counts=dict(zip(text.vocabulary.words, text.word_counts().tolist(), strict=True)))
-    config = with_usual_weights(untuned_config(models, folder, search, rerank=rerank, pretrained_lm=pretrained_lm))
     lengths = [sum(len(block.text.split()) for block in read_blocks(path, VERBATIM)) for path in lengths_from]
     ratio = lengths[1] / lengths[0] if lengths and all(lengths) else None
+    if ratio is not None and ratio < deletion_below:
+        search = search.model_copy(update={"extra_features": (*search.extra_features, "untranslated")})
+    config = with_usual_weights(untuned_config(models, folder, search, rerank=rerank, pretrained_lm=pretrained_lm))
     write_system(folder, StoredSystem(config, source, target, models.morphology if are_two_languages else None, ratio))
 
 

@@ -20,7 +20,8 @@ from smtflow.lm.ngram import load_lm
 from smtflow.system import names
 from smtflow.system.stored import finish_system, read_system
 
-_LEFT_OUT = "%s, %s, is left out; tune the moses.ini again (smtflow tune -f), or train with %s: null"
+_LEFT_OUT = "%s, %s, is left out; tune the moses.ini again (smtflow tune -f), or train with %s"
+_DISPENSABLE = {kinds.WORD_ORDER: "word_order: null", kinds.UNTRANSLATED: "deletion_below: 0"}
 
 
 def export_system(folder: Path, destination: Path) -> None:
@@ -41,14 +42,16 @@ def export_for_moses(folder: Path, destination: Path, threads: int | None = None
     It names them by absolute paths, since Moses looks for relative ones in its working folder.
     """
     config = read_system(folder).config
-    for feature in config.of_kind(kinds.WORD_ORDER):
-        log.warning(_LEFT_OUT, feature.name, "which Moses lacks", "word_order")
+    left_out = [feature for feature in config.features if feature.kind in _DISPENSABLE]
+    for feature in left_out:
         config = config.without(feature)
     if config.grammar == "tree":
         raise InputError("Moses cannot read smtflow's tree rules; export a phrase or Hiero system", folder)
     if lacking := [feature.kind for feature in config.features if not KINDS[feature.kind].in_moses]:
         raise InputError(f"Moses has no {lacking[0]} feature; export a system that was trained without it", folder)
     _require_empty(destination)
+    for feature in left_out:
+        log.warning(_LEFT_OUT, feature.name, "which Moses lacks", _DISPENSABLE[feature.kind])
     destination = destination.resolve()
     with scratch_folder(beside=destination) as scratch:
         (packed := scratch / "system").mkdir()
@@ -77,7 +80,9 @@ def _with_text_models(features: Iterable[Feature], folder: Path, threads: int | 
                 written.glue.unlink(missing_ok=True)
             yield replace(feature, path=written.reordering if feature.kind == kinds.REORDERING else written.rules)
         elif (model := load_lm(feature.path)).members:
-            log.warning(_LEFT_OUT, feature.name, "the class LM, which Moses would need factored input for", "class_lm")
+            log.warning(
+                _LEFT_OUT, feature.name, "the class LM, which Moses would need factored input for", "class_lm: null"
+            )
         else:
             write_arpa(model, folder / f"{feature.name}.arpa", threads)
             yield replace(feature, path=folder / f"{feature.name}.arpa")

@@ -1,6 +1,5 @@
 """From aligned text files to a folder of rules: the work of `lexical-weights`, `extract` and `extract-trees`."""
 
-import math
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -63,9 +62,9 @@ class AlignedFiles(NamedTuple):
     def read_linked(self) -> tuple[Bitext, Links]:
         """The pairs that have links in the first alignment."""
         bitext, (links, *_) = self.read()
-        has_links = (np.diff(links.offsets) > 0) & bitext.trainable(MAX_LENGTH, math.inf)
+        has_links = (np.diff(links.offsets) > 0) & bitext.trainable(MAX_LENGTH, max_ratio=MAX_LENGTH)
         if not has_links.any():
-            raise InputError("no pair has links; align the text first", self.links[0])
+            raise InputError(f"no pair of up to {MAX_LENGTH:,} words has links; align the text first", self.links[0])
         bitext, (links,) = _only(has_links, bitext, [links])
         return bitext, links
 
@@ -190,5 +189,8 @@ def _only(is_kept: np.ndarray, bitext: Bitext, link_sets: list[Links]) -> tuple[
             *(drop_rows_in_place(offsets, each, is_kept) for each in columns),
         ]
 
-    sides = (Corpus(Sentences(*kept(*side.sentences[::-1])[::-1]), side.vocabulary) for side in bitext)
-    return Bitext(*sides), [Links(*kept(*links)) for links in link_sets]
+    def of_side(side: Corpus) -> Corpus:
+        offsets, ids = kept(side.sentences.offsets, side.sentences.ids)
+        return Corpus(Sentences(ids, offsets), side.vocabulary)
+
+    return Bitext(*map(of_side, bitext)), [Links(*kept(*links)) for links in link_sets]

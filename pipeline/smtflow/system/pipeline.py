@@ -84,7 +84,7 @@ class Pipeline:
     ) -> "Pipeline":
         """`moses` is a program that decodes in our place. Lines of more than `max_words` are decoded in parts."""
         system = read_system(folder)
-        config, source, target = system[:3]
+        config, source, target = system.config, system.source, system.target
         glossaries = []
         if glossary is not None:
             reading = Reading(glossary.encoding, False, (source.language, target.language), glossary.columns)

@@ -41,7 +41,7 @@ def tune_system(
     if output.exists() and not output.is_dir():
         raise InputError("this is a file; name a folder to write to", output)
     system = read_system(folder)
-    config, source, target = system[:3]
+    config, source, target = system.config, system.source, system.target
     if config.grammar == "tree" and dev.trees is None:
         raise InputError("a tree system translates parses; give those of the dev set with --trees", folder)
     reading = Reading(dev.encoding, source.settings.normalize)
@@ -57,7 +57,7 @@ def tune_system(
         lengths = np.array(
             [(len(each.line.tokens), len(line.split())) for each, line in zip(sources, references[0], strict=True)]
         )
-        lengths = lengths.reshape(-1, 2)[lengths.all(axis=-1)]
+        lengths = lengths[lengths.all(axis=1)] if len(lengths) else lengths
         factor = length_factor(lengths[:, 0], lengths[:, 1], system.length_ratio) if len(lengths) else 1.0
     if factor != 1 and settings.metric == "bleu":
         log.info(

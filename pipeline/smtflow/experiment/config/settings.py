@@ -251,6 +251,7 @@ SYSTEM_PRESETS: dict[str, dict[str, Any]] = {
         "extract": {"reordering": "msd-bidirectional-fe", "max_phrase_length": 7},
         "osm": None,
         "word_order": None,
+        "deletion_below": 0,
         "unknown_words": "respell",
         "tune": {"method": "mira", "length": "dev"},
     },
@@ -298,6 +299,9 @@ class SystemSettings(Settings):
     is none."""
     joint_model: JointModelSettings | None = None
     """Phrases: a neural joint model. Beside it, a neural language model can only rerank."""
+    deletion_below: float = Field(0.85, ge=0)
+    """Phrases: source words may be left untranslated if the training text has fewer target words for each source word
+    than this. 0 never allows it."""
     unknown_words: Literal["copy", "respell", "morphology"] = "morphology"
     """`morphology` learns from the links how to take an unknown word apart into known words and names, and romanizes
     names in another script. `respell` uses fixed rules for endings and compounds. `copy` passes all unknown words
@@ -328,7 +332,7 @@ class SystemSettings(Settings):
         if self.grammar == "phrase" and self.joint_model and self.neural_lm and self.neural_lm.use == "decode":
             raise ValueError("only one network can take part in the search; give neural_lm `use: rerank`")
         if self.grammar == "tree" and len(self.aligners) > 1:
-            raise ValueError("tree rules come from one alignment; name one aligner")
+            raise ValueError("tree rules come from one alignment; name one aligner, as the preset best has two")
         if self.l0_grid and not any(aligner.has_prior for aligner in self.aligners):
             raise ValueError("l0_grid needs an aligner with the ℓ0 prior; use the preset ibm4-l0 or hmm-l0")
         return self

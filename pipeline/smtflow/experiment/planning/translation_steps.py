@@ -124,8 +124,10 @@ class TranslationSteps:
             folder = data.survey.configuration.resolved(pretrained.model)
             rerank += flag("--pretrained-lm", folder if folder.is_dir() else pretrained.model)
             rerank += flag("--pretrained-nbest", pretrained.nbest)
-        options = [*rerank, *as_options(values, SearchSettings())]
-        step = self._add("assemble", models | inputs, options, settings=[rerank, values])
+        deletes = system.grammar == "phrase" and system.decoder == "smtflow"
+        flags = [*rerank, *flag("--deletion-below", (deletes and system.deletion_below) or None)]
+        options = [*flags, *as_options(values, SearchSettings())]
+        step = self._add("assemble", models | inputs, options, settings=[flags, values])
         self.models = [file for files in models.values() for file in files]
         self.models += [step.output(names.GLUE)] if system.grammar == "hiero" else []
         return step
@@ -145,6 +147,8 @@ class TranslationSteps:
         for run in range(settings.runs):
             values = as_values(settings) | {"runs": 1, "seed": settings.seed + run}  # the same however many follow
             options = [*self._moses, *as_options(values, TuneSettings())]
+            if settings.method == "expected" and "mira_step" in settings.model_fields_set:
+                options += ["--set", "method=expected"]  # or the step size would choose MIRA
             more = {"settings": [self._moses, values], "label": self._run_label(run), "texts": [dev.source]}
             steps.append(self._with_system("tune", assembly, inputs, options, **more))
         return steps

@@ -238,7 +238,15 @@ class RuleFunctions:
                 self._held.enter_context(self._to_start.started())
             except SmtflowError as error:
                 raise Refusal(error) from None
+        self._remove_dangling_links()
         workflow.dag.forcefiles.update(self._outdated_despite_dates())
+
+    def _remove_dangling_links(self) -> None:
+        """Those to steps that were deleted. Snakemake would take them for files, and fail to read their dates."""
+        for path in (Path(self.path(name)) for name in self._plan.published):
+            if path.is_symlink() and not path.exists():
+                with suppress(OSError):
+                    path.unlink()
 
     def _outdated_despite_dates(self) -> list[str]:
         """What dates can't show: that a configuration went back to earlier steps, or a file to an earlier version."""

@@ -33,9 +33,12 @@ def test_a_systems_own_settings_override_its_preset(tmp_path):
 
 
 def test_a_step_size_for_mira_chooses_mira(tmp_path):
-    systems = {"a": {"tune": {"mira_step": 0.01}}, "b": {"tune": {"mira_step": 0.01, "method": "mert"}}}
-    resolved = load_configuration(write_experiment(tmp_path, systems=systems)).experiment.systems
-    assert [system.tune.method for system in resolved.values()] == ["mira", "mert"]
+    systems = {"a": {"tune": {"mira_step": 0.01}}, "b": {"tune": {"mira_step": 0.01, "method": "expected"}}}
+    steps = [
+        step for step in plan_of(write_experiment(tmp_path, systems=systems)).steps.values() if step.rule == "tune"
+    ]
+    methods = [[option for option in step.options if "method" in option] for step in steps]
+    assert methods == [["method=mira"], ["method=expected"]]
 
 
 def test_swept_systems_are_compared_at_equal_values(tmp_path):

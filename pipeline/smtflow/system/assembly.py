@@ -106,13 +106,13 @@ def _check_kinds(models: ModelFiles) -> None:
     """Refuse files that are missing or were given in each other's place."""
     for path in filter(None, (*models.language_models, models.rule_markov, models.neural_lm, models.osm)):
         open_raw(path).close()
-    for path, expected in (
+    for stored, expected in (
         (models.word_order, word_order.FORMAT),
         (models.joint_model, joint_model.FORMAT),
         (models.morphology, morphology.FORMAT),
     ):
-        if path is not None:
-            load_arrays(path, expected)
+        if stored is not None:
+            load_arrays(stored, expected)
 
 
 def with_usual_weights(config: DecoderConfig) -> DecoderConfig:

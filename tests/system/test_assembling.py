@@ -1,0 +1,54 @@
+"""`assemble` with the models that are learnt from aligned text."""
+
+import pytest
+
+from smtflow import InputError, Translator
+from smtflow.decode.moses.ini_reading import read_config
+from toy_systems import run_command
+
+
+@pytest.fixture
+def assemble(toy_system, toy_folder, tmp_path):
+    toy_system("phrase")
+    models = "--rules", toy_folder / "phrase-rules/rules.store", "--lm", toy_folder / "lm.bin"
+    texts = "--source-model", toy_folder / "en.json", "--target-model", toy_folder / "fr.json"
+    return lambda *options: run_command("assemble", *models, *texts, *options, "-o", tmp_path / "system")
+
+
+def kinds_in(ini):
+    return {feature.kind for feature in read_config(ini).features}
+
+
+@pytest.mark.parametrize(("target", "deletes"), [("x " * 8, True), ("x " * 9, False)])
+def test_words_may_go_untranslated_only_into_a_terser_language(assemble, tmp_path, caplog, target, deletes):
+    (tmp_path / "source").write_text("x " * 10)
+    (tmp_path / "target").write_text(target)
+    assemble("--lengths-from", tmp_path / "source", "--lengths-from", tmp_path / "target", "--deletion-below", 0.85)
+    assert ("UntranslatedWords" in kinds_in(tmp_path / "system/decoder.ini")) == deletes
+    assert Translator.load(tmp_path / "system").languages == ("en", "fr")
+    run_command("export", tmp_path / "system", "--moses", "-o", tmp_path / "moses")
+    assert "UntranslatedWords" not in kinds_in(tmp_path / "moses/moses.ini")
+    assert ("deletion_below: 0" in caplog.text) == deletes
+
+
+@pytest.mark.parametrize("option", ["--morphology", "--word-order", "--joint-model"])
+def test_a_model_of_another_kind_is_refused_at_once(assemble, toy_folder, option):
+    with pytest.raises(InputError, match=r"lm\.bin.*n-gram model"):
+        assemble(option, toy_folder / "lm.bin")
+
+
+def test_an_empty_dev_set_is_refused(assemble, toy_folder, tmp_path):
+    assemble("--lengths-from", toy_folder / "tokens.en", "--lengths-from", toy_folder / "tokens.fr")
+    (empty := tmp_path / "empty").touch()
+    with pytest.raises(InputError, match="dev set has no line"):
+        run_command("tune", empty, "--ref", empty, "--system", tmp_path / "system", "-o", tmp_path / "tuned")
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_a_bigram_model_of_operations_is_learnt_past_a_blank_pair(tmp_path):
+    for name, text in (("source", "a b\n\n"), ("target", "x y\n\n"), ("links", "0-0 1-1\n\n")):
+        (tmp_path / name).write_text(text)
+    files = (tmp_path / name for name in ("source", "target", "links"))
+    run_command("osm", *files, "--set", "order=2", "-o", tmp_path / "osm")
+    run_command("convert-lm", tmp_path / "osm", "-o", tmp_path / "arpa")
+    assert "_TRANS_x_TO_a _TRANS_y_TO_b" in (tmp_path / "arpa").read_text()

@@ -31,7 +31,7 @@ def models(tmp_path_factory):
     sides = [[" ".join(rng.choices(words, k=5)) for _ in range(300)] for words in (SOURCE_WORDS, TARGET_WORDS)]
     links = links_from_pairs([{(rng.randrange(5), rng.randrange(5)) for _ in range(4)} for _ in range(300)])
     bitext = bitext_of(*sides)
-    estimate_osm(bitext, links, folder / "osm", OsmSettings(prune=()), threads=1)
+    estimate_osm(lambda: (bitext, links), folder / "osm", OsmSettings(prune=()), threads=1)
     train_word_order(bitext.source, links, WordOrderSettings(window=2)).save(folder / "word_order")
     train_joint_model(bitext, links, JointModelSettings(order=3, window=1, network={"epochs": 2}), 1).save(
         folder / "joint_model"

@@ -7,7 +7,7 @@ and reordering, across phrase boundaries. Operations are spelt as in Moses, and 
 Durrani, Schmid and Fraser, "A Joint Sequence Translation Model with Integrated Reordering", 2011.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -68,17 +68,21 @@ class SpeltOperations(NamedTuple):
 
 
 def estimate_osm(
-    bitext: Bitext,
-    links: Links,
+    read: Callable[[], tuple[Bitext, Links]],
     path: StrPath,
     settings: OsmSettings,
     threads: int | None = None,
     memory_mb: float = DEFAULT_MEMORY_MB,
 ) -> None:
-    vocabulary = Vocabulary(MARKERS)
+    """The aligned text is read here so that it can be freed before estimation.
+
+    Its room is needed then: all n-grams that start with one operation are counted together, and gaps are very common.
+    """
+    vocabulary, (bitext, links) = Vocabulary(MARKERS), read()
     sequences = operation_sequences(bitext, links, vocabulary, threads)
     blocks = (np.insert(ids, offsets[1:], END_WORD) for ids, offsets in sequences)
     memory_mb = working_memory_mb(memory_mb, bitext.nbytes + links.nbytes)
+    del bitext, links
     estimate_from_ids(blocks, vocabulary, path, settings, threads, memory_mb, warn=False)
 
 

@@ -44,7 +44,7 @@ def osm(
     from smtflow.core.settings import parse_settings
 
     settings = parse_settings(OsmSettings, parse_assignments(assignments))
-    estimate_osm(*_read(source, target, links, encoding, normalize), output, settings, threads, memory_mb)
+    estimate_osm(lambda: _read(source, target, links, encoding, normalize), output, settings, threads, memory_mb)
 
 
 @app.command()

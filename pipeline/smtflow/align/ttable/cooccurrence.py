@@ -77,7 +77,7 @@ class CooccurrenceTable:
 
 def cooccurrence_tables(bitext: Bitext) -> Iterator[CooccurrenceTable]:
     """A table for each of the bitext's consecutive parts, for a pass that needs no table of the whole."""
-    return map(CooccurrenceTable, bitext.parts(_BLOCK_CELLS // 4))
+    return map(CooccurrenceTable, bitext.parts(_BLOCK_CELLS))
 
 
 def cut_into_chunks(source: Sentences, target: Sentences, slots: np.ndarray) -> list[BitextChunk]:

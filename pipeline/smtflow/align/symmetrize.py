@@ -72,9 +72,10 @@ def symmetrize_files(
     forward: StrPath, reverse: StrPath, method: Symmetrization, threads: int | None
 ) -> Iterator[Links]:
     """Files of links are combined a part at a time. GIZA++'s A3 files are read whole."""
-    if is_a3(forward) or is_a3(reverse):
-        forward_parts = iter([read_a3(forward) if is_a3(forward) else read_links(forward)])
-        reverse_parts = iter([read_a3(reverse).swapped() if is_a3(reverse) else read_links(reverse)])
+    forward_is_a3, reverse_is_a3 = is_a3(forward), is_a3(reverse)
+    if forward_is_a3 or reverse_is_a3:
+        forward_parts = iter([read_a3(forward) if forward_is_a3 else read_links(forward)])
+        reverse_parts = iter([read_a3(reverse).swapped() if reverse_is_a3 else read_links(reverse)])
     else:
         forward_parts, reverse_parts = (read_links_in_parts(path, _SENTENCES_A_READ) for path in (forward, reverse))
     done = 0

@@ -12,16 +12,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smtflow.align.links import Links
+from smtflow.align.links import Links, linked_tokens
 from smtflow.bilingual.settings import OsmSettings
 from smtflow.core.budget import DEFAULT_MEMORY_MB, working_memory_mb
 from smtflow.core.files import StrPath
-from smtflow.core.ragged import ranges_of_size, row_numbers
+from smtflow.core.ragged import ranges_of_size
 from smtflow.core.threads import ordered_map
 from smtflow.kernels.intrinsics import to_int64
 from smtflow.kernels.jit import helper, inline_helper, kernel
 from smtflow.lm.estimation import estimate_from_ids
-from smtflow.text.corpus import Bitext, Sentences, slice_sentences
+from smtflow.text.corpus import Bitext, Sentences
 from smtflow.text.markers import END_WORD, MARKERS
 from smtflow.text.vocabulary import Spellings, Vocabulary, write_word
 
@@ -95,10 +95,10 @@ def operation_sequences(
     as_target[bitext.source.word_counts() > 1] = -1
 
     def spell(sentences: tuple[int, int]) -> SpeltOperations:
-        source, target = (slice_sentences(side.sentences, *sentences) for side in bitext)
-        some_links = links.between(*sentences)
-        is_copied = _copied_singletons(Sentences(as_target[source.ids], source.offsets), target, some_links)
-        return spell_operations(AlignedPairs(source, target, some_links, *words, is_copied))
+        part, some_links = bitext.between(*sentences), links.between(*sentences)
+        is_copied = _copied_singletons(part, some_links, as_target)
+        pairs = AlignedPairs(part.source.sentences, part.target.sentences, some_links, *words, is_copied)
+        return spell_operations(pairs)
 
     for spelt in ordered_map(spell, ranges_of_size(bitext.source.sentences.offsets, _WORDS_PER_CHUNK), threads):
         spelt.operations["word"] = vocabulary.add_spans(*spelt.spans())
@@ -110,13 +110,13 @@ def operation_sequences(
         yield Sentences(ids, sequences.offsets)
 
 
-def _copied_singletons(source: Sentences, target: Sentences, links: Links) -> np.ndarray:
+def _copied_singletons(bitext: Bitext, links: Links, as_target: np.ndarray) -> np.ndarray:
     """The source tokens that are linked one to one with the same word. They teach the model what OOV words do."""
-    sentence = row_numbers(links.offsets)
-    sources, targets = source.offsets[sentence] + links.source, target.offsets[sentence] + links.target
+    source, target = bitext.source.sentences, bitext.target.sentences
+    sources, targets = linked_tokens(bitext, links)
     is_alone = (np.bincount(sources)[sources] == 1) & (np.bincount(targets)[targets] == 1)
     is_copied = np.zeros(len(source.ids), np.bool_)
-    is_copied[sources[is_alone & (source.ids[sources] == target.ids[targets])]] = True
+    is_copied[sources[is_alone & (as_target[source.ids[sources]] == target.ids[targets])]] = True
     return is_copied
 
 

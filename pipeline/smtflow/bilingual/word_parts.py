@@ -59,10 +59,7 @@ class UnknownSpelling(NamedTuple):
 
 
 def letters_of(word: str) -> np.ndarray:
-    lower = word.lower()
-    return np.frombuffer(
-        bytearray((lower if len(lower) == len(word) else word).encode("utf-32-le", "replace")), np.int32
-    )
+    return _joined_letters([word])[0][:-1]
 
 
 def index_words(words: list[str], meanings: np.ndarray, grades: np.ndarray, target_words: list[str]) -> KnownWords:

@@ -15,7 +15,7 @@ from smtflow.decode.decoder import Decoder, SourceSentence
 from smtflow.decode.features import PRETRAINED_LM, Feature
 from smtflow.decode.lm.neural_feature import NeuralFeature
 from smtflow.decode.nbest import NBestLists
-from smtflow.text.corpus import Sentences
+from smtflow.text.corpus import slice_sentences
 
 _HYPOTHESES_A_CHUNK = 1 << 14
 
@@ -72,11 +72,10 @@ class Reranker(Decoder):
 
 
 def _neural_scores(neural: NeuralFeature, lists: NBestLists, threads: int | None) -> np.ndarray:
-    ids, offsets = neural.model.encode(lists.translations)
+    encoded = neural.model.encode(lists.translations)
 
     def score(chunk: tuple[int, int]) -> np.ndarray:
-        bounds = offsets[chunk[0] : chunk[1] + 1]
-        return neural.sentence_scores(Sentences(ids[bounds[0] : bounds[-1]], bounds - bounds[0]))
+        return neural.sentence_scores(slice_sentences(encoded, *chunk))
 
     chunks = chunk_ranges(len(lists.translations), _HYPOTHESES_A_CHUNK)
     return np.concatenate([np.empty(0), *ordered_map(score, chunks, threads)])[:, None]

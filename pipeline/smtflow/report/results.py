@@ -73,6 +73,10 @@ class SystemResults(TypedDict, total=False):
     """Sizes and speeds, each a column named after its key: `rules`, `alignment_seconds`, `perplexity`…"""
     sweep: SweepPoint
     settings: dict[str, Any]
+    differences: dict[str, list[Any]]
+    """The settings that differ from the baseline's, such as `"align.preset": ["hmm", "hmm-l0"]`, with its value first."""
+    chosen: dict[str, Any]
+    """The values that the run chose for settings left on automatic, such as `"search.distortion_limit": 8`."""
 
 
 class TaggerResults(TypedDict):
@@ -146,6 +150,8 @@ class StageCost(TypedDict, total=False):
     seconds: Required[float]
     cpu_seconds: float
     peak_mb: float
+    exact: bool
+    """Whether the system counted CPU time and memory. If not, they were sampled, and may be far too low."""
 
 
 class Results(TypedDict, total=False):
@@ -158,7 +164,7 @@ class Results(TypedDict, total=False):
     """By task, then `em` and `l0`."""
     claims: list[ClaimResult]
     warnings: list[str]
-    """Whatever bears on a score, such as test sentences that are also in the training data."""
+    """Every warning of the plan and of its steps, such as that test sentences are also in the training data."""
     title: str
     description: str
     """A sentence or two under the title, such as that the data is synthetic."""

@@ -74,7 +74,7 @@ class SystemResults(TypedDict, total=False):
     sweep: SweepPoint
     settings: dict[str, Any]
     differences: dict[str, list[Any]]
-    """The settings that differ from the baseline's, such as `"align.preset": ["hmm", "hmm-l0"]`, with its value first."""
+    """The settings that differ from the baseline's, its value first: `"align.preset": ["hmm", "hmm-l0"]`."""
     chosen: dict[str, Any]
     """The values that the run chose for settings left on automatic, such as `"search.distortion_limit": 8`."""
 

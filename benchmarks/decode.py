@@ -14,8 +14,7 @@ import sacrebleu
 from xopen import xopen
 
 from harness import SMTFLOW, Cost, Outcome, argument_parser, have, measure, plain_copy, print_table, work_folder
-from smtflow.decode.moses.ini_reading import read_config
-from smtflow.decode.moses.ini_writing import write_config
+from smtflow.decode.moses.ini import read_config, write_config
 
 SEARCHES = {
     "stack": ("phrase", "Phrases, stacks of 200", "-search-algorithm 0 -stack 200"),

@@ -15,10 +15,10 @@ import numpy as np
 
 import smtflow
 from harness import GOLD_CORPORA, argument_parser, print_table
+from smtflow.align.aligner import TrainedAligner
 from smtflow.align.io.gold import read_gold
 from smtflow.align.links import links_from_pairs
 from smtflow.align.settings import DEFAULT_ENCODER
-from smtflow.align.trained_aligner import TrainedAligner
 from smtflow.metrics.alignment import score_links
 
 

@@ -14,12 +14,12 @@ from typing import NamedTuple
 import numpy as np
 
 from harness import GOLD_CORPORA, argument_parser, print_table, work_folder
+from smtflow.align.aligner import train_aligner
+from smtflow.align.default import classifier
+from smtflow.align.default.classifier import SHAPE, LinkClassifier, LinkExamples
+from smtflow.align.default.link_features import FEATURES, Candidates
 from smtflow.align.io.gold import read_gold
-from smtflow.align.joint import classifier
-from smtflow.align.joint.classifier import SHAPE, LinkClassifier, LinkExamples
-from smtflow.align.joint.link_features import FEATURES, Candidates
 from smtflow.align.settings import DEFAULT_ENCODER, AlignSettings
-from smtflow.align.training import train_aligner
 from smtflow.text.corpus import read_bitext
 
 MBERT = "google-bert/bert-base-multilingual-cased"

@@ -18,7 +18,7 @@ from smtflow.neural.nce import NoiseDistribution
 from smtflow.neural.settings import NetworkSettings
 from smtflow.neural.training import NOISE_SAMPLES, plan_training, train_network
 from smtflow.text.corpus import Corpus, Sentences, read_corpus
-from smtflow.text.markers import MARKERS
+from smtflow.text.reserved import MARKERS
 from smtflow.text.vocabulary import Vocabulary
 
 THESIS = NetworkSettings(embedding=150, hidden=(750, 150))

@@ -15,13 +15,12 @@ import numpy as np
 import decode
 from harness import argument_parser, print_table, work_folder
 from lm import blas_rate
-from smtflow.align.joint.side import LEVELS
+from smtflow.align.aligner import align_bitext
+from smtflow.align.default.side import LEVELS
 from smtflow.align.settings import AlignSettings
-from smtflow.align.training import align_bitext
 from smtflow.align.ttable.cells import prefetch_ahead
 from smtflow.align.ttable.cooccurrence import CooccurrenceTable
-from smtflow.core.budget import DEFAULT_MEMORY_MB
-from smtflow.core.threads import ordered_map
+from smtflow.core.resources import DEFAULT_MEMORY_MB, ordered_map
 from smtflow.decode.loading import load_decoder
 from smtflow.grammar.build import build_grammar
 from smtflow.grammar.settings import GrammarSettings

@@ -9,9 +9,9 @@ from pathlib import Path
 import numpy as np
 
 from harness import GOLD_CORPORA, argument_parser, print_table, work_folder
+from smtflow.align.aligner import train_aligner
 from smtflow.align.io.gold import GoldLinks, read_gold
 from smtflow.align.settings import AlignSettings
-from smtflow.align.training import train_aligner
 from smtflow.metrics.alignment import score_links
 from smtflow.text.corpus import read_bitext
 

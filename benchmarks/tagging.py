@@ -9,12 +9,10 @@ import time
 from pathlib import Path
 
 from harness import argument_parser, print_table
-from smtflow.core.threads import ordered_map
+from smtflow.core.resources import ordered_map
 from smtflow.estimation.settings import L0Settings
-from smtflow.tagging.dictionary import read_dictionary
-from smtflow.tagging.documents import read_document
 from smtflow.tagging.settings import THESIS_PRIOR, TagColumn, TagSettings
-from smtflow.tagging.tagger import tag_sentences
+from smtflow.tagging.tagger import read_dictionary, read_document, tag_sentences
 
 ENGLISH_DEV, ENGLISH_TEST, ITALIAN = "english-ewt-dev", "english-ewt-test", "italian-partut"
 DICTIONARIES = {ENGLISH_DEV: [ENGLISH_DEV, ENGLISH_TEST], ENGLISH_TEST: [ENGLISH_DEV, ENGLISH_TEST], ITALIAN: [ITALIAN]}

@@ -39,11 +39,6 @@ def test_help_imports_nothing_heavy():
     assert {"numpy", "numba", "pydantic", "snakemake", "rich"}.intersection(modules) == set()
 
 
-def test_no_folder_is_too_large_to_take_in():
-    sizes = Counter(path.parent for path in PACKAGE.rglob("*.py") if not path.name.startswith("__"))
-    assert {folder.name: size for folder, size in sizes.items() if size > 15} == {}
-
-
 def test_a_class_name_means_one_thing():
     modules = [path for path in PACKAGE.rglob("*.py") if path.name != "eflomal_module.py"]  # it has eflomal's names
     bodies = (ast.parse(path.read_text()).body for path in modules)

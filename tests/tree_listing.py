@@ -11,8 +11,8 @@ import numpy as np
 
 from rule_listing import ragged, sources_of
 from smtflow.align.links import links_from_pairs
+from smtflow.grammar.settings import RuleMarkovSettings, TreeGrammarSettings
 from smtflow.grammar.tree.build import build_tree_grammar
-from smtflow.grammar.tree.settings import RuleMarkovSettings, TreeGrammarSettings
 from smtflow.grammar.tree.store import load_tree_grammar
 from smtflow.text.corpus import Corpus
 from smtflow.text.trees.treebank import Treebank

@@ -7,9 +7,9 @@ import pytest
 
 import smtflow
 from made_up_bitext import made_up_pairs
-from smtflow.align.joint.dictionary import BilingualDictionary
+from smtflow.align.aligner import TrainedAligner
+from smtflow.align.default.dictionary import BilingualDictionary
 from smtflow.align.links import write_links
-from smtflow.align.trained_aligner import TrainedAligner
 from smtflow.align.ttable.sparse_rows import SparseRows
 from smtflow.cli.main import build_app
 from smtflow.core.errors import InputError

@@ -7,12 +7,11 @@ import pytest
 
 import smtflow
 from made_up_bitext import bitext_of, listed, made_up_pairs
+from smtflow.align.aligner import FORMAT, TrainedAligner, align_bitext
+from smtflow.align.default import blocks
 from smtflow.align.io.gold import read_gold
-from smtflow.align.joint import blocks
 from smtflow.align.settings import AlignSettings
 from smtflow.align.streaming import align_blocks
-from smtflow.align.trained_aligner import FORMAT, TrainedAligner
-from smtflow.align.training import align_bitext
 from smtflow.align.ttable import cooccurrence as table_module
 from smtflow.core.errors import InputError
 from smtflow.core.settings import parse_settings

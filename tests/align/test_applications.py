@@ -16,7 +16,7 @@ from smtflow.align.applications.lexicon import count_links
 from smtflow.align.applications.projection import project_spans
 from smtflow.align.applications.viewer import AlignmentPage
 from smtflow.align.links import links_from_pairs
-from smtflow.cli.alignment.lexicon import app
+from smtflow.cli.links import app
 from smtflow.core.errors import InputError
 
 LINKS = st.sets(st.tuples(st.integers(0, 6), st.integers(0, 6)), max_size=10)

@@ -6,10 +6,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from smtflow.align.aligner import align_bitext
 from smtflow.align.links import links_from_pairs
 from smtflow.align.settings import AlignSettings
 from smtflow.align.symmetrize import symmetrize
-from smtflow.align.training import align_bitext
 from smtflow.text.corpus import Bitext, Corpus
 
 SENTENCES = st.lists(st.sampled_from("abcdefgh"), min_size=1, max_size=6)

@@ -8,11 +8,10 @@ import pytest
 
 import smtflow
 from made_up_bitext import bitext_of, listed, made_up_pairs
+from smtflow.align.aligner import TrainedAligner, align_bitext
 from smtflow.align.encoder import similarity
 from smtflow.align.links import links_from_pairs
 from smtflow.align.settings import DEFAULT_ENCODER, AlignSettings, EncoderSettings
-from smtflow.align.trained_aligner import TrainedAligner
-from smtflow.align.training import align_bitext
 from smtflow.core.errors import InputError
 from smtflow.core.settings import parse_settings
 

@@ -7,7 +7,7 @@ from smtflow.align.io.a3 import read_a3
 from smtflow.align.io.giza import read_classes, read_numbered
 from smtflow.align.links import read_links
 from smtflow.cli.launchers import giza, mkcls, snt2cooc
-from smtflow.cli.launchers.giza_flags import parse_flags
+from smtflow.cli.launchers.giza import parse_flags
 from smtflow.core.errors import InputError
 from smtflow.text.vocabulary import Vocabulary
 

@@ -9,11 +9,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from made_up_bitext import bitext_of
+from smtflow.align.aligner import train_aligner
 from smtflow.align.models.forward_backward import forward_backward, viterbi, zero_counts
 from smtflow.align.models.hmm import HmmModel
 from smtflow.align.models.interface import AlignmentBatch, WordProperties
 from smtflow.align.settings import AlignSettings
-from smtflow.align.training import train_aligner
 from smtflow.align.ttable import cooccurrence as table_module
 from smtflow.align.ttable.cooccurrence import CooccurrenceTable
 from smtflow.align.ttable.sparse_rows import row_of_entries

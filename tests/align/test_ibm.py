@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from smtflow.align.models.cepts import MAX_DISTORTION
-from smtflow.align.models.ibm2 import Model2
+from smtflow.align.models.ibm12 import Model2
 from smtflow.align.models.ibm34 import Model3, Model4
 from smtflow.align.models.interface import AlignmentBatch, WordProperties
 from smtflow.align.settings import AlignSettings

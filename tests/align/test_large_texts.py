@@ -7,11 +7,11 @@ import pytest
 from made_up_bitext import bitext_of, listed, made_up_pairs
 from smtflow.align import links as links_module
 from smtflow.align import symmetrize as symmetrize_module
-from smtflow.align.joint import blocks, training
+from smtflow.align.aligner import align_bitext
+from smtflow.align.default import blocks, training
 from smtflow.align.links import concatenate_links, first_link_outside, linked_word_pairs, links_from_pairs, write_links
 from smtflow.align.settings import AlignSettings
 from smtflow.align.symmetrize import symmetrize, symmetrize_files
-from smtflow.align.training import align_bitext
 from smtflow.core.errors import InputError
 from smtflow.metrics.alignment import score_links
 

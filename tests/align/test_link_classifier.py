@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 
 from made_up_bitext import bitext_of, made_up_pairs
+from smtflow.align.aligner import train_aligner
+from smtflow.align.default import classifier
+from smtflow.align.default.classifier import SHAPE, LinkClassifier
+from smtflow.align.default.link_features import FEATURES, Candidates, find_candidates, mean_posteriors, symmetries
+from smtflow.align.default.side import BOUNDARIES, LanguageSide
 from smtflow.align.encoder.similarity import BitextSimilarities
-from smtflow.align.joint import classifier
-from smtflow.align.joint.classifier import SHAPE, LinkClassifier
-from smtflow.align.joint.link_features import FEATURES, Candidates, find_candidates, mean_posteriors, symmetries
-from smtflow.align.joint.side import BOUNDARIES, LanguageSide
 from smtflow.align.settings import AlignSettings
-from smtflow.align.training import train_aligner
 from smtflow.text.corpus import Corpus
 
 RANDOM = np.random.default_rng(0)

@@ -3,12 +3,11 @@
 import numpy as np
 import pytest
 
+from smtflow.align.aligner import TrainedAligner, align_bitext
 from smtflow.align.io.gold import GoldLinks, read_gold
 from smtflow.align.l0_grid import search_prior
 from smtflow.align.links import links_from_pairs
 from smtflow.align.settings import AlignSettings, L0GridSettings
-from smtflow.align.trained_aligner import TrainedAligner
-from smtflow.align.training import align_bitext
 from smtflow.core.errors import InputError
 from smtflow.metrics.alignment import describe_links, score_links
 from smtflow.text.corpus import Bitext, Corpus, read_bitext

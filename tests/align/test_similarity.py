@@ -3,6 +3,7 @@ import itertools
 import numpy as np
 import pytest
 
+from smtflow.align.aligner import align_bitext
 from smtflow.align.settings import AlignSettings
 from smtflow.align.similarity.from_network import learn_neighbours
 from smtflow.align.similarity.from_vectors import vector_neighbours
@@ -10,7 +11,6 @@ from smtflow.align.similarity.neighbours import Neighbours
 from smtflow.align.similarity.settings import NeighbourSettings, SimilaritySettings
 from smtflow.align.similarity.smoothed_table import MIN_SHARED_PROBABILITY, SimilarityTable, similarities
 from smtflow.align.similarity.sparse_products import SparseMatrix
-from smtflow.align.training import align_bitext
 from smtflow.align.ttable.sparse_rows import SparseRows
 from smtflow.core.errors import InputError
 from smtflow.core.ragged import offsets_of, row_numbers

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 
 from experiments import DEMO
 from made_up_bitext import bitext_of
+from smtflow.align.aligner import align_bitext
 from smtflow.align.links import links_from_pairs
 from smtflow.align.settings import AlignSettings
-from smtflow.align.training import align_bitext
 from smtflow.bilingual.morphology import FORMAT, learn_morphology, load_morphology
 from smtflow.core.errors import InputError
 from smtflow.core.storage import load_arrays, save_arrays

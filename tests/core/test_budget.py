@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from smtflow.core import ragged
-from smtflow.core.budget import working_memory_mb
+from smtflow.core.resources import working_memory_mb
 from smtflow.estimation.counts import count_keys
 
 ROWS = st.lists(st.lists(st.integers(-9, 9), max_size=5), max_size=12)

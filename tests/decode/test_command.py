@@ -7,11 +7,10 @@ import pytest
 
 from smtflow.cli.launchers import moses
 from smtflow.core.errors import InputError
-from smtflow.decode.export import export_system
 from smtflow.decode.loading import load_decoder
-from smtflow.decode.moses.ini_reading import read_config
-from smtflow.decode.moses.ini_writing import write_config
+from smtflow.decode.moses.ini import read_config, write_config
 from smtflow.decode.nbest import link_lines, read_nbest
+from smtflow.system.stored import pack_config
 from tiny_phrases import write_system
 from translating import translated
 
@@ -177,7 +176,7 @@ def test_an_exported_system_works_after_being_moved(ini, tmp_path):
     features = tuple(replace(each, path=namesake) if each.kind == "KENLM" else each for each in config.features)
     expected = translated(load_decoder(replace(config, features=features)), SENTENCES)
     write_config(replace(config, features=features), ini)
-    export_system(ini, tmp_path / "packed/moses.ini")
+    pack_config(ini, tmp_path / "packed/moses.ini")
     shutil.rmtree(ini.parent)
     shutil.rmtree(tmp_path / "other")
     moved = shutil.move(tmp_path / "packed", tmp_path / "moved")

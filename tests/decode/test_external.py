@@ -9,7 +9,7 @@ from smtflow.cli.launchers.moses import run
 from smtflow.core.errors import InputError, SmtflowError
 from smtflow.decode.config import new_config
 from smtflow.decode.loading import load_decoder
-from smtflow.decode.moses.ini_writing import format_config
+from smtflow.decode.moses.ini import format_config
 from smtflow.decode.moses.program import check_moses
 from smtflow.decode.nbest import link_lines
 from smtflow.decode.settings import SearchSettings

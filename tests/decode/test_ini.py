@@ -8,8 +8,7 @@ from hypothesis import strategies as st
 from smtflow.core.errors import InputError
 from smtflow.decode.config import new_config
 from smtflow.decode.moses.command import command_options
-from smtflow.decode.moses.ini_reading import config_of, read_config
-from smtflow.decode.moses.ini_writing import format_config, write_config
+from smtflow.decode.moses.ini import config_of, format_config, read_config, write_config
 from smtflow.decode.moses.parameters import parse_flags, read_parameters
 from smtflow.decode.settings import SearchSettings
 

@@ -6,7 +6,7 @@ import pytest
 
 from smtflow.core.errors import InputError
 from smtflow.decode.loading import load_decoder
-from smtflow.decode.moses.ini_reading import read_config
+from smtflow.decode.moses.ini import read_config
 from smtflow.decode.nbest import read_nbest
 from smtflow.lm.neural import load_neural_lm, train_neural_lm
 from smtflow.lm.ngram import load_lm

@@ -6,12 +6,12 @@ import pytest
 from decode.tiny_systems import GRAMMARS, SWAP, any_system, chart_system
 from smtflow.decode.features import KINDS, Feature, FeatureKind
 from smtflow.decode.loading import load_decoder
-from smtflow.decode.moses.ini_writing import write_config
-from smtflow.decode.rule_features.interface import SelectedRules
+from smtflow.decode.moses.ini import write_config
+from smtflow.decode.rule_features import SelectedRules
 from smtflow.grammar.store import load_rules
 
 NEW_FILE = """
-from smtflow.decode.rule_features.interface import RuleFeature
+from smtflow.decode.rule_features import RuleFeature
 
 
 class CountWord(RuleFeature):

@@ -16,7 +16,7 @@ from smtflow.bilingual.operations import estimate_osm
 from smtflow.bilingual.settings import JointModelSettings, OsmSettings, WordOrderSettings
 from smtflow.bilingual.word_order import load_word_order, train_word_order
 from smtflow.decode.loading import load_decoder
-from smtflow.decode.moses.ini_writing import write_config
+from smtflow.decode.moses.ini import write_config
 from smtflow.decode.nbest import read_nbest
 from smtflow.lm.ngram import load_lm
 from smtflow.text.corpus import Corpus

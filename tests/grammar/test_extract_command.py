@@ -4,7 +4,7 @@ import pytest
 
 from grammar.test_against_moses import hiero_pairs
 from rule_listing import listed, table_lines
-from smtflow.decode.moses.ini_reading import read_config
+from smtflow.decode.moses.ini import read_config
 from smtflow.grammar.store import load_rules
 
 FILES = {

@@ -12,7 +12,7 @@ from rule_listing import listed
 from smtflow.align.links import links_from_pairs
 from smtflow.core.errors import InputError
 from smtflow.grammar.build import build_grammar, extract_shard
-from smtflow.grammar.extraction.smoothing import discounts_for
+from smtflow.grammar.extraction.scoring import discounts_for
 from smtflow.grammar.settings import GrammarSettings
 from smtflow.grammar.store import load_rules
 from smtflow.text.corpus import Bitext, Corpus

@@ -9,7 +9,7 @@ import pytest
 from rule_listing import listed
 from smtflow.cli.main import build_app
 from smtflow.core.errors import InputError
-from smtflow.decode.moses.ini_reading import read_config
+from smtflow.decode.moses.ini import read_config
 from smtflow.grammar.store import load_rules
 from smtflow.lm.ngram import load_lm
 from smtflow.text.settings import TextSettings

@@ -5,11 +5,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from smtflow.core.threads import ordered_map
-from smtflow.kernels.bitfields import columns_for, get_field, put_field
+from smtflow.core.resources import ordered_map
 from smtflow.kernels.external_sort import RowSorter
 from smtflow.kernels.jit import kernel
-from smtflow.kernels.radix_sort import sort_rows, sorted_order
+from smtflow.kernels.radix_sort import columns_for, get_field, put_field, sort_rows, sorted_order
 
 
 def skewed_rows(seed, count, bits=12):

@@ -7,7 +7,7 @@ from smtflow.lm.estimation import estimate_lm
 from smtflow.lm.ngram import load_lm
 from smtflow.lm.settings import ClassLmSettings, LmSettings
 from smtflow.text.corpus import Corpus
-from smtflow.text.markers import BEGIN_WORD, END_WORD, UNKNOWN_WORD
+from smtflow.text.reserved import BEGIN_WORD, END_WORD, UNKNOWN_WORD
 
 
 @pytest.mark.parametrize(("lines", "classes"), [(300, 12), (1, 200)])

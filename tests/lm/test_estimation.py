@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from lm import plain_lm
 from smtflow.cli.main import build_app
 from smtflow.core.errors import InputError
-from smtflow.lm.arpa.writing import write_arpa
+from smtflow.lm.arpa import write_arpa
 from smtflow.lm.estimation import estimate_lm
 from smtflow.lm.ngram import load_lm
 from smtflow.lm.settings import LmSettings

@@ -13,7 +13,7 @@ from smtflow.lm.neural import NeuralModel, load_neural_lm
 from smtflow.lm.neural_query import score_words
 from smtflow.lm.settings import NeuralLmSettings
 from smtflow.neural.network import LayerSizes, Network
-from smtflow.text.markers import MARKERS
+from smtflow.text.reserved import MARKERS
 from smtflow.text.vocabulary import Vocabulary
 
 

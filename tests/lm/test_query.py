@@ -6,13 +6,12 @@ from hypothesis import strategies as st
 from lm import plain_lm
 from smtflow.cli.main import build_app
 from smtflow.kernels.jit import kernel
-from smtflow.lm.arpa.writing import write_arpa
+from smtflow.lm.arpa import write_arpa
 from smtflow.lm.estimation import estimate_lm
-from smtflow.lm.fragments import CLOSED, EMPTY, append_fragment, append_word
 from smtflow.lm.ngram import load_lm
-from smtflow.lm.query import NO_CONTEXT, score_word
+from smtflow.lm.query import CLOSED, EMPTY, NO_CONTEXT, append_fragment, append_word, score_word
 from smtflow.lm.settings import LmSettings
-from smtflow.text.markers import END_WORD
+from smtflow.text.reserved import END_WORD
 
 sentences = st.lists(st.lists(st.sampled_from("aaabbcz"), max_size=9), min_size=5, max_size=10)
 

@@ -1,6 +1,7 @@
 import contextlib
 import csv
 import json
+import logging
 from types import SimpleNamespace
 
 import pytest
@@ -13,6 +14,7 @@ from typer.testing import CliRunner
 
 from smtflow.cli.score import app
 from smtflow.core.errors import InputError
+from smtflow.metrics.meteor import WordNet
 from smtflow.metrics.settings import ScoreSettings, TargetText
 from smtflow.metrics.translation import (
     build_metric,
@@ -20,9 +22,7 @@ from smtflow.metrics.translation import (
     compare_systems,
     file_statistics,
     line_statistics,
-    score_lines,
 )
-from smtflow.metrics.wordnet import WordNet
 
 REFERENCES = [
     ["The cat sat on the mat.", "Dogs are running in the park, quickly.", "", "It rains."],
@@ -42,7 +42,11 @@ sentences = st.lists(st.sampled_from(["run", "runs", "running", "Dog", "dogs", "
 
 
 def scores_of(lines, references, text=None, **settings):
-    scores = score_lines({"a": [lines]}, references, ScoreSettings(resamples=100, **settings), text or TargetText())
+    chosen = ScoreSettings(resamples=100, **settings)
+    statistics = line_statistics([lines], references, chosen, text or TargetText())
+    scores, warnings = compare_systems({"a": statistics}, chosen.resamples, chosen.seed)
+    for warning in warnings:
+        logging.getLogger("smtflow").warning(warning)
     return scores["a"]
 
 

@@ -2,11 +2,10 @@ import numpy as np
 import pytest
 
 from smtflow.neural import nce, training
-from smtflow.neural.adam import Adam
 from smtflow.neural.examples import examples_of
 from smtflow.neural.network import LayerSizes, Network, log_normalizers
 from smtflow.neural.settings import NetworkSettings
-from smtflow.neural.training import plan_training, train_network
+from smtflow.neural.training import Adam, plan_training, train_network
 from smtflow.text.corpus import Sentences
 
 WORDS = 12

@@ -7,7 +7,7 @@ from typer.testing import CliRunner
 from smtflow.cli.score import app
 from smtflow.core.errors import InputError
 from smtflow.core.settings import parse_settings
-from smtflow.metrics.accuracy import Accuracy
+from smtflow.metrics.base import Accuracy
 from smtflow.metrics.significance import compare
 from smtflow.report.claims import Claim, claim_problem, claimed_pairs, judge_claims, verdict
 from smtflow.report.page import render_report

@@ -3,7 +3,7 @@
 import pytest
 
 from smtflow import InputError, Translator
-from smtflow.decode.moses.ini_reading import read_config
+from smtflow.decode.moses.ini import read_config
 from toy_systems import run_command
 
 

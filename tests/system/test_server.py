@@ -17,7 +17,7 @@ import pytest
 
 from browser import page  # noqa: F401
 from smtflow import InputError
-from smtflow.system.server.batching import BatchingSearch
+from smtflow.system.server.systems import BatchingSearch
 from toy_systems import run_command
 
 SOURCE, TARGET = "The red cat sees a dog.", "Le chat rouge voit un chien."

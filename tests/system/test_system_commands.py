@@ -9,7 +9,7 @@ import pytest
 
 from smtflow import InputError, Translator
 from smtflow.decode.loading import load_decoder
-from smtflow.decode.moses.ini_reading import read_config
+from smtflow.decode.moses.ini import read_config
 from toy_systems import run_command
 from translating import translated
 

@@ -10,10 +10,17 @@ from hypothesis import strategies as st
 
 from smtflow.cli.main import build_app
 from smtflow.core.errors import InputError
-from smtflow.tagging.dictionary import TagDictionary, read_dictionary
-from smtflow.tagging.documents import format_conllu, read_document, with_gold
 from smtflow.tagging.settings import THESIS_PRIOR, TagSettings
-from smtflow.tagging.tagger import Tagging, TaggingProblem, tag_sentences
+from smtflow.tagging.tagger import (
+    TagDictionary,
+    Tagging,
+    TaggingProblem,
+    format_conllu,
+    read_dictionary,
+    read_document,
+    tag_sentences,
+    with_gold,
+)
 
 ALLOWED = {"the": "D", "dog": "N", "runs": "NV", "that": "DNV", "fast": "AN"}
 DICTIONARY = TagDictionary((word, tag) for word, tags in ALLOWED.items() for tag in tags)

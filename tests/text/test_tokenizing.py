@@ -9,9 +9,9 @@ from sacremoses import MosesTokenizer
 from sacremoses.corpus import NonbreakingPrefixes
 
 from smtflow.core.errors import InputError
-from smtflow.text.escaping import escape, unescape
 from smtflow.text.filters import TextFilter, detokenize, tokenize
 from smtflow.text.languages import language_code, language_tag, matching_languages, warn_if_unknown
+from smtflow.text.reserved import escape, unescape
 from smtflow.text.tokens.protection import Protector
 from smtflow.text.tokens.segmenting import is_unsegmented
 from smtflow.text.tokens.tags import find_tags

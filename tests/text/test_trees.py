@@ -4,13 +4,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from smtflow.core.errors import InputError
-from smtflow.text.escaping import escape
 from smtflow.text.formats.conllu import parse_conllu
-from smtflow.text.trees.dependencies import phrase_tree
-from smtflow.text.trees.files import checked_trees, read_parses
-from smtflow.text.trees.penn import parse_penn
-from smtflow.text.trees.tree import MAX_DEPTH, as_leaf, binarized, bracketed, with_words, words_of
-from smtflow.text.trees.treebank import Treebank
+from smtflow.text.reserved import escape
+from smtflow.text.trees.tree import MAX_DEPTH, as_leaf, binarized, bracketed, parse_penn, with_words, words_of
+from smtflow.text.trees.treebank import Treebank, checked_trees, phrase_tree, read_parses
 
 HE_LEFT = "(ROOT (S (NP (PRP he)) (VP (VBD left))))"
 

@@ -5,13 +5,11 @@ import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from typing import Any, TypeVar
 
+from smtflow.align.aligner import Tokenization, TrainedAligner, train_aligner, warn_if_unsegmented
 from smtflow.align.applications.projection import project_spans
 from smtflow.align.io.gold import GoldLinks
 from smtflow.align.links import first_link_outside, links_from_pairs
-from smtflow.align.raw_text import Tokenization, warn_if_unsegmented
 from smtflow.align.settings import AlignSettings
-from smtflow.align.trained_aligner import TrainedAligner
-from smtflow.align.training import train_aligner
 from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath
 from smtflow.core.settings import parse_settings

@@ -18,8 +18,8 @@ from typing import Any
 
 import numpy as np
 
-from smtflow.align.method import WORST_SCORE, Alignment, TrainingTask, links_of_columns, vocabularies_of
-from smtflow.align.models.ibm1 import model1_viterbi
+from smtflow.align.method import WORST_SCORE, Alignment, Linker, TrainingTask, links_of_columns, vocabularies_of
+from smtflow.align.models.ibm12 import model1_viterbi
 from smtflow.align.models.interface import MIN_PROBABILITY
 from smtflow.align.settings import DIRECTIONS, AlignSettings, Direction, oriented
 from smtflow.align.symmetrize import symmetrize
@@ -28,16 +28,16 @@ from smtflow.align.ttable.cooccurrence import BitextChunk, CooccurrenceTable, co
 from smtflow.align.ttable.sparse_rows import row_of_entries, transposed
 from smtflow.align.ttable.translation_table import PairValues, stored_array
 from smtflow.core.ragged import row_numbers
+from smtflow.core.resources import ordered_map
 from smtflow.core.storage import Stored
-from smtflow.core.threads import ordered_map
 from smtflow.kernels.heap import heap_pop, heap_push
 from smtflow.kernels.jit import inline_helper, kernel
 from smtflow.text.corpus import Bitext, Corpus
 from smtflow.text.vocabulary import Vocabulary
 
 
-class AssociationLinker:
-    """A `Linker` for `heuristic` and `cla`.
+class AssociationLinker(Linker):
+    """The methods `heuristic` and `cla`.
 
     `joint_counts` says how many sentence pairs hold each pair of words. `word_counts` counts each source and target
     word: its sentences for `cla`, and its tokens for `heuristic`.

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from smtflow.align.aligner import align_bitext
 from smtflow.align.links import Links
 from smtflow.align.settings import AlignSettings
-from smtflow.align.training import align_bitext
 from smtflow.core.ragged import row_numbers
 from smtflow.text.corpus import Bitext
 

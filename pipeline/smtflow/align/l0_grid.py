@@ -6,15 +6,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from smtflow.align.aligner import train_aligner
 from smtflow.align.links import Links
 from smtflow.align.method import word_classes_for
 from smtflow.align.settings import AlignSettings, L0GridSettings
-from smtflow.align.training import train_aligner
-from smtflow.core.budget import DEFAULT_MEMORY_MB
 from smtflow.core.errors import InputError
 from smtflow.core.files import STANDARD_STREAM, StrPath
 from smtflow.core.progress import log
 from smtflow.core.records import Format, read_record, write_record
+from smtflow.core.resources import DEFAULT_MEMORY_MB
 from smtflow.text.corpus import Bitext
 
 _FORMAT = Format("l0 grid", 1)

@@ -9,7 +9,7 @@ import numpy as np
 from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath, open_output
 from smtflow.core.ragged import join_rows, offsets_of, ranges_of_size, row_numbers, select_rows
-from smtflow.core.threads import chunk_ranges
+from smtflow.core.resources import chunk_ranges
 from smtflow.estimation.counts import count_keys
 from smtflow.kernels.bytetext import MINUS, NEWLINE, SPACE, as_bytes, parse_natural, split_tokens, write_byte, write_int
 from smtflow.kernels.jit import kernel

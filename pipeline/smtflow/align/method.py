@@ -1,25 +1,26 @@
 """What an alignment method is given, and what it must be able to do.
 
-To add a method, write a class that is a `Linker`, and list it in `settings.METHODS`.
+To add a method, write a subclass of `Linker`, and list it in `settings.METHODS`.
 """
 
 import math
 import pkgutil
+from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from smtflow.align.io.gold import GoldLinks
 from smtflow.align.links import Links, concatenate_links, sorted_links
 from smtflow.align.models.interface import MIN_PROBABILITY, TranslationTableFactory
-from smtflow.align.settings import METHODS, AlignSettings, Direction
+from smtflow.align.settings import AlignSettings, Direction
 from smtflow.align.ttable.translation_table import PairValues
 from smtflow.classes.exchange import bitext_classes
 from smtflow.core.ragged import row_numbers
 from smtflow.core.storage import Stored
-from smtflow.text.corpus import Bitext, Sentences
+from smtflow.text.corpus import Bitext, Corpus, Sentences
 from smtflow.text.vocabulary import Vocabulary
 
 WORST_SCORE = math.log(MIN_PROBABILITY)
@@ -88,32 +89,47 @@ class TrainingTask(NamedTuple):
     """Where to keep what exceeds `memory_mb`, in place of the system's temporary folder."""
 
 
-class Linker(Protocol):
+class Linker(ABC):
     """The parameters that one method has learnt. Words are numbered as in the training text's vocabularies."""
 
     @classmethod
+    @abstractmethod
     def train(cls, task: TrainingTask) -> "Linker":
         """Learn the parameters."""
 
     @classmethod
+    @abstractmethod
     def from_stored(
         cls, stored: Stored, vocabularies: tuple[Vocabulary, Vocabulary], settings: AlignSettings
     ) -> "Linker":
         """Read what `to_arrays` gave."""
 
+    @abstractmethod
     def diagnostics(self) -> dict[str, Any]:
         """What the report shows of training, as JSON can hold it."""
 
+    @abstractmethod
     def link(self, bitext: Bitext, settings: AlignSettings, threads: int | None) -> Iterator[Alignment]:
         """Align pairs that have two sides within `max_length`, a part at a time. The bitext may hold OOVs."""
 
+    @abstractmethod
     def translations(self, direction: Direction) -> PairValues:
         """p(generated word | given word), with a row for each given word."""
 
+    @abstractmethod
     def to_arrays(self) -> dict[str, np.ndarray]:
         """All that must be saved but the vocabularies and the settings."""
+
+    def link_pair(self, source_words: list[str], target_words: list[str], settings: AlignSettings) -> Links:
+        """The links that `link` gives for one pair. A method may have a quicker way to them."""
+        sides = (Corpus.from_lines([" ".join(words)]) for words in (source_words, target_words))
+        return concatenate_alignments(self.link(Bitext(*sides), settings, 1)).links
+
+    def settings_to_store(self, settings: AlignSettings) -> AlignSettings:
+        """The settings with which a saved aligner is to be loaded, where training has settled some of them."""
+        return settings
 
 
 def linker_class(settings: AlignSettings) -> type[Linker]:
     """Only the chosen method's module is imported."""
-    return pkgutil.resolve_name(METHODS[settings.method])
+    return pkgutil.resolve_name(settings.abilities.linker)

@@ -11,6 +11,7 @@ import numpy as np
 from smtflow.align.method import (
     WORST_SCORE,
     Alignment,
+    Linker,
     TrainingTask,
     links_of_columns,
     vocabularies_of,
@@ -26,8 +27,8 @@ from smtflow.align.ttable.cooccurrence import BitextChunk, CooccurrenceTable, co
 from smtflow.align.ttable.sparse_rows import SparseRows
 from smtflow.align.ttable.translation_table import PairValues, PlainTranslationTable, stored_array
 from smtflow.core.errors import InputError
+from smtflow.core.resources import ordered_map
 from smtflow.core.storage import Stored, are_within
-from smtflow.core.threads import ordered_map
 from smtflow.text.corpus import Bitext, Sentences
 from smtflow.text.vocabulary import UNKNOWN, Vocabulary
 
@@ -43,8 +44,8 @@ class _TrainedDirection(NamedTuple):
     """One for each stage of the schedule. The last one aligns."""
 
 
-class SeparateLinker:
-    """A `Linker` for the `separate` method. `classes` are the word classes of the source and the target."""
+class SeparateLinker(Linker):
+    """The `separate` method. `classes` are the word classes of the source and the target."""
 
     def __init__(
         self,

@@ -25,19 +25,40 @@ Symmetrization = Literal[
     "forward",
     "reverse",
 ]
+
+
+class AlignMethod(NamedTuple):
+    """What settings and the planner must know of a method without importing it."""
+
+    linker: str
+    """Its `method.Linker`, as `module:Class`."""
+    has_ttable: bool = False
+    """Whether it trains a translation table, which word similarity can smooth."""
+    has_posteriors: bool = False
+    """Whether it gives each link a probability, from both directions at once."""
+    takes_supervision: bool = False
+    """Whether it learns from an encoder, a dictionary and gold links."""
+    models: tuple[str, ...] | None = None
+    """The only models that its schedule may have, if there is a limit. It must end with the last of them."""
+
+
 METHODS = {
-    "joint": "smtflow.align.joint.linker:JointLinker",
-    "separate": "smtflow.align.separate:SeparateLinker",
-    "cla": "smtflow.align.association:AssociationLinker",
-    "heuristic": "smtflow.align.association:AssociationLinker",
+    "joint": AlignMethod(
+        "smtflow.align.default.linker:DefaultLinker",
+        has_ttable=True,
+        has_posteriors=True,
+        takes_supervision=True,
+        models=("ibm1", "hmm"),
+    ),
+    "separate": AlignMethod("smtflow.align.separate:SeparateLinker", has_ttable=True),
+    "cla": AlignMethod("smtflow.align.association:AssociationLinker"),
+    "heuristic": AlignMethod("smtflow.align.association:AssociationLinker"),
 }
-"""Each method's class, which is a `method.Linker`. A new aligner needs only its class and a line here."""
 if TYPE_CHECKING:
     Method = str
 else:
     Method = Literal[tuple(METHODS)]
 DEFAULT_ENCODER = "sentence-transformers/paraphrase-multilingual-MiniLM-L12-v2"
-COUNTING_METHODS = ("cla", "heuristic")
 MAX_LENGTH = 1000
 MODEL_NAMES = ("ibm1", "ibm2", "hmm", "ibm3", "ibm4")
 
@@ -221,15 +242,19 @@ class AlignSettings(Settings):
     @model_validator(mode="after")
     def _check_method(self) -> Self:
         names = [stage.name for stage in self.stages]
-        if self.method == "joint" and (names[-1] != "hmm" or set(names) - {"ibm1", "hmm"}):
+        if (models := self.abilities.models) and (names[-1] != models[-1] or set(names) - set(models)):
             raise ValueError("the default aligner trains only ibm1 and then hmm, without ℓ0; start from another preset")
-        if self.similarity and self.method in COUNTING_METHODS:
+        if self.similarity and not self.abilities.has_ttable:
             raise ValueError(f"{self.method} has no translation table for similarity to smooth; choose another preset")
-        if self.method != "joint" and (self.encoder or self.dictionary):
+        if (self.encoder or self.dictionary) and not self.abilities.takes_supervision:
             raise ValueError(f"only the default aligner uses an encoder or a dictionary, and {self.preset} doesn't")
-        if self.method != "joint" and self.symmetrize == "posterior":
+        if self.symmetrize == "posterior" and not self.abilities.has_posteriors:
             raise ValueError("symmetrize: posterior needs the joint method; choose another, such as intersect")
         return self
+
+    @property
+    def abilities(self) -> AlignMethod:
+        return METHODS[self.method]
 
     @property
     def stages(self) -> list[Stage]:
@@ -245,7 +270,7 @@ class AlignSettings(Settings):
         return tuple(direction for direction in DIRECTIONS if direction == self.symmetrize) or DIRECTIONS
 
     def require_probabilities(self) -> None:
-        if self.method != "joint":
+        if not self.abilities.has_posteriors:
             raise InputError(f"only the default aligner gives links a probability, and {self.preset} doesn't")
 
     def prior(self, stage: Stage, direction: Direction) -> L0Settings | None:

@@ -8,17 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from smtflow.align.aligner import TrainedAligner, warn_if_unsegmented
 from smtflow.align.applications.viewer import AlignmentPage
 from smtflow.align.links import format_links
 from smtflow.align.method import Alignment
-from smtflow.align.raw_text import warn_if_unsegmented
 from smtflow.align.settings import Direction, oriented
-from smtflow.align.trained_aligner import TrainedAligner
 from smtflow.align.ttable.sparse_rows import row_of_entries
 from smtflow.align.ttable.translation_table import PairValues
 from smtflow.core.files import StrPath, open_output
 from smtflow.core.progress import progress
-from smtflow.core.threads import chunk_ranges
+from smtflow.core.resources import chunk_ranges
 from smtflow.text.corpus import Bitext, Corpus
 from smtflow.text.formats.pairs import Pairs
 

@@ -20,7 +20,7 @@ from smtflow.align.links import Links, concatenate_links, read_links, read_links
 from smtflow.align.settings import Symmetrization
 from smtflow.core.files import StrPath
 from smtflow.core.ragged import row_numbers
-from smtflow.core.threads import chunk_ranges, ordered_map
+from smtflow.core.resources import chunk_ranges, ordered_map
 from smtflow.kernels.jit import helper, inline_helper, kernel
 from smtflow.text.formats.pairs import require_equal_lengths
 

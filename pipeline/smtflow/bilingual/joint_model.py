@@ -24,7 +24,7 @@ from smtflow.lm.neural_query import SourceContexts
 from smtflow.neural.examples import examples_of
 from smtflow.neural.training import plan_training, train_network
 from smtflow.text.corpus import Bitext, Sentences
-from smtflow.text.markers import MARKERS, UNKNOWN_WORD
+from smtflow.text.reserved import MARKERS, UNKNOWN_WORD
 from smtflow.text.vocabulary import Vocabulary
 
 FORMAT = Format("neural joint model", 1)
@@ -48,6 +48,9 @@ class NeuralJointModel:
 
     def ids_of(self, source_words: Vocabulary) -> np.ndarray:
         return np.maximum(source_words.ids_in(self.source_words), UNKNOWN_WORD)
+
+    def affiliations(self, links: Links, target_offsets: np.ndarray) -> np.ndarray:
+        return affiliations(links, target_offsets)
 
     def source_contexts(self, ids: np.ndarray) -> SourceContexts:
         """For each position of one source sentence, and for its end, which `</s>` is affiliated with."""

@@ -14,15 +14,14 @@ import numpy as np
 
 from smtflow.align.links import Links, linked_tokens
 from smtflow.bilingual.settings import OsmSettings
-from smtflow.core.budget import DEFAULT_MEMORY_MB, working_memory_mb
 from smtflow.core.files import StrPath
 from smtflow.core.ragged import ranges_of_size
-from smtflow.core.threads import ordered_map
+from smtflow.core.resources import DEFAULT_MEMORY_MB, ordered_map, working_memory_mb
 from smtflow.kernels.intrinsics import to_int64
 from smtflow.kernels.jit import helper, inline_helper, kernel
 from smtflow.lm.estimation import estimate_from_ids
 from smtflow.text.corpus import Bitext, Sentences
-from smtflow.text.markers import END_WORD, MARKERS
+from smtflow.text.reserved import END_WORD, MARKERS
 from smtflow.text.vocabulary import Spellings, Vocabulary, write_word
 
 GENERATE, CONTINUE_CEPT, SOURCE_ONLY, TARGET_ONLY, COPY = range(5)

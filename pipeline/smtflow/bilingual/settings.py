@@ -7,7 +7,7 @@ from pydantic import Field, NonNegativeInt, model_validator
 from smtflow.core.settings import Settings
 from smtflow.lm.settings import LmSettings, state_capacity
 from smtflow.neural.settings import NetworkSettings
-from smtflow.text.markers import MARKERS
+from smtflow.text.reserved import MARKERS
 
 
 class OsmSettings(LmSettings):

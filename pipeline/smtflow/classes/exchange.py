@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from smtflow.core.ragged import offsets_of
-from smtflow.core.threads import chunk_ranges, ordered_map
+from smtflow.core.resources import chunk_ranges, ordered_map
 from smtflow.estimation.counts import count_keys
 from smtflow.kernels.intrinsics import to_int64
 from smtflow.kernels.jit import helper, inline_helper, kernel

@@ -7,7 +7,7 @@ import typer
 
 from smtflow.cli.options import Assignments, Encoding, MemoryMb, Normalize, Threads, parse_assignments
 from smtflow.cli.workflow import Source, Target
-from smtflow.core.budget import DEFAULT_MEMORY_MB
+from smtflow.core.resources import DEFAULT_MEMORY_MB
 
 if TYPE_CHECKING:
     from smtflow.align.links import Links

@@ -19,9 +19,9 @@ from smtflow.cli.options import (
     parse_assignments,
     parse_shard,
 )
-from smtflow.core.budget import DEFAULT_MEMORY_MB
 from smtflow.core.errors import InputError
 from smtflow.core.files import write_text
+from smtflow.core.resources import DEFAULT_MEMORY_MB
 
 app = typer.Typer()
 

@@ -18,9 +18,9 @@ from smtflow.cli.options import (
     given,
     parse_assignments,
 )
-from smtflow.core.budget import DEFAULT_MEMORY_MB
 from smtflow.core.errors import InputError
 from smtflow.core.progress import log
+from smtflow.core.resources import DEFAULT_MEMORY_MB
 
 app = typer.Typer()
 
@@ -49,7 +49,7 @@ def lm(
     """Estimate a Kneser-Ney n-gram model, as lmplz does, and write it as ARPA."""
     from smtflow.core.files import scratch_folder
     from smtflow.core.settings import parse_settings
-    from smtflow.lm.arpa.writing import write_arpa
+    from smtflow.lm.arpa import write_arpa
     from smtflow.lm.estimation import estimate_lm
     from smtflow.lm.ngram import load_lm
     from smtflow.lm.settings import LmSettings
@@ -107,7 +107,7 @@ def convert_lm(
 ) -> None:
     """Turn an ARPA file into a stored model, or a stored model into ARPA."""
     from smtflow.core.storage import is_stored
-    from smtflow.lm.arpa.writing import write_arpa
+    from smtflow.lm.arpa import write_arpa
     from smtflow.lm.ngram import load_lm
 
     loaded = load_lm(model, threads, encoding)

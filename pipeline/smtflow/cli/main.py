@@ -10,35 +10,43 @@ import signal
 import sys
 from collections.abc import Callable
 from types import FrameType
-from typing import Annotated, NoReturn
+from typing import Annotated, Any, NoReturn
 
 import typer
+from typer.core import TyperGroup
 
 from smtflow import __version__
 from smtflow.core.errors import SmtflowError
 from smtflow.core.progress import show_messages
 
 _COMMAND_MODULES = (
-    "experiment",
-    "system",
-    "serve",
-    "corpus",
-    "text",
-    "alignment.align",
-    "alignment.lexicon",
-    "alignment.similarity",
-    "lm",
-    "extract",
-    "bilingual",
-    "trees",
-    "decode",
-    "score",
-    "tag",
-    "launchers.compat",
-    "workflow",
+    *("experiment", "system", "corpus", "text", "align", "links", "similarity", "lm", "extract", "bilingual"),
+    *("trees", "decode", "score", "tag", "launchers.compat", "workflow"),
 )
+_HELP_SECTIONS = {
+    "Start here": "init run align translate score serve export",
+    "Experiments": "fetch report settings",
+    "Text": "corpus clean tokenize detokenize trees parse train-parser",
+    "Links": "symmetrize score-align view-links lexicon similarity neighbours",
+    "Models": "lm class-lm neural-lm convert-lm perplexity extract extract-trees",
+    "Moses and others": "decode tune compat tag",
+}
+_OTHER_COMMANDS = "Steps of the workflow"
 _CLOSED_PIPE_STATUS = 141  # as a shell reports death by SIGPIPE, which Windows lacks
 _OBJECTS_BETWEEN_COLLECTIONS = 50_000
+
+
+class _CommandsInSections(TyperGroup):
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        """List the commands by their use, each with the whole first sentence of its help."""
+        sections = {title: names.split() for title, names in _HELP_SECTIONS.items()}
+        listed = {name for names in sections.values() for name in names}
+        sections[_OTHER_COMMANDS] = [name for name in self.commands if name not in listed]
+        summaries = {name: command.get_short_help_str(sys.maxsize) for name, command in self.commands.items()}
+        width = max(map(len, summaries))
+        for title, names in sections.items():
+            with formatter.section(title):
+                formatter.write_dl([(name.ljust(width), summaries[name]) for name in names if name in summaries])
 
 
 def _print_version(wanted: bool) -> None:
@@ -55,6 +63,7 @@ def _options(
 
 def build_app() -> typer.Typer:
     app = typer.Typer(
+        cls=_CommandsInSections,
         callback=_options,
         add_completion=False,
         rich_markup_mode=None,

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from smtflow.core.errors import InputError
-from smtflow.core.shards import Shard
+from smtflow.core.resources import Shard
 
 Threads = Annotated[int | None, typer.Option("--threads", min=1, help="Threads to use; by default, all cores.")]
 Output = Annotated[Path | None, typer.Option("-o", "--output", help="Write here instead of to standard output.")]

@@ -12,7 +12,7 @@ from smtflow.core.files import write_text
 from smtflow.core.progress import log
 
 if TYPE_CHECKING:
-    from smtflow.metrics.statistics import TranslationStatistics
+    from smtflow.metrics.base import TranslationStatistics
 
 app = typer.Typer()
 
@@ -47,8 +47,8 @@ def score(
 ) -> None:
     """Score translations, and test their differences from the first."""
     from smtflow.core.settings import parse_settings
+    from smtflow.metrics.base import write_statistics
     from smtflow.metrics.settings import ScoreSettings, TargetText
-    from smtflow.metrics.statistics import write_statistics
     from smtflow.metrics.translation import compare_systems, file_statistics
     from smtflow.report.terminal import format_scores
     from smtflow.text.formats.plain import Reading

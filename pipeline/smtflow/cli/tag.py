@@ -38,10 +38,8 @@ def tag(
 ) -> None:
     """Tag parts of speech without supervision, given a dictionary."""
     from smtflow.core.settings import parse_settings
-    from smtflow.tagging.dictionary import read_dictionary
-    from smtflow.tagging.documents import format_conllu, read_document, with_gold
     from smtflow.tagging.settings import THESIS_PRIOR, TagColumn, TagSettings
-    from smtflow.tagging.tagger import tag_sentences
+    from smtflow.tagging.tagger import format_conllu, read_dictionary, read_document, tag_sentences, with_gold
     from smtflow.text.formats.plain import Reading
 
     values = given(iterations=iterations, restarts=restarts, seed=seed) | parse_assignments(assignments)

@@ -18,9 +18,9 @@ from smtflow.cli.options import (
     given,
     parse_assignments,
 )
-from smtflow.core.budget import DEFAULT_MEMORY_MB
 from smtflow.core.errors import InputError
 from smtflow.core.files import open_output, write_text
+from smtflow.core.resources import DEFAULT_MEMORY_MB
 
 app = typer.Typer()
 
@@ -40,8 +40,8 @@ def trees(
 ) -> None:
     """Print a parser's trees one on each line, as `decode` takes them."""
     from smtflow.text.formats.plain import Reading
-    from smtflow.text.trees.files import checked_trees, read_parses
     from smtflow.text.trees.tree import bracketed, words_of
+    from smtflow.text.trees.treebank import checked_trees, read_parses
 
     reading = Reading(encoding, normalize)
     unchecked = (parse.tree for parse in read_parses(parses, reading))
@@ -75,7 +75,7 @@ def extract_trees(
 ) -> None:
     """Extract and score tree-to-string rules, and train their rule Markov model."""
     from smtflow.core.settings import parse_settings
-    from smtflow.grammar.tree.settings import RuleMarkovSettings, TreeGrammarSettings
+    from smtflow.grammar.settings import RuleMarkovSettings, TreeGrammarSettings
 
     options = parse_assignments(assignments) | given(tree_rules=rules, binarize=binarize, max_height=max_height)
     markov_options = options.pop("markov", None)

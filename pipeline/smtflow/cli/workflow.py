@@ -84,7 +84,7 @@ def external_align(
     threads: Threads = None,
 ) -> None:
     """Run another aligner, or take its links, and check them against the text."""
-    from smtflow.core.threads import thread_count
+    from smtflow.core.resources import thread_count
     from smtflow.experiment.external_aligner import import_links, run_aligner
 
     outputs = given(forward=forward, reverse=reverse, links=output)

@@ -1,6 +1,7 @@
 """The two kinds of failure that users are told about, each in one line and without a traceback."""
 
 import difflib
+import importlib.util
 from collections.abc import Iterable
 from os import PathLike
 
@@ -28,3 +29,10 @@ def suggest(name: str, choices: Iterable[str]) -> str:
     valid = sorted(choices)
     nearest = difflib.get_close_matches(name, valid, n=1)
     return f"did you mean '{nearest[0]}'?" if nearest else f"choose from {', '.join(valid)}"
+
+
+def require_extra(extra: str, purpose: str, *modules: str) -> None:
+    """Refuse `purpose`, with the install command, unless all of the extra's `modules` can be imported."""
+    if missing := [module for module in modules if importlib.util.find_spec(module) is None]:
+        command = f"pip install '.[{extra}]'"
+        raise InputError(f"{purpose} needs {missing[0]}; install it with {command} in a clone of smtflow")

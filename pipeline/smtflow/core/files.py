@@ -140,3 +140,11 @@ def scratch_folder(beside: StrPath | None = None) -> Iterator[Path]:
         scratch = tempfile.TemporaryDirectory(".partial", ".smtflow-", parent, ignore_cleanup_errors=True)
     with scratch as folder:
         yield Path(folder)
+
+
+_FORMULA_STARTS = ("=", "+", "-", "@")
+
+
+def text_cell(text: str) -> str:
+    """A spreadsheet would run a cell that starts like a formula, unless an apostrophe comes first."""
+    return f"'{text}" if text.lstrip().startswith(_FORMULA_STARTS) else text

@@ -65,7 +65,7 @@ KINDS = {
     JOINT_MODEL: FeatureKind(1, 0.2, ("path",), _PHRASE, stateful=True),
     JUMPS: FeatureKind(2, 0.3, (), _PHRASE, stateful=True, setting="jumps"),
     "PhraseFertility": FeatureKind(
-        1, 0.1, (), _PHRASE, setting="fertility", scorer="smtflow.decode.rule_features.fertility:PhraseFertility"
+        1, 0.1, (), _PHRASE, setting="fertility", scorer="smtflow.decode.rule_features:PhraseFertility"
     ),
     UNTRANSLATED: FeatureKind(2, 1.0, (), _PHRASE, setting="untranslated"),
     TREE_RULES: FeatureKind(None, 0.2, ("path", "table-limit"), _TREE),

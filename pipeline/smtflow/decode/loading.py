@@ -6,10 +6,10 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from smtflow.core.files import StrPath
 from smtflow.decode.config import DecoderConfig, reranked_count
 from smtflow.decode.decoder import Decoder
-from smtflow.decode.lm.language_models import LanguageModels
-from smtflow.decode.moses.ini_reading import read_config
+from smtflow.decode.language_models import LanguageModels
+from smtflow.decode.moses.ini import read_config
 from smtflow.decode.search.interface import Search, SearchDecoder
-from smtflow.text.escaping import unescape
+from smtflow.text.reserved import unescape
 
 
 def load_decoder(
@@ -27,7 +27,7 @@ def load_decoder(
     config = system if isinstance(system, DecoderConfig) else read_config(system)
     for feature in sorted(config.features, key=reranked_count):  # the shortest lists are reranked last
         if reranked_count(feature):
-            from smtflow.decode.lm.reranking import Reranker
+            from smtflow.decode.reranking import Reranker
 
             return Reranker(config, feature, load_decoder(config.without(feature), threads, moses), as_raw_text)
     if moses is not None:

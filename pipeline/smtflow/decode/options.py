@@ -20,8 +20,8 @@ from smtflow.decode import features as kinds
 from smtflow.decode.config import DecoderConfig, FeatureLayout
 from smtflow.decode.constraints import ForcedTranslation
 from smtflow.decode.features import Feature
-from smtflow.decode.lm.language_models import LanguageModels
-from smtflow.decode.rule_features.interface import SelectedRules, load_rule_feature
+from smtflow.decode.language_models import LanguageModels
+from smtflow.decode.rule_features import SelectedRules, load_rule_feature
 from smtflow.decode.search.hypergraph import LINK_COLUMNS, LINK_IS_COPY, TranslationOptions
 from smtflow.decode.table_limit import IsolatedScores, select_best_rules
 from smtflow.grammar.rules import LOWEST_SCORE, NO_NODE, ROOT

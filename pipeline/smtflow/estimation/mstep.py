@@ -11,7 +11,7 @@ F isn't convex, so both solvers descend from the row's current probabilities. En
 import numpy as np
 
 from smtflow.core.ragged import ranges_of_size
-from smtflow.core.threads import ordered_map
+from smtflow.core.resources import ordered_map
 from smtflow.estimation.majorization import solve_by_majorization
 from smtflow.estimation.projected_gradient import solve_by_projected_gradient
 from smtflow.estimation.settings import L0Settings

@@ -18,8 +18,8 @@ from smtflow.align.links import links_from_pairs
 from smtflow.core.files import open_raw
 from smtflow.experiment.plan import Plan
 from smtflow.experiment.resources import cost_of
-from smtflow.metrics.accuracy import Accuracy
 from smtflow.metrics.alignment import LinkAer, LinkF1
+from smtflow.metrics.base import Accuracy
 from smtflow.metrics.significance import compare
 from smtflow.metrics.translation import compare_statistics
 from smtflow.report.claims import Claim, claimed_pairs, judge_claims

@@ -8,15 +8,14 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from smtflow.core.errors import InputError, SmtflowError
-from smtflow.core.extras import require_extra
+from smtflow.core.errors import InputError, SmtflowError, require_extra
 from smtflow.core.files import open_output, open_raw
 from smtflow.core.progress import progress
 from smtflow.text.filters import tokenize
 from smtflow.text.formats.conllu import ConlluSentence, ConlluWord
 from smtflow.text.formats.plain import read_lines
-from smtflow.text.trees.dependencies import phrase_tree
 from smtflow.text.trees.tree import bracketed
+from smtflow.text.trees.treebank import phrase_tree
 
 _LONGEST_WORD = 40
 """In characters. UDPipe's dictionary refuses a word of over 255 bytes, such as a long URL."""

@@ -14,20 +14,24 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from smtflow.align.links import Links, first_link_outside
-from smtflow.core.budget import DEFAULT_MEMORY_MB, working_memory_mb
 from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath, scratch_folder
 from smtflow.core.progress import log, progress
 from smtflow.core.records import Format
+from smtflow.core.resources import DEFAULT_MEMORY_MB, ordered_map, working_memory_mb
 from smtflow.core.storage import ArraySpool, load_arrays, save_arrays
-from smtflow.core.threads import ordered_map
 from smtflow.grammar.batch import RuleBatch
 from smtflow.grammar.extraction.occurrences import hiero_rows, phrase_rows
 from smtflow.grammar.extraction.phrase_pairs import chunk_of, phrase_pairs
-from smtflow.grammar.extraction.pruning import pruned
 from smtflow.grammar.extraction.rule_rows import RowLayout, layout_for
-from smtflow.grammar.extraction.scoring import RuleScorer, rows_by_source, scored_rules
-from smtflow.grammar.extraction.smoothing import COUNT_BUCKETS, discounts_for
+from smtflow.grammar.extraction.scoring import (
+    COUNT_BUCKETS,
+    RuleScorer,
+    discounts_for,
+    pruned,
+    rows_by_source,
+    scored_rules,
+)
 from smtflow.grammar.lexical import WordTranslationTables, aligned_text_checksum, count_lexicon
 from smtflow.grammar.settings import GrammarSettings
 from smtflow.grammar.store import write_store

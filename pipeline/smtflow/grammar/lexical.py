@@ -18,8 +18,8 @@ from smtflow.align.links import Links
 from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath
 from smtflow.core.records import Format
+from smtflow.core.resources import chunk_ranges
 from smtflow.core.storage import are_within, load_arrays, save_arrays
-from smtflow.core.threads import chunk_ranges
 from smtflow.grammar.rules import LOWEST_SCORE
 from smtflow.kernels.hashing import MISSING, find, grown, new_table, pair_key, put, row_of
 from smtflow.kernels.jit import helper, inline_helper, kernel

@@ -7,10 +7,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from smtflow.core.mapped import blocks_of, release_pages
 from smtflow.core.ragged import row_numbers, select_rows
-from smtflow.core.storage import Stored, are_offsets, are_within
-from smtflow.core.threads import chunk_ranges
+from smtflow.core.resources import chunk_ranges
+from smtflow.core.storage import Stored, are_offsets, are_within, blocks_of, release_pages
 from smtflow.grammar.batch import RuleBatch
 from smtflow.grammar.indexing import Arrays, RulePacker, joined_arrays
 from smtflow.grammar.rules import LABEL_S, MAX_SYMBOLS, PACKED_FIELDS, SOURCE_GAP_S, Rules

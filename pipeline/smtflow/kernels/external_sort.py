@@ -17,8 +17,8 @@ from typing import IO, TypeVar
 
 import numpy as np
 
-from smtflow.core.mapped import release_pages
-from smtflow.core.threads import ordered_map, thread_count
+from smtflow.core.resources import ordered_map, thread_count
+from smtflow.core.storage import release_pages
 from smtflow.kernels.radix_sort import lower_bounds, sort_rows
 
 Result = TypeVar("Result")

@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 import numpy.typing as npt
 
-from smtflow.core.mapped import blocks_of, release_pages
-from smtflow.core.threads import chunk_ranges
+from smtflow.core.resources import chunk_ranges
+from smtflow.core.storage import blocks_of, release_pages
 from smtflow.kernels.intrinsics import leading_zeros, shift_right
 from smtflow.kernels.jit import inline_helper, kernel
 

@@ -7,14 +7,13 @@ longer history. It scores a word as its class, and leaves the choice within the 
 import numpy as np
 
 from smtflow.classes.exchange import word_classes
-from smtflow.core.budget import DEFAULT_MEMORY_MB, working_memory_mb
 from smtflow.core.files import StrPath
-from smtflow.core.threads import chunk_ranges
+from smtflow.core.resources import DEFAULT_MEMORY_MB, chunk_ranges, working_memory_mb
 from smtflow.lm.estimation import estimate_from_ids
 from smtflow.lm.ngram import ClassMembers
 from smtflow.lm.settings import ClassLmSettings
 from smtflow.text.corpus import Corpus
-from smtflow.text.markers import END_WORD, MARKERS
+from smtflow.text.reserved import END_WORD, MARKERS
 from smtflow.text.vocabulary import Vocabulary
 
 _SENTENCES_PER_BLOCK = 1 << 14

@@ -12,10 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smtflow.kernels.bitfields import COLUMN_BITS, columns_for, get_field, put_field
 from smtflow.kernels.intrinsics import to_int64
 from smtflow.kernels.jit import inline_helper, kernel
-from smtflow.text.markers import BEGIN_WORD, END_WORD
+from smtflow.kernels.radix_sort import COLUMN_BITS, columns_for, get_field, put_field
+from smtflow.text.reserved import BEGIN_WORD, END_WORD
 
 NONE = -1
 

@@ -16,32 +16,34 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smtflow.core.budget import DEFAULT_MEMORY_MB
 from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath, scratch_folder
 from smtflow.core.progress import log, progress
 from smtflow.core.ragged import offsets_of
+from smtflow.core.resources import DEFAULT_MEMORY_MB, ordered_map
 from smtflow.core.storage import ArraySpool
-from smtflow.core.threads import ordered_map
 from smtflow.kernels.bytetext import as_bytes, split_tokens
 from smtflow.kernels.external_sort import RowSorter
 from smtflow.kernels.jit import kernel
 from smtflow.lm.counting import NONE, NgramCounts, RowShape, count_rows, rows_of
-from smtflow.lm.layout import boundary_state, lay_out, new_arcs, new_heads, require_within_limits
 from smtflow.lm.ngram import ClassMembers, as_columns, store_tables
-from smtflow.lm.pruning import ids_with_pruned_words_last, kept_ngrams, thresholds_by_order, without_pruned
 from smtflow.lm.query import ARC, NO_CONTEXT, STATE
 from smtflow.lm.settings import LmSettings
 from smtflow.lm.smoothing import (
     CountStatistics,
     add_to_statistics,
     estimate_discounts,
+    ids_with_pruned_words_last,
     interpolate,
+    kept_ngrams,
     new_statistics,
+    thresholds_by_order,
     unigram_probabilities,
+    without_pruned,
 )
+from smtflow.lm.trie import boundary_state, lay_out, new_arcs, new_heads, require_within_limits
 from smtflow.text.formats.plain import VERBATIM, Reading, read_blocks, with_plain_spaces
-from smtflow.text.markers import BEGIN_WORD, END_WORD, MARKERS, UNKNOWN_WORD
+from smtflow.text.reserved import BEGIN_WORD, END_WORD, MARKERS, UNKNOWN_WORD
 from smtflow.text.vocabulary import Vocabulary
 
 _SORTER_SHARE = 0.5

@@ -13,8 +13,8 @@ import numpy as np
 from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath
 from smtflow.core.records import Format
+from smtflow.core.resources import chunk_ranges
 from smtflow.core.storage import Stored, load_arrays, save_arrays
-from smtflow.core.threads import chunk_ranges
 from smtflow.lm.neural_query import CACHED_SCORE, ROWS_AT_ONCE, UNUSED, NeuralScorer, SourceContexts
 from smtflow.lm.ngram import LanguageModel
 from smtflow.lm.settings import NeuralLmSettings, state_capacity, word_bits
@@ -22,7 +22,7 @@ from smtflow.neural.examples import choose_words, examples_of
 from smtflow.neural.network import Network, log_normalizers
 from smtflow.neural.training import plan_training, train_network
 from smtflow.text.corpus import Corpus, Sentences
-from smtflow.text.markers import BEGIN_WORD, MARKERS, UNKNOWN_WORD
+from smtflow.text.reserved import BEGIN_WORD, MARKERS, UNKNOWN_WORD
 from smtflow.text.vocabulary import UNKNOWN, Vocabulary
 
 FORMAT = Format("neural language model", 1)

@@ -7,13 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from smtflow.core.files import StrPath
-from smtflow.core.mapped import blocks_of
 from smtflow.core.records import Format
-from smtflow.core.storage import ArraySpool, Stored, are_within, is_stored, load_arrays, save_arrays
-from smtflow.lm.arpa.reading import read_arpa
+from smtflow.core.storage import ArraySpool, Stored, are_within, blocks_of, is_stored, load_arrays, save_arrays
+from smtflow.lm.arpa import read_arpa
 from smtflow.lm.query import ARC, LENGTH_BITS, NO_WORD, STATE, NgramTables, score_each_word
 from smtflow.text.corpus import Corpus, Sentences
-from smtflow.text.markers import MARKERS, UNKNOWN_WORD
+from smtflow.text.reserved import MARKERS, UNKNOWN_WORD
 from smtflow.text.vocabulary import Vocabulary
 
 FORMAT = Format("n-gram model", 1)

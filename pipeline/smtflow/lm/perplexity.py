@@ -12,7 +12,7 @@ from smtflow.core.ragged import offsets_of
 from smtflow.lm.neural import NeuralModel
 from smtflow.lm.ngram import NgramModel
 from smtflow.text.corpus import Corpus
-from smtflow.text.markers import UNKNOWN_WORD
+from smtflow.text.reserved import UNKNOWN_WORD
 
 
 def perplexities(

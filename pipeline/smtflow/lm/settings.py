@@ -6,7 +6,7 @@ from pydantic import Field, NonNegativeInt, field_validator, model_validator
 
 from smtflow.core.settings import Settings
 from smtflow.neural.settings import NetworkSettings
-from smtflow.text.markers import MARKERS
+from smtflow.text.reserved import MARKERS
 
 MAX_ORDER = 15
 

@@ -2,12 +2,19 @@
 
 A metric reduces each sentence to a few numbers, its sufficient statistics, and computes the score from their sums. A
 resampled test set can therefore be scored without reading its text again.
+
+Each translation of an experiment is scored in a job of its own, which stores its statistics. Systems are compared
+later, without any text.
 """
 
+import json
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import NamedTuple, NotRequired, Protocol, TypedDict
 
 import numpy as np
+
+from smtflow.core.files import StrPath, write_text
+from smtflow.core.records import Format, damaged, read_record
 
 References = Sequence[Sequence[str]]
 """One list of lines for each reference translation."""
@@ -77,3 +84,49 @@ def baselines_among(names: Iterable[str], named: Mapping[str, str] | None = None
     """Each system's baseline: the one `named` for it, if that is among `names`, or else the first system."""
     present = list(names)
     return {name: chosen if (chosen := (named or {}).get(name, "")) in present else present[0] for name in present}
+
+
+_FORMAT = Format("set of score statistics", 1)
+
+
+class TranslationStatistics(NamedTuple):
+    by_metric: dict[str, np.ndarray]
+    """An array of (sentence, statistic) for each metric."""
+    signatures: dict[str, str]
+    references_digest: str
+    """A hash of the references. Only translations of the same test set can be compared."""
+    normalized: bool
+    """Whether Unicode normalization changed the translation or a reference."""
+    warnings: list[str]
+
+    @property
+    def sentence_count(self) -> int:
+        return len(next(iter(self.by_metric.values())))
+
+
+def write_statistics(path: StrPath, statistics: TranslationStatistics) -> None:
+    by_metric = {metric: rows.tolist() for metric, rows in statistics.by_metric.items()}
+    write_text(path, json.dumps(_FORMAT._asdict() | statistics._asdict() | {"by_metric": by_metric}) + "\n")
+
+
+def read_statistics(path: StrPath) -> TranslationStatistics:
+    record = read_record(path, _FORMAT)
+    try:
+        record["by_metric"] = {metric: np.array(rows, np.float64) for metric, rows in record["by_metric"].items()}
+        statistics = TranslationStatistics(*(record[field] for field in TranslationStatistics._fields))
+        (_,) = {len(rows) for rows in statistics.by_metric.values()}
+        if list(statistics.signatures) != list(statistics.by_metric):
+            raise ValueError
+    except (KeyError, TypeError, ValueError, AttributeError):
+        raise damaged(path, "its statistics are incomplete") from None
+    return statistics
+
+
+class Accuracy:
+    """A sentence's statistics are its number of correctly tagged words, and its number of words with a gold tag."""
+
+    signature = "per word"
+
+    def score(self, totals: Sequence[float]) -> float:
+        right, known = totals
+        return 100 * right / known if known else 0.0

@@ -14,7 +14,7 @@ from collections.abc import Collection, Mapping, Sequence
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from smtflow.core.threads import chunk_ranges
+from smtflow.core.resources import chunk_ranges
 from smtflow.metrics.base import Comparison, Difference, Measure, baselines_among
 
 _COUNTS_AT_ONCE = 1 << 22

@@ -13,18 +13,16 @@ from sacrebleu.metrics import BLEU, CHRF
 
 from smtflow.core.errors import InputError, suggest
 from smtflow.core.files import StrPath
-from smtflow.core.progress import log, progress
-from smtflow.core.threads import chunk_ranges, ordered_map
-from smtflow.metrics.base import Comparison, Metric, PlainMeasure, References
-from smtflow.metrics.meteor import Meteor
+from smtflow.core.progress import progress
+from smtflow.core.resources import chunk_ranges, ordered_map
+from smtflow.metrics.base import Comparison, Metric, PlainMeasure, References, TranslationStatistics, read_statistics
+from smtflow.metrics.meteor import Meteor, WordNet
 from smtflow.metrics.nist import Nist
 from smtflow.metrics.references import blank_reference_warnings, read_scoring_input
 from smtflow.metrics.sacre import SacreMetric, choose_tokenizer, score_function, unsegmented_language, word_splitter
 from smtflow.metrics.settings import MetricName, ScoreSettings, TargetText
 from smtflow.metrics.significance import compare
-from smtflow.metrics.statistics import TranslationStatistics, read_statistics
 from smtflow.metrics.ter import Ter
-from smtflow.metrics.wordnet import WordNet
 from smtflow.text.formats.plain import DEFAULT_READING, Reading
 from smtflow.text.languages import is_language, language_code
 
@@ -38,22 +36,6 @@ _NORMALIZED_WARNING = (
     "Unicode normalization (NFC) changed the text before scoring, as norm:nfc in the signature says; "
     "for sacreBLEU's score of the files as they are, use smtflow score --no-normalize"
 )
-
-
-def score_lines(
-    systems: Mapping[str, Sequence[Sequence[str]]],
-    references: References,
-    settings: ScoreSettings,
-    text: TargetText,
-    baselines: Mapping[str, str] | None = None,
-) -> Scores:
-    """Both steps for text in memory, with warnings logged. A system is a list of lines for each of its tuning runs."""
-    statistics = iter(line_statistics([run for runs in systems.values() for run in runs], references, settings, text))
-    by_system = {name: [next(statistics) for _ in runs] for name, runs in systems.items()}
-    scores, warnings = compare_systems(by_system, settings.resamples, settings.seed, baselines)
-    for warning in warnings:
-        log.warning("%s", warning)
-    return scores
 
 
 def build_metric(name: MetricName, references: References, settings: ScoreSettings, text: TargetText) -> Metric:

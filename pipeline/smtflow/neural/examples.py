@@ -6,7 +6,7 @@ import numpy as np
 
 from smtflow.core.ragged import offsets_of
 from smtflow.text.corpus import Sentences
-from smtflow.text.markers import BEGIN_WORD, END_WORD, MARKERS, UNKNOWN_WORD
+from smtflow.text.reserved import BEGIN_WORD, END_WORD, MARKERS, UNKNOWN_WORD
 
 _FEWEST_OCCURRENCES = 2
 """Words seen once become `<unk>`, which is how the network learns what OOV words are like."""

@@ -5,7 +5,7 @@ import io
 import re
 from collections.abc import Mapping, Sequence
 
-from smtflow.core.spreadsheets import text_cell
+from smtflow.core.files import text_cell
 from smtflow.metrics.base import Comparison
 from smtflow.report.results import Results
 from smtflow.report.tables import Cell, ResultTable, alignment_figures, claims_table, decimal_places, printable

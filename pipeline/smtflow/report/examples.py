@@ -9,7 +9,7 @@ from smtflow.metrics.settings import ScoreSettings, TargetText
 from smtflow.metrics.translation import build_metric
 from smtflow.report.results import AlignmentExample, SentenceChanges, SentenceExample
 from smtflow.text.corpus import Bitext
-from smtflow.text.escaping import unescape
+from smtflow.text.reserved import unescape
 
 SENTENCES_EACH_WAY = 5
 GRIDS_FOR_GAINS = 2

@@ -12,9 +12,9 @@ from smtflow.core.errors import InputError
 from smtflow.core.files import open_raw
 from smtflow.core.progress import log
 from smtflow.core.ragged import drop_rows_in_place, offsets_of
-from smtflow.core.shards import Shard
+from smtflow.core.resources import Shard
 from smtflow.core.storage import is_stored
-from smtflow.decode.moses.ini_writing import write_config
+from smtflow.decode.moses.ini import write_config
 from smtflow.decode.settings import SearchSettings
 from smtflow.grammar.build import build_grammar, extract_shard
 from smtflow.grammar.lexical import count_lexicon, load_lexicon, save_lexicon
@@ -25,10 +25,9 @@ from smtflow.grammar.moses.writing import (
     write_lexicons,
     write_moses_tables,
 )
-from smtflow.grammar.settings import GrammarSettings
+from smtflow.grammar.settings import GrammarSettings, RuleMarkovSettings, TreeGrammarSettings
 from smtflow.grammar.store import load_rules
 from smtflow.grammar.tree.build import TreeGrammarSize, build_tree_grammar, read_aligned_trees
-from smtflow.grammar.tree.settings import RuleMarkovSettings, TreeGrammarSettings
 from smtflow.system import names
 from smtflow.system.assembly import ModelFiles, untuned_config
 from smtflow.text.corpus import Bitext, Corpus, Sentences, read_bitext

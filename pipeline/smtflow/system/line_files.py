@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 from smtflow.core.errors import InputError
 from smtflow.core.files import STANDARD_STREAM, StrPath
-from smtflow.core.shards import Shard
+from smtflow.core.resources import Shard
 from smtflow.system.pipeline import Pipeline
 from smtflow.system.sources import PreparedSentence, SourceReader
 from smtflow.text.formats.plain import Reading, count_lines, read_blocks
 from smtflow.text.streams import in_blocks, write_blocks
-from smtflow.text.trees.files import read_parses
+from smtflow.text.trees.treebank import read_parses
 
 # JSON allows these in a string, but many programs would take them for the end of the line.
 _LINE_SEPARATORS = {code: f"\\u{code:04x}" for code in (0x85, 0x2028, 0x2029)}

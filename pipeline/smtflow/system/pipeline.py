@@ -16,15 +16,14 @@ from typing import NamedTuple
 
 from smtflow.core.files import StrPath
 from smtflow.decode.loading import load_decoder
-from smtflow.system.confidence import ConfidenceEstimator
 from smtflow.system.glossary import Glossary, find_terms, spell_terms, without_class_tokens
-from smtflow.system.results import ScoredText, Span, Translation, UnknownWord, WordLink
+from smtflow.system.results import ConfidenceEstimator, ScoredText, Span, Translation, UnknownWord, WordLink
 from smtflow.system.searching import SearchResult, SearchTask, SentenceSearch, best_choices
 from smtflow.system.sources import PreparedSentence, SourceReader
 from smtflow.system.stored import read_system
 from smtflow.system.tag_projection import text_between_tokens
-from smtflow.text.escaping import escape
 from smtflow.text.formats.plain import Reading
+from smtflow.text.reserved import escape
 from smtflow.text.restoring import OutputToken
 from smtflow.text.streams import in_blocks
 from smtflow.text.text_model import TextModel

@@ -16,9 +16,8 @@ from smtflow.text.streams import in_blocks
 from smtflow.text.text_model import TextModel
 from smtflow.text.tokens.tags import Tag, blank_out, find_tags
 from smtflow.text.training_text import prepared_tree
-from smtflow.text.trees.files import checked_trees
-from smtflow.text.trees.penn import parse_penn
-from smtflow.text.trees.tree import Tree, words_of
+from smtflow.text.trees.tree import Tree, parse_penn, words_of
+from smtflow.text.trees.treebank import checked_trees
 
 _NATIVE_CODE_ELEMENTS = frozenset(("ph", "bpt", "ept", "it"))
 """In XLIFF 1.2 and TMX these enclose the original file's own markup, which is not text to translate."""

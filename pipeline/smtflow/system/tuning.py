@@ -13,17 +13,15 @@ from smtflow.decode.config import DecoderConfig, reranked_count
 from smtflow.decode.decoder import SentenceError
 from smtflow.decode.features import PRETRAINED_LM
 from smtflow.decode.loading import load_decoder
-from smtflow.decode.moses.ini_reading import read_config
-from smtflow.decode.moses.ini_writing import format_config
+from smtflow.decode.moses.ini import format_config, read_config
 from smtflow.system.sources import SourceReader, prepared_reference
 from smtflow.system.stored import read_system, write_system
-from smtflow.text.escaping import unescape
 from smtflow.text.formats.pairs import read_references, require_equal_lengths
 from smtflow.text.formats.plain import Reading, read_lines
-from smtflow.tune.history import TuningHistory, best_weights
+from smtflow.text.reserved import unescape
 from smtflow.tune.objectives import Objective, length_factor
 from smtflow.tune.settings import TuneSettings
-from smtflow.tune.tuning import tune, tune_reranker
+from smtflow.tune.tuning import TuningHistory, best_weights, tune, tune_reranker
 
 
 class DevSet(NamedTuple):

@@ -8,7 +8,7 @@ import numpy as np
 
 from smtflow.core.files import STANDARD_STREAM, StrPath
 from smtflow.core.ragged import join_rows, offsets_of, ranges_of_size, select_rows
-from smtflow.core.threads import ordered_map
+from smtflow.core.resources import ordered_map
 from smtflow.kernels.bytetext import as_bytes, split_tokens
 from smtflow.text.formats.pairs import SOURCE_SIDE, TARGET_SIDE, read_pairs, read_side, require_equal_lengths
 from smtflow.text.formats.plain import DEFAULT_READING, Block, Reading, read_blocks, with_plain_spaces

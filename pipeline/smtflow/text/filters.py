@@ -12,9 +12,9 @@ import regex
 
 from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath
-from smtflow.text.escaping import escape, unescape
 from smtflow.text.formats.plain import Reading, read_blocks
 from smtflow.text.languages import language_code, warn_if_unknown
+from smtflow.text.reserved import escape, unescape
 from smtflow.text.streams import write_blocks
 from smtflow.text.tokens.protection import PLACEHOLDER, Protector
 from smtflow.text.tokens.segmenting import (

@@ -14,8 +14,8 @@ from dataclasses import dataclass, field, replace
 from smtflow.core.files import StrPath
 from smtflow.core.progress import log
 from smtflow.core.records import Format, damaged, read_record, write_record
-from smtflow.text.escaping import escape, unescape
 from smtflow.text.languages import language_code
+from smtflow.text.reserved import escape, unescape
 from smtflow.text.respelling import Respeller, Respelling
 from smtflow.text.restoring import (
     OutputToken,

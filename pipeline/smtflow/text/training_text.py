@@ -14,15 +14,15 @@ from typing import NamedTuple
 from smtflow.core.errors import InputError
 from smtflow.core.files import STANDARD_STREAM, StrPath, read_chunks, scratch_folder
 from smtflow.core.progress import log
-from smtflow.core.shards import Shard
+from smtflow.core.resources import Shard
 from smtflow.text.formats.plain import VERBATIM, Reading, count_lines, read_blocks, read_lines
 from smtflow.text.languages import language_code, warn_if_unknown
 from smtflow.text.settings import TextSettings
 from smtflow.text.streams import in_blocks, write_blocks, write_lines
 from smtflow.text.text_model import TextModel
 from smtflow.text.tokens.segmenting import UNSEGMENTED_LANGUAGES, choose_segmenter, is_unsegmented
-from smtflow.text.trees.files import checked_trees
 from smtflow.text.trees.tree import Tree, bracketed, with_words, words_of
+from smtflow.text.trees.treebank import checked_trees
 
 _LINES_TO_JUDGE = 2000
 """From so many lines it is told whether a text needs a segmenter."""

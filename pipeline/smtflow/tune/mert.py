@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smtflow.core.threads import ordered_map
+from smtflow.core.resources import ordered_map
 from smtflow.kernels.heap import heap_pop, heap_push
 from smtflow.kernels.jit import helper, kernel
 from smtflow.tune.bleu import STATISTICS, bleu

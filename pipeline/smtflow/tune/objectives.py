@@ -13,7 +13,7 @@ import numpy as np
 
 from smtflow.core.ragged import offsets_of, select_rows
 from smtflow.text.corpus import Corpus, Sentences
-from smtflow.text.escaping import unescape
+from smtflow.text.reserved import unescape
 from smtflow.tune.bleu import LENGTH, MATCHES, ORDER, REFERENCE_LENGTH, STATISTICS, TOTALS, bleu, sentence_statistics
 
 _CHRF_ORDER, _BETA_SQUARED = 6, 4

@@ -12,11 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from smtflow.align.links import Links, linked_word_pairs
-from smtflow.core.files import StrPath, open_output, plain_suffix
-from smtflow.core.spreadsheets import text_cell
-from smtflow.core.threads import chunk_ranges
+from smtflow.core.files import StrPath, open_output, plain_suffix, text_cell
+from smtflow.core.resources import chunk_ranges
 from smtflow.text.corpus import Bitext
-from smtflow.text.escaping import unescape
+from smtflow.text.reserved import unescape
 
 HEADER = ("source", "target", "links", "p(target|source)", "p(source|target)", "source count", "target count")
 

@@ -21,7 +21,7 @@ from smtflow.align.links import Links
 from smtflow.align.settings import MAX_LENGTH
 from smtflow.core.files import StrPath, write_text
 from smtflow.text.corpus import Bitext
-from smtflow.text.escaping import unescape
+from smtflow.text.reserved import unescape
 
 MAX_PAIRS = 2000
 

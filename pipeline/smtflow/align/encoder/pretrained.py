@@ -24,7 +24,7 @@ import transformers
 
 from smtflow.align.settings import EncoderSettings
 from smtflow.core.errors import InputError
-from smtflow.core.threads import chunk_ranges, ordered_map
+from smtflow.core.resources import chunk_ranges, ordered_map
 
 _BATCH_SUBWORDS = 384
 _GPU_BATCH_SUBWORDS = 2048

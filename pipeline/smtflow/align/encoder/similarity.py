@@ -24,11 +24,10 @@ from smtflow.align.links import Links
 from smtflow.align.settings import EncoderSettings
 from smtflow.align.ttable.cooccurrence import BitextChunk
 from smtflow.align.ttable.translation_table import stored_array
-from smtflow.core.errors import InputError
-from smtflow.core.extras import require_extra
+from smtflow.core.errors import InputError, require_extra
 from smtflow.core.progress import log, progress
+from smtflow.core.resources import chunk_ranges
 from smtflow.core.storage import Stored
-from smtflow.core.threads import chunk_ranges
 from smtflow.kernels.jit import kernel
 from smtflow.text.corpus import Bitext
 

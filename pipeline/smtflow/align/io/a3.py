@@ -19,7 +19,7 @@ from smtflow.align.method import links_of_columns
 from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath, open_output
 from smtflow.core.ragged import offsets_of, row_numbers
-from smtflow.core.threads import chunk_ranges
+from smtflow.core.resources import chunk_ranges
 from smtflow.kernels.bytetext import (
     FLOAT_BYTES,
     NEWLINE,

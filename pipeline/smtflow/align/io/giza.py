@@ -20,7 +20,7 @@ from smtflow.align.ttable.sparse_rows import row_of_entries
 from smtflow.align.ttable.translation_table import PairValues
 from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath, open_output, write_text
-from smtflow.core.threads import chunk_ranges
+from smtflow.core.resources import chunk_ranges
 from smtflow.text.corpus import Bitext, Corpus, Sentences, read_corpus
 from smtflow.text.formats.plain import VERBATIM, read_lines
 from smtflow.text.vocabulary import UNKNOWN, Vocabulary

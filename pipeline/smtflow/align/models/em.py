@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 
 from smtflow.align.models.hmm import HmmModel
-from smtflow.align.models.ibm1 import Model1
-from smtflow.align.models.ibm2 import Model2
+from smtflow.align.models.ibm12 import Model1, Model2
 from smtflow.align.models.ibm34 import Model3, Model4
 from smtflow.align.models.interface import (
     MIN_PROBABILITY,
@@ -21,7 +20,7 @@ from smtflow.align.ttable.cells import SlotValues, add_posteriors, make_batch
 from smtflow.align.ttable.cooccurrence import BitextChunk, CooccurrenceTable
 from smtflow.align.ttable.sparse_rows import SparseRows
 from smtflow.core.progress import progress
-from smtflow.core.threads import chunk_ranges, ordered_map
+from smtflow.core.resources import chunk_ranges, ordered_map
 
 _SAME_ORDER = np.zeros(0, np.int32)
 _ENTRIES_A_COPY = 1 << 18  # NumPy widens indices to eight bytes first

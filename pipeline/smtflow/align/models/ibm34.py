@@ -12,9 +12,8 @@ import numpy as np
 
 from smtflow.align.models.cepts import LINKS_ONLY, MAX_DISTORTION, MAX_FERTILITY, MODEL_3, MODEL_4, FertilityParameters
 from smtflow.align.models.hill_climbing import FertilityCounts, count_neighbourhoods, local_optima
-from smtflow.align.models.ibm1 import Model1, model1_viterbi
+from smtflow.align.models.ibm12 import Model1, PositionTable, model1_viterbi
 from smtflow.align.models.interface import MIN_PROBABILITY, AlignmentBatch, AlignmentModel, WordProperties
-from smtflow.align.models.position_tables import PositionTable
 from smtflow.align.settings import AlignSettings
 from smtflow.kernels.jit import kernel
 

@@ -18,7 +18,7 @@ from smtflow.neural.examples import Examples, choose_words, examples_of
 from smtflow.neural.network import Network, log_normalizers
 from smtflow.neural.training import ENOUGH_EXAMPLES, plan_training, train_network
 from smtflow.text.corpus import Corpus, Sentences
-from smtflow.text.markers import MARKERS
+from smtflow.text.reserved import MARKERS
 from smtflow.text.vocabulary import Vocabulary
 
 _SUBSAMPLING_THRESHOLD = 1e-4

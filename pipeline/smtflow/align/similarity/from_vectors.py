@@ -10,8 +10,8 @@ from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath, plain_suffix
 from smtflow.kernels.bytetext import as_bytes, parse_floats, split_tokens
 from smtflow.text.corpus import Corpus
-from smtflow.text.escaping import unescape
 from smtflow.text.formats.plain import read_blocks
+from smtflow.text.reserved import unescape
 from smtflow.text.vocabulary import Vocabulary
 
 _TEMPERATURE = 0.1

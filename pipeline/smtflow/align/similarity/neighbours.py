@@ -10,8 +10,8 @@ from smtflow.align.similarity.settings import STORED_NEIGHBOURS
 from smtflow.core.files import StrPath
 from smtflow.core.progress import progress
 from smtflow.core.records import Format
+from smtflow.core.resources import chunk_ranges, ordered_map
 from smtflow.core.storage import are_within, load_arrays, save_arrays
-from smtflow.core.threads import chunk_ranges, ordered_map
 from smtflow.kernels.heap import heap_pop, heap_push, heap_replace_top
 from smtflow.kernels.jit import kernel
 from smtflow.text.vocabulary import UNKNOWN, Vocabulary

@@ -18,8 +18,8 @@ from smtflow.align.ttable.translation_table import PlainTranslationTable
 from smtflow.core.files import StrPath
 from smtflow.core.progress import log
 from smtflow.core.ragged import offsets_of, ranges_of_size, row_numbers
+from smtflow.core.resources import ordered_map
 from smtflow.core.storage import is_stored
-from smtflow.core.threads import ordered_map
 from smtflow.estimation.settings import L0Settings
 from smtflow.text.corpus import Bitext, Corpus
 from smtflow.text.vocabulary import UNKNOWN

@@ -14,8 +14,8 @@ from typing import NamedTuple
 import numpy as np
 
 from smtflow.align.ttable.sparse_rows import SparseRows, row_of_entries, transposed
-from smtflow.core.budget import DEFAULT_MEMORY_MB
 from smtflow.core.ragged import offsets_of, ranges_of_size
+from smtflow.core.resources import DEFAULT_MEMORY_MB
 from smtflow.kernels.intrinsics import prefetch
 from smtflow.kernels.jit import inline_helper, kernel
 from smtflow.text.corpus import Bitext, Sentences, slice_sentences

@@ -24,9 +24,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from smtflow.align.aligner import train_aligner
 from smtflow.align.links import write_links
 from smtflow.align.settings import AlignSettings
-from smtflow.align.training import train_aligner
 from smtflow.cli.launchers.getopt_flags import number_flag, openmp_threads, parse_getopt
 from smtflow.core.errors import InputError
 from smtflow.core.files import write_text

@@ -18,11 +18,10 @@ from pathlib import Path
 
 import numpy as np
 
+from smtflow.align.aligner import TrainedAligner, align_bitext
 from smtflow.align.links import Links, format_links, write_links
 from smtflow.align.settings import AlignSettings, Direction
 from smtflow.align.streaming import write_translations
-from smtflow.align.trained_aligner import TrainedAligner
-from smtflow.align.training import align_bitext
 from smtflow.align.ttable.sparse_rows import row_of_entries
 from smtflow.align.ttable.translation_table import PairValues
 from smtflow.cli.launchers.getopt_flags import number_flag, openmp_threads, parse_getopt

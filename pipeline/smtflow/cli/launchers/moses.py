@@ -58,8 +58,7 @@ def run(arguments: list[str], as_moses: bool = False) -> None:
 
 
 def _decode(arguments: list[str], as_moses: bool) -> None:
-    from smtflow.decode.moses.ini_reading import config_of
-    from smtflow.decode.moses.ini_writing import format_weights
+    from smtflow.decode.moses.ini import config_of, format_weights
     from smtflow.decode.moses.parameters import parse_flags, read_parameters, single_value
 
     flags = parse_flags(arguments)

@@ -2,7 +2,7 @@
 
 Each match is a cube: its rules by the items of its first child by those of its second, each sorted best first. The
 corners of a cell's cubes start in one heap. The best hypothesis is popped and its neighbours are pushed, up to the pop
-limit. A state has a column for each n-gram model, which packs its left and right states (see `lm/fragments.py`).
+limit. A state has a column for each n-gram model, which packs its left and right states (see `lm/query.py`).
 
 A neural language model would be far too slow if it scored a fragment's first words again in each new context. So in X
 cells the first n-gram model is its proxy, and hypotheses recombine only if all their words are the same. The network
@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from smtflow.decode.chart.parsing import CELL, FIRST_CHILD, NO_CELL, OPTION_LIST, SECOND_CHILD, span_of
-from smtflow.decode.lm.language_models import WeightedNeuralLm
+from smtflow.decode.language_models import WeightedNeuralLm
 from smtflow.decode.search.beam import BeamLimits
 from smtflow.decode.search.hypergraph import FIRST_NONTERMINAL, NO_TAIL
 from smtflow.decode.search.items import (
@@ -32,9 +32,8 @@ from smtflow.kernels.heap import heap_pop, heap_push
 from smtflow.kernels.intrinsics import to_int64
 from smtflow.kernels.jit import helper, inline_helper, kernel
 from smtflow.lm import neural_query
-from smtflow.lm.fragments import CLOSED, EMPTY, append_fragment, append_word
-from smtflow.lm.query import NO_CONTEXT, NgramTables, score_word
-from smtflow.text.markers import BEGIN_WORD
+from smtflow.lm.query import CLOSED, EMPTY, NO_CONTEXT, NgramTables, append_fragment, append_word, score_word
+from smtflow.text.reserved import BEGIN_WORD
 
 CUBE_DIMENSIONS = 3
 NEURAL_STATE_COLUMNS = 3

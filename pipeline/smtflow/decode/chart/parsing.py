@@ -16,11 +16,11 @@ import numpy as np
 
 from smtflow.core.errors import InputError
 from smtflow.core.ragged import offsets_of
-from smtflow.core.threads import ordered_map
+from smtflow.core.resources import ordered_map
 from smtflow.decode.config import DecoderConfig
 from smtflow.decode.constraints import Constraint, ForcedTranslation, forced_translations
 from smtflow.decode.features import Feature
-from smtflow.decode.lm.language_models import LanguageModels
+from smtflow.decode.language_models import LanguageModels
 from smtflow.decode.options import MatchedRules, OptionBuilder, RuleLookup, RuleTable
 from smtflow.decode.search.hypergraph import FIRST_NONTERMINAL, TranslationOptions
 from smtflow.decode.search.interface import PreparedBatch
@@ -38,7 +38,7 @@ from smtflow.grammar.rules import (
 from smtflow.grammar.store import RuleStore
 from smtflow.kernels.jit import helper, inline_helper, kernel
 from smtflow.text.corpus import Corpus
-from smtflow.text.markers import BEGIN_WORD, END_WORD, MARKERS
+from smtflow.text.reserved import BEGIN_WORD, END_WORD, MARKERS
 from smtflow.text.vocabulary import UNKNOWN
 
 SENTENCE_MARKERS = MARKERS[BEGIN_WORD], MARKERS[END_WORD]

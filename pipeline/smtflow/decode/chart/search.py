@@ -20,14 +20,14 @@ from smtflow.decode.chart.parsing import CELL, SENTENCE_MARKERS, ChartMatches, C
 from smtflow.decode.config import DecoderConfig
 from smtflow.decode.constraints import Constraint
 from smtflow.decode.decoder import SourceSentence, source_corpus
-from smtflow.decode.lm.language_models import LanguageModels
+from smtflow.decode.language_models import LanguageModels
 from smtflow.decode.options import concatenate_options, weighted_scores
 from smtflow.decode.search.beam import BeamLimits
 from smtflow.decode.search.hypergraph import LINK_TARGET, Hypergraph, TranslationOptions, reachable_part
 from smtflow.decode.search.interface import PreparedBatch, Search
 from smtflow.decode.search.items import Items, NewHypotheses
 from smtflow.grammar.store import RuleStore, load_rules
-from smtflow.text.markers import UNKNOWN_WORD
+from smtflow.text.reserved import UNKNOWN_WORD
 
 
 class _WeightedChartRules(NamedTuple):

@@ -4,21 +4,78 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
-from typing import BinaryIO, cast
+from typing import BinaryIO, Literal, cast
 
 from smtflow.core.errors import InputError
 from smtflow.core.files import STANDARD_STREAM, open_output, open_raw
-from smtflow.core.threads import chunk_ranges
+from smtflow.core.resources import chunk_ranges
 from smtflow.decode.config import DecoderConfig
-from smtflow.decode.constraints import Constraint
+from smtflow.decode.constraints import Constraint, ForcedTranslation, ReorderingWall
 from smtflow.decode.decoder import SENTENCES_A_BATCH, Decoder, SentenceError
 from smtflow.decode.loading import load_decoder
 from smtflow.decode.moses.parameters import Parameters, ParameterValue, is_switched_on, parse_count, single_value
-from smtflow.decode.moses.xml_input import XmlMode, parse_markup
 from smtflow.decode.nbest import NBestLists, format_nbest, link_lines
 from smtflow.text.formats.plain import Reading, read_blocks
-from smtflow.text.trees.penn import parse_penn
-from smtflow.text.trees.tree import words_of
+from smtflow.text.trees.tree import parse_penn, words_of
+
+XmlMode = Literal["pass-through", "ignore", "exclusive", "inclusive", "constraint"]
+
+_TAG_START = re.compile(r"<[/A-Za-z]")
+_TAG = re.compile(r"""<(/?)([^\s<>/"]*+)((?:"(?:\\"|[^"])*+"|[^<>"])*+)>""")
+_ATTRIBUTE = re.compile(r'''(?<![\w-])([\w-]++)="((?:\\"|[^"])*+)"''')
+_SPAN = re.compile(r"([0-9]{1,9})(?:-([0-9]{1,9}))?")
+_UNSUPPORTED = {
+    "zone": "put a <wall/> on each side of its words instead",
+    "ne": 'write <x translation="…"> instead',
+    **dict.fromkeys(("update", "weight-overwrite", "coord"), "leave it out"),
+}
+
+
+def parse_markup(line: str, mode: XmlMode, split: Callable[[str], list[str]]) -> tuple[list[str], list[Constraint]]:
+    """A line's words and constraints. `split` cuts text into tokens. Raises an InputError that names no line."""
+    if mode == "pass-through":
+        return split(line), []
+    words: list[str] = []
+    constraints: list[Constraint] = []
+    open_elements: list[tuple[str, int, str]] = []
+    position = 0
+    while found := _TAG_START.search(line, position):
+        if (tag := _TAG.match(line, found.start())) is None:
+            raise InputError("a tag or its quotation is not closed; close it, or write < as &lt;")
+        words += split(line[position : tag.start()])
+        (closes, name, attributes), position = tag.groups(), tag.end()
+        if not closes:
+            open_elements.append((name, len(words), attributes))
+        if closes or attributes.endswith("/"):
+            if not open_elements or open_elements[-1][0] != name:
+                raise InputError(f"</{name}> closes no open <{name}>; nest the tags properly")
+            constraints += _constraints_of(*open_elements.pop(), len(words), mode)
+    if open_elements:
+        raise InputError(f"<{open_elements[-1][0]}> is never closed; close it, or write < as &lt;")
+    return words + split(line[position:]), constraints
+
+
+def _constraints_of(name: str, start: int, attribute_text: str, end: int, mode: XmlMode) -> list[Constraint]:
+    """What an element around the words `start:end` demands."""
+    attributes = dict(_ATTRIBUTE.findall(attribute_text))
+    if name in _UNSUPPORTED:
+        raise InputError(f"<{name}> is not supported; {_UNSUPPORTED[name]}")
+    if "span" in attributes:
+        if (span := _SPAN.fullmatch(attributes["span"])) is None:
+            raise InputError(f'span="{attributes["span"]}" is not a span; give its first and last word, as in 2-3')
+        start, end = int(span[1]), int(span[2] or span[1]) + 1
+    if name == "wall":
+        return [ReorderingWall(position) for position in range(start, min(end, start + 10_000) + 1)]
+    texts = [attributes[key] for key in ("translation", "english") if attributes.get(key)]  # the second is an old name
+    if not texts or start == end or mode == "ignore" or mode == "pass-through":
+        return []
+    forms = tuple("||".join(texts).split("||"))
+    try:
+        probabilities = tuple(map(float, attributes["prob"].split("||"))) if attributes.get("prob") else None
+    except ValueError:
+        raise InputError(f'prob="{attributes["prob"]}" is not a list of numbers; write it as 0.8||0.2') from None
+    return [ForcedTranslation(start, end, forms, probabilities or (1.0,) * len(forms), mode)]
+
 
 MAX_NBEST = 1_000_000
 

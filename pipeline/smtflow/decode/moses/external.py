@@ -18,19 +18,19 @@ from smtflow.align.links import sorted_links
 from smtflow.core.errors import InputError, SmtflowError
 from smtflow.core.files import open_raw, write_text
 from smtflow.core.ragged import row_numbers
+from smtflow.core.resources import thread_count
 from smtflow.core.storage import is_stored
-from smtflow.core.threads import thread_count
 from smtflow.decode import features as kinds
 from smtflow.decode.config import DecoderConfig
 from smtflow.decode.constraints import Constraint
 from smtflow.decode.decoder import Decoder, SentenceError, SourceSentence, source_corpus
 from smtflow.decode.features import Feature
-from smtflow.decode.moses.ini_writing import write_config
+from smtflow.decode.moses.ini import write_config
 from smtflow.decode.moses.program import check_moses
 from smtflow.decode.nbest import NBestLists, empty_lists, read_nbest
 from smtflow.grammar.moses.writing import write_moses_tables
 from smtflow.grammar.store import RuleStore, load_rules
-from smtflow.lm.arpa.writing import write_arpa
+from smtflow.lm.arpa import write_arpa
 from smtflow.lm.ngram import NgramModel, load_lm
 from smtflow.text.corpus import Corpus
 from smtflow.text.formats.plain import VERBATIM, read_lines

@@ -10,7 +10,7 @@ import numpy as np
 from smtflow.decode import features as kinds
 from smtflow.decode.config import FeatureLayout
 from smtflow.decode.options import empty_options
-from smtflow.decode.rule_features.interface import trie_parents
+from smtflow.decode.rule_features import trie_parents
 from smtflow.decode.search.hypergraph import TranslationOptions
 from smtflow.grammar.rules import MAX_SYMBOLS, ROOT, Rules, link_range, rule_range
 from smtflow.grammar.store import RuleStore

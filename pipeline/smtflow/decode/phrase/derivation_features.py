@@ -11,7 +11,7 @@ import numpy as np
 from smtflow.decode import features as kinds
 from smtflow.decode.config import FeatureLayout
 from smtflow.decode.features import NO_COLUMN
-from smtflow.decode.lm.language_models import WeightedNeuralLm
+from smtflow.decode.language_models import WeightedNeuralLm
 from smtflow.decode.phrase.hypotheses import CUBE, PhraseModel, PhraseSentence
 from smtflow.decode.phrase.operations import score_operations
 from smtflow.decode.phrase.orientations import ReorderingType, push_block
@@ -23,7 +23,7 @@ from smtflow.grammar.rules import ORIENTATIONS
 from smtflow.kernels.intrinsics import to_int64
 from smtflow.kernels.jit import inline_helper, kernel
 from smtflow.lm.neural_query import score_in_context
-from smtflow.text.markers import END_WORD
+from smtflow.text.reserved import END_WORD
 
 
 class StatefulColumns(NamedTuple):

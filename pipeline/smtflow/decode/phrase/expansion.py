@@ -10,7 +10,7 @@ the beam, its last phrase has the score that the operation sequence model gives 
 
 import numpy as np
 
-from smtflow.decode.lm.language_models import WeightedNeuralLm
+from smtflow.decode.language_models import WeightedNeuralLm
 from smtflow.decode.phrase.hypotheses import NO_ROOM, NONE, PhraseModel, PhraseWorkspace
 from smtflow.decode.phrase.operations import score_operations, weighted_sum
 from smtflow.decode.phrase.orientations import best_forward_score
@@ -21,7 +21,7 @@ from smtflow.kernels.intrinsics import to_int64
 from smtflow.kernels.jit import helper, inline_helper
 from smtflow.lm.neural_query import next_state
 from smtflow.lm.query import score_word
-from smtflow.text.markers import END_WORD
+from smtflow.text.reserved import END_WORD
 
 
 @helper

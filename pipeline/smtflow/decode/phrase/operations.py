@@ -28,7 +28,7 @@ from smtflow.kernels.intrinsics import count_ones, leading_zeros, to_int64, trai
 from smtflow.kernels.jit import helper, inline_helper, kernel
 from smtflow.lm.ngram import NgramModel
 from smtflow.lm.query import NO_CONTEXT, NgramTables, score_word
-from smtflow.text.markers import UNKNOWN_WORD
+from smtflow.text.reserved import UNKNOWN_WORD
 
 OSM_VALUES = 5
 _LOG10_E = math.log10(math.e)

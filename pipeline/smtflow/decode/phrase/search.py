@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smtflow.bilingual.joint_model import affiliations
 from smtflow.bilingual.word_order import WordOrderModel, load_word_order
 from smtflow.core.errors import InputError
 from smtflow.core.ragged import offsets_of, row_numbers
@@ -14,7 +13,7 @@ from smtflow.decode import features as kinds
 from smtflow.decode.config import DecoderConfig
 from smtflow.decode.constraints import Constraint
 from smtflow.decode.decoder import SourceSentence, source_corpus
-from smtflow.decode.lm.language_models import LanguageModels, WeightedNeuralLm
+from smtflow.decode.language_models import LanguageModels, WeightedNeuralLm
 from smtflow.decode.options import RuleTable, concatenate_options, empty_options
 from smtflow.decode.phrase.deletion import WordDeletion
 from smtflow.decode.phrase.derivation_features import StatefulColumns, add_joint_model_scores, add_order_features
@@ -105,7 +104,10 @@ class PhraseSearch(Search):
         neural_words = None if models.neural is None else models.neural_ids[phrases.options.symbols]
         if self._joint is not None:
             source_ids = self._joint.ids_of(matches.text.vocabulary)[matches.text.sentences.ids]
-            joint_inputs = affiliations(links_of(phrases.options), phrases.options.symbol_offsets), source_ids
+            joint_inputs = (
+                self._joint.affiliations(links_of(phrases.options), phrases.options.symbol_offsets),
+                source_ids,
+            )
         return _WeightedPhrases(matches, models, weights, phrases, model, neural_words, joint_inputs)
 
     def hypergraphs(

@@ -7,7 +7,7 @@ hypothesis's state holds the network's whole context, so every path of the latti
 
 import numpy as np
 
-from smtflow.decode.lm.language_models import WeightedNeuralLm
+from smtflow.decode.language_models import WeightedNeuralLm
 from smtflow.decode.phrase.expansion import cube_pruning, score_phrase, stack_search
 from smtflow.decode.phrase.hypotheses import NO_ROOM, NONE, PhraseModel, PhraseSentence, PhraseWorkspace
 from smtflow.decode.phrase.orientations import push_block
@@ -18,7 +18,7 @@ from smtflow.kernels.hashing import MISSING, clear, row_of
 from smtflow.kernels.intrinsics import to_int64
 from smtflow.kernels.jit import helper, kernel
 from smtflow.lm.neural_query import score_in_context
-from smtflow.text.markers import END_WORD
+from smtflow.text.reserved import END_WORD
 
 NO_ROOM_IN_WORKSPACE, NO_ROOM_FOR_EDGES = -1, -2
 

@@ -15,7 +15,7 @@ from smtflow.decode import features as kinds
 from smtflow.decode.config import FeatureLayout
 from smtflow.decode.constraints import Constraint, ForcedTranslation, ReorderingWall, forced_translations
 from smtflow.decode.features import NO_COLUMN
-from smtflow.decode.lm.language_models import LanguageModels
+from smtflow.decode.language_models import LanguageModels
 from smtflow.decode.options import MatchedRules, OptionBuilder, RuleLookup, RuleTable, weighted_scores
 from smtflow.decode.phrase.hypotheses import PHRASE, PHRASE_WORD, PhraseModel
 from smtflow.decode.phrase.operations import WeightedOsm, scores_in_isolation
@@ -26,8 +26,7 @@ from smtflow.decode.search.interface import PreparedBatch
 from smtflow.grammar.rules import MONOTONE, NO_NODE, ORIENTATIONS, ROOT, Rules, child_of, has_rules
 from smtflow.kernels.intrinsics import to_int64
 from smtflow.kernels.jit import kernel
-from smtflow.lm.fragments import EMPTY, append_word
-from smtflow.lm.query import NO_CONTEXT, NgramTables
+from smtflow.lm.query import EMPTY, NO_CONTEXT, NgramTables, append_word
 from smtflow.text.corpus import Corpus, Sentences
 
 _HASH_FACTORS = np.array([0x9E3779B1, 0x85EBCA77, 0xC2B2AE3D, 0x27D4EB2E], np.uint32)

@@ -9,11 +9,11 @@ import numpy as np
 from smtflow.align.links import sorted_links
 from smtflow.core.progress import progress
 from smtflow.core.ragged import offsets_of, row_numbers
-from smtflow.core.threads import chunk_ranges, ordered_map
+from smtflow.core.resources import chunk_ranges, ordered_map
 from smtflow.decode.config import DecoderConfig
 from smtflow.decode.constraints import Constraint, why_unusable
 from smtflow.decode.decoder import MAX_WORDS, Decoder, SentenceError, SourceSentence
-from smtflow.decode.lm.language_models import LanguageModels
+from smtflow.decode.language_models import LanguageModels
 from smtflow.decode.nbest import NBestLists, PhraseSegments, empty_lists
 from smtflow.decode.search.derivations import KBestDerivations, best_derivations
 from smtflow.decode.search.hypergraph import Hypergraph

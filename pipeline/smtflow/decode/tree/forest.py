@@ -14,8 +14,7 @@ from smtflow.decode.tree.matching import FRONTIER_START, NODE, NODES_COVERED, Tr
 from smtflow.grammar.tree.fragments import GAP_PART
 from smtflow.kernels.intrinsics import to_int64
 from smtflow.kernels.jit import helper, inline_helper, kernel
-from smtflow.lm.fragments import EMPTY, append_fragment, append_word
-from smtflow.lm.query import NO_CONTEXT, NgramTables, score_word
+from smtflow.lm.query import EMPTY, NO_CONTEXT, NgramTables, append_fragment, append_word, score_word
 
 HYPEREDGE = np.dtype(
     [

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smtflow.decode.lm.language_models import WeightedNeuralLm
+from smtflow.decode.language_models import WeightedNeuralLm
 from smtflow.decode.search.beam import BeamLimits
 from smtflow.decode.search.hypergraph import NO_TAIL
 from smtflow.decode.search.items import Items, NewHypotheses, add_to_beam, has_room, store_edges, store_items
@@ -33,7 +33,7 @@ from smtflow.kernels.intrinsics import to_int64
 from smtflow.kernels.jit import helper, inline_helper, kernel
 from smtflow.lm import neural_query
 from smtflow.lm.query import score_word
-from smtflow.text.markers import END_WORD
+from smtflow.text.reserved import END_WORD
 
 EXTRA_STATE_COLUMNS = 2
 _NEURAL_CONTEXT, _STACK_KEY = range(-EXTRA_STATE_COLUMNS, 0)

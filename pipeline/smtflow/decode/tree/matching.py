@@ -18,13 +18,12 @@ from smtflow.core.ragged import offsets_of
 from smtflow.decode import features as kinds
 from smtflow.decode.config import DecoderConfig
 from smtflow.decode.constraints import ForcedTranslation
-from smtflow.decode.lm.language_models import LanguageModels
+from smtflow.decode.language_models import LanguageModels
 from smtflow.decode.options import MatchedRules, OptionBuilder, OptionLink, RuleLookup, RuleTable
 from smtflow.decode.search.hypergraph import TranslationOptions
 from smtflow.decode.search.interface import PreparedBatch
 from smtflow.grammar.rules import MAX_SYMBOLS, NO_NODE, ROOT, SOURCE_GAP_X, Rules, child_of, has_rules
-from smtflow.grammar.tree.productions import productions_of
-from smtflow.grammar.tree.store import load_tree_grammar
+from smtflow.grammar.tree.store import load_tree_grammar, productions_of
 from smtflow.kernels.jit import helper, kernel
 from smtflow.text.trees.tree import OPEN, as_word
 from smtflow.text.trees.treebank import Treebank

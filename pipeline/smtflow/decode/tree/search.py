@@ -13,7 +13,7 @@ from smtflow.decode import features as kinds
 from smtflow.decode.config import DecoderConfig
 from smtflow.decode.constraints import Constraint, forced_translations
 from smtflow.decode.decoder import SentenceError, SourceSentence
-from smtflow.decode.lm.language_models import LanguageModels
+from smtflow.decode.language_models import LanguageModels
 from smtflow.decode.options import OptionLink, concatenate_options, packed_links, weighted_scores
 from smtflow.decode.search.beam import BeamLimits
 from smtflow.decode.search.hypergraph import LINK_COLUMNS, NO_TAIL, Hypergraph, TranslationOptions, reachable_part
@@ -37,9 +37,8 @@ from smtflow.grammar.tree.fragments import GAP_PART
 from smtflow.grammar.tree.store import GIVEN_LABEL
 from smtflow.lm.ngram import load_lm
 from smtflow.lm.query import NO_CONTEXT
-from smtflow.text.markers import UNKNOWN_WORD
-from smtflow.text.trees.penn import parse_penn
-from smtflow.text.trees.tree import Tree, binarized
+from smtflow.text.reserved import UNKNOWN_WORD
+from smtflow.text.trees.tree import Tree, binarized, parse_penn
 from smtflow.text.trees.treebank import Treebank
 
 

@@ -18,9 +18,8 @@ from smtflow.decode.tree.forest import MarkovStates, TranslationForest, TreeMode
 from smtflow.kernels.hashing import combine
 from smtflow.kernels.intrinsics import to_int64
 from smtflow.kernels.jit import helper, inline_helper
-from smtflow.lm.fragments import CLOSED, EMPTY, append_fragment
-from smtflow.lm.query import NO_CONTEXT, score_word
-from smtflow.text.markers import END_WORD
+from smtflow.lm.query import CLOSED, EMPTY, NO_CONTEXT, append_fragment, score_word
+from smtflow.text.reserved import END_WORD
 
 STACK_ENTRY = np.dtype(
     [

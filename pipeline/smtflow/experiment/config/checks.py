@@ -1,7 +1,6 @@
 """Settings that can't go together, or that need something which is missing. They are found before any job starts."""
 
-from smtflow.core.errors import InputError, suggest
-from smtflow.core.extras import require_extra
+from smtflow.core.errors import InputError, require_extra, suggest
 from smtflow.experiment.config.loading import Configuration
 from smtflow.experiment.config.settings import SystemSettings
 from smtflow.report.claims import claim_problem

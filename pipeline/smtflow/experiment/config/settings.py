@@ -7,12 +7,11 @@ from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag,
 
 from smtflow.align.settings import AlignSettings, L0GridSettings
 from smtflow.bilingual.settings import JointModelSettings, OsmSettings, WordOrderSettings
-from smtflow.core.budget import DEFAULT_MEMORY_MB
+from smtflow.core.resources import DEFAULT_MEMORY_MB
 from smtflow.core.settings import Settings
 from smtflow.decode.settings import MAX_REORDERING_WINDOW, SearchSettings
 from smtflow.estimation.settings import L0Settings
-from smtflow.grammar.settings import ExtractSettings, Reordering
-from smtflow.grammar.tree.settings import RuleMarkovSettings, TreeRules, TreeSettings
+from smtflow.grammar.settings import ExtractSettings, Reordering, RuleMarkovSettings, TreeRules, TreeSettings
 from smtflow.lm.settings import ClassLmSettings, LmSettings, NeuralLmSettings, PretrainedLmSettings
 from smtflow.metrics.settings import ScoreSettings
 from smtflow.report.claims import Claim

@@ -44,7 +44,7 @@ class AlignmentSteps:
     def _trained(self, aligner: SystemAligner) -> PlannedLinks:
         # Training doesn't depend on the symmetrization, so systems that differ only in it share the step.
         values = aligner.model_dump(mode="json", include=set(AlignSettings.model_fields))
-        values["symmetrize"] = "posterior" if aligner.method == "joint" else "grow-diag-final-and"
+        values["symmetrize"] = "posterior" if aligner.abilities.has_posteriors else "grow-diag-final-and"
         values["dictionary"] = None  # it is one of the step's inputs
         located = values | {"encoder": self._located_encoder(values["encoder"])}
         options = ["--preset", aligner.preset, *as_options(located, AlignSettings(preset=aligner.preset))]

@@ -7,8 +7,7 @@ from smtflow.decode.settings import SearchSettings
 from smtflow.experiment.config.settings import SystemSettings
 from smtflow.experiment.plan import Inputs, Step, StepInput, as_options, as_values, flag
 from smtflow.experiment.planning.data_steps import DataSteps, RawText, TrainingText
-from smtflow.grammar.settings import GrammarSettings
-from smtflow.grammar.tree.settings import TreeGrammarSettings
+from smtflow.grammar.settings import GrammarSettings, TreeGrammarSettings
 from smtflow.system import names
 from smtflow.tune.settings import TuneSettings
 

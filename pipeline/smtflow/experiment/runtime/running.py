@@ -10,7 +10,7 @@ from types import FrameType
 
 from smtflow.core.errors import InputError
 from smtflow.core.progress import log
-from smtflow.core.threads import thread_count
+from smtflow.core.resources import thread_count
 from smtflow.experiment import bundled
 from smtflow.experiment.opening import PlannedRun
 from smtflow.experiment.runtime import snakefile

@@ -1,1 +1,1 @@
-"""Phrase and Hiero extraction, in order: `phrase_pairs`, `occurrences`, `scoring` with `smoothing`, and `pruning`."""
+"""Phrase and Hiero extraction, in order: `phrase_pairs`, `occurrences` and `scoring`."""

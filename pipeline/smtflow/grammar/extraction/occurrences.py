@@ -31,8 +31,8 @@ from smtflow.grammar.extraction.rule_rows import (
     orientation_bit,
     swap_bit,
 )
-from smtflow.kernels.bitfields import COLUMN_BITS, put_field
 from smtflow.kernels.jit import helper, inline_helper, kernel
+from smtflow.kernels.radix_sort import COLUMN_BITS, put_field
 
 _NO_PAIR = -1
 """In place of a nonterminal that a rule lacks. It indexes the sentinel row of the pairs, which matches no position."""

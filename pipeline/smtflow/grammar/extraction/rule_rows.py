@@ -14,9 +14,8 @@ from typing import NamedTuple
 import numpy as np
 
 from smtflow.grammar.rules import SOURCE_GAP_X
-from smtflow.kernels.bitfields import COLUMN_BITS, columns_for, get_field
 from smtflow.kernels.jit import helper, inline_helper
-from smtflow.kernels.radix_sort import compare_rows
+from smtflow.kernels.radix_sort import COLUMN_BITS, columns_for, compare_rows, get_field
 
 END, NONTERMINAL, FIRST_WORD = 0, 1, 2
 """The values of a symbol's field. A word is its id plus FIRST_WORD."""

@@ -3,6 +3,10 @@
 The pass over the rows sorted by target writes each target side's totals into its rows. The pass over the rows sorted by
 source then has all that it needs for p(source|target), lex(source|target), p(target|source), lex(target|source) and the
 reordering scores, and it yields the rules in the order of the store.
+
+Counts are smoothed by Good-Turing or Kneser-Ney, with the constants and limits that Moses uses (Foster, Kuhn and
+Johnson, "Phrasetable Smoothing for Statistical Machine Translation", 2006). Scored rules are pruned by their count, and
+by a limit on the translations of each source side.
 """
 
 import math
@@ -10,7 +14,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smtflow.grammar.batch import RuleBatch, empty_batch, filled_part
+from smtflow.core.progress import log
+from smtflow.grammar.batch import RULE_COUNT, RuleBatch, empty_batch, filled_part, select_rules
 from smtflow.grammar.extraction.rule_rows import (
     COUNT,
     COUNT_UNIT,
@@ -24,12 +29,72 @@ from smtflow.grammar.extraction.rule_rows import (
     unpack_source,
     unpack_target,
 )
-from smtflow.grammar.extraction.smoothing import COUNT_BUCKETS, RuleDiscounts, count_bucket, smoothed_count
 from smtflow.grammar.lexical import WordTranslationTables, lexical_weights
 from smtflow.grammar.rules import SOURCE_GIVEN_TARGET, SOURCE_WEIGHT, TARGET_GIVEN_SOURCE, TARGET_WEIGHT
+from smtflow.grammar.settings import Smoothing
 from smtflow.kernels.intrinsics import count_ones, trailing_zeros
 from smtflow.kernels.jit import helper, inline_helper, kernel
 from smtflow.kernels.radix_sort import group_end
+
+COUNT_BUCKETS = 11
+"""For the counts of counts, a rule's count is rounded up. The last bucket holds all higher counts."""
+
+_HIGHEST_DISCOUNTED = 8
+_KNESER_NEY_FALLBACK = (0.5, 1.0, 1.5)
+_KNESER_NEY_CEILINGS = (0.9, 1.9, 2.9)
+_LEAST_COUNT = 0.01
+
+
+class RuleDiscounts(NamedTuple):
+    """Without smoothing the factors are 1 and the amounts 0."""
+
+    factors: np.ndarray
+    """Good-Turing: what a count is multiplied by, for each bucket."""
+    amounts: np.ndarray
+    """Kneser-Ney: what is subtracted from a count under 2, from one under 3, and from a higher one."""
+    rule_count: int
+
+
+def discounts_for(smoothing: Smoothing, counts_of_counts: np.ndarray) -> RuleDiscounts:
+    """`counts_of_counts` has the number of distinct rules in each bucket."""
+    factors, amounts = np.ones(COUNT_BUCKETS), np.zeros(3)
+    if smoothing == "good-turing":
+        counts = np.arange(1, _HIGHEST_DISCOUNTED + 1)
+        ratios = (counts + 1) / counts * (counts_of_counts[counts + 1] + 0.1) / (counts_of_counts[counts] + 0.1)
+        factors[counts] = np.maximum.accumulate(ratios.clip(_LEAST_COUNT, 1))
+    elif smoothing == "kneser-ney":
+        if counts_of_counts[1:5].all():
+            counts = np.arange(1, 4)
+            amounts = (
+                counts
+                - (counts + 1)
+                * counts_of_counts[1]
+                / (counts_of_counts[1] + 2 * counts_of_counts[2])
+                * counts_of_counts[2:5]
+                / counts_of_counts[1:4]
+            )
+        if not (amounts > 0).all():
+            log.warning("too few rules to estimate Kneser-Ney discounts; using 0.5, 1 and 1.5")
+            amounts = np.array(_KNESER_NEY_FALLBACK)
+        amounts = np.minimum(amounts, _KNESER_NEY_CEILINGS)
+    return RuleDiscounts(factors, amounts, int(counts_of_counts.sum()))
+
+
+@inline_helper
+def count_bucket(count: float) -> int:
+    """The count rounded up, allowing for a sum of fractions that is slightly over the whole number it stands for."""
+    return max(1, min(int(count + 0.99999), COUNT_BUCKETS - 1))
+
+
+@inline_helper
+def smoothed_count(discounts: RuleDiscounts, count: float, source_rules: int, target_rules: int) -> float:
+    """The numerator of both relative frequencies. The last two arguments count the distinct rules of each side."""
+    amount = discounts.amounts[max(0, min(int(count + 0.00001), 3) - 1)]
+    if amount > count:
+        amount = max(0.0, count - _LEAST_COUNT)
+    backed_off = amount * source_rules * target_rules / discounts.rule_count
+    return count * discounts.factors[count_bucket(count)] - amount + backed_off
+
 
 RARITY_SCORES, UNALIGNED_COUNTS = 4, 7
 """Where the extra scores start: three for the rarity of the sides and the rule, then two for unaligned words."""
@@ -233,3 +298,36 @@ def _aligned_positions(layout: RowLayout, rows: np.ndarray, row: int, position: 
     for target in range(layout.target_symbols):
         mask |= (link_mask(layout, rows, row, target) >> position & 1) << target
     return mask
+
+
+_ROUNDING = 1e-5
+"""A sum of fractional counts may fall this far short of the number that it stands for."""
+
+
+def pruned(batch: RuleBatch, min_count: float, max_rules_per_source: int | None) -> RuleBatch:
+    """The rules that are kept, in their order. The batch must be sorted by source side, and hold whole sides.
+
+    A rule for a single word is kept whatever its count, or every rare word would become an OOV word.
+    """
+    if min_count > 0:
+        is_frequent = batch.counts[:, RULE_COUNT] >= min_count * (1 - _ROUNDING)
+        batch = select_rules(batch, np.flatnonzero(is_frequent | (np.diff(batch.source_offsets) == 1)))
+    if max_rules_per_source is not None:
+        first_rules = _first_rules_of_sides(batch.source_offsets, batch.sources)
+        best_first = np.lexsort((-batch.scores[:, TARGET_GIVEN_SOURCE], first_rules))
+        ranks = np.arange(len(first_rules)) - first_rules
+        batch = select_rules(batch, np.sort(best_first[ranks < max_rules_per_source]))
+    return batch
+
+
+@kernel
+def _first_rules_of_sides(offsets: np.ndarray, sources: np.ndarray) -> np.ndarray:
+    """For each rule, the first rule that has the same source side."""
+    first_rules = np.zeros(len(offsets) - 1, np.int64)
+    for rule in range(1, len(first_rules)):
+        previous, start, end = offsets[rule - 1], offsets[rule], offsets[rule + 1]
+        is_same = end - start == start - previous
+        for position in range(end - start):
+            is_same = is_same and sources[previous + position] == sources[start + position]
+        first_rules[rule] = first_rules[rule - 1] if is_same else rule
+    return first_rules

@@ -10,7 +10,7 @@ import numpy as np
 
 from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath
-from smtflow.core.threads import ordered_map
+from smtflow.core.resources import ordered_map
 from smtflow.grammar.batch import RuleBatch, empty_batch, filled_part, join_batches
 from smtflow.grammar.moses import parsing
 from smtflow.grammar.rules import MAX_SYMBOLS

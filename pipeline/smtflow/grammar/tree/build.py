@@ -11,29 +11,27 @@ from typing import NamedTuple
 import numpy as np
 
 from smtflow.align.links import Links, read_links
-from smtflow.core.budget import DEFAULT_MEMORY_MB
 from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath, scratch_folder
 from smtflow.core.progress import log, progress
 from smtflow.core.ragged import select_rows
+from smtflow.core.resources import DEFAULT_MEMORY_MB, chunk_ranges, ordered_map
 from smtflow.core.storage import ArraySpool
-from smtflow.core.threads import chunk_ranges, ordered_map
 from smtflow.grammar.batch import RuleBatch, select_rules, source_order
-from smtflow.grammar.extraction.smoothing import COUNT_BUCKETS, discounts_for
+from smtflow.grammar.extraction.scoring import COUNT_BUCKETS, discounts_for
 from smtflow.grammar.lexical import WordTranslationTables
+from smtflow.grammar.settings import RuleMarkovSettings, TreeGrammarSettings, TreeSettings
 from smtflow.grammar.store import write_store
 from smtflow.grammar.tree import composing, scoring
 from smtflow.grammar.tree.fragments import new_rule_buffer
 from smtflow.grammar.tree.ghkm import MinimalRules, minimal_rules
 from smtflow.grammar.tree.markov import train_rule_markov
-from smtflow.grammar.tree.settings import RuleMarkovSettings, TreeGrammarSettings, TreeSettings
 from smtflow.grammar.tree.store import tree_arrays
 from smtflow.kernels.external_sort import RowSorter
 from smtflow.text.corpus import Bitext, Corpus, read_corpus
 from smtflow.text.formats.plain import VERBATIM, Reading
-from smtflow.text.trees.files import read_parses, require_tree_for_each_line
 from smtflow.text.trees.tree import binarized
-from smtflow.text.trees.treebank import Treebank
+from smtflow.text.trees.treebank import Treebank, read_parses, require_tree_for_each_line
 from smtflow.text.vocabulary import Vocabulary
 
 _NODES_PER_CHUNK = 1 << 13

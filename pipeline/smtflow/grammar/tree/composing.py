@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from smtflow.grammar.rules import MAX_SYMBOLS
+from smtflow.grammar.settings import TreeGrammarSettings
 from smtflow.grammar.tree.fragments import GhkmDerivations, RuleBuffer, hash_side, is_frontier, read_rule
-from smtflow.grammar.tree.settings import TreeGrammarSettings
 from smtflow.kernels.hashing import combine
 from smtflow.kernels.intrinsics import shift_right, to_int64
 from smtflow.kernels.jit import helper, inline_helper, kernel

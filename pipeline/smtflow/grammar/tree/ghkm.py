@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from smtflow.align.links import Links
-from smtflow.core.threads import chunk_ranges, ordered_map
+from smtflow.core.resources import chunk_ranges, ordered_map
 from smtflow.grammar.lexical import WordTranslationTables, count_lexicon, lexical_weights
 from smtflow.grammar.tree.fragments import (
     NODE,
@@ -22,7 +22,7 @@ from smtflow.grammar.tree.fragments import (
     new_rule_buffer,
     read_rule,
 )
-from smtflow.grammar.tree.productions import productions_of
+from smtflow.grammar.tree.store import productions_of
 from smtflow.kernels.hashing import combine
 from smtflow.kernels.intrinsics import to_int64
 from smtflow.kernels.jit import helper, inline_helper, kernel

@@ -15,12 +15,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from smtflow.grammar.settings import RuleMarkovSettings
 from smtflow.grammar.tree.ghkm import MinimalRules
-from smtflow.grammar.tree.settings import RuleMarkovSettings
 from smtflow.kernels.radix_sort import sorted_order
 from smtflow.lm.ngram import NgramModel
 from smtflow.lm.trie import NgramTrie, ScoredNgrams
-from smtflow.text.markers import BEGIN_WORD, MARKERS, UNKNOWN_WORD
+from smtflow.text.reserved import BEGIN_WORD, MARKERS, UNKNOWN_WORD
 from smtflow.text.vocabulary import Vocabulary
 
 _FALLBACK_DISCOUNT = 0.5

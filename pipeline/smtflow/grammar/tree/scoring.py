@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from smtflow.grammar.batch import RuleBatch
-from smtflow.grammar.extraction.smoothing import COUNT_BUCKETS, RuleDiscounts, count_bucket, smoothed_count
+from smtflow.grammar.extraction.scoring import COUNT_BUCKETS, RuleDiscounts, count_bucket, smoothed_count
 from smtflow.grammar.rules import LOWEST_SCORE, SOURCE_GIVEN_TARGET, SOURCE_WEIGHT, TARGET_GIVEN_SOURCE, TARGET_WEIGHT
 from smtflow.grammar.tree import composing
 from smtflow.grammar.tree.fragments import GAP_PART, GhkmDerivations, RuleBuffer, read_rule

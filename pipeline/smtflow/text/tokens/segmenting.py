@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 
 import regex
 
-from smtflow.core.extras import require_extra
+from smtflow.core.errors import require_extra
 
 UNSEGMENTED_SCRIPTS = r"\p{Han}\p{Hiragana}\p{Katakana}ー\p{Thai}\p{Lao}\p{Khmer}\p{Myanmar}"
 """For use inside a character class of `regex`."""

@@ -1,1 +1,0 @@
-"""The commands that make word alignments, and those that work from them."""

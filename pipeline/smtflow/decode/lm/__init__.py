@@ -1,1 +1,0 @@
-"""Language models as features of the decoder."""

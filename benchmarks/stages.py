@@ -34,7 +34,7 @@ from smtflow.text.corpus import Bitext, read_bitext
 Work = Callable[[int], object]
 """Takes the number of threads."""
 
-HMM, EMISSIONS = "align.models.forward_backward._forward_backward", "align.joint.emissions._fill_emissions"
+HMM, EMISSIONS = "align.models.forward_backward._forward_backward", "align.default.emissions._fill_emissions"
 CLIMBING, PHRASE_SEARCH = "align.models.hill_climbing._search_pairs", "decode.phrase.stack_decoding.decode_sentence"
 
 

@@ -4,12 +4,13 @@ import errno
 import io
 import os
 import re
+import shutil
 import sys
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import BinaryIO, Literal, cast
+from typing import BinaryIO, Literal, Protocol, cast
 
 from smtflow.core.errors import InputError
 
@@ -26,6 +27,24 @@ _MAGIC_NUMBERS: dict[_Compression, bytes] = {
 }
 
 
+class FileGuard(Protocol):
+    """Hears of each file before it is opened, and may refuse it with an `InputError`."""
+
+    def check_reading(self, path: StrPath) -> None: ...
+
+    def check_writing(self, path: StrPath) -> None: ...
+
+
+file_guards: list[FileGuard] = []
+"""Those of the command that is running; see `cli/outputs.py`. A Python program has none."""
+
+
+def check_reading(path: StrPath) -> None:
+    """`open_raw` calls this. So must whoever leaves a file or a folder for other code to read."""
+    for guard in file_guards:
+        guard.check_reading(path)
+
+
 def plain_suffix(path: StrPath) -> str:
     """A file's suffix without that of any compression: `.tmx` for `memory.tmx.gz`."""
     name = Path(Path(path).name.lower())
@@ -34,6 +53,7 @@ def plain_suffix(path: StrPath) -> str:
 
 def open_raw(path: StrPath) -> io.BufferedReader:
     """Open a file's bytes as they are, with a plain message if that can't be done."""
+    check_reading(path)
     try:
         if str(path) == STANDARD_STREAM:
             return open(sys.stdin.fileno(), "rb", closefd=False)
@@ -83,16 +103,23 @@ def _refusing_unwritable(path: StrPath | None) -> Iterator[None]:
 
 @contextmanager
 def atomic_path(path: StrPath) -> Iterator[Path]:
-    """A temporary name beside `path`, moved into place if the block succeeds and removed if it doesn't."""
+    """A temporary name beside `path`, moved into place if the block succeeds and removed if it doesn't.
+
+    A file that is replaced keeps its permissions.
+    """
+    for guard in file_guards:
+        guard.check_writing(path)
     final = Path(path).resolve()
     if final.is_dir():
         raise InputError("this is a folder; name a file to write", path)
     temporary = final.with_name(f".{final.name[:200]}.{os.getpid()}.partial")
     with _refusing_unwritable(path):
         final.parent.mkdir(parents=True, exist_ok=True)
-        temporary.touch()
+        temporary.touch(0o600 if final.exists() else 0o666)
     try:
         yield temporary
+        with suppress(OSError):  # there is no earlier file, or the file system has no permissions
+            shutil.copymode(final, temporary)
         temporary.replace(final)
     finally:
         temporary.unlink(missing_ok=True)

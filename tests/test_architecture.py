@@ -39,6 +39,11 @@ def test_help_imports_nothing_heavy():
     assert {"numpy", "numba", "pydantic", "snakemake", "rich"}.intersection(modules) == set()
 
 
+def test_planning_imports_no_compiler():
+    program = "import sys, smtflow.experiment.runtime.snakefile, smtflow.experiment.comparison; print(*sys.modules)"
+    assert "numba" not in subprocess.check_output([sys.executable, "-c", program], text=True).split()
+
+
 def test_a_class_name_means_one_thing():
     modules = [path for path in PACKAGE.rglob("*.py") if path.name != "eflomal_module.py"]  # it has eflomal's names
     bodies = (ast.parse(path.read_text()).body for path in modules)

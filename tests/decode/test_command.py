@@ -10,7 +10,7 @@ from smtflow.core.errors import InputError
 from smtflow.decode.loading import load_decoder
 from smtflow.decode.moses.ini import read_config, write_config
 from smtflow.decode.nbest import link_lines, read_nbest
-from smtflow.system.stored import pack_config
+from smtflow.system.exporting import pack_config
 from tiny_phrases import write_system
 from translating import translated
 

@@ -28,7 +28,7 @@ def test_the_prefix_tree_scores_as_one_sequence_at_a_time_does(model_folder):
     import torch
     import transformers
 
-    from smtflow.decode.reranking import PretrainedLm
+    from smtflow.decode.pretrained import PretrainedLm
 
     sequences, network = (
         [[2, 3, 4], [2, 3], [5, 3, 4], [2, 6, 4, 7], []],

@@ -5,10 +5,11 @@ from sacrebleu.metrics import CHRF
 from smtflow.text.corpus import Corpus
 from smtflow.tune.bleu import REFERENCE_LENGTH
 from smtflow.tune.expected import expected_statistics, weight_gradient
+from smtflow.tune.history import best_weights
 from smtflow.tune.objectives import Objective, length_factor
 from smtflow.tune.pool import HypothesisPool
 from smtflow.tune.settings import TuneSettings
-from smtflow.tune.tuning import best_weights, tune
+from smtflow.tune.tuning import tune
 from tune.test_tuning import REFERENCES, SOURCES, ToyDecoder
 
 

@@ -9,8 +9,9 @@ from smtflow.core.ragged import offsets_of
 from smtflow.decode.decoder import SentenceError
 from smtflow.decode.nbest import NBestLists
 from smtflow.text.corpus import Corpus
+from smtflow.tune.history import best_weights
 from smtflow.tune.settings import TuneSettings
-from smtflow.tune.tuning import best_weights, tune
+from smtflow.tune.tuning import tune
 
 SOURCES = [str(number) for number in range(40)]
 REFERENCES = [" ".join(f"{source}.{place}" for place in range(10)) for source in SOURCES]

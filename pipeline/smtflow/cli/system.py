@@ -90,7 +90,7 @@ def export(
     threads: Threads = None,
 ) -> None:
     """Pack a system into a folder that works wherever it is moved, or write it out for Moses."""
-    from smtflow.system.stored import export_for_moses, export_system
+    from smtflow.system.exporting import export_for_moses, export_system
 
     if moses:
         export_for_moses(system, output, threads)

@@ -13,18 +13,13 @@ import numpy as np
 
 from smtflow.decode import features as kinds
 from smtflow.decode.config import DecoderConfig
-from smtflow.decode.features import JOINT_MODEL, Feature
-from smtflow.kernels.jit import kernel
-from smtflow.lm.neural import load_neural_lm
-from smtflow.lm.neural_query import NeuralScorer, SourceContexts, score_word, score_words
+from smtflow.lm.neural_query import NeuralScorer, SourceContexts
 from smtflow.lm.ngram import LanguageModel, load_lm
-from smtflow.lm.settings import state_capacity
 from smtflow.text.corpus import Corpus, Sentences
-from smtflow.text.reserved import END_WORD
 from smtflow.text.vocabulary import UNKNOWN, Spellings, Vocabulary
 
 if TYPE_CHECKING:
-    from smtflow.decode.language_models import NeuralFeature
+    from smtflow.decode.neural_feature import NeuralFeature
 
 
 class WeightedNeuralLm(NamedTuple):
@@ -149,7 +144,7 @@ class LanguageModels:
 def _load_neural(config: DecoderConfig) -> "NeuralFeature | None":
     if not (features := config.of_kind(kinds.NEURAL_LM) + config.of_kind(kinds.JOINT_MODEL)):
         return None
-    from smtflow.decode.language_models import NeuralFeature
+    from smtflow.decode.neural_feature import NeuralFeature
 
     return NeuralFeature(features[0])
 
@@ -158,43 +153,3 @@ def _sentence_scores(model: LanguageModel, ids: np.ndarray, translations: Senten
     starts = translations.offsets[:-1] + np.arange(len(translations.offsets) - 1)
     word_scores = model.word_scores(Sentences(ids[translations.ids], translations.offsets))
     return np.add.reduceat(word_scores, starts, dtype=np.float64)
-
-
-class NeuralFeature:
-    def __init__(self, feature: Feature) -> None:
-        self.joint = None
-        if feature.kind == JOINT_MODEL:  # few systems have one, and its module brings the trainer along
-            from smtflow.bilingual.joint_model import load_joint_model
-
-            self.joint = load_joint_model(feature.model)
-        self.model = load_neural_lm(feature.model) if self.joint is None else self.joint.target
-        self._idle: list[NeuralScorer] = []
-
-    @contextmanager
-    def scorer(self) -> Iterator[NeuralScorer]:
-        """Lend a scorer to the calling thread. Its caches are kept for the next use, as in the next tuning round."""
-        try:
-            scorer = self._idle.pop()
-        except IndexError:
-            scorer = self.model.scorer()
-        try:
-            yield scorer
-        finally:
-            self._idle.append(scorer)
-
-    def sentence_scores(self, sentences: Sentences) -> np.ndarray:
-        """The unnormalised log probability of each sentence, with `</s>`. Words are in the model's ids."""
-        if len(self.model.vocabulary) > state_capacity(self.model.order):  # too many words for a scorer
-            return self.model.score_sentences(Corpus(sentences, self.model.vocabulary))
-        scores = np.empty(len(sentences.offsets) - 1)
-        with self.scorer() as scorer:
-            _score_sentences(scorer, sentences, scores)
-        return scores
-
-
-@kernel
-def _score_sentences(scorer: NeuralScorer, sentences: Sentences, scores: np.ndarray) -> None:
-    ids, offsets = sentences
-    for sentence in range(len(scores)):
-        score, state = score_words(scorer, scorer.begin_state, ids, offsets[sentence], offsets[sentence + 1])
-        scores[sentence] = score + score_word(scorer, state, END_WORD)[0]

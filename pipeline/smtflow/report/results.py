@@ -10,7 +10,7 @@ from typing import Any, NotRequired, Required, TypedDict, cast
 from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath, open_raw
 from smtflow.metrics.base import Comparison
-from smtflow.tune.tuning import TuningHistory
+from smtflow.tune.history import TuningHistory
 
 FORMAT = 1
 

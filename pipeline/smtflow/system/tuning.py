@@ -19,9 +19,10 @@ from smtflow.system.stored import read_system, write_system
 from smtflow.text.formats.pairs import read_references, require_equal_lengths
 from smtflow.text.formats.plain import Reading, read_lines
 from smtflow.text.reserved import unescape
+from smtflow.tune.history import TuningHistory, best_weights
 from smtflow.tune.objectives import Objective, length_factor
 from smtflow.tune.settings import TuneSettings
-from smtflow.tune.tuning import TuningHistory, best_weights, tune, tune_reranker
+from smtflow.tune.tuning import tune, tune_reranker
 
 
 class DevSet(NamedTuple):

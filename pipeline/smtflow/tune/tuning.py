@@ -1,7 +1,6 @@
 """Fitting a decoder's weights to a dev set: decode, accumulate the n-best lists, optimize on them, and repeat."""
 
 from collections.abc import Sequence
-from typing import NotRequired, TypedDict
 
 import numpy as np
 
@@ -12,39 +11,12 @@ from smtflow.decode.nbest import NBestLists
 from smtflow.text.corpus import Corpus
 from smtflow.tune.bleu import LENGTH, REFERENCE_LENGTH, bleu
 from smtflow.tune.expected import fit_expected
+from smtflow.tune.history import TuningHistory, TuningRound, best_weights
 from smtflow.tune.mert import fit_mert
 from smtflow.tune.mira import fit_mira
 from smtflow.tune.objectives import Objective
 from smtflow.tune.pool import HypothesisPool, best_statistics, merge_pools, resampled
 from smtflow.tune.settings import TuneSettings
-
-
-class TuningRound(TypedDict):
-    round: int
-    """Counted from 0, which has the starting weights."""
-    bleu: float
-    """Of the dev set as decoded with `weights`, on tokens as they are."""
-    objective: NotRequired[float]
-    """What rounds are compared by, where that isn't `bleu`: chrF, or BLEU for the corrected length."""
-    length_ratio: NotRequired[float]
-    """The output's tokens for each of the references'."""
-    hypotheses: int
-    """The size of the accumulated n-best lists after this round."""
-    weights: list[float]
-
-
-class TuningHistory(TypedDict):
-    method: str
-    seed: int
-    features: list[str]
-    rounds: list[TuningRound]
-    best_round: int
-
-
-def best_weights(history: TuningHistory) -> list[float]:
-    """The run's result, in the order of the decoder's features."""
-    return history["rounds"][history["best_round"]]["weights"]
-
 
 _RERANKER_SCALE, _RERANKER_FITS = 0.2, 3
 """A reranker's starting weights are on the scale of Moses's, which sum to about five times as much as tuned ones."""

@@ -1,5 +1,6 @@
 import json
 import shlex
+import sys
 
 import pytest
 
@@ -263,6 +264,13 @@ def test_bundled_configurations_are_valid(path):
     configuration = load_configuration(path)
     check_systems(configuration)
     assert len(configuration.experiment.systems) > 1
+
+
+def test_a_missing_parser_is_refused_with_its_install_command(monkeypatch):
+    monkeypatch.delitem(sys.modules, "ufal.udpipe", raising=False)
+    monkeypatch.setitem(sys.modules, "ufal", None)
+    with pytest.raises(InputError, match=r"needs ufal; install it with pip install '\.\[parser\]'"):
+        check_systems(load_configuration(ROOT / "config/thesis.yaml"))
 
 
 def test_the_settings_reference_is_current():

@@ -33,6 +33,7 @@ def suggest(name: str, choices: Iterable[str]) -> str:
 
 def require_extra(extra: str, purpose: str, *modules: str) -> None:
     """Refuse `purpose`, with the install command, unless all of the extra's `modules` can be imported."""
-    if missing := [module for module in modules if importlib.util.find_spec(module) is None]:
+    # Stop at the first, since looking for a module inside a missing package is an error.
+    if missing := next((module for module in modules if importlib.util.find_spec(module) is None), None):
         command = f"pip install '.[{extra}]'"
-        raise InputError(f"{purpose} needs {missing[0]}; install it with {command} in a clone of smtflow")
+        raise InputError(f"{purpose} needs {missing}; install it with {command} in a clone of smtflow")

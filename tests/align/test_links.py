@@ -1,7 +1,7 @@
 """Links, gold links and symmetrization."""
 
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from made_up_bitext import bitext_of, listed
@@ -115,6 +115,29 @@ def test_symmetrization_follows_the_pseudo_code(sentences, method):
     pairs = [(both + forward, both + reverse) for both, forward, reverse in sentences]
     forward, reverse = (links_from_pairs([pair[side] for pair in pairs]) for side in (0, 1))
     assert listed(symmetrize(forward, reverse, method)) == [plainly_symmetrized(*pair, method) for pair in pairs]
+
+
+def plainly_refined(forward, reverse):
+    def beside(links, j, i):
+        return bool({(j - 1, i), (j + 1, i)} & links), bool({(j, i - 1), (j, i + 1)} & links)
+
+    chosen, before = forward & reverse, None
+    while chosen != before:
+        before = set(chosen)
+        for j, i in sorted((forward | reverse) - chosen, key=lambda link: link[::-1]):
+            is_free = all(j != source and i != target for source, target in chosen)
+            grown = chosen | {(j, i)}
+            if is_free or (any(beside(chosen, j, i)) and not any(all(beside(grown, *link)) for link in grown)):
+                chosen = grown
+    return sorted(chosen)
+
+
+@given(*[st.dictionaries(st.integers(0, 4), st.integers(0, 4), min_size=3)] * 2)
+@example({0: 0, 1: 0}, {0: 0, 1: 0})
+def test_the_refined_method_follows_its_definition(target_of, source_of):
+    forward, reverse = set(target_of.items()), {(j, i) for i, j in source_of.items()}
+    links = symmetrize(links_from_pairs([sorted(forward)]), links_from_pairs([sorted(reverse)]), "refined")
+    assert links.pairs_of(0) == plainly_refined(forward, reverse)
 
 
 @pytest.mark.parametrize("method", METHODS)

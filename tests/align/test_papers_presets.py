@@ -18,6 +18,7 @@ CHOICES = [
     {"preset": "ibm4-l0"},
     {"preset": "giza", "schedule": "ibm1:3 ibm2-l0:3 ibm3-l0:2", "fertility": {"p0": None}},
     {"preset": "giza", "schedule": "ibm4:1 ibm1:4 ibm4-l0:3 ibm3:2"},
+    {"preset": "hmm", "schedule": "ibm1:1 ibm1-add:3 hmm-vb:3", "symmetrize": "refined"},
     {"preset": "cla"},
     {"preset": "heuristic", "symmetrize": "intersect-expand"},
 ]

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from smtflow.core.ragged import offsets_of
 from smtflow.estimation.mstep import log_prior, maximize
-from smtflow.estimation.settings import L0Settings
+from smtflow.estimation.settings import DirichletPrior, L0Settings
 
 SOLVERS = ["tangent", "gradient"]
 
@@ -36,6 +36,20 @@ def test_rows_without_counts_are_kept_and_unseen_entries_get_the_floor(prior):
 
 def test_plain_step_is_relative_frequency():
     assert solved([1.0, 3.0], [0.5, 0.5], None) == pytest.approx([0.25, 0.75])
+
+
+@pytest.mark.parametrize(
+    ("variational", "expected"),
+    [
+        (False, [1 / 2, 2 / 4, 1 / 5, 1 / 5, 3 / 5]),
+        # ψ(a) − ψ(b) = −(1/a + … + 1/(b − 1)) for whole numbers
+        (True, [1 / 2, *np.exp([-1 / 2 - 1 / 3, -25 / 12, -25 / 12, -1 / 3 - 1 / 4])]),
+    ],
+)
+def test_a_dirichlet_prior_counts_the_outcomes_that_a_row_does_not_list(variational, expected):
+    probabilities = np.full(5, 0.5)
+    maximize(np.array([0, 1, 1, 2, 5]), np.array([0, 1, 0, 0, 2]), probabilities, DirichletPrior(1, variational))
+    assert probabilities == pytest.approx(expected)
 
 
 @pytest.mark.parametrize("solver", SOLVERS)

@@ -9,7 +9,7 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 from smtflow.align.similarity.settings import SimilaritySettings
 from smtflow.core.errors import InputError, suggest
 from smtflow.core.settings import Settings
-from smtflow.estimation.settings import L0Settings
+from smtflow.estimation.settings import DirichletPrior, L0Settings, Prior
 
 Direction = Literal["forward", "reverse"]
 DIRECTIONS: tuple[Direction, Direction] = ("forward", "reverse")
@@ -17,6 +17,7 @@ Preset = Literal["default", "giza", "ibm4", "ibm4-l0", "hmm", "hmm-l0", "ibm1", 
 Symmetrization = Literal[
     "intersect",
     "intersect-expand",
+    "refined",
     "union",
     "grow",
     "grow-diag",
@@ -95,23 +96,24 @@ class Stage(NamedTuple):
     """One entry of a schedule."""
 
     model: str
-    l0: bool
+    prior: str | None
+    """`l0`, `add` or `vb`."""
     iterations: int
 
     @property
     def name(self) -> str:
-        return f"{self.model}-l0" if self.l0 else self.model
+        return f"{self.model}-{self.prior}" if self.prior else self.model
 
 
 def parse_schedule(schedule: str) -> list[Stage]:
     stages = []
     for entry in schedule.replace(",", " ").split():
-        if not (parts := re.fullmatch(r"(\w+)(-l0)?:([0-9]{1,3})", entry)):
+        if not (parts := re.fullmatch(r"(\w+)(?:-(l0|add|vb))?:([0-9]{1,3})", entry)):
             raise ValueError(f"'{entry}' is not a model and its iterations; write it like hmm:5 or hmm-l0:5")
         if parts[1] not in MODEL_NAMES:
             raise ValueError(f"there is no model '{parts[1]}'; {suggest(parts[1], MODEL_NAMES)}")
         if int(parts[3]) > 0:
-            stages.append(Stage(parts[1], bool(parts[2]), int(parts[3])))
+            stages.append(Stage(parts[1], parts[2], int(parts[3])))
     if not stages:
         raise ValueError("no model is trained; write something like 'ibm1:5 hmm:5'")
     return stages
@@ -174,7 +176,8 @@ class AlignSettings(Settings):
     method: Method = "joint"
     """`joint` trains the two directions to agree, `separate` trains each alone, and the others only count."""
     schedule: str = "ibm1:5 hmm:5"
-    """Models in order, with their iterations: `ibm1`, `ibm2`, `hmm`, `ibm3`, `ibm4`. `hmm-l0:5` adds the ℓ0 prior."""
+    """Models in order, with their iterations: `ibm1`, `ibm2`, `hmm`, `ibm3`, `ibm4`. `hmm-l0:5` adds the ℓ0 prior,
+    `hmm-add:5` add-n smoothing, and `hmm-vb:5` variational Bayes."""
     symmetrize: Symmetrization | Literal["posterior"] = "grow-diag-final-and"
     """How the two directions are combined. `forward` (a source word has at most one link) and `reverse` keep one
     alone. `posterior` needs the joint method."""
@@ -191,6 +194,8 @@ class AlignSettings(Settings):
     """The prior of the schedule's `-l0` entries."""
     reverse_l0: L0Settings | None = None
     """A different prior for the reverse direction."""
+    pseudocount: float = Field(0.001, ge=1e-9, le=100)
+    """What the schedule's `-add` and `-vb` entries add to the count of every pair of words."""
     hmm: HmmSettings = HmmSettings()
     """The HMM's jumps."""
     fertility: FertilitySettings = FertilitySettings()
@@ -243,7 +248,7 @@ class AlignSettings(Settings):
     def _check_method(self) -> Self:
         names = [stage.name for stage in self.stages]
         if (models := self.abilities.models) and (names[-1] != models[-1] or set(names) - set(models)):
-            raise ValueError("the default aligner trains only ibm1 and then hmm, without ℓ0; start from another preset")
+            raise ValueError("the default aligner trains only ibm1 and then hmm, with no prior; choose another preset")
         if self.similarity and not self.abilities.has_ttable:
             raise ValueError(f"{self.method} has no translation table for similarity to smooth; choose another preset")
         if (self.encoder or self.dictionary) and not self.abilities.takes_supervision:
@@ -262,7 +267,7 @@ class AlignSettings(Settings):
 
     @property
     def has_prior(self) -> bool:
-        return self.method == "separate" and any(stage.l0 for stage in self.stages)
+        return self.method == "separate" and any(stage.prior == "l0" for stage in self.stages)
 
     @property
     def directions(self) -> tuple[Direction, ...]:
@@ -273,7 +278,7 @@ class AlignSettings(Settings):
         if not self.abilities.has_posteriors:
             raise InputError(f"only the default aligner gives links a probability, and {self.preset} doesn't")
 
-    def prior(self, stage: Stage, direction: Direction) -> L0Settings | None:
-        if not stage.l0:
-            return None
+    def prior(self, stage: Stage, direction: Direction) -> Prior:
+        if stage.prior != "l0":
+            return DirichletPrior(self.pseudocount, variational=stage.prior == "vb") if stage.prior else None
         return self.reverse_l0 or self.l0 if direction == "reverse" else self.l0

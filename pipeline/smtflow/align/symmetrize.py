@@ -7,6 +7,8 @@ depends on the order in which links are tried, which is by target position, then
 
 `intersect-expand` is not in `symal`. It follows Och, Tillmann and Ney (1999, "Improved Alignment Models for Statistical
 Machine Translation"): it adds links that lie beside, above or below a chosen one, or whose words are both unaligned.
+`refined` (Och and Ney 2003, "A Systematic Comparison of Various Statistical Alignment Models") is the same, except that
+no link may come to have neighbours in both its row and its column.
 """
 
 from collections.abc import Iterator
@@ -26,12 +28,14 @@ from smtflow.text.formats.pairs import require_equal_lengths
 
 _FORWARD, _REVERSE, _BOTH, _CHOSEN, _GROWN = 1, 2, 3, 4, 8
 _NEIGHBOURS = np.array([(-1, 0), (0, -1), (1, 0), (0, 1), (-1, -1), (-1, 1), (1, -1), (1, 1)])  # target, source
+_SAME_SOURCE, _SAME_TARGET = 0b0101, 0b1010  # sets of those neighbours
 _NO_FINAL = 3  # a link can't have this many unaligned words
-_EXPAND, _ATOOLS_GROW = -1, -2  # in place of a number of neighbours, the rules of `_sweep`
+_EXPAND, _REFINE, _ATOOLS_GROW = -1, -2, -3  # in place of a number of neighbours, the rules of `_sweep`
 # For each method: how many of the neighbours it tries, and how many unaligned words a link needs in the final step.
 _METHODS = {
     "intersect": (0, _NO_FINAL),
     "intersect-expand": (_EXPAND, _NO_FINAL),
+    "refined": (_REFINE, _NO_FINAL),
     "union": (0, 0),
     "grow": (4, _NO_FINAL),
     "grow-diag": (8, _NO_FINAL),
@@ -155,11 +159,31 @@ def _grow(union: _Union, first: int, end: int, neighbours: int) -> None:
 
 
 @helper
-def _has_chosen_neighbour(union: _Union, first: int, end: int, link: int, neighbours: int) -> bool:
-    for neighbour in range(neighbours):
-        target = union.target[link] + _NEIGHBOURS[neighbour, 0]
-        found = _find(union, first, end, union.source[link] + _NEIGHBOURS[neighbour, 1], target)
-        if found >= 0 and union.flags[found] & _CHOSEN:
+def _chosen_neighbour(union: _Union, first: int, end: int, link: int, neighbour: int) -> int:
+    """The chosen link that lies at `_NEIGHBOURS[neighbour]` from `link`, or -1."""
+    target = union.target[link] + _NEIGHBOURS[neighbour, 0]
+    found = _find(union, first, end, union.source[link] + _NEIGHBOURS[neighbour, 1], target)
+    return found if found >= 0 and union.flags[found] & _CHOSEN else -1
+
+
+@helper
+def _chosen_neighbours(union: _Union, first: int, end: int, link: int) -> int:
+    """A bit for each of `_NEIGHBOURS` at which `link` has a chosen link."""
+    bits = 0
+    for neighbour in range(len(_NEIGHBOURS)):
+        if _chosen_neighbour(union, first, end, link, neighbour) >= 0:
+            bits |= 1 << neighbour
+    return bits
+
+
+@helper
+def _makes_corner(union: _Union, first: int, end: int, link: int) -> bool:
+    """Whether choosing `link` would give it, or a link next to it, neighbours in both its row and its column."""
+    around = _chosen_neighbours(union, first, end, link)
+    for neighbour in range(4):
+        across = _SAME_TARGET if (1 << neighbour) & _SAME_SOURCE else _SAME_SOURCE
+        found = _chosen_neighbour(union, first, end, link, neighbour)
+        if found >= 0 and (around | _chosen_neighbours(union, first, end, found)) & across:
             return True
     return False
 
@@ -173,11 +197,12 @@ def _sweep(union: _Union, first: int, end: int, rule: int) -> None:
         for link in range(first, end):
             if union.flags[link] & _CHOSEN:
                 continue
-            if rule == _EXPAND:
-                is_wanted = _unaligned_words(union, link) == 2 or _has_chosen_neighbour(union, first, end, link, 4)
+            unaligned, around = _unaligned_words(union, link), _chosen_neighbours(union, first, end, link)
+            if rule == _ATOOLS_GROW:
+                is_wanted = unaligned > 0 and around != 0
             else:
-                is_wanted = _unaligned_words(union, link) > 0 and _has_chosen_neighbour(union, first, end, link, 8)
-            if is_wanted:
+                is_wanted = unaligned == 2 or around & (_SAME_SOURCE | _SAME_TARGET) != 0
+            if is_wanted and not (rule == _REFINE and _makes_corner(union, first, end, link)):
                 _choose(union, link)
                 growing = True
 

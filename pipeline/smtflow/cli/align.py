@@ -35,7 +35,7 @@ if TYPE_CHECKING:
 app = typer.Typer()
 
 _PRESETS = "default, giza, ibm4, ibm4-l0, hmm, hmm-l0, ibm1, cla or heuristic"
-_METHODS = "intersect, intersect-expand, union, grow, grow-diag, grow-diag-final or grow-diag-final-and"
+_METHODS = "intersect, intersect-expand, refined, union, grow, grow-diag, grow-diag-final or grow-diag-final-and"
 _NEIGHBOURS = "Similar source words: a file from `smtflow similarity`, or text vectors. Implies --similarity."
 _ENCODER = "A pretrained Hugging Face encoder, or 'default', for much better links on a small corpus."
 _GOLD = "Gold links for the first lines: i-j, i?j, ipj, i-j-P or NAACL's form."

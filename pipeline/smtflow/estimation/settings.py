@@ -1,6 +1,6 @@
-"""Settings of the ℓ0 prior."""
+"""The priors of the M-step."""
 
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from pydantic import Field
 
@@ -16,3 +16,14 @@ class L0Settings(Settings):
     """The size below which a probability counts as near zero."""
     solver: Literal["tangent", "gradient"] = "tangent"
     """`gradient` is the paper's projected gradient descent; `tangent` minimises the same objective much sooner."""
+
+
+class DirichletPrior(NamedTuple):
+    """A symmetric Dirichlet prior, which adds `pseudocount` to the count of every outcome."""
+
+    pseudocount: float
+    variational: bool
+    """Variational Bayes instead of add-n smoothing."""
+
+
+Prior = L0Settings | DirichletPrior | None

@@ -169,7 +169,7 @@ class _ResultsBuilder:
         statistics = {name: [np.array(tagger["right_and_known"])] for name, tagger in taggers.items()}
         return {
             name: {"accuracy": comparison, "tag_bigrams": taggers[name]["tag_bigrams"]}
-            for name, comparison in compare(Accuracy(), statistics, *self.resampling).items()
+            for name, comparison in compare(Accuracy(), statistics, *self.resampling, pairs=self.pairs).items()
         }
 
 

@@ -30,7 +30,6 @@ Count = Literal[
 ]
 
 _TAGGING_MEASURES = ("accuracy", "tag_bigrams")
-_TAGGERS = ("em", "l0")
 
 
 class Claim(Settings):
@@ -39,7 +38,7 @@ class Claim(Settings):
     text: str = Field(min_length=1)
     """The claim in words, as the report shows it."""
     system: str
-    """The system that the claim is about. For a tagging task it is `l0` or `em`."""
+    """The system that the claim is about. For a tagging task it is `l0`, `em` or one of the task's controls."""
     baseline: str | None = None
     """The system that it is compared with. By default, that is its own baseline, or `em` for a tagging task."""
     measure: Literal[MetricName, AlignmentScore, Count, "accuracy"]
@@ -85,11 +84,20 @@ def _is_number(value: Any) -> bool:
 
 
 def claim_problem(
-    claim: Claim, systems: Collection[str], tests: Collection[str], metrics: Collection[str], tasks: Collection[str]
+    claim: Claim,
+    systems: Collection[str],
+    tests: Collection[str],
+    metrics: Collection[str],
+    tasks: Mapping[str, Collection[str]],
 ) -> str | None:
-    """What is wrong with a claim in an experiment that has these names, so that it can be refused before the run."""
+    """What is wrong with a claim in an experiment that has these names, so that it can be refused before the run.
+
+    `tasks` has each tagging task's taggers.
+    """
     is_tagging, is_metric = claim.measure in _TAGGING_MEASURES, claim.measure in get_args(MetricName)
-    names = _TAGGERS if is_tagging else systems
+    if is_tagging and (problem := _scope_problem("task", "tagging task", claim.task, tasks)):
+        return problem
+    names = tasks[claim.task or next(iter(tasks))] if is_tagging else systems
     for name in (claim.system, claim.baseline):
         if name is not None and name not in names:
             return f"there is no system '{name}'; {suggest(name, names)}"
@@ -97,9 +105,7 @@ def claim_problem(
         return f"'{claim.system}' is compared with itself; name another baseline"
     if is_metric and claim.measure not in metrics:
         return f"{claim.measure} is not scored; add it to score.metrics"
-    if is_metric:
-        return _scope_problem("test", "test set", claim.test, tests)
-    return _scope_problem("task", "tagging task", claim.task, tasks) if is_tagging else None
+    return _scope_problem("test", "test set", claim.test, tests) if is_metric else None
 
 
 def _scope_problem(setting: str, noun: str, chosen: str | None, offered: Collection[str]) -> str | None:
@@ -194,7 +200,7 @@ def _scores_in_band(frequency: int, measure: str, results: Results) -> tuple[str
 
 def _default_baseline(claim: Claim, results: Results, measurements: Mapping[str, _Measurement]) -> str:
     if claim.measure in _TAGGING_MEASURES:
-        return _TAGGERS[0]
+        return "em"
     if comparison := measurements.get(claim.system, _Measurement()).comparison:
         return comparison.get("baseline") or _first_tested(measurements)
     named = results["systems"].get(claim.system, {}).get("settings", {}).get("baseline")

@@ -21,7 +21,7 @@ from smtflow.core.progress import progress
 from smtflow.core.ragged import offsets_of
 from smtflow.core.resources import ordered_map
 from smtflow.estimation.mstep import log_prior, maximize
-from smtflow.estimation.settings import L0Settings
+from smtflow.estimation.settings import Prior
 from smtflow.tagging.hmm import AllowedTags, TaggerParameters, add_expected_counts, viterbi_tags
 from smtflow.tagging.settings import TagColumn, TagSettings
 from smtflow.text.corpus import Sentences
@@ -122,7 +122,7 @@ def tag_sentences(
         def train(start: int) -> tuple[float, TaggerParameters]:
             model = problem.start(np.random.default_rng([settings.seed, start]) if start else None)
             for _ in range(settings.iterations):
-                problem.maximize(problem.expect(model)[1], model, settings.l0)
+                problem.maximize(problem.expect(model)[1], model, settings.prior)
                 advance(1)
             return problem.expect(model)[0] + log_prior(model.transitions, settings.l0), model
 
@@ -166,7 +166,7 @@ class TaggingProblem:
         forward, backward = np.empty(self._lattice_shape), np.empty(self._lattice_shape)
         return add_expected_counts(self.text, self.allowed, model, counts, forward, backward), counts
 
-    def maximize(self, counts: TaggerParameters, model: TaggerParameters, prior: L0Settings | None) -> None:
+    def maximize(self, counts: TaggerParameters, model: TaggerParameters, prior: Prior) -> None:
         """The M-step, which overwrites `model`. The prior applies to the transitions only."""
         rows = np.arange(0, model.transitions.size + 1, len(model.transitions))
         maximize(rows, counts.transitions.reshape(-1), model.transitions.reshape(-1), prior, FLOOR)

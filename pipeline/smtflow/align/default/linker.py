@@ -43,7 +43,7 @@ if TYPE_CHECKING:
 
 Result = TypeVar("Result")
 
-_FURTHER_TRAINING = Stage("hmm", False, 2)  # with the encoder, and with gold links
+_FURTHER_TRAINING = Stage("hmm", None, 2)  # with the encoder, and with gold links
 _LEAST_CLASSIFIED_PAIRS = 100  # the default weights were fitted on corpora of hundreds of pairs and more
 _CONFIDENT = 0.8  # the mean posterior of the links that the encoder's projection is learnt from
 

@@ -20,7 +20,7 @@ import numpy as np
 
 from smtflow.align.settings import Direction
 from smtflow.align.ttable.sparse_rows import SparseRows
-from smtflow.estimation.settings import L0Settings
+from smtflow.estimation.settings import Prior
 from smtflow.text.corpus import Sentences
 
 MIN_PROBABILITY = 1e-12
@@ -86,7 +86,7 @@ class TranslationTable(Protocol):
     probabilities: np.ndarray
     """What the next E-step reads: a `float32` for each entry."""
 
-    def update(self, counts: np.ndarray, prior: L0Settings | None, threads: int | None) -> None:
+    def update(self, counts: np.ndarray, prior: Prior, threads: int | None) -> None:
         """The M-step: overwrite `probabilities`, given the `float64` expected count of each entry."""
 
 

@@ -20,7 +20,7 @@ from smtflow.core.progress import log
 from smtflow.core.ragged import offsets_of, ranges_of_size, row_numbers
 from smtflow.core.resources import ordered_map
 from smtflow.core.storage import is_stored
-from smtflow.estimation.settings import L0Settings
+from smtflow.estimation.settings import Prior
 from smtflow.text.corpus import Bitext, Corpus
 from smtflow.text.vocabulary import UNKNOWN
 
@@ -51,7 +51,7 @@ class SimilarityTable:
         self._pruned_entries = np.empty(0, np.int64)
         self.probabilities = self._plain.probabilities.copy()
 
-    def update(self, counts: np.ndarray, prior: L0Settings | None, threads: int | None) -> None:
+    def update(self, counts: np.ndarray, prior: Prior, threads: int | None) -> None:
         # The first E-step saw a uniform table, in which similarity had no part.
         self._plain.update(counts if self._table is None else self._hidden_counts(self._table, counts), prior, threads)
         offsets, words = self._rows

@@ -8,7 +8,7 @@ from smtflow.align.models.interface import MIN_PROBABILITY
 from smtflow.align.ttable.sparse_rows import SparseRows, look_up, row_of_entries
 from smtflow.core.storage import Stored, are_offsets, are_within
 from smtflow.estimation.mstep import maximize
-from smtflow.estimation.settings import L0Settings
+from smtflow.estimation.settings import Prior
 from smtflow.kernels.jit import helper, kernel
 
 
@@ -20,7 +20,7 @@ class PlainTranslationTable:
         generated_words = rows.offsets[-1] - rows.offsets[-2]
         self.probabilities = np.full(len(rows.words), 1 / max(generated_words, 1), np.float32)
 
-    def update(self, counts: np.ndarray, prior: L0Settings | None, threads: int | None) -> None:
+    def update(self, counts: np.ndarray, prior: Prior, threads: int | None) -> None:
         maximize(self._offsets, counts, self.probabilities, prior, MIN_PROBABILITY, threads)
 
 

@@ -28,8 +28,9 @@ def check_systems(configuration: Configuration) -> None:
                         f"the system '{name}' needs trees; add source_trees, or data.treebank to train a parser on"
                     )
                     raise configuration.error(problem, f"data.{place}")
+    taggers = {name: task.taggers for name, task in experiment.tagging.items()}
     for number, claim in enumerate(experiment.claims):
-        names = experiment.systems, experiment.data.test_names, experiment.score.metrics, experiment.tagging
+        names = experiment.systems, experiment.data.test_names, experiment.score.metrics, taggers
         if fault := claim_problem(claim, *names):
             raise configuration.error(fault, f"claims.{number}")
     if (wordnet := configuration.score.wordnet) and not wordnet.is_dir():

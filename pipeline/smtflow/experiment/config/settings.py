@@ -352,6 +352,19 @@ class TaggingTask(TagSettings):
     """CoNLL-U files that show each word's possible tags."""
     column: TagColumn = "upos"
     """Universal tags, or the treebank's own."""
+    controls: dict[Name, TagSettings] = Field(default_factory=dict)
+    """More taggers by name, each with all its own settings, such as `{vb: {variational_bayes: 0.1}}`."""
+
+    @model_validator(mode="after")
+    def _check_controls(self) -> Self:
+        if taken := self.controls.keys() & {"em", "l0"}:
+            raise ValueError(f"every task has a tagger '{min(taken)}'; give the control another name")
+        return self
+
+    @property
+    def taggers(self) -> dict[str, TagSettings]:
+        with_prior = TagSettings(**{name: getattr(self, name) for name in TagSettings.model_fields})
+        return {"em": with_prior.model_copy(update={"l0": None}), "l0": with_prior, **self.controls}
 
 
 class ClusterSettings(Settings):

@@ -158,7 +158,7 @@ class _Planner:
         return {"translation": self._examples(runs[0])[0], "statistics": statistics}
 
     def _tagging(self, name: str, task: TaggingTask) -> dict[str, str]:
-        """Tag the text once by plain EM and once with the ℓ0 prior."""
+        """Tag the text by plain EM, with the ℓ0 prior, and by each control."""
         text = self.data.file(f"tagging.{name}.text", task.text).file
         dictionary = [
             self.data.file(f"tagging.{name}.dictionary.{n}", file).file for n, file in enumerate(task.dictionary)
@@ -169,9 +169,9 @@ class _Planner:
             *flag("--encoding", reading.encoding),
             *flag("--no-normalize", not reading.normalize),
         ]
-        with_prior = {name: value for name, value in as_values(task).items() if name in TagSettings.model_fields}
         found = {}
-        for tagger, values in (("em", with_prior | {"l0": None}), ("l0", with_prior)):
+        for tagger, settings in task.taggers.items():
+            values = as_values(settings)
             step = self.plan.add(
                 "tagging",
                 {"text": text, "dictionary": dictionary},

@@ -23,6 +23,7 @@ from smtflow.cli.options import (
     parse_assignments,
     parse_shard,
 )
+from smtflow.cli.outputs import WORKS_IN, Writes
 from smtflow.core.errors import InputError, suggest
 from smtflow.core.resources import DEFAULT_MEMORY_MB
 
@@ -66,15 +67,21 @@ def align(
     gold: Annotated[Path | None, typer.Option(help="Learn from these gold links for the first lines.")] = None,
     one_based: OneBased = False,
     swap: Swap = False,
-    save: Annotated[Path | None, typer.Option(help="Save the trained aligner here.")] = None,
+    save: Annotated[Path | None, Writes(), typer.Option(help="Save the trained aligner here.")] = None,
     model: Annotated[Path | None, typer.Option(help="Use this saved aligner instead of training.")] = None,
-    forward: Annotated[Path | None, typer.Option(help="Write the forward direction's links here.")] = None,
-    reverse: Annotated[Path | None, typer.Option(help="Write the reverse direction's links here.")] = None,
-    tokens: Annotated[Path | None, typer.Option(help="Write the tokens that links refer to here.")] = None,
-    probabilities: Annotated[Path | None, typer.Option(help="Write each link's probability here.")] = None,
-    html: Annotated[Path | None, typer.Option(help="Write a page that shows the aligned sentences here.")] = None,
-    scores: Annotated[Path | None, typer.Option(help="Write each pair's score in each direction here.")] = None,
-    lexicon: Annotated[Path | None, typer.Option(help="Write 'target source p(target|source)' lines here.")] = None,
+    forward: Annotated[Path | None, Writes(), typer.Option(help="Write the forward direction's links here.")] = None,
+    reverse: Annotated[Path | None, Writes(), typer.Option(help="Write the reverse direction's links here.")] = None,
+    tokens: Annotated[Path | None, Writes(), typer.Option(help="Write the tokens that links refer to here.")] = None,
+    probabilities: Annotated[Path | None, Writes(), typer.Option(help="Write each link's probability here.")] = None,
+    html: Annotated[
+        Path | None, Writes(), typer.Option(help="Write a page that shows the aligned sentences here.")
+    ] = None,
+    scores: Annotated[
+        Path | None, Writes(), typer.Option(help="Write each pair's score in each direction here.")
+    ] = None,
+    lexicon: Annotated[
+        Path | None, Writes(), typer.Option(help="Write 'target source p(target|source)' lines here.")
+    ] = None,
     statistics: Statistics = None,
     similarity: Annotated[
         bool, typer.Option("--similarity", help="Let similar words share their translations, which helps rare words.")
@@ -87,7 +94,9 @@ def align(
     encoding: Encoding = None,
     normalize: Normalize = True,
     memory_mb: MemoryMb = DEFAULT_MEMORY_MB,
-    spill_folder: Annotated[Path | None, typer.Option(help="Where that data goes; by default, beside -o.")] = None,
+    spill_folder: Annotated[
+        Path | None, WORKS_IN, typer.Option(help="Where that data goes; by default, beside -o.")
+    ] = None,
     threads: Threads = None,
 ) -> None:
     """Align words: one line of source-target links, counted from 0, for each input line."""

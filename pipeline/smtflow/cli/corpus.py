@@ -10,7 +10,9 @@ import typer
 from typer.core import TyperCommand
 
 from smtflow.cli.options import Encoding
+from smtflow.cli.outputs import Writes, guarding
 from smtflow.core.errors import InputError
+from smtflow.core.progress import log
 
 if TYPE_CHECKING:
     from smtflow.text.formats.joining import CorpusFiles
@@ -59,8 +61,8 @@ class _CorpusCommand(TyperCommand):
 
 @app.command(cls=_CorpusCommand)
 def corpus(
-    source_output: Annotated[Path, typer.Option(metavar="FILE", help="Write the source sentences here.")],
-    target_output: Annotated[Path, typer.Option(metavar="FILE", help="Write the target sentences here.")],
+    source_output: Annotated[Path, Writes(), typer.Option(metavar="FILE", help="Write the source sentences here.")],
+    target_output: Annotated[Path, Writes(), typer.Option(metavar="FILE", help="Write the target sentences here.")],
     inputs: Annotated[
         list[str] | None,
         typer.Argument(metavar="[INPUT]...", help=f"A file that holds both sides, or as JSON {_JSON_FORMS}."),
@@ -73,7 +75,9 @@ def corpus(
     columns: Columns = None,
     encoding: Encoding = None,
     tokenized_lines: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Write the ranges of lines from tokenized corpora here.")
+        Path | None,
+        Writes(),
+        typer.Option(metavar="FILE", help="Write the ranges of lines from tokenized corpora here."),
     ] = None,
     hold_out: Annotated[
         list[str] | None,
@@ -94,10 +98,11 @@ def corpus(
         raise InputError("no corpus is given; name a file that holds both sides, or two files with --pair")
     split = HoldOutRequest(_parse_hold_out(hold_out or []), exclude or [], keep_first, seed)
     held_out = [source_output.parent / f"{name}.{side}" for name in split.hold_out for side in ("source", "target")]
-    read = [Path(path) for files in corpora for path in (files.source, files.target) if path] + (exclude or [])
-    _refuse_overwriting(read, [source_output, target_output, *held_out, *filter(None, [tokenized_lines])])
     reading = corpus_reading(encoding, False, languages, columns)
-    ranges = join_corpora(corpora, source_output, target_output, reading, split)
+    with guarding(held_out, [path for files in corpora for path in (files.source, files.target)]):
+        if replaced := [str(path) for path in held_out if path.exists()]:
+            log.warning("--hold-out replaces %s", " and ".join(replaced))
+        ranges = join_corpora(corpora, source_output, target_output, reading, split)
     if tokenized_lines:
         write_text(tokenized_lines, "".join(f"{first}-{last}\n" for first, last in ranges))
 
@@ -131,11 +136,3 @@ def _parse_hold_out(requests: list[str]) -> dict[str, int]:
             raise InputError(f"--hold-out cannot be '{request}'; give each set its own name and a size, as in dev=1000")
         sizes[parts[1]] = int(parts[2])
     return sizes
-
-
-def _refuse_overwriting(inputs: list[Path], outputs: list[Path]) -> None:
-    taken = {path.resolve() for path in inputs if path.is_file()}
-    for path in outputs:
-        if path.resolve() in taken and not path.is_char_device():
-            raise InputError("would be written over an input or another output; choose another name", path)
-        taken.add(path.resolve())

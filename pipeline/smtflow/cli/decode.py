@@ -8,9 +8,11 @@ import typer
 
 from smtflow.cli.launchers.moses import HELP, run
 from smtflow.cli.options import Assignments, Encoding, Normalize, Output, Threads, given, parse_assignments
+from smtflow.cli.outputs import WORKS_IN, Writes, guarding
 from smtflow.cli.system import MosesProgram, Trees
 from smtflow.core.errors import InputError
 from smtflow.core.files import write_text
+from smtflow.system import names
 
 app = typer.Typer()
 
@@ -38,9 +40,11 @@ def tune(
     restarts: Annotated[int | None, typer.Option(help="MERT's random starting points in each round.")] = None,
     seed: Annotated[int | None, typer.Option(help="Change it for an independent run.")] = None,
     assignments: Assignments = None,
-    history: Annotated[Path | None, typer.Option(help="Write each round's BLEU and weights here, as JSON.")] = None,
+    history: Annotated[
+        Path | None, Writes(), typer.Option(help="Write each round's BLEU and weights here, as JSON.")
+    ] = None,
     moses: MosesProgram = None,
-    output: Output = None,
+    output: Annotated[Output, WORKS_IN] = None,
     threads: Threads = None,
     encoding: Encoding = None,
     normalize: Normalize = True,
@@ -56,11 +60,13 @@ def tune(
     if config is not None and system is None:
         if trees is not None:
             raise InputError("--trees goes with --system; with -f, give the trees themselves as DEV")
-        record = tune_config(config, dev, settings, output, normalize=normalize, moses=moses, threads=threads)
+        with guarding([output]):
+            record = tune_config(config, dev, settings, output, normalize=normalize, moses=moses, threads=threads)
     elif system is not None and config is None:
         if output is None:
             raise InputError("a tuned system is a folder; name it with -o")
-        record = tune_system(system, dev, settings, output, moses=moses, threads=threads)
+        with guarding(output / name for name in names.SYSTEM):
+            record = tune_system(system, dev, settings, output, moses=moses, threads=threads)
     else:
         raise InputError("name what to tune: either a system folder with --system, or a moses.ini with -f")
     if history is not None:

@@ -8,6 +8,7 @@ import typer
 
 from smtflow.cli.corpus import Columns, Languages, corpus_reading
 from smtflow.cli.options import Encoding, Json, Output, given
+from smtflow.cli.outputs import WORKS_IN
 from smtflow.core.errors import InputError
 from smtflow.core.progress import log
 
@@ -21,7 +22,9 @@ DataFolder = Annotated[
 @app.command()
 def run(
     arguments: Annotated[list[str] | None, typer.Argument(metavar="[CONFIG] [-- SNAKEMAKE ARGS]")] = None,
-    output: Annotated[Path | None, typer.Option("-o", "--output", help="The run folder [results/NAME].")] = None,
+    output: Annotated[
+        Path | None, WORKS_IN, typer.Option("-o", "--output", help="The run folder [results/NAME].")
+    ] = None,
     cores: Annotated[int | None, typer.Option(min=1, help="Cores to use; with --slurm, the most for one job.")] = None,
     slurm: Annotated[bool, typer.Option("--slurm", help="Submit the jobs to SLURM.")] = False,
     data: DataFolder = None,

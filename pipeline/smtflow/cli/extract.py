@@ -19,14 +19,17 @@ from smtflow.cli.options import (
     parse_assignments,
     parse_shard,
 )
+from smtflow.cli.outputs import Writes
 from smtflow.core.errors import InputError
 from smtflow.core.files import write_text
 from smtflow.core.resources import DEFAULT_MEMORY_MB
+from smtflow.system import names
 
 app = typer.Typer()
 
 _FILES = "Tokenized source and target text, or both in one file ('src ||| trg', a table or TMX); then their links."
 
+RULES_FOLDER = Writes(("rules.store", names.DECODER, "moses.ini"))
 AlignedText = Annotated[list[Path], typer.Argument(metavar="SRC TRG LINKS", help=_FILES)]
 MoreLinks = Annotated[
     list[Path] | None, typer.Option("--join", help="Another alignment of the same text, whose counts are added.")
@@ -49,9 +52,15 @@ def _text_and_links(files: list[Path], more_links: list[Path] | None) -> tuple[P
 @app.command()
 def lexical_weights(
     files: AlignedText,
-    stored: Annotated[Path | None, typer.Option(help="Write both tables in the form that `extract` reads.")] = None,
-    f2e: Annotated[Path | None, typer.Option(help="Write Moses's lex.f2e: target, source, w(target|source).")] = None,
-    e2f: Annotated[Path | None, typer.Option(help="Write Moses's lex.e2f: source, target, w(source|target).")] = None,
+    stored: Annotated[
+        Path | None, Writes(), typer.Option(help="Write both tables in the form that `extract` reads.")
+    ] = None,
+    f2e: Annotated[
+        Path | None, Writes(), typer.Option(help="Write Moses's lex.f2e: target, source, w(target|source).")
+    ] = None,
+    e2f: Annotated[
+        Path | None, Writes(), typer.Option(help="Write Moses's lex.e2f: source, target, w(source|target).")
+    ] = None,
     join: MoreLinks = None,
     max_length: MaxLength = None,
     languages: Languages = None,
@@ -73,7 +82,9 @@ def lexical_weights(
 @app.command()
 def extract(
     files: AlignedText,
-    output: Annotated[Path, typer.Option("-o", "--output", help="The folder for rules.store and decoder.ini.")],
+    output: Annotated[
+        Path, RULES_FOLDER, typer.Option("-o", "--output", help="The folder for rules.store and decoder.ini.")
+    ],
     grammar: Annotated[str | None, typer.Option(help="phrase (the default) or hiero.")] = None,
     smoothing: Annotated[str | None, typer.Option(help="none, good-turing (the default) or kneser-ney.")] = None,
     lm: Annotated[list[Path] | None, typer.Option(help="A language model, for the .ini files to name.")] = None,
@@ -136,7 +147,7 @@ def assemble(
     lm: Annotated[list[Path], typer.Option(help="An n-gram model of words or of classes; repeat for several.")],
     source_model: Annotated[Path, typer.Option(help="The text model of the source language.")],
     target_model: Annotated[Path, typer.Option(help="The text model of the target language.")],
-    output: Annotated[Path, typer.Option("-o", "--output", help="The folder for the system.")],
+    output: Annotated[Path, Writes(names.SYSTEM), typer.Option("-o", "--output", help="The folder for the system.")],
     rule_markov: Annotated[Path | None, typer.Option(help="The rule Markov model of tree-to-string rules.")] = None,
     neural_lm: Annotated[Path | None, typer.Option(help="A neural language model.")] = None,
     rerank: Annotated[

@@ -18,6 +18,7 @@ from smtflow.cli.options import (
     given,
     parse_assignments,
 )
+from smtflow.cli.outputs import Writes
 from smtflow.core.errors import InputError
 from smtflow.core.progress import log
 from smtflow.core.resources import DEFAULT_MEMORY_MB
@@ -38,7 +39,9 @@ def lm(
     ] = None,
     output: Output = None,
     stored: Annotated[
-        Path | None, typer.Option(help="Write smtflow's stored form, which opens at once; ARPA too only with -o.")
+        Path | None,
+        Writes(),
+        typer.Option(help="Write smtflow's stored form, which opens at once; ARPA too only with -o."),
     ] = None,
     assignments: Assignments = None,
     memory_mb: MemoryMb = DEFAULT_MEMORY_MB,

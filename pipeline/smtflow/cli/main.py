@@ -16,6 +16,7 @@ import typer
 from typer.core import TyperGroup
 
 from smtflow import __version__
+from smtflow.cli.outputs import guarded
 from smtflow.core.errors import SmtflowError
 from smtflow.core.progress import show_messages
 
@@ -71,7 +72,7 @@ def build_app() -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"]},
     )
     for module in _COMMAND_MODULES:
-        app.add_typer(importlib.import_module(f"smtflow.cli.{module}").app)
+        app.add_typer(guarded(importlib.import_module(f"smtflow.cli.{module}").app))
     return app
 
 

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
+from smtflow.cli.outputs import Writes
 from smtflow.core.errors import InputError
 from smtflow.core.resources import Shard
 
@@ -26,7 +27,9 @@ Assignments = Annotated[
 ShardText = Annotated[
     str | None, typer.Option("--shard", metavar="K/N", help="Work only on the Kth of N equal parts of the input.")
 ]
-Statistics = Annotated[Path | None, typer.Option(help="Write what a report needs to know of this step here, as JSON.")]
+Statistics = Annotated[
+    Path | None, Writes(), typer.Option(help="Write what a report needs to know of this step here, as JSON.")
+]
 
 
 def parse_shard(text: str | None) -> Shard | None:

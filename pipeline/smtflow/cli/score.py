@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from smtflow.cli.options import Encoding, Json, Normalize, Output, Threads, given
+from smtflow.cli.outputs import Writes
 from smtflow.core.errors import InputError
 from smtflow.core.files import write_text
 from smtflow.core.progress import log
@@ -37,7 +38,9 @@ def score(
     seed: Annotated[int | None, typer.Option(help="Seeds the resampling.")] = None,
     sentences: Annotated[bool, typer.Option("--sentences", help="Score each sentence instead of each file.")] = False,
     statistics: Annotated[
-        Path | None, typer.Option(help="Write one translation's statistics for each sentence here, instead of a table.")
+        Path | None,
+        Writes(),
+        typer.Option(help="Write one translation's statistics for each sentence here, instead of a table."),
     ] = None,
     as_json: Json = False,
     output: Output = None,

@@ -11,6 +11,7 @@ import typer
 
 from smtflow.cli.corpus import parse_two
 from smtflow.cli.options import Encoding, Output, ShardText, Statistics, Threads, parse_shard
+from smtflow.cli.outputs import WORKS_IN
 from smtflow.core.errors import InputError
 from smtflow.core.files import open_raw, write_text
 from smtflow.core.progress import log
@@ -85,7 +86,7 @@ def translate(
 @app.command()
 def export(
     system: SystemFolder,
-    output: Annotated[Path, typer.Option("-o", "--output", help="A new or empty folder.")],
+    output: Annotated[Path, WORKS_IN, typer.Option("-o", "--output", help="A new or empty folder.")],
     moses: Annotated[bool, typer.Option("--moses", help="Write a moses.ini with text tables and ARPA files.")] = False,
     threads: Threads = None,
 ) -> None:

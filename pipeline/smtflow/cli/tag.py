@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from smtflow.cli.options import Assignments, Encoding, Normalize, Output, Threads, given, parse_assignments
+from smtflow.cli.outputs import Writes
 from smtflow.core.errors import InputError
 from smtflow.core.files import write_text
 from smtflow.core.progress import log
@@ -28,7 +29,9 @@ def tag(
     gold: Annotated[Path | None, typer.Option(help="CoNLL-U with the right tags of TEXT, for accuracy.")] = None,
     conllu: Annotated[bool, typer.Option("--conllu", help="Write CoNLL-U instead of lines of tags.")] = False,
     statistics: Annotated[
-        Path | None, typer.Option(help="Write JSON with each sentence's numbers of right and of gold tags here.")
+        Path | None,
+        Writes(),
+        typer.Option(help="Write JSON with each sentence's numbers of right and of gold tags here."),
     ] = None,
     assignments: Assignments = None,
     output: Output = None,

@@ -6,6 +6,7 @@ from typing import Annotated, get_args
 import typer
 
 from smtflow.cli.options import Assignments, Encoding, Normalize, Output, ShardText, parse_assignments, parse_shard
+from smtflow.cli.outputs import Writes
 from smtflow.core.errors import InputError, suggest
 
 app = typer.Typer()
@@ -76,10 +77,14 @@ def prepare(
     text: Annotated[Path, typer.Argument(metavar="TEXT", help="Raw text, one sentence a line.")],
     language: Annotated[str | None, typer.Option("-l", "--language", help="A language code, such as en.")] = None,
     output: Output = None,
-    save_model: Annotated[Path | None, typer.Option(help="Write the text model that is learnt from TEXT here.")] = None,
+    save_model: Annotated[
+        Path | None, Writes(), typer.Option(help="Write the text model that is learnt from TEXT here.")
+    ] = None,
     model: Annotated[Path | None, typer.Option(help="Use this text model instead of learning one.")] = None,
     trees: Annotated[Path | None, typer.Option(help="Parses of TEXT, whose leaves are then the tokens.")] = None,
-    trees_output: Annotated[Path | None, typer.Option(help="Write the parses here, with prepared leaves.")] = None,
+    trees_output: Annotated[
+        Path | None, Writes(), typer.Option(help="Write the parses here, with prepared leaves.")
+    ] = None,
     assignments: Assignments = None,
     tokenized_lines: Annotated[
         list[str] | None, typer.Option(metavar="A-B", help="Lines, counted from 1, that are already tokenized.")

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from smtflow.cli.extract import LexicalWeights, MaxLength
+from smtflow.cli.extract import RULES_FOLDER, LexicalWeights, MaxLength
 from smtflow.cli.options import (
     Assignments,
     Encoding,
@@ -55,7 +55,9 @@ def extract_trees(
     parses: Parses,
     target: Annotated[Path, typer.Argument(metavar="TRG", help="Their tokenized translations.")],
     links: Annotated[Path, typer.Argument(metavar="LINKS", help="Links from the trees' leaves to the translations.")],
-    output: Annotated[Path, typer.Option("-o", "--output", help="The folder for the models and decoder.ini.")],
+    output: Annotated[
+        Path, RULES_FOLDER, typer.Option("-o", "--output", help="The folder for the models and decoder.ini.")
+    ],
     rules: Annotated[str | None, typer.Option(help="minimal, vertical or composed (the default).")] = None,
     binarize: Annotated[str | None, typer.Option(help="none, left or right (the default).")] = None,
     max_height: Annotated[int | None, typer.Option(help="The most levels in a composed rule; by default 7.")] = None,

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from smtflow.cli.options import Output, Threads, given
+from smtflow.cli.outputs import WORKS_IN, Writes
 from smtflow.core.errors import InputError
 from smtflow.core.files import write_text
 from smtflow.core.progress import log
@@ -77,10 +78,10 @@ def external_align(
     target: Target,
     command: Annotated[str | None, typer.Option(help="The aligner's command, as in a configuration.")] = None,
     links_from: Annotated[Path | None, typer.Option(help="Links that are made already, instead.")] = None,
-    forward: Annotated[Path | None, typer.Option(help="Write the command's {forward} here.")] = None,
-    reverse: Annotated[Path | None, typer.Option(help="Write its {reverse} here.")] = None,
+    forward: Annotated[Path | None, Writes(), typer.Option(help="Write the command's {forward} here.")] = None,
+    reverse: Annotated[Path | None, Writes(), typer.Option(help="Write its {reverse} here.")] = None,
     output: Annotated[Path | None, typer.Option("-o", "--output", help="Write its {links} here.")] = None,
-    directory: Annotated[Path, typer.Option(help="The folder to run it in.")] = Path(),
+    directory: Annotated[Path, WORKS_IN, typer.Option(help="The folder to run it in.")] = Path(),
     threads: Threads = None,
 ) -> None:
     """Run another aligner, or take its links, and check them against the text."""

@@ -75,8 +75,8 @@ class OutputFolder(NamedTuple):
 
     def check(self, for_moses: bool = False) -> None:
         """Find mistakes before any work is done."""
-        if self.path.exists() and not self.path.is_dir():
-            raise InputError("this is a file; name a folder to write to", self.path)
+        if (self.path / names.MANIFEST).exists():
+            raise InputError("holds a finished system, whose rules would be lost; name another folder", self.path)
         for model in self.language_models:
             open_raw(model).close()
             if for_moses and is_stored(model):

@@ -37,8 +37,6 @@ def tune_system(
     folder: Path, dev: DevSet, settings: TuneSettings, output: Path, *, moses: str | None, threads: int | None
 ) -> TuningHistory:
     """Write to the folder `output` a system with the same models, which stay where they are, and tuned weights."""
-    if output.exists() and not output.is_dir():
-        raise InputError("this is a file; name a folder to write to", output)
     system = read_system(folder)
     config, source, target = system.config, system.source, system.target
     if config.grammar == "tree" and dev.trees is None:

@@ -28,6 +28,7 @@ from smtflow.align.aligner import train_aligner
 from smtflow.align.links import write_links
 from smtflow.align.settings import AlignSettings
 from smtflow.cli.launchers.getopt_flags import number_flag, openmp_threads, parse_getopt
+from smtflow.cli.outputs import guarding
 from smtflow.core.errors import InputError
 from smtflow.core.files import write_text
 from smtflow.core.progress import log
@@ -82,6 +83,11 @@ def main(arguments: list[str]) -> None:
         print(__doc__, end="")
         return
     _check_files(flags)
+    with guarding(map(flags.get, "frFR"), map(flags.get, "stip")):
+        _align(flags)
+
+
+def _align(flags: dict[str, str]) -> None:
     hmm = {"null_probability": number_flag(flags, "null-prior", 0.0, 1e-6, 0.99)} if "null-prior" in flags else {}
     stemmers = [
         _Stemmer(*(number_flag(flags, f"{side}-{end}", 0, 0, 1000) for end in ("prefix", "suffix")))

@@ -26,6 +26,7 @@ from smtflow.align.ttable.sparse_rows import row_of_entries
 from smtflow.align.ttable.translation_table import PairValues
 from smtflow.cli.launchers.getopt_flags import number_flag, openmp_threads, parse_getopt
 from smtflow.cli.launchers.tokens import CorpusBuilder
+from smtflow.cli.outputs import guarding
 from smtflow.core.errors import InputError
 from smtflow.core.progress import log
 from smtflow.text.corpus import Bitext
@@ -64,7 +65,9 @@ def main(arguments: list[str]) -> None:
     for flag in "aN" if "f" in flags else "aNTm":
         if flag in flags:
             raise InputError(f"-{flag} is not supported, since this aligner has no such parameter; leave it out")
-    (_force_align if "f" in flags else _train)(flags, openmp_threads())
+    tables = [flags["p"], f"{flags['p']}.smtflow"] if "p" in flags and "f" not in flags else []
+    with guarding(tables, [flags["i"]]):
+        (_force_align if "f" in flags else _train)(flags, openmp_threads())
 
 
 def _read_pairs(path: str) -> Iterator[Pairs]:

@@ -20,6 +20,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 from pydantic import Field
 
 from smtflow.align.settings import MAX_LENGTH, AlignSettings
+from smtflow.cli.outputs import guarding
 from smtflow.core.errors import InputError, suggest
 from smtflow.core.progress import log
 from smtflow.core.settings import Settings, parse_settings
@@ -169,7 +170,12 @@ def main(arguments: list[str]) -> None:
         print(__doc__, end="")
         return
     options = parse_flags(arguments)
+    outputs = [_output(options, table) for table in ("A" if options.nodumps else "At")]
+    with guarding(outputs, [options.s, options.t, options.c, None if _is_flag(arguments[0]) else arguments[0]]):
+        _align(options)
 
+
+def _align(options: GizaOptions) -> None:
     from smtflow.align.aligner import align_bitext
     from smtflow.align.io.a3 import write_a3
     from smtflow.align.io.giza import read_numbered, write_t_table

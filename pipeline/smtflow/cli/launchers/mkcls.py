@@ -10,6 +10,7 @@ Usage: mkcls [-cCLASSES] [-nRUNS] -pTEXT -VOUTPUT opt
 
 import re
 
+from smtflow.cli.outputs import guarding
 from smtflow.core.errors import InputError
 
 _MAX_RUNS = 1000
@@ -28,7 +29,11 @@ def main(arguments: list[str]) -> None:
             raise InputError(f"'{argument}' is not supported; use -c, -n, -p and -V, each joined to its value, and opt")
     if not values["-V"]:
         raise InputError("there is no file to write; give it as -VOUTPUT")
+    with guarding([values["-V"], values["-V"] + ".cats"], [values["-p"]]):
+        _cluster(values)
 
+
+def _cluster(values: dict[str, str]) -> None:
     from smtflow.align.io.giza import MAX_CLASSES, write_classes
     from smtflow.classes.exchange import word_classes
     from smtflow.cli.launchers.tokens import CorpusBuilder

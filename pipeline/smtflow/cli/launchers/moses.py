@@ -3,6 +3,7 @@
 import logging
 
 from smtflow import __version__
+from smtflow.cli.outputs import guarding
 from smtflow.core.errors import InputError
 from smtflow.core.progress import log
 
@@ -65,9 +66,8 @@ def _decode(arguments: list[str], as_moses: bool) -> None:
     if (path := single_value(flags, "config")) is None:
         raise InputError("no configuration; name a moses.ini with -f")
     parameters = read_parameters(path.text) | flags
-    config = config_of(parameters, path.text)
     if "show-weights" in parameters:
-        for feature in config.layout.features:
+        for feature in config_of(parameters, path.text).layout.features:
             print(format_weights(feature) if feature.tunable else f"{feature.name} UNTUNEABLE")
         return
 
@@ -76,4 +76,6 @@ def _decode(arguments: list[str], as_moses: bool) -> None:
     options = command_options(parameters, as_moses)
     if options.quiet:
         log.setLevel(logging.WARNING)
-    decode_stream(config, options)
+    outputs = options.output, options.nbest_path, options.links_path, options.unknowns_path
+    with guarding(outputs, [path.text, options.input, options.moses]):
+        decode_stream(config_of(parameters, path.text), options)

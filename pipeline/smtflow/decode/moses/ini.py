@@ -13,7 +13,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from smtflow.core.errors import InputError, suggest
-from smtflow.core.files import StrPath, write_text
+from smtflow.core.files import StrPath, check_reading, write_text
 from smtflow.core.settings import parse_settings
 from smtflow.decode import features as kinds
 from smtflow.decode.config import DecoderConfig, reranked_count
@@ -143,7 +143,9 @@ def _model_path(text: str, config_path: Path) -> Path:
     """As in Moses, a table's `.gz` may be left off."""
     places = (config_path.parent, config_path.resolve().parent, Path())
     candidates = [place / name for place in places for name in (text, text + ".gz")]
-    return next((path for path in candidates if path.exists()), candidates[0]).absolute()
+    found = next((path for path in candidates if path.exists()), candidates[0]).absolute()
+    check_reading(found)  # Moses or Transformers may be the one to open it
+    return found
 
 
 def _check_features(features: list[Feature], lines: list[ParameterValue], grammar: Grammar, path: StrPath) -> None:

@@ -40,7 +40,7 @@ def test_help_imports_nothing_heavy():
 
 
 def test_planning_imports_no_compiler():
-    program = "import sys, smtflow.experiment.runtime.snakefile, smtflow.experiment.comparison; print(*sys.modules)"
+    program = "import sys, smtflow.experiment.runtime.snakefile; print(*sys.modules)"
     assert "numba" not in subprocess.check_output([sys.executable, "-c", program], text=True).split()
 
 

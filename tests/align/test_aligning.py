@@ -18,7 +18,7 @@ from smtflow.core.settings import parse_settings
 from smtflow.core.storage import load_arrays, save_arrays
 from smtflow.metrics.alignment import score_links, word_translations
 from smtflow.text.corpus import read_bitext
-from smtflow.text.formats.pairs import Pairs
+from smtflow.text.formats.plain import Pairs
 
 PRESETS = ["default", "ibm1", "hmm", "hmm-l0"]
 SOURCES, TARGETS, GOLD = made_up_pairs(300)

@@ -55,6 +55,28 @@ def test_links_must_fit_their_text(file, text, message):
 
 
 @pytest.mark.parametrize(
+    "text",
+    [
+        "0\t0-0 1-2\n1\n2\t1-0\n",
+        "the score\t1-0\t0-0 1-2\nno\tlinks\t\na\tb\t1-0\n",
+        "0-0 1-2\tthe house\n\tnothing\n1-0\ta book\n",
+        "a ||| b ||| 0-0 1-2\nc ||| d |||\ne ||| f ||| 1-0\n",
+        "0-0:0.93 1-2:1e-05\n\n1-0:1\n",
+        "7\t0-0-0.93 1-2-1.00\n8\t\n9\t1-0-.5\n",
+        "0-0\t1-2\n\n1-0\n",
+    ],
+)
+def test_numbers_sentences_and_scores_beside_links_are_passed_over(file, text, caplog):
+    assert listed(read_links(file(text))) == listed(read_gold(file(text)).sure) == [[(0, 0), (1, 2)], [], [(1, 0)]]
+    assert not caplog.text
+
+
+def test_a_gap_in_numbered_gold_links_is_reported(file, caplog):
+    read_gold(file("1\t0-0\n2\t0-0\n4\t0-0\n"))
+    assert "line 3: the numbers of the lines have a gap" in caplog.text
+
+
+@pytest.mark.parametrize(
     ("text", "options"),
     [
         ("0-1 2?0\n\n1-1\n", {}),

@@ -15,8 +15,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from smtflow.core.errors import InputError
-from smtflow.text.formats.pairs import TARGET_SIDE, read_pairs, read_references, read_side
-from smtflow.text.formats.plain import MAX_LINE_CHARACTERS
+from smtflow.text.formats.pairs import read_pairs, read_references, read_side
+from smtflow.text.formats.plain import MAX_LINE_CHARACTERS, TARGET_SIDE
 
 PAIRS = [("das Haus", "the house"), ("das Buch", "the book")]
 SWAPPED = [pair[::-1] for pair in PAIRS]

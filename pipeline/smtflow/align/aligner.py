@@ -35,7 +35,7 @@ from smtflow.core.resources import DEFAULT_MEMORY_MB, working_memory_mb
 from smtflow.core.settings import Settings, parse_settings
 from smtflow.core.storage import load_arrays, save_arrays
 from smtflow.text.corpus import Bitext, Corpus
-from smtflow.text.formats.pairs import Pairs
+from smtflow.text.formats.plain import Pairs
 from smtflow.text.vocabulary import Vocabulary
 
 if TYPE_CHECKING:

@@ -14,7 +14,7 @@ from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath
 from smtflow.core.settings import parse_settings
 from smtflow.text.corpus import Bitext, Corpus
-from smtflow.text.formats.pairs import Pairs
+from smtflow.text.formats.plain import Pairs
 
 Sentence = str | Sequence[str]
 """A line of text, or a list of words."""

@@ -1,5 +1,7 @@
 """Word links as flat arrays, and their text form: a line of `source-target` positions, from 0, for each pair."""
 
+import re
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import starmap
 from typing import NamedTuple
@@ -22,6 +24,9 @@ MAX_POSITION = MAX_LINE_CHARACTERS // 2
 _LINK_BYTES = 2 * len(str(MAX_POSITION)) + 2
 _SENTENCES_A_WRITE = 1 << 15
 _LINKS_A_PART = 1 << 19
+_COLUMN_SEPARATOR = re.compile(r"\t|(?<!\S)\|\|\|(?!\S)")
+_STARTS_WITH_LINK = re.compile(r"\s*[0-9]+[-?pP][0-9]")
+_SCORED_LINK = re.compile(r"(?<!\S)([0-9]+[-?pP][0-9]+)(?::-?[0-9.]+|-[0-9]*\.[0-9]+)(?:e-?[0-9]+)?(?!\S)")
 
 
 class Links(NamedTuple):
@@ -159,7 +164,29 @@ def format_links(links: Links) -> Iterator[bytes]:
 
 
 def parse_links(block: Block, path: StrPath) -> Links:
-    """The links in some lines of a file. `path` is for messages."""
+    """The links in some lines of a file, in any form that `bare_links` takes. `path` is for messages."""
+    try:
+        return _parse_bare_links(block, path)
+    except InputError:
+        return _parse_bare_links(block._replace(text=bare_links(block.text)), path)
+
+
+def bare_links(text: str) -> str:
+    """Lines of links without what other programs add: scores, as in `0-0:0.93`, and columns of numbers or sentences."""
+    rows = [_COLUMN_SEPARATOR.split(line) for line in text.split("\n")]
+    with_others = sum(
+        len(row) > 1 and any(cell.strip() and not _STARTS_WITH_LINK.match(cell) for cell in row) for row in rows
+    )
+    if "|||" in text or 2 * with_others > sum(row != [""] for row in rows):
+        counts = Counter(column for row in rows for column, cell in enumerate(row) if _STARTS_WITH_LINK.match(cell))
+        column = max(range(max(map(len, rows))), key=lambda column: (counts[column], column))
+        # An editor may have trimmed the separator before an empty column of links, but no other.
+        trimmed = ([*row, ""] if len(row) == column and not _STARTS_WITH_LINK.match(row[-1]) else row for row in rows)
+        text = "\n".join(row[min(column, len(row) - 1)] for row in trimmed)
+    return _SCORED_LINK.sub(r"\1", text)
+
+
+def _parse_bare_links(block: Block, path: StrPath) -> Links:
     data = as_bytes(with_plain_spaces(block.text))
     starts, ends, offsets = split_tokens(data)
     source, target = np.empty(len(starts), np.int32), np.empty(len(starts), np.int32)

@@ -19,7 +19,7 @@ from smtflow.core.files import StrPath, open_output
 from smtflow.core.progress import progress
 from smtflow.core.resources import chunk_ranges
 from smtflow.text.corpus import Bitext, Corpus
-from smtflow.text.formats.pairs import Pairs
+from smtflow.text.formats.plain import Pairs
 
 LEAST_LEXICON_PROBABILITY = 1e-3
 

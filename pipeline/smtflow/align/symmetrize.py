@@ -24,7 +24,7 @@ from smtflow.core.files import StrPath
 from smtflow.core.ragged import row_numbers
 from smtflow.core.resources import chunk_ranges, ordered_map
 from smtflow.kernels.jit import helper, inline_helper, kernel
-from smtflow.text.formats.pairs import require_equal_lengths
+from smtflow.text.formats.plain import require_equal_lengths
 
 _FORWARD, _REVERSE, _BOTH, _CHOSEN, _GROWN = 1, 2, 3, 4, 8
 _NEIGHBOURS = np.array([(-1, 0), (0, -1), (1, 0), (0, 1), (-1, -1), (-1, 1), (1, -1), (1, 1)])  # target, source

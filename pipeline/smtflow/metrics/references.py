@@ -6,8 +6,8 @@ from typing import NamedTuple
 from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath
 from smtflow.metrics.base import References
-from smtflow.text.formats.pairs import read_references, require_equal_lengths
-from smtflow.text.formats.plain import Reading
+from smtflow.text.formats.pairs import read_references
+from smtflow.text.formats.plain import Reading, require_equal_lengths
 
 
 class ScoringInput(NamedTuple):

@@ -16,8 +16,8 @@ from smtflow.decode.loading import load_decoder
 from smtflow.decode.moses.ini import format_config, read_config
 from smtflow.system.sources import SourceReader, prepared_reference
 from smtflow.system.stored import read_system, write_system
-from smtflow.text.formats.pairs import read_references, require_equal_lengths
-from smtflow.text.formats.plain import Reading, read_lines
+from smtflow.text.formats.pairs import read_references
+from smtflow.text.formats.plain import Reading, read_lines, require_equal_lengths
 from smtflow.text.reserved import unescape
 from smtflow.tune.history import TuningHistory, best_weights
 from smtflow.tune.objectives import Objective, length_factor

@@ -10,8 +10,16 @@ from smtflow.core.files import STANDARD_STREAM, StrPath
 from smtflow.core.ragged import join_rows, offsets_of, ranges_of_size, select_rows
 from smtflow.core.resources import ordered_map
 from smtflow.kernels.bytetext import as_bytes, split_tokens
-from smtflow.text.formats.pairs import SOURCE_SIDE, TARGET_SIDE, read_pairs, read_side, require_equal_lengths
-from smtflow.text.formats.plain import DEFAULT_READING, Block, Reading, read_blocks, with_plain_spaces
+from smtflow.text.formats.plain import (
+    DEFAULT_READING,
+    SOURCE_SIDE,
+    TARGET_SIDE,
+    Block,
+    Reading,
+    read_blocks,
+    require_equal_lengths,
+    with_plain_spaces,
+)
 from smtflow.text.vocabulary import Vocabulary
 
 
@@ -132,6 +140,8 @@ def read_bitext(
     lenient: bool = False,
 ) -> Bitext:
     """A tokenized parallel corpus, in any form that `read_pairs` takes."""
+    from smtflow.text.formats.pairs import read_pairs, read_side  # late, so that editing a reader compiles nothing
+
     if target is not None:
         # Ctrl-C can't reach a thread that waits on a pipe.
         threads = 1 if STANDARD_STREAM in (str(source), str(target)) else 2

@@ -19,7 +19,6 @@ from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath, plain_suffix
 from smtflow.core.ragged import offsets_of
 from smtflow.core.storage import Stored
-from smtflow.text.formats.pairs import read_pairs
 from smtflow.text.formats.plain import DEFAULT_READING
 from smtflow.text.vocabulary import Vocabulary
 
@@ -102,6 +101,8 @@ def _read_entries(path: StrPath) -> Iterator[tuple[list[str], list[str]]]:
 
 
 def _read_table(path: StrPath) -> Iterator[tuple[str, str]]:
+    from smtflow.text.formats.pairs import read_pairs
+
     for block in read_pairs(path):
         yield from zip(block.source, block.target, strict=True)
 

@@ -3,6 +3,7 @@
     0-1 2?3      a line for each pair; a sure link and a possible one, which may also be written 2p3 or 2-3-P
     17 0 1 S     the NAACL 2003 form: a line for each link, with its pair's number from 1, and S or P
 
+The first form may have scores, and columns with the pair's number or sentences, as SimAlign's and XL-WA's sets do.
 In the NAACL form counted from 1, position 0 is NULL, and such a link is left out.
 """
 
@@ -11,9 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from smtflow.align.links import MAX_POSITION, Links, first_link_outside, sorted_links
+from smtflow.align.links import MAX_POSITION, Links, bare_links, first_link_outside, sorted_links
 from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath
+from smtflow.core.progress import log
 from smtflow.text.corpus import Bitext
 from smtflow.text.formats.plain import VERBATIM, read_lines
 
@@ -23,6 +25,7 @@ _LINK = re.compile(r"([0-9]{1,9})(?:([?p])([0-9]{1,9})|-([0-9]{1,9})(?:-([sp]))?
 _NAACL_LINE = re.compile(
     r"\s*([0-9]{1,9})\s+([0-9]{1,9})\s+([0-9]{1,9})(?:\s+([sp]))?(?:\s+[0-9.]+)?\s*", re.IGNORECASE
 )
+_LINE_NUMBER = re.compile(r" *([0-9]{1,9})(?:\t|$)")
 OPTIONS_HINT = (
     "gold links may count from 1 (--one-based, or gold_one_based in a configuration) "
     "or have the target first (--swap, or gold_swapped)"
@@ -78,8 +81,9 @@ def read_gold(path: StrPath, bitext: Bitext | None = None, one_based: bool = Fal
 
 
 def _parse_lines(lines: list[str], path: StrPath) -> list[_GoldLink]:
+    _warn_of_gaps(lines, path)
     links = []
-    for number, line in enumerate(lines, 1):
+    for number, line in enumerate(bare_links("\n".join(lines)).split("\n"), 1):
         for token in line.split():
             if not (parts := _LINK.fullmatch(token)):
                 raise InputError(f"'{token[:40]}' is not a link; write 3-4, or 3?4 for a possible one", path, number)
@@ -87,6 +91,15 @@ def _parse_lines(lines: list[str], path: StrPath) -> list[_GoldLink]:
             is_sure = not possible_mark and label not in ("P", "p")
             links.append(_GoldLink(number - 1, int(left), int(right or possible_right), is_sure, number))
     return links
+
+
+def _warn_of_gaps(lines: list[str], path: StrPath) -> None:
+    """Numbered lines that skip a number may be for a choice of the text's pairs, and would then meet the wrong ones."""
+    numbers = [int(found[1]) for line in lines if (found := _LINE_NUMBER.match(line))]
+    gaps = np.flatnonzero(np.diff(numbers) != 1)
+    if len(numbers) == len(lines) and len(gaps):
+        remedy = "links go to the text's pairs in order, whatever their numbers, so the text must have the same gaps"
+        log.warning("%s, line %d: the numbers of the lines have a gap; %s", path, gaps[0] + 2, remedy)
 
 
 def _parse_naacl(lines: list[str], path: StrPath) -> list[_GoldLink]:

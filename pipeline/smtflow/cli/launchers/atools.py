@@ -12,7 +12,6 @@ Either file may be - for standard input. If both are, its lines belong to them i
 once. Whatever comes before the last ` ||| ` on a line is ignored.
 """
 
-import re
 from collections.abc import Iterable, Iterator
 
 import numpy as np
@@ -22,13 +21,11 @@ from smtflow.align.symmetrize import symmetrize_as_atools
 from smtflow.cli.launchers.getopt_flags import parse_getopt
 from smtflow.core.errors import InputError, suggest
 from smtflow.core.files import STANDARD_STREAM
-from smtflow.text.formats.pairs import require_equal_lengths
-from smtflow.text.formats.plain import VERBATIM, read_blocks
+from smtflow.text.formats.plain import VERBATIM, read_blocks, require_equal_lengths
 
 _LONG_NAMES = {"i:": "input_1", "j:": "input_2", "c:": "command", "h": "help"}
 _ONE_FILE_COMMANDS = ("convert", "invert")
 _TWO_FILE_COMMANDS = ("intersect", "union", "grow-diag", "grow-diag-final", "grow-diag-final-and", "fmeasure")
-_BEFORE_LINKS = re.compile(r"^.* \|\|\| ", re.MULTILINE)
 
 
 def main(arguments: list[str]) -> None:
@@ -65,7 +62,7 @@ def _checked_command(flags: dict[str, str]) -> str:
 
 def _link_blocks(path: str) -> Iterator[Links]:
     for block in read_blocks(path, VERBATIM):
-        yield parse_links(block._replace(text=_BEFORE_LINKS.sub("", block.text)) if "|" in block.text else block, path)
+        yield parse_links(block, path)
 
 
 def _in_turns() -> Iterator[tuple[Links, Links]]:

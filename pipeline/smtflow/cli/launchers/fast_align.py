@@ -30,8 +30,7 @@ from smtflow.cli.outputs import guarding
 from smtflow.core.errors import InputError
 from smtflow.core.progress import log
 from smtflow.text.corpus import Bitext
-from smtflow.text.formats.pairs import Pairs
-from smtflow.text.formats.plain import read_blocks
+from smtflow.text.formats.plain import Pairs, read_blocks
 
 _LONG_NAMES = {
     "i:": "input",

@@ -15,8 +15,7 @@ from typing import NamedTuple
 from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath, plain_suffix
 from smtflow.core.progress import log
-from smtflow.text.formats.pairs import Pairs
-from smtflow.text.formats.plain import MAX_LINE_CHARACTERS, Block, Reading
+from smtflow.text.formats.plain import MAX_LINE_CHARACTERS, Block, Pairs, Reading
 from smtflow.text.formats.tables import SAMPLE_ROWS, Row, find_header, find_layout, is_blank, pairs_in_rows
 
 BARS, TAB = "|||", "\t"

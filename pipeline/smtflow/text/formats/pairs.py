@@ -6,22 +6,17 @@ libraries that its files need, and so that changing a reader doesn't invalidate 
 
 from collections.abc import Iterator
 from itertools import chain
-from typing import NamedTuple
 
-from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath
-from smtflow.text.formats.plain import DEFAULT_READING, Block, Reading
-
-SOURCE_SIDE, TARGET_SIDE = 0, 1
-
-
-class Pairs(NamedTuple):
-    """Consecutive sentence pairs. No sentence holds a line feed, and either side of a pair may be empty."""
-
-    source: list[str]
-    target: list[str]
-    first_line: int
-    """The number of the first pair in the corpus, counted from 1."""
+from smtflow.text.formats.plain import (
+    DEFAULT_READING,
+    SOURCE_SIDE,
+    TARGET_SIDE,
+    Block,
+    Pairs,
+    Reading,
+    require_equal_lengths,
+)
 
 
 def read_pairs(
@@ -58,12 +53,6 @@ def read_references(path: StrPath, reading: Reading = DEFAULT_READING) -> list[l
     from smtflow.text.formats.recognition import read_all_targets
 
     return read_all_targets(path, reading)
-
-
-def require_equal_lengths(first: StrPath, first_lines: int, second: StrPath, second_lines: int) -> None:
-    if first_lines != second_lines:
-        counts = f"{first} has {first_lines} lines but {second} has {second_lines}"
-        raise InputError(f"{counts}; they must match line by line")
 
 
 def _read_two_files(source: StrPath, target: StrPath, reading: Reading) -> Iterator[Pairs]:

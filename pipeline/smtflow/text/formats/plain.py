@@ -14,6 +14,7 @@ from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath, read_chunks
 
 MAX_LINE_CHARACTERS = 1_000_000
+SOURCE_SIDE, TARGET_SIDE = 0, 1
 
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -59,6 +60,15 @@ class Block(NamedTuple):
         return self.text.split("\n")[:-1]
 
 
+class Pairs(NamedTuple):
+    """Consecutive sentence pairs. No sentence holds a line feed, and either side of a pair may be empty."""
+
+    source: list[str]
+    target: list[str]
+    first_line: int
+    """The number of the first pair in the corpus, counted from 1."""
+
+
 def read_blocks(path: StrPath, reading: Reading = DEFAULT_READING) -> Iterator[Block]:
     """A file, or standard input for `-`, a few megabytes at a time. A pipe's lines come as soon as they are whole."""
     return split_into_blocks(decode_chunks(read_chunks(path), path, reading.encoding), path, reading)
@@ -90,6 +100,12 @@ def read_lines(path: StrPath, reading: Reading = DEFAULT_READING) -> Iterator[st
 
 def count_lines(path: StrPath, reading: Reading = DEFAULT_READING) -> int:
     return sum(block.text.count("\n") for block in read_blocks(path, reading._replace(normalize=False)))
+
+
+def require_equal_lengths(first: StrPath, first_lines: int, second: StrPath, second_lines: int) -> None:
+    if first_lines != second_lines:
+        counts = f"{first} has {first_lines} lines but {second} has {second_lines}"
+        raise InputError(f"{counts}; they must match line by line")
 
 
 def with_plain_spaces(text: str) -> str:

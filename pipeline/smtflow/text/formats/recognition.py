@@ -14,8 +14,16 @@ from typing import TYPE_CHECKING, Literal
 from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath, plain_suffix, read_chunks
 from smtflow.text.formats.delimited import find_dialect, has_plain_separator, read_plain_pairs, read_table
-from smtflow.text.formats.pairs import SOURCE_SIDE, TARGET_SIDE, Pairs
-from smtflow.text.formats.plain import MAX_LINE_CHARACTERS, Block, Reading, decode_chunks, split_into_blocks
+from smtflow.text.formats.plain import (
+    MAX_LINE_CHARACTERS,
+    SOURCE_SIDE,
+    TARGET_SIDE,
+    Block,
+    Pairs,
+    Reading,
+    decode_chunks,
+    split_into_blocks,
+)
 
 if TYPE_CHECKING:
     from smtflow.text.formats.wmt import WmtSet

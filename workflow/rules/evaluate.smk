@@ -86,6 +86,7 @@ rule significance:
     input:
         statistics=RUN.reads("statistics"),
         examples=RUN.reads("examples"),
+        other_steps=RUN.published_outputs,  # for their warnings and costs
     output:
         results=report(RUN.path("results.json"), category="Results"),
     log:
@@ -97,7 +98,7 @@ rule significance:
     resources:
         **RUN.resources,
     params:
-        smtflow=RUN.smtflow,
+        smtflow=RUN.smtflow_as_step,
         plan=RUN.plan_file,
     message:
         "Testing the differences between the systems"

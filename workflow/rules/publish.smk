@@ -44,4 +44,5 @@ rule publish_moses:
     message:
         "Linking {wildcards.key}"
     shell:
-        '(cd "$(dirname {output:q})" && ln -sf {params.target:q}/* .) 2> {log:q}'
+        '(cd "$(dirname {output:q})" && find . -maxdepth 1 -lname "*steps/*" -delete && '
+        "ln -s {params.target:q}/* .) 2> {log:q}"

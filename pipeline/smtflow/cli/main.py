@@ -9,6 +9,8 @@ import os
 import signal
 import sys
 from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
+from pathlib import Path
 from types import FrameType
 from typing import Annotated, Any, NoReturn
 
@@ -127,9 +129,19 @@ def _fail(name: str, message: str, status: int) -> int:
     return status
 
 
+def _as_step() -> AbstractContextManager:
+    """A rule of the workflow names its step's folder. A program that the step starts is no step."""
+    if folder := os.environ.pop("SMTFLOW_STEP", None):
+        from smtflow.experiment.runtime.step_record import recorded_step
+
+        return recorded_step(Path(folder))
+    return nullcontext()
+
+
 def _dispatch() -> int | None:
     try:
-        return build_app()(sys.argv[1:] or ["--help"], prog_name="smtflow", standalone_mode=False)
+        with _as_step():
+            return build_app()(sys.argv[1:] or ["--help"], prog_name="smtflow", standalone_mode=False)
     except SystemExit as stop:
         if isinstance(stop.__context__, BrokenPipeError):  # which Typer reports as a failed run
             raise stop.__context__ from None

@@ -15,6 +15,7 @@ import torch
 import transformers
 
 from smtflow.align.encoder.pretrained import one_torch_thread, quiet_loading
+from smtflow.core import hub
 from smtflow.core.errors import InputError
 from smtflow.core.progress import progress
 from smtflow.core.resources import chunk_ranges, ordered_map
@@ -30,9 +31,10 @@ class PretrainedLm:
         self._as_raw_text = as_raw_text
         has_bfloat16 = getattr(torch.cpu, "_is_avx512_bf16_supported", bool)()
         with quiet_loading(model, "language model"):
-            wrapper = transformers.AutoTokenizer.from_pretrained(model, trust_remote_code=False)
+            located = hub.located(model)
+            wrapper = transformers.AutoTokenizer.from_pretrained(located, trust_remote_code=False)
             network = transformers.AutoModelForCausalLM.from_pretrained(
-                model, trust_remote_code=False, use_safetensors=True
+                located, trust_remote_code=False, use_safetensors=True
             )
         self._tokenizer, self._network = (
             wrapper.backend_tokenizer,

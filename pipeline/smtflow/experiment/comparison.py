@@ -3,11 +3,14 @@
 Nothing here reads the whole bitext or scores a sentence. The plan's `comparison` says where each file is.
 """
 
+import functools
 import itertools
 import json
 import platform
-from collections.abc import Mapping
+import re
+from collections.abc import Hashable, Iterator, Mapping
 from importlib import metadata
+from pathlib import Path
 from typing import Any, cast
 
 import numpy as np
@@ -16,8 +19,8 @@ from smtflow import __version__
 from smtflow.align.io.gold import read_gold
 from smtflow.align.links import links_from_pairs
 from smtflow.core.files import open_raw
-from smtflow.experiment.plan import Plan
-from smtflow.experiment.resources import cost_of
+from smtflow.experiment.plan import Plan, Step
+from smtflow.experiment.runtime.step_record import checksum_of, cost_of, warnings_of
 from smtflow.metrics.alignment import LinkAer, LinkF1
 from smtflow.metrics.base import Accuracy
 from smtflow.metrics.significance import compare
@@ -30,6 +33,8 @@ from smtflow.text.formats.pairs import read_references
 from smtflow.text.formats.plain import DEFAULT_READING, VERBATIM, read_lines
 
 _LIBRARIES = ("numba", "numpy", "sacrebleu", "sacremoses", "snakemake")
+_COPYING_RULES = ("first_lines", "join_shards")
+"""Their commands are `head` and `cat`, whose cost is slight and is not recorded."""
 
 
 def _read_json(path: str) -> Any:
@@ -49,6 +54,7 @@ class _ResultsBuilder:
         self.baselines = {name: system["baseline"] for name, system in settings.items() if system["baseline"]}
         self.claims = [Claim(**claim) for claim in self.experiment["claims"]]
         self.pairs = claimed_pairs(self.claims)
+        self.steps = plan.steps_of_results()
 
     def results(self) -> dict[str, Any]:
 
@@ -63,7 +69,7 @@ class _ResultsBuilder:
             "data": self.files["data"],
             "versions": {"smtflow": __version__, "python": platform.python_version(), **libraries},
             "stages": self._costs(),
-            "warnings": _read_json(self.files["checks"])["warnings"] if self.files["checks"] else [],
+            "warnings": [*self.plan.warnings, *self._step_warnings(), *self._equal_systems()],
         }
         if any(files.get("tuning") == [] for files in self.files["systems"].values()):
             results["warnings"].append("there is no dev set, so the weights are not tuned")
@@ -78,13 +84,54 @@ class _ResultsBuilder:
         return results
 
     def _costs(self) -> list[dict[str, Any]]:
-        costs = ((step, cost_of(self.plan.benchmark_of(step))) for step in self.plan.steps.values())
+        costs = ((step, cost_of(self.plan, step)) for step in self.steps if step.rule not in _COPYING_RULES)
         return [{"stage": step.rule, "systems": step.systems, **cost} for step, cost in costs if cost]
+
+    def _step_warnings(self) -> Iterator[str]:
+        """Each once, after the rule that gave it and the systems that it concerns."""
+        givers: dict[str, list[Step]] = {}
+        for step in self.steps:
+            for warning in warnings_of(self.plan, step):
+                givers.setdefault(warning, []).append(step)
+        for warning, steps in givers.items():
+            if warning not in self.plan.warnings:
+                places = (self._place_of(list(group)) for _, group in itertools.groupby(steps, lambda step: step.rule))
+                yield ": ".join(filter(None, ["; ".join(dict.fromkeys(filter(None, places))), warning]))
+
+    def _place_of(self, steps: list[Step]) -> str:
+        """Such as `lm (target)` or `align of a, b`. The checks of the data say themselves what they are about."""
+        rule, systems = steps[0].rule, dict.fromkeys(system for step in steps for system in step.systems)
+        labels = (re.sub(r"( with )?\{systems\}|, (part|run) [\d/]+", "", step.label) for step in steps)
+        about = ", ".join(dict.fromkeys(filter(None, labels)))
+        is_shared = len(systems) in (0, len(self.files["systems"]))
+        place = rule + (f" ({about})" if about else "") + ("" if is_shared else f" of {', '.join(systems)}")
+        return "" if rule.startswith("check_") and is_shared else place
+
+    def _equal_systems(self) -> Iterator[str]:
+        """Systems that can't show the effect of a setting, since they are the same or give the same."""
+        systems = self.files["systems"]
+        steps = {name: frozenset(step.key for step in self.steps if name in step.systems) for name in systems}
+        for names in _groups(steps):
+            yield f"{_listed(names)} are the same system: their settings differ in nothing that has an effect"
+        checksum = functools.cache(lambda path: checksum_of(Path(path)))
+        aligners, links, translations = {}, {}, {}
+        for name, files in systems.items():
+            if "alignment" in files:
+                aligners[name] = self.plan.published[f"systems/{name}/links.txt"][0]
+                links[name] = checksum(aligners[name])
+            if tests := files.get("tests"):
+                translations[name] = tuple((test, checksum(tests[test]["translation"])) for test in sorted(tests))
+        for names in _groups(links):
+            if len({aligners[name] for name in names}) > 1:
+                yield f"{_listed(names)} have the same links, although they are aligned with different settings"
+        for names in _groups(translations):
+            if len({steps[name] for name in names}) > 1:
+                yield f"{_listed(names)} give the same translations, although their settings differ"
 
     def _system(self, name: str, files: Mapping[str, Any]) -> dict[str, Any]:
         figures: dict[str, float] = {}
         if steps := files.get("alignment", {}).get("steps"):
-            costs = [cost_of(self.plan.benchmark_of(self.plan.steps[key])) for key in dict.fromkeys(steps)]
+            costs = [cost_of(self.plan, self.plan.steps[key]) for key in dict.fromkeys(steps)]
             figures["alignment_seconds"] = round(sum(cost.get("seconds", 0) for cost in costs), 2)
         if "grammar" in files:
             sizes = _read_json(files["grammar"])
@@ -171,6 +218,18 @@ class _ResultsBuilder:
             name: {"accuracy": comparison, "tag_bigrams": taggers[name]["tag_bigrams"]}
             for name, comparison in compare(Accuracy(), statistics, *self.resampling, pairs=self.pairs).items()
         }
+
+
+def _groups(values: Mapping[str, Hashable]) -> list[list[str]]:
+    """The names that share their value with another."""
+    groups: dict[Hashable, list[str]] = {}
+    for name, value in values.items():
+        groups.setdefault(value, []).append(name)
+    return [names for names in groups.values() if len(names) > 1]
+
+
+def _listed(names: list[str]) -> str:
+    return f"{', '.join(names[:-1])} and {names[-1]}"
 
 
 def _hmm_distributions(training: Mapping[str, Any]) -> dict[str, Any]:

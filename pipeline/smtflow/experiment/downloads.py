@@ -3,7 +3,6 @@
 The name is all that the cache knows of a file, so it can be filled on another machine or by hand.
 """
 
-import hashlib
 import os
 import re
 import shutil
@@ -13,8 +12,9 @@ from collections.abc import Callable
 from pathlib import Path
 
 from smtflow.core.errors import InputError, SmtflowError
-from smtflow.core.files import atomic_path, open_raw
+from smtflow.core.files import atomic_path
 from smtflow.core.progress import log, progress
+from smtflow.experiment.runtime.step_record import checksum_of
 
 _TIMEOUT_SECONDS = 60
 _PAUSES_SECONDS = (1, 2, 4, 8)
@@ -32,11 +32,6 @@ def data_cache() -> Path:
     return Path(os.environ.get("SMTFLOW_DATA") or Path(platformdirs.user_cache_dir("smtflow")) / "data").absolute()
 
 
-def sha256_of(path: Path) -> str:
-    with open_raw(path) as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
-
-
 def download_name(url: str, sha256: str) -> str:
     """A file name that keeps the address's ending, which may tell the format: `download.php?f=x.tmx` ends in `.tmx`."""
     parts = urllib.parse.urlsplit(url)
@@ -50,7 +45,7 @@ def fetch(url: str, sha256: str) -> Path:
     """The file in the cache, downloaded if it isn't there."""
     path = data_cache() / sha256
     if path.is_file():
-        if (found := sha256_of(path)) != sha256:
+        if (found := checksum_of(path)) != sha256:
             raise InputError(f"its SHA-256 is {found}; delete it, or replace it by a copy of {url}", path)
         return path
     log.info("downloading %s", url)
@@ -58,7 +53,7 @@ def fetch(url: str, sha256: str) -> Path:
         try:
             with atomic_path(path) as temporary:
                 _transfer(url, temporary)
-                if (found := sha256_of(temporary)) != sha256:
+                if (found := checksum_of(temporary)) != sha256:
                     raise InputError(f"its SHA-256 is {found}, not {sha256}; check the address and the checksum", url)
             break
         except _PassingFailure as failure:

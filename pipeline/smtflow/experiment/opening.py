@@ -4,13 +4,16 @@
 nothing, so a dry run leaves the folder as it is.
 """
 
+import filecmp
 import os
+import re
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
+from smtflow.core import hub
 from smtflow.core.errors import InputError
 from smtflow.core.locks import locked
 from smtflow.core.settings import Settings
@@ -21,6 +24,16 @@ from smtflow.experiment.downloads import download_name, fetch
 from smtflow.experiment.plan import Plan, as_values
 from smtflow.experiment.planning.planner import plan_experiment
 from smtflow.experiment.planning.survey import UNSAFE_IN_PATH, Survey, local_copy
+from smtflow.experiment.runtime.step_record import recorded_warnings
+
+_MARKS = {
+    "plan.json": rb'\A\{\s*"kind": "plan",\s*"version"',
+    "inputs.json": rb'\A\{\s*"kind": "survey of inputs"',
+    "results.json": rb'\A\{\s*"format": \d+,.*"versions": \{\s*"smtflow"',
+    "report.html": rb"\A<!doctype html>.{,500}default-src 'none'.*smtflow",
+}
+"""The files of a run that are no links, and how those of any release can be told from others of the same name."""
+_LOGS = ["logs/snakemake.log", "logs/significance.log", "logs/report.log"]
 
 
 class PlannedRun(NamedTuple):
@@ -32,6 +45,7 @@ class PlannedRun(NamedTuple):
     @contextmanager
     def started(self) -> Iterator[None]:
         """Hold the folder's lock, which dies with this process, and write the plan for jobs to read."""
+        self.refuse_to_replace_other_files()
         with ExitStack() as held:
             try:
                 self.folder.mkdir(parents=True, exist_ok=True)
@@ -42,10 +56,43 @@ class PlannedRun(NamedTuple):
             except (PermissionError, FileExistsError, NotADirectoryError) as error:
                 message = f"cannot be a run folder ({error.strerror}); choose another with -o"
                 raise InputError(message, self.folder) from None
+            for model in self.plan.hub_models:
+                hub.located(model)
             self._remove_leftovers()
             self.survey.save()
             self.plan.save(self.folder / "plan.json")
             yield
+
+    def refuse_to_replace_other_files(self, names: Iterable[str] | None = None) -> None:
+        """A run replaces only what a run made. Without `names`, this looks at all that a whole run writes."""
+        if names is None:
+            goals = set(self.plan.goals)
+            names = [*_MARKS, *(name for name in self.plan.published if self.plan.path(name) in goals)]
+            names += [] if (self.folder / "plan.json").exists() else _LOGS
+        for name in names:
+            if os.path.lexists(self.folder / name) and not self._was_made_by_a_run(name):
+                message = "a run would replace this file, but no run made it; move it, or choose another run folder"
+                raise InputError(message, self.folder / name)
+
+    def _was_made_by_a_run(self, name: str) -> bool:
+        path = self.folder / name
+        if name in _MARKS:
+            return path.is_file() and re.search(_MARKS[name], path.read_bytes(), re.DOTALL) is not None
+        if path.is_symlink() and (path.parent.resolve() / path.readlink()).resolve().is_relative_to(self._steps):
+            return True
+        try:
+            source = self.folder / Plan.load(self.folder / "plan.json").published[name][0]
+        except (InputError, KeyError):
+            source = None
+        if path.is_symlink():  # to somebody else's translations
+            return source is not None or (self.folder / "logs/publish" / f"{name}.log").exists()
+        # Copying a run folder may have turned its links into files.
+        copies = self._steps.glob(f"*/{source.name}") if source and path.is_file() else ()
+        return any(filecmp.cmp(path, copy, shallow=False) for copy in copies)
+
+    @property
+    def _steps(self) -> Path:
+        return (self.folder / "steps").resolve()
 
     def _remove_leftovers(self) -> None:
         """Of killed jobs. Whole files stay, since a network's training resumes from its checkpoint."""
@@ -67,11 +114,12 @@ def run_folder_of(configuration: Configuration) -> Path:
 
 def plan_run(configuration: Configuration, from_inside: bool = False, has_other_rules: bool = False) -> PlannedRun:
     """With `from_inside`, Snakemake's working folder is to be the run folder itself."""
-    check_systems(configuration)
     folder, experiment = run_folder_of(configuration), configuration.experiment
     plan = Plan("." if from_inside else str(folder), experiment.memory_mb, as_values(experiment.cluster))
     survey = Survey(configuration, plan, folder.resolve(), has_other_rules)
-    plan_experiment(survey)
+    with recorded_warnings() as plan.warnings:
+        check_systems(configuration)
+        plan_experiment(survey)
     return PlannedRun(folder.resolve(), plan, survey)
 
 

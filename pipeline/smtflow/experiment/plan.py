@@ -7,6 +7,7 @@ steps, and a change gives new keys to exactly the steps that it affects.
 
 import hashlib
 import json
+import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
@@ -17,7 +18,7 @@ from smtflow.core.records import Format, read_record, write_record
 from smtflow.core.settings import Settings
 from smtflow.experiment.resources import RULES
 
-PLAN_FORMAT = Format("plan", 2)
+PLAN_FORMAT = Format("plan", 3)
 
 
 class StepInput(NamedTuple):
@@ -58,6 +59,11 @@ class Step:
     def subject(self) -> str:
         return self.label.replace("{systems}", ", ".join(self.systems))
 
+    @property
+    def files(self) -> list[str]:
+        """All that it reads."""
+        return [path for paths in self.inputs.values() for path in paths]
+
     def output(self, name: str) -> StepInput:
         return StepInput(str(Path(self.folder, name)), f"{self.name}/{name}")
 
@@ -78,18 +84,42 @@ class Plan:
     """For each readable path under the run folder: the file that it links to, then any that this file needs."""
     goals: list[str] = field(default_factory=list)
     """What a whole run makes."""
-    checksummed: dict[str, int] = field(default_factory=dict)
-    """The user's files whose contents are in the keys, so that their dates don't matter, with their characters."""
+    checksums: dict[str, str] = field(default_factory=dict)
+    """The outside files and folders whose contents are in the keys, so that their dates don't matter."""
+    characters: dict[str, int] = field(default_factory=dict)
+    """Of the data files that could be counted beforehand."""
     watched: list[str] = field(default_factory=list)
-    """Other people's links and translations. Only their paths are in the keys, since a rule may yet make them."""
+    """In a user's own workflow: outside files whose paths are in the keys, since one of its rules may yet make them."""
+    hub_models: list[str] = field(default_factory=list)
+    """As `NAME@REVISION`. They are fetched before the first job."""
+    warnings: list[str] = field(default_factory=list)
+    """All that were logged while planning."""
     comparison: dict[str, Any] = field(default_factory=dict)
     """What `smtflow significance` compares; see `comparison.py`."""
 
     def path(self, name: str) -> str:
         return str(Path(self.output, name))
 
-    def benchmark_of(self, step: Step) -> Path:
-        return Path(self.output, "logs", f"{step.name}.benchmark.tsv")
+    def step(self, key: str) -> Step:
+        if key not in self.steps:
+            raise InputError(f"the experiment has no step with the key {key}; ask for a file under systems/")
+        return self.steps[key]
+
+    @property
+    def published_outputs(self) -> list[str]:
+        """The steps' files that a whole run gives readable paths."""
+        goals, steps = set(self.goals), self.path("steps") + os.sep
+        files = (files[0] for name, files in self.published.items() if self.path(name) in goals)
+        return [file for file in dict.fromkeys(files) if file.startswith(steps)]
+
+    def steps_of_results(self) -> list[Step]:
+        """Those that a whole run does before `significance`, without those that are done only when asked for."""
+        last = self.steps[self.comparison["key"]]
+        needed = {str(Path(file).parent) for file in (*self.published_outputs, *last.files)}
+        for step in reversed(self.steps.values()):
+            if step.folder in needed:
+                needed.update(str(Path(file).parent) for file in step.files)
+        return [step for step in self.steps.values() if step.folder in needed]
 
     def add(
         self,
@@ -137,6 +167,7 @@ class Plan:
         if record.pop("version") == 1:
             raise InputError("was made for an earlier workflow; run the experiment again, which replaces it", path)
         del record["kind"]
+        record.pop("checksummed", None)  # of version 2
         steps = {key: Step(**step) for key, step in record.pop("steps").items()}
         return cls(**record, steps=steps)
 

@@ -1,8 +1,5 @@
-"""For each rule: the version of its results, what its jobs ask of a machine, and what they turned out to cost."""
+"""For each rule: the version of its results, and what its jobs ask of a machine."""
 
-import csv
-from contextlib import suppress
-from pathlib import Path
 from typing import NamedTuple
 
 
@@ -83,7 +80,6 @@ _MODEL_MEMORY = 20
 """Megabytes of models for each million characters that they were trained on."""
 _BASE_MINUTES = 20  # covers compiling the kernels on a slow node
 _MAX_THREADS = 16
-_BENCHMARK_COLUMNS = {"seconds": "s", "cpu_seconds": "cpu_time", "peak_mb": "max_rss"}
 
 
 class JobRequest(NamedTuple):
@@ -102,12 +98,3 @@ def request_for(rule: str, characters: int, training_characters: int, budget_mb:
         growth * int(_BASE_MEMORY_MB + min(budget_mb, 1000 * millions) + cost.memory * millions + models_mb),
         growth * int(_BASE_MINUTES + cost.seconds * millions / 60),
     )
-
-
-def cost_of(benchmark: Path) -> dict[str, float]:
-    """What Snakemake measured of a job. It samples CPU time and memory, and has neither for the shortest jobs."""
-    with suppress(OSError, StopIteration), benchmark.open(encoding="utf-8") as file:
-        row = next(csv.DictReader(file, delimiter="\t"))
-        measured = {name: row.get(column) or "" for name, column in _BENCHMARK_COLUMNS.items()}
-        return {name: round(float(value), 2) for name, value in measured.items() if value[:1].isdigit()}
-    return {}

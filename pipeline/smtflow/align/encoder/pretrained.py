@@ -23,6 +23,7 @@ import torch
 import transformers
 
 from smtflow.align.settings import EncoderSettings
+from smtflow.core import hub
 from smtflow.core.errors import InputError
 from smtflow.core.resources import chunk_ranges, ordered_map
 
@@ -50,10 +51,11 @@ class PretrainedEncoder:
     def __init__(self, settings: EncoderSettings) -> None:
         self._device = "cuda" if torch.cuda.is_available() else "cpu"
         with _LOADING, quiet_loading(settings.model, "encoder"):
-            config = transformers.AutoConfig.from_pretrained(settings.model, trust_remote_code=False)
+            model = hub.located(settings.model)
+            config = transformers.AutoConfig.from_pretrained(model, trust_remote_code=False)
             self.layer = config.num_hidden_layers = _chosen_layer(settings, config)
-            self._tokenizer, self._window = _load_tokenizer(settings.model, config)
-            self._network = _load_network(settings.model, config).to(self._device)
+            self._tokenizer, self._window = _load_tokenizer(model, config)
+            self._network = _load_network(model, config).to(self._device)
             self.checksum = _checksum(self._network)
             """Tells this model's weights from another's."""
             self._is_int8 = settings.int8 and self._device == "cpu" and _has_int8()
@@ -62,7 +64,7 @@ class PretrainedEncoder:
             try:
                 self.dimensions = int(self._states(self._windows(0, ["a"])).shape[-1])
             except AttributeError:  # some architectures read their linear layers' weights directly
-                self._network, self._is_int8 = _load_network(settings.model, config), False
+                self._network, self._is_int8 = _load_network(model, config), False
                 self.dimensions = int(self._states(self._windows(0, ["a"])).shape[-1])
 
     def word_vectors(self, sentences: Sequence[Sequence[str]], threads: int | None) -> list[np.ndarray]:
@@ -197,7 +199,7 @@ def _chosen_layer(settings: EncoderSettings, config: Any) -> int:
     if settings.layer is None:
         # The upper layers of a sentence encoder give all the words of a sentence nearly the same state.
         modules = transformers.utils.cached_file(
-            settings.model,
+            hub.located(settings.model),
             "modules.json",
             _raise_exceptions_for_missing_entries=False,
             _raise_exceptions_for_connection_errors=False,

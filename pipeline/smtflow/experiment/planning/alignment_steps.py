@@ -46,24 +46,21 @@ class AlignmentSteps:
         values = aligner.model_dump(mode="json", include=set(AlignSettings.model_fields))
         values["symmetrize"] = "posterior" if aligner.abilities.has_posteriors else "grow-diag-final-and"
         values["dictionary"] = None  # it is one of the step's inputs
-        located = values | {"encoder": self._located_encoder(values["encoder"])}
+        setting = f"systems.{self.name}.align.encoder"
+        encoder = self.data.survey.pretrained_model(setting, aligner.encoder.model) if aligner.encoder else None
+        located = values | {"encoder": encoder and values["encoder"] | {"model": encoder.path}}
         options = ["--preset", aligner.preset, *as_options(located, AlignSettings(preset=aligner.preset))]
         trained_on = self.data.first_pairs(self.text, self.system.aligner_lines, self.name)
-        inputs = trained_on.sides | self._neighbours(aligner)
+        inputs = trained_on.sides | self._neighbours(aligner) | {"encoder": encoder}
         grid = self._l0_grid(inputs, options, values, trained_on) if aligner.has_prior else None
         setting = f"systems.{self.name}.align.dictionary"
-        dictionary = self.data.survey.watched_file(setting, aligner.dictionary) if aligner.dictionary else None
+        dictionary = self.data.survey.outside_file(setting, aligner.dictionary) if aligner.dictionary else None
         training = self._add("align", inputs | {"l0_from": grid, "dictionary": dictionary}, options, trained_on, values)
         if trained_on is self.text:
             (forward, reverse, links), work = map(training.output, _LINK_FILES), [training]
         else:
-            (forward, reverse, links), work = self._applied(training)
+            (forward, reverse, links), work = self._applied(training, encoder)
         return PlannedLinks(links, (forward, reverse), work, training.output("statistics.json"), grid)
-
-    def _located_encoder(self, encoder: dict | None) -> dict | None:
-        """An encoder's folder is relative to the configuration, as other paths are."""
-        folder = self.data.survey.configuration.resolved(encoder["model"]) if encoder else None
-        return encoder | {"model": str(folder.absolute())} if encoder and folder and folder.is_dir() else encoder
 
     def _neighbours(self, aligner: SystemAligner) -> dict[str, StepInput]:
         """Similar words of each side that uses them, from all the text in its language."""
@@ -88,9 +85,9 @@ class AlignmentSteps:
         step = self._add("l0_grid", inputs | {"gold": self.data.gold.file}, options + tried, text, [values, tried])
         return step.output("grid.json")
 
-    def _applied(self, training: Step) -> tuple[list[StepInput], list[Step]]:
+    def _applied(self, training: Step, encoder: StepInput | None) -> tuple[list[StepInput], list[Step]]:
         """The link files of all the text, from an aligner that was trained on its first lines; and the steps."""
-        inputs = self.text.sides | {"model": training.output("aligner.bin")}
+        inputs = self.text.sides | {"model": training.output("aligner.bin"), "encoder": encoder}
         shards = self.data.shards("apply_aligner", self.text.lines)
         if not shards:
             step = self._add("apply_aligner", inputs, [], self.text)
@@ -103,11 +100,12 @@ class AlignmentSteps:
     def _external(self, aligner: SystemAligner) -> PlannedLinks:
         survey, setting = self.data.survey, f"systems.{self.name}.align"
         if aligner.links:
-            inputs = self.data.train.sides | {"links_from": survey.watched_file(f"{setting}.links", aligner.links)}
+            inputs = self.data.train.sides | {"links_from": survey.outside_file(f"{setting}.links", aligner.links)}
             links = self._add("external_links", inputs, [], self.data.train).output("links.txt")
             lines = self.system.train_lines
             return PlannedLinks(self.data.first_lines(links, lines, self.name) if lines else links, None, [])
-        depends = [survey.watched_file(f"{setting}.depends", path) for path in aligner.depends]
+        depends = [survey.outside_file(f"{setting}.depends", path) for path in aligner.depends]
+        depends += survey.scripts_of(f"{setting}.command", str(aligner.command))
         options = ["--command", str(aligner.command), "--directory", str(survey.configuration.folder.absolute())]
         rule = "external_align" if aligner.has_directions else "external_links"
         step = self._add(rule, self.text.sides | {"depends": depends}, options, self.text, aligner.command)

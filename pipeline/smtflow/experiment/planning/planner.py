@@ -56,7 +56,9 @@ class _Planner:
     def _portable(self, comparison: dict[str, Any]) -> str:
         """A hash of the settings behind the results, without the paths, which change when the run folder moves."""
         settings = {name: value for name, value in comparison["experiment"].items() if name != "data_folder"}
-        return hashlib.sha256(json.dumps([settings, comparison["sweep_points"]]).encode()).hexdigest()
+        return hashlib.sha256(
+            json.dumps([settings, comparison["sweep_points"], self.plan.warnings]).encode()
+        ).hexdigest()
 
     def _statistics(self, file: StepInput) -> str:
         self.compared["statistics"].append(file)
@@ -135,7 +137,7 @@ class _Planner:
 
     def _external_runs(self, name: str, test: str, system: SystemSettings) -> dict[str, Any]:
         setting = f"systems.{name}.translations.{test}"
-        return self._scored(name, test, [self.survey.watched_file(setting, path) for path in system.translations[test]])
+        return self._scored(name, test, [self.survey.outside_file(setting, path) for path in system.translations[test]])
 
     def _scored(self, name: str, test: str, runs: list[StepInput]) -> dict[str, Any]:
         """Publish and score each run's translation of a test set."""
@@ -148,11 +150,12 @@ class _Planner:
             *flag("--segmented", not text.tokenize),
             *flag("--no-normalize", not text.normalize),
         ]
+        wordnet = self.survey.outside_file("score.wordnet", score.wordnet, is_folder=True) if score.wordnet else None
         statistics = []
         for run, translation in enumerate(runs):
             self.plan.publish(f"systems/{name}/{_numbered(f'test.{test}.txt', run)}", translation)
             label = f"{test} with {{systems}}" + (f", run {run + 1}" if len(runs) > 1 else "")
-            inputs: Inputs = {"translation": translation, "ref": references}
+            inputs: Inputs = {"translation": translation, "ref": references, "wordnet": wordnet}
             step = self.plan.add("score", inputs, options, label=label, system=name, texts=[translation])
             statistics.append(self._statistics(step.output("statistics.json")))
         return {"translation": self._examples(runs[0])[0], "statistics": statistics}

@@ -1,23 +1,29 @@
-"""The user's data files: found, identified by their checksums and counted, before any job starts."""
+"""All that an experiment reads from outside: found, identified by its content and counted, before any job starts."""
 
 import hashlib
 import os
 import re
-from collections.abc import Iterable
+import shlex
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from smtflow.core import hub
 from smtflow.core.errors import InputError, suggest
+from smtflow.core.extras import require_extra
+from smtflow.core.progress import log
 from smtflow.core.records import Format, read_record, write_record
 from smtflow.experiment.config.loading import Configuration
 from smtflow.experiment.config.settings import DataFile
-from smtflow.experiment.downloads import data_cache, download_name, sha256_of
+from smtflow.experiment.downloads import data_cache, download_name
 from smtflow.experiment.plan import Plan, StepInput
+from smtflow.experiment.runtime.step_record import checksum_of, recorded_warnings, stamp_of
 from smtflow.text.formats.pairs import read_pairs, read_side
 from smtflow.text.formats.plain import Reading
 
 SURVEY_FORMAT = Format("survey of inputs", 1)
+_SCRIPT_ENDINGS = (".py", ".sh", ".pl", ".perl", ".rb", ".awk", ".R", ".jar")
 UNSAFE_IN_PATH = re.compile(r"""[$`"'\\;&|<>(){}*?!\x00-\x1f]""")
 """Snakemake and its cluster plugins put paths into shell scripts unquoted, or expand them, or format them."""
 
@@ -75,19 +81,66 @@ class Survey:
         if found.is_checked:
             if characters == 0:
                 raise InputError(f"holds no text; give {setting} a file with one sentence a line", local)
-            found = found._replace(file=self._under_safe_name(StepInput(found.file.path, sha256)))
+            found = found._replace(file=self._by_content(found.location))
         if found.is_checked or local is None:
-            self.plan.checksummed[found.file.path] = characters
+            self.plan.characters[found.file.path] = characters
         return found._replace(lines=lines)
 
-    def watched_file(self, setting: str, written: str) -> StepInput:
-        """Other people's links or translations, or a file that their command reads."""
+    def outside_file(self, setting: str, written: str | Path, is_folder: bool = False) -> StepInput:
+        """Any other file or folder that a step reads, such as other people's links, a dictionary or a model."""
         path = self.configuration.resolved(written)
-        if not self.has_other_rules:
-            self._require(setting, path)
-        file = self._by_path(path)._replace(identity=written)
-        self.plan.watched.append(file.path)
-        return self._under_safe_name(file)
+        if self.has_other_rules and not is_folder:
+            file = self._by_path(path)
+            self.plan.watched.append(file.path)
+            return self._under_safe_name(file)
+        return self._by_content(path if is_folder and path.is_dir() else self._require(setting, path))
+
+    def scripts_of(self, setting: str, command: str) -> list[StepInput]:
+        """The user's scripts that a shell command names, whether or not `depends` does."""
+        words: list[str] = []
+        with suppress(ValueError):
+            words = shlex.split(command)
+        named = dict.fromkeys(word for word in words if word.endswith(_SCRIPT_ENDINGS) or word.startswith("./"))
+        paths = ((word, self.configuration.resolved(word)) for word in named)
+        return [
+            self.outside_file(setting, word)
+            for word, path in paths
+            if os.path.isfile(path) and (word.endswith(_SCRIPT_ENDINGS) or os.access(path, os.X_OK))  # noqa: PTH113
+        ]
+
+    def pretrained_model(self, setting: str, written: str) -> StepInput:
+        """A folder, or a model on the Hub at one revision. Its `path` is what a command is to load."""
+        if (folder := self.configuration.resolved(written)).is_dir():
+            self.plan.checksums[str(folder)] = self._checksum(folder)
+            return StepInput(str(folder), self.plan.checksums[str(folder)])
+        require_extra("encoder", setting, "torch", "transformers")
+        try:
+            model = hub.pinned(written)
+        except InputError as error:
+            raise self.configuration.error(str(error), setting) from None
+        if model not in self.plan.hub_models:
+            self.plan.hub_models.append(model)
+        return StepInput(model, model)
+
+    def _by_content(self, path: Path) -> StepInput:
+        file = self._under_safe_name(StepInput(self._by_path(path).path, self._checksum(path)))
+        self.plan.checksums[file.path] = file.identity
+        return file
+
+    def _checksum(self, path: Path) -> str:
+        return self._remembered(path, "checksum", lambda: checksum_of(path))
+
+    def _remembered(self, path: Path, question: object, find_answer: Callable[[], Any]) -> Any:
+        """What is found out by reading a file. If that gave warnings, they are given again in each later run."""
+        stamp = repr((str(path), stamp_of(path), question))
+        if stamp in self._known and stamp not in self._seen:
+            self._seen[stamp] = self._known[stamp]
+            for warning in self._seen[stamp][1]:
+                log.warning("%s", warning)
+        elif stamp not in self._seen:
+            with recorded_warnings() as warnings:
+                self._seen[stamp] = [find_answer(), warnings]
+        return self._seen[stamp][0]
 
     def _by_path(self, path: Path) -> StepInput:
         """A user's rule that makes the file will name it relative to the working folder."""
@@ -108,7 +161,7 @@ class Survey:
         name = download_name(url, sha256)
         self.plan.downloads[name] = [url, sha256]
         file = StepInput(self.plan.path(f"downloads/{name}"), sha256)
-        self.plan.checksummed.setdefault(file.path, 0)
+        self.plan.checksums[file.path] = sha256
         copies = (self._run_folder / "downloads" / name, data_cache() / sha256)
         return FoundFile(file, next((copy for copy in copies if copy.is_file()), None), None, False)
 
@@ -125,17 +178,17 @@ class Survey:
     def _measure(self, path: Path, both_sides: Reading | None, side: int) -> list:
         """The file's SHA-256, and its lines and characters."""
         reading = both_sides or Reading(self.configuration.experiment.text.encoding, normalize=False)
-        status = path.stat()
-        stamp = repr((str(path), status.st_size, status.st_mtime_ns, status.st_ctime_ns, tuple(reading), side))
-        if stamp not in self._known and stamp not in self._seen:
+
+        def count() -> list[int]:
             blocks: Iterable[list[str]]
             if both_sides:
                 blocks = (pairs.source for pairs in read_pairs(path, None, reading))
             else:
                 blocks = (block.lines() for block in read_side(path, reading, side))
             sizes = [(len(lines), sum(map(len, lines))) for lines in blocks]
-            self._seen[stamp] = [sha256_of(path), sum(lines for lines, _ in sizes), sum(size for _, size in sizes)]
-        return self._seen.setdefault(stamp, self._known.get(stamp, []))
+            return [sum(lines for lines, _ in sizes), sum(size for _, size in sizes)]
+
+        return [self._checksum(path), *self._remembered(path, (tuple(reading), side), count)]
 
 
 def local_copy(configuration: Configuration, file: DataFile) -> Path | None:

@@ -1,5 +1,7 @@
 """The steps that take a system's links to its translations: rules, language models, tuning and decoding."""
 
+import shutil
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from smtflow.core.settings import Settings
@@ -29,6 +31,10 @@ class TranslationSteps:
         self._aligned: dict[str, Any] = {**text.sides, "links": links[0], "join": links[1:]}
         self._max_length = ["--max-length", str(min(aligner.max_length for aligner in system.aligners))]
         self._moses = flag("--moses", data.survey.configuration.moses if system.decoder == "moses" else None)
+        self._outside: dict[str, StepInput] = {}
+        """What a step that loads the system reads from outside the run."""
+        if self._moses and (program := shutil.which(self._moses[1])):
+            self._outside["moses"] = data.survey.outside_file("moses", Path(program).absolute())
         self.models: list[StepInput] = []
         """All the files that the system names, once it is assembled."""
 
@@ -120,8 +126,9 @@ class TranslationSteps:
                 inputs["distortion_limit_from"] = fitting.output("distortion-limit.txt")
         rerank = flag("--rerank", _RERANKED if system.neural_lm and system.neural_lm.use == "rerank" else None)
         if pretrained := system.pretrained_lm:
-            folder = data.survey.configuration.resolved(pretrained.model)
-            rerank += flag("--pretrained-lm", folder if folder.is_dir() else pretrained.model)
+            model = data.survey.pretrained_model(f"systems.{self.name}.pretrained_lm", pretrained.model)
+            self._outside["pretrained_lm"] = model
+            rerank += flag("--pretrained-lm", model.path)
             rerank += flag("--pretrained-nbest", pretrained.nbest)
         deletes = system.grammar == "phrase" and system.decoder == "smtflow"
         flags = [*rerank, *flag("--deletion-below", (deletes and system.deletion_below) or None)]
@@ -133,7 +140,7 @@ class TranslationSteps:
 
     def _with_system(self, rule: str, built: Step, inputs: Inputs, options: list[str], **more: Any) -> Step:
         """A step that loads a system."""
-        loaded = {"system": [built.output(name) for name in names.SYSTEM], "models": self.models}
+        loaded = {"system": [built.output(name) for name in names.SYSTEM], "models": self.models, **self._outside}
         training_texts = [*self.text.sides.values(), *self.data.all_text("target")]
         return self._add(rule, {**loaded, **inputs}, options, training_texts=training_texts, **more)
 

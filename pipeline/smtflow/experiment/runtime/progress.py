@@ -13,7 +13,8 @@ from typing import Any, NamedTuple
 from smtflow.core.errors import InputError, SmtflowError
 from smtflow.core.progress import COMPILING, log
 from smtflow.experiment.plan import Plan
-from smtflow.experiment.resources import RULES, cost_of
+from smtflow.experiment.resources import RULES
+from smtflow.experiment.runtime.step_record import sampled_cost
 
 _POLL_SECONDS = 0.25
 _QUIET_SECONDS = 10.0
@@ -113,7 +114,7 @@ class RunWatcher(logging.Filter):
         if job.rule in RULES or job.rule == "report":
             self._done += 1
             self._say_once(
-                f"[{self._done}/{self._total}] {job.title}: {cost_of(job.benchmark).get('seconds', 0):.1f} s"
+                f"[{self._done}/{self._total}] {job.title}: {sampled_cost(job.benchmark).get('seconds', 0):.1f} s"
             )
 
     def _follow_logs(self) -> None:

@@ -1,6 +1,7 @@
 """`smtflow run`: Snakemake in this process, with its messages in a log and a line for each step in their place."""
 
 import contextlib
+import io
 import os
 import signal
 import threading
@@ -56,19 +57,27 @@ def _as_target(argument: str, folder: Path) -> str:
 
 
 def _arguments(folder: Path, cores: int | None, slurm: bool, given: Sequence[str]) -> list[str]:
-    ours = {
-        "--snakefile": bundled.SNAKEFILE,
-        "--workflow-profile": bundled.WORKFLOW / "profiles" / ("slurm" if slurm else "default"),
-        "--directory": folder,
-        "--config": "planned=true",
+    """Ours, where the user gave none. Snakemake's own parser knows all their spellings, such as `-c1`."""
+    from snakemake.cli import get_argument_parser, parse_args
+
+    ours: dict[str, object] = {"snakefile": bundled.SNAKEFILE, "directory": folder, "config": "planned=true"}
+    defaults: dict[str, object] = {
+        "workflow_profile": bundled.WORKFLOW / "profiles" / ("slurm" if slurm else "default"),
+        **({"max_threads": cores} if slurm else {"cores": thread_count(cores)}),
     }
-    for name in ours:
-        if name != "--workflow-profile" and name in given:
-            raise InputError(f"smtflow run sets Snakemake's {name} itself; leave it out, or call snakemake directly")
-    limits = {"--max-threads": cores} if slurm else {"--cores": thread_count(cores)}
-    return [
-        str(part) for name, value in (ours | limits).items() if value and name not in given for part in (name, value)
-    ]
+    theirs = {name for name, value in vars(get_argument_parser().parse_args(given)).items() if value}
+    for name in (*ours, "configfile"):
+        if name in theirs:
+            raise InputError(f"smtflow run sets Snakemake's --{name} itself; leave it out, or call snakemake directly")
+    if {"profile", "workflow_profile"} & theirs:
+        with contextlib.redirect_stderr(io.StringIO()):  # Snakemake names the profiles again later
+            theirs |= {"cores"} if cores is None and parse_args(list(given))[1].cores else set()
+        if "workflow_profile" in theirs:  # theirs then adds to ours, which says when a step is out of date
+            defaults["profile"] = bundled.WORKFLOW / "profiles" / "default"
+    elif "jobs" in theirs and "executor" not in theirs:
+        theirs.add("cores")  # on one machine, they mean the same
+    chosen = {name: value for name, value in (ours | defaults).items() if value and name not in theirs}
+    return [part for name, value in chosen.items() for part in (f"--{name.replace('_', '-')}", str(value))]
 
 
 def _snakemake(arguments: list[str]) -> bool:

@@ -26,10 +26,11 @@ from smtflow.experiment.opening import PlannedRun, plan_run, run_folder_of
 from smtflow.experiment.plan import Plan, Step
 from smtflow.experiment.resources import RELEASED_RULE_NAMES, JobRequest, request_for
 from smtflow.experiment.runtime.slurm import RequestCap, mend_status_checks
+from smtflow.experiment.runtime.step_record import RECORD, was_cut_short
 
 OfJob = Callable[..., Any]
 
-_handed_over: list[tuple[Plan, PlannedRun | None]] = []
+_handed_over: list[tuple[Plan, PlannedRun, bool]] = []
 
 
 class Refusal(SystemExit):
@@ -41,9 +42,17 @@ class Refusal(SystemExit):
 
 
 @contextmanager
+def _refusing() -> Iterator[None]:
+    try:
+        yield
+    except SmtflowError as error:
+        raise Refusal(error) from None
+
+
+@contextmanager
 def handing_over(run: PlannedRun, is_started: bool) -> Iterator[None]:
     """`smtflow run` has planned already, and leaves its plan for the Snakefile, which is read in the same process."""
-    _handed_over.append((run.plan, None if is_started else run))
+    _handed_over.append((run.plan, run, is_started))
     try:
         yield
     finally:
@@ -54,7 +63,7 @@ def open_workflow(workflow: Any, config: Mapping[str, Any]) -> "RuleFunctions":
     """The Snakefile calls this with Snakemake's two globals."""
     _widen_released_rule_names(workflow.resource_settings)
     mend_status_checks()
-    try:
+    with _refusing():
         if config.get("planned"):  # by `smtflow run`, which works from inside the run folder
             return (
                 RuleFunctions(workflow, *_handed_over[-1])
@@ -65,11 +74,17 @@ def open_workflow(workflow: Any, config: Mapping[str, Any]) -> "RuleFunctions":
         if not workflow.is_main_process:  # a cluster's job goes by the plan, even if the configuration is edited
             return RuleFunctions(workflow, Plan.load(run_folder_of(configuration) / "plan.json"))
         show_messages()
-        ours = (bundled.ROOT / "Snakefile", bundled.WORKFLOW / "Snakefile")
-        run = plan_run(configuration, has_other_rules=Path(workflow.main_snakefile).resolve() not in ours)
+        run = plan_run(configuration, has_other_rules=_has_other_rules(workflow))
         return RuleFunctions(workflow, run.plan, run)
-    except SmtflowError as error:
-        raise Refusal(error) from None
+
+
+def _has_other_rules(workflow: Any) -> bool:
+    """Whether Snakemake began with a user's Snakefile. A clone's is ours, wherever the package is installed."""
+    main, ours = Path(workflow.main_snakefile).resolve(), Path(str(workflow.current_basedir), "Snakefile").resolve()
+    is_top_of_clone = main == ours.parents[1] / "Snakefile" and not re.search(
+        r"^(rule|checkpoint|module|use)\b|^include:(?!.*workflow/Snakefile)", main.read_text("utf-8"), re.MULTILINE
+    )
+    return main != ours and not is_top_of_clone
 
 
 def _configuration_of(workflow: Any, config: Mapping[str, Any]) -> Configuration:
@@ -103,8 +118,9 @@ def _smtflow_command() -> str:
 
 
 class RuleFunctions:
-    def __init__(self, workflow: Any, plan: Plan, to_start: PlannedRun | None = None) -> None:
-        self._workflow, self._plan, self._to_start = workflow, plan, to_start
+    def __init__(self, workflow: Any, plan: Plan, run: PlannedRun | None = None, is_started: bool = False) -> None:
+        """A cluster's job has only the plan, and no `run`."""
+        self._workflow, self._plan, self._run, self._is_started = workflow, plan, run, is_started
         self._is_prepared = False
         self._held = ExitStack()
         self._cap = RequestCap(workflow, **plan.cluster)
@@ -130,10 +146,16 @@ class RuleFunctions:
 
         def files(wildcards: Any) -> list[str]:
             self._prepare()
-            paths = dict.fromkeys(self._step(wildcards).inputs.get(role, []))
-            return [ancient(path) if path in self._plan.checksummed else path for path in paths]
+            return self._without_dates(self._step(wildcards).inputs.get(role, []))
 
         return files
+
+    def _without_dates(self, paths: list[str]) -> list[str]:
+        """A file whose content is in the key is the same whatever its date."""
+        return [ancient(path) if path in self._plan.checksums else path for path in paths]
+
+    def published_outputs(self, wildcards: Any) -> list[str]:
+        return self._plan.published_outputs
 
     def command(self, *roles: str) -> dict[str, OfJob]:
         """A rule's `params`: the program, the step's subject for the message, its folder, and its options.
@@ -151,7 +173,7 @@ class RuleFunctions:
             return shlex.join([*step.options, *files])
 
         return {
-            "smtflow": self.smtflow,
+            "smtflow": self.smtflow_as_step,
             "subject": lambda wildcards, input: self._step(wildcards).subject,
             "folder": lambda wildcards, input: self._step(wildcards).folder,
             "options": options,
@@ -160,6 +182,10 @@ class RuleFunctions:
 
     def smtflow(self, wildcards: Any, input: Any) -> str:
         return self._smtflow
+
+    def smtflow_as_step(self, wildcards: Any, input: Any) -> str:
+        """The variable makes the command check its outside inputs, and record its warnings and its cost."""
+        return f"SMTFLOW_STEP={shlex.quote(self._step(wildcards).folder)} {self._smtflow}"
 
     def keep_gold_pairs(self, wildcards: Any, input: Any) -> str:
         """The option with which a split leaves the pairs that have gold links in place."""
@@ -202,7 +228,10 @@ class RuleFunctions:
 
     def published(self, wildcards: Any) -> list[str]:
         self._prepare()
-        return self._plan.published[wildcards.key]
+        if self._run:
+            with _refusing():
+                self._run.refuse_to_replace_other_files([wildcards.key])
+        return self._without_dates(self._plan.published[wildcards.key])
 
     def link_target(self, wildcards: Any, input: Any) -> str:
         return self._link_target(wildcards.key)
@@ -213,10 +242,7 @@ class RuleFunctions:
         return os.path.relpath(file.parent.resolve() / file.name, Path(self.path(name)).parent.resolve())
 
     def _step(self, wildcards: Any) -> Step:
-        key = wildcards.get("key", self._plan.comparison["key"])  # only `significance` has no wildcard
-        if key not in self._plan.steps:
-            raise InputError(f"the experiment has no step with the key {key}; ask for a file under systems/")
-        return self._plan.steps[key]
+        return self._plan.step(wildcards.get("key", self._plan.comparison["key"]))  # `significance` has no wildcard
 
     def _request(self, wildcards: Any, attempt: int) -> JobRequest:
         step = self._step(wildcards)
@@ -225,7 +251,7 @@ class RuleFunctions:
 
     def _size(self, path: str) -> int:
         """Snakemake asks again once a job's inputs exist."""
-        return self._plan.checksummed.get(path) or (Path(path).stat().st_size if Path(path).exists() else 0)
+        return self._plan.characters.get(path) or (Path(path).stat().st_size if Path(path).exists() else 0)
 
     def _prepare(self) -> None:
         """Snakemake says whether it will run jobs only after reading the Snakefile, so the first input does this."""
@@ -233,11 +259,12 @@ class RuleFunctions:
         if self._is_prepared or not workflow.is_main_process:
             return
         self._is_prepared = True
-        if self._to_start and workflow.executor_plugin is not None and not workflow.dryrun:
-            try:
-                self._held.enter_context(self._to_start.started())
-            except SmtflowError as error:
-                raise Refusal(error) from None
+        if self._run and not self._is_started:
+            with _refusing():
+                if workflow.executor_plugin is not None and not workflow.dryrun:
+                    self._held.enter_context(self._run.started())
+                else:
+                    self._run.refuse_to_replace_other_files()
         self._remove_dangling_links()
         workflow.dag.forcefiles.update(self._outdated_despite_dates())
 
@@ -259,9 +286,11 @@ class RuleFunctions:
             if json.loads(Path(self.path("results.json")).read_bytes()).get("key") != plan.comparison["key"]:
                 outdated.append(self.path("results.json"))
         for step in plan.steps.values():
-            watched = [Path(path) for paths in step.inputs.values() for path in paths if path in plan.watched]
-            for output in Path(step.folder).glob("*") if watched else ():
-                if any(_was_replaced_after(file, output) for file in watched):
+            watched, is_unchecked = [Path(path) for path in step.files if path in plan.watched], was_cut_short(step)
+            for output in Path(step.folder).glob("*") if watched or is_unchecked else ():
+                if output.name != RECORD and (
+                    is_unchecked or any(_was_replaced_after(file, output) for file in watched)
+                ):
                     outdated.append(str(output))
         return outdated
 

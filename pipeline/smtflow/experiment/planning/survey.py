@@ -10,8 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from smtflow.core import hub
-from smtflow.core.errors import InputError, suggest
-from smtflow.core.extras import require_extra
+from smtflow.core.errors import InputError, require_extra, suggest
 from smtflow.core.progress import log
 from smtflow.core.records import Format, read_record, write_record
 from smtflow.experiment.config.loading import Configuration

@@ -153,3 +153,47 @@ def test_the_page_shows_an_even_sample_of_a_large_corpus(page, tmp_path):  # noq
     assert page.locator(".source").all_text_contents() == [f"Word{line}" for line in range(81, 100, 4)]
     page.fill("#word", "word53")
     assert page.locator("h2").all_text_contents() == ["Line 53 · 1 link"]
+
+
+def test_the_page_on_a_phone_by_keyboard_and_in_print(page, tmp_path):  # noqa: F811
+    sources = [f"line{line} " + " ".join(f"word{n}" for n in range(40)) for line in range(1, 51)]
+    sources[44] = "the red house , l' eau 毎朝 歩く"
+    shown = AlignmentPage("phone")
+    shown.add(bitext_of(sources, sources), links_from_pairs([[(0, 0), (1, 2)]] * 50))
+    page.set_viewport_size({"width": 360, "height": 640})
+    open_page(page, tmp_path / "page.html", shown)
+
+    def at_top():
+        return page.evaluate("lineInView()")
+
+    page.fill("#line", "33")
+    page.keyboard.press("Enter")
+    assert at_top() == 33
+    page.select_option("#view", "grid")
+    assert at_top() == 33
+    for search, words in (
+        ("Red house,", "red house ,"),
+        ("l'eau", "l' eau"),
+        ("毎朝歩く", "毎朝 歩く"),
+        ("red ho", ""),
+    ):
+        page.fill("#word", search)
+        assert page.locator("tbody .found").all_text_contents() == words.split()
+    page.go_back()
+    assert (at_top(), page.input_value("#view"), page.input_value("#word")) == (33, "grid", "")
+    page.reload()
+    assert at_top() == 33
+
+    frame = page.locator('[data-line="33"] .frame')
+    frame.focus()
+    page.keyboard.press("ArrowRight")
+    page.keyboard.press("ArrowRight")
+    assert frame.locator(".word.active").all_text_contents() == ["word1", "word0"]
+    frame.evaluate("frame => frame.scrollTo(9999, 9999)")
+    for last_word in (frame.locator("thead .word").last, frame.locator("tbody .word").last):
+        box = last_word.bounding_box()
+        assert 0 <= box["x"] <= 360 - box["width"] and 0 <= box["y"] <= 640 - box["height"]
+
+    page.emulate_media(media="print")
+    assert frame.locator("table").bounding_box()["width"] <= 690
+    assert frame.locator("td.link").first.evaluate("cell => getComputedStyle(cell).printColorAdjust") == "exact"

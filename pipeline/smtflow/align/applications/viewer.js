@@ -3,8 +3,12 @@
 
 const PAIRS_A_PAGE = 20;
 const MAX_GRID_CELLS = 20000; // a larger pair is drawn with lines, since its grid would stall the browser
+const PAPER = { width: 670, height: 880 }; // in pixels, what fits on both A4 and Letter
+// A search ignores how the text was tokenized, by comparing these: Chinese and Japanese characters, words, and marks.
+const PIECES = /[\u3040-\u9fff]|(?:(?![\u3040-\u9fff])[\p{L}\p{M}\p{N}])+|\S/gu;
 const byId = (id) => document.getElementById(id);
 const corpus = JSON.parse(byId("corpus").textContent);
+let matching = []; // the pairs that the search leaves
 let page = 0;
 
 function element(name, properties = {}, children = []) {
@@ -14,8 +18,7 @@ function element(name, properties = {}, children = []) {
 }
 
 const svgElement = (name) => document.createElementNS("http://www.w3.org/2000/svg", name);
-const folded = (word) => word.normalize("NFC").toLowerCase();
-const wantedWord = () => folded(byId("word").value.trim());
+const folded = (text) => (text.normalize("NFC").toLowerCase().match(PIECES) ?? []).map((piece) => `${piece} `).join("");
 const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 const targetDirection = () => (byId("same-direction").checked ? corpus.sourceDirection : corpus.targetDirection);
 
@@ -26,10 +29,27 @@ function visibleLinks(pair, sourceWords, targetWords) {
     .filter((link) => (link.probability ?? 1) >= byId("threshold").valueAsNumber);
 }
 
-function wordElement(word, position) {
-  const made = element("span", { className: "word unaligned", textContent: word, dir: "auto", title: position });
-  made.classList.toggle("found", folded(word) === wantedWord());
-  return made;
+// The positions of the words that make up the phrase, wherever it occurs. Both are already folded.
+function positionsOf(phrase, words) {
+  const positions = [];
+  for (let start = 0; phrase && start < words.length; start++) {
+    let [text, end] = ["", start];
+    while (end < words.length && text !== phrase && phrase.startsWith(text)) text += words[end++];
+    if (text === phrase) for (let n = start; n < end; n++) positions.push(n);
+  }
+  return positions;
+}
+
+function foundIn(pair, phrase) {
+  pair.folded ??= [pair.source.map(folded), pair.target.map(folded)];
+  return pair.folded.map((words) => positionsOf(phrase, words));
+}
+
+function wordElements(words, found) {
+  return words.map((word, position) => {
+    const className = `word unaligned${found.includes(position) ? " found" : ""}`;
+    return element("span", { className, textContent: word, dir: "auto", title: position });
+  });
 }
 
 function describe(link) {
@@ -71,27 +91,40 @@ function asGrid(sourceWords, targetWords, links) {
   }
   const headings = targetWords.map((word) => element("th", { scope: "col" }, [word]));
   const rows = sourceWords.map((word, i) => element("tr", {}, [element("th", { scope: "row" }, [word]), ...cells[i]]));
-  return element("table", { dir: targetDirection() }, [
+  return element("table", {}, [
     element("thead", {}, [element("tr", {}, [element("th"), ...headings])]),
     element("tbody", {}, rows),
   ]);
 }
 
-// Pointing at a word or a link highlights the links that it belongs to, with their words.
-function highlightOnHover(section, links) {
-  const highlight = (pointedAt) => {
-    section.querySelectorAll(".active").forEach((active) => active.classList.remove("active"));
-    for (const { shape, words } of links) {
-      if ([shape, ...words].includes(pointedAt)) [shape, ...words].forEach((part) => part.classList.add("active"));
-    }
+// Pointing at a word or a link highlights the links that it belongs to, with their words. The arrow keys step through
+// the words, those of the source first.
+function addHighlighting(frame, words, links) {
+  let current = -1;
+  const highlight = (chosen) => {
+    frame.querySelectorAll(".active").forEach((active) => active.classList.remove("active"));
+    const own = links.filter((link) => [link.shape, ...link.words].includes(chosen));
+    own.flatMap((link) => [link.shape, ...link.words]).forEach((part) => part.classList.add("active"));
+    return own;
   };
-  section.addEventListener("pointerover", (event) => highlight(event.target));
-  section.addEventListener("pointerleave", () => highlight(null));
+  frame.addEventListener("pointerover", (event) => highlight(event.target));
+  frame.addEventListener("pointerleave", (event) => event.pointerType === "touch" || highlight(null));
+  frame.addEventListener("blur", () => highlight(null));
+  frame.addEventListener("keydown", (event) => {
+    const step = { ArrowRight: 1, ArrowLeft: -1 }[event.key];
+    if (!step || event.altKey || event.metaKey || !words.length) return;
+    event.preventDefault();
+    current = Math.min(Math.max(current + (corpus.sourceDirection === "rtl" ? -step : step), 0), words.length - 1);
+    const word = words[current];
+    byId("spoken").textContent = highlight(word).map(describe).join(", ") || `${word.textContent}: unaligned`;
+    word.classList.add("active");
+    word.scrollIntoView({ block: "nearest", inline: "center" });
+  });
 }
 
 function drawPair(pair) {
-  const sourceWords = pair.source.map(wordElement);
-  const targetWords = pair.target.map(wordElement);
+  const found = foundIn(pair, folded(byId("word").value));
+  const [sourceWords, targetWords] = [wordElements(pair.source, found[0]), wordElements(pair.target, found[1])];
   const links = visibleLinks(pair, sourceWords, targetWords);
   const isGrid = byId("view").value === "grid" && sourceWords.length * targetWords.length <= MAX_GRID_CELLS;
   const picture = (isGrid ? asGrid : asLines)(sourceWords, targetWords, links);
@@ -100,43 +133,118 @@ function drawPair(pair) {
     link.words.forEach((word) => word.classList.remove("unaligned"));
   }
   const heading = `Line ${pair.line} · ${counted(links.length, "link")}${pair.is_cut ? " · only its start is shown" : ""}`;
-  const section = element("section", {}, [element("h2", { textContent: heading }), picture]);
-  highlightOnHover(section, links);
-  return { section, links };
+  const dir = isGrid ? targetDirection() : corpus.sourceDirection;
+  const frame = element("div", { className: "frame", tabIndex: 0, role: "group", ariaLabel: heading, dir }, [picture]);
+  addHighlighting(frame, [...sourceWords, ...targetWords], links);
+  const section = element("section", {}, [element("h2", { textContent: heading }), frame]);
+  section.dataset.line = pair.line;
+  return { section, picture, links };
 }
 
-function summary(matches) {
+function fitToPaper(pictures) {
+  const scales = pictures.map((each) => Math.min(1, PAPER.width / each.offsetWidth, PAPER.height / each.offsetHeight));
+  pictures.forEach((picture, n) => picture.style.setProperty("--on-paper", scales[n]));
+}
+
+function summary(phrase) {
   const all = counted(corpus.pairCount, "sentence pair");
   const sample = corpus.step === 1 ? all : `${corpus.pairs.length.toLocaleString("en")} of ${all}, one in every ${corpus.step}`;
-  const found = wantedWord() ? `; the word is in ${matches.toLocaleString("en")} of them` : "";
+  const found = phrase ? `; the search finds ${matching.length.toLocaleString("en")} of them` : "";
   return `${sample}${found}. The source is above, or on the grid's rows. Unaligned words are dotted.`;
 }
 
-function draw() {
-  const wanted = wantedWord();
-  const hasWord = (words) => words.some((word) => folded(word) === wanted);
-  const matching = corpus.pairs.filter((pair) => !wanted || hasWord(pair.source) || hasWord(pair.target));
-  const pages = Math.max(Math.ceil(matching.length / PAIRS_A_PAGE), 1);
+const pageCount = () => Math.max(Math.ceil(matching.length / PAIRS_A_PAGE), 1);
+
+// Draws the page that holds this line, or the next one that is there, and scrolls to it. Without a line, shows the top.
+function show(line) {
+  const phrase = folded(byId("word").value);
+  matching = corpus.pairs.filter((pair) => !phrase || foundIn(pair, phrase).flat().length);
+  const place = Math.min(matching.filter((pair) => pair.line < line).length, Math.max(matching.length - 1, 0));
+  page = Math.floor(place / PAIRS_A_PAGE);
   const drawn = matching.slice(page * PAIRS_A_PAGE, (page + 1) * PAIRS_A_PAGE).map(drawPair);
   byId("pairs").replaceChildren(...drawn.map(({ section }) => section));
-  placeLines(drawn.flatMap(({ links }) => links));
-  byId("summary").textContent = summary(matching.length);
-  byId("position").value = `${page + 1} / ${pages}`;
+  byId("summary").textContent = summary(phrase);
+  byId("position").value = `${page + 1} / ${pageCount()}`;
   byId("threshold-value").value = byId("threshold").valueAsNumber.toFixed(2);
-  byId("previous").disabled = page === 0;
-  byId("next").disabled = page === pages - 1;
+  byId("previous").ariaDisabled = page === 0; // a disabled button would drop the keyboard's focus
+  byId("next").ariaDisabled = page === pageCount() - 1;
+  document.documentElement.style.setProperty("--controls", `${byId("controls").offsetHeight}px`);
+  placeLines(drawn.flatMap(({ links }) => links));
+  fitToPaper(drawn.map(({ picture }) => picture));
+  byId("pairs").style.paddingBottom = place % PAIRS_A_PAGE ? "80vh" : ""; // lets the last pair reach the top
+  if (line && drawn.length) drawn[place % PAIRS_A_PAGE].section.scrollIntoView();
+  else scrollTo(0, 0);
 }
 
-function turnTo(number) {
-  page = number;
-  draw();
-  scrollTo(0, 0);
+// The line of the first pair that is mostly below the controls, or 0 at the very top of the first page.
+function lineInView() {
+  const edge = byId("controls").getBoundingClientRect().bottom;
+  const sections = [...byId("pairs").children];
+  const first = sections.find((section) => section.getBoundingClientRect().bottom > edge + 40) ?? sections.at(-1);
+  return first && (page || scrollY) ? Number(first.dataset.line) : 0;
 }
 
+// The address holds the search, the view and the line, so that Back, a reload and a bookmark all return there.
+function address() {
+  return `#${new URLSearchParams({ find: byId("word").value, view: byId("view").value, line: lineInView() })}`;
+}
+
+function showAddress() {
+  const asked = new URLSearchParams(location.hash.slice(1));
+  byId("word").value = asked.get("find") ?? "";
+  byId("view").value = asked.get("view") === "grid" ? "grid" : "lines";
+  byId("line").value = "";
+  show(Number(asked.get("line")));
+}
+
+const notePlace = () => history.replaceState(null, "", address());
+
+// A move that Back undoes.
+function moveTo(line) {
+  show(line);
+  history.pushState(null, "", address());
+}
+
+function turnBy(pages) {
+  const first = matching[(page + pages) * PAIRS_A_PAGE];
+  if (!first) return;
+  notePlace();
+  moveTo(first.line);
+}
+
+function jumpToLine() {
+  const line = byId("line").valueAsNumber;
+  if (!(line >= 1)) return;
+  notePlace();
+  if (!matching.some((pair) => pair.line === line)) byId("word").value = "";
+  moveTo(line);
+  if (!matching.some((pair) => pair.line === line)) {
+    byId("line").setCustomValidity(`This page doesn't hold line ${line}, so it shows a line near it.`);
+    byId("line").reportValidity();
+  }
+}
+
+function onInput({ target }) {
+  byId("line").setCustomValidity("");
+  if (target.id === "line") return;
+  const startsSearch = target.id === "word" && !new URLSearchParams(location.hash.slice(1)).get("find");
+  if (startsSearch) return moveTo(0);
+  show(target.id === "word" ? 0 : lineInView());
+  notePlace();
+}
+
+let scrolling;
+history.scrollRestoration = "manual";
 byId("threshold").parentNode.hidden = !corpus.pairs.some((pair) => pair.probabilities);
 byId("same-direction").parentNode.hidden = corpus.sourceDirection === corpus.targetDirection;
 byId("controls").addEventListener("submit", (event) => event.preventDefault());
-byId("controls").addEventListener("input", (event) => (event.target.id === "word" ? turnTo(0) : draw()));
-byId("previous").addEventListener("click", () => turnTo(page - 1));
-byId("next").addEventListener("click", () => turnTo(page + 1));
-draw();
+byId("controls").addEventListener("input", onInput);
+byId("line").addEventListener("change", jumpToLine);
+byId("previous").addEventListener("click", () => turnBy(-1));
+byId("next").addEventListener("click", () => turnBy(1));
+addEventListener("popstate", showAddress);
+addEventListener("scroll", () => {
+  clearTimeout(scrolling); // browsers limit how often the address may change
+  scrolling = setTimeout(notePlace, 150);
+});
+showAddress();

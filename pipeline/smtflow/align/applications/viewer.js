@@ -156,7 +156,7 @@ function summary(phrase) {
 const pageCount = () => Math.max(Math.ceil(matching.length / PAIRS_A_PAGE), 1);
 
 // Draws the page that holds this line, or the next one that is there, and scrolls to it. Without a line, shows the top.
-function show(line) {
+function show(line, notice = "") {
   const phrase = folded(byId("word").value);
   matching = corpus.pairs.filter((pair) => !phrase || foundIn(pair, phrase).flat().length);
   const place = Math.min(matching.filter((pair) => pair.line < line).length, Math.max(matching.length - 1, 0));
@@ -164,6 +164,7 @@ function show(line) {
   const drawn = matching.slice(page * PAIRS_A_PAGE, (page + 1) * PAIRS_A_PAGE).map(drawPair);
   byId("pairs").replaceChildren(...drawn.map(({ section }) => section));
   byId("summary").textContent = summary(phrase);
+  byId("notice").value = notice;
   byId("position").value = `${page + 1} / ${pageCount()}`;
   byId("threshold-value").value = byId("threshold").valueAsNumber.toFixed(2);
   byId("previous").ariaDisabled = page === 0; // a disabled button would drop the keyboard's focus
@@ -172,6 +173,7 @@ function show(line) {
   placeLines(drawn.flatMap(({ links }) => links));
   fitToPaper(drawn.map(({ picture }) => picture));
   byId("pairs").style.paddingBottom = place % PAIRS_A_PAGE ? "80vh" : ""; // lets the last pair reach the top
+  for (const { section } of drawn) section.querySelector(".found")?.scrollIntoView({ block: "nearest", inline: "center" });
   if (line && drawn.length) drawn[place % PAIRS_A_PAGE].section.scrollIntoView();
   else scrollTo(0, 0);
 }
@@ -193,15 +195,14 @@ function showAddress() {
   const asked = new URLSearchParams(location.hash.slice(1));
   byId("word").value = asked.get("find") ?? "";
   byId("view").value = asked.get("view") === "grid" ? "grid" : "lines";
-  byId("line").value = "";
   show(Number(asked.get("line")));
 }
 
 const notePlace = () => history.replaceState(null, "", address());
 
 // A move that Back undoes.
-function moveTo(line) {
-  show(line);
+function moveTo(line, notice) {
+  show(line, notice);
   history.pushState(null, "", address());
 }
 
@@ -213,19 +214,16 @@ function turnBy(pages) {
 }
 
 function jumpToLine() {
-  const line = byId("line").valueAsNumber;
+  const line = Number(byId("line").value.replace(/[,.\s]/g, ""));
+  byId("line").value = "";
   if (!(line >= 1)) return;
+  const holdsLine = (pairs) => pairs.some((pair) => pair.line === line);
   notePlace();
-  if (!matching.some((pair) => pair.line === line)) byId("word").value = "";
-  moveTo(line);
-  if (!matching.some((pair) => pair.line === line)) {
-    byId("line").setCustomValidity(`This page doesn't hold line ${line}, so it shows a line near it.`);
-    byId("line").reportValidity();
-  }
+  if (!holdsLine(matching)) byId("word").value = "";
+  moveTo(line, holdsLine(corpus.pairs) ? "" : `This page doesn't hold line ${line}, so it shows one near it.`);
 }
 
 function onInput({ target }) {
-  byId("line").setCustomValidity("");
   if (target.id === "line") return;
   const startsSearch = target.id === "word" && !new URLSearchParams(location.hash.slice(1)).get("find");
   if (startsSearch) return moveTo(0);

@@ -77,7 +77,10 @@ class Comparison(Difference):
     length_ratio: NotRequired[float]
     """With BLEU: the translation's tokens for each of the references', as a mean over the runs."""
     others: NotRequired[dict[str, Difference]]
-    """The differences from further systems, where a claim needs them."""
+    """The differences from further systems: those that claims name, and for the best system the runner-up."""
+    p_holm: NotRequired[float]
+    """`p_value` after Holm's correction for `family_size` comparisons. `smtflow report --holm` adds both."""
+    family_size: NotRequired[int]
 
 
 def baselines_among(names: Iterable[str], named: Mapping[str, str] | None = None) -> dict[str, str]:

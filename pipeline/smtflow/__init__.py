@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from smtflow.core.errors import InputError, SmtflowError
 
 if TYPE_CHECKING:
+    from smtflow import plugin
     from smtflow.align.api import Aligner
     from smtflow.experiment.api import run
     from smtflow.experiment.bundled import SNAKEFILE
@@ -26,6 +27,7 @@ __all__ = [
     "Translator",
     "__version__",
     "detokenize",
+    "plugin",
     "run",
     "score",
     "tokenize",
@@ -52,6 +54,8 @@ def __dir__() -> list[str]:
 if not TYPE_CHECKING:  # or type checkers would accept any misspelt name
 
     def __getattr__(name: str) -> Any:
+        if name == "plugin":
+            return importlib.import_module("smtflow.plugin")
         if name not in _MODULE_OF:
             raise AttributeError(f"module 'smtflow' has no attribute '{name}'")
         return getattr(importlib.import_module(_MODULE_OF[name]), name)

@@ -105,7 +105,6 @@ def test_a_claim_about_the_baseline_gets_the_mirrored_interval(results):
     [
         ({"paper": "better"}, "write a number"),
         ({"paper": [1, 2, 3]}, "write a number"),
-        ({"measure": "blue"}, "did you mean 'bleu'"),
         ({"measure": "f1", "test": "news"}, "test doesn't apply to f1"),
     ],
 )
@@ -119,6 +118,7 @@ def test_a_malformed_claim_is_refused(settings, message):
     [
         ({"system": "sparse"}, "did you mean '_sparse'"),
         ({"baseline": "_sparse"}, "compared with itself"),
+        ({"measure": "blue"}, "did you mean 'bleu'"),
         ({"measure": "ter"}, "add it to score.metrics"),
         ({}, "set test to one of news, web"),
         ({"test": "new"}, "did you mean 'news'"),

@@ -157,7 +157,7 @@ class TrainedAligner:
         source_lengths, target_lengths = bitext.source.lengths, bitext.target.lengths
         too_long = np.maximum(source_lengths, target_lengths) > self.settings.max_length
         usable = (source_lengths * target_lengths > 0) & ~too_long
-        if usable.all():
+        if usable.all() or self.settings.abilities.takes_all_pairs:
             return self._align_usable(bitext, threads)
         if too_long.any():
             remedy = "split them into sentences"
@@ -252,4 +252,5 @@ def _report(pairs: int, trained: int, settings: AlignSettings) -> None:
     reasons = f"an empty side, over {settings.max_length} words, or lengths more unequal than 9:1"
     left_out = f"; {pairs - trained:,} left out for {reasons}" if trained < pairs else ""
     report = log.info if trained else log.warning
-    report("training the %s aligner on %s pairs%s", settings.preset, f"{trained:,}", left_out)
+    if not settings.abilities.takes_all_pairs:
+        report("training the %s aligner on %s pairs%s", settings.preset, f"{trained:,}", left_out)

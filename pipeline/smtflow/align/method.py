@@ -1,10 +1,9 @@
 """What an alignment method is given, and what it must be able to do.
 
-To add a method, write a subclass of `Linker`, and list it in `settings.METHODS`.
+To add a method, write a subclass of `Linker`, and list it in `settings.ALIGNERS`.
 """
 
 import math
-import pkgutil
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -15,7 +14,7 @@ import numpy as np
 from smtflow.align.io.gold import GoldLinks
 from smtflow.align.links import Links, concatenate_links, sorted_links
 from smtflow.align.models.interface import MIN_PROBABILITY, TranslationTableFactory
-from smtflow.align.settings import AlignSettings, Direction
+from smtflow.align.settings import ALIGNERS, AlignSettings, Direction
 from smtflow.align.ttable.translation_table import PairValues
 from smtflow.classes.exchange import bitext_classes
 from smtflow.core.ragged import row_numbers
@@ -132,4 +131,4 @@ class Linker(ABC):
 
 def linker_class(settings: AlignSettings) -> type[Linker]:
     """Only the chosen method's module is imported."""
-    return pkgutil.resolve_name(settings.abilities.linker)
+    return ALIGNERS.load(settings.method)

@@ -2,12 +2,13 @@
 
 import os
 import re
-from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple, Self, TypeVar
+from typing import Annotated, Any, Literal, NamedTuple, Self, TypeVar
 
-from pydantic import Field, ValidationInfo, field_validator, model_validator
+from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
 
 from smtflow.align.similarity.settings import SimilaritySettings
 from smtflow.core.errors import InputError, suggest
+from smtflow.core.registry import Component, Registry
 from smtflow.core.settings import Settings
 from smtflow.estimation.settings import DirichletPrior, L0Settings, Prior
 
@@ -31,7 +32,7 @@ Symmetrization = Literal[
 class AlignMethod(NamedTuple):
     """What settings and the planner must know of a method without importing it."""
 
-    linker: str
+    implementation: str
     """Its `method.Linker`, as `module:Class`."""
     has_ttable: bool = False
     """Whether it trains a translation table, which word similarity can smooth."""
@@ -39,26 +40,35 @@ class AlignMethod(NamedTuple):
     """Whether it gives each link a probability, from both directions at once."""
     takes_supervision: bool = False
     """Whether it learns from an encoder, a dictionary and gold links."""
+    takes_all_pairs: bool = False
+    """Whether it links the whole text in one call, with pairs that are empty or long. It gives no scores."""
     models: tuple[str, ...] | None = None
     """The only models that its schedule may have, if there is a limit. It must end with the last of them."""
 
 
-METHODS = {
-    "joint": AlignMethod(
-        "smtflow.align.default.linker:DefaultLinker",
-        has_ttable=True,
-        has_posteriors=True,
-        takes_supervision=True,
-        models=("ibm1", "hmm"),
-    ),
-    "separate": AlignMethod("smtflow.align.separate:SeparateLinker", has_ttable=True),
-    "cla": AlignMethod("smtflow.align.association:AssociationLinker"),
-    "heuristic": AlignMethod("smtflow.align.association:AssociationLinker"),
-}
-if TYPE_CHECKING:
-    Method = str
-else:
-    Method = Literal[tuple(METHODS)]
+ALIGNERS = Registry(
+    "aligner",
+    {
+        "joint": AlignMethod(
+            "smtflow.align.default.linker:DefaultLinker",
+            has_ttable=True,
+            has_posteriors=True,
+            takes_supervision=True,
+            models=("ibm1", "hmm"),
+        ),
+        "separate": AlignMethod("smtflow.align.separate:SeparateLinker", has_ttable=True),
+        "cla": AlignMethod("smtflow.align.association:AssociationLinker"),
+        "heuristic": AlignMethod("smtflow.align.association:AssociationLinker"),
+    },
+    for_plugins=AlignMethod("smtflow.align.plugins:plugin_linker", takes_all_pairs=True),
+)
+FILTERS = Registry(
+    "filter",
+    {"clean": Component("smtflow.align.cleaning:clean")},
+    for_plugins=Component("smtflow.align.plugins:plugin_filter"),
+)
+"""Each takes a corpus's raw `sources`, its `targets` and `threads`, and gives a reason for each pair that it drops."""
+Method = Annotated[str, AfterValidator(ALIGNERS.checked)]
 DEFAULT_ENCODER = "sentence-transformers/paraphrase-multilingual-MiniLM-L12-v2"
 MAX_LENGTH = 1000
 MODEL_NAMES = ("ibm1", "ibm2", "hmm", "ibm3", "ibm4")
@@ -174,7 +184,8 @@ class AlignSettings(Settings):
     preset: Preset = "default"
     """The named aligner that the other settings start from."""
     method: Method = "joint"
-    """`joint` trains the two directions to agree, `separate` trains each alone, and the others only count."""
+    """`joint` trains the two directions to agree, `separate` trains each alone, and `cla` and `heuristic` only count.
+    A plugin's name chooses that."""
     schedule: str = "ibm1:5 hmm:5"
     """Models in order, with their iterations: `ibm1`, `ibm2`, `hmm`, `ibm3`, `ibm4`. `hmm-l0:5` adds the ℓ0 prior,
     `hmm-add:5` add-n smoothing, and `hmm-vb:5` variational Bayes."""
@@ -218,6 +229,8 @@ class AlignSettings(Settings):
         for name, value in values.items():
             is_group = isinstance(value, dict) and isinstance(merged.get(name), dict)
             merged[name] = merged[name] | value if is_group else value
+        if "symmetrize" not in values and merged.get("symmetrize") == "posterior" and merged["method"] != "joint":
+            del merged["symmetrize"]
         return merged
 
     @field_validator("similarity", mode="before")
@@ -259,7 +272,7 @@ class AlignSettings(Settings):
 
     @property
     def abilities(self) -> AlignMethod:
-        return METHODS[self.method]
+        return ALIGNERS[self.method]
 
     @property
     def stages(self) -> list[Stage]:

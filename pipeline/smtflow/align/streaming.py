@@ -73,7 +73,7 @@ def align_in_parts(aligner: TrainedAligner, bitext: Bitext, threads: int | None)
     """Align a bitext that is in memory, without ever holding all of its links."""
     first_line = 1
     with progress("aligning", len(bitext.source)) as advance:
-        for part in bitext.parts(_CELLS_IN_PART):
+        for part in [bitext] if aligner.settings.abilities.takes_all_pairs else bitext.parts(_CELLS_IN_PART):
             yield AlignedBlock(part, aligner.align_bitext(part, threads, first_line))
             first_line += len(part.source)
             advance(len(part.source))

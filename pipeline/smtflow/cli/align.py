@@ -16,6 +16,7 @@ from smtflow.cli.options import (
     MemoryMb,
     Normalize,
     Output,
+    Plugins,
     ShardText,
     Statistics,
     Threads,
@@ -88,6 +89,7 @@ def align(
     ] = False,
     source_neighbours: SourceNeighbours = None,
     target_neighbours: TargetNeighbours = None,
+    plugin: Plugins = None,
     l0_from: Annotated[Path | None, typer.Option(help="Use the ℓ0 priors that `smtflow l0-grid` wrote here.")] = None,
     assignments: Assignments = None,
     shard: ShardText = None,
@@ -123,7 +125,7 @@ def align(
         raise InputError("--shard applies a saved aligner to a part of a file; give --model, and the text as files")
     settings = parse_settings(AlignSettings, overrides) if model is None else None
     if settings is not None:
-        _require_outputs(settings, forward, reverse, lexicon, probabilities)
+        _require_outputs(settings, forward, reverse, lexicon, probabilities, scores)
 
     from smtflow.align.aligner import TrainedAligner, train_aligner
     from smtflow.align.io.gold import read_gold
@@ -142,7 +144,7 @@ def align(
     blocks: Iterable[AlignedBlock]
     if model is not None:
         aligner = TrainedAligner.load(model, overrides)
-        _require_outputs(aligner.settings, forward, reverse, lexicon, probabilities)
+        _require_outputs(aligner.settings, forward, reverse, lexicon, probabilities, scores)
         if tokenize and aligner.tokenization is None:
             raise InputError("was trained without --tokenize; tokenize the new text as its training text was", model)
         lines = range(sys.maxsize)
@@ -192,10 +194,13 @@ def _require_outputs(
     reverse: Path | None,
     lexicon: Path | None,
     probabilities: Path | None,
+    scores: Path | None,
 ) -> None:
     """Refuse a file that this aligner cannot fill. The separate method trains only the directions that it needs."""
     if probabilities is not None:
         settings.require_probabilities()
+    if scores is not None and settings.abilities.takes_all_pairs:
+        raise InputError(f"the aligner '{settings.method}' gives no scores; leave out --scores")
     needs = (("--forward", forward, "forward"), ("--reverse", reverse, "reverse"), ("--lexicon", lexicon, "reverse"))
     for flag, path, direction in needs:
         if path is not None and settings.method == "separate" and direction not in settings.directions:

@@ -24,6 +24,18 @@ Assignments = Annotated[
 ]
 
 
+def _load_plugins(files: list[Path] | None) -> list[Path] | None:
+    if files:
+        from smtflow.core.registry import load_plugins
+
+        load_plugins(files)
+    return files
+
+
+Plugins = Annotated[
+    list[Path] | None,
+    typer.Option("--plugin", metavar="FILE", callback=_load_plugins, help="Run this Python file, to use its plugins."),
+]
 ShardText = Annotated[
     str | None, typer.Option("--shard", metavar="K/N", help="Work only on the Kth of N equal parts of the input.")
 ]

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from smtflow.cli.options import Encoding, Json, Normalize, Output, Threads, given
+from smtflow.cli.options import Encoding, Json, Normalize, Output, Plugins, Threads, given
 from smtflow.cli.outputs import Writes
 from smtflow.core.errors import InputError
 from smtflow.core.files import write_text
@@ -36,6 +36,8 @@ def score(
     wordnet: Annotated[Path | None, typer.Option(help="WordNet's folder, for METEOR's synonyms.")] = None,
     resamples: Annotated[int | None, typer.Option(help="Bootstrap resamples; by default 1000.")] = None,
     seed: Annotated[int | None, typer.Option(help="Seeds the resampling.")] = None,
+    source: Annotated[Path | None, typer.Option(help="What was translated, for a plugin's metric.")] = None,
+    plugin: Plugins = None,
     sentences: Annotated[bool, typer.Option("--sentences", help="Score each sentence instead of each file.")] = False,
     statistics: Annotated[
         Path | None,
@@ -51,19 +53,20 @@ def score(
     """Score translations, and test their differences from the first."""
     from smtflow.core.settings import parse_settings
     from smtflow.metrics.base import write_statistics
-    from smtflow.metrics.settings import ScoreSettings, TargetText
+    from smtflow.metrics.settings import METRICS, ScoreSettings, TargetText
     from smtflow.metrics.translation import compare_systems, file_statistics
     from smtflow.report.terminal import format_scores
     from smtflow.text.formats.plain import Reading
 
-    names = None if metrics is None else metrics.lower().replace(",", " ").split()
+    names = None if metrics is None else metrics.replace(",", " ").split()
+    names = names and [name.lower() if name.lower() in METRICS.built_in else name for name in names]
     options = given(metrics=names, tokenizer=tokenizer, wordnet=wordnet, resamples=resamples, seed=seed)
     settings = parse_settings(ScoreSettings, options)
     systems = _as_systems(hypotheses, 1 if sentences else runs)
     if statistics is not None and len(hypotheses) > 1:
         raise InputError("--statistics holds one translation; score each one in a command of its own")
     text, reading = TargetText(language, lowercase, segmented), Reading(encoding, normalize)
-    found = file_statistics(hypotheses, references, settings, text, reading, num_refs, threads)
+    found = file_statistics(hypotheses, references, settings, text, reading, num_refs, threads, source)
     by_system = {name: found[files] for name, files in systems.items()}
     if statistics is not None:
         write_statistics(statistics, found[0])

@@ -25,11 +25,13 @@ def score(
     metrics: Sequence[str] = ("bleu", "chrf"),
     language: str | None = None,
     lowercase: bool = False,
+    sources: Iterable[str] | None = None,
 ) -> dict[str, MetricScore]:
     """The corpus-level scores of raw translations, by metric, as `smtflow score` computes them.
 
     `references` has one sentence for each hypothesis. For several references give, as for sacreBLEU, a list of such
     lists. The target `language` chooses BLEU's tokenizer; without it, Chinese and Japanese are told by their script.
+    Only a plugin's metric may need the `sources`.
     """
     settings = parse_settings(ScoreSettings, {"metrics": [metrics] if isinstance(metrics, str) else metrics})
     lines = _sentences("hypotheses", hypotheses)
@@ -42,7 +44,11 @@ def score(
             raise InputError(f"{counts}; give one list for each reference translation, as long as the hypotheses")
     if not lines:
         raise InputError("there are no hypotheses; give at least one to score")
-    statistics = line_statistics([lines], reference_lists, settings, TargetText(language, lowercase), normalize=True)
+    source_lines = None if sources is None else _sentences("sources", sources)
+    if source_lines is not None and len(source_lines) != len(lines):
+        raise InputError(f"there are {len(lines)} hypotheses but {len(source_lines)} sources; give one for each")
+    text = TargetText(language, lowercase)
+    statistics = line_statistics([lines], reference_lists, settings, text, normalize=True, sources=source_lines)
     scores, warnings = compare_systems({"hypotheses": statistics}, _FEWEST_RESAMPLES, settings.seed)
     for warning in warnings:
         log.warning("%s", warning)

@@ -76,6 +76,8 @@ class Comparison(Difference):
     signature: str
     length_ratio: NotRequired[float]
     """With BLEU: the translation's tokens for each of the references', as a mean over the runs."""
+    lower_is_better: NotRequired[bool]
+    """Only where a plugin's metric says so."""
     others: NotRequired[dict[str, Difference]]
     """The differences from further systems: those that claims name, and for the best system the runner-up."""
     p_holm: NotRequired[float]

@@ -1,20 +1,35 @@
 """Settings for scoring translations."""
 
 from pathlib import Path
-from typing import Literal, NamedTuple
+from typing import Annotated, Literal, NamedTuple
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
+from smtflow.core.registry import Component, Registry
 from smtflow.core.settings import Settings
 
-MetricName = Literal["bleu", "chrf", "chrf++", "ter", "nist", "meteor"]
+METRICS = Registry(
+    "metric",
+    {
+        "bleu": Component("smtflow.metrics.translation:BLEU_METRIC"),
+        "chrf": Component("smtflow.metrics.translation:CHRF_METRIC"),
+        "chrf++": Component("smtflow.metrics.translation:CHRF_WITH_WORDS_METRIC"),
+        "ter": Component("smtflow.metrics.translation:TER_METRIC"),
+        "nist": Component("smtflow.metrics.translation:NIST_METRIC"),
+        "meteor": Component("smtflow.metrics.translation:METEOR_METRIC"),
+    },
+    for_plugins=Component("smtflow.metrics.translation:plugin_metric"),
+)
+"""Each is a `translation.MetricKind`."""
+MetricName = Annotated[str, AfterValidator(METRICS.checked)]
 
 
 class ScoreSettings(Settings):
     """Which metrics are reported, and how differences are tested."""
 
     metrics: tuple[MetricName, ...] = Field(("bleu", "chrf", "ter", "nist", "meteor"), min_length=1)
-    """The metrics to report, in this order. The report's plots show the first."""
+    """The metrics to report, in this order: `bleu`, `chrf`, `chrf++`, `ter`, `nist`, `meteor` or a plugin's. The
+    report's plots show the first."""
     resamples: int = Field(1000, ge=100, le=1_000_000)
     """Bootstrap resamples. The smallest possible p-value is 2 / (resamples + 1)."""
     seed: int = Field(1, ge=0)

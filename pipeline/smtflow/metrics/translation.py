@@ -4,33 +4,49 @@ There are two steps. The first reduces a translation to its sufficient statistic
 those alone.
 """
 
+import functools
 import hashlib
+import sys
 import unicodedata
 from collections.abc import Callable, Collection, Mapping, Sequence
+from typing import NamedTuple, NoReturn
 
 import numpy as np
 from sacrebleu.metrics import BLEU, CHRF
 
-from smtflow.core.errors import InputError, suggest
+from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath
 from smtflow.core.progress import progress
+from smtflow.core.registry import Plugin
 from smtflow.core.resources import chunk_ranges, ordered_map
-from smtflow.metrics.base import Comparison, Metric, PlainMeasure, References, TranslationStatistics, read_statistics
+from smtflow.metrics.base import (
+    Comparison,
+    Hypothesis,
+    Metric,
+    PlainMeasure,
+    References,
+    Splitter,
+    TranslationStatistics,
+    read_statistics,
+)
 from smtflow.metrics.meteor import Meteor, WordNet
 from smtflow.metrics.nist import Nist
 from smtflow.metrics.references import blank_reference_warnings, read_scoring_input
 from smtflow.metrics.sacre import SacreMetric, choose_tokenizer, score_function, unsegmented_language, word_splitter
-from smtflow.metrics.settings import MetricName, ScoreSettings, TargetText
+from smtflow.metrics.settings import METRICS, ScoreSettings, TargetText
 from smtflow.metrics.significance import compare
 from smtflow.metrics.ter import Ter
-from smtflow.text.formats.plain import DEFAULT_READING, Reading
+from smtflow.text.formats.pairs import read_references
+from smtflow.text.formats.plain import DEFAULT_READING, Reading, require_equal_lengths
 from smtflow.text.languages import is_language, language_code
 
 Scores = dict[str, dict[str, Comparison]]
 """By system, then by metric."""
+ScoreFunction = Callable[[Sequence[float]], float]
 
 _FEWEST_SENTENCES_TO_RESAMPLE = 20
 _SENTENCES_IN_CHUNK = 250
+_PLUGIN, _LOWER_IS_BETTER = "plugin:", "|better:lower"
 _NORMALIZED_SIGNATURE = "|norm:nfc"
 _NORMALIZED_WARNING = (
     "Unicode normalization (NFC) changed the text before scoring, as norm:nfc in the signature says; "
@@ -38,42 +54,117 @@ _NORMALIZED_WARNING = (
 )
 
 
-def build_metric(name: MetricName, references: References, settings: ScoreSettings, text: TargetText) -> Metric:
-    language = language_code(text.language) if text.language else None
-    tokenizer = settings.tokenizer or ("13a" if text.segmented else choose_tokenizer(language, references))
-    lowercase = text.lowercase or name == "meteor"
-    split, tokenizer_signature = word_splitter(tokenizer, lowercase)
-    text_signature = f"nrefs:{len(references)}|case:{'lc' if lowercase else 'mixed'}|tok:{tokenizer_signature}"
-    match name:
-        case "bleu":
-            return SacreMetric(BLEU(lowercase=lowercase, tokenize=tokenizer, references=references))
-        case "chrf":
-            return SacreMetric(CHRF(lowercase=lowercase, references=references))
-        case "chrf++":
-            return SacreMetric(CHRF(word_order=2, lowercase=lowercase, references=references))
-        case "ter":
-            return Ter(references, split_asian_scripts=tokenizer not in ("13a", "intl", "none"))
-        case "nist":
-            return Nist(references, split, text_signature)
-        case "meteor":
-            wordnet = None if settings.wordnet is None else WordNet(settings.wordnet)
-            stemmed_as = language or unsegmented_language(references) or "en"
-            return Meteor(references, split, text_signature, stemmed_as, wordnet)
+class ScoredSet(NamedTuple):
+    """What a metric is built for."""
+
+    references: References
+    settings: ScoreSettings
+    text: TargetText
+    sources: Sequence[str] | None = None
+
+    @property
+    def language(self) -> str | None:
+        return language_code(self.text.language) if self.text.language else None
+
+    @property
+    def tokenizer(self) -> str:
+        if self.settings.tokenizer:
+            return self.settings.tokenizer
+        return "13a" if self.text.segmented else choose_tokenizer(self.language, self.references)
+
+    def splitter(self, lowercase: bool) -> tuple[Splitter, str]:
+        """How lines become words, and the part of a signature that says so."""
+        split, signature = word_splitter(self.tokenizer, lowercase)
+        return split, f"nrefs:{len(self.references)}|case:{'lc' if lowercase else 'mixed'}|tok:{signature}"
 
 
-def _score_function(metric: str, by_sentence: bool = False) -> Callable[[Sequence[float]], float]:
-    """The function from a metric's summed statistics to its score, which needs no references."""
-    functions = {
-        "bleu": score_function(BLEU(effective_order=by_sentence)),
-        "chrf": score_function(CHRF()),
-        "chrf++": score_function(CHRF(word_order=2)),
-        "ter": Ter.score,
-        "nist": Nist.score,
-        "meteor": Meteor.score,
-    }
-    if metric not in functions:
-        raise InputError(f"there are statistics of an unknown metric, '{metric}'; {suggest(metric, functions)}")
-    return functions[metric]
+class MetricKind(NamedTuple):
+    """What a name in `settings.METRICS` stands for."""
+
+    build: Callable[[ScoredSet], Metric]
+    score: ScoreFunction
+    """From summed statistics to the score, which needs no references."""
+    sentence_score: ScoreFunction | None = None
+    """If a single sentence is scored in another way."""
+    lines_at_once: int = _SENTENCES_IN_CHUNK
+
+
+def _bleu(test: ScoredSet) -> Metric:
+    word_splitter(test.tokenizer, False)  # it says how to install a tokenizer that is missing
+    return SacreMetric(BLEU(lowercase=test.text.lowercase, tokenize=test.tokenizer, references=test.references))
+
+
+def _chrf(word_order: int) -> MetricKind:
+    def build(test: ScoredSet) -> Metric:
+        return SacreMetric(CHRF(word_order=word_order, lowercase=test.text.lowercase, references=test.references))
+
+    return MetricKind(build, score_function(CHRF(word_order=word_order)))
+
+
+def _meteor(test: ScoredSet) -> Metric:
+    wordnet = None if test.settings.wordnet is None else WordNet(test.settings.wordnet)
+    stemmed_as = test.language or unsegmented_language(test.references) or "en"
+    return Meteor(test.references, *test.splitter(lowercase=True), stemmed_as, wordnet)
+
+
+BLEU_METRIC = MetricKind(_bleu, score_function(BLEU()), score_function(BLEU(effective_order=True)))
+CHRF_METRIC, CHRF_WITH_WORDS_METRIC = _chrf(0), _chrf(2)
+TER_METRIC = MetricKind(lambda test: Ter(test.references, test.tokenizer not in ("13a", "intl", "none")), Ter.score)
+NIST_METRIC = MetricKind(lambda test: Nist(test.references, *test.splitter(test.text.lowercase)), Nist.score)
+METEOR_METRIC = MetricKind(_meteor, Meteor.score)
+
+
+def plugin_metric(plugin: Plugin) -> MetricKind:
+    """It gets the whole test set in one call, since it may load a model."""
+    return MetricKind(functools.partial(_LineScores, plugin), _LineScores.score, lines_at_once=sys.maxsize)
+
+
+class _LineScores:
+    """A plugin's metric. A sentence's statistics are its score and 1."""
+
+    releases_gil = False
+
+    def __init__(self, plugin: Plugin, test: ScoredSet) -> None:
+        self._plugin, self._test = plugin, test
+        better = _LOWER_IS_BETTER if plugin.lower_is_better else "|better:higher"
+        self.signature = f"{_PLUGIN}{plugin.file.name}|nrefs:{len(test.references)}{better}"
+
+    def statistics(self, hypotheses: Sequence[Hypothesis]) -> np.ndarray:
+        lines, translations = map(list, zip(*hypotheses, strict=True))
+        known = self._test.sources
+        sources = _NoSources(self._plugin, len(lines)) if known is None else [known[line] for line in lines]
+        references = [[reference[line] for reference in self._test.references] for line in lines]
+        scores = self._plugin.results(len(lines), "line", sources, translations, references)
+        return np.array([(self._plugin.number(*scored), 1) for scored in zip(scores, translations, strict=True)])
+
+    @staticmethod
+    def score(totals: Sequence[float]) -> float:
+        return totals[0] / totals[1]
+
+
+class _NoSources(Sequence[str]):
+    """Most metrics never look at the sources, so they are asked for only if one does."""
+
+    def __init__(self, plugin: Plugin, length: int) -> None:
+        self._plugin, self._length = plugin, length
+
+    def __len__(self) -> int:
+        return self._length
+
+    def __getitem__(self, line: object) -> NoReturn:
+        raise self._plugin.error("reads the source sentences; give them with --source, or as `sources` in Python")
+
+
+def build_metric(name: str, references: References, settings: ScoreSettings, text: TargetText) -> Metric:
+    return METRICS.load(name).build(ScoredSet(references, settings, text))
+
+
+def score_function_of(statistics: TranslationStatistics, metric: str, by_sentence: bool = False) -> ScoreFunction:
+    """From a metric's summed statistics to its score. Those of a plugin's metric are compared without the plugin."""
+    if statistics.signatures[metric].startswith(_PLUGIN):
+        return _LineScores.score
+    kind = METRICS.load(metric)
+    return (by_sentence and kind.sentence_score) or kind.score
 
 
 def file_statistics(
@@ -84,10 +175,16 @@ def file_statistics(
     reading: Reading = DEFAULT_READING,
     references_per_file: int = 1,
     threads: int | None = None,
+    source: StrPath | None = None,
 ) -> list[TranslationStatistics]:
     """`line_statistics` for files. Several references in one file are separated by tabs."""
     found = read_scoring_input(translations, references, reading, references_per_file)
-    statistics = line_statistics(found.translations, found.references, settings, text, reading.normalize, threads)
+    sources, count = source and read_references(source, reading)[0], len(found.references[0])
+    if source and sources and (len(sources) < count or any(map(str.strip, sources[count:]))):
+        require_equal_lengths(source, len(sources), references[0], count)
+    statistics = line_statistics(
+        found.translations, found.references, settings, text, reading.normalize, threads, sources or None
+    )
     return [each._replace(warnings=found.warnings + each.warnings) for each in statistics]
 
 
@@ -98,6 +195,7 @@ def line_statistics(
     text: TargetText,
     normalize: bool = False,
     threads: int | None = None,
+    sources: Sequence[str] | None = None,
 ) -> list[TranslationStatistics]:
     """The statistics of each translation. With `normalize`, all text is first put into Unicode's form NFC."""
     changed = [normalize and not _is_nfc([lines, *references]) for lines in translations]
@@ -107,12 +205,13 @@ def line_statistics(
     rows: dict[tuple[int, str], int] = {}
     rows_of = [[rows.setdefault(hypothesis, len(rows)) for hypothesis in enumerate(lines)] for lines in translations]
     distinct = list(rows)
-    chunks = [distinct[start:end] for start, end in chunk_ranges(len(distinct), _SENTENCES_IN_CHUNK)]
     arrays: dict[str, np.ndarray] = {}
     signatures: dict[str, str] = {}
     with progress("scoring", len(settings.metrics)) as advance:
         for name in settings.metrics:
-            metric = build_metric(name, references, settings, text)
+            kind = METRICS.load(name)
+            metric = kind.build(ScoredSet(references, settings, text, sources))
+            chunks = [distinct[start:end] for start, end in chunk_ranges(len(distinct), kind.lines_at_once)]
             parts = ordered_map(metric.statistics, chunks, threads if metric.releases_gil else 1)
             arrays[name], signatures[name] = np.concatenate(list(parts), dtype=np.float64), metric.signature
             advance(1)
@@ -143,7 +242,7 @@ def _as_nfc(texts: Sequence[Sequence[str]]) -> list[list[str]]:
 def sentence_scores(statistics: TranslationStatistics) -> dict[str, list[float]]:
     """Each sentence's score, by metric. BLEU leaves out the n-gram orders that a sentence is too short for."""
     return {
-        metric: list(map(_score_function(metric, by_sentence=True), rows.tolist()))
+        metric: list(map(score_function_of(statistics, metric, by_sentence=True), rows.tolist()))
         for metric, rows in statistics.by_metric.items()
     }
 
@@ -191,10 +290,12 @@ def compare_systems(
         warnings.append(f"with only {first.sentence_count} test sentences, intervals and p-values mean little")
     scores: Scores = {name: {} for name in systems}
     for metric, signature in _signatures(all_runs).items():
-        measure = PlainMeasure(signature, _score_function(metric))
+        measure = PlainMeasure(signature, score_function_of(first, metric))
         arrays = {name: [run.by_metric[metric] for run in runs] for name, runs in systems.items()}
         for name, comparison in compare(measure, arrays, resamples, seed, baselines, pairs).items():
             scores[name][metric] = comparison
+            if _LOWER_IS_BETTER in signature:
+                comparison["lower_is_better"] = True
             if metric == "bleu":
                 length, reference_length = np.sum(arrays[name], axis=(0, 1))[:2].tolist()
                 comparison["length_ratio"] = length / max(reference_length, 1)

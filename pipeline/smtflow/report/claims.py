@@ -14,7 +14,7 @@ from pydantic import Field, model_validator
 from smtflow.core.errors import suggest
 from smtflow.core.settings import Settings
 from smtflow.metrics.base import Comparison, Difference
-from smtflow.metrics.settings import MetricName
+from smtflow.metrics.settings import METRICS
 from smtflow.report.results import ClaimResult, Results
 from smtflow.report.tables import band_name, label
 
@@ -30,6 +30,8 @@ Count = Literal[
 ]
 
 _TAGGING_MEASURES = ("accuracy", "tag_bigrams")
+_OTHER_MEASURES = (*get_args(AlignmentScore), *get_args(Count), "accuracy")
+"""Any measure but these is a translation metric."""
 
 
 class Claim(Settings):
@@ -41,8 +43,10 @@ class Claim(Settings):
     """The system that the claim is about. For a tagging task it is `l0`, `em` or one of the task's controls."""
     baseline: str | None = None
     """The system that it is compared with. By default, that is its own baseline, or `em` for a tagging task."""
-    measure: Literal[MetricName, AlignmentScore, Count, "accuracy"]
-    """What is compared. Differences in a count, a fertility or a time are in percent of the baseline's."""
+    measure: str
+    """What is compared: a metric of `score.metrics`, `f1`, `aer`, `precision`, `recall`, `word_translations`,
+    `singleton_fertility`, `rules`, `markov_parameters`, `alignment_seconds`, `decoding_seconds`, or a tagger's
+    `accuracy` or `tag_bigrams`. Differences in a count, a fertility or a time are in percent of the baseline's."""
     test: str | None = None
     """The test set of a translation metric. It may be left out if there is only one."""
     task: str | None = None
@@ -66,8 +70,9 @@ class Claim(Settings):
 
     @model_validator(mode="after")
     def _check_scope(self) -> Self:
+        if self.test is not None and self.measure in _OTHER_MEASURES:
+            raise ValueError(f"test doesn't apply to {self.measure}, only to a translation metric")
         for setting, measures in (
-            ("test", get_args(MetricName)),
             ("task", _TAGGING_MEASURES),
             ("word_frequency", get_args(AlignmentScore)),
         ):
@@ -94,7 +99,7 @@ def claim_problem(
 
     `tasks` has each tagging task's taggers.
     """
-    is_tagging, is_metric = claim.measure in _TAGGING_MEASURES, claim.measure in get_args(MetricName)
+    is_tagging, is_metric = claim.measure in _TAGGING_MEASURES, claim.measure not in _OTHER_MEASURES
     if is_tagging and (problem := _scope_problem("task", "tagging task", claim.task, tasks)):
         return problem
     names = tasks[claim.task or next(iter(tasks))] if is_tagging else systems
@@ -104,7 +109,9 @@ def claim_problem(
     if claim.system == claim.baseline:
         return f"'{claim.system}' is compared with itself; name another baseline"
     if is_metric and claim.measure not in metrics:
-        return f"{claim.measure} is not scored; add it to score.metrics"
+        hint = suggest(claim.measure, [*metrics, *_OTHER_MEASURES])
+        is_misspelt = hint.endswith("?") and claim.measure not in METRICS.built_in
+        return f"{claim.measure} is not scored; {hint if is_misspelt else 'add it to score.metrics'}"
     return _scope_problem("test", "test set", claim.test, tests) if is_metric else None
 
 
@@ -165,7 +172,7 @@ def _measurements(claim: Claim, results: Results) -> tuple[str, dict[str, _Measu
     """A title for the claim's measure, and its value for each system that has one."""
     measure, systems = claim.measure, results["systems"]
     found: Mapping[str, Any]
-    if measure in get_args(MetricName):
+    if measure not in _OTHER_MEASURES:
         test = claim.test or next((test for system in systems.values() for test in system.get("tests", {})), "")
         title = f"{label(measure)} on {test}"
         found = {name: system.get("tests", {}).get(test, {}).get(measure) for name, system in systems.items()}

@@ -20,9 +20,8 @@ import typer.main
 from experiments import DEMO, ROOT
 from smtflow.cli.main import build_app
 from smtflow.decode.moses.parameters import parse_flags
-from smtflow.experiment.config.loading import load_configuration
+from smtflow.experiment.config.loading import load_configuration, read_document
 from smtflow.experiment.config.settings import Experiment
-from smtflow.experiment.config.yaml_document import read_document
 
 MANUAL = sorted(ROOT.glob("docs/*.md"))
 PAGES = [ROOT / "README.md", *ROOT.glob("config/*.md"), *MANUAL]

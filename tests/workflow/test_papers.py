@@ -9,8 +9,7 @@ import pytest
 import yaml
 
 from experiments import DEMO, ROOT
-from smtflow.experiment.config.loading import load_configuration
-from smtflow.experiment.config.yaml_document import read_document
+from smtflow.experiment.config.loading import load_configuration, read_document
 from smtflow.experiment.opening import downloads_of
 
 PAPERS = ["thesis", "combined-alignments", "word-similarity", "l0", "simple-aligners"]

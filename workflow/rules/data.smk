@@ -52,6 +52,7 @@ rule read_corpus:
         source=RUN.path("steps/read_corpus-{key}/source.txt"),
         target=RUN.path("steps/read_corpus-{key}/target.txt"),
         tokenized_lines=RUN.path("steps/read_corpus-{key}/tokenized-lines.txt"),
+        sizes=RUN.path("steps/read_corpus-{key}/corpus-sizes.txt"),
     log:
         RUN.log("read_corpus"),
     benchmark:
@@ -67,7 +68,7 @@ rule read_corpus:
     shell:
         "{params.smtflow} corpus {params.options} "
         "--source-output {output.source:q} --target-output {output.target:q} "
-        "--tokenized-lines {output.tokenized_lines:q} "
+        "--tokenized-lines {output.tokenized_lines:q} --sizes {output.sizes:q} "
         "2> {log:q}"
 
 
@@ -81,6 +82,7 @@ rule split_corpus:
         source=RUN.path("steps/split_corpus-{key}/source.txt"),
         target=RUN.path("steps/split_corpus-{key}/target.txt"),
         tokenized_lines=RUN.path("steps/split_corpus-{key}/tokenized-lines.txt"),
+        sizes=RUN.path("steps/split_corpus-{key}/corpus-sizes.txt"),
         dev_source=touch(RUN.path("steps/split_corpus-{key}/dev.source")),
         dev_target=touch(RUN.path("steps/split_corpus-{key}/dev.target")),
         test_source=touch(RUN.path("steps/split_corpus-{key}/test.source")),
@@ -101,7 +103,7 @@ rule split_corpus:
     shell:
         "{params.smtflow} corpus {params.options} {params.keep_first} "
         "--source-output {output.source:q} --target-output {output.target:q} "
-        "--tokenized-lines {output.tokenized_lines:q} "
+        "--tokenized-lines {output.tokenized_lines:q} --sizes {output.sizes:q} "
         "2> {log:q}"
 
 
@@ -152,6 +154,30 @@ rule first_lines:
         "Taking the first lines for {params.subject}"
     shell:
         "head {params.options} {input.text:q} > {output.text:q} 2> {log:q}"
+
+
+rule corpus_part:
+    """Cut the joined training text, or its links, to the lines of one corpus."""
+    input:
+        text=RUN.reads("text"),
+        sizes=RUN.reads("sizes"),
+    output:
+        text=RUN.path("steps/corpus_part-{key}/lines.txt"),
+    log:
+        RUN.log("corpus_part"),
+    benchmark:
+        RUN.benchmark("corpus_part")
+    conda:
+        RUN.environment
+    resources:
+        **RUN.resources,
+    params:
+        **RUN.command("sizes"),
+    message:
+        "Taking the lines of the corpus {params.subject}"
+    shell:
+        "{params.smtflow} corpus-part {input.text:q} {params.options} -o {output.text:q} "
+        "2> {log:q}"
 
 
 rule join_shards:

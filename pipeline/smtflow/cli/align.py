@@ -3,12 +3,13 @@
 import json
 import sys
 from collections.abc import Iterable
+from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from smtflow.cli.corpus import Columns, Languages, corpus_reading
+from smtflow.cli.corpus import Columns, Languages, corpus_reading, in_utf8
 from smtflow.cli.options import (
     Assignments,
     Encoding,
@@ -65,6 +66,9 @@ def align(
     columns: Columns = None,
     encoder: Annotated[str | None, typer.Option(metavar="NAME|FOLDER", help=_ENCODER)] = None,
     dictionary: Annotated[Path | None, typer.Option(help="Known translations, as a word list or a table.")] = None,
+    dictionary_encoding: Annotated[
+        str | None, typer.Option(help="Its encoding if it isn't UTF-8; by default that of --encoding.")
+    ] = None,
     gold: Annotated[Path | None, typer.Option(help="Learn from these gold links for the first lines.")] = None,
     one_based: OneBased = False,
     swap: Swap = False,
@@ -158,7 +162,13 @@ def align(
         neighbours = source_neighbours, target_neighbours
         files = (path for path in (output, forward, save) if path and not path.is_char_device() and not path.is_fifo())
         folder = spill_folder or next((path.parent for path in files), None)
-        aligner, diagnostics = train_aligner(bitext, settings, threads, memory_mb, None, neighbours, gold_links, folder)
+        with ExitStack() as held:
+            if settings.dictionary:
+                words = held.enter_context(in_utf8(Path(settings.dictionary), dictionary_encoding or encoding))
+                settings = settings.model_copy(update={"dictionary": str(words)})
+            aligner, diagnostics = train_aligner(
+                bitext, settings, threads, memory_mb, None, neighbours, gold_links, folder
+            )
         aligner.tokenization = tokenization
         blocks = align_in_parts(aligner, bitext, threads)
         if statistics is not None:

@@ -1,15 +1,18 @@
 """`corpus`, and the options with which other commands pick the two sides of a file."""
 
 import csv
+import itertools
 import json
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from typer.core import TyperCommand
 
-from smtflow.cli.options import Encoding
+from smtflow.cli.options import Encoding, Output
 from smtflow.cli.outputs import Writes, guarding
 from smtflow.core.errors import InputError
 from smtflow.core.progress import log
@@ -79,6 +82,9 @@ def corpus(
         Writes(),
         typer.Option(metavar="FILE", help="Write the ranges of lines from tokenized corpora here."),
     ] = None,
+    sizes: Annotated[
+        Path | None, Writes(), typer.Option(metavar="FILE", help="Write each corpus's number of lines here.")
+    ] = None,
     hold_out: Annotated[
         list[str] | None,
         typer.Option(metavar="NAME=COUNT", help="Move COUNT pairs to NAME.source and NAME.target, beside the output."),
@@ -102,9 +108,49 @@ def corpus(
     with guarding(held_out, [path for files in corpora for path in (files.source, files.target)]):
         if replaced := [str(path) for path in held_out if path.exists()]:
             log.warning("--hold-out replaces %s", " and ".join(replaced))
-        ranges = join_corpora(corpora, source_output, target_output, reading, split)
+        ranges = join_corpora(corpora, source_output, target_output, reading, split, sizes)
     if tokenized_lines:
         write_text(tokenized_lines, "".join(f"{first}-{last}\n" for first, last in ranges))
+
+
+@app.command()
+def corpus_part(
+    text: Annotated[Path, typer.Argument(help="A side of joined corpora, or a file with a line for each pair.")],
+    sizes: Annotated[Path, typer.Option(metavar="FILE", help="What `corpus --sizes` wrote.")],
+    number: Annotated[int, typer.Option("--corpus", min=1, help="The corpus's number, from 1.")],
+    output: Output = None,
+) -> None:
+    """Take one corpus's lines out of joined text or links."""
+    from smtflow.text.formats.joining import corpus_lines
+    from smtflow.text.formats.plain import VERBATIM, read_lines
+    from smtflow.text.streams import write_lines
+
+    lines = corpus_lines(sizes, number)
+    write_lines(output, itertools.islice(read_lines(text, VERBATIM), lines.start, lines.stop))
+
+
+@contextmanager
+def in_utf8(path: Path, encoding: str | None) -> Iterator[Path]:
+    """A list of words as it is if it is UTF-8 or a spreadsheet, and else a copy of it that is recoded."""
+    from smtflow.core.files import plain_suffix, read_chunks, scratch_folder
+    from smtflow.text.formats.plain import decode_chunks
+
+    def text_in(encoding: str | None) -> str:
+        return "".join(decode_chunks(read_chunks(path), path, encoding))
+
+    needs_recoding = False
+    if encoding and path.is_file() and plain_suffix(path) not in (".xlsx", ".zip"):
+        try:
+            text_in(None)
+        except InputError:
+            needs_recoding = True
+    if not needs_recoding:
+        yield path
+        return
+    with scratch_folder() as scratch:
+        copy = scratch / f"{path.name.partition('.')[0]}{plain_suffix(path)}"
+        copy.write_text(text_in(encoding), encoding="utf-8", newline="")
+        yield copy
 
 
 def _parse_input(text: str) -> "CorpusFiles":

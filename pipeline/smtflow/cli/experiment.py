@@ -103,9 +103,20 @@ def fetch(
 
 
 @app.command()
-def settings(as_json: Json = False, output: Output = None) -> None:
-    """Print the reference of a configuration's settings, or their JSON schema."""
+def settings(
+    configuration: Annotated[Path | None, typer.Argument(metavar="[CONFIG]")] = None,
+    as_json: Json = False,
+    output: Output = None,
+) -> None:
+    """Print every system of a configuration as it will run. Without CONFIG, list all settings."""
     from smtflow.core.files import write_text
-    from smtflow.experiment.config.reference import json_schema, reference_page
+    from smtflow.experiment.config.loading import load_configuration
+    from smtflow.experiment.config.reference import json_schema, reference_page, resolved_systems
 
-    write_text(output, json_schema() if as_json else reference_page())
+    if configuration is None:
+        write_text(output, json_schema() if as_json else reference_page())
+        return
+    loaded = load_configuration(configuration)
+    write_text(output, resolved_systems(loaded.experiment, as_json))
+    for warning in loaded.warnings:
+        log.warning("%s", warning)

@@ -106,12 +106,14 @@ def describe_links(
     one_based: OneBased = False,
     swap: Swap = False,
     even_lines: Annotated[bool, typer.Option("--even-lines", help="Score only those that l0-grid holds out.")] = False,
+    gold_lines: Annotated[int | None, typer.Option(min=1, help="Use the gold links of only so many pairs.")] = None,
     output: Output = None,
 ) -> None:
     """Print as JSON how sparse an alignment is and, with gold links, its scores by word frequency."""
     from smtflow.experiment.link_statistics import link_statistics
 
-    write_text(output, json.dumps(link_statistics(source, target, links, gold, one_based, swap, even_lines)) + "\n")
+    statistics = link_statistics(source, target, links, gold, one_based, swap, even_lines, gold_lines)
+    write_text(output, json.dumps(statistics) + "\n")
 
 
 @app.command()

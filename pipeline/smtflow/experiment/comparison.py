@@ -8,6 +8,7 @@ import itertools
 import json
 import platform
 import re
+import sys
 from collections.abc import Hashable, Iterator, Mapping
 from importlib import metadata
 from pathlib import Path
@@ -19,7 +20,9 @@ from smtflow import __version__
 from smtflow.align.io.gold import read_gold
 from smtflow.align.links import links_from_pairs
 from smtflow.core.files import open_raw
+from smtflow.experiment.differences import all_differences, chosen_values
 from smtflow.experiment.plan import Plan, Step
+from smtflow.experiment.planning.data_steps import too_few_lines
 from smtflow.experiment.runtime.step_record import checksum_of, cost_of, warnings_of
 from smtflow.metrics.alignment import LinkAer, LinkF1
 from smtflow.metrics.base import Accuracy
@@ -74,6 +77,7 @@ class _ResultsBuilder:
         if any(files.get("tuning") == [] for files in self.files["systems"].values()):
             results["warnings"].append("there is no dev set, so the weights are not tuned")
         self._add_alignments(results)
+        self._add_differences(results)
         for test in self.files["tests"]:
             self._add_test(test, results)
         if self.files["tagging"]:
@@ -143,12 +147,26 @@ class _ResultsBuilder:
         settings = self.experiment["systems"][name]
         if settings["translations"]:
             settings = {"translations": settings["translations"], "baseline": settings["baseline"]}
-        results = {"figures": figures, "settings": settings}
+        results = {"figures": figures, "settings": settings, "chosen": chosen_values(files, settings)}
         if files.get("tuning"):
             results["tuning"] = list(map(_read_json, files["tuning"]))
         if name in self.files["sweep_points"]:
             results["sweep"] = self.files["sweep_points"][name]
         return results
+
+    def _add_differences(self, results: dict[str, Any]) -> None:
+        """A system that asks for more lines than there are is shown with as many as it got."""
+        systems = results["systems"]
+        for name, system in systems.items():
+            wanted, found = system["settings"].get("train_lines"), system.get("alignment", {}).get("pairs")
+            if wanted and found and found < wanted:
+                system["chosen"]["train_lines"] = found
+                if system.get("sweep", {}).get("setting") == "train_lines":
+                    system["sweep"] = system["sweep"] | {"value": found}
+                if not any(each.startswith(f"{name} has `train_lines") for each in results["warnings"]):
+                    results["warnings"].append(too_few_lines(name, "train_lines", wanted, found))
+        for name, files in self.files["systems"].items():
+            systems[name]["differences"] = all_differences(files, systems[files["baseline"]], systems[name])
 
     def _add_alignments(self, results: dict[str, Any]) -> None:
 
@@ -173,7 +191,9 @@ class _ResultsBuilder:
     def _alignment_examples(self, link_files: Mapping[str, str]) -> list:
 
         *sides, gold_path = self.files["gold"]
-        gold = read_gold(gold_path, None, *(self.experiment["data"][key] for key in ("gold_one_based", "gold_swapped")))
+        data = self.experiment["systems"][next(iter(link_files))]["data"]
+        gold = read_gold(gold_path, None, data["gold_one_based"], data["gold_swapped"])
+        gold = gold.select(np.arange(min(gold.sure.sentence_count, self.files["gold_lines"] or sys.maxsize)))
 
         def first_lines(path: str) -> list[str]:
             return list(itertools.islice(read_lines(path, VERBATIM), gold.sure.sentence_count))

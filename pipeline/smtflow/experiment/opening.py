@@ -16,10 +16,9 @@ from typing import NamedTuple
 from smtflow.core import hub
 from smtflow.core.errors import InputError
 from smtflow.core.locks import locked
-from smtflow.core.settings import Settings
 from smtflow.experiment.config.checks import check_systems
 from smtflow.experiment.config.loading import Configuration
-from smtflow.experiment.config.settings import DataFile
+from smtflow.experiment.config.settings import files_in
 from smtflow.experiment.downloads import download_name, fetch
 from smtflow.experiment.plan import Plan, as_values
 from smtflow.experiment.planning.planner import plan_experiment
@@ -125,15 +124,7 @@ def plan_run(configuration: Configuration, from_inside: bool = False, has_other_
 
 def downloads_of(configuration: Configuration) -> dict[str, str]:
     """The address of each file that the experiment must download, by its SHA-256."""
-
-    def files_in(value: object) -> Iterator[DataFile]:
-        if isinstance(value, DataFile):
-            yield value
-        elif isinstance(value, Settings | dict | list):
-            for inner in value if isinstance(value, list) else dict(value).values():
-                yield from files_in(inner)
-
-    files = files_in([configuration.experiment.data, configuration.experiment.tagging])
+    files = files_in(configuration.experiment)
     return {str(file.sha256).lower(): str(file.url) for file in files if local_copy(configuration, file) is None}
 
 

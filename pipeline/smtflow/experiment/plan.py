@@ -5,6 +5,7 @@ that it uses, and the identities of the files that it reads. It writes into `ste
 steps, and a change gives new keys to exactly the steps that it affects.
 """
 
+import functools
 import hashlib
 import json
 import os
@@ -185,16 +186,31 @@ def as_values(settings: Settings) -> dict[str, Any]:
 
 
 def as_options(values: Mapping[str, Any], defaults: Settings) -> list[str]:
-    """`--set NAME=VALUE` for each of the values that differs from what the command would take by itself."""
-    return [part for assignment in _differences(values, as_values(defaults), "") for part in ("--set", assignment)]
+    """`--set NAME=VALUE` for each of the values that differs from what the command would take by itself.
+
+    One setting can change another's default, so what the command would make of those options is compared too.
+    """
+    assigned = dict(_differences(values, as_values(defaults)))
+    if assigned:
+        given = defaults.model_dump(exclude_unset=True)
+        for keys, value in assigned.items():
+            if keys[0] in type(defaults).model_fields:
+                functools.reduce(lambda group, key: group.setdefault(key, {}), keys[:-1], given)[keys[-1]] = value
+        parsed = as_values(type(defaults).model_validate(given))
+        assigned |= _differences({name: value for name, value in values.items() if name in parsed}, parsed)
+    return [part for keys, value in assigned.items() for part in ("--set", f"{'.'.join(keys)}={_spelt(value)}")]
 
 
-def _differences(values: Mapping[str, Any], defaults: Mapping[str, Any], prefix: str) -> Iterable[str]:
+def _spelt(value: Any) -> str:
+    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+
+
+def _differences(values: Mapping[str, Any], defaults: Mapping[str, Any]) -> Iterable[tuple[tuple[str, ...], Any]]:
     for name, value in values.items():
         if isinstance(value, dict) and isinstance(defaults.get(name), dict):
-            yield from _differences(value, defaults[name], f"{prefix}{name}.")
+            yield from (((name, *keys), inner) for keys, inner in _differences(value, defaults[name]))
         elif value != defaults.get(name):
-            yield f"{prefix}{name}={value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)}"
+            yield (name,), value
 
 
 def flag(name: str, value: Any) -> list[str]:

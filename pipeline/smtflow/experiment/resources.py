@@ -24,6 +24,7 @@ RULES = {
     "tokenize_trees": RuleCost(10, 20, None),
     "tokenize_monolingual": RuleCost(1, 5, None),
     "first_lines": RuleCost(0, 1, None),
+    "corpus_part": RuleCost(0, 1, None),
     "join_shards": RuleCost(0, 1, None),
     "check_data": RuleCost(1, 2, None),
     "word_similarity": RuleCost(10, 300),
@@ -53,7 +54,7 @@ RULES = {
     "export_moses": RuleCost(10, 60),
     "tagging": RuleCost(20, 60),
     "score": RuleCost(500, 600, None),
-    "score_links": RuleCost(10, 5, None),
+    "score_links": RuleCost(10, 5, None, version=2),
     "significance": RuleCost(100, 100, None),
 }
 

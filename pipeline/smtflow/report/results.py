@@ -42,6 +42,8 @@ class AlignmentResults(TypedDict, total=False):
     aer_comparison: Comparison
     precision: float
     recall: float
+    pairs: int
+    """How many sentence pairs were aligned."""
     gold_sentences: int
     """How many sentence pairs were scored: only half of those with gold links, if the rest chose an ℓ0 prior."""
     word_translations: int

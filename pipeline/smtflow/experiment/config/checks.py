@@ -9,8 +9,11 @@ from smtflow.report.claims import claim_problem
 def check_systems(configuration: Configuration) -> None:
     experiment = configuration.experiment
     for name, system in experiment.systems.items():
-        if system.l0_grid and not experiment.data.gold_links:
+        if system.l0_grid and not system.data.gold_links:
             raise configuration.error("needs gold links to choose on; add data.gold_links", f"systems.{name}.l0_grid")
+        if system.data.split.test != experiment.data.split.test:
+            problem = "all systems are tested on the same sets; hold this one out in the experiment's data"
+            raise configuration.error(problem, f"systems.{name}.data.split.test")
         for test in system.translations:
             if test not in (tests := experiment.data.test_names):
                 remedy = suggest(test, tests) if tests else "add it under data.test"
@@ -20,8 +23,9 @@ def check_systems(configuration: Configuration) -> None:
         if system.decoder == "moses" and experiment.translates(system):
             _check_moses(configuration, name, system)
         if system.grammar == "tree" and experiment.translates(system):
-            for place, text in experiment.data.sets.items():
-                if text.source_trees is None and experiment.data.treebank:
+            test_sets = {place: text for place, text in experiment.data.sets.items() if place.startswith("test.")}
+            for place, text in (system.data.sets | test_sets).items():
+                if text.source_trees is None and system.data.treebank:
                     require_extra("parser", f"parsing data.{place}", "ufal", "ufal.udpipe")
                 elif text.source_trees is None:
                     problem = (

@@ -1,20 +1,44 @@
-"""From a configuration file to checked settings: defaults are merged in and sweeps written out."""
+"""From a configuration file to checked settings, each of which can be traced to its line."""
 
-import copy
-import itertools
+import functools
+import os
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import yaml
+
 from smtflow.core.errors import InputError, suggest
-from smtflow.core.settings import parse_settings
-from smtflow.experiment.config.settings import SYSTEM_PRESETS, Experiment, SystemSettings
-from smtflow.experiment.config.yaml_document import Document, document_of, read_document
+from smtflow.core.files import StrPath
+from smtflow.core.settings import Settings, parse_settings
+from smtflow.experiment.config.effects import experiment_warnings
+from smtflow.experiment.config.resolving import ResolvedSystem, idle_warnings, merged, resolve
+from smtflow.experiment.config.settings import Experiment, Name, SystemSettings
 from smtflow.metrics.settings import ScoreSettings
 from smtflow.report.results import SweepPoint
+from smtflow.text.formats.plain import VERBATIM, read_lines
 
-_MAX_SWEEP = 1000
+_MAX_VALUES = 100_000
+"""Aliases that refer to each other can spell out far more than the file holds."""
+_TAG = "tag:yaml.org,2002:"
+
+
+class _Loader(yaml.SafeLoader):
+    """YAML 1.1 reads `no` as false, but here it is Norwegian, and `2016-01-01` is the name of a file."""
+
+
+_Loader.yaml_implicit_resolvers = {
+    first: [(tag, pattern) for tag, pattern in resolvers if tag not in (f"{_TAG}bool", f"{_TAG}timestamp")]
+    for first, resolvers in yaml.SafeLoader.yaml_implicit_resolvers.items()
+}
+_Loader.add_implicit_resolver(f"{_TAG}bool", re.compile("^(true|false)$", re.IGNORECASE), list("tTfF"))
+
+
+class Document(NamedTuple):
+    values: Any
+    lines: dict[tuple[str, ...], int]
+    """The line of each key, by the keys that lead to it."""
 
 
 class Configuration(NamedTuple):
@@ -23,6 +47,10 @@ class Configuration(NamedTuple):
     path: Path | None
     """The file that it was read from, if any."""
     document: Document
+    unmet: dict[str, dict[str, str]]
+    """For each system, the settings that don't apply to it, with what they need."""
+    warnings: list[str]
+    """Of settings that don't do what they seem to."""
 
     @property
     def folder(self) -> Path:
@@ -48,36 +76,72 @@ class Configuration(NamedTuple):
         return InputError(f"{setting}: {message}", self.path, _line_of(self.document, setting.split(".")))
 
 
+class _Systems(Settings):
+    """A part of an experiment, so that one system is checked under the name that it has in the file."""
+
+    systems: dict[Name, SystemSettings]
+
+
 def load_configuration(source: Path | Mapping[str, Any], overrides: Mapping[str, Any] | None = None) -> Configuration:
-    """From a YAML file, or from the mapping that such a file holds."""
+    """From a YAML file, or from the mapping that such a file holds. `overrides` are a later layer of the same shape."""
     path = source if isinstance(source, Path) else None
     document = read_document(source) if isinstance(source, Path) else document_of(source)
+    line_of = functools.partial(_line_of, document)
+    sources = [document.values, *([document_of(overrides).values] if overrides else [])]
+    values = functools.reduce(merged, sources)
+    entries = values.get("systems", {"baseline": {}}) if isinstance(values, dict) else None
+    if not (entries and isinstance(entries, dict)):
+        parse_settings(Experiment, values, path, line_of)  # which says what is wrong
+    experiment = parse_settings(Experiment, {key: values[key] for key in values if key != "systems"}, path, line_of)
 
-    def parse(values: Any) -> Experiment:
-        return parse_settings(Experiment, values, path, lambda keys: _line_of(document, keys))
+    def check(entry: str, settings: Any) -> SystemSettings:
+        return parse_settings(_Systems, {"systems": {entry: settings}}, path, line_of).systems[entry]
 
-    values = _with_defaults(_merged(document.values, overrides) if overrides else document.values)
-    experiment = parse(values)
-    systems, sweep_points, entries = {}, {}, {}
-    for name, system in experiment.systems.items():
-        for point_name, settings, point in _swept(name, system, values["systems"][name], path):
-            if point_name in systems:
-                raise InputError(f"two systems are called '{point_name}'; rename one, or sweep distinct values", path)
-            if "preset" in system.sweep:
-                raise InputError(f"systems.{name}.sweep can't vary the preset; list a system for each", path)
-            if experiment.translates(system):
-                settings["align"] = _for_translation(settings.get("align", {}))
-            # Checked under the name in the file, so that a message can point at its line.
-            systems[point_name] = parse({**values, "systems": {name: settings}}).systems[name]
-            sweep_points.update({point_name: point} if point else {})
-            entries[point_name] = name
-    for name, entry in entries.items():
+    resolved: dict[str, tuple[str, ResolvedSystem]] = {}
+    defaults = _mappings_at(sources, "defaults")
+    for entry, written in (entries or {}).items():
+        if written and not isinstance(written, dict):
+            check(entry, written)
+        own = _mappings_at(_mappings_at(sources, "systems"), entry)
+        for system in resolve(entry, experiment, defaults, own, functools.partial(check, entry)):
+            if system.name in resolved:
+                raise InputError(f"two systems are called '{system.name}'; rename one, or sweep distinct values", path)
+            resolved[system.name] = entry, system
+    systems = {name: system.settings for name, (_, system) in resolved.items()}
+    for name, (entry, _) in resolved.items():
         try:
             systems[name] = _with_baseline(name, entry, systems)
         except ValueError as error:
-            line = _line_of(document, ["systems", entry, "baseline"])
+            line = line_of(["systems", entry, "baseline"])
             raise InputError(f"systems.{entry}.baseline: {error}", path, line) from None
-    return Configuration(experiment.model_copy(update={"systems": systems}), sweep_points, path, document)
+    experiment = experiment.model_copy(update={"systems": systems})
+    every = [system for _, system in resolved.values()]
+    warnings = [*idle_warnings(every), *experiment_warnings(experiment)]
+    warnings += [warning for system in every for warning in system.warnings]
+    points = {system.name: system.point for system in every if system.point}
+    return Configuration(experiment, points, path, document, {each.name: each.unmet for each in every}, warnings)
+
+
+def from_command_line(values: Any, is_swept: bool = False) -> Any:
+    """What Snakemake's `--config` gave. It leaves each scalar inside a mapping as text, even `null`.
+
+    Settings turn text into numbers themselves, and a file may be called 2016, so only swept values are read in full.
+    """
+    if isinstance(values, Mapping):
+        return {key: from_command_line(value, is_swept or key == "sweep") for key, value in values.items()}
+    if isinstance(values, list):
+        return [from_command_line(value, is_swept) for value in values]
+    if isinstance(values, str) and re.fullmatch(r"null|Null|NULL|~|true|false" + r"|-?[0-9.]+" * is_swept, values):
+        return yaml.load(values, _Loader)
+    return values
+
+
+def _mappings_at(sources: list[Any], key: str) -> list[dict[str, Any]]:
+    """What each source has under the key, since the last one that cleared it."""
+    found: list[dict[str, Any]] = []
+    for value in (source[key] for source in sources if key in source):
+        found = [*found, value] if isinstance(value, dict) else []
+    return found
 
 
 def _with_baseline(name: str, entry: str, systems: Mapping[str, SystemSettings]) -> SystemSettings:
@@ -105,62 +169,49 @@ def _line_of(document: Document, keys: list[str]) -> int | None:
     return None
 
 
-def _merged(base: Any, changes: Any) -> Any:
-    """Mappings are merged key by key, a mapping is the base of each entry of a list, and anything else is replaced."""
-    if isinstance(base, dict) and isinstance(changes, Mapping):
-        return {**base, **{key: _merged(base.get(key), value) for key, value in changes.items()}}
-    if isinstance(base, dict) and isinstance(changes, list):
-        return [_merged(base, entry) for entry in changes]
-    return changes
+def document_of(values: Mapping[str, Any]) -> Document:
+    """Settings that a program built or another YAML reader read, as `read_document` would have given them."""
+
+    def plain(value: Any) -> Any:
+        if isinstance(value, Mapping):
+            return {str(key): plain(inner) for key, inner in value.items()}
+        if isinstance(value, list | tuple):
+            return [plain(inner) for inner in value]
+        return os.fspath(value) if isinstance(value, os.PathLike) else value
+
+    norwegian = {side: "no" for side in ("source", "target") if values.get(side) is False}
+    return Document(plain(values) | norwegian, {})
 
 
-def _with_defaults(values: Any) -> Any:
-    if not isinstance(values, dict) or not isinstance(systems := values.get("systems", {"baseline": {}}), dict):
-        return values
-    defaults = values.get("defaults") or {}
-    return {
-        **values,
-        "systems": {name: _with_preset(_merged(defaults, system or {})) for name, system in systems.items()},
-    }
+def read_document(path: StrPath) -> Document:
+    """Mapping keys are always strings, so that a test set may be called 2016. A repeated key is an error."""
+    lines: dict[tuple[str, ...], int] = {}
 
+    def build(node: yaml.Node, keys: tuple[str, ...], line: int) -> Any:
+        lines[keys] = line
+        if len(lines) > _MAX_VALUES:
+            raise InputError(f"holds more than {_MAX_VALUES:,} values; use fewer aliases", path)
+        if isinstance(node, yaml.SequenceNode):
+            return [build(item, (*keys, str(i)), item.start_mark.line + 1) for i, item in enumerate(node.value)]
+        if not isinstance(node, yaml.MappingNode):
+            return loader.construct_object(node)
+        merged, own = {}, {}
+        for key, value in node.value:
+            name, key_line = str(key.value), key.start_mark.line + 1
+            if key.tag == f"{_TAG}merge" and isinstance(value, yaml.MappingNode):
+                merged.update(build(value, keys, line))
+            elif name in own:
+                raise InputError(f"'{name}' is given twice; remove or rename one", path, key_line)
+            else:
+                own[name] = build(value, (*keys, name), key_line)
+        return merged | own
 
-def _with_preset(system: Any) -> Any:
-    """A list of aligners in a preset gives way to whatever aligner the system names."""
-    return _merged(SYSTEM_PRESETS.get(str(system.get("preset")), {}), system) if isinstance(system, dict) else system
-
-
-def _for_translation(aligner: Any) -> Any:
-    """The default aligner's posterior links have the lower AER, but grow-diag-final-and makes the better rules."""
-    if isinstance(aligner, list):
-        return [_for_translation(entry) for entry in aligner]
-    if isinstance(aligner, dict) and aligner.get("preset", "default") == "default" and "threshold" not in aligner:
-        return {"symmetrize": "grow-diag-final-and", **aligner}
-    return aligner
-
-
-def _swept(
-    name: str, system: SystemSettings, written: dict[str, Any], path: Path | None
-) -> Iterator[tuple[str, dict[str, Any], SweepPoint | None]]:
-    """The name, settings and place on a plot of each system that one entry stands for."""
-    combinations = list(itertools.islice(itertools.product(*system.sweep.values()), _MAX_SWEEP + 1))
-    if len(combinations) > _MAX_SWEEP:
-        raise InputError(f"systems.{name}.sweep has over {_MAX_SWEEP} combinations; list fewer values", path)
-    for combination in combinations:
-        settings, parts = copy.deepcopy({**written, "sweep": {}}), [name]
-        for setting, value in zip(system.sweep, combination, strict=True):
-            _assign(settings, setting.split("."), value)
-            parts.append(re.sub(r"[^\w.+-]+", "_", f"{setting.rpartition('.')[2]}-{value}"))
-        point = SweepPoint(series="-".join(parts[:-1]), setting=setting, value=value) if combination else None
-        yield "-".join(parts), settings, point
-
-
-def _assign(settings: Any, keys: list[str], value: Any) -> None:
-    if isinstance(settings, list):
-        for entry in settings:
-            _assign(entry, keys, value)
-    elif len(keys) == 1:
-        settings[keys[0]] = value
-    else:
-        if not isinstance(settings.get(keys[0]), dict | list):
-            settings[keys[0]] = {}
-        _assign(settings[keys[0]], keys[1:], value)
+    try:
+        loader = _Loader("\n".join(read_lines(path, VERBATIM)))
+        root = loader.get_single_node()
+        return Document({} if root is None else build(root, (), 1), lines)
+    except yaml.MarkedYAMLError as error:
+        line = error.problem_mark.line + 1 if error.problem_mark else None
+        raise InputError(f"not valid YAML ({error.problem}); check indentation and quotes", path, line) from None
+    except (yaml.YAMLError, RecursionError):
+        raise InputError("not valid YAML; look for control characters or an alias inside itself", path) from None

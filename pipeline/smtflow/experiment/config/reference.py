@@ -1,4 +1,4 @@
-"""The settings reference and the JSON schema, both made from the settings classes."""
+"""What `smtflow settings` prints: the reference and the JSON schema of the settings classes, or resolved systems."""
 
 import json
 import types
@@ -6,19 +6,22 @@ import typing
 from collections.abc import Iterator
 from typing import Any, Literal
 
+import yaml
 from pydantic.fields import FieldInfo
 from pydantic_core import to_jsonable_python
 
 from smtflow.align.settings import AlignSettings, HmmSettings
 from smtflow.core.settings import Settings, settings_models
-from smtflow.experiment.config.settings import DataFile, Experiment, ParallelText, SystemSettings
+from smtflow.experiment.config.settings import DataFile, Experiment, ParallelText, SystemSettings, TrainingData
 
 _INTRODUCTION = """# Settings
 
 <!-- Made by `make docs` from the settings classes. -->
 
 Every setting of an experiment's configuration, with its default. `config/schema.json` gives an editor the same.
-An aligner's defaults are those of the default `preset`; [other presets](alignment-models.md) have their own."""
+An aligner's defaults are those of the default `preset`; [other presets](alignment-models.md) have their own.
+A group is switched on by `true` or by any of its settings, and off by `false` or `null`. `smtflow settings CONFIG`
+prints [what a configuration resolves to](experiments.md#how-settings-combine)."""
 
 _TYPE_NAMES = {bool: "true or false", int: "whole number", float: "number", str: "text"}
 _BOUNDS = {"ge": "≥", "gt": ">", "le": "≤", "lt": "<"}
@@ -47,6 +50,14 @@ def json_schema() -> str:
     return json.dumps(schema, indent=1, ensure_ascii=False) + "\n"
 
 
+def resolved_systems(experiment: Experiment, as_json: bool) -> str:
+    """In place of a configuration's `defaults` and `systems`, this gives the same systems."""
+    values = experiment.model_dump(mode="json", include={"systems"})
+    if as_json:
+        return json.dumps(values, indent=1, ensure_ascii=False) + "\n"
+    return yaml.safe_dump(values, sort_keys=False, allow_unicode=True, default_flow_style=None, width=120)
+
+
 def _places() -> dict[type[Settings], str]:
     """Each settings class, by where it first stands in a configuration."""
     named = {
@@ -61,7 +72,7 @@ def _places() -> dict[type[Settings], str]:
         places[model] = named.get(model) or f"`{'.'.join(keys)}`"
         for name, field in model.model_fields.items():
             for inner in settings_models(field.annotation):
-                if inner not in places:
+                if inner not in places and inner is not TrainingData:  # which `data` describes
                     visit(inner, [] if inner in named else [*keys, name])
 
     visit(Experiment, [])

@@ -1,12 +1,23 @@
 """The settings of an experiment, composed from those of the stages."""
 
 import re
+from collections.abc import Iterator
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Discriminator,
+    Field,
+    Tag,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
 from smtflow.align.settings import AlignSettings, L0GridSettings
 from smtflow.bilingual.settings import JointModelSettings, OsmSettings, WordOrderSettings
+from smtflow.core.errors import suggest
 from smtflow.core.resources import DEFAULT_MEMORY_MB
 from smtflow.core.settings import Settings
 from smtflow.decode.settings import MAX_REORDERING_WINDOW, SearchSettings
@@ -18,6 +29,8 @@ from smtflow.report.claims import Claim
 from smtflow.tagging.settings import THESIS_PRIOR, TagColumn, TagSettings
 from smtflow.text.settings import TextSettings
 from smtflow.tune.settings import TuneSettings
+
+_SPLIT_AND_GIVEN = "split makes a set that is also given; remove one of the two"
 
 
 def _check_name(name: str) -> str:
@@ -65,14 +78,28 @@ class DataFile(Settings):
         return self
 
 
+DataFiles = Annotated[
+    Annotated[DataFile, Tag("[one]")] | Annotated[list[DataFile], Tag("[many]")], Discriminator(_shape)
+]
+
+
+def files_in(value: object) -> Iterator[DataFile]:
+    """All that any settings name."""
+    if isinstance(value, DataFile):
+        yield value
+    elif isinstance(value, Settings | dict | list):
+        for inner in value if isinstance(value, list) else dict(value).values():
+            yield from files_in(inner)
+
+
 class ParallelText(Settings):
     """Two sides that match line by line, or just the path of one file that holds both."""
 
+    name: Name | None = None
+    """What a system's `corpora` calls this training corpus. By default it is its number, from 1."""
     source: DataFile | None = None
     """One sentence a line."""
-    target: Annotated[
-        Annotated[DataFile, Tag("[one]")] | Annotated[list[DataFile], Tag("[many]")], Discriminator(_shape)
-    ] = []  # noqa: RUF012 (pydantic copies it)
+    target: DataFiles = []  # noqa: RUF012 (pydantic copies it)
     """Their translations. A dev or test set may list several references."""
     file: DataFile | None = None
     """Both sides in one file: `source ||| target` lines, a table, JSON Lines, PO, XLIFF, TMX or WMT's XML."""
@@ -86,7 +113,10 @@ class ParallelText(Settings):
     @model_validator(mode="before")
     @classmethod
     def _from_one_file(cls, value: Any) -> Any:
-        return {"file": value} if isinstance(value, str) or (isinstance(value, dict) and "url" in value) else value
+        if isinstance(value, dict) and "url" in value:
+            of_file = {key: inner for key, inner in value.items() if key in DataFile.model_fields}
+            return {"file": of_file} | {key: inner for key, inner in value.items() if key not in of_file}
+        return {"file": value} if isinstance(value, str) else value
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -104,10 +134,17 @@ class ParallelText(Settings):
 
 
 class MonolingualText(Settings):
-    source: DataFile | None = None
+    source: DataFiles | None = None
     """For word similarity."""
-    target: DataFile | None = None
-    """For a second n-gram model, the neural language model and word similarity."""
+    target: DataFiles | None = None
+    """For word similarity and the language models. Each file gets an n-gram model with a weight of its own."""
+    lm: bool = True
+    """`false` keeps the text out of the language models, so that only word similarity learns from it."""
+
+    def files(self, side: str) -> dict[str, DataFile]:
+        """By their places in the configuration."""
+        given = getattr(self, side) or []
+        return {f"{side}.{n}": file for n, file in enumerate(given)} if isinstance(given, list) else {side: given}
 
 
 class WordVectors(Settings):
@@ -128,18 +165,21 @@ class Split(Settings):
     """Change it to draw other pairs."""
 
 
-class Data(Settings):
-    train: Annotated[
-        Annotated[ParallelText, Tag("[one]")] | Annotated[list[ParallelText], Field(min_length=1), Tag("[many]")],
-        Discriminator(_shape),
-    ]
-    """What is aligned, and what rules and the language model are learnt from. A list of corpora is joined in order."""
+Corpora = Annotated[
+    Annotated[ParallelText, Tag("[one]")] | Annotated[list[ParallelText], Field(min_length=1), Tag("[many]")],
+    Discriminator(_shape),
+]
+
+
+class TrainingData(Settings):
+    """All of an experiment's `data` but the test sets, which every system shares."""
+
+    train: Corpora = Field(default_factory=list)
+    """This system's own corpora."""
     split: Split = Split()
     """Hold out a dev and a test set from `train`."""
     dev: ParallelText | None = None
     """What weights are tuned on. Without dev and test sets a run stops after alignment."""
-    test: dict[Name, ParallelText] = Field(default_factory=dict)
-    """Test sets by name."""
     gold_links: DataFile | None = None
     """True links for the first lines of `train`: `i-j` and `i?j`, `ipj`, `i-j-P`, or NAACL's `line i j S`."""
     gold_one_based: bool = False
@@ -158,11 +198,13 @@ class Data(Settings):
     def _check(self) -> Self:
         if any(len(corpus.targets) > 1 for corpus in self.corpora):
             raise ValueError("a training corpus has one target; list several corpora under train instead")
-        if (self.split.dev and self.dev) or (self.split.test and "test" in self.test):
-            raise ValueError("split makes a set that is also given; remove one of the two")
+        if self.split.dev and self.dev:
+            raise ValueError(_SPLIT_AND_GIVEN)
+        if len(self.named_corpora) < len(self.corpora):
+            raise ValueError("two training corpora have the same name; rename one")
         if any(corpus.source_trees for corpus in self.corpora) and (len(self.corpora) > 1 or self.holds_out):
             raise ValueError("source_trees can't be joined or split; give one training corpus, and dev and test sets")
-        if any(text.tokenized for text in (self.dev, *self.test.values()) if text):
+        if self.dev and self.dev.tokenized:
             raise ValueError("only a training corpus can be `tokenized`; for all the text, set text.tokenize to false")
         return self
 
@@ -175,15 +217,41 @@ class Data(Settings):
         return bool(self.split.dev or self.split.test)
 
     @property
+    def named_corpora(self) -> dict[str, ParallelText]:
+        return {corpus.name or str(number): corpus for number, corpus in enumerate(self.corpora, 1)}
+
+    @property
+    def has_dev(self) -> bool:
+        return bool(self.dev or self.split.dev)
+
+    @property
+    def sets(self) -> dict[str, ParallelText]:
+        """All parallel text, by its place in the configuration."""
+        train = {f"train.{n}" if isinstance(self.train, list) else "train": text for n, text in enumerate(self.corpora)}
+        return train | ({"dev": self.dev} if self.dev else {})
+
+
+class Data(TrainingData):
+    train: Corpora
+    """What is aligned, and what rules and the language model are learnt from. A list of corpora is joined in order."""
+    test: dict[Name, ParallelText] = Field(default_factory=dict)
+    """Test sets by name."""
+
+    @model_validator(mode="after")
+    def _check_tests(self) -> Self:
+        if self.split.test and "test" in self.test:
+            raise ValueError(_SPLIT_AND_GIVEN)
+        if any(text.tokenized for text in self.test.values()):
+            raise ValueError("only a training corpus can be `tokenized`; for all the text, set text.tokenize to false")
+        return self
+
+    @property
     def test_names(self) -> list[str]:
         return ["test"] * bool(self.split.test) + list(self.test)
 
     @property
     def sets(self) -> dict[str, ParallelText]:
-        """All parallel text, by its place in the configuration."""
-        dev = {"dev": self.dev} if self.dev else {}
-        train = {f"train.{n}" if isinstance(self.train, list) else "train": text for n, text in enumerate(self.corpora)}
-        return {**train, **dev, **{f"test.{name}": test for name, test in self.test.items()}}
+        return super().sets | {f"test.{name}": test for name, test in self.test.items()}
 
 
 class SystemAligner(AlignSettings):
@@ -245,7 +313,7 @@ class SystemSearch(SearchSettings):
 
 SYSTEM_PRESETS: dict[str, dict[str, Any]] = {
     "default": {},
-    "best": {"align": [{}, {"preset": "hmm-l0"}], "joint_model": {}, "search": {"pop_limit": 1000}},
+    "best": {"align": [{"preset": "default"}, {"preset": "hmm-l0"}], "joint_model": {}, "search": {"pop_limit": 1000}},
     "classic": {
         "extract": {"reordering": "msd-bidirectional-fe", "max_phrase_length": 7},
         "osm": None,
@@ -261,6 +329,12 @@ class SystemSettings(Settings):
     preset: Literal["default", "best", "classic"] = "default"
     """What the other settings start from. `best` is the strongest combination. `classic` has only the models of a
     textbook system and tunes with MIRA, as the papers' configurations do."""
+    data: TrainingData = TrainingData()
+    """Any key of the experiment's `data` but the test sets, for this system alone."""
+    corpora: Annotated[list[Column], BeforeValidator(_listed), Field(min_length=1)] | None = None
+    """The names of the training corpora that it uses, in this order. By default it uses all."""
+    text: TextSettings = TextSettings()
+    """Any key of the experiment's `text`, for this system alone. All systems are scored by the experiment's."""
     align: Annotated[
         Annotated[SystemAligner, Tag("[one]")] | Annotated[list[SystemAligner], Field(min_length=1), Tag("[many]")],
         Discriminator(_shape),
@@ -322,7 +396,24 @@ class SystemSettings(Settings):
     """The system that this one is compared with, instead of the first; its own name for none. If both sweep the same
     values, those with equal values are compared."""
     sweep: dict[str, Annotated[list[Any], Field(min_length=1)]] = Field(default_factory=dict)
-    """Settings to vary, such as `{align.l0.alpha: [10, 50]}`. Each combination becomes a system."""
+    """Settings to vary, such as `{lm.order: [3, 5]}`. Each combination becomes a system."""
+
+    @field_validator("data", mode="before")
+    @classmethod
+    def _refuse_test_sets(cls, data: Any) -> Any:
+        if isinstance(data, dict) and "test" in data:
+            raise ValueError("all systems are tested on the same sets; list them under the experiment's data")
+        return data
+
+    @field_validator("corpora")
+    @classmethod
+    def _check_corpora(cls, names: list[str] | None, info: ValidationInfo) -> list[str] | None:
+        known = info.data["data"].named_corpora if "data" in info.data else names or []
+        if unknown := [name for name in names or [] if name not in known]:
+            raise ValueError(f"data.train has no corpus called '{unknown[0]}'; {suggest(unknown[0], known)}")
+        if names and len(set(names)) < len(names):
+            raise ValueError("a corpus is listed twice; remove one")
+        return names
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -339,6 +430,11 @@ class SystemSettings(Settings):
     @property
     def aligners(self) -> list[SystemAligner]:
         return self.align if isinstance(self.align, list) else [self.align]
+
+    @property
+    def training_corpora(self) -> dict[str, ParallelText]:
+        named = self.data.named_corpora
+        return {name: named[name] for name in self.corpora or named}
 
 
 class TaggingTask(TagSettings):
@@ -415,8 +511,4 @@ class Experiment(Settings):
 
     def translates(self, system: SystemSettings) -> bool:
         """Whether smtflow builds a translator for the system."""
-        return (
-            system.translate
-            and not system.translations
-            and bool(self.data.dev or self.data.test or self.data.holds_out)
-        )
+        return system.translate and not system.translations and bool(system.data.has_dev or self.data.test_names)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from smtflow.align.settings import AlignSettings
 from smtflow.align.similarity.settings import NeighbourSettings
 from smtflow.experiment.config.settings import SystemAligner, SystemSettings
-from smtflow.experiment.plan import Step, StepInput, as_options, as_values
+from smtflow.experiment.plan import Step, StepInput, as_options, as_values, flag
 from smtflow.experiment.planning.data_steps import SIDES, DataSteps, TrainingText
 
 _LINK_FILES = ("forward.links", "reverse.links", "links.txt")
@@ -24,7 +24,7 @@ class PlannedLinks(NamedTuple):
 class AlignmentSteps:
     def __init__(self, data: DataSteps, name: str, system: SystemSettings) -> None:
         self.data, self.plan, self.name, self.system = data, data.plan, name, system
-        self.text = data.first_pairs(data.train, system.train_lines, name)
+        self.text = data.first_pairs(data.train, "train_lines", system.train_lines, name)
 
     def links(self, aligner: SystemAligner) -> PlannedLinks:
         planned = self._external(aligner) if aligner.is_external else self._trained(aligner)
@@ -50,12 +50,16 @@ class AlignmentSteps:
         encoder = self.data.survey.pretrained_model(setting, aligner.encoder.model) if aligner.encoder else None
         located = values | {"encoder": encoder and values["encoder"] | {"model": encoder.path}}
         options = ["--preset", aligner.preset, *as_options(located, AlignSettings(preset=aligner.preset))]
-        trained_on = self.data.first_pairs(self.text, self.system.aligner_lines, self.name)
-        inputs = trained_on.sides | self._neighbours(aligner) | {"encoder": encoder}
+        trained_on = self.data.first_pairs(self.text, "aligner_lines", self.system.aligner_lines, self.name)
+        inputs: dict = trained_on.sides | self._neighbours(aligner) | {"encoder": encoder}
         grid = self._l0_grid(inputs, options, values, trained_on) if aligner.has_prior else None
         setting = f"systems.{self.name}.align.dictionary"
         dictionary = self.data.survey.outside_file(setting, aligner.dictionary) if aligner.dictionary else None
-        training = self._add("align", inputs | {"l0_from": grid, "dictionary": dictionary}, options, trained_on, values)
+        encoding = flag("--dictionary-encoding", self.system.text.encoding if dictionary else None)
+        inputs |= {"l0_from": grid, "dictionary": dictionary}
+        training = self._add(
+            "align", inputs, options + encoding, trained_on, [values, encoding] if encoding else values
+        )
         if trained_on is self.text:
             (forward, reverse, links), work = map(training.output, _LINK_FILES), [training]
         else:
@@ -102,7 +106,7 @@ class AlignmentSteps:
         if aligner.links:
             inputs = self.data.train.sides | {"links_from": survey.outside_file(f"{setting}.links", aligner.links)}
             links = self._add("external_links", inputs, [], self.data.train).output("links.txt")
-            lines = self.system.train_lines
+            lines = None if self.text is self.data.train else self.system.train_lines
             return PlannedLinks(self.data.first_lines(links, lines, self.name) if lines else links, None, [])
         depends = [survey.outside_file(f"{setting}.depends", path) for path in aligner.depends]
         depends += survey.scripts_of(f"{setting}.command", str(aligner.command))

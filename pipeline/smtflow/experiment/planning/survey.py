@@ -55,7 +55,9 @@ class Survey:
         if self._seen != self._known:
             write_record(self._run_folder / "inputs.json", SURVEY_FORMAT, {"files": self._seen})
 
-    def data_file(self, setting: str, file: DataFile, reading: Reading | None = None, side: int = 0) -> FoundFile:
+    def data_file(
+        self, setting: str, file: DataFile, reading: Reading | None = None, side: int = 0, encoding: str | None = None
+    ) -> FoundFile:
         """A file of the configuration. With `reading`, it is a corpus that holds both sides."""
         local = local_copy(self.configuration, file)
         if local is None:
@@ -69,7 +71,7 @@ class Survey:
         if found.location is None:
             return found
         try:
-            sha256, lines, characters = self._measure(found.location, reading, side)
+            sha256, lines, characters = self._measure(found.location, reading, side, encoding)
         except InputError:
             if local is None or found.is_checked:
                 raise
@@ -174,9 +176,9 @@ class Survey:
         remedy = hint if hint.endswith("?") else "paths are relative to the configuration, or to data_folder (--data)"
         raise self.configuration.error(f"no such file, {path}; {remedy}", setting)
 
-    def _measure(self, path: Path, both_sides: Reading | None, side: int) -> list:
+    def _measure(self, path: Path, both_sides: Reading | None, side: int, encoding: str | None) -> list:
         """The file's SHA-256, and its lines and characters."""
-        reading = both_sides or Reading(self.configuration.experiment.text.encoding, normalize=False)
+        reading = both_sides or Reading(encoding, normalize=False)
 
         def count() -> list[int]:
             blocks: Iterable[list[str]]

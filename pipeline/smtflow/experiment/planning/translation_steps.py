@@ -77,8 +77,8 @@ class TranslationSteps:
         )
 
     def _language_models(self) -> dict[str, list[StepInput]]:
-        system, texts = self.system, self.data.all_text("target")
-        labels = ("target", "monolingual target")
+        system, texts = self.system, self.data.lm_text
+        labels = ["target"] + ["monolingual target"] * len(texts)
         steps = [
             self._language_model("lm", [text], system.lm, label) for text, label in zip(texts, labels, strict=False)
         ]
@@ -141,7 +141,7 @@ class TranslationSteps:
     def _with_system(self, rule: str, built: Step, inputs: Inputs, options: list[str], **more: Any) -> Step:
         """A step that loads a system."""
         loaded = {"system": [built.output(name) for name in names.SYSTEM], "models": self.models, **self._outside}
-        training_texts = [*self.text.sides.values(), *self.data.all_text("target")]
+        training_texts = [*self.text.sides.values(), *self.data.lm_text]
         return self._add(rule, {**loaded, **inputs}, options, training_texts=training_texts, **more)
 
     def tunings(self, assembly: Step) -> list[Step]:
@@ -149,12 +149,10 @@ class TranslationSteps:
         dev, settings = self.data.dev, self.system.tune
         if dev is None:
             return []
-        inputs, steps = {"source": dev.source, "ref": dev.targets, "trees": dev.trees}, []
+        inputs, steps = {"source": dev.source, "ref": dev.references, "trees": dev.trees}, []
         for run in range(settings.runs):
             values = as_values(settings) | {"runs": 1, "seed": settings.seed + run}  # the same however many follow
             options = [*self._moses, *as_options(values, TuneSettings())]
-            if settings.method == "expected" and "mira_step" in settings.model_fields_set:
-                options += ["--set", "method=expected"]  # or the step size would choose MIRA
             more = {"settings": [self._moses, values], "label": self._run_label(run), "texts": [dev.source]}
             steps.append(self._with_system("tune", assembly, inputs, options, **more))
         return steps

@@ -18,7 +18,7 @@ from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath, open_output, plain_suffix, scratch_folder, write_text
 from smtflow.core.progress import log
 from smtflow.text.formats.pairs import read_pairs, read_side
-from smtflow.text.formats.plain import Reading
+from smtflow.text.formats.plain import Reading, read_lines
 from smtflow.text.formats.recognition import RecognisedFile
 
 _MAX_HELD_OUT_WORDS = 200
@@ -68,10 +68,12 @@ def join_corpora(
     target_output: StrPath,
     reading: Reading,
     split: HoldOutRequest | None = None,
+    sizes_output: StrPath | None = None,
 ) -> list[tuple[int, int]]:
     """Write the corpora, in order, as two UTF-8 files, with each held-out set beside them in NAME.{source,target}.
 
     Returns the ranges of output lines that come from tokenized corpora, counted from 1 and inclusive.
+    `sizes_output` gets a line for each corpus, with the number of pairs that were written of it.
     """
     with open_output(source_output) as sources, open_output(target_output) as targets:
         if split is None or not (split.hold_out or split.exclude):
@@ -87,7 +89,18 @@ def join_corpora(
                 folder = Path(source_output).parent
                 write_text(folder / f"{name}.source", "".join(f"{pair.source}\n" for pair in pairs))
                 write_text(folder / f"{name}.target", "".join(f"{pair.target}\n" for pair in pairs))
+    if sizes_output:
+        write_text(sizes_output, "".join(f"{run.lines}\n" for run in runs))
     return _tokenized_ranges(runs)
+
+
+def corpus_lines(sizes: StrPath, number: int) -> range:
+    """The lines, from 0, that the corpus of this number, from 1, has in the joined text."""
+    counts = list(read_lines(sizes))
+    if not all(map(str.isdecimal, counts)) or number > len(counts):
+        raise InputError(f"doesn't give the sizes of {number} corpora; name what `corpus --sizes` wrote", sizes)
+    start = sum(map(int, counts[: number - 1]))
+    return range(start, start + int(counts[number - 1]))
 
 
 def sentence_key(sentence: str) -> str:

@@ -1,0 +1,221 @@
+"""When each setting applies. One that is written where it doesn't is a warning, and is no difference between systems.
+
+A setting without a row here always applies. A test changes every setting in turn, and fails if that gives neither a new
+step nor a warning.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, NamedTuple
+
+from smtflow.align.settings import AlignSettings
+from smtflow.decode import features
+from smtflow.experiment.config.settings import Experiment, SystemAligner, SystemSettings
+from smtflow.text.languages import language_code
+
+
+class Need(NamedTuple):
+    settings: str
+    """Dotted names, with spaces between them. A group's name stands for all that it holds."""
+    what: str
+    """Completes the sentence "It needs …"."""
+    is_met: Callable[..., Any]
+
+
+def _all_but(model: type[SystemSettings | AlignSettings], names: str) -> str:
+    return " ".join(name for name in model.model_fields if name not in names.split())
+
+
+def _trains(aligner: SystemAligner, *models: str) -> bool:
+    return aligner.method in ("joint", "separate") and any(stage.model in models for stage in aligner.stages)
+
+
+def _similar_sides(system: SystemSettings) -> set[str]:
+    used = [aligner.similarity for aligner in system.aligners if aligner.similarity and not aligner.is_external]
+    return {side for side in ("source", "target") if any(similarity.uses(side) for similarity in used)}
+
+
+def _learns_similarity(system: SystemSettings, *sides: str) -> bool:
+    return any(side in _similar_sides(system) and not getattr(system.data.word_vectors, side) for side in sides)
+
+
+def _has_extra_feature(system: SystemSettings) -> bool:
+    kinds = [features.KINDS[features.extra_features()[name]] for name in system.search.extra_features]
+    return system.grammar == "phrase" or any(system.grammar in kind.grammars for kind in kinds)
+
+
+ALIGNER_NEEDS = (
+    Need(
+        _all_but(AlignSettings, "symmetrize max_length"),
+        "one of smtflow's own aligners, not `command` or `links`",
+        lambda aligner, _: not aligner.is_external,
+    ),
+    Need("depends", "a `command`", lambda aligner, _: aligner.command),
+    Need("symmetrize", "an aligner that gives both directions", lambda aligner, _: aligner.has_directions),
+    Need("schedule", "an aligner that is trained by EM", lambda aligner, _: aligner.method in ("joint", "separate")),
+    Need("threshold link_classifier", "`symmetrize: posterior`", lambda aligner, _: aligner.symmetrize == "posterior"),
+    Need("l0 reverse_l0", "an aligner with the ℓ0 prior, such as `hmm-l0`", lambda aligner, _: aligner.has_prior),
+    Need("l0.alpha l0.beta reverse_l0", "a system without `l0_grid`", lambda _, system: not system.l0_grid),
+    Need("hmm", "an aligner that trains the HMM", lambda aligner, _: _trains(aligner, "hmm")),
+    Need("fertility", "an aligner that trains Model 3 or 4", lambda aligner, _: _trains(aligner, "ibm3", "ibm4")),
+    Need(
+        "fertility.jump_smoothing fertility.cutoff",
+        "an aligner that trains Model 4",
+        lambda aligner, _: _trains(aligner, "ibm4"),
+    ),
+    Need("position_weight", "the aligner `cla`", lambda aligner, _: aligner.method == "cla"),
+    Need(
+        "word_classes",
+        "an HMM or Model 4 with `method: separate`",
+        lambda aligner, _: aligner.method == "separate" and _trains(aligner, "hmm", "ibm4"),
+    ),
+    Need(
+        "similarity.neighbours",
+        "a side without `data.word_vectors`",
+        lambda _, system: _learns_similarity(system, "source", "target"),
+    ),
+)
+"""Each is tested on an aligner and its system."""
+
+_OF_ANY_TRAINED_SYSTEM = "preset data text corpora filters back_translate align l0_grid train_lines aligner_lines"
+_OF_ANY_SYSTEM = "translations baseline sweep"
+
+SYSTEM_NEEDS = (
+    Need(
+        _all_but(SystemSettings, _OF_ANY_SYSTEM),
+        "a system that is trained, not one with `translations`",
+        lambda system, _: not system.translations,
+    ),
+    Need(
+        "translate",
+        "a dev or a test set",
+        lambda system, experiment: system.data.has_dev or experiment.data.test_names,
+    ),
+    Need(
+        _all_but(SystemSettings, f"{_OF_ANY_SYSTEM} {_OF_ANY_TRAINED_SYSTEM} translate") + " data.monolingual.lm",
+        "a system that translates",
+        lambda system, experiment: experiment.translates(system),
+    ),
+    Need("text.segmenter", "`text.tokenize`", lambda system, _: system.text.tokenize),
+    Need("data.split.seed", "a set that is held out", lambda system, _: system.data.holds_out),
+    Need("data.gold_one_based data.gold_swapped", "`data.gold_links`", lambda system, _: system.data.gold_links),
+    Need("data.treebank", "`grammar: tree`", lambda system, _: system.grammar == "tree"),
+    Need("data.monolingual.lm", "`data.monolingual.target`", lambda system, _: system.data.monolingual.target),
+    Need(
+        "data.monolingual.source",
+        "`align.similarity` for the source, without word vectors",
+        lambda system, _: _learns_similarity(system, "source"),
+    ),
+    Need(
+        "data.monolingual.target",
+        "a system that translates, with `data.monolingual.lm`, or `align.similarity` for the target",
+        lambda system, experiment: (
+            (experiment.translates(system) and system.data.monolingual.lm) or "target" in _similar_sides(system)
+        ),
+    ),
+    Need("data.word_vectors.source", "`align.similarity`", lambda system, _: "source" in _similar_sides(system)),
+    Need("data.word_vectors.target", "`align.similarity`", lambda system, _: "target" in _similar_sides(system)),
+    Need(
+        "aligner_lines l0_grid",
+        "one of smtflow's own aligners, not `command` or `links`",
+        lambda system, _: not all(aligner.is_external for aligner in system.aligners),
+    ),
+    Need(
+        "osm word_order joint_model deletion_below extract.max_phrase_length extract.reordering search.algorithm "
+        "search.distortion_limit search.max_phrase_length search.max_vacancies search.max_vacancy_distance",
+        "`grammar: phrase`",
+        lambda system, _: system.grammar == "phrase",
+    ),
+    Need("search.extra_features", "a grammar that the feature is for", lambda system, _: _has_extra_feature(system)),
+    Need(
+        "extract.max_span extract.max_source_symbols extract.min_gap_words search.max_chart_span",
+        "`grammar: hiero`",
+        lambda system, _: system.grammar == "hiero",
+    ),
+    Need(
+        "extract.extra_scores extract.min_count extract.max_rules_per_source unknown_words",
+        "phrases or Hiero",
+        lambda system, _: system.grammar != "tree",
+    ),
+    Need("tree_rules trees rule_markov", "`grammar: tree`", lambda system, _: system.grammar == "tree"),
+    Need(
+        "trees.max_height trees.max_minimal_rules", "composed rules", lambda system, _: system.tree_rules != "minimal"
+    ),
+    Need(
+        "rule_markov.threshold",
+        "`rule_markov.prune`",
+        lambda system, _: system.rule_markov and system.rule_markov.prune != "none",
+    ),
+    Need(
+        "rule_markov.min_divergence",
+        "`rule_markov.prune: rm-c`",
+        lambda system, _: system.rule_markov and system.rule_markov.prune == "rm-c",
+    ),
+    Need("word_order deletion_below", "`decoder: smtflow`", lambda system, _: system.decoder == "smtflow"),
+    Need(
+        "unknown_words",
+        "two different languages",
+        lambda _, experiment: language_code(experiment.source) != language_code(experiment.target),
+    ),
+    Need(
+        "search.pop_limit",
+        "cube pruning",
+        lambda system, _: system.grammar != "phrase" or system.search.algorithm == "cube",
+    ),
+    Need("tune", "a dev set", lambda system, _: system.data.has_dev),
+    Need(
+        "tune.method tune.metric tune.length tune.average tune.seed tune.min_gain tune.nbest tune.mira_step "
+        "tune.restarts",
+        "at least one of `tune.rounds`",
+        lambda system, _: system.tune.rounds,
+    ),
+    Need("tune.mira_step", "`tune.method: mira`", lambda system, _: system.tune.method == "mira"),
+    Need("tune.restarts", "`tune.method: mert`", lambda system, _: system.tune.method == "mert"),
+    Need(
+        "tune.length",
+        "`tune.metric: bleu`, and a dev set with one reference",
+        lambda system, _: system.tune.metric == "bleu" and not (system.data.dev and system.data.dev.targets[1:]),
+    ),
+)
+"""Each is tested on a system and its experiment."""
+
+EXPERIMENT_NEEDS = (
+    Need(
+        "moses",
+        "a system with `decoder: moses`",
+        lambda experiment: any(system.decoder == "moses" for system in experiment.systems.values()),
+    ),
+    Need("score.metrics score.tokenizer score.wordnet", "a test set", lambda experiment: experiment.data.test_names),
+    Need("score.wordnet", "the metric `meteor`", lambda experiment: "meteor" in experiment.score.metrics),
+    Need(
+        "score.tokenizer",
+        "one of the metrics `bleu`, `nist` and `meteor`",
+        lambda experiment: {"bleu", "nist", "meteor"} & set(experiment.score.metrics),
+    ),
+)
+
+
+def unmet_needs(system: SystemSettings, experiment: Experiment) -> dict[str, str]:
+    """The settings that don't apply, with what each needs. Those of a list of aligners are named like `align.1.l0`."""
+    unmet = list(_unmet(SYSTEM_NEEDS, "", system, experiment))
+    for number, aligner in enumerate(system.aligners):
+        prefix = f"align.{number}." if isinstance(system.align, list) else "align."
+        unmet += _unmet(ALIGNER_NEEDS, prefix, aligner, system)
+    return dict(reversed(unmet))  # the first row that fails is the most general
+
+
+def need_of(keys: Sequence[str], unmet: dict[str, str]) -> str | None:
+    """What a setting lacks, or a group that holds it does."""
+    return next((unmet[name] for name in (".".join(keys[: n + 1]) for n in range(len(keys))) if name in unmet), None)
+
+
+def experiment_warnings(experiment: Experiment) -> list[str]:
+    """Of the settings outside the systems that are written and have no effect."""
+    written = experiment.model_fields_set | {f"score.{name}" for name in experiment.score.model_fields_set}
+    unmet = dict(reversed(list(_unmet(EXPERIMENT_NEEDS, "", experiment))))
+    return [f"{name} has no effect, since it needs {what}" for name, what in unmet.items() if name in written]
+
+
+def _unmet(needs: Sequence[Need], prefix: str, *subjects: Any) -> Iterator[tuple[str, str]]:
+    return (
+        (prefix + name, need.what) for need in needs if not need.is_met(*subjects) for name in need.settings.split()
+    )

@@ -1,4 +1,5 @@
 import ast
+import graphlib
 import subprocess
 import sys
 from collections import Counter
@@ -31,6 +32,23 @@ def test_a_stage_imports_only_earlier_ones(stage):
         if (name := f"{getattr(node, 'module', '')}.{alias.name}.".lstrip(".")).startswith(later)
     ]
     assert wrong == []
+
+
+def imported_modules(path):
+    """All that a module imports of the package, late imports too, but not those that only annotations need."""
+    tree = ast.parse(path.read_text())
+    tree.body = [node for node in tree.body if not (isinstance(node, ast.If) and "TYPE_CH" in ast.dump(node.test))]
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            module = getattr(node, "module", None)
+            yield from (f"{module}.{alias.name}" if module else alias.name for alias in node.names)
+            yield module
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    paths = [path for path in PACKAGE.rglob("*.py") if not path.name.startswith("__")]
+    graph = {".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts): imported_modules(path) for path in paths}
+    graphlib.TopologicalSorter(graph).prepare()  # raises CycleError, with the circle
 
 
 def test_help_imports_nothing_heavy():

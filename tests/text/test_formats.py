@@ -5,18 +5,21 @@ import gzip
 import io
 import json
 import os
+import re
+import subprocess
 import zipfile
 from xml.sax.saxutils import escape
 
 import openpyxl
 import polib
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from smtflow.core.errors import InputError
 from smtflow.text.formats.pairs import read_pairs, read_references, read_side
-from smtflow.text.formats.plain import MAX_LINE_CHARACTERS, TARGET_SIDE
+from smtflow.text.formats.plain import MAX_LINE_CHARACTERS, TARGET_SIDE, read_blocks
+from smtflow.text.formats.po import parse_catalogue
 
 PAIRS = [("das Haus", "the house"), ("das Buch", "the book")]
 SWAPPED = [pair[::-1] for pair in PAIRS]
@@ -104,6 +107,7 @@ sentences = st.text("ab ,;\t\n\"'<&\\é語|%", max_size=8).map(lambda text: f"{t
 @every_format
 @given(pairs=st.lists(st.tuples(sentences, sentences), min_size=1, max_size=4))
 def test_what_is_written_reads_back(read, form, pairs):
+    assume(form != "tsv" or not all(mark in "".join(map("".join, pairs)) for mark in "\t\n"))  # like a quotation
     assert read(WRITERS[form](pairs)) == [tuple(" ".join(side.split()) for side in pair) for pair in pairs]
 
 
@@ -154,6 +158,17 @@ def test_a_damaged_file_is_read_or_refused_in_a_message(read, form, data):
         "```csv\nde,en\ndas Haus,the house\ndas Buch,the book\n```\n",
         '"das\nHaus"\tthe house\ndas Buch\tthe book\n',
         '"das Haus"\t"the house"\n"das Buch"\t"the book"\n',
+        "target\tsource\nthe house\tdas Haus\nthe book\tdas Buch\n",
+        "Terms\t2024\nGerman\tEnglish\ndas Haus\tthe house\ndas Buch\tthe book\n",
+        "Client,Acme\n\nOriginal,English\ndas Haus,the house\ndas Buch,the book\n",
+        "\ufeffde,en\ndas Haus,the house\n\ufeffEN,DE\nthe book,das Buch\n",
+        "0\tdas Haus ||| the house\n1\tdas Buch ||| the book\n",
+        '{"das Haus": "the house", "das Buch": "the book"}',
+        '{\n "das Haus": ["the house"],\n "das Buch": "the book"\n}',
+        '{"de": ["das Haus", "das Buch"], "en": ["the house", "the book"]}',
+        '{"n": 2, "data": [{"de": "das Haus", "en": "the house"}, {"de": "das Buch", "en": "the book"}]}',
+        '{"a.b": {"de": "das Haus", "en": "the house"}, "c": {"de": "das Buch", "en": "the book"}}',
+        '{\n"de": "das Haus",\n"en": "the house"\n}\n{\n"de": "das Buch",\n"en": "the book"\n}\n',
         '["das Haus", "the house"]\n["das Buch", "the book"]\n',
         '{"src": "das Haus", "tgt": "the house", "score": 1}\n\n{"tgt": "the book", "src": "das Buch"}\n',
     ],
@@ -165,7 +180,6 @@ def test_columns_are_found(read, content, name):
 @pytest.mark.parametrize(
     "content",
     [
-        "source\ttarget\ndas Haus\tthe house\n",
         "der\tthe\nDeutsch\tGerman\n",
         "English\tEnglisch\nit\tes\n",
         '"Ja"\t"Yes"\nsagte er\the said\n',
@@ -179,6 +193,107 @@ def test_columns_are_found(read, content, name):
 )
 def test_two_plain_columns_are_read_as_they_stand(read, content):
     assert read(content, "plain.tsv") == [tuple(line.split("\t")) for line in content.splitlines()]
+
+
+@pytest.mark.parametrize("separator", ",;\t")
+@pytest.mark.parametrize(
+    ("rows", "line"),
+    [
+        (["Open Öffnen", "Language Sprache", "English Deutsch", "Close Schließen"], 3),
+        (["source Quelle", "house Haus"], 1),
+        (["key Schlüssel", "house Haus"], 1),
+        (["1 source Quelle", "2 house Haus"], 1),
+        (["intro Open Öffnen", "menu.save Save Speichern"], 1),
+    ],
+)
+def test_a_row_that_could_be_headings_is_kept_and_named(read, caplog, rows, line, separator):
+    content = "".join(row.replace(" ", separator) + "\n" for row in rows)
+    assert read(content, "t.tsv" if separator == "\t" else "t.csv") == [tuple(row.split()[-2:]) for row in rows]
+    assert re.search(f"line {line}: .* could be headings", caplog.text)
+
+
+def test_every_skipped_row_is_reported(read, caplog):
+    assert read("Our terms\nde,en,note\ndas Haus,the house,\n,,ask\nde,en,note\ndas Buch,the book,\n") == PAIRS
+    assert re.findall(r"skipped line (\d)", caplog.text) == ["1", "5", "4"]
+
+
+def test_a_quotation_may_run_over_rows(read, caplog):
+    rows = [('"Ich bin müde.', "“I am tired."), ('Gute Nacht."', "Good night.”")]
+    assert read("de\ten\n" + "".join(f"{de}\t{en}\n" for de, en in rows)) == rows
+    assert len(read("de;en\n" + "".join(f"{de};{en}\n" for de, en in rows))) == 1  # as CSV's standard has it
+    assert "line 2: a quoted cell takes in further lines" in caplog.text
+
+
+def archive(files):
+    data = io.BytesIO()
+    with zipfile.ZipFile(data, "w", zipfile.ZIP_DEFLATED) as zipped:
+        for name, content in files.items():
+            zipped.writestr(name, content)
+    return data.getvalue()
+
+
+def test_a_zip_archive_holds_two_sides_or_one_file(read):
+    files = {
+        "B.de-en.en": "the house\nthe book\n",
+        "B.de-en.de": "das Haus\ndas Buch\n",
+        "B.de-en.xml": "",
+        "README": "",
+    }
+    assert read(archive(files)) == read(archive({"LICENSE": "", "a/t.csv": as_table(PAIRS, ",")})) == PAIRS
+    assert read(gzip.compress(archive(files)), languages=("eng", "German")) == SWAPPED
+    with pytest.raises(InputError, match=r"cannot tell the two sides among its files .*dev.de"):
+        read(archive(files | {"dev.de": "", "dev.en": ""}), languages=("de", "en"))
+    with pytest.raises(InputError, match="not a whole zip archive"):
+        read(archive(files)[:-30])
+
+
+def test_numbers_before_the_lines_are_dropped(write, caplog):
+    source = write("0\tdas Haus\r\n1\tdas Buch\r\n2\r\n", "s")
+    assert pairs_in(source, write("     1\tthe house\n     2\tthe book\n     3\t\n", "t")) == [*PAIRS, ("", "")]
+    assert f"{source}: each line starts with its number" in caplog.text
+    for text in ("1\n2\n3\n", "1984\ta book\n2001\ta film\n", "1\tone\n2\ttwo\nthree\n"):
+        assert read_references(write(text)) == [text.splitlines()]
+
+
+def test_verses_that_one_side_joins_are_left_out(write, caplog):
+    pairs = pairs_in(write("a\nb\nc\nd\ne\n", "s"), write("A\nB C D\n<range>\n<range>\nE\n", "t"))
+    assert pairs == list(zip("abcde", ["A", "", "", "", "E"], strict=True))
+    assert "t, line 2: 3 lines are left out" in caplog.text
+
+
+def test_control_characters_in_xml_are_spaces(read, caplog):
+    assert (
+        read("\n" + tmx({"de": "das\vHaus", "en": "the&#x1F;house"}, {"de": "das&#11;Buch", "en": "the&#32;book"}))
+        == PAIRS
+    )
+    assert "line 2: 3 control character" in caplog.text
+
+
+ODD_PO = r"""#no space
+msgid "" msgstr "Content-Type: text/plain; charset=UTF-8\n" "Plural-Forms: nplurals=2; plural=n!=1;\n"
+#,c-format fuzzy
+msgid "a %s" msgstr "b %s"
+#:main.c:3
+#| msgid "old"
+#| "er"
+  msgctxt"x"msgid
+"one" "\x41\101" msgstr "k\305" "\257\
+\"" # why
+#~ msgid "gone" msgstr "weg"
+msgid "file" msgid_plural "files" msgstr [0] "Datei" msgstr[ 1 ] "Dateien"
+"""
+
+
+def test_po_is_read_by_tokens_and_not_by_lines(read):
+    assert read(ODD_PO) == [("oneAA", 'ků"'), ("file", "Datei"), ("files", "Dateien")]
+
+
+def test_po_is_written_back_as_gettext_understands_it(write, peer):
+    def canonical(path):
+        return subprocess.check_output([peer("msgcat"), path], text=True)
+
+    path = write(ODD_PO.replace("#~", '#~ msgctxt "y"'))
+    assert canonical(write(str(parse_catalogue(read_blocks(path), path)), "copy")) == canonical(path)
 
 
 def test_excel_quotes_are_undone_without_headings(read):
@@ -207,6 +322,8 @@ def test_columns_can_be_named(read, columns):
         ("a ||| \n ||| b\n", {}, "no sentence pair"),
         ("", {}, "no sentence pair"),
         ('{"de": "a", "en": "b"}\n{"de": "a",\n', {}, "line 2: not valid JSON"),
+        ('{"menu.open": "Open", "menu.save": "Save"}', {}, "holds one side"),
+        ('msgid "a"\n\nmsgid "b"\nmsgstr "c"\n', {}, "line 1: not valid PO"),
         ('{"de": "a\\ud800", "en": "b"}\n', {}, "U\\+D800"),
         ('msgid "a"\nmsgstr "cut of', {}, "line 2: not valid PO"),
         (b"\xd0\xcf\x11\xe0\0\0", {}, "save it as xlsx"),
@@ -373,6 +490,10 @@ def test_wmt_xml_has_both_sides(write):
     )
     assert pairs_in(path) == pairs_in(path, path) == [("q", "a")]
     assert read_references(path) == [["a"], ["b"]]
+    assert read_references(path, are_outputs=True) == [["h"]]
+    with pytest.raises(InputError, match="outputs of x, y"):
+        outputs = "".join(side(f'hyp system="{name}"', "h") for name in "xy")
+        read_references(write(f"<dataset><doc>{source}{outputs}</doc></dataset>"), are_outputs=True)
     with pytest.raises(InputError, match="no reference translations"):
         list(read_side(write(f"<dataset><doc>{source}</doc></dataset>"), side=TARGET_SIDE))
 

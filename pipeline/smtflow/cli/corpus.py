@@ -18,7 +18,7 @@ from smtflow.core.errors import InputError
 from smtflow.core.progress import log
 
 if TYPE_CHECKING:
-    from smtflow.text.formats.joining import CorpusFiles
+    from smtflow.text.formats.pairs import CorpusFiles
     from smtflow.text.formats.plain import Reading
 
 app = typer.Typer()
@@ -97,7 +97,8 @@ def corpus(
 ) -> None:
     """Join corpora of any format into two plain files, and hold out dev and test sets."""
     from smtflow.core.files import write_text
-    from smtflow.text.formats.joining import CorpusFiles, HoldOutRequest, join_corpora
+    from smtflow.text.formats.joining import HoldOutRequest, join_corpora
+    from smtflow.text.formats.pairs import CorpusFiles
 
     corpora = ([CorpusFiles(*pair)] if pair else []) + [_parse_input(text) for text in inputs or []]
     if not corpora:
@@ -154,7 +155,7 @@ def in_utf8(path: Path, encoding: str | None) -> Iterator[Path]:
 
 
 def _parse_input(text: str) -> "CorpusFiles":
-    from smtflow.text.formats.joining import CorpusFiles
+    from smtflow.text.formats.pairs import CorpusFiles
 
     if not re.match(r'\s*\{\s*"', text):
         return CorpusFiles(text)

@@ -1,6 +1,7 @@
 """Reading translations and their references from files, and noticing what would make a score misleading."""
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import NamedTuple
 
 from smtflow.core.errors import InputError
@@ -21,17 +22,22 @@ def read_scoring_input(
 ) -> ScoringInput:
     """The files' lines, without Unicode normalization. One file may be longer than another by blank lines only."""
     verbatim = reading._replace(normalize=False)
-    paths = dict.fromkeys([*references, *translations])  # a pipe can be read only once
-    texts = {path: read_references(path, verbatim) or [[]] for path in paths}
+    texts = {path: read_references(path, verbatim) for path in dict.fromkeys(references)}
+    outputs = {
+        path: read_references(path, verbatim, are_outputs=True)[0]
+        if path not in texts or Path(path).is_file()
+        else texts[path][0]  # a pipe can be read only once
+        for path in dict.fromkeys(translations)
+    }
     first, first_count = references[0], len(texts[references[0]][0])
     if not any(map(str.strip, texts[first][0])):
         raise InputError("is empty; give one reference translation on each line", first)
-    count = min(len(lines) for path in paths for lines in texts[path])
-    if any(line.strip() for path in paths for lines in texts[path] for line in lines[count:]):
-        for path in paths:
-            for lines in texts[path]:
-                require_equal_lengths(path, len(lines), first, first_count)
-    found = ScoringInput([texts[path][0][:count] for path in translations], [], [])
+    files = [*((path, lines) for path in texts for lines in texts[path]), *outputs.items()]
+    count = min(len(lines) for _, lines in files)
+    if any(line.strip() for _, lines in files for line in lines[count:]):
+        for path, lines in files:
+            require_equal_lengths(path, len(lines), first, first_count)
+    found = ScoringInput([outputs[path][:count] for path in translations], [], [])
     for path in references:
         for lines in texts[path]:
             found.references.extend(_columns(lines[:count], references_per_file, path))

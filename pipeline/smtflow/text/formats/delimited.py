@@ -1,8 +1,8 @@
 """Text files with a pair on each line: `source ||| target`, two columns with a tab between them, and CSV or TSV tables.
 
 The first two are the field's plain formats. They have no headings and no quoting, and each line is a pair, even a blank
-one. A file is read as a table only if it shows signs of being one: other separators, more columns, headings that name
-languages, or Excel's quoting.
+one. A file is read as a table only if it shows signs of being one: other separators, more columns, headings, or
+Excel's quoting.
 """
 
 import csv
@@ -15,12 +15,20 @@ from typing import NamedTuple
 from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath, plain_suffix
 from smtflow.core.progress import log
+from smtflow.text.formats.labels import listed
 from smtflow.text.formats.plain import MAX_LINE_CHARACTERS, Block, Pairs, Reading
-from smtflow.text.formats.tables import SAMPLE_ROWS, Row, find_header, find_layout, is_blank, pairs_in_rows
+from smtflow.text.formats.recognition import BARS, PLAIN_SEPARATORS, TAB, RecognisedFile
+from smtflow.text.formats.tables import (
+    SAMPLE_ROWS,
+    Row,
+    find_header,
+    find_layout,
+    has_header,
+    is_blank,
+    pairs_in_rows,
+    warn_of_doubt,
+)
 
-BARS, TAB = "|||", "\t"
-
-_PLAIN_SEPARATORS = {BARS: re.compile(r"(?<!\S)\|\|\|(?!\S)"), TAB: re.compile(TAB)}
 _TABLE_SEPARATORS = TAB, ";", ",", "|"
 _EXCEL_SEPARATOR_LINE = re.compile(r'"?sep=(.)"?\s*')
 _QUOTED_CELL = re.compile(r'(?:^|(?<=\t)) *+"((?:[^"]++|"")*+)" *+(?=\t|$)', re.MULTILINE)
@@ -34,15 +42,12 @@ class Dialect(NamedTuple):
     is_table: bool = True
 
 
-def has_plain_separator(line: str) -> bool:
-    return any(pattern.search(line) for pattern in _PLAIN_SEPARATORS.values())
-
-
-def find_dialect(blocks: Iterator[Block], reading: Reading, path: StrPath) -> tuple[Dialect, Iterator[Block]]:
+def find_dialect(file: RecognisedFile) -> tuple[Dialect, Iterator[Block]]:
     """How the file is written, and all its blocks again.
 
     A plain file is known by its first block, so that a program which sends one line and waits can be answered.
     """
+    blocks, reading, path = file.blocks(), file.reading, file.path
     start: list[Block] = []
     lines: list[str] = []
     dialect: Dialect | None = Dialect(TAB, is_table=False)
@@ -57,12 +62,17 @@ def find_dialect(blocks: Iterator[Block], reading: Reading, path: StrPath) -> tu
         problem = "no ' ||| ' or tab between source and target, and not a table, TMX, PO, XLIFF or JSON Lines"
         line = next(block.first_line + n for block in start for n, text in enumerate(block.lines()) if text.strip())
         raise InputError(f"{problem}; if this is one side, give the target side as a second file", path, line)
+    if dialect == Dialect(BARS, is_table=False):
+        return dialect, file.without_numbers(chain(start, blocks))
+    if not dialect.is_table:
+        sample = _sample([line for block in start for line in block.lines()], dialect)
+        warn_of_doubt(sample, find_header(sample, reading), path)
     return dialect, chain(start, blocks)
 
 
 def read_plain_pairs(blocks: Iterable[Block], separator: str, path: StrPath, lenient: bool) -> Iterator[Pairs]:
     """A pair for every line."""
-    split, name = _PLAIN_SEPARATORS[separator].split, "tab" if separator == TAB else "' ||| '"
+    split, name = PLAIN_SEPARATORS[separator].split, "tab" if separator == TAB else "' ||| '"
     for block in blocks:
         pairs = Pairs([], [], block.first_line)
         for number, line in enumerate(block.lines(), block.first_line):
@@ -85,15 +95,18 @@ def read_table(
     rows = _parse_rows((line for block in blocks for line in block.lines()), dialect, path)
     sample = list(islice(rows, SAMPLE_ROWS))
     header = find_header(sample, reading)
-    width = _usual_width(sample)[0] if header is None else len(sample[header].cells)
+    width = len(sample[header.place].cells) if header and header.is_certain else _usual_width(sample)[0]
     layout = find_layout([Row(line, cells[:width]) for line, cells in sample], reading, path)
     data = (row for row in chain(sample, rows) if row.line >= layout.first_line)
-    return pairs_in_rows(_without_overfull_rows(data, width, path, lenient), layout)
+    return pairs_in_rows(_checked_rows(data, width, dialect, path, lenient), layout)
 
 
-def _without_overfull_rows(rows: Iterable[Row], width: int, path: StrPath, lenient: bool) -> Iterator[Row]:
-    """A separator inside a cell that isn't quoted would move text into the wrong column."""
+def _checked_rows(rows: Iterable[Row], width: int, dialect: Dialect, path: StrPath, lenient: bool) -> Iterator[Row]:
+    """A separator in a cell that isn't quoted moves text into the wrong column, and a stray quote swallows rows."""
+    merged = []
     for row in rows:
+        if dialect.is_quoted and _may_be_several_rows(row, dialect.separator):
+            merged.append(str(row.line))
         if len(row.cells) <= width or not any(map(str.strip, row.cells[width:])):
             yield row
             continue
@@ -102,6 +115,17 @@ def _without_overfull_rows(rows: Iterable[Row], width: int, path: StrPath, lenie
         if not lenient:
             raise error
         log.warning("%s (the row is left out)", error)
+    if merged:
+        doubt = "a quoted cell takes in further lines that look like rows; if its quotes are text, double them"
+        log.warning("%s, line %s: %s and quote the cell", path, listed(merged), doubt)
+
+
+def _may_be_several_rows(row: Row, separator: str) -> bool:
+    """Whether each line of a row has a row's cells, as when a quotation runs over several pairs."""
+    if "\n" not in (text := separator.join(row.cells)):
+        return False
+    lines = [line for line in text.split("\n") if line]
+    return len(lines) > 1 and all(line.count(separator) >= max(len(row.cells) - 1, 1) for line in lines)
 
 
 def _parse_rows(lines: Iterable[str], dialect: Dialect, path: StrPath) -> Iterator[Row]:
@@ -109,7 +133,7 @@ def _parse_rows(lines: Iterable[str], dialect: Dialect, path: StrPath) -> Iterat
     if dialect.is_quoted:
         rows = _parse_quoted_rows(lines, dialect.separator, path)
     else:
-        split = _PLAIN_SEPARATORS[dialect.separator].split
+        split = PLAIN_SEPARATORS[dialect.separator].split
         rows = (Row(number, split(line)) for number, line in enumerate(lines, 1))
     return (row for row in rows if not is_blank(row) and not _is_framing(row))
 
@@ -141,7 +165,7 @@ def _guess_dialect(lines: list[str], reading: Reading, suffix: str) -> Dialect |
     first = next(line for line in lines if line.strip())
     if declared := _EXCEL_SEPARATOR_LINE.fullmatch(first):
         return Dialect(declared[1], is_quoted=True) if declared[1] in _TABLE_SEPARATORS else None
-    if suffix != ".tsv" and _PLAIN_SEPARATORS[BARS].search(first):
+    if suffix != ".tsv" and PLAIN_SEPARATORS[BARS].search(first):
         return Dialect(BARS, is_table=reading.columns is not None)
     tabs = _tab_dialect(lines, reading)
     if suffix != ".csv" and TAB in first:
@@ -150,12 +174,12 @@ def _guess_dialect(lines: list[str], reading: Reading, suffix: str) -> Dialect |
     for dialect in (tabs, *(Dialect(separator, is_quoted=True) for separator in _TABLE_SEPARATORS[1:])):
         sample = _sample(lines, dialect)
         width, share = _usual_width(sample)
-        has_header = find_header(sample, reading) is not None
+        is_headed = has_header(sample, reading)
         # In running text, too, every line may have a comma, but a space follows it.
         is_prose = any(f"{dialect.separator} " in line for line in lines[:SAMPLE_ROWS] if '"' not in line)
         is_plausible = suffix == ".csv" or (dialect is tabs and dialect.is_table) or (share == 1 and not is_prose)
-        if has_header or (width > 1 and is_plausible):
-            fit = has_header, share if width > 1 else 0.0
+        if is_headed or (width > 1 and is_plausible):
+            fit = is_headed, share if width > 1 else 0.0
             if fit > best_fit or (best is None and fit == best_fit):
                 best, best_fit = dialect, fit
     if best is None and suffix == ".csv":
@@ -171,23 +195,27 @@ def _tab_dialect(lines: list[str], reading: Reading) -> Dialect:
     if quoted_cells and len(text) > MAX_LINE_CHARACTERS:
         unquoted = _UNCLOSED_CELL.sub("", unquoted)
     may_be_quoted = bool(quoted_cells) and '"' not in unquoted
+    has_doubled_quotes = any('""' in cell for cell in quoted_cells)
+    if may_be_quoted and not has_doubled_quotes and any("\n" in cell for cell in quoted_cells):
+        rows = _sample(lines, Dialect(TAB, is_quoted=True), len(lines))
+        may_be_quoted = not all(_may_be_several_rows(row, TAB) for row in rows if "\n" in "".join(row.cells))
     sample = _sample(lines, Dialect(TAB, may_be_quoted))
-    if reading.columns or _usual_width(sample)[0] > 2 or find_header(sample, reading, languages_only=True) is not None:
+    if reading.columns or _usual_width(sample)[0] > 2 or has_header(sample, reading):
         return Dialect(TAB, may_be_quoted)
     # Quoted speech looks like a quoted cell, so two plain columns need a sign that only a spreadsheet leaves.
     if may_be_quoted:
         spans_lines = any("\n" in cell for cell in quoted_cells) and any(line.count(TAB) != 1 for line in lines if line)
         all_quoted = len(sample) > 1 and not unquoted.strip()
-        if spans_lines or all_quoted or any('""' in cell for cell in quoted_cells):
+        if spans_lines or all_quoted or has_doubled_quotes:
             return Dialect(TAB, is_quoted=True)
     return Dialect(TAB, is_table=False)
 
 
-def _sample(lines: list[str], dialect: Dialect) -> list[Row]:
+def _sample(lines: list[str], dialect: Dialect, count: int = SAMPLE_ROWS) -> list[Row]:
     """The first rows, as far as they can be parsed."""
     sample: list[Row] = []
     try:
-        for row in islice(_parse_rows(lines, dialect, ""), SAMPLE_ROWS):
+        for row in islice(_parse_rows(lines, dialect, ""), count):
             sample.append(row)
     except InputError:
         pass

@@ -17,23 +17,13 @@ from typing import BinaryIO, NamedTuple
 from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath, open_output, plain_suffix, scratch_folder, write_text
 from smtflow.core.progress import log
-from smtflow.text.formats.pairs import read_pairs, read_side
+from smtflow.text.formats.pairs import CorpusFiles, read_pairs, read_side
 from smtflow.text.formats.plain import Reading, read_lines
 from smtflow.text.formats.recognition import RecognisedFile
 
 _MAX_HELD_OUT_WORDS = 200
 _MAX_HELD_OUT_CHARACTERS = 2000
 _MAX_LENGTH_RATIO = 5
-
-
-class CorpusFiles(NamedTuple):
-    """A corpus as the user has it."""
-
-    source: StrPath
-    target: StrPath | None = None
-    """None if `source` holds both sides."""
-    columns: tuple[str, str] | None = None
-    tokenized: bool = False
 
 
 class HoldOutRequest(NamedTuple):

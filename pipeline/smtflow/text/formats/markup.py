@@ -11,6 +11,7 @@ from xml.parsers import expat
 
 from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath
+from smtflow.core.progress import log
 
 MAX_DEPTH = 100
 MAX_UNIT_BYTES = 16_000_000
@@ -20,6 +21,11 @@ PAIRED_CODES = frozenset(("bpt", "ept", "it", "ut", "bx", "ex", "sc", "ec", "sm"
 STANDALONE_CODES = frozenset(("ph", "x"))
 """Those that stand for a line break, an image or a variable."""
 
+_CONTROL_CHARACTER = re.compile(
+    r"[\x01-\x08\v\f\x0e-\x1f\ufffe\uffff]|&#(?:x0{0,6}(?:[0-8bcef]|1[0-9a-f])|0{0,6}(?:[0-8]|1[124-9]|2[0-9]|3[01]));",
+    re.IGNORECASE,
+)
+_UNFINISHED_REFERENCE = re.compile(r"&#?\w{0,9}\Z")
 _FORMATTING = re.compile(r"\s*(?:<|&lt;|&#?\w+;|\{?\\)")
 _BREAK = re.compile(r"</?(?:br|p|div|li|t[dhr]|h[1-6])\b|\\(?:par|line|tab|n)\b", re.IGNORECASE)
 
@@ -36,6 +42,29 @@ class Unit(NamedTuple):
 
 def read_units(pieces: Iterable[str], names: Collection[str], path: StrPath) -> Iterator[Unit]:
     """The elements with these names, in order. Nothing else of the document is kept in memory."""
+    return _parse(_without_control_characters(pieces, path), names, path)
+
+
+def _without_control_characters(pieces: Iterable[str], path: StrPath) -> Iterator[str]:
+    """XML forbids them, but translation tools pass on those that they find in Word's documents."""
+    held, line, first_line, count = "", 1, 0, 0
+    for piece in pieces:
+        text = held + piece
+        unfinished = _UNFINISHED_REFERENCE.search(text, max(len(text) - 11, 0))
+        text, held = (text[: unfinished.start()], unfinished[0]) if unfinished else (text, "")
+        if found := _CONTROL_CHARACTER.search(text):
+            first_line = first_line or line + text.count("\n", 0, found.start())
+            text, replaced = _CONTROL_CHARACTER.subn(" ", text)
+            count += replaced
+        line += text.count("\n")
+        yield text
+    yield held
+    if count:
+        what = "control character(s), which XML doesn't allow, are read as spaces"
+        log.warning("%s, line %d: %s %s", path, first_line, f"{count:,}", what)
+
+
+def _parse(pieces: Iterable[str], names: Collection[str], path: StrPath) -> Iterator[Unit]:
     parser = _UnitParser(names, path)
     try:
         for number, piece in enumerate(pieces):
@@ -52,7 +81,7 @@ def read_units(pieces: Iterable[str], names: Collection[str], path: StrPath) -> 
 
 def check_xml(pieces: Iterable[str], path: StrPath) -> None:
     """Refuse a document that is malformed or past the limits, before another library parses it."""
-    for _ in read_units(pieces, (), path):
+    for _ in _parse(pieces, (), path):
         pass
 
 

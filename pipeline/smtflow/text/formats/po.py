@@ -1,65 +1,153 @@
-"""gettext's PO catalogues, parsed with polib and read as a corpus of their finished translations."""
+"""gettext's PO catalogues, parsed by the grammar of `msgfmt`, and read as a corpus of their finished translations.
+
+Messages are held in polib's classes, which can write them. polib's own parser goes by lines and not by tokens, so it
+refuses or misreads files that gettext accepts.
+"""
 
 import re
 from collections.abc import Iterable, Iterator
-
-import polib
+from typing import TYPE_CHECKING, NamedTuple
 
 from smtflow.core.errors import InputError
-from smtflow.core.files import StrPath, scratch_folder
+from smtflow.core.files import StrPath
 from smtflow.core.progress import log
 from smtflow.text.formats.labels import is_reversed, other_languages_error
 from smtflow.text.formats.plain import Block, Reading
 from smtflow.text.languages import is_language, language_code
 
+if TYPE_CHECKING:
+    import polib
+
 MAX_CHARACTERS = 100_000_000
 
-_STRING_LINE = re.compile(r'(msgctxt|msgid|msgid_plural|msgstr|msgstr\[\d\])?\s*("(?:[^"\\]++|\\.)*+")')
-_ESCAPE = re.compile(r"(?:\\(?:[0-7]{1,3}|x[0-9a-fA-F]{2}|a))+|\\.")
-_SYNTAX_REMEDY = "check it with msgfmt"
+_TOKEN = re.compile(
+    r"""\s*+(?:(?P<mark>\#~\|?|\#\|)|(?P<comment>\#.*)|"(?P<string>(?:[^"\\]++|\\.)*+)"
+    |(?P<keyword>domain|msgctxt|msgid_plural|msgid|msgstr(?:\s*\[\s*[0-9]{1,2}\s*\])?)(?!\w)|(?P<wrong>\S))""",
+    re.VERBOSE,
+)
+_ESCAPE = re.compile(r"\\(?:([0-7]{1,3})|x([0-9a-fA-F]+)|(.))")
+_ESCAPED = dict(zip('abfnrtv\\"', '\a\b\f\n\r\t\v\\"', strict=True))
+_MESSAGE = re.compile(r"(msgctxt )?msgid (msgstr|msgid_plural( msgstr\[\d+\])+)")
+"""The keywords of a message, in their order."""
 
 
-def parse_catalogue(blocks: Iterable[Block], path: StrPath) -> polib.POFile:
-    with scratch_folder() as folder:
-        # Given text instead of a file, polib would also end lines at U+2028, and take the text for a path if it can.
-        copy, characters = folder / "catalogue.po", 0
-        with copy.open("w", encoding="utf-8") as file:
-            for block in blocks:
-                characters += len(block.text)
-                if characters > MAX_CHARACTERS:
-                    raise InputError(f"is over the limit of {MAX_CHARACTERS:,} characters for PO; split it", path)
-                lines = enumerate(block.lines(), block.first_line)
-                file.writelines(_checked_line(line, path, number) + "\n" for number, line in lines)
-            file.write('\n#~ msgid "\x00"\n#~ msgstr ""\n')  # polib drops the last entry if a comment follows it
-        try:
-            catalogue = polib.pofile(str(copy), encoding="utf-8")
-        except OSError as error:
-            line = re.search(r"\(line (\d+)\)", str(error))
-            raise InputError(f"not valid PO; {_SYNTAX_REMEDY}", path, int(line[1]) if line else None) from None
-    del catalogue[-1]
+class _Field(NamedTuple):
+    """A keyword with its strings, or a comment."""
+
+    keyword: str
+    """`#` for a comment, and `previous_msgid` for `#| msgid`."""
+    strings: list[str]
+    is_obsolete: bool
+    line: int
+
+
+def parse_catalogue(blocks: Iterable[Block], path: StrPath) -> "polib.POFile":
+    import polib
+
+    catalogue, has_header = polib.POFile(encoding="utf-8"), False
+    for fields in _messages(_fields(blocks, path)):
+        entry = _entry(fields, path)
+        if has_header or entry.msgid or entry.msgctxt is not None or entry.obsolete:
+            catalogue.append(entry)
+            continue
+        has_header, catalogue.header, catalogue.metadata_is_fuzzy = True, entry.tcomment, entry.fuzzy
+        lines = (line.partition(":") for line in entry.msgstr.split("\n"))
+        catalogue.metadata = {name.strip(): value.strip() for name, colon, value in lines if colon}
     return catalogue
 
 
-def _checked_line(line: str, path: StrPath, number: int) -> str:
-    """A line as polib needs it: it doesn't notice a string that is cut off, and knows only some of C's escapes."""
-    line = line.replace("\r", " ").strip()
-    if not line or line.startswith("#"):
-        return line
-    if not (parts := _STRING_LINE.fullmatch(line)):
-        raise InputError(f"not valid PO: expected a keyword or a whole quoted string; {_SYNTAX_REMEDY}", path, number)
-    return f"{parts[1] or ''} {_ESCAPE.sub(_resolve_rare_escape, parts[2])}".lstrip()
+def _fields(blocks: Iterable[Block], path: StrPath) -> list[_Field]:
+    fields: list[_Field] = []
+    for number, line in _continued_lines(blocks, path):
+        marks = ""
+        for token in _TOKEN.finditer(line):
+            prefix = "previous_" if "|" in marks else ""
+            if token["mark"]:
+                marks += token["mark"]
+            elif token["comment"]:
+                fields.append(_Field("#", [token["comment"][1:]], False, number))
+            elif token["keyword"]:
+                fields.append(_Field(prefix + "".join(token["keyword"].split()), [], "~" in marks, number))
+            elif token["string"] is not None and fields and fields[-1].keyword.startswith(prefix or ("msg", "domain")):
+                fields[-1].strings.append(_ESCAPE.sub(_unescape, token["string"]))
+            else:
+                raise _not_valid("expected a keyword or a whole quoted string", path, number)
+    return fields
 
 
-def _resolve_rare_escape(escape: re.Match[str]) -> str:
-    if escape[0][1] not in "01234567xa":
-        return escape[0]
-    try:
-        return polib.escape(escape[0].encode().decode("unicode_escape").encode("latin-1").decode())
-    except UnicodeError:
-        return escape[0]
+def _continued_lines(blocks: Iterable[Block], path: StrPath) -> Iterator[tuple[int, str]]:
+    """A backslash at the end of a line joins it to the next."""
+    characters, number = 0, 0
+    parts: list[str] = []
+    for block in blocks:
+        characters += len(block.text)
+        if characters > MAX_CHARACTERS:
+            raise InputError(f"is over the limit of {MAX_CHARACTERS:,} characters for PO; split it", path)
+        for number, line in enumerate(block.lines(), block.first_line):
+            parts.append(line.removesuffix("\\"))
+            if not line.endswith("\\"):
+                yield number, "".join(parts).replace("\r", " ").strip()
+                parts = []
+    yield number, "".join(parts).strip()
 
 
-def catalogue_languages(catalogue: polib.POFile) -> tuple[str, str]:
+def _unescape(escape: re.Match[str]) -> str:
+    """A byte past ASCII is a lone surrogate until its string is whole."""
+    if escape[3]:
+        return _ESCAPED.get(escape[3], escape[0])
+    return bytes([int(escape[1] or escape[2], 8 if escape[1] else 16) % 256]).decode("ascii", "surrogateescape")
+
+
+def _messages(fields: Iterable[_Field]) -> Iterator[list[_Field]]:
+    """The fields of each message, with the comments above it."""
+    message: list[_Field] = []
+    for field in fields:
+        if message and message[-1].keyword.startswith("msgstr") and not field.keyword.startswith("msgstr"):
+            yield message
+            message = []
+        if field.keyword != "domain":
+            message.append(field)
+    if any(field.keyword.startswith("msg") for field in message):
+        yield message
+
+
+def _entry(fields: list[_Field], path: StrPath) -> "polib.POEntry":
+    import polib
+
+    own = [field for field in fields if field.keyword.startswith("msg")]
+    if not (_MESSAGE.fullmatch(" ".join(field.keyword for field in own)) and all(field.strings for field in own)):
+        raise _not_valid("a message needs a msgid and a msgstr, each with a string", path, own[0].line)
+    entry = polib.POEntry(obsolete=own[0].is_obsolete, linenum=own[0].line)
+    for keyword, strings, _, _ in fields:
+        text = "".join(strings).encode(errors="surrogateescape").decode(errors="backslashreplace")
+        if keyword == "#":
+            _add_comment(entry, text)
+        elif keyword.startswith("msgstr["):
+            entry.msgstr_plural[int(keyword[len("msgstr[") : -1])] = text
+        else:
+            setattr(entry, keyword, text)
+    return entry
+
+
+def _add_comment(entry: "polib.POEntry", comment: str) -> None:
+    """`comment` is what follows the `#`."""
+    kind, text = comment[:1], comment[1:]
+    if kind in (",", "!"):
+        entry.flags += re.findall(r"range:\s*[^\s,]+|[^\s,]+", text)
+    elif kind == ":":
+        places = (re.fullmatch(r"(.*?)(?::([0-9]+))?", place) for place in text.split())
+        entry.occurrences += [place.groups("") for place in places if place]
+    else:
+        name, text = ("comment", text) if kind == "." else ("tcomment", comment)
+        earlier = getattr(entry, name)
+        setattr(entry, name, (f"{earlier}\n" if earlier else "") + text.removeprefix(" "))
+
+
+def _not_valid(problem: str, path: StrPath, line: int) -> InputError:
+    return InputError(f"not valid PO: {problem}; check it with msgfmt", path, line)
+
+
+def catalogue_languages(catalogue: "polib.POFile") -> tuple[str, str]:
     """The source and target language that the header declares. Either may be empty."""
     source, target = (catalogue.metadata.get(field, "") for field in ("X-Source-Language", "Language"))
     return source if is_language(source) else "", target if is_language(target) else ""

@@ -1,4 +1,4 @@
-"""Telling a file's format from its first bytes, and handing the file to that format's reader.
+"""Telling a file's format from its first bytes, and opening it as bytes, as text, as lines or as sentences.
 
 The content decides, since a download or a pipe has no useful name. The name only settles what the content leaves open.
 """
@@ -6,33 +6,21 @@ The content decides, since a download or a pipe has no useful name. The name onl
 import codecs
 import json
 import re
-import unicodedata
 from collections.abc import Iterable, Iterator
-from itertools import chain, islice
-from typing import TYPE_CHECKING, Literal
+from itertools import chain, pairwise
+from typing import Literal
 
 from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath, plain_suffix, read_chunks
-from smtflow.text.formats.delimited import find_dialect, has_plain_separator, read_plain_pairs, read_table
-from smtflow.text.formats.plain import (
-    MAX_LINE_CHARACTERS,
-    SOURCE_SIDE,
-    TARGET_SIDE,
-    Block,
-    Pairs,
-    Reading,
-    decode_chunks,
-    split_into_blocks,
-)
-
-if TYPE_CHECKING:
-    from smtflow.text.formats.wmt import WmtSet
+from smtflow.core.progress import log
+from smtflow.text.formats.plain import Block, Reading, decode_chunks, split_into_blocks
 
 FileKind = Literal[
     "lines",
     "xlsx",
+    "zip",
     "json-lines",
-    "json-array",
+    "json",
     "po",
     "tmx",
     "tbx",
@@ -44,8 +32,14 @@ FileKind = Literal[
     "binary",
 ]
 
+BARS, TAB = "|||", "\t"
+PLAIN_SEPARATORS = {BARS: re.compile(r"(?<!\S)\|\|\|(?!\S)"), TAB: re.compile(TAB)}
+VERSE_RANGE = "<range>"
+"""In the eBible corpus, the line of a verse whose text is part of an earlier line."""
+
 _HEAD_BYTES = 1 << 16
-_PAIRS_PER_BLOCK = 10_000
+_OFFICE_PART = re.compile(rb"PK\x03\x04.{26}(?:\[Content_Types\]\.xml|_rels/|xl/)", re.DOTALL)
+_LINE_NUMBER = re.compile(r"^ *([0-9]{1,15})(?:\t|$)", re.MULTILINE)
 _ROOT_ELEMENT = re.compile(
     r"(?:\s++|<\?.*?\?>|<!--.*?-->|<![^<>\[]*+(?:\[.*?\]\s*)?>)*+<(?:[\w.-]+:)?([\w-]+)", re.DOTALL
 )
@@ -58,9 +52,9 @@ _KINDS_BY_SUFFIX: dict[str, FileKind] = {
     **{".tmx": "tmx", ".xml": "xml", ".xlf": "xliff", ".xliff": "xliff", ".po": "po", ".pot": "po"},
     **{".jsonl": "json-lines", ".ndjson": "json-lines", ".json": "json-lines"},
 }
-_PO_START = re.compile(r'(?:\s++|#[^\r\n]*+)*+msg(?:id|ctxt)\s*"')
+_PO_START = re.compile(r'(?:\s++|#[^\r\n]*+)*+(?:domain\s*"[^"]*"(?:\s++|#[^\r\n]*+)*+)?msg(?:id|ctxt)\s*"')
 _DECLARED_ENCODINGS = {
-    "po": re.compile(r'^"Content-Type:[^"]*?charset=([\w-]+)', re.MULTILINE),
+    "po": re.compile(r'(?:"|\\n)Content-Type:[^"]{0,99}?charset=([\w-]+)'),
     "html": re.compile(
         r"""<meta\s[^<>]*?charset\s*=\s*["']?([\w-]+)|\A\s*<\?xml[^<>]*?encoding\s*=\s*["']([\w-]+)""", re.I
     ),
@@ -72,16 +66,17 @@ _UNREADABLE_KINDS = {
     b"%PDF-": "is a PDF; give its text as a table, or as two files with a sentence on each line",
     b"\xde\x12\x04\x95": "is a compiled gettext catalogue; turn it into PO with msgunfmt",
 }
-_LINE_BREAKS = re.compile("[\t\n\v\f\r\x85\u2028\u2029]")
-_NOT_TEXT = re.compile("[\0\ud800-\udfff]")
 
 
 class RecognisedFile:
-    """An open file whose format is known. It can be read once, as bytes, as text or as lines."""
+    """An open file whose format is known. It can be read once."""
 
-    def __init__(self, path: StrPath, reading: Reading, kind: FileKind | None = None) -> None:
-        self.path, self._reading = path, reading
-        chunks = read_chunks(path)
+    def __init__(
+        self, path: StrPath, reading: Reading, kind: FileKind | None = None, chunks: Iterator[bytes] | None = None
+    ) -> None:
+        """`chunks` are the bytes of a file that can't be opened by its `path`, as in an archive."""
+        self.path, self.reading = path, reading
+        chunks = read_chunks(path) if chunks is None else chunks
         self.start = next(chunks, b"")
         # A pipe may deliver a prologue alone. Other text isn't waited for: its writer may be waiting for an answer.
         while len(self.start) < _HEAD_BYTES and _is_prologue(self.start) and (more := next(chunks, b"")):
@@ -90,12 +85,71 @@ class RecognisedFile:
         head = _decode_head(self.start[:_HEAD_BYTES], reading.encoding)
         self.kind = kind or _kind_of(self.start, head, plain_suffix(path))
         self.encoding = reading.encoding or _declared_encoding(head, self.kind)
+        self.is_wmt = self.kind in ("wmt-xml", "wmt-sgml")
+        self._is_numbered = _is_numbered(head)
+        self._has_verse_ranges = re.search(rf"\n{VERSE_RANGE}(?:[\r\n]|\Z)".encode(), self.start) is not None
+
+    @property
+    def is_plain_side(self) -> bool:
+        """Whether, as one side of a corpus, its lines are the sentences as they stand."""
+        return not (self.is_wmt or self._is_numbered or self._has_verse_ranges)
 
     def pieces(self) -> Iterator[str]:
         return decode_chunks(self.chunks, self.path, self.encoding)
 
     def blocks(self) -> Iterator[Block]:
-        return split_into_blocks(self.pieces(), self.path, self._reading)
+        return split_into_blocks(self.pieces(), self.path, self.reading)
+
+    def unnumbered_lines(self) -> Iterator[Block]:
+        """Whatever else the file looks like, its lines are sentences, and nothing in them declares an encoding."""
+        if self.kind == "zip":
+            raise InputError("is a zip archive; give it alone if it holds both sides, or unpack it", self.path)
+        pieces = decode_chunks(self.chunks, self.path, self.reading.encoding)
+        return self.without_numbers(split_into_blocks(pieces, self.path, self.reading))
+
+    def sentences(self) -> Iterator[Block]:
+        """The file as one side of a corpus."""
+        blocks = self.unnumbered_lines()
+        return _without_verse_ranges(blocks, self.path) if self._has_verse_ranges else blocks
+
+    def without_numbers(self, blocks: Iterator[Block]) -> Iterator[Block]:
+        if not self._is_numbered:
+            return blocks
+        log.warning("%s: each line starts with its number and a tab, so the numbers are dropped", self.path)
+        return (block._replace(text=_LINE_NUMBER.sub("", block.text)) for block in blocks)
+
+    def why_not_a_corpus(self) -> str:
+        other = f"is {self.kind.upper()}, but not TMX, TBX, XLIFF or a WMT test set; export it as one of those"
+        return next((why for mark, why in _UNREADABLE_KINDS.items() if self.start.startswith(mark)), other)
+
+
+def has_plain_separator(line: str) -> bool:
+    return any(pattern.search(line) for pattern in PLAIN_SEPARATORS.values())
+
+
+def _is_numbered(head: str) -> bool:
+    """Whether each line starts with a number and a tab, and most of the numbers count up by one."""
+    numbers = []
+    for line in filter(str.strip, head[: head.rfind("\n") if len(head) > _HEAD_BYTES // 8 else None].split("\n")):
+        if not (found := _LINE_NUMBER.match(line.rstrip("\r"))):
+            return False
+        numbers.append(int(found[1]))
+    return TAB in head and 2 * sum(after == before + 1 for before, after in pairwise(numbers)) >= max(len(numbers), 1)
+
+
+def _without_verse_ranges(blocks: Iterable[Block], path: StrPath) -> Iterator[Block]:
+    """Blank out each `<range>` and the line that holds its text, since the other side may have those verses apart."""
+    blanked: list[int] = []
+    for block, following in pairwise(chain(blocks, [Block("", 0)])):
+        lines = block.lines()
+        for index, (line, after) in enumerate(pairwise([*lines, following.text.partition("\n")[0]])):
+            if VERSE_RANGE in (line, after):
+                lines[index] = ""
+                blanked.append(block.first_line + index)
+        yield block._replace(text="\n".join([*lines, ""]))
+    if blanked:
+        what = f"{len(blanked):,} lines are left out, since they hold several verses or the {VERSE_RANGE} that says so"
+        log.warning("%s, line %d: %s", path, blanked[0], what)
 
 
 def _is_prologue(start: bytes) -> bool:
@@ -117,7 +171,7 @@ def _decode_head(head: bytes, encoding: str | None) -> str:
 
 def _kind_of(start: bytes, head: str, suffix: str) -> FileKind:
     if start.startswith(b"PK\x03\x04"):
-        return "xlsx"
+        return "xlsx" if _OFFICE_PART.search(start) else "zip"
     if start.startswith(tuple(_UNREADABLE_KINDS)) and (b"\0" in start[:_HEAD_BYTES] or suffix == ".pdf"):
         return "binary"
     text = head.lstrip()
@@ -134,8 +188,10 @@ def _kind_of(start: bytes, head: str, suffix: str) -> FileKind:
         return "po"
     if _is_json_record(first_line):
         return "json-lines"
-    if re.match(r'\[\s*[{\[]\s*"', text) and not (is_sentence and suffix != ".json"):
-        return "json-array"
+    is_too_long_to_tell = len(first_line) > _HEAD_BYTES // 8 and re.match(r'[{\[]\s*"', first_line)
+    is_json = is_too_long_to_tell or re.match(r'\[\s*[{\[]\s*"|\{\s*"(?:[^"\\]|\\.)*+"\s*:', text)
+    if is_json and not (is_sentence and suffix != ".json"):
+        return "json"
     if suffix in _KINDS_BY_SUFFIX and not (is_sentence and suffix not in (".tmx", ".xml")):
         return _KINDS_BY_SUFFIX[suffix]
     return "xml" if text.startswith("<?xml") and not is_sentence else "lines"
@@ -147,7 +203,7 @@ def _is_json_record(line: str) -> bool:
     try:
         json.loads(line)
     except ValueError:
-        return len(line) > _HEAD_BYTES // 8 and not has_plain_separator(line)  # the head ends inside it
+        return False
     except RecursionError:
         pass
     return True
@@ -168,113 +224,3 @@ def _declared_encoding(head: str, kind: FileKind) -> str | None:
         return None
     # Browsers read Latin-1 as its superset, and pages rely on that.
     return "cp1252" if kind == "html" and codecs.lookup(name).name == "iso8859-1" else name
-
-
-def read_both_sides(path: StrPath, reading: Reading, lenient: bool) -> Iterator[Pairs]:
-    """The pairs of a file in any format. It is an error if none has text on both sides."""
-    has_pair = False
-    for pairs in _read_pairs(RecognisedFile(path, reading), reading, lenient):
-        has_pair = has_pair or any(map(all, zip(pairs.source, pairs.target, strict=True)))
-        yield pairs
-    if not has_pair:
-        raise InputError("holds no sentence pair; give a file with both source sentences and their translations", path)
-
-
-def _read_pairs(file: RecognisedFile, reading: Reading, lenient: bool) -> Iterator[Pairs]:
-    if file.kind != "lines":
-        return _in_blocks(_read_structured(file, reading), reading, file.path)
-    dialect, blocks = find_dialect(file.blocks(), reading, file.path)
-    if dialect.is_table:
-        return _in_blocks(read_table(blocks, dialect, reading, file.path, lenient), reading, file.path)
-    return read_plain_pairs(blocks, dialect.separator, file.path, lenient)
-
-
-def _read_structured(file: RecognisedFile, reading: Reading) -> Iterable[tuple[str, str]]:
-    from smtflow.text.formats import jsonl, po, tmx, xliff, xlsx
-
-    path = file.path
-    match file.kind:
-        case "xlsx":
-            return xlsx.read_xlsx(file.chunks, reading, path)
-        case "json-lines":
-            return jsonl.read_json_lines(file.blocks(), reading, path)
-        case "json-array":
-            return jsonl.read_json_array(file.pieces(), reading, path)
-        case "po":
-            return po.read_po(file.blocks(), reading, path)
-        case "tmx":
-            return tmx.read_tmx(file.pieces(), reading, path)
-        case "tbx":
-            return tmx.read_tbx(file.pieces(), reading, path)
-        case "xliff":
-            return xliff.read_xliff(file.pieces(), reading, path)
-        case "wmt-xml" | "wmt-sgml":
-            sources, references = _read_wmt(file, reading)
-            if not (sources and references and len(sources) == len(references[0])):
-                raise InputError("holds only one side of a test set; give the other side as a second file", path)
-            return zip(sources, references[0], strict=True)
-        case "binary":
-            raise InputError(next(why for mark, why in _UNREADABLE_KINDS.items() if file.start.startswith(mark)), path)
-    raise InputError(
-        f"is {file.kind.upper()}, but not TMX, TBX, XLIFF or a WMT test set; export it as one of those", path
-    )
-
-
-def read_one_side(path: StrPath, reading: Reading, side: int) -> Iterator[Block]:
-    file = RecognisedFile(path, reading)
-    if file.kind in ("wmt-xml", "wmt-sgml"):
-        lines = _wmt_sides(file, reading, side)[0]
-        yield Block("".join(f"{line}\n" for line in lines), 1)
-    else:
-        yield from _blocks_of_plain_side(file, reading)
-
-
-def read_all_targets(path: StrPath, reading: Reading) -> list[list[str]]:
-    file = RecognisedFile(path, reading)
-    if file.kind in ("wmt-xml", "wmt-sgml"):
-        return _wmt_sides(file, reading, TARGET_SIDE)
-    return [[line for block in _blocks_of_plain_side(file, reading) for line in block.lines()]]
-
-
-def _blocks_of_plain_side(file: RecognisedFile, reading: Reading) -> Iterator[Block]:
-    """Whatever else the file looks like, its lines are sentences, and nothing in them declares an encoding."""
-    return split_into_blocks(decode_chunks(file.chunks, file.path, reading.encoding), file.path, reading)
-
-
-def _wmt_sides(file: RecognisedFile, reading: Reading, side: int) -> list[list[str]]:
-    """The source, or the references. An SGML file with one side gives that, since test sets are used both ways."""
-    sources, references = _read_wmt(file, reading)
-    sides = [sources] if sources and (side == SOURCE_SIDE or not references) else references
-    if not sides or (file.kind == "wmt-xml" and side != SOURCE_SIDE and not references):
-        missing = "sentences" if side == SOURCE_SIDE else "reference translations"
-        raise InputError(f"holds no {missing}; give the file of the test set that has them", file.path)
-    return [[_one_line(text, reading, file.path, number) for number, text in enumerate(lines, 1)] for lines in sides]
-
-
-def _read_wmt(file: RecognisedFile, reading: Reading) -> "WmtSet":
-    from smtflow.text.formats.wmt import read_wmt_sgml, read_wmt_xml
-
-    if file.kind == "wmt-xml":
-        return read_wmt_xml(file.pieces(), reading, file.path)
-    return read_wmt_sgml(file.blocks(), file.path)
-
-
-def _in_blocks(pairs: Iterable[tuple[str, str]], reading: Reading, path: StrPath) -> Iterator[Pairs]:
-    numbered = enumerate(pairs, 1)
-    while block := list(islice(numbered, _PAIRS_PER_BLOCK)):
-        sources, targets = ([_one_line(pair[side], reading, path, number) for number, pair in block] for side in (0, 1))
-        yield Pairs(sources, targets, block[0][0])
-
-
-def _one_line(text: str, reading: Reading, path: StrPath, number: int) -> str:
-    """A cell or segment as a line. Line breaks and runs of spaces become one space; a no-break space stays."""
-    if len(text) > MAX_LINE_CHARACTERS:
-        problem = f"segment {number} is over the limit of {MAX_LINE_CHARACTERS:,} characters"
-        raise InputError(f"{problem}; split it", path)
-    if not text.isprintable():
-        if broken := _NOT_TEXT.search(text):
-            raise InputError(f"segment {number} holds U+{ord(broken[0]):04X}, which is not text; remove it", path)
-        text = _LINE_BREAKS.sub(" ", text)
-    if "  " in text:
-        text = re.sub("  +", " ", text)
-    return unicodedata.normalize("NFC", text.strip()) if reading.normalize else text.strip()

@@ -2,6 +2,9 @@
 
 Both are decided on the table's first rows. Columns are those that the user names, or else those whose headings are the
 two languages, or "source" and "target", or else the only two that hold text. Anything else is an error that lists them.
+
+Every row is a pair, is the headings, or is reported as skipped. A row that could be either headings or a pair, such as
+`source,Quelle` in a word list, is kept as a pair, with a warning.
 """
 
 import re
@@ -20,6 +23,7 @@ SAMPLE_ROWS = 200
 MAX_COLUMNS = 1000
 
 _MAX_TITLE_ROWS = 20
+_MOST_TITLES_LIKE_PAIRS = 5
 _MAX_HEADING_CHARACTERS = 50
 _SOURCE_WORDS = {"source", "src", "original", "msgid"}
 _TARGET_WORDS = {"target", "tgt", "trg", "translation", "translated", "msgstr"}
@@ -36,13 +40,24 @@ class Row(NamedTuple):
     cells: list[str]
 
 
+class Header(NamedTuple):
+    """The row that is, or may be, a table's headings."""
+
+    place: int
+    """Among the rows that aren't blank, from 0."""
+    is_certain: bool
+
+
 class Layout(NamedTuple):
     """Where a table's sentence pairs are."""
 
     first_line: int
-    source: int
-    target: int
-    """Columns are counted from 0."""
+    columns: tuple[int, int]
+    """The source and the target, counted from 0."""
+    headings: list[str]
+    """Without case. Empty if the table has none."""
+    name: StrPath
+    """For messages."""
 
 
 class _Heading(NamedTuple):
@@ -61,53 +76,104 @@ def is_blank(row: Row) -> bool:
 
 
 def pairs_in_rows(rows: Iterable[Row], layout: Layout) -> Iterator[tuple[str, str]]:
-    """A pair for each row that has either side."""
-    width = max(layout.source, layout.target) + 1
+    """A pair for each row that has either side. Tables that were joined repeat their headings, in any order."""
+    (source, target), headings = layout.columns, layout.headings
+    width = max(source + 1, target + 1, len(headings))
+    sides = {headings[column] for column in layout.columns if column < len(headings)}
+    repeated, empty = [], []
     for line, cells in rows:
-        if line >= layout.first_line:
-            cells = cells + [""] * (width - len(cells))
-            if cells[layout.source].strip() or cells[layout.target].strip():
-                yield cells[layout.source], cells[layout.target]
+        if line < layout.first_line:
+            continue
+        cells = cells + [""] * (width - len(cells))
+        may_be_headings = len(sides) == 2 and len(cells[source]) <= _MAX_HEADING_CHARACTERS
+        if may_be_headings and _folded(cells[source]) in headings and _are_the_same(cells, headings):
+            folded = list(map(_folded, cells))
+            source, target = (folded.index(headings[column]) for column in layout.columns)
+            repeated.append(line)
+        elif cells[source].strip() or cells[target].strip():
+            yield cells[source], cells[target]
+        else:
+            empty.append(line)
+    _report_skipped(repeated, "the headings are repeated", layout.name)
+    _report_skipped(empty, "both the source and the target are empty", layout.name)
+
+
+def _are_the_same(cells: list[str], headings: list[str]) -> bool:
+    return {"", *map(_folded, cells)} == {"", *headings}
+
+
+def _report_skipped(lines: list[int], reason: str, path: StrPath) -> None:
+    if lines:
+        log.warning("%s: skipped line%s %s, where %s", path, "s" * (len(lines) > 1), listed(map(str, lines)), reason)
 
 
 def find_layout(sample: Sequence[Row], reading: Reading, path: StrPath) -> Layout:
     """The layout of a table whose first rows that aren't blank are `sample`."""
-    first_full = next((index for index, row in enumerate(sample) if _filled_cells(row) > 1), None)
-    if first_full is None:
+    full_rows = [row for row in sample if _filled_cells(row) > 1]
+    if not full_rows:
         raise InputError("no row has two cells with text; give a table with a source and a target column", path)
     header = find_header(sample, reading)
-    if header is None and _looks_like_headings(sample[first_full], sample[first_full + 1 :]):
-        header = first_full
-    if header is None:
-        return Layout(sample[first_full].line, *choose_columns([], sample[first_full:], reading, path))
-    if header == len(sample) - 1:
-        raise InputError("has headings but no rows below them; export the table again", path, sample[header].line)
-    return Layout(sample[header].line + 1, *choose_columns(sample[header].cells, sample[header + 1 :], reading, path))
+    if header and header.is_certain:
+        top, below = sample[header.place], sample[header.place + 1 :]
+        if not below:
+            raise InputError("has headings but no rows below them; export the table again", path, top.line)
+        columns = choose_columns(top.cells, below, reading, path)
+        layout = Layout(top.line + 1, columns, list(map(_folded, top.cells)), path)
+    else:
+        top, cells = full_rows[0], sample[header.place].cells if header else []
+        # Even doubtful headings are the best guide to the columns, unless they are just a first pair with a label.
+        is_guide = header is not None and (sample[header.place] is not top or _filled_cells(top) > 2)
+        rows = [row for row in full_rows if row.cells is not cells] or full_rows
+        layout = Layout(top.line, choose_columns(cells if is_guide else [], rows, reading, path), [], path)
+        warn_of_doubt(sample, header, path)
+    _report_skipped([row.line for row in sample if row.line < top.line], "the table has not yet begun", path)
+    return layout
 
 
-def find_header(sample: Sequence[Row], reading: Reading, languages_only: bool = False) -> int | None:
-    """The index of the row that names the user's columns, two languages, or the source and the target.
+def warn_of_doubt(sample: Sequence[Row], header: Header | None, path: StrPath) -> None:
+    if header:
+        line, cells = sample[header.place]
+        shown = listed(f"'{' '.join(cell.split())[:30]}'" for cell in cells if cell.strip())
+        remedy = "if they are headings, name the source's and the target's with --columns"
+        log.warning("%s, line %d: %s could be headings, but are read as a pair; %s", path, line, shown, remedy)
 
-    `languages_only` is for a file that may be plain pairs: only languages in its first full row make it a table.
-    """
+
+def find_header(sample: Sequence[Row], reading: Reading) -> Header | None:
+    """The row that names the user's columns, two languages or the two sides, or else a first row that is no pair."""
     names = {_folded(name) for name in reading.columns or () if not name.isdecimal()}
-    below_data = False
-    for index, row in enumerate(sample[:_MAX_TITLE_ROWS]):
-        if _filled_cells(row) < 2:
-            continue
-        if len(names) == 2 and names <= set(map(_folded, row.cells)):
-            return index
-        headings = [_parse_heading(cell) for cell in row.cells[:MAX_COLUMNS]]
-        if _names_two_languages(headings, reading.languages, below_data):
-            return index
-        if languages_only:
-            return None
-        if {0, 1} <= {heading.side for heading in headings}:
-            return index
-        if any(len(name) > 2 for name in names.intersection(map(_folded, row.cells))):
-            return index
-        below_data = True
-    return None
+    full = [place for place, row in enumerate(sample[:_MAX_TITLE_ROWS]) if _filled_cells(row) > 1]
+    doubtful = None
+    for count, place in enumerate(full):
+        named = names.intersection(map(_folded, sample[place].cells))
+        if len(named) == 2 or any(len(name) > 2 for name in named):
+            return Header(place, True)
+        headings = [_parse_heading(cell) for cell in sample[place].cells[:MAX_COLUMNS]]
+        if _names_two_languages(headings, reading.languages, count > 0) or _names_the_sides(headings):
+            if count == 0 or not _follows_pairs(sample[place], [sample[above] for above in full[:count]]):
+                return Header(place, True)
+            doubtful = doubtful or Header(place, False)
+    if doubtful or not full:
+        return doubtful
+    is_certain = _is_unlike_a_pair(sample[full[0]], sample[full[0] + 1 :])
+    return None if is_certain is None else Header(full[0], is_certain)
+
+
+def has_header(sample: Sequence[Row], reading: Reading) -> bool:
+    header = find_header(sample, reading)
+    return header is not None and header.is_certain
+
+
+def _follows_pairs(row: Row, above: Sequence[Row]) -> bool:
+    """Whether the rows above may be the table's too. Titles are narrower, or set off, or give a date or the like."""
+
+    def is_like_a_pair(other: Row) -> bool:
+        with_digits = {any(map(str.isdigit, cell)) for cell in other.cells if _is_text(cell.strip())}
+        has_two_texts = sum(_is_text(cell.strip()) for cell in other.cells) > 1
+        return has_two_texts and (_filled_cells(other) > 2 or len(with_digits) == 1)
+
+    like_pairs = [other for other in above if _filled_cells(other) >= _filled_cells(row) and is_like_a_pair(other)]
+    is_set_off = row.line > above[-1].line + 1 and len(like_pairs) <= _MOST_TITLES_LIKE_PAIRS
+    return 2 * len(like_pairs) >= len(above) and not is_set_off
 
 
 def choose_columns(header: list[str], rows: Sequence[Row], reading: Reading, path: StrPath) -> tuple[int, int]:
@@ -117,7 +183,7 @@ def choose_columns(header: list[str], rows: Sequence[Row], reading: Reading, pat
         raise InputError(f"has more than the limit of {MAX_COLUMNS:,} columns; keep only those with text", path)
     header = header + [""] * (width - len(header))
     cells = [_column(rows, column) for column in range(width)]
-    with_text = [column for column in range(width) if _is_text_column(cells[column])]
+    with_text = [column for column in range(width) if is_text_column(cells[column])]
 
     def describe(columns: Iterable[int]) -> str:
         names = ((column, header[column].strip() or "".join(cells[column][:1])) for column in columns)
@@ -236,19 +302,30 @@ def _names_two_languages(headings: list[_Heading], languages: tuple[str, str] | 
     return certain > 0 or (major > 1 and not languages)
 
 
-def _looks_like_headings(row: Row, below: Sequence[Row]) -> bool:
-    """Whether a table's first row is headings that name no two languages: `ID;Frage;Antwort`."""
-    for column, cell in enumerate(row.cells[:MAX_COLUMNS]):
-        heading = _parse_heading(cell)
-        if heading.side is not None or cell.strip().lower() in ("id", "key"):
-            return True
-        cells = _column(below, column)
-        if cells and _is_text(cell.strip()) and not any(map(_is_text, cells)):
-            return True
-    return False
+def _names_the_sides(headings: list[_Heading]) -> bool:
+    """`Source` beside `Target`, or either beside a language."""
+    sides = {heading.side for heading in headings} - {None}
+    return len(sides) + any(heading.is_certain and heading.side is None for heading in headings) > 1
 
 
-def _is_text_column(cells: list[str]) -> bool:
+def _is_unlike_a_pair(row: Row, below: Sequence[Row]) -> bool | None:
+    """For a first row that names neither side, as `ID;Frage;Antwort`. False means doubt, and None that it is a pair."""
+    cells = {column: text for column, cell in enumerate(row.cells[:MAX_COLUMNS]) if (text := cell.strip())}
+    headings = {column: _parse_heading(text) for column, text in cells.items()}
+    labels = [
+        heading.side is not None or heading.is_certain or cells[column].lower() in ("id", "key")
+        for column, heading in headings.items()
+    ]
+    if len(cells) > 2:
+        for column, text in cells.items():
+            if _is_text(text) and (others := _column(below, column)) and not any(map(_is_text, others)):
+                return headings[column].is_metadata or any(labels) or not any(map(str.isalpha, "".join(others)))
+        if any(labels) and not any(text[0].isdigit() for text in cells.values()):
+            return True
+    return False if any(labels) else None
+
+
+def is_text_column(cells: list[str]) -> bool:
     return bool(cells) and 2 * sum(map(_is_text, cells)) >= len(cells)
 
 
@@ -267,7 +344,7 @@ def _filled_cells(row: Row) -> int:
 
 
 def _folded(heading: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", heading).casefold().replace("_", " ").split())
+    return " ".join(unicodedata.normalize("NFKC", heading).casefold().replace("_", " ").lstrip("\ufeff").split())
 
 
 def _letters(column: int) -> str:

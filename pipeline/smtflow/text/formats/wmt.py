@@ -11,7 +11,8 @@ from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath
 from smtflow.text.formats.labels import NAME_THE_LANGUAGES, is_reversed, listed, other_languages_error
 from smtflow.text.formats.markup import read_units
-from smtflow.text.formats.plain import MAX_LINE_CHARACTERS, Block, Reading
+from smtflow.text.formats.plain import MAX_LINE_CHARACTERS, SOURCE_SIDE, Block, Reading
+from smtflow.text.formats.recognition import RecognisedFile
 
 MAX_REFERENCES = 100
 
@@ -26,8 +27,28 @@ class WmtSet(NamedTuple):
     references: list[list[str]]
     """A reference has empty sentences for the documents that have fewer translations."""
 
+    def pairs(self, reading: Reading, path: StrPath) -> Iterable[tuple[str, str]]:
+        if not (self.sources and self.references and len(self.sources) == len(self.references[0])):
+            raise InputError("holds only one side of a test set; give the other side as a second file", path)
+        return zip(self.sources, self.references[0], strict=True)
 
-def read_wmt_sgml(blocks: Iterable[Block], path: StrPath) -> WmtSet:
+    def versions(self, side: int, file: RecognisedFile) -> list[list[str]]:
+        """The source, or the references. An SGML file with one side gives that, since test sets are used both ways."""
+        gives_source = side == SOURCE_SIDE or (file.kind == "wmt-sgml" and not self.references)
+        if not (found := [self.sources] if self.sources and gives_source else self.references):
+            missing = "sentences" if side == SOURCE_SIDE else "reference translations"
+            raise InputError(f"holds no {missing}; give the file of the test set that has them", file.path)
+        return found
+
+
+def read_wmt(file: RecognisedFile, wants_output: bool = False) -> WmtSet:
+    """With `wants_output`, a system's output takes the references' place, if the file has one."""
+    if file.kind == "wmt-xml":
+        return _read_xml(file.pieces(), file.reading, file.path, wants_output)
+    return _read_sgml(file.blocks(), file.path)
+
+
+def _read_sgml(blocks: Iterable[Block], path: StrPath) -> WmtSet:
     """A document that occurs again belongs to the next reference, whatever its `sysid` is."""
     sources: list[str] = []
     documents: dict[str, list[list[str]]] = {}
@@ -78,8 +99,9 @@ def _sgml_elements(blocks: Iterable[Block], path: StrPath) -> Iterator[tuple[str
         raise InputError("ends inside a document; it is cut off, so copy it again", path)
 
 
-def read_wmt_xml(pieces: Iterable[str], reading: Reading, path: StrPath) -> WmtSet:
-    """Systems' outputs are ignored, and so are test suites, which have no references and aren't scored."""
+def _read_xml(pieces: Iterable[str], reading: Reading, path: StrPath, wants_output: bool) -> WmtSet:
+    """Test suites are ignored, since they have no references and aren't scored."""
+    systems: dict[str, None] = {}
     sources: list[str] = []
     documents: list[tuple[int, list[list[str]]]] = []
     seen: dict[tuple[str, str], bool | None] = {}
@@ -88,9 +110,15 @@ def read_wmt_xml(pieces: Iterable[str], reading: Reading, path: StrPath) -> WmtS
         if source is None or "testsuite" in document.attrib:
             continue
         references = sorted(document.iterfind("ref"), key=lambda reference: reference.get("translator", ""))
-        labels = [(source.get("lang", ""), side.get("lang", "")) for side in references] or [
-            (source.get("lang", ""), "")
-        ]
+        if wants_output:
+            outputs = document.findall("hyp")
+            systems |= dict.fromkeys([output.get("system", "") for output in outputs] or ["none"])
+            if len(systems) > 1:
+                problem = f"its documents have the outputs of {listed(systems)}"
+                raise InputError(f"{problem}; give one system's whole output in each file", path, line)
+            references = outputs or references
+        targets = [side.get("lang") or side.get("language", "") for side in references]
+        labels = [(source.get("lang", ""), target) for target in targets or [""]]
         seen.update((pair, is_reversed(reading.languages, *pair)) for pair in labels if pair not in seen)
         if reading.languages is None and sum(1 for pair in seen if pair[1]) > 1:
             raise InputError(f"holds {listed(map('-'.join, seen))}; {NAME_THE_LANGUAGES}", path, line)

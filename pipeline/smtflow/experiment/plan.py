@@ -66,7 +66,7 @@ class Step:
         return [path for paths in self.inputs.values() for path in paths]
 
     def output(self, name: str) -> StepInput:
-        return StepInput(str(Path(self.folder, name)), f"{self.name}/{name}")
+        return StepInput(f"{self.folder}/{name}", f"{self.name}/{name}")
 
 
 @dataclass
@@ -99,7 +99,7 @@ class Plan:
     """What `smtflow significance` compares; see `comparison.py`."""
 
     def path(self, name: str) -> str:
-        return str(Path(self.output, name))
+        return name if self.output == "." else f"{self.output}/{name}"  # `Path` would take a third of planning
 
     def step(self, key: str) -> Step:
         if key not in self.steps:

@@ -19,6 +19,8 @@ class Pair(NamedTuple):
     scores: list
     reordering: list
     links: list
+    tables: tuple = (0,)
+    """The numbers of the tables that its scores are from, four from each."""
 
 
 def random_table(seed, reordering_count=6):
@@ -50,17 +52,22 @@ def random_text(seed):
     return [" ".join(rng.choices(TARGET_WORDS, [8, 5, 3, 2, 1, 1], k=rng.randint(1, 7))) for _ in range(60)]
 
 
-def write_system(folder, seed=0, orders=(3,), search=None, **options):
-    """Write text tables and stored language models, and return their configuration."""
-    rules, reordering = [], []
-    for source, pairs in sorted(random_table(seed, options.get("reordering_count", 6)).items()):
+def write_tables(phrases, reordering, table):
+    rules, orders = [], []
+    for source, pairs in sorted(table.items()):
         for pair in pairs:
             sides = f"{' '.join(source)} ||| {' '.join(pair.target)}"
             links = " ".join(f"{left}-{right}" for left, right in pair.links)
             rules.append(f"{sides} ||| {' '.join(map(str, pair.scores))} ||| {links} ||| 1 1 1 ||| |||\n")
-            reordering.append(f"{sides} ||| {' '.join(map(str, pair.reordering))}\n")
-    (folder / "phrases").write_text("".join(rules))
-    (folder / "reordering").write_text("".join(reordering))
+            orders.append(f"{sides} ||| {' '.join(map(str, pair.reordering))}\n")
+    phrases.write_text("".join(rules))
+    reordering.write_text("".join(orders))
+    return phrases, reordering
+
+
+def write_system(folder, seed=0, orders=(3,), search=None, **options):
+    """Write text tables and stored language models, and return their configuration."""
+    write_tables(folder / "phrases", folder / "reordering", random_table(seed, options.get("reordering_count", 6)))
     models = [folder / f"{order}gram" for order in orders]
     for order, path in zip(orders, models, strict=True):
         (folder / "text").write_text("\n".join(random_text(seed + order)) + "\n")
@@ -83,7 +90,7 @@ def every_derivation(table, words, settings):
             features["WordPenalty0", 0] -= len(pair.target)
             features["PhrasePenalty0", 0] += 1
             for column, score in enumerate(pair.scores):
-                features["TranslationModel0", column] += math.log(score)
+                features[f"TranslationModel{pair.tables[column // 4]}", column % 4] += math.log(score)
             for key, value in own_features.items():
                 features[key] += value
             links += [(start + left, len(target) + right) for left, right in pair.links]

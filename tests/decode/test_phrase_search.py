@@ -6,13 +6,21 @@ import pytest
 
 from smtflow.core.errors import InputError
 from smtflow.decode.loading import load_decoder
-from smtflow.decode.moses.ini import read_config
+from smtflow.decode.moses.ini import format_config, read_config
 from smtflow.decode.nbest import read_nbest
 from smtflow.lm.neural import load_neural_lm, train_neural_lm
 from smtflow.lm.ngram import load_lm
 from smtflow.lm.settings import NeuralLmSettings
 from smtflow.text.corpus import Corpus
-from tiny_phrases import NO_PRUNING, SOURCE_WORDS, every_derivation, random_table, random_text, write_system
+from tiny_phrases import (
+    NO_PRUNING,
+    SOURCE_WORDS,
+    every_derivation,
+    random_table,
+    random_text,
+    write_system,
+    write_tables,
+)
 from translating import translated
 
 
@@ -29,9 +37,11 @@ def with_search(config, **changes):
     return replace(config, search=config.search.model_copy(update=changes))
 
 
-def enumerated(config, seed, sentence, weights):
+def enumerated(config, seed, sentence, weights, table=None):
     """Every derivation's text, links, tunable features and score."""
-    texts, links, named = zip(*every_derivation(random_table(seed), sentence.split(), config.search), strict=True)
+    texts, links, named = zip(
+        *every_derivation(table or random_table(seed), sentence.split(), config.search), strict=True
+    )
     keys = [(feature.name, column) for feature in config.layout.features for column in range(feature.size)]
     features = np.array([[values[key] for key in keys] for values in named])
     for kind, load in (("KENLM", load_lm), ("NeuralLM", load_neural_lm)):
@@ -40,7 +50,7 @@ def enumerated(config, seed, sentence, weights):
     return np.array(texts), links, features[:, : len(weights)], features @ config.layout.all_weights(weights)
 
 
-def assert_is_exhaustive(config, seed, always_distinct=False):
+def assert_is_exhaustive(config, seed, always_distinct=False, table=None):
     decoder = load_decoder(config)
     sentences, weights = [*random_sentences(seed, 2, 4), "", "b", "d q"], random_weights(seed, decoder)
     prepared = decoder.prepare(sentences)
@@ -48,7 +58,7 @@ def assert_is_exhaustive(config, seed, always_distinct=False):
         lists = decoder.search(prepared, weights, size, distinct, threads=1, links=True)
         found_texts = lists.texts()
         for number, sentence in enumerate(sentences):
-            texts, links, features, scores = enumerated(config, seed, sentence, weights)
+            texts, links, features, scores = enumerated(config, seed, sentence, weights, table)
             order = np.argsort(-scores)
             if distinct or always_distinct:
                 order = order[np.sort(np.unique(texts[order], return_index=True)[1])]
@@ -165,3 +175,49 @@ def test_remembered_scores_of_long_option_lists_change_nothing(tmp_path, monkeyp
     monkeypatch.setattr("smtflow.decode.table_limit._LONG_LIST", 2)
     shared = load_decoder(config)
     assert [results(shared, batch) for batch in batches] == fresh
+
+
+def with_second_table(folder, table, mapping):
+    write_tables(folder / "second", folder / "unused", table)
+    ini = format_config(write_system(folder, search=NO_PRUNING)).replace("0 T 0\n", mapping)
+    line = "PhraseDictionaryMemory name=TranslationModel1 num-features=4 path=second"
+    ini = ini.replace("LexicalReordering name", f"{line}\nLexicalReordering name")
+    (folder / "moses.ini").write_text(ini + "TranslationModel1= 0.1 0.2 0.3 0.4\n")
+    return read_config(folder / "moses.ini")
+
+
+def test_each_decoding_path_adds_its_rules_with_zeros_for_the_other_table(tmp_path):
+    """As in Moses, reordering scores are looked up by the phrase pair, whichever table has it."""
+    first, second = random_table(0), random_table(1)
+    second["d",], second["b",] = second["a",], [pair._replace(scores=[0.5] * 4) for pair in first["b",]]
+    config, both = with_second_table(tmp_path, second, "0 T 0\n1 T 1\n"), {}
+    for source in first.keys() | second.keys():
+        known = {pair.target: pair.reordering for pair in first.get(source, [])}
+        added = [
+            pair._replace(tables=(1,), reordering=known.get(pair.target, [1] * 6)) for pair in second.get(source, [])
+        ]
+        both[source] = first.get(source, []) + added
+    assert_is_exhaustive(config, 0, table=both)
+
+
+def test_two_tables_on_one_path_give_the_rules_that_both_have(tmp_path):
+    first = random_table(0)
+    second = {
+        source: [pairs[0]._replace(scores=[0.9, 0.8, 0.7, 0.6])] for source, pairs in first.items() if source != ("c",)
+    }
+    config = with_second_table(tmp_path, second, "0 T 0\n0 T 1\n")
+    both = {
+        source: [first[source][0]._replace(scores=first[source][0].scores + pair.scores, tables=(0, 1))]
+        for source, (pair,) in second.items()
+    }
+    assert "0 T 0\n0 T 1\n" in format_config(config)
+    assert_is_exhaustive(config, 0, table=both)
+
+
+@pytest.mark.parametrize(
+    ("mapping", "problem"),
+    [("0 T 0\n", "leaves a table out"), ("0 T 0\n1 T 0\n", "no further table"), ("0 T 0\n2 T 1\n", "out of order")],
+)
+def test_a_mapping_must_use_each_table_once(tmp_path, mapping, problem):
+    with pytest.raises(InputError, match=problem):
+        with_second_table(tmp_path, random_table(1), mapping)

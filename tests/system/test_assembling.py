@@ -37,6 +37,47 @@ def test_a_model_of_another_kind_is_refused_at_once(assemble, toy_folder, option
         assemble(option, toy_folder / "lm.bin")
 
 
+@pytest.fixture(scope="module")
+def ngram_models(toy_folder):
+    aligned = toy_folder / "tokens.en", toy_folder / "tokens.fr", toy_folder / "train.links"
+    run_command("osm", *aligned, "-o", toy_folder / "osm.bin")
+    run_command("class-lm", toy_folder / "tokens.fr", "--set", "classes=4", "-o", toy_folder / "classes.bin")
+    return toy_folder
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong", "problem"),
+    [
+        ("lm.bin", "osm.bin", "is an operation sequence model, not a language model"),
+        ("osm.bin", "lm.bin", "is a model of words, and one of operations is needed"),
+        ("lm.bin", "classes.bin", "is a model of word classes, and the system has none of words"),
+    ],
+)
+def test_an_ngram_model_in_the_wrong_role_is_refused(assemble, ngram_models, tmp_path, right, wrong, problem):
+    given = {name: ngram_models / (wrong if name == right else name) for name in ("lm.bin", "osm.bin")}
+    options = "--rules", ngram_models / "phrase-rules/rules.store", "--lm", given["lm.bin"], "--osm", given["osm.bin"]
+    texts = "--source-model", ngram_models / "en.json", "--target-model", ngram_models / "fr.json"
+    with pytest.raises(InputError, match=f"{wrong}: {problem}"):
+        run_command("assemble", *options, *texts, "-o", tmp_path / "refused")
+    assemble("--osm", ngram_models / "osm.bin", "--class-lm", ngram_models / "classes.bin")
+    ini = tmp_path / "system/decoder.ini"
+    ini.write_text(ini.read_text().replace(right, wrong))
+    with pytest.raises(InputError, match=f"{wrong}: {problem}"):
+        Translator.load(tmp_path / "system")
+
+
+def test_exchanged_text_models_are_refused(assemble, toy_folder, tmp_path):
+    with pytest.raises(InputError, match=r"fr\.json: is a text model of the rules' target language"):
+        assemble("--source-model", toy_folder / "fr.json", "--target-model", toy_folder / "en.json")
+    assemble()
+    source, target = (tmp_path / "system" / name for name in ("source.json", "target.json"))
+    was_source = source.read_bytes()
+    source.write_bytes(target.read_bytes())
+    target.write_bytes(was_source)
+    with pytest.raises(InputError, match=r"source\.json: .*exchange"):
+        Translator.load(tmp_path / "system")
+
+
 def test_an_empty_dev_set_is_refused(assemble, toy_folder, tmp_path):
     assemble("--lengths-from", toy_folder / "tokens.en", "--lengths-from", toy_folder / "tokens.fr")
     (empty := tmp_path / "empty").touch()

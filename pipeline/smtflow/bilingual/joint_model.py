@@ -7,6 +7,7 @@ of a sentence, so in the search a word costs what it does in the neural language
 Devlin et al., "Fast and Robust Neural Network Joint Models for Statistical Machine Translation", 2014.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -22,7 +23,7 @@ from smtflow.kernels.jit import kernel
 from smtflow.lm.neural import NeuralModel, network_vocabulary
 from smtflow.lm.neural_query import SourceContexts
 from smtflow.neural.examples import examples_of
-from smtflow.neural.training import plan_training, train_network
+from smtflow.neural.training import checkpoint_beside, plan_training, train_network
 from smtflow.text.corpus import Bitext, Sentences
 from smtflow.text.reserved import MARKERS, UNKNOWN_WORD
 from smtflow.text.vocabulary import Vocabulary
@@ -74,6 +75,12 @@ def load_joint_model(path: StrPath) -> NeuralJointModel:
     fits = [model.source_embeddings.shape, model.source_weights.shape] == shapes and len(words) >= len(MARKERS)
     stored.require(fits, "its source words don't fit its network")
     return model
+
+
+def write_joint_model(
+    read: Callable[[], tuple[Bitext, Links]], path: Path, settings: JointModelSettings, threads: int | None, _: int
+) -> None:
+    train_joint_model(*read(), settings, threads, checkpoint_beside(path)).save(path)
 
 
 def train_joint_model(

@@ -20,6 +20,7 @@ from smtflow.core.resources import DEFAULT_MEMORY_MB, ordered_map, working_memor
 from smtflow.kernels.intrinsics import to_int64
 from smtflow.kernels.jit import helper, inline_helper, kernel
 from smtflow.lm.estimation import estimate_from_ids
+from smtflow.lm.ngram import NgramModel, load_in_role
 from smtflow.text.corpus import Bitext, Sentences
 from smtflow.text.reserved import END_WORD, MARKERS
 from smtflow.text.vocabulary import Spellings, Vocabulary, write_word
@@ -64,6 +65,10 @@ class SpeltOperations(NamedTuple):
     def spans(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The names as a Vocabulary takes them."""
         return self.names.data, self.names.offsets[:-1], self.names.offsets[1:]
+
+
+def load_osm(path: StrPath, threads: int | None = None) -> NgramModel:
+    return load_in_role(path, "operations", threads)
 
 
 def estimate_osm(

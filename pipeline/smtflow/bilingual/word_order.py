@@ -8,6 +8,7 @@ neighbours and the words between them, as words, word classes and endings, and s
 The decoder weighs these odds against its other models, where preordering would commit to one order.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -24,7 +25,7 @@ from smtflow.estimation.logistic import add_feature, are_weights, learn, log_odd
 from smtflow.kernels.hashing import combine
 from smtflow.kernels.intrinsics import to_int64
 from smtflow.kernels.jit import helper, inline_helper, kernel
-from smtflow.text.corpus import Corpus, Sentences
+from smtflow.text.corpus import Bitext, Corpus, Sentences
 from smtflow.text.vocabulary import Spellings, Vocabulary
 
 FORMAT = Format("word order model", 1)
@@ -88,6 +89,13 @@ def load_word_order(path: StrPath) -> WordOrderModel:
     is_whole = classes.shape == (len(vocabulary), 2) and are_weights(weights, LABELS) and 0 < window < 64
     stored.require(is_whole, "its parts don't fit together")
     return WordOrderModel(vocabulary, classes, weights, window)
+
+
+def write_word_order(
+    read: Callable[[], tuple[Bitext, Links]], path: StrPath, settings: WordOrderSettings, threads: int | None, _: int
+) -> None:
+    bitext, links = read()
+    train_word_order(bitext.source, links, settings).save(path)
 
 
 def train_word_order(source: Corpus, links: Links, settings: WordOrderSettings) -> WordOrderModel:

@@ -1,6 +1,8 @@
 """The commands that train models other than rule tables from aligned text."""
 
+from functools import partial
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -8,6 +10,7 @@ import typer
 from smtflow.cli.options import Assignments, Encoding, MemoryMb, Normalize, Threads, parse_assignments
 from smtflow.cli.workflow import Source, Target
 from smtflow.core.resources import DEFAULT_MEMORY_MB
+from smtflow.decode.features import TRAINED_MODELS
 
 if TYPE_CHECKING:
     from smtflow.align.links import Links
@@ -26,67 +29,29 @@ def _read(source: Path, target: Path, links: Path, encoding: str | None, normali
     return AlignedFiles(source, target, [links], Reading(encoding, normalize)).read_linked()
 
 
-@app.command()
-def osm(
-    source: Source,
-    target: Target,
-    links: LinksFile,
-    output: Model,
-    assignments: Assignments = None,
-    encoding: Encoding = None,
-    normalize: Normalize = True,
-    memory_mb: MemoryMb = DEFAULT_MEMORY_MB,
-    threads: Threads = None,
-) -> None:
-    """Estimate an operation sequence model. `convert-lm` turns it into the ARPA file that Moses reads."""
-    from smtflow.bilingual.operations import estimate_osm
-    from smtflow.bilingual.settings import OsmSettings
-    from smtflow.core.settings import parse_settings
+def _add_training_command(name: str, trainer: str, settings_class: str, role: str) -> None:
+    @app.command(name.replace("_", "-"), help=f"Train {role} on aligned text.")
+    def train(
+        source: Source,
+        target: Target,
+        links: LinksFile,
+        output: Model,
+        assignments: Assignments = None,
+        encoding: Encoding = None,
+        normalize: Normalize = True,
+        memory_mb: MemoryMb = DEFAULT_MEMORY_MB,
+        threads: Threads = None,
+    ) -> None:
+        from smtflow.core.settings import parse_settings
 
-    settings = parse_settings(OsmSettings, parse_assignments(assignments))
-    estimate_osm(lambda: _read(source, target, links, encoding, normalize), output, settings, threads, memory_mb)
-
-
-@app.command()
-def word_order(
-    source: Source,
-    target: Target,
-    links: LinksFile,
-    output: Model,
-    assignments: Assignments = None,
-    encoding: Encoding = None,
-    normalize: Normalize = True,
-) -> None:
-    """Train a model of the order in which a sentence's words are translated."""
-    from smtflow.bilingual.settings import WordOrderSettings
-    from smtflow.bilingual.word_order import train_word_order
-    from smtflow.core.settings import parse_settings
-
-    settings = parse_settings(WordOrderSettings, parse_assignments(assignments))
-    bitext, read_links = _read(source, target, links, encoding, normalize)
-    train_word_order(bitext.source, read_links, settings).save(output)
+        settings = parse_settings(resolve_name(settings_class), parse_assignments(assignments))
+        read = partial(_read, source, target, links, encoding, normalize)
+        resolve_name(trainer)(read, output, settings, threads, memory_mb)
 
 
-@app.command()
-def joint_model(
-    source: Source,
-    target: Target,
-    links: LinksFile,
-    output: Model,
-    assignments: Assignments = None,
-    encoding: Encoding = None,
-    normalize: Normalize = True,
-    threads: Threads = None,
-) -> None:
-    """Train a neural joint model. Run it again to resume."""
-    from smtflow.bilingual.joint_model import train_joint_model
-    from smtflow.bilingual.settings import JointModelSettings
-    from smtflow.core.settings import parse_settings
-    from smtflow.neural.training import checkpoint_beside
-
-    settings = parse_settings(JointModelSettings, parse_assignments(assignments))
-    aligned = _read(source, target, links, encoding, normalize)
-    train_joint_model(*aligned, settings, threads, checkpoint_beside(output)).save(output)
+for _name, _model in TRAINED_MODELS.items():
+    if _model.trainer and _model.settings:
+        _add_training_command(_name, _model.trainer, _model.settings, _model.role)
 
 
 @app.command()

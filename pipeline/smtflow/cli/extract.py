@@ -1,8 +1,10 @@
-"""From aligned text to a system: the commands `lexical-weights`, `extract` and `assemble`."""
+"""From aligned text to a system: `lexical-weights`, `extract`, `combine-rules`, `dictionary-rules` and `assemble`."""
 
+import inspect
 import json
+from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -23,13 +25,14 @@ from smtflow.cli.outputs import Writes
 from smtflow.core.errors import InputError
 from smtflow.core.files import write_text
 from smtflow.core.resources import DEFAULT_MEMORY_MB
+from smtflow.decode.features import TRAINED_MODELS
 from smtflow.system import names
 
 app = typer.Typer()
 
 _FILES = "Tokenized source and target text, or both in one file ('src ||| trg', a table or TMX); then their links."
 
-RULES_FOLDER = Writes(("rules.store", names.DECODER, "moses.ini"))
+RULES_FOLDER = Writes((names.RULES, names.DECODER, "moses.ini"))
 AlignedText = Annotated[list[Path], typer.Argument(metavar="SRC TRG LINKS", help=_FILES)]
 MoreLinks = Annotated[
     list[Path] | None, typer.Option("--join", help="Another alignment of the same text, whose counts are added.")
@@ -38,6 +41,8 @@ MaxLength = Annotated[
     int | None,
     typer.Option(min=1, help="Leave out pairs with a longer side, an empty side, or lengths more unequal than 9 to 1."),
 ]
+SourceModel = Annotated[Path, typer.Option(help="The text model of the source language.")]
+TargetModel = Annotated[Path, typer.Option(help="The text model of the target language.")]
 LexicalWeights = Annotated[
     Path | None, typer.Option(help="What `lexical-weights --stored` wrote for this text; by default they are counted.")
 ]
@@ -142,14 +147,76 @@ def extract(
 
 
 @app.command()
+def combine_rules(
+    tables: Annotated[list[Path], typer.Argument(metavar="TABLE...", help="Rule stores or Moses's text tables.")],
+    output: Annotated[Path, typer.Option("-o", "--output", help="The rule store to write.")],
+    method: Annotated[
+        Literal["interpolate", "fill-up"], typer.Option(help="Mix the tables, or take each rule from the first.")
+    ] = "interpolate",
+    dev: Annotated[
+        list[Path] | None, typer.Option(help="The raw source and, repeated, target to choose the tables' weights on.")
+    ] = None,
+    source_model: Annotated[Path | None, typer.Option(help="The text model of the dev set's source.")] = None,
+    target_model: Annotated[Path | None, typer.Option(help="The text model of the dev set's target.")] = None,
+    statistics: Statistics = None,
+    encoding: Encoding = None,
+) -> None:
+    """Combine the rule tables of several corpora into one."""
+    from smtflow.system.rule_sources import RawDevSet, combine_rules
+
+    dev_set = None
+    if dev or source_model or target_model:
+        if method != "interpolate" or len(dev or ()) != 2 or not (dev and source_model and target_model):
+            raise InputError("to weigh an interpolation, give --dev twice, with --source-model and --target-model")
+        dev_set = RawDevSet((dev[0], dev[1]), (source_model, target_model), encoding)
+    figures = combine_rules(tables, method, dev_set, output)
+    if statistics:
+        write_text(statistics, json.dumps(figures) + "\n")
+
+
+@app.command()
+def dictionary_rules(
+    dictionary: Annotated[Path, typer.Argument(help="A word list or a table, with an entry on each line.")],
+    source_model: SourceModel,
+    target_model: TargetModel,
+    output: Annotated[
+        Path,
+        Writes((names.RULES, names.TARGET_MODEL)),
+        typer.Option("-o", "--output", help="The folder for rules.store, and for a target.json that knows its words."),
+    ],
+    grammar: Annotated[Literal["phrase", "hiero"], typer.Option(help="That of the system's other rules.")] = "phrase",
+    encoding: Encoding = None,
+) -> None:
+    """Turn a bilingual dictionary into a rule table, for `assemble --dictionary`."""
+    from smtflow.system.rule_sources import write_dictionary_rules
+
+    write_dictionary_rules(dictionary, (source_model, target_model), encoding, grammar == "hiero", output)
+
+
+def _with_an_option_for_each_model(command: Callable[..., None]) -> Callable[..., None]:
+    """Show Typer an option for each of the trained models in the place of `**models`."""
+    signature = inspect.signature(command)
+    *parameters, _ = signature.parameters.values()
+    for name, model in TRAINED_MODELS.items():
+        if name not in signature.parameters:
+            annotation = Annotated[Path | None, typer.Option(help=f"{model.role[0].upper()}{model.role[1:]}.")]
+            command.__annotations__[name] = annotation
+            parameters.append(
+                inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
+            )
+    command.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
+    return command
+
+
+@app.command()
+@_with_an_option_for_each_model
 def assemble(
     rules: Annotated[Path, typer.Option(help="The rules.store that `extract` or `extract-trees` wrote.")],
     lm: Annotated[list[Path], typer.Option(help="An n-gram model of words or of classes; repeat for several.")],
-    source_model: Annotated[Path, typer.Option(help="The text model of the source language.")],
-    target_model: Annotated[Path, typer.Option(help="The text model of the target language.")],
+    source_model: SourceModel,
+    target_model: TargetModel,
     output: Annotated[Path, Writes(names.SYSTEM), typer.Option("-o", "--output", help="The folder for the system.")],
-    rule_markov: Annotated[Path | None, typer.Option(help="The rule Markov model of tree-to-string rules.")] = None,
-    neural_lm: Annotated[Path | None, typer.Option(help="A neural language model.")] = None,
+    dictionary: Annotated[Path | None, typer.Option(help="The rules.store that `dictionary-rules` wrote.")] = None,
     rerank: Annotated[
         int, typer.Option(min=0, help="Use the neural model only to rerank this many best translations.")
     ] = 0,
@@ -157,10 +224,6 @@ def assemble(
         str | None, typer.Option(metavar="NAME|FOLDER", help="A pretrained causal language model to rerank with.")
     ] = None,
     pretrained_nbest: Annotated[int | None, typer.Option(help="How many translations it reranks; 20 if unset.")] = None,
-    osm: Annotated[Path | None, typer.Option(help="An operation sequence model.")] = None,
-    word_order: Annotated[Path | None, typer.Option(help="A word order model.")] = None,
-    joint_model: Annotated[Path | None, typer.Option(help="A neural joint model.")] = None,
-    morphology: Annotated[Path | None, typer.Option(help="A morphology, which takes OOV words apart.")] = None,
     lengths_from: Annotated[
         list[Path] | None, typer.Option(help="The prepared source of training and, repeated, its target.")
     ] = None,
@@ -174,6 +237,7 @@ def assemble(
         Path | None, typer.Option(help="A file that holds the distortion limit, unless --set gives one.")
     ] = None,
     assignments: Assignments = None,
+    **models: Path | None,
 ) -> None:
     """Put trained models together as a system with default weights. --set takes the settings of the search."""
     from smtflow.core.settings import parse_settings
@@ -181,7 +245,7 @@ def assemble(
     from smtflow.lm.settings import PretrainedLmSettings
     from smtflow.system.assembly import ModelFiles, assemble_system, read_distortion_limit
 
-    if rerank and neural_lm is None:
+    if rerank and models["neural_lm"] is None:
         raise InputError("--rerank is for a neural language model; add --neural-lm")
     if pretrained_nbest and pretrained_lm is None:
         raise InputError("--pretrained-nbest is for a pretrained model; add --pretrained-lm")
@@ -194,7 +258,7 @@ def assemble(
             options["distortion_limit"] = read_distortion_limit(distortion_limit_from)
     reranker = given(model=pretrained_lm, nbest=pretrained_nbest)
     assemble_system(
-        ModelFiles(rules, lm, rule_markov, neural_lm, osm, word_order, joint_model, morphology),
+        ModelFiles(rules, lm, given(**models), dictionary),
         (source_model, target_model),
         output,
         parse_settings(SearchSettings, options),

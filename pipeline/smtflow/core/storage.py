@@ -89,13 +89,15 @@ def is_stored(path: StrPath) -> bool:
         return file.read(len(_MAGIC)) == _MAGIC
 
 
-def load_arrays(path: StrPath, file_format: Format) -> Stored:
-    """Open a file of this kind, in this or an older version."""
+def load_arrays(path: StrPath, file_format: Format, only: str | tuple[str, ...] = "") -> Stored:
+    """Open a file of this kind, in this or an older version. `only` is how the names of the wanted arrays start."""
     with open_raw(path) as file:
         index = _read_index(file, path, file_format)
         memory = _contents(file)
         arrays = {}
         for name, entry in index["arrays"].items():
+            if not name.startswith(only):
+                continue
             try:
                 array = np.frombuffer(memory, entry["dtype"], int(np.prod(entry["shape"])), entry["start"])
             except (ValueError, TypeError):

@@ -9,7 +9,7 @@ import numpy as np
 
 from smtflow.core.files import StrPath
 from smtflow.decode import features as kinds
-from smtflow.decode.features import KINDS, MAX_WEIGHT, NO_COLUMN, Feature
+from smtflow.decode.features import KINDS, MAX_WEIGHT, NO_COLUMN, TRAINED_MODELS, Feature
 from smtflow.decode.settings import Grammar, SearchSettings
 from smtflow.lm.settings import PretrainedLmSettings
 
@@ -17,8 +17,6 @@ REORDERING_TYPES = {6: "wbe-msd-bidirectional-fe-allff", 8: "hier-mslr-bidirecti
 """The models that extraction makes, by their numbers of scores."""
 GLUE_SPAN = 1000
 
-_OSM_WEIGHTS = (0.08, -0.02, 0.02, -0.001, 0.03)
-_PRETRAINED_WEIGHTS = (0.2, 0.5)
 _NAME_STEMS = {kinds.RULE_TABLE: "TranslationModel", kinds.TREE_RULES: "TranslationModel", kinds.NGRAM_LM: "LM"}
 
 
@@ -79,6 +77,8 @@ class DecoderConfig:
     search: SearchSettings
     chart_spans: tuple[int, ...] = ()
     """Hiero: the most source words that a rule covers, for each rule table."""
+    mapping: tuple[tuple[int, ...], ...] = ()
+    """The numbers of the rule tables on each decoding path, unless each table is a path of its own."""
 
     @cached_property
     def layout(self) -> FeatureLayout:
@@ -89,6 +89,12 @@ class DecoderConfig:
 
     def first_of(self, kind: str) -> Feature | None:
         return next(iter(self.of_kind(kind)), None)
+
+    @property
+    def decoding_paths(self) -> list[list[Feature]]:
+        """Each path is a source of rules: those that all of its tables have, with the scores of all of them."""
+        tables = self.of_kind(kinds.RULE_TABLE)
+        return [[tables[number] for number in path] for path in self.mapping] or [[table] for table in tables]
 
     def table_limit(self, table: Feature) -> int:
         """The most translations of a source phrase that are taken from this table; 0 for all."""
@@ -119,16 +125,14 @@ def new_config(
     reordering: StrPath | None = None,
     reordering_count: int = 6,
     glue: StrPath | None = None,
-    rule_markov: StrPath | None = None,
-    neural_lm: StrPath | None = None,
+    dictionary: StrPath | None = None,
     rerank: int = 0,
-    osm: StrPath | None = None,
-    word_order: StrPath | None = None,
-    joint_model: StrPath | None = None,
     pretrained_lm: PretrainedLmSettings | None = None,
+    **models: StrPath | None,
 ) -> DecoderConfig:
     """An untuned system with Moses's usual features and weights. Models are text tables or stored files.
 
+    `models` are the other trained models, by their names in TRAINED_MODELS.
     A stored phrase table holds its own reordering scores, so `reordering` is then the same path as `rules`.
     With `rerank`, the neural LM reorders that many best translations instead of taking part in the search.
     """
@@ -137,24 +141,27 @@ def new_config(
 
     def add(kind: str, path: StrPath | None = None, weights: Sequence[float] = (), **arguments: str) -> None:
         name = f"{_NAME_STEMS.get(kind, kind)}{sum(feature.kind == kind for feature in features)}"
-        weights = weights or [KINDS[kind].initial_weight] * (KINDS[kind].size or score_count)
+        weights = weights or KINDS[kind].weights or [KINDS[kind].initial_weight] * (KINDS[kind].size or score_count)
         model = None if path is None else Path(path).absolute()
         features.append(Feature(kind, name, tuple(weights), model, arguments, kind != kinds.UNKNOWN_WORD_PENALTY))
+
+    def add_models(learnt_from: str) -> None:
+        for name, model in TRAINED_MODELS.items():
+            if model.learns_from == learnt_from and model.kind and models.get(name):
+                may_rerank = rerank and "rerank" in KINDS[model.kind].arguments
+                add(model.kind, models[name], (), **({"rerank": str(rerank)} if may_rerank else {}))
 
     for kind in (kinds.UNKNOWN_WORD_PENALTY, kinds.WORD_PENALTY, kinds.PHRASE_PENALTY):
         add(kind)
     add(kinds.TREE_RULES if grammar == "tree" else kinds.RULE_TABLE, rules)
     if glue is not None:
         add(kinds.RULE_TABLE, glue, [1.0])
+    if dictionary is not None:
+        add(kinds.RULE_TABLE, dictionary, kinds.DICTIONARY_WEIGHTS)
     if reordering is not None:
         weights = [KINDS[kinds.REORDERING].initial_weight] * reordering_count
         add(kinds.REORDERING, reordering, weights, type=REORDERING_TYPES[reordering_count])
-    if osm is not None:
-        add(kinds.OSM, osm, _OSM_WEIGHTS)
-    if word_order is not None:
-        add(kinds.WORD_ORDER, word_order)
-    if joint_model is not None:
-        add(kinds.JOINT_MODEL, joint_model)
+    add_models("links")
     if grammar == "phrase" and "jumps" not in search.extra_features:
         add(kinds.DISTORTION)
     for extra in dict.fromkeys(search.extra_features):
@@ -162,13 +169,11 @@ def new_config(
             add(kind)
     if grammar == "tree":
         add(kinds.DEFAULT_RULES)
-    if rule_markov is not None:
-        add(kinds.RULE_MARKOV, rule_markov)
+    add_models("extraction")
     for path in language_models:
         add(kinds.NGRAM_LM, path, [KINDS[kinds.NGRAM_LM].initial_weight / len(language_models)])
-    if neural_lm is not None:
-        add(kinds.NEURAL_LM, neural_lm, (), **({"rerank": str(rerank)} if rerank else {}))
+    add_models("target text")
     if pretrained_lm is not None:
-        add(kinds.PRETRAINED_LM, None, _PRETRAINED_WEIGHTS, model=pretrained_lm.model, rerank=str(pretrained_lm.nbest))
-    spans = (search.max_chart_span, GLUE_SPAN)[: 1 + (glue is not None)] if grammar == "hiero" else ()
-    return DecoderConfig(grammar, tuple(features), search, spans)
+        add(kinds.PRETRAINED_LM, model=pretrained_lm.model, rerank=str(pretrained_lm.nbest))
+    spans = [search.max_chart_span] + [GLUE_SPAN] * bool(glue) + [search.max_chart_span] * bool(dictionary)
+    return DecoderConfig(grammar, tuple(features), search, tuple(spans) if grammar == "hiero" else ())

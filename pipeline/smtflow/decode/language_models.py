@@ -14,7 +14,7 @@ import numpy as np
 from smtflow.decode import features as kinds
 from smtflow.decode.config import DecoderConfig
 from smtflow.lm.neural_query import NeuralScorer, SourceContexts
-from smtflow.lm.ngram import LanguageModel, load_lm
+from smtflow.lm.ngram import LanguageModel, load_target_lms
 from smtflow.text.corpus import Corpus, Sentences
 from smtflow.text.vocabulary import UNKNOWN, Spellings, Vocabulary
 
@@ -38,7 +38,7 @@ class WeightedNeuralLm(NamedTuple):
 class LanguageModels:
     def __init__(self, config: DecoderConfig, threads: int | None = None) -> None:
         features = config.of_kind(kinds.NGRAM_LM)
-        self.ngrams = [load_lm(feature.model, threads) for feature in features]
+        self.ngrams = load_target_lms(*(feature.model for feature in features), threads=threads)
         self.tables = tuple(model.tables for model in self.ngrams)
         """The n-gram models as kernels take them. A kernel is compiled once for each number of models."""
         self.columns = np.array([config.layout.columns[feature.name].start for feature in features])

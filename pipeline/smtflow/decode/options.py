@@ -35,15 +35,17 @@ OptionLink = tuple[int, int, bool]
 
 
 class RuleTable:
-    """A rule store as one feature of a system."""
+    """One of a system's sources of rules. Its rules have 0 for the scores of the others."""
 
-    def __init__(self, store: RuleStore, feature: Feature, config: DecoderConfig, models: LanguageModels) -> None:
-        if len(store) and store.score_count != feature.size:
-            message = f"has {store.score_count} scores but {feature.name} has {feature.size}"
-            raise InputError(f"{message}; correct its num-features and weights", feature.path)
+    def __init__(
+        self, store: RuleStore, features: Sequence[Feature], config: DecoderConfig, models: LanguageModels
+    ) -> None:
+        """The store's scores are the values of `features`, of which there are several if it is their intersection."""
+        if len(features) == 1:
+            require_scores_of(store, features[0])
         self.store, self.models, self.config = store, models, config
-        self.columns = config.layout.columns[feature.name]
-        self.limit = config.table_limit(feature) or len(store)
+        self.columns = np.r_[tuple(config.layout.columns[feature.name] for feature in features)]
+        self.limit = min(config.table_limit(feature) or len(store) for feature in features)
         self.word_ids = models.add_table_words(store.target_words)
         """For each target word of the store, its id in the target vocabulary."""
         lm_ids = np.ascontiguousarray(models.word_ids[:, self.word_ids])
@@ -82,7 +84,13 @@ class RuleTable:
             return self._average_scores
         probability = span.probabilities[form]
         log_probability = max(math.log(probability), LOWEST_SCORE) if probability else LOWEST_SCORE
-        return log_probability / (self.columns.stop - self.columns.start)  # as Moses shares it out
+        return log_probability / len(self.columns)  # as Moses shares it out
+
+
+def require_scores_of(store: RuleStore, feature: Feature) -> None:
+    if len(store) and store.score_count != feature.size:
+        message = f"has {store.score_count} scores but {feature.name} has {feature.size}"
+        raise InputError(f"{message}; correct its num-features and weights", feature.path)
 
 
 class BestRules(NamedTuple):

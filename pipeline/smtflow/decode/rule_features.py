@@ -26,7 +26,7 @@ import numpy as np
 import numpy.typing as npt
 
 from smtflow.decode.features import KINDS, Feature
-from smtflow.grammar.rules import MAX_SYMBOLS, ROOT, Rules, rule_range, target_range
+from smtflow.grammar.rules import MAX_SYMBOLS, ROOT, Rules, rule_range, target_range, trie_parents
 from smtflow.grammar.store import RuleStore
 from smtflow.kernels.hashing import combine
 from smtflow.kernels.jit import kernel
@@ -76,12 +76,6 @@ def load_rule_feature(feature: Feature, store: RuleStore) -> RuleFeature | None:
     """None for a feature of another sort, which the searches compute themselves."""
     scorer = KINDS[feature.kind].scorer
     return None if scorer is None else pkgutil.resolve_name(scorer)(feature, store)
-
-
-def trie_parents(rules: Rules) -> np.ndarray:
-    """The parent of each node of the source trie. The root is its own."""
-    children = np.diff(rules.child_offsets.unpacked())
-    return np.concatenate([[ROOT], np.repeat(np.arange(len(children)), children)])
 
 
 @kernel

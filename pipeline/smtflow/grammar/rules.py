@@ -113,6 +113,12 @@ class Rules(NamedTuple):
 PACKED_FIELDS = tuple(name for name, kind in Rules.__annotations__.items() if kind is PackedIntegers)
 
 
+def trie_parents(rules: Rules) -> np.ndarray:
+    """The parent of each node of the source trie. The root is its own."""
+    children = np.diff(rules.child_offsets.unpacked())
+    return np.concatenate([[ROOT], np.repeat(np.arange(len(children)), children)])
+
+
 @inline_helper
 def nonterminal_symbol(label: int) -> int:
     return SOURCE_GAP_X - label

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
+from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath
+from smtflow.core.progress import log
 from smtflow.core.records import Format
 from smtflow.core.storage import ArraySpool, Stored, are_within, blocks_of, is_stored, load_arrays, save_arrays
 from smtflow.lm.arpa import read_arpa
@@ -16,6 +18,11 @@ from smtflow.text.reserved import MARKERS, UNKNOWN_WORD
 from smtflow.text.vocabulary import Vocabulary
 
 FORMAT = Format("n-gram model", 1)
+
+Role = Literal["words", "word classes", "operations"]
+_OPERATIONS = ("_TRANS_", "_CONT_CEPT_", "_INS_", "_DEL_", "_JMP_")
+"""How the words of an operation sequence model start."""
+_SAMPLED_WORDS = 100
 
 
 @dataclass(frozen=True)
@@ -71,6 +78,14 @@ class NgramModel(LanguageModel):
     def order(self) -> int:
         return self.tables.order
 
+    @property
+    def role(self) -> Role:
+        """Its vocabulary shows what it is a model of, whichever program estimated it."""
+        if self.members is not None:
+            return "word classes"
+        sample = [self.vocabulary.word(word) for word in range(len(MARKERS), min(len(self.vocabulary), _SAMPLED_WORDS))]
+        return "operations" if 2 * sum(word.startswith(_OPERATIONS) for word in sample) > len(sample) else "words"
+
     def word_scores(self, sentences: Sentences) -> np.ndarray:
         return score_each_word(self.tables, sentences)
 
@@ -97,6 +112,30 @@ def load_lm(path: StrPath, threads: int | None = None, encoding: str | None = No
     is_whole = len(members.ids) == len(members.words) > 0 and are_within(members.ids, 0, len(vocabulary))
     stored.require(is_whole, "a word has no class")
     return NgramModel(vocabulary, tables, members)
+
+
+def load_in_role(path: StrPath, role: Role, threads: int | None = None) -> NgramModel:
+    if (model := load_lm(path, threads)).role != role:
+        raise InputError(f"is a model of {model.role}, and one of {role} is needed here; name the right file", path)
+    return model
+
+
+def load_class_lm(path: StrPath) -> NgramModel:
+    return load_in_role(path, "word classes")
+
+
+def load_target_lms(*paths: StrPath, threads: int | None = None) -> list[NgramModel]:
+    """A system's n-gram models. A model of classes can't choose among words, so it needs one of words beside it."""
+    models = [load_lm(path, threads) for path in paths]
+    roles = [model.role for model in models]
+    if "operations" in roles:
+        problem = "is an operation sequence model, not a language model"
+        raise InputError(f"{problem}; name a model of the target text", paths[roles.index("operations")])
+    if "words" not in roles:
+        raise InputError("is a model of word classes, and the system has none of words; name that first", paths[0])
+    if roles[0] != "words":
+        log.warning("%s is a model of word classes, but stands first, where the model of words belongs", paths[0])
+    return models
 
 
 def as_columns(records: np.ndarray) -> np.ndarray:

@@ -4,53 +4,36 @@ This is the one place that makes a decoder's configuration from model files. The
 and whether it has a reordering model are read from the rule store, so no caller has to pass them along.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from smtflow.bilingual import joint_model, morphology, word_order
 from smtflow.core.errors import InputError
-from smtflow.core.files import open_raw
 from smtflow.core.storage import load_arrays
 from smtflow.decode import features as kinds
 from smtflow.decode.config import DecoderConfig, new_config
+from smtflow.decode.features import KINDS, TRAINED_MODELS, Feature
 from smtflow.decode.settings import Grammar, SearchSettings
 from smtflow.grammar.moses.writing import MosesTables, write_glue_grammar
-from smtflow.grammar.store import STORE_FORMAT
+from smtflow.grammar.store import STORE_FORMAT, RuleStore, load_rules
+from smtflow.lm.ngram import load_target_lms
 from smtflow.lm.settings import PretrainedLmSettings
 from smtflow.system import names
-from smtflow.system.stored import StoredSystem, write_system
+from smtflow.system.stored import StoredSystem, require_right_sides, write_system
 from smtflow.text.corpus import read_corpus
 from smtflow.text.formats.plain import VERBATIM, read_blocks, read_lines
 from smtflow.text.languages import language_code
 from smtflow.text.text_model import TextModel
-
-_USUAL_WEIGHTS: dict[tuple[str, int], tuple[float, ...]] = {
-    (kinds.WORD_PENALTY, 1): (-0.75,),
-    (kinds.PHRASE_PENALTY, 1): (0.25,),
-    (kinds.RULE_TABLE, 9): (0.25, 0.11, 0.21, 0.09, 0.35, 0.1, 0.1, 0.08, -0.28),
-    (kinds.REORDERING, 6): (0.18, 0.09, 0.28, 0.25, 0.12, 0.35),
-    (kinds.REORDERING, 8): (0.18, 0.1, 0.1, 0.1, 0.2, 0.1, 0.15, 0.15),
-    (kinds.DISTORTION, 1): (0.2,),
-    (kinds.OSM, 5): (0.2, 0.0, 0.1, -0.01, 0.0),
-    (kinds.WORD_ORDER, 3): (0.05, 0.2, 0.09),
-    (kinds.UNTRANSLATED, 2): (1.7, 2.0),
-}
-"""By kind and size: rounded means of the weights that were tuned on the news corpora's dev sets."""
-_FIRST_LM_WEIGHT, _OTHER_LM_WEIGHT, _DISTORTION_BESIDE_WORD_ORDER = 0.23, 0.16, 0.05
 
 
 class ModelFiles(NamedTuple):
     rules: Path
     """A rule store of any kind of grammar."""
     language_models: Sequence[Path]
-    rule_markov: Path | None = None
-    neural_lm: Path | None = None
-    osm: Path | None = None
-    word_order: Path | None = None
-    joint_model: Path | None = None
-    morphology: Path | None = None
+    others: Mapping[str, Path] = {}
+    """By their names in TRAINED_MODELS."""
+    dictionary: Path | None = None
 
 
 def untuned_config(
@@ -67,15 +50,20 @@ def untuned_config(
     With `rerank`, the neural LM reranks that many best translations instead of taking part in the search.
     `text_tables` are the same rules in Moses's formats, which the configuration then names instead of the store.
     """
-    _check_kinds(models)
     arrays = load_arrays(models.rules, STORE_FORMAT).arrays
     grammar: Grammar = "tree" if "tree.binarization" in arrays else "hiero" if arrays["hierarchical"][0] else "phrase"
-    if models.rule_markov is not None and grammar != "tree":
-        raise InputError("holds no tree-to-string rules, so a rule Markov model cannot go with it", models.rules)
-    if grammar != "phrase" and (models.osm or models.word_order or models.joint_model):
-        raise InputError("holds no phrase pairs; leave out --osm, --word-order and --joint-model", models.rules)
-    if models.joint_model and models.neural_lm and not rerank:
+    others = dict(models.others)
+    for name in others:
+        if grammar not in (model := TRAINED_MODELS[name]).grammars and model.kind:
+            flag = name.replace("_", "-")
+            raise InputError(
+                f"holds {grammar} rules, which can't go with {model.role}; leave out --{flag}", models.rules
+            )
+    if models.dictionary and (grammar == "tree" or not _is_dictionary(load_rules(models.dictionary), grammar)):
+        raise InputError(f"is no dictionary for {grammar} rules; make one with dictionary-rules", models.dictionary)
+    if {"joint_model", "neural_lm"} <= others.keys() and not rerank:
         raise InputError("only one network can take part in the search; add --rerank 100 for the neural language model")
+    language_models = [*models.language_models, *filter(None, [others.pop("class_lm", None)])]
     tables = text_tables or MosesTables(
         models.rules,
         reordering=models.rules if arrays["reordering"].shape[1] else None,
@@ -86,50 +74,52 @@ def untuned_config(
     return new_config(
         grammar,
         tables.rules,
-        models.language_models,
+        language_models,
         search,
         score_count=arrays["scores"].shape[1],
         reordering=tables.reordering,
         reordering_count=arrays["reordering"].shape[1],
         glue=tables.glue,
-        rule_markov=models.rule_markov,
-        neural_lm=models.neural_lm,
+        dictionary=models.dictionary,
         rerank=rerank,
-        osm=models.osm,
-        word_order=models.word_order,
-        joint_model=models.joint_model,
         pretrained_lm=pretrained_lm,
+        **others,
     )
 
 
-def _check_kinds(models: ModelFiles) -> None:
+def _is_dictionary(store: RuleStore, grammar: Grammar) -> bool:
+    return store.score_count == len(kinds.DICTIONARY_WEIGHTS) and store.hierarchical == (grammar == "hiero")
+
+
+def _check_roles(models: ModelFiles) -> None:
     """Refuse files that are missing or were given in each other's place."""
-    for path in filter(None, (*models.language_models, models.rule_markov, models.neural_lm, models.osm)):
-        open_raw(path).close()
-    for stored, expected in (
-        (models.word_order, word_order.FORMAT),
-        (models.joint_model, joint_model.FORMAT),
-        (models.morphology, morphology.FORMAT),
-    ):
-        if stored is not None:
-            load_arrays(stored, expected)
+    load_target_lms(*models.language_models)
+    for name, path in models.others.items():
+        TRAINED_MODELS[name].load(path)
 
 
 def with_usual_weights(config: DecoderConfig) -> DecoderConfig:
     """Start a phrase system that has the extra scores where tuning usually ends, which saves it about two rounds."""
     table = config.first_of(kinds.RULE_TABLE)
-    if config.grammar != "phrase" or table is None or (kinds.RULE_TABLE, table.size) not in _USUAL_WEIGHTS:
+    if config.grammar != "phrase" or table is None or _usual_weights(table) is None:
         return config
     features, language_models = [], config.of_kind(kinds.NGRAM_LM)
     for feature in config.features:
-        weights = _USUAL_WEIGHTS.get((feature.kind, feature.size), feature.weights)
-        if feature.kind == kinds.NGRAM_LM:
-            is_first = feature is language_models[0]
-            weights = (_FIRST_LM_WEIGHT if is_first else _OTHER_LM_WEIGHT / (len(language_models) - 1),)
+        weights = _usual_weights(feature) or feature.weights
+        if feature.kind == kinds.NGRAM_LM and feature is not language_models[0]:
+            weights = (kinds.USUAL_WEIGHT_OF_OTHER_LMS / (len(language_models) - 1),)
         elif feature.kind == kinds.DISTORTION and config.of_kind(kinds.WORD_ORDER):
-            weights = (_DISTORTION_BESIDE_WORD_ORDER,)
+            weights = (kinds.USUAL_DISTORTION_BESIDE_WORD_ORDER,)
         features.append(replace(feature, weights=weights))
     return replace(config, features=tuple(features))
+
+
+def _usual_weights(feature: Feature) -> tuple[float, ...] | None:
+    for weights in KINDS[feature.kind].usual_weights:
+        origins = feature.size - len(weights)  # the last scores of combined tables
+        if origins == 0 or (origins > 0 and feature.kind == kinds.RULE_TABLE):
+            return weights + (kinds.USUAL_WEIGHT_OF_ORIGIN,) * origins
+    return None
 
 
 def assemble_system(
@@ -151,7 +141,9 @@ def assemble_system(
     `lengths_from` are both prepared sides, if tuning is to know their ratio of lengths. If that is below
     `deletion_below`, source words may be left untranslated.
     """
+    _check_roles(models)
     source, target = map(TextModel.load, text_models)
+    require_right_sides(source, target, models.rules, text_models[0])
     are_two_languages = language_code(source.language) != language_code(target.language)
     if respell_from is not None and are_two_languages:
         text = read_corpus(respell_from, VERBATIM)
@@ -161,7 +153,8 @@ def assemble_system(
     if ratio is not None and ratio < deletion_below:
         search = search.model_copy(update={"extra_features": (*search.extra_features, "untranslated")})
     config = with_usual_weights(untuned_config(models, folder, search, rerank=rerank, pretrained_lm=pretrained_lm))
-    write_system(folder, StoredSystem(config, source, target, models.morphology if are_two_languages else None, ratio))
+    morphology = models.others.get("morphology") if are_two_languages else None
+    write_system(folder, StoredSystem(config, source, target, morphology, ratio))
 
 
 def read_distortion_limit(path: Path) -> int:

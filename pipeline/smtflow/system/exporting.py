@@ -45,7 +45,6 @@ def _copy(model: Path, folder: Path, taken: set[Path]) -> Path:
 
 
 _LEFT_OUT = "%s, %s, is left out; tune the moses.ini again (smtflow tune -f), or train with %s"
-_DISPENSABLE = {kinds.WORD_ORDER: "word_order: null", kinds.UNTRANSLATED: "deletion_below: 0"}
 
 
 def export_system(folder: Path, destination: Path) -> None:
@@ -66,7 +65,7 @@ def export_for_moses(folder: Path, destination: Path, threads: int | None = None
     It names them by absolute paths, since Moses looks for relative ones in its working folder.
     """
     config = read_system(folder).config
-    left_out = [feature for feature in config.features if feature.kind in _DISPENSABLE]
+    left_out = [feature for feature in config.features if KINDS[feature.kind].switch_off]
     for feature in left_out:
         config = config.without(feature)
     if config.grammar == "tree":
@@ -75,7 +74,7 @@ def export_for_moses(folder: Path, destination: Path, threads: int | None = None
         raise InputError(f"Moses has no {lacking[0]} feature; export a system that was trained without it", folder)
     _require_empty(destination)
     for feature in left_out:
-        log.warning(_LEFT_OUT, feature.name, "which Moses lacks", _DISPENSABLE[feature.kind])
+        log.warning(_LEFT_OUT, feature.name, "which Moses lacks", KINDS[feature.kind].switch_off)
     destination = destination.resolve()
     with scratch_folder(beside=destination) as scratch:
         (packed := scratch / "system").mkdir()
@@ -98,10 +97,8 @@ def _with_text_models(features: Iterable[Feature], folder: Path, threads: int | 
             yield replace(feature, path=shutil.copyfile(feature.path, copy))
         elif feature.kind not in (kinds.NGRAM_LM, kinds.OSM):
             if feature.path not in tables:  # one store holds both a phrase table and its reordering table
-                tables[feature.path] = write_moses_tables(load_rules(feature.path), folder, threads=threads)
+                tables[feature.path] = _write_tables(feature, folder, bool(tables), threads)
             written = tables[feature.path]
-            if written.glue is not None:  # the system's own glue grammar is a feature, and is copied
-                written.glue.unlink(missing_ok=True)
             yield replace(feature, path=written.reordering if feature.kind == kinds.REORDERING else written.rules)
         elif (model := load_lm(feature.path)).members:
             log.warning(
@@ -110,6 +107,18 @@ def _with_text_models(features: Iterable[Feature], folder: Path, threads: int | 
         else:
             write_arpa(model, folder / f"{feature.name}.arpa", threads)
             yield replace(feature, path=folder / f"{feature.name}.arpa")
+
+
+def _write_tables(table: Feature, folder: Path, is_further: bool, threads: int | None) -> MosesTables:
+    """A table after the first is named after its feature. The system's own glue grammar is a feature, and is copied."""
+    with scratch_folder(beside=folder) as scratch:
+        rules, reordering, _ = write_moses_tables(load_rules(table.model), scratch, threads=threads)
+        prefix = f"{table.name}-" if is_further else ""
+        return MosesTables(
+            rules.replace(folder / (prefix + rules.name)),
+            reordering and reordering.replace(folder / (prefix + reordering.name)),
+            None,
+        )
 
 
 def _require_empty(destination: Path) -> None:

@@ -14,6 +14,7 @@ from smtflow.core.progress import log
 from smtflow.core.ragged import drop_rows_in_place, offsets_of
 from smtflow.core.resources import Shard
 from smtflow.core.storage import is_stored
+from smtflow.decode.features import TRAINED_MODELS
 from smtflow.decode.moses.ini import write_config
 from smtflow.decode.settings import SearchSettings
 from smtflow.grammar.build import build_grammar, extract_shard
@@ -33,7 +34,7 @@ from smtflow.system.assembly import ModelFiles, untuned_config
 from smtflow.text.corpus import Bitext, Corpus, Sentences, read_bitext
 from smtflow.text.formats.plain import Reading, read_lines
 
-_RULES, _RULE_MARKOV, _SHARD = "rules.store", "rule-markov.store", "shard.store"
+_SHARD = "shard.store"
 _MOSES_SEARCH = SearchSettings(algorithm="stack", pop_limit=1000)
 
 
@@ -84,7 +85,9 @@ class OutputFolder(NamedTuple):
 
     def write_decoder_ini(self, rule_markov: Path | None = None) -> None:
         if self.language_models:
-            models = ModelFiles(self.path / _RULES, self.language_models, rule_markov)
+            models = ModelFiles(
+                self.path / names.RULES, self.language_models, {"rule_markov": rule_markov} if rule_markov else {}
+            )
             write_config(untuned_config(models, self.path), self.path / names.DECODER)
         else:
             log.info("no .ini file is written, since a decoder needs a language model (--lm)")
@@ -130,7 +133,7 @@ def extract_rules(
     inputs = Corpus.from_lines(lines) if only_for else None
     lexicon = load_lexicon(lexical_weights, bitext, link_sets) if lexical_weights else None
 
-    stored = folder.path / _RULES
+    stored = folder.path / names.RULES
     rule_count = build_grammar(bitext, link_sets, settings, stored, threads, memory_mb, shards, lexicon)
     if settings.grammar == "hiero":
         write_glue_grammar(folder.path / names.GLUE)
@@ -164,10 +167,10 @@ def extract_tree_rules(
         treebank, target, links = treebank.select(kept), target.select(kept), links.select(kept)
     lexicon = load_lexicon(lexical_weights, Bitext(treebank.leaves(), target), [links]) if lexical_weights else None
 
-    markov_path = folder.path / _RULE_MARKOV
+    markov_path = folder.path / TRAINED_MODELS["rule_markov"].file
     markov_output = (markov, markov_path) if markov else None
     size = build_tree_grammar(
-        treebank, target, links, settings, folder.path / _RULES, markov_output, threads, memory_mb, lexicon
+        treebank, target, links, settings, folder.path / names.RULES, markov_output, threads, memory_mb, lexicon
     )
     folder.write_decoder_ini(markov_path if markov else None)
     return size

@@ -1,17 +1,27 @@
 """A finished system on disk: a folder with the decoder's configuration and the text model of each language."""
 
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
 from smtflow.core.errors import InputError, suggest
 from smtflow.core.records import Format, damaged, read_record, write_record
+from smtflow.core.storage import is_stored, load_arrays
+from smtflow.decode import features as kinds
 from smtflow.decode.config import DecoderConfig
 from smtflow.decode.moses.ini import read_config, relative_path, write_config
+from smtflow.grammar.store import STORE_FORMAT
 from smtflow.system import names
 from smtflow.text.text_model import TextModel
+from smtflow.text.vocabulary import UNKNOWN, Vocabulary
 
 FORMAT = Format("system", 2)
 """The manifest of version 1 had neither a morphology nor a length ratio."""
+
+_SIDES = ("source_words", "target_words")
+_SAMPLED_WORDS = 500
 
 
 class StoredSystem(NamedTuple):
@@ -48,4 +58,20 @@ def read_system(folder: Path) -> StoredSystem:
         raise damaged(manifest, "a part is of the wrong type")
     text_models = TextModel.load(folder / names.SOURCE_MODEL), TextModel.load(folder / names.TARGET_MODEL)
     path = manifest.resolve().parent / morphology if morphology else None
-    return StoredSystem(read_config(folder / names.DECODER), *text_models, path, ratio)
+    config = read_config(folder / names.DECODER)
+    table = config.first_of(kinds.RULE_TABLE) or config.of_kind(kinds.TREE_RULES)[0]
+    require_right_sides(*text_models, table.model, folder / names.SOURCE_MODEL)
+    return StoredSystem(config, *text_models, path, ratio)
+
+
+def require_right_sides(source: TextModel, target: TextModel, rules: Path, source_path: Path) -> None:
+    """Refuse text models that know the words of each other's side of the rules far better than their own."""
+    if not is_stored(rules):
+        return
+    stored = load_arrays(rules, STORE_FORMAT, only=_SIDES)
+    vocabularies = [Vocabulary.from_stored(stored, side) for side in _SIDES]
+    samples = [list(islice(model.casing.usual_forms, _SAMPLED_WORDS)) for model in (source, target)]
+    known = np.array([[np.count_nonzero(side.find(words) != UNKNOWN) for side in vocabularies] for words in samples])
+    if np.trace(known[::-1]) > 2 * np.trace(known):
+        problem = f"is a text model of the rules' target language ({source.language})"
+        raise InputError(f"{problem}; exchange the source's and the target's text models", source_path)

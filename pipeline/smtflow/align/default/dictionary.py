@@ -19,7 +19,7 @@ from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath, plain_suffix
 from smtflow.core.ragged import offsets_of
 from smtflow.core.storage import Stored
-from smtflow.text.formats.plain import DEFAULT_READING
+from smtflow.text.formats.plain import DEFAULT_READING, Reading
 from smtflow.text.vocabulary import Vocabulary
 
 _LOG_BONUSES = 1.5, 2.0  # for the whole words and for their stems; an exact match gets both
@@ -42,7 +42,7 @@ class BilingualDictionary(NamedTuple):
     def read(cls, path: StrPath) -> "BilingualDictionary":
         """The words of a multi-word entry share its bonus."""
         bonuses: dict[tuple[str, str], float] = {}
-        for sources, targets in _read_entries(path):
+        for sources, targets in _short_entries(path):
             share = 1 / max(len(sources), len(targets))
             for bonus, source_keys, target_keys in zip(_LOG_BONUSES, _keys(sources), _keys(targets), strict=True):
                 for pair in ((source, target) for source in source_keys for target in target_keys):
@@ -88,23 +88,24 @@ def _keys(words: list[str]) -> tuple[list[str], list[str]]:
     return [f"= {word}" for word in letters], [f"~ {word[:_STEM_LETTERS]}" for word in letters]
 
 
-def _read_entries(path: StrPath) -> Iterator[tuple[list[str], list[str]]]:
+def read_entries(path: StrPath, reading: Reading = DEFAULT_READING) -> Iterator[tuple[str, str]]:
+    """The two sides of each entry of a word list or a table."""
+    from smtflow.text.formats.pairs import read_pairs
     from smtflow.text.formats.recognition import RecognisedFile
 
-    file = RecognisedFile(path, DEFAULT_READING)
-    is_list = plain_suffix(path) != ".csv" and file.kind == "lines"
-    lines = (line for block in file.blocks() for line in block.lines())  # a pipe can't be opened again
-    for source, target in _read_list(path, lines) if is_list else _read_table(path):
+    file = RecognisedFile(path, reading)
+    if plain_suffix(path) != ".csv" and file.kind == "lines":  # a pipe can't be opened again
+        yield from _read_list(path, (line for block in file.blocks() for line in block.lines()))
+    else:
+        for block in read_pairs(path, reading=reading):
+            yield from zip(block.source, block.target, strict=True)
+
+
+def _short_entries(path: StrPath) -> Iterator[tuple[list[str], list[str]]]:
+    for source, target in read_entries(path):
         sources, targets = source.split(), target.split()
         if all(0 < len(side) <= _MAX_ENTRY_WORDS for side in (sources, targets)):
             yield sources, targets
-
-
-def _read_table(path: StrPath) -> Iterator[tuple[str, str]]:
-    from smtflow.text.formats.pairs import read_pairs
-
-    for block in read_pairs(path):
-        yield from zip(block.source, block.target, strict=True)
 
 
 def _read_list(path: StrPath, lines: Iterable[str]) -> Iterator[tuple[str, str]]:

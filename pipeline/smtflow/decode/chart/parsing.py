@@ -64,7 +64,7 @@ class ChartTable(RuleTable):
     def __init__(
         self, store: RuleStore, feature: Feature, max_span: int, config: DecoderConfig, models: LanguageModels
     ) -> None:
-        super().__init__(store, feature, config, models)
+        super().__init__(store, [feature], config, models)
         self.path, self.max_span = feature.path, max_span
         is_glue = self.store.rules.labels == LABEL_S
         if is_glue.any() and not is_glue.all():

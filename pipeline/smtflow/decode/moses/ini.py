@@ -6,6 +6,7 @@ the features.
 
 import math
 import os
+import re
 import shlex
 from collections import Counter
 from collections.abc import Iterable
@@ -38,6 +39,7 @@ _MOSES_DEFAULTS = {"pop_limit": 1000, "distortion_limit": -1}
 _MOSES_CHART_SPAN = 20
 _MAX_TABLE_SCORES = 1000
 _REPEATABLE = (kinds.RULE_TABLE, kinds.NGRAM_LM)
+_TRANSLATION_STEP = re.compile(r"(?:(?P<path>[0-9]{1,9})\s+)?T\s+(?P<table>[0-9]{1,9})")
 _REORDERING_SIZES = {frozenset((model, "bidirectional", "fe")): size for model, size in (("msd", 6), ("mslr", 8))}
 
 _TEXT_TABLE = "is a binary table; name the text table that it was made from, as PhraseDictionaryMemory"
@@ -68,13 +70,14 @@ def config_of(parameters: Parameters, path: StrPath) -> DecoderConfig:
         grammar = "tree"
     _check_features(features, lines, grammar, path)
     tables = sum(feature.kind == kinds.RULE_TABLE for feature in features)
-    _check_mapping(parameters.get("mapping", []), tables)
+    mapping = _parse_mapping(parameters.get("mapping", []), tables, grammar)
     spans = [parse_count(entry.text, "max-chart-span", entry, 1) for entry in parameters.get("max-chart-span", [])]
     return DecoderConfig(
         grammar,
         _weighted(features, parameters, path),
         _search_settings(parameters, algorithm.text == CUBE_PRUNING),
         tuple((spans + [_MOSES_CHART_SPAN] * tables)[:tables]) if grammar == "hiero" else (),
+        mapping,
     )
 
 
@@ -154,10 +157,8 @@ def _check_features(features: list[Feature], lines: list[ParameterValue], gramma
         seen[feature.kind] += 1
         if grammar not in KINDS[feature.kind].grammars:
             raise entry.error(f"{feature.kind} doesn't apply to a {grammar} grammar; remove it, or check the search")
-        is_second_phrase_table = feature.kind == kinds.RULE_TABLE and grammar == "phrase"
-        if seen[feature.kind] > 1 and (feature.kind not in _REPEATABLE or is_second_phrase_table):
-            remedy = "keep one (a hierarchical model needs search-algorithm 3)"
-            raise entry.error(f"a second {feature.kind} is not supported; {remedy}")
+        if seen[feature.kind] > 1 and feature.kind not in _REPEATABLE:
+            raise entry.error(f"a second {feature.kind} is not supported; keep one")
     if not seen[kinds.RULE_TABLE] and not seen[kinds.TREE_RULES]:
         raise InputError(f"names no translation table; add a {kinds.RULE_TABLE} line under [feature]", path)
     if seen[kinds.JOINT_MODEL] and any(each.kind == kinds.NEURAL_LM and not reranked_count(each) for each in features):
@@ -166,10 +167,22 @@ def _check_features(features: list[Feature], lines: list[ParameterValue], gramma
         raise InputError(f"names no language model; add a {kinds.NGRAM_LM} line under [feature]", path)
 
 
-def _check_mapping(entries: list[ParameterValue], tables: int) -> None:
+def _parse_mapping(entries: list[ParameterValue], tables: int, grammar: Grammar) -> tuple[tuple[int, ...], ...]:
+    """A line `PATH T TABLE` puts a table on a decoding path. Only phrase tables can share a path or change places."""
+    paths: list[list[int]] = []
     for number, entry in enumerate(entries):
-        if number >= max(tables, 1) or entry.text.split() not in ([str(number), "T", str(number)], ["T", "0"]):
-            raise entry.error(f"the mapping '{entry.text}' is not supported; give each table one step, as in 0 T 0")
+        if not (step := _TRANSLATION_STEP.fullmatch(entry.text.strip())):
+            raise entry.error(f"the mapping '{entry.text}' is not supported; write translation steps, as in 0 T 0")
+        path, table = int(step["path"] or 0), int(step["table"])
+        if table >= max(tables, 1) or any(table in earlier for earlier in paths):
+            raise entry.error(f"the mapping '{entry.text}' names no further table; number the tables from 0, once each")
+        if not len(paths) - 1 <= path <= len(paths) or (grammar != "phrase" and not path == table == number):
+            raise entry.error(f"the mapping '{entry.text}' is out of order; write {len(paths)} T {number}")
+        paths += [[]] * (path == len(paths))
+        paths[path].append(table)
+    if grammar == "phrase" and 0 < len(entries) < tables:
+        raise entries[-1].error("the mapping leaves a table out; give it a line, as in 1 T 1, or remove the table")
+    return () if all(path == [number] for number, path in enumerate(paths)) else tuple(map(tuple, paths))
 
 
 def _weighted(features: list[Feature], parameters: Parameters, path: StrPath) -> tuple[Feature, ...]:
@@ -241,7 +254,8 @@ def format_weights(feature: Feature) -> str:
 
 
 def _grammar_sections(config: DecoderConfig) -> dict[str, list[str]]:
-    mapping = [f"{table} T {table}" for table in range(max(len(config.of_kind(kinds.RULE_TABLE)), 1))]
+    paths = config.mapping or [(table,) for table in range(max(len(config.of_kind(kinds.RULE_TABLE)), 1))]
+    mapping = [f"{number} T {table}" for number, path in enumerate(paths) for table in path]
     if config.grammar != "hiero":
         algorithm = CUBE_PRUNING if config.search.algorithm == "cube" else STACK_SEARCH
         return {"mapping": mapping, "search-algorithm": [algorithm]}

@@ -10,9 +10,8 @@ import numpy as np
 from smtflow.decode import features as kinds
 from smtflow.decode.config import FeatureLayout
 from smtflow.decode.options import empty_options
-from smtflow.decode.rule_features import trie_parents
 from smtflow.decode.search.hypergraph import TranslationOptions
-from smtflow.grammar.rules import MAX_SYMBOLS, ROOT, Rules, link_range, rule_range
+from smtflow.grammar.rules import MAX_SYMBOLS, ROOT, Rules, link_range, rule_range, trie_parents
 from smtflow.grammar.store import RuleStore
 from smtflow.kernels.jit import kernel
 from smtflow.kernels.packed import value_at

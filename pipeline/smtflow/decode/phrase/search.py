@@ -6,15 +6,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from smtflow.bilingual.operations import load_osm
 from smtflow.bilingual.word_order import WordOrderModel, load_word_order
 from smtflow.core.errors import InputError
 from smtflow.core.ragged import offsets_of, row_numbers
+from smtflow.core.storage import is_stored
 from smtflow.decode import features as kinds
 from smtflow.decode.config import DecoderConfig
 from smtflow.decode.constraints import Constraint
 from smtflow.decode.decoder import SourceSentence, source_corpus
+from smtflow.decode.features import Feature
 from smtflow.decode.language_models import LanguageModels, WeightedNeuralLm
-from smtflow.decode.options import RuleTable, concatenate_options, empty_options
+from smtflow.decode.options import RuleTable, concatenate_options, empty_options, require_scores_of
 from smtflow.decode.phrase.deletion import WordDeletion
 from smtflow.decode.phrase.derivation_features import StatefulColumns, add_joint_model_scores, add_order_features
 from smtflow.decode.phrase.hypotheses import PhraseModel, PhraseSentence, WorkspacePerThread
@@ -36,7 +39,7 @@ from smtflow.decode.search.hypergraph import EDGE, NO_TAIL, Hypergraph, reachabl
 from smtflow.decode.search.interface import PreparedBatch, Search
 from smtflow.grammar.rules import ORIENTATIONS
 from smtflow.grammar.store import RuleStore, load_rules
-from smtflow.lm.ngram import NgramModel, load_lm
+from smtflow.lm.ngram import NgramModel
 from smtflow.text.corpus import Sentences
 
 
@@ -55,44 +58,65 @@ class _WeightedPhrases(NamedTuple):
 class PhraseTables(NamedTuple):
     """A phrase system's models, other than its language models."""
 
-    store: RuleStore
+    stores: list[RuleStore]
+    """One for each decoding path."""
     osm: NgramModel | None
     word_order: WordOrderModel | None
 
     @classmethod
     def load(cls, config: DecoderConfig, threads: int | None) -> "PhraseTables":
-        path = config.of_kind(kinds.RULE_TABLE)[0].model
-        reordering, osm, word_order = map(config.first_of, (kinds.REORDERING, kinds.OSM, kinds.WORD_ORDER))
-        store = load_rules(path, reordering.model if reordering else None, threads)
-        if store.hierarchical:
-            raise InputError("holds hierarchical rules; decode them with search-algorithm 3", path)
-        if reordering is not None and len(store) and store.reordering_count != reordering.size:
-            found = f"has {store.reordering_count} reordering scores, not {reordering.size}"
-            remedy = f"train {reordering.arguments['type']}, or remove the {kinds.REORDERING} feature"
-            raise InputError(f"{found}; {remedy}", reordering.path)
-        operations = load_lm(osm.model, threads) if osm else None
-        return cls(store, operations, load_word_order(word_order.model) if word_order else None)
+        osm, word_order = map(config.first_of, (kinds.OSM, kinds.WORD_ORDER))
+        stores = [_load_path(path, config, threads) for path in config.decoding_paths]
+        operations = load_osm(osm.model, threads) if osm else None
+        return cls(stores, operations, load_word_order(word_order.model) if word_order else None)
+
+
+def _load_path(tables: list[Feature], config: DecoderConfig, threads: int | None) -> RuleStore:
+    stores = [_load_table(table, config, threads) for table in tables]
+    if len(stores) == 1:
+        return stores[0]
+    from smtflow.grammar.combining import RuleTables
+
+    return RuleTables(stores).intersection()
+
+
+def _load_table(table: Feature, config: DecoderConfig, threads: int | None) -> RuleStore:
+    """A text reordering table serves all text tables. A store has its own scores, and only the first must have any."""
+    reordering = config.first_of(kinds.REORDERING)
+    if reordering and table is not config.first_of(kinds.RULE_TABLE):
+        shared = None if is_stored(table.model) or is_stored(reordering.model) else reordering.model
+    else:
+        shared = reordering.model if reordering else None
+    store = load_rules(table.model, shared, threads)
+    require_scores_of(store, table)
+    if store.hierarchical:
+        raise InputError("holds hierarchical rules; decode them with search-algorithm 3", table.model)
+    if reordering and len(store) and (shared or store.reordering_count) and store.reordering_count != reordering.size:
+        found = f"has {store.reordering_count} reordering scores, not {reordering.size}"
+        remedy = f"train {reordering.arguments['type']}, or remove the {kinds.REORDERING} feature"
+        raise InputError(f"{found}; {remedy}", shared or table.model)
+    return store
 
 
 class PhraseSearch(Search):
     def __init__(self, config: DecoderConfig, models: LanguageModels, tables: PhraseTables) -> None:
         super().__init__(config)
-        store, self._osm, self._word_order = tables
-        self._table = RuleTable(store, config.of_kind(kinds.RULE_TABLE)[0], config, models)
+        stores, self._osm, self._word_order = tables
+        self._tables = [RuleTable(*path, config, models) for path in zip(stores, config.decoding_paths, strict=True)]
         self._joint = models.neural.joint if models.neural else None
         self._reordering_limits = ReorderingLimits.of(config.search)
         self._reordering = ReorderingType.of(config.first_of(kinds.REORDERING))
         self._use_stack_search = config.search.algorithm == "stack" or None
         self._columns = StatefulColumns.of(config.layout, self._reordering)
         self._memory = WorkspacePerThread(config.search, len(models.tables))
-        self._deletion = WordDeletion(store) if config.of_kind(kinds.UNTRANSLATED) else None
+        self._deletion = WordDeletion(stores[0]) if config.of_kind(kinds.UNTRANSLATED) else None
 
     def prepare(
         self, sentences: Sequence[SourceSentence], constraints: Sequence[Sequence[Constraint]], threads: int | None
     ) -> PreparedBatch:
         text = source_corpus(sentences)
         self.check_sentences(text.lengths, constraints)
-        return match_phrases(self._table, self._word_order, text, constraints)
+        return match_phrases(self._tables, self._word_order, text, constraints)
 
     def weigh(self, batch: PreparedBatch, weights: np.ndarray) -> _WeightedPhrases:
         models, matches, layout = batch.models, batch.matches, self.config.layout
@@ -141,25 +165,30 @@ class PhraseSearch(Search):
         return PhraseSentence(matches.option_lists[words], matches.next_walls[words], costs, order_costs, blocks)
 
     def _select_options(self, matches: PhraseMatches, weights: np.ndarray) -> PhraseOptions:
-        best, layout, rules = matches.rules.best(weights), self.config.layout, self._table.store.rules
-        parts, lists = [best.options], [row_numbers(best.offsets)]
+        best, layout = [rules.best(weights) for rules in matches.rules], self.config.layout
+        parts = [each.options for each in best]
+        lists = [its_lists[row_numbers(each.offsets)] for each, its_lists in zip(best, matches.rule_lists, strict=True)]
         if self._deletion is not None:
-            lists.append(np.intersect1d(matches.option_lists[:, 0], np.arange(matches.unconstrained_lists)))
-            parts.append(self._deletion.options(layout, matches.rules.trie_nodes[lists[-1]]))
-        first_added = sum(map(len, lists))
-        last_list = max(len(matches.rules.trie_nodes), matches.added_lists.max(initial=-1) + 1)
+            unconstrained = matches.rule_lists[0][: matches.unconstrained_lists]
+            is_one_word = np.isin(unconstrained, matches.option_lists[:, 0])
+            lists.append(unconstrained[is_one_word])
+            parts.append(self._deletion.options(layout, matches.rules[0].trie_nodes[np.flatnonzero(is_one_word)]))
+        starts, last_list = offsets_of([len(some) for some in lists]), matches.option_lists.max(initial=-1) + 1
         options = concatenate_options([*parts, matches.added, empty_options(layout, 1)])
         reordering_scores = np.zeros((len(options.features), 2 * ORIENTATIONS), np.float32)
-        if self.config.of_kind(kinds.REORDERING) and len(self._table.store):
-            reordering_scores[: len(best.numbers)] = rules.reordering_of(best.numbers)[:, self._reordering.columns]
-            if matches.is_average.any():
-                reordering_scores[first_added + np.flatnonzero(matches.is_average)] = self._average_reordering_scores
+        if self.config.of_kind(kinds.REORDERING):
+            for table, each, start in zip(self._tables, best, starts, strict=False):
+                if len(table.store) and table.store.reordering_count:
+                    scores = table.store.rules.reordering_of(each.numbers)[:, self._reordering.columns]
+                    reordering_scores[start : start + len(scores)] = scores
+            if matches.is_average.any() and len(self._tables[0].store):
+                reordering_scores[starts[-1] + np.flatnonzero(matches.is_average)] = self._average_reordering_scores
         return PhraseOptions(options, np.concatenate([*lists, matches.added_lists, [last_list]]), reordering_scores)
 
     @cached_property
     def _average_reordering_scores(self) -> np.ndarray:
         """For a forced translation, which with scores of 0 would move freely."""
-        scores = self._table.store.rules.reordering_of(self._table.sample)
+        scores = self._tables[0].store.rules.reordering_of(self._tables[0].sample)
         return np.log(np.exp(scores).mean(axis=0))[self._reordering.columns]
 
     def _lattice(

@@ -34,16 +34,19 @@ _ROUNDING_MARGIN = 1e-3
 
 
 class PhraseMatches(NamedTuple):
-    """A batch's option lists are those of `rules`, followed by one for each distinct unknown word."""
+    """A batch has an option list for each distinct source phrase that a table has, and then for each unknown word."""
 
     text: Corpus
     option_lists: np.ndarray
     """As in a PhraseSentence, with the rows of all sentences. So are the next two fields."""
     next_walls: np.ndarray
     order_costs: np.ndarray
-    rules: MatchedRules
+    rules: list[MatchedRules]
+    """Of each table."""
+    rule_lists: list[np.ndarray]
+    """For each table, the option list that each list of its `rules` goes into."""
     unconstrained_lists: int
-    """How many lists of `rules`, from the first, no forced translation bears on."""
+    """How many lists of the first table's `rules`, from the first, no forced translation bears on."""
     added: TranslationOptions
     """The options for unknown words and forced translations."""
     added_lists: np.ndarray
@@ -63,50 +66,74 @@ class PhraseOptions(NamedTuple):
 
 
 def match_phrases(
-    table: RuleTable, word_order: WordOrderModel | None, text: Corpus, constraints: Sequence[Sequence[Constraint]]
+    tables: Sequence[RuleTable],
+    word_order: WordOrderModel | None,
+    text: Corpus,
+    constraints: Sequence[Sequence[Constraint]],
 ) -> PreparedBatch:
-    ids, offsets = text.sentences
-    keys = np.full((len(ids), table.config.search.max_phrase_length), NO_NODE, np.int32)
-    _look_up_spans(table.store.rules, Sentences(text.vocabulary.ids_in(table.store.source_words)[ids], offsets), keys)
-    lookup, lengths = RuleLookup(table), text.lengths
-    is_unknown, next_walls = keys[:, 0] == NO_NODE, np.repeat(lengths, lengths).astype(np.int32)
+    (ids, offsets), lengths, lookups = text.sentences, text.lengths, [RuleLookup(table) for table in tables]
+    keys = np.full((len(tables), len(ids), tables[0].config.search.max_phrase_length), NO_NODE, np.int32)
+    for table, its_keys in zip(tables, keys, strict=True):
+        its_ids = text.vocabulary.ids_in(table.store.source_words)[ids]
+        _look_up_spans(table.store.rules, Sentences(its_ids, offsets), its_keys)
+    is_unknown, next_walls = (keys[:, :, 0] == NO_NODE).all(axis=0), np.repeat(lengths, lengths).astype(np.int32)
     forced: list[tuple[int, ForcedTranslation]] = []
     for sentence, demanded in enumerate(constraints):
         if demanded:
             words, spans = slice(offsets[sentence], offsets[sentence + 1]), forced_translations(demanded)
-            _constrain(lookup, spans, keys[words], is_unknown[words])
+            for lookup, its_keys in zip(lookups, keys, strict=True):
+                _constrain(lookup, spans, its_keys[words], is_unknown[words])
             _place_walls(demanded, next_walls[words])
-            forced += [(keys[words][span.start, span.end - span.start - 1], span) for span in spans]
+            forced += [(words.start + span.start, span) for span in spans]
 
-    is_matched = keys != NO_NODE
-    is_matched = is_matched[:, : np.flatnonzero(is_matched.any(axis=0)).max(initial=0) + 1]
-    option_lists = np.full(is_matched.shape, NO_NODE, np.int32)
-    list_keys, option_lists[is_matched] = np.unique(keys[:, : is_matched.shape[1]][is_matched], return_inverse=True)
+    option_lists, list_keys = _number_lists(keys)
+    list_count = list_keys.shape[1]
     unknown, numbers = np.unique(ids[is_unknown], return_inverse=True)
-    option_lists[is_unknown, 0] = len(list_keys) + numbers
+    option_lists[is_unknown, 0] = list_count + numbers
 
-    builder = OptionBuilder(table)
+    builder = OptionBuilder(tables[0])
     for word in unknown:
         builder.add_unknown_word(text.vocabulary.words[word])
-    added_lists, is_average = list(range(len(list_keys), len(list_keys) + len(unknown))), [False] * len(unknown)
-    for key, span in forced:
+    added_lists, is_average = list(range(list_count, list_count + len(unknown))), [False] * len(unknown)
+    for start, span in forced:
         builder.add_forms(span)
-        added_lists += [int(np.searchsorted(list_keys, key))] * len(span.forms)
+        added_lists += [int(option_lists[start, span.end - span.start - 1])] * len(span.forms)
         is_average += [span.probabilities is None] * len(span.forms)
     models, added = builder.build()
+    rule_lists = [np.flatnonzero(its_keys != NO_NODE) for its_keys in list_keys]
     matches = PhraseMatches(
         text,
         option_lists,
         next_walls,
         NO_ORDER_COSTS if word_order is None else order_costs(word_order.odds(text), offsets),
-        lookup.matched_rules(list_keys),
-        int(np.searchsorted(list_keys, lookup.first_subset)),
+        [
+            lookup.matched_rules(its_keys[its_keys != NO_NODE])
+            for lookup, its_keys in zip(lookups, list_keys, strict=True)
+        ],
+        rule_lists,
+        int(np.searchsorted(list_keys[0, rule_lists[0]], lookups[0].first_subset)),
         added,
         np.array(added_lists, np.int64),
         np.array(is_average, bool),
     )
     unknown_positions = [is_unknown[start:end].nonzero()[0].tolist() for start, end in pairwise(offsets)]
     return PreparedBatch(matches, models, unknown_positions)
+
+
+def _number_lists(keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """From each table's key for each span: the span's option list, and each table's key for each list.
+
+    Lists are in the order of the first table's keys.
+    """
+    is_matched = (keys != NO_NODE).any(axis=0)
+    is_matched = is_matched[:, : np.flatnonzero(is_matched.any(axis=0)).max(initial=0) + 1]
+    matched_keys, numbers = keys[:, :, : is_matched.shape[1]][:, is_matched], np.zeros(is_matched.sum(), np.int64)
+    for its_keys in matched_keys:
+        numbers = np.unique((numbers << 32) + its_keys, return_inverse=True)[1]
+    option_lists = np.full(is_matched.shape, NO_NODE, np.int32)
+    list_keys = np.empty((len(keys), numbers.max(initial=-1) + 1), np.int32)
+    option_lists[is_matched], list_keys[:, numbers] = numbers, matched_keys
+    return option_lists, list_keys
 
 
 @kernel

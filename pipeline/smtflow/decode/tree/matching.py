@@ -65,7 +65,7 @@ class TreeTable(RuleTable):
     def __init__(self, config: DecoderConfig, models: LanguageModels) -> None:
         feature = config.of_kind(kinds.TREE_RULES)[0]
         self.grammar = load_tree_grammar(feature.model)
-        super().__init__(self.grammar.store, feature, config, models)
+        super().__init__(self.grammar.store, [feature], config, models)
 
     def match_batch(self, treebank: Treebank, forced: Sequence[list[ForcedTranslation]]) -> PreparedBatch:
         """Match trees that are binarized as the grammar's were."""

@@ -75,7 +75,7 @@ class TreeSearch(Search):
     def weigh(self, batch: PreparedBatch, weights: np.ndarray) -> _WeightedTreeRules:
         # The table limit knows no ancestors, so a rule's probability given its label stands for its Markov score.
         limit_weights, markov_weight = weights.copy(), self.config.layout.weight_of(kinds.RULE_MARKOV, weights)
-        limit_weights[self._table.columns.start + GIVEN_LABEL] += markov_weight
+        limit_weights[self._table.columns[GIVEN_LABEL]] += markov_weight
         models, best, defaults = batch.models, batch.matches.rules.best(limit_weights), batch.matches.default_rules
         options = concatenate_options([best.options, defaults])
         default_nonterminals = np.diff(offsets_of(defaults.symbols < 0)[defaults.symbol_offsets])

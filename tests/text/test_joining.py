@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from smtflow.cli.corpus import app
+from smtflow.cli.main import build_app
 from smtflow.core.errors import InputError
 
 
@@ -21,7 +21,7 @@ def corpus(tmp_path, monkeypatch):
         for name, lines in files.items():
             (tmp_path / name).write_bytes("".join(f"{line}\n" for line in lines).encode())
         outputs = ["--source-output", "out/train.source", "--target-output", "out/train.target"]
-        app([*outputs, *arguments], standalone_mode=False)
+        build_app()(["corpus", *outputs, *arguments], standalone_mode=False)
         return {path.name: path.read_bytes().decode().split("\n")[:-1] for path in (tmp_path / "out").iterdir()}
 
     return run
@@ -94,7 +94,7 @@ def test_excluded_sentences_are_left_out(corpus, given):
     [
         (["all", "--hold-out", "dev=4"], "cannot hold out 4 pairs: the corpus has only 3"),
         (["all", "--hold-out", "dev=3"], "no pair is left for training"),
-        (["all", "--hold-out", "train=1"], "would be written over"),
+        (["all", "--hold-out", "train=1"], "is named for two outputs"),
         (["all", "--hold-out", "../dev=1"], "--hold-out cannot be"),
         (["all", "--languages", "de"], "--languages cannot be"),
         (['{"source": "all"}'], "does not describe a corpus"),

@@ -9,7 +9,8 @@ import typer
 from smtflow.cli.corpus import Columns, Languages, corpus_reading
 from smtflow.cli.options import Encoding, Json, Output, given
 from smtflow.cli.outputs import WORKS_IN
-from smtflow.core.errors import InputError
+from smtflow.core import hub
+from smtflow.core.errors import InputError, require_extra
 from smtflow.core.progress import log
 
 app = typer.Typer()
@@ -90,15 +91,19 @@ def fetch(
         return
 
     from smtflow.experiment.config.loading import load_configuration
-    from smtflow.experiment.opening import downloads_of
+    from smtflow.experiment.opening import downloads_of, hub_models_of
 
-    wanted = downloads_of(load_configuration(configuration, given(data_folder=data and str(data.absolute()))))
+    loaded = load_configuration(configuration, given(data_folder=data and str(data.absolute())))
+    wanted = downloads_of(loaded)
     for checksum, address in wanted.items():
         if only_list:
             print(checksum, address)
         else:
             downloads.fetch(address, checksum)
     if not only_list:
+        for model in hub_models_of(loaded):
+            require_extra("encoder", f"the model '{model}'", "transformers")
+            hub.fetch_model(hub.pinned(model))
         log.info("all %d files are in %s", len(wanted), downloads.data_cache())
 
 

@@ -20,7 +20,7 @@ def _explaining_failure(model: str) -> Iterator[None]:
     try:
         yield
     except Exception as error:  # the Hub's client and the network have many classes of errors
-        reason = str(error).strip().partition("\n")[0][:160]
+        reason = str(error).strip().partition("\n")[0].partition(". ")[0][:160]
         remedy = "give a model's name on the Hugging Face Hub, or download it elsewhere and give its folder"
         raise InputError(f"cannot fetch the model '{model}' ({reason}); {remedy}") from None
 
@@ -56,6 +56,15 @@ def located(model: str) -> str:
                 if not _has_weights(folder):
                     huggingface_hub.snapshot_download(name, revision=commit, allow_patterns=patterns)
     return str(folder)
+
+
+def fetch_model(model: str) -> None:
+    """Before the jobs start. Another program may have cached the weights without the small files that we read too."""
+    located(model)
+    name, _, commit = model.partition("@")
+    for file in ("modules.json", "tokenizer.json", "tokenizer_config.json"):
+        with suppress(Exception):  # not every model has each, and a complete copy needs no network
+            _file_of(name, file, commit)
 
 
 def _has_weights(folder: Path) -> bool:

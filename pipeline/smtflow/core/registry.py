@@ -132,7 +132,7 @@ def _blaming(file: Path, problem: str, line: int | None = None) -> Iterator[None
         raise InputError(f"{problem} ({cause})", file, lines[-1] if lines else line) from error
 
 
-class Row(Protocol):
+class Implemented(Protocol):
     @property
     def implementation(self) -> str: ...
 
@@ -143,7 +143,7 @@ class Component(NamedTuple):
     implementation: str
 
 
-AnyRow = TypeVar("AnyRow", bound=Row)
+AnyRow = TypeVar("AnyRow", bound=Implemented)
 
 
 class Registry(Generic[AnyRow]):

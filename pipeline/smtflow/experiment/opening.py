@@ -56,7 +56,7 @@ class PlannedRun(NamedTuple):
                 message = f"cannot be a run folder ({error.strerror}); choose another with -o"
                 raise InputError(message, self.folder) from None
             for model in self.plan.hub_models:
-                hub.located(model)
+                hub.fetch_model(model)
             self._remove_leftovers()
             self.survey.save()
             self.plan.save(self.folder / "plan.json")
@@ -126,6 +126,14 @@ def downloads_of(configuration: Configuration) -> dict[str, str]:
     """The address of each file that the experiment must download, by its SHA-256."""
     files = files_in(configuration.experiment)
     return {str(file.sha256).lower(): str(file.url) for file in files if local_copy(configuration, file) is None}
+
+
+def hub_models_of(configuration: Configuration) -> list[str]:
+    """The pretrained models that the experiment names and that are no folders."""
+    systems = configuration.experiment.systems.values()
+    named = (each for system in systems for each in (system.pretrained_lm, *(one.encoder for one in system.aligners)))
+    models = dict.fromkeys(each.model for each in named if each)
+    return [model for model in models if not configuration.resolved(model).is_dir()]
 
 
 def fetch_missing(configuration: Configuration) -> None:

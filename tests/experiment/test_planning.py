@@ -91,9 +91,9 @@ def test_a_setting_reruns_only_what_depends_on_it(tmp_path, changes, stages):
 @pytest.mark.parametrize(
     ("name", "stages"),
     [
-        ("test.trg", ["score"]),
+        ("test.trg", ["check_data", "score"]),
         ("test.src", ["check_data", *TESTED]),
-        ("dev.trg", [*TUNED, "export_moses"]),
+        ("dev.trg", ["check_data", *TUNED, "export_moses"]),
         ("train.src", ["tokenize", "check_data", *LINKS, *BILINGUAL, *EXTRACTED]),
     ],
 )

@@ -8,12 +8,15 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
+import yaml
+from snakemake.utils import update_config
 
 from experiments import ROOT, plan_of, write_experiment
 from smtflow.core import hub
 from smtflow.core.errors import InputError
 from smtflow.core.progress import log
 from smtflow.experiment.config.loading import load_configuration
+from smtflow.experiment.data_checks import overlap_warnings
 from smtflow.experiment.opening import plan_run
 from smtflow.experiment.runtime import running, snakefile
 from smtflow.experiment.runtime.step_record import cost_of, recorded_step, warnings_of, was_cut_short
@@ -109,8 +112,10 @@ def test_a_job_records_its_warnings_and_the_cpu_time_and_memory_of_its_children(
 
 
 def test_a_warning_from_reading_a_file_is_given_again_when_the_file_is_not_read_again(tmp_path):
-    (tmp_path / "pairs.po").write_text('msgid "a b"\nmsgstr "c d"\n')
-    path = write_experiment(tmp_path, output=str(tmp_path / "run"), data={"train": "pairs.po", "gold_links": None})
+    (tmp_path / "pairs.po").write_text('msgid ""\nmsgstr "Project-Id-Version: x\\n"\n\nmsgid "a b"\nmsgstr "c d"\n')
+    path = write_experiment(
+        tmp_path, output=str(tmp_path / "run"), data={"train": "pairs.po", "gold_links": None}, source="de", target="en"
+    )
     first = plan_run(load_configuration(path))
     with first.started():
         assert "pairs.po" in first.plan.warnings[0]
@@ -163,3 +168,40 @@ def test_a_clones_snakefile_is_ours_wherever_the_package_is(tmp_path):
     assert not snakefile._has_other_rules(workflow)
     (tmp_path / "Snakefile").write_text((ROOT / "Snakefile").read_text() + "\nrule mine:\n    shell: 'true'\n")
     assert snakefile._has_other_rules(workflow)
+
+
+def test_each_of_several_configurations_has_paths_of_its_own(tmp_path, monkeypatch):
+    first, more = write_experiment(tmp_path / "a"), tmp_path / "b/more.yaml"
+    more.parent.mkdir()
+    more.write_text("data: {test: {news: {target: test.trg}}}\nsystems: {theirs: {translations: {news: out.txt}}}\n")
+    for name in ("test.trg", "out.txt"):
+        (more.parent / name).write_text("text\n" * 30)
+    monkeypatch.chdir(tmp_path)
+    workflow = SimpleNamespace(configfiles=[first, more], modifier=SimpleNamespace(is_main_snakefile=lambda: True))
+    config = {}
+    for layer in (*map(yaml.safe_load, (first.read_text(), more.read_text())), {"defaults": {"class_lm": "null"}}):
+        update_config(config, layer)
+    configuration = snakefile._configuration_of(workflow, config)
+    read = {str(Path(path).relative_to(tmp_path)) for path in plan_run(configuration).plan.checksums}
+    assert {"a/train.src", "a/test.src", "b/test.trg", "b/out.txt"} <= read and "a/test.trg" not in read
+    assert configuration.experiment.systems["base"].class_lm is None
+
+
+def test_held_out_text_is_found_in_any_training_text_however_it_is_spaced_and_cased(tmp_path):
+    texts = {
+        "train.src": "one\ntwo\n",
+        "train.trg": "eins\nzwei\n",
+        "dev.src": "Two\nthree\n\n",
+        "dev.trg": "Zwo\nDrei\n\n",
+        "test.src": "three\nfour\nfive\n",
+        "test.trg": "3\nVier, fünf.\nFünf\n",
+    }
+    for name, text in texts.items():
+        (tmp_path / name).write_text(text)
+    (more := tmp_path / "more").write_text("vier , fünf .\nsechs\n", "cp1252")
+    train, dev, test = ([tmp_path / f"{name}.src", tmp_path / f"{name}.trg"] for name in ("train", "dev", "test"))
+    assert overlap_warnings(train, {more: "cp1252"}, dev, {"news": test}) == [
+        f"1 of the 3 sentences of the test set 'news' are also in the monolingual text {more}",
+        "1 of the 3 sentences of the test set 'news' are also in the dev set",
+        "1 of the 2 sentences of the dev set are also in the training data",
+    ]

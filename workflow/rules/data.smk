@@ -108,12 +108,14 @@ rule split_corpus:
 
 
 rule check_data:
-    """Check that the gold links fit the tokens, and count test sentences in the training text."""
+    """Check that the gold links fit the tokens, and look for dev and test sentences in all training text."""
     input:
         raw=RUN.reads("raw"),
         prepared=RUN.reads("prepared"),
         gold=RUN.reads("gold"),
         test=RUN.reads("test"),
+        dev=RUN.reads("dev"),
+        monolingual=RUN.reads("monolingual"),
     output:
         warnings=RUN.path("steps/check_data-{key}/checks.json"),
     log:
@@ -126,7 +128,7 @@ rule check_data:
     resources:
         **RUN.resources,
     params:
-        **RUN.command("prepared", "gold", "test"),
+        **RUN.command("prepared", "gold", "test", "dev", "monolingual"),
     message:
         "Checking the data"
     shell:

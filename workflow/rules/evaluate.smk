@@ -6,6 +6,7 @@ rule score:
     input:
         translation=RUN.reads("translation"),
         ref=RUN.reads("ref"),
+        source=RUN.reads("source"),
     output:
         statistics=RUN.path("steps/score-{key}/statistics.json"),
     log:
@@ -18,7 +19,7 @@ rule score:
     resources:
         **RUN.resources,
     params:
-        **RUN.command("ref"),
+        **RUN.command("ref", "source"),
     message:
         "Scoring {params.subject}"
     shell:

@@ -53,11 +53,14 @@ def check_data(
     gold: Gold = None,
     one_based: OneBased = False,
     swap: Swap = False,
-    test: Annotated[list[Path] | None, typer.Option(help="A test set's source side; repeat for several.")] = None,
-    test_name: Annotated[list[str] | None, typer.Option(help="The name of each, for the warnings.")] = None,
+    test: Annotated[list[Path] | None, typer.Option(help="A file of a test set; repeat for several.")] = None,
+    test_name: Annotated[list[str] | None, typer.Option(help="The name of each one's test set.")] = None,
+    dev: Annotated[list[Path] | None, typer.Option(help="A file of the dev set; repeat for each side.")] = None,
+    monolingual: Annotated[list[Path] | None, typer.Option(help="More training text; repeat for several.")] = None,
+    monolingual_encoding: Annotated[list[str] | None, typer.Option(help="That of each, unless all are UTF-8.")] = None,
     output: Output = None,
 ) -> None:
-    """Check that gold links fit the tokens, and warn of test sentences in the training text."""
+    """Check that gold links fit the tokens, and warn of dev and test sentences in the training text."""
     from smtflow.experiment.data_checks import check_gold_links, overlap_warnings
 
     if gold:
@@ -66,7 +69,14 @@ def check_data(
         check_gold_links(gold, (source, target), (sides[0], sides[1]), one_based, swap)
     if len(names := test_name or list(map(str, test or []))) != len(test or []):
         raise InputError("give one --test-name for each --test, or none")
-    warnings = overlap_warnings(source, dict(zip(names, test or [], strict=True)))
+    tests: dict[str, list[Path]] = {}
+    for name, file in zip(names, test or [], strict=True):
+        tests.setdefault(name, []).append(file)
+    if len(encodings := monolingual_encoding or [""] * len(monolingual or [])) != len(monolingual or []):
+        raise InputError("give one --monolingual-encoding for each --monolingual, or none")
+    warnings = overlap_warnings(
+        [source, target], dict(zip(monolingual or [], encodings, strict=True)), dev or [], tests
+    )
     for warning in warnings:
         log.warning("%s", warning)
     write_text(output, json.dumps({"warnings": warnings}) + "\n")

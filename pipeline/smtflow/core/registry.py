@@ -66,6 +66,7 @@ class Plugin(NamedTuple):
 
 
 _plugins: dict[tuple[str, str], Plugin] = {}
+_added_to_path: set[str] = set()
 loaded_files: dict[Path, list[Plugin]] = {}
 """The files that `load_plugins` was last given, each with the plugins that it registered."""
 
@@ -82,6 +83,8 @@ def load_plugins(files: Iterable[Path]) -> None:
     """Run the user's files. Their plugins take the place of those of any files that were given before."""
     for plugin in (plugin for plugins in loaded_files.values() for plugin in plugins):
         _plugins.pop((plugin.kind, plugin.name), None)
+    for folder in {str(file.parent) for file in loaded_files}:
+        _forget_modules_in(folder)
     loaded_files.clear()
     for file in dict.fromkeys(path.resolve() for path in files):
         for key in [key for key, plugin in _plugins.items() if plugin.file == file]:  # the program has imported it too
@@ -95,12 +98,24 @@ def load_plugins(files: Iterable[Path]) -> None:
             raise InputError('has no plugin; mark a function with a line such as @smtflow.plugin.metric("NAME")', file)
 
 
+def _forget_modules_in(folder: str) -> None:
+    """Those that plugins imported from beside them, since the next file's may have the same names."""
+    if folder in _added_to_path:
+        _added_to_path.remove(folder)
+        sys.path[:] = [entry for entry in sys.path if entry != folder]
+        for name, module in list(sys.modules.items()):
+            file, top = Path(getattr(module, "__dict__", {}).get("__file__") or "-"), name.partition(".")[0]
+            if top not in ("smtflow", "__main__") and Path(folder, top) in (file.with_suffix(""), *file.parents):
+                del sys.modules[name]
+
+
 def _run_file(file: Path) -> None:
     """Not by `import`, whose cache of compiled files misses an edit that is made within a second."""
     with open_raw(file) as opened:
         source = opened.read()
     if str(file.parent) not in sys.path:
         sys.path.append(str(file.parent))  # so that it can import the modules beside it
+        _added_to_path.add(str(file.parent))
     name = f"smtflow_plugin_{hashlib.sha256(bytes(file)).hexdigest()[:10]}"
     module = sys.modules[name] = types.ModuleType(name)
     module.__file__ = str(file)

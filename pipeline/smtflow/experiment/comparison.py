@@ -107,9 +107,13 @@ class _ResultsBuilder:
         rule, systems = steps[0].rule, dict.fromkeys(system for step in steps for system in step.systems)
         labels = (re.sub(r"( with )?\{systems\}|, (part|run) [\d/]+", "", step.label) for step in steps)
         about = ", ".join(dict.fromkeys(filter(None, labels)))
-        is_shared = len(systems) in (0, len(self.files["systems"]))
+        is_shared = not systems or systems.keys() >= self._systems_with(rule)
         place = rule + (f" ({about})" if about else "") + ("" if is_shared else f" of {', '.join(systems)}")
         return "" if rule.startswith("check_") and is_shared else place
+
+    def _systems_with(self, rule: str) -> set[str]:
+        """Those that could have such a step. Somebody else's translations are only scored."""
+        return {name for name, files in self.files["systems"].items() if "alignment" in files or rule == "score"}
 
     def _equal_systems(self) -> Iterator[str]:
         """Systems that can't show the effect of a setting, since they are the same or give the same."""

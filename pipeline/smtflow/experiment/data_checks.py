@@ -1,11 +1,15 @@
-"""Checks on an experiment's text: that its gold links fit the tokens, and that its test sets are not trained on."""
+"""Checks on an experiment's text: that its gold links fit the tokens, and that no held-out set is trained on."""
 
 import itertools
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 
 from smtflow.core.errors import InputError
-from smtflow.text.formats.plain import DEFAULT_READING, VERBATIM, read_lines
+from smtflow.text.formats.joining import sentence_key
+from smtflow.text.formats.pairs import read_references
+from smtflow.text.formats.plain import DEFAULT_READING, VERBATIM, Reading, read_lines
+
+_DEV_SET = "the dev set"
 
 
 def check_gold_links(
@@ -28,17 +32,32 @@ def check_gold_links(
     read_gold(gold, Bitext(*sides), one_based, swapped)
 
 
-def overlap_warnings(train: Path, tests: Mapping[str, Path]) -> list[str]:
-    """One for each test set that has source sentences of the training text."""
+def overlap_warnings(
+    train: list[Path], monolingual: Mapping[Path, str], dev: list[Path], tests: Mapping[str, list[Path]]
+) -> list[str]:
+    """One for each dev or test set and each text that a system learns from, if they share sentences.
 
-    def sentences(path: Path) -> Iterator[str]:
-        return filter(None, (" ".join(line.split()) for line in read_lines(path, DEFAULT_READING)))
+    A line counts if its source or any of its references is there, whatever its case and its spaces. `monolingual` gives
+    each file's encoding, which is empty for UTF-8.
+    """
 
-    tested = {name: list(sentences(path)) for name, path in tests.items()}
-    in_training = set().union(*tested.values()).intersection(sentences(train)) if tests else set()
-    counts = {name: sum(sentence in in_training for sentence in lines) for name, lines in tested.items()}
-    return [
-        f"{count} of the {len(tested[name])} sentences of the test set '{name}' are also in the training data"
-        for name, count in counts.items()
-        if count
-    ]
+    def keys_by_line(files: list[Path]) -> list[set[str]]:
+        sides = [side for file in files for side in read_references(file)]
+        return [keys for texts in zip(*sides, strict=False) if (keys := set(map(sentence_key, texts)) - {""})]
+
+    held_out = {f"the test set '{name}'": keys_by_line(files) for name, files in tests.items()}
+    held_out |= {_DEV_SET: keys_by_line(dev)} if dev else {}
+    wanted = {key for lines in held_out.values() for keys in lines for key in keys}
+
+    def found_in(files: list[Path], encoding: str = "") -> set[str]:
+        lines = (line for file in files for line in read_lines(file, Reading(encoding or None)))
+        return wanted.intersection(map(sentence_key, lines)) if wanted else set()
+
+    found = {"the training data": found_in(train)}
+    found |= {f"the monolingual text {file}": found_in([file], encoding) for file, encoding in monolingual.items()}
+    found[_DEV_SET] = set().union(*held_out.get(_DEV_SET, []))
+    warnings = []
+    for (name, lines), (text, shared) in itertools.product(held_out.items(), found.items()):
+        if name != text and (count := sum(not keys.isdisjoint(shared) for keys in lines)):
+            warnings.append(f"{count} of the {len(lines)} sentences of {name} are also in {text}")
+    return warnings

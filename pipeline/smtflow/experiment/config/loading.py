@@ -3,18 +3,20 @@
 import functools
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import yaml
 
 from smtflow.core.errors import InputError, suggest
 from smtflow.core.files import StrPath
+from smtflow.core.progress import log
+from smtflow.core.registry import load_plugins
 from smtflow.core.settings import Settings, parse_settings
 from smtflow.experiment.config.effects import experiment_warnings
 from smtflow.experiment.config.resolving import ResolvedSystem, idle_warnings, merged, resolve
-from smtflow.experiment.config.settings import Experiment, Name, SystemSettings
+from smtflow.experiment.config.settings import Experiment, Name, PluginFiles, SystemSettings
 from smtflow.metrics.settings import ScoreSettings
 from smtflow.report.results import SweepPoint
 from smtflow.text.formats.plain import VERBATIM, read_lines
@@ -51,11 +53,15 @@ class Configuration(NamedTuple):
     """For each system, the settings that don't apply to it, with what they need."""
     warnings: list[str]
     """Of settings that don't do what they seem to."""
+    origins: dict[str, set[Path]]
+    """If it was read from several files: for each text that they give, the folders of those that do."""
 
-    @property
-    def folder(self) -> Path:
-        """What its paths are relative to."""
-        return self.path.parent if self.path else Path()
+    def folder_of(self, written: str | Path) -> Path:
+        """What a path is relative to, or where a command runs: the folder of the file that gives it."""
+        folder, *others = sorted(self.origins.get(str(written)) or [self.path.parent if self.path else Path()])
+        if others and not Path(written).expanduser().is_absolute():
+            raise InputError(f"'{written}' is given in {folder} and in {others[0]}; write one of the two in full")
+        return folder
 
     @property
     def moses(self) -> str:
@@ -69,11 +75,19 @@ class Configuration(NamedTuple):
         return score.model_copy(update={"wordnet": score.wordnet and self.resolved(score.wordnet)})
 
     def resolved(self, written: str | Path) -> Path:
-        return (self.folder / Path(written).expanduser()).absolute()
+        path = self.folder_of(written) / Path(written).expanduser()
+        if self.origins and not path.exists() and Path(written).exists():
+            log.warning("%s is not beside the configuration that names it, so the working folder's is used", written)
+            path = Path(written)
+        return path.absolute()
 
     def error(self, message: str, setting: str) -> InputError:
         """An error about a setting, given by its dotted name, that points at its line."""
         return InputError(f"{setting}: {message}", self.path, _line_of(self.document, setting.split(".")))
+
+
+class _Plugins(Settings):
+    plugins: PluginFiles
 
 
 class _Systems(Settings):
@@ -82,16 +96,29 @@ class _Systems(Settings):
     systems: dict[Name, SystemSettings]
 
 
-def load_configuration(source: Path | Mapping[str, Any], overrides: Mapping[str, Any] | None = None) -> Configuration:
-    """From a YAML file, or from the mapping that such a file holds. `overrides` are a later layer of the same shape."""
-    path = source if isinstance(source, Path) else None
-    document = read_document(source) if isinstance(source, Path) else document_of(source)
+def load_configuration(
+    source: Path | list[Path] | Mapping[str, Any], overrides: Mapping[str, Any] | None = None
+) -> Configuration:
+    """From a YAML file, or from the mapping that such a file holds. `overrides` are a later layer of the same shape.
+
+    Each of several files is a later layer too.
+    """
+    path, origins = source if isinstance(source, Path) else None, {}
+    if isinstance(source, list):
+        document, sources = Document(None, {}), [read_document(file).values for file in source]
+        origins = _origins([file.parent for file in source], sources, overrides or {})
+    else:
+        document = read_document(source) if isinstance(source, Path) else document_of(source)
+        sources = [document.values]
+    sources += [document_of(overrides).values] if overrides else []
     line_of = functools.partial(_line_of, document)
-    sources = [document.values, *([document_of(overrides).values] if overrides else [])]
     values = functools.reduce(merged, sources)
     entries = values.get("systems", {"baseline": {}}) if isinstance(values, dict) else None
     if not (entries and isinstance(entries, dict)):
         parse_settings(Experiment, values, path, line_of)  # which says what is wrong
+    found = Configuration(cast(Experiment, None), {}, path, document, {}, [], origins)
+    files = parse_settings(_Plugins, {"plugins": values.get("plugins", [])}, path, line_of).plugins
+    load_plugins(map(found.resolved, files))  # the other settings may use their names
     experiment = parse_settings(Experiment, {key: values[key] for key in values if key != "systems"}, path, line_of)
 
     def check(entry: str, settings: Any) -> SystemSettings:
@@ -119,7 +146,24 @@ def load_configuration(source: Path | Mapping[str, Any], overrides: Mapping[str,
     warnings = [*idle_warnings(every), *experiment_warnings(experiment)]
     warnings += [warning for system in every for warning in system.warnings]
     points = {system.name: system.point for system in every if system.point}
-    return Configuration(experiment, points, path, document, {each.name: each.unmet for each in every}, warnings)
+    unmet = {system.name: system.unmet for system in every}
+    return found._replace(experiment=experiment, sweep_points=points, unmet=unmet, warnings=warnings)
+
+
+def _origins(folders: list[Path], sources: list[Any], overrides: Mapping[str, Any]) -> dict[str, set[Path]]:
+    def texts_in(value: Any, keys: tuple[object, ...] = ()) -> Iterator[tuple[tuple[object, ...], str]]:
+        if isinstance(value, Mapping | list):
+            for key, inner in value.items() if isinstance(value, Mapping) else enumerate(value):
+                yield from texts_in(inner, (*keys, key))
+        else:
+            yield keys, str(value)
+
+    layers = zip([*folders, folders[0]], [*sources, overrides], strict=True)
+    last = {keys: (text, folder.resolve()) for folder, values in layers for keys, text in texts_in(values)}
+    origins: dict[str, set[Path]] = {}
+    for text, folder in last.values():
+        origins.setdefault(text, set()).add(folder)
+    return origins
 
 
 def from_command_line(values: Any, is_swept: bool = False) -> Any:

@@ -48,6 +48,7 @@ def _listed(value: Any) -> Any:
 
 
 Name = Annotated[str, AfterValidator(_check_name)]
+PluginFiles = Annotated[list[str], BeforeValidator(_listed)]
 Column = Annotated[str, BeforeValidator(str)]
 Language = Annotated[str, Field(pattern=r"^\w[\w-]*$")]
 
@@ -490,6 +491,8 @@ class Experiment(Settings):
     """What the paths under `data` are relative to. `smtflow run --data` overrides it."""
     text: TextSettings = TextSettings()
     """How raw text becomes tokens."""
+    plugins: PluginFiles = Field(default_factory=list)
+    """Python files with your own aligners, rule features, rerankers, metrics or filters; see [Plugins](plugins.md)."""
     defaults: Annotated[dict[str, Any], BeforeValidator(lambda value: value or {})] = Field(default_factory=dict)
     """What every system starts from: any of a system's settings."""
     systems: dict[Name, SystemSettings] = Field({"baseline": SystemSettings()}, min_length=1)

@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from smtflow.align.settings import AlignSettings
+from smtflow.align.settings import ALIGNERS, AlignSettings
 from smtflow.align.similarity.settings import NeighbourSettings
 from smtflow.experiment.config.settings import SystemAligner, SystemSettings
-from smtflow.experiment.plan import Step, StepInput, as_options, as_values, flag
+from smtflow.experiment.plan import Inputs, Step, StepInput, as_options, as_values, flag
 from smtflow.experiment.planning.data_steps import SIDES, DataSteps, TrainingText
 
 _LINK_FILES = ("forward.links", "reverse.links", "links.txt")
@@ -51,7 +51,8 @@ class AlignmentSteps:
         located = values | {"encoder": encoder and values["encoder"] | {"model": encoder.path}}
         options = ["--preset", aligner.preset, *as_options(located, AlignSettings(preset=aligner.preset))]
         trained_on = self.data.first_pairs(self.text, "aligner_lines", self.system.aligner_lines, self.name)
-        inputs: dict = trained_on.sides | self._neighbours(aligner) | {"encoder": encoder}
+        outside = {"encoder": encoder, **self.data.survey.plugins(ALIGNERS, [aligner.method])}
+        inputs: dict = trained_on.sides | self._neighbours(aligner) | outside
         grid = self._l0_grid(inputs, options, values, trained_on) if aligner.has_prior else None
         setting = f"systems.{self.name}.align.dictionary"
         dictionary = self.data.survey.outside_file(setting, aligner.dictionary) if aligner.dictionary else None
@@ -63,7 +64,7 @@ class AlignmentSteps:
         if trained_on is self.text:
             (forward, reverse, links), work = map(training.output, _LINK_FILES), [training]
         else:
-            (forward, reverse, links), work = self._applied(training, encoder)
+            (forward, reverse, links), work = self._applied(training, outside)
         return PlannedLinks(links, (forward, reverse), work, training.output("statistics.json"), grid)
 
     def _neighbours(self, aligner: SystemAligner) -> dict[str, StepInput]:
@@ -89,9 +90,9 @@ class AlignmentSteps:
         step = self._add("l0_grid", inputs | {"gold": self.data.gold.file}, options + tried, text, [values, tried])
         return step.output("grid.json")
 
-    def _applied(self, training: Step, encoder: StepInput | None) -> tuple[list[StepInput], list[Step]]:
+    def _applied(self, training: Step, outside: Inputs) -> tuple[list[StepInput], list[Step]]:
         """The link files of all the text, from an aligner that was trained on its first lines; and the steps."""
-        inputs = self.text.sides | {"model": training.output("aligner.bin"), "encoder": encoder}
+        inputs = self.text.sides | {"model": training.output("aligner.bin"), **outside}
         shards = self.data.shards("apply_aligner", self.text.lines)
         if not shards:
             step = self._add("apply_aligner", inputs, [], self.text)
@@ -110,7 +111,12 @@ class AlignmentSteps:
             return PlannedLinks(self.data.first_lines(links, lines, self.name) if lines else links, None, [])
         depends = [survey.outside_file(f"{setting}.depends", path) for path in aligner.depends]
         depends += survey.scripts_of(f"{setting}.command", str(aligner.command))
-        options = ["--command", str(aligner.command), "--directory", str(survey.configuration.folder.absolute())]
+        options = [
+            "--command",
+            str(aligner.command),
+            "--directory",
+            str(survey.configuration.folder_of(str(aligner.command)).absolute()),
+        ]
         rule = "external_align" if aligner.has_directions else "external_links"
         step = self._add(rule, self.text.sides | {"depends": depends}, options, self.text, aligner.command)
         forward, reverse, links = map(step.output, _LINK_FILES)

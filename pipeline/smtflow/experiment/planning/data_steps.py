@@ -52,6 +52,8 @@ class DataSteps:
             self.tokenized["source"].output("prepared.trees") if self.raw_train.trees else None,
             self.raw_train.lines,
         )
+        self.raw_monolingual: dict[StepInput, str | None] = {}
+        """All other text that a model learns from, with its encoding. No dev or test sentence should be in it."""
         self._monolingual = {
             side: [self._tokenize_monolingual(side, f"monolingual.{place}", file) for place, file in files.items()]
             for side, files in zip(SIDES, map(data.monolingual.files, SIDES), strict=True)
@@ -102,19 +104,24 @@ class DataSteps:
         data = self.settings
         return [*flag("--one-based", data.gold_one_based), *flag("--swap", data.gold_swapped)]
 
-    def check(self) -> Step | None:
-        """The step that checks the gold links against the text, and the test sets against the training data."""
-        if not (self.gold or self.tests):
+    def check(self, system: str | None) -> Step | None:
+        """The step that checks the gold links against the text, and the dev and test sets against all training text."""
+        if not (self.gold or self.tests or self.dev):
             return None
         raw = self.raw_train
+        tests = [(name, file) for name, test in self.tests.items() for file in (test.source, *test.references)]
         inputs = {
             "raw": [raw.source, *raw.targets],
             "prepared": [self.train.source, self.train.target] if self.gold else [],
             "gold": self.gold.file if self.gold else None,
-            "test": [test.source for test in self.tests.values()],
+            "test": [file for _, file in tests],
+            "dev": [self.dev.source, *self.dev.references] if self.dev else [],
+            "monolingual": list(self.raw_monolingual),
         }
-        names = [part for name in self.tests for part in ("--test-name", name)]
-        return self.plan.add("check_data", inputs, [*self.gold_options, *names], label="", texts=[raw.source])
+        options = [*self.gold_options, *(part for name, _ in tests for part in ("--test-name", name))]
+        options += [part for name in self.raw_monolingual.values() for part in ("--monolingual-encoding", name or "")]
+        texts = [raw.source, *self.raw_monolingual]
+        return self.plan.add("check_data", inputs, options, label="", system=system, texts=texts)
 
     def _parse_sources(self) -> None:
         """Give every set that has no trees those of a parser that is trained on the treebank."""
@@ -147,6 +154,7 @@ class DataSteps:
 
     def _tokenize_monolingual(self, side: str, place: str, file: DataFile) -> StepInput:
         found, encoding = self.corpora.file(place, file, self.owner), self.corpora.encoding_of(file, self.owner)
+        self.raw_monolingual[found.file] = encoding
         inputs = {"text": found.file, "model": self.tokenized[side].output("text-model.json")}
         options = ["--set", f"encoding={encoding}"] if encoding else []
         step = self._prepare("tokenize_monolingual", f"monolingual {side}", inputs, options, options, found.lines)

@@ -17,6 +17,7 @@ from smtflow.experiment.planning.corpus_steps import CorpusSteps, Owner
 from smtflow.experiment.planning.data_steps import DataSteps
 from smtflow.experiment.planning.survey import Survey
 from smtflow.experiment.planning.translation_steps import TranslationSteps
+from smtflow.metrics.settings import METRICS
 from smtflow.system import names
 from smtflow.tagging.settings import TagSettings
 from smtflow.text.settings import TextSettings
@@ -57,8 +58,8 @@ class _Planner:
             log.warning("%s", warning)
         for side, file in self.shared.train.sides.items():
             self.plan.publish(f"train.{side}", file)
-        for data in dict.fromkeys(self.data.values()) or [self.shared]:
-            if checks := data.check():
+        for name, data in self.data.items() or [(None, self.shared)]:
+            if checks := data.check(name):
                 self._statistics(checks.output("checks.json"))
         scored = next((self.data[name] for name in self.with_gold), None)
         comparison: dict[str, Any] = {
@@ -211,11 +212,13 @@ class _Planner:
             *flag("--no-normalize", not text.normalize),
         ]
         wordnet = self.survey.outside_file("score.wordnet", score.wordnet, is_folder=True) if score.wordnet else None
+        if plugins := self.survey.plugins(METRICS, score.metrics):
+            plugins["source"] = [self.shared.tests[test].source]
         statistics = []
         for run, translation in enumerate(runs):
             self.plan.publish(f"systems/{name}/{_numbered(f'test.{test}.txt', run)}", translation)
             label = f"{test} with {{systems}}" + (f", run {run + 1}" if len(runs) > 1 else "")
-            inputs: Inputs = {"translation": translation, "ref": references, "wordnet": wordnet}
+            inputs: Inputs = {"translation": translation, "ref": references, "wordnet": wordnet, **plugins}
             step = self.plan.add("score", inputs, options, label=label, system=name, texts=[translation])
             statistics.append(self._statistics(step.output("statistics.json")))
         return {"translation": self._examples(runs[0])[0], "statistics": statistics}

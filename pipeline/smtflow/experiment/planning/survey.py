@@ -13,10 +13,12 @@ from smtflow.core import hub
 from smtflow.core.errors import InputError, require_extra, suggest
 from smtflow.core.progress import log
 from smtflow.core.records import Format, read_record, write_record
+from smtflow.core.registry import Plugin, Registry
 from smtflow.experiment.config.loading import Configuration
 from smtflow.experiment.config.settings import DataFile
 from smtflow.experiment.downloads import data_cache, download_name
 from smtflow.experiment.plan import Plan, StepInput
+from smtflow.experiment.planning.plugin_code import code_checksum, source_files
 from smtflow.experiment.runtime.step_record import checksum_of, recorded_warnings, stamp_of
 from smtflow.text.formats.pairs import read_pairs, read_side
 from smtflow.text.formats.plain import Reading
@@ -50,6 +52,7 @@ class Survey:
         with suppress(InputError):
             self._known = read_record(run_folder / "inputs.json", SURVEY_FORMAT)["files"]
         self._seen: dict[str, list] = {}
+        self._plugins: dict[tuple[str, str], dict[str, list[StepInput]]] = {}
 
     def save(self) -> None:
         if self._seen != self._known:
@@ -102,18 +105,41 @@ class Survey:
         with suppress(ValueError):
             words = shlex.split(command)
         named = dict.fromkeys(word for word in words if word.endswith(_SCRIPT_ENDINGS) or word.startswith("./"))
-        paths = ((word, self.configuration.resolved(word)) for word in named)
+        paths = (self.configuration.folder_of(command).absolute() / word for word in named)
         return [
-            self.outside_file(setting, word)
-            for word, path in paths
-            if os.path.isfile(path) and (word.endswith(_SCRIPT_ENDINGS) or os.access(path, os.X_OK))  # noqa: PTH113
+            self.outside_file(setting, path)
+            for path in filter(os.path.isfile, paths)
+            if path.suffix in _SCRIPT_ENDINGS or os.access(path, os.X_OK)
         ]
+
+    def plugins(self, registry: Registry, names: Iterable[str]) -> dict[str, list[StepInput]]:
+        """A step's inputs for those of the names that are plugins. Its command gets `--plugin` for each `plugin`."""
+        inputs: dict[str, list[StepInput]] = {}
+        for plugin in filter(None, map(registry.plugin, names)):
+            if (plugin.kind, plugin.name) not in self._plugins:
+                self._plugins[plugin.kind, plugin.name] = self._inputs_of(plugin)
+            for role, files in self._plugins[plugin.kind, plugin.name].items():
+                inputs.setdefault(role, []).extend(files)
+        return inputs
+
+    def _inputs_of(self, plugin: Plugin) -> dict[str, list[StepInput]]:
+        for path in plugin.depends:
+            if not path.exists():
+                raise plugin.error(f"depends on {path}, which doesn't exist; name it relative to the plugin's file")
+        named, modules = source_files(plugin)
+        own = {path: self._in_place(path)._replace(identity=code_checksum(path, plugin)) for path in modules}
+        others = [file for path, file in own.items() if path != named]
+        return {"plugin": [own[named]] if named else [], "imported": [*others, *map(self._in_place, plugin.depends)]}
+
+    def _in_place(self, path: Path) -> StepInput:
+        """What no rule declares as an input, so that Snakemake never sees its name."""
+        self.plan.checksums[str(path)] = self._checksum(path)
+        return StepInput(str(path), self.plan.checksums[str(path)])
 
     def pretrained_model(self, setting: str, written: str) -> StepInput:
         """A folder, or a model on the Hub at one revision. Its `path` is what a command is to load."""
         if (folder := self.configuration.resolved(written)).is_dir():
-            self.plan.checksums[str(folder)] = self._checksum(folder)
-            return StepInput(str(folder), self.plan.checksums[str(folder)])
+            return self._in_place(folder)
         require_extra("encoder", setting, "torch", "transformers")
         try:
             model = hub.pinned(written)
@@ -196,6 +222,9 @@ def local_copy(configuration: Configuration, file: DataFile) -> Path | None:
     """The path of a local file, or `None` for one that is to be downloaded."""
     if file.path is None:
         return None
-    folder = configuration.resolved(configuration.experiment.data_folder)
-    path = folder / (Path(file.path).expanduser() if file.path.startswith("~/") else file.path)
+    written = Path(file.path).expanduser() if file.path.startswith("~/") else Path(file.path)
+    if "data_folder" in configuration.experiment.model_fields_set or not configuration.origins:
+        path = configuration.resolved(configuration.experiment.data_folder) / written
+    else:
+        path = configuration.resolved(file.path)
     return path if file.url is None or path.is_file() else None

@@ -17,11 +17,12 @@ from typing import Any
 
 from snakemake.common.configfile import load_configfile
 from snakemake.io import ancient
+from snakemake.utils import update_config
 
 from smtflow.core.errors import InputError, SmtflowError
 from smtflow.core.progress import show_messages
 from smtflow.experiment import bundled
-from smtflow.experiment.config.loading import Configuration, load_configuration
+from smtflow.experiment.config.loading import Configuration, from_command_line, load_configuration
 from smtflow.experiment.opening import PlannedRun, plan_run, run_folder_of
 from smtflow.experiment.plan import Plan, Step
 from smtflow.experiment.resources import RELEASED_RULE_NAMES, JobRequest, request_for
@@ -91,15 +92,26 @@ def _configuration_of(workflow: Any, config: Mapping[str, Any]) -> Configuration
     if not workflow.modifier.is_main_snakefile():
         if not config:
             raise InputError('the module has no experiment; give it one, as in `config: config["smtflow"]`')
-        return load_configuration(config)
+        return load_configuration(from_command_line(config))
     files = list(dict.fromkeys(Path(file).absolute() for file in workflow.configfiles))
-    if len(files) == 1:
-        # Read again by our own reader, which knows each setting's line. What differs from the file overrides it.
-        in_file = load_configfile(files[0])
-        return load_configuration(
-            files[0], {name: value for name, value in config.items() if in_file.get(name) != value}
-        )
-    return load_configuration(config) if files or "data" in config else load_configuration(bundled.DEMO, config)
+    # Our own reader, which knows each setting's line, reads the files again. What differs from them overrides them.
+    in_files: dict[str, Any] = {}
+    for file in files:
+        update_config(in_files, load_configfile(file))
+    overrides = from_command_line(_changes(in_files, config))
+    if files:
+        return load_configuration(files if files[1:] else files[0], overrides)
+    return load_configuration(overrides) if "data" in config else load_configuration(bundled.DEMO, overrides)
+
+
+def _changes(before: Mapping[str, Any], after: Mapping[str, Any]) -> dict[str, Any]:
+    changed = {name: value for name, value in after.items() if name not in before or before[name] != value}
+    return {
+        name: _changes(before[name], value)
+        if isinstance(value, Mapping) and isinstance(before.get(name), Mapping)
+        else value
+        for name, value in changed.items()
+    }
 
 
 def _widen_released_rule_names(settings: Any) -> None:
@@ -160,10 +172,11 @@ class RuleFunctions:
     def command(self, *roles: str) -> dict[str, OfJob]:
         """A rule's `params`: the program, the step's subject for the message, its folder, and its options.
 
-        The options are the step's settings, and `--ROLE FILE` for each input in one of `roles`. Each parameter takes
+        The options are the step's settings, and `--ROLE FILE` for each input in one of `roles` and for each
+        plugin. Each parameter takes
         `input`, which keeps it out of Snakemake's rerun triggers: the key already covers all that matters.
         """
-        flags = {role: f"--{role.replace('_', '-')}" for role in roles}
+        flags = {role: f"--{role.replace('_', '-')}" for role in (*roles, "plugin")}
 
         def options(wildcards: Any, input: Any) -> str:
             step = self._step(wildcards)

@@ -36,7 +36,7 @@ def written_differences(baseline: SystemSettings, system: SystemSettings, unmet:
 def chosen_values(files: Mapping[str, Any], settings: Mapping[str, Any]) -> dict[str, Any]:
     """What a finished run chose for one system. `files` is its entry in the plan's comparison."""
     from smtflow.decode.features import UNTRANSLATED
-    from smtflow.decode.moses.ini_reading import read_config
+    from smtflow.decode.moses.ini import read_config
 
     chosen: dict[str, Any] = {}
     for aligner, path in files.get("alignment", {}).get("grids", {}).items():

@@ -41,6 +41,13 @@ def test_mosess_flags_and_files(smtflow, ini, tmp_path):
     assert result.stderr == ""
 
 
+@pytest.mark.parametrize("algorithm", ["0", "1"])
+def test_what_mosess_experiment_manager_passes(ini, tmp_path, capfd, algorithm):
+    (text := tmp_path / "in").write_text('<seg id="7">a b c</seg>\n<seg id="8"></seg>\n <SEG> c q a </SEG>\n')
+    moses.main(["-f", str(ini), "-i", str(text), "-text-type", "test", "-s", "0", "-search-algorithm", algorithm])
+    assert capfd.readouterr().out.splitlines() == translated(load_decoder(ini), SENTENCES)
+
+
 def test_the_launcher_answers_each_line_of_a_pipe(smtflow, ini, tmp_path):
     smtflow("compat", tmp_path / "bin")
     expected = translated(load_decoder(ini), SENTENCES)

@@ -17,7 +17,7 @@ HELP = """Translate tokenized text with a moses.ini, in Moses's place.
   -weight-overwrite 'LM0= 0.4'  use these weights
   -show-weights                 print the weights and stop
   -search-algorithm 0|1|3       stacks, cube pruning, or the chart
-  -s, -stack N                  hypotheses in a stack (200)
+  -s, -stack N                  hypotheses in a stack (200); 0 for as many as can be held
   -cube-pruning-pop-limit N     hypotheses built for a stack (1000)
   -b, -beam-threshold X         drop hypotheses this much worse than the best (0.00001)
   -dl, -distortion-limit N      the longest jump; -1 for no limit

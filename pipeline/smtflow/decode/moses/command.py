@@ -81,6 +81,7 @@ MAX_NBEST = 1_000_000
 
 _MAX_THREADS = 1024
 _HYPOTHESES_AT_ONCE = 400_000
+_SEGMENT = re.compile(r"<seg\b[^>]*>(.*?)(?:</seg>|$)", re.IGNORECASE)
 _MOSES_TOKEN = re.compile(r"[^ \t]+")
 
 
@@ -209,8 +210,10 @@ def _decode_batches(decoder: Decoder, options: CommandOptions) -> Iterator[tuple
 
 
 def _parse_line(number: int, line: str, options: CommandOptions) -> tuple[list[str], list[Constraint]]:
+    """As in Moses, a line may be a `<seg>` of an SGML test set. Its `id` doesn't change the line's number."""
+    segment = _SEGMENT.match(line.lstrip(" \t"))
     try:
-        return parse_markup(line, options.xml_mode, options.split)
+        return parse_markup(segment[1] if segment else line, options.xml_mode, options.split)
     except InputError as error:
         raise SentenceError(str(error), number) from None
 

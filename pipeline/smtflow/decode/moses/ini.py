@@ -12,6 +12,7 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from smtflow.core.errors import InputError, suggest
 from smtflow.core.files import StrPath, check_reading, write_text
@@ -37,6 +38,7 @@ from smtflow.decode.settings import Grammar, SearchSettings
 
 _MOSES_DEFAULTS = {"pop_limit": 1000, "distortion_limit": -1}
 _MOSES_CHART_SPAN = 20
+_LARGEST_STACK = 100_000
 _MAX_TABLE_SCORES = 1000
 _REPEATABLE = (kinds.RULE_TABLE, kinds.NGRAM_LM)
 _TRANSLATION_STEP = re.compile(r"(?:(?P<path>[0-9]{1,9})\s+)?T\s+(?P<table>[0-9]{1,9})")
@@ -75,7 +77,7 @@ def config_of(parameters: Parameters, path: StrPath) -> DecoderConfig:
     return DecoderConfig(
         grammar,
         _weighted(features, parameters, path),
-        _search_settings(parameters, algorithm.text == CUBE_PRUNING),
+        _search_settings(parameters, algorithm.text == CUBE_PRUNING, grammar),
         tuple((spans + [_MOSES_CHART_SPAN] * tables)[:tables]) if grammar == "hiero" else (),
         mapping,
     )
@@ -219,16 +221,21 @@ def _parse_weights(entries: Iterable[ParameterValue]) -> dict[str, tuple[list[fl
     return given
 
 
-def _search_settings(parameters: Parameters, cube_pruning: bool) -> SearchSettings:
-    values: dict[str, object] = {**_MOSES_DEFAULTS, "algorithm": "cube" if cube_pruning else "stack"}
+def _search_settings(parameters: Parameters, cube_pruning: bool, grammar: Grammar) -> SearchSettings:
+    by_stacks = grammar == "phrase" and not cube_pruning
+    values: dict[str, Any] = {**_MOSES_DEFAULTS, "algorithm": "cube" if cube_pruning else "stack"}
     for name, field in SEARCH_FIELDS.items():
         if name == "drop-unknown":
             values[field] = is_switched_on(parameters, name)
-        elif entry := single_value(parameters, name):
+        elif (entry := single_value(parameters, name)) and (name, entry.text) == ("stack", "0"):
+            values[field] = None
+        elif entry:
             try:
                 values[field] = getattr(parse_settings(SearchSettings, {field: entry.text}), field)
             except InputError as error:
                 raise entry.error(str(error).replace(field, f"{name} {entry.text}", 1)) from None
+    if values.get("stack_size", 1) is None:  # no limit; cube pruning never builds more than it pops
+        values["stack_size"] = _LARGEST_STACK if by_stacks else min(values["pop_limit"], _LARGEST_STACK)
     return parse_settings(SearchSettings, values)
 
 

@@ -41,7 +41,7 @@ _RUN = ("config", "input-file", "threads", "verbose", "show-weights", "n-best-li
 _READING = ("encoding", "no-normalize")
 _LINKS = ("print-alignment-info", "print-alignment-info-in-n-best", "alignment-output-file")
 _TRACES = ("report-segmentation", "output-unknowns", "mark-unknown", "unknown-word-prefix", "unknown-word-suffix")
-_WITHOUT_EFFECT = ("description", "no-cache", "n-best-factor", "cube-pruning-deterministic-search")
+_WITHOUT_EFFECT = ("description", "no-cache", "n-best-factor", "text-type", "cube-pruning-deterministic-search")
 _SUPPORTED = {*SEARCH_FIELDS, *ONLY_VALUES, *_MODEL, *_RUN, *_READING, *_LINKS, *_TRACES, *_WITHOUT_EFFECT}
 _ABBREVIATIONS = {
     "f": "config",

@@ -41,6 +41,31 @@ def test_the_prefix_tree_scores_as_one_sequence_at_a_time_does(model_folder):
     assert PretrainedLm(str(model_folder), str).log_probabilities(sequences) == pytest.approx(np.array(plain), abs=0.15)
 
 
+@pytest.mark.parametrize(
+    ("kind", "sizes"),
+    [
+        ("bloom", {"n_layer": 1, "n_head": 2}),  # takes positions from the order of the nodes
+        ("gpt_neo", {"num_layers": 1, "num_heads": 2, "attention_types": [[["local"], 1]]}),  # sees only the last 256
+    ],
+)
+def test_a_model_that_does_not_suit_the_tree_still_scores_rightly(model_folder, tmp_path, monkeypatch, kind, sizes):
+    import torch
+    import transformers
+
+    from smtflow.decode.pretrained import PretrainedLm
+
+    monkeypatch.setattr(torch.cpu, "_is_avx512_bf16_supported", bool, raising=False)
+    config = transformers.AutoConfig.for_model(kind, vocab_size=99, hidden_size=16, initializer_range=0.3, **sizes)
+    network = transformers.AutoModelForCausalLM.from_config(config).eval()
+    network.save_pretrained(tmp_path)
+    transformers.AutoTokenizer.from_pretrained(model_folder).save_pretrained(tmp_path)
+    sequences = [[2, 3, first, *range(4, 14)] for first in range(32)]
+    with torch.inference_mode():
+        logits = network(torch.tensor([[0, *ids] for ids in sequences])).logits
+        plain = logits.log_softmax(2).gather(2, torch.tensor(sequences)[..., None]).sum((1, 2))
+    assert PretrainedLm(str(tmp_path), str).log_probabilities(sequences) == pytest.approx(plain.numpy(), abs=1e-3)
+
+
 def test_a_system_is_tuned_with_it_and_translates_lines_of_any_length(model_folder, tmp_path):
     train_models(tmp_path)
     assemble_system(tmp_path, "phrase")

@@ -35,7 +35,7 @@ def score(model, sentence):
     return total * math.log(10)
 
 
-def kneser_ney(sentences, order, prune=(0,)):
+def kneser_ney(sentences, order, prune=(0,), vocabulary=None):
     raw, occurrences = Counter(), Counter()
     for sentence in sentences:
         words = ("<s>", *sentence, "</s>")
@@ -47,6 +47,8 @@ def kneser_ney(sentences, order, prune=(0,)):
     counts["<unk>",] = 0
     discounts = {n: _discounts(Counter(c for g, c in counts.items() if len(g) == n)) for n in range(1, order + 1)}
     kept = {ngram for ngram in counts if occurrences[ngram] > prune[min(len(ngram), len(prune)) - 1]}
+    if vocabulary:
+        kept = {ngram for ngram in kept if set(ngram) <= {*vocabulary, "<s>", "</s>"}} | {(w,) for w in vocabulary}
     kept |= {("<unk>",), ("</s>",)}
     totals, taken = Counter(), defaultdict(float)
     for ngram, count in counts.items():

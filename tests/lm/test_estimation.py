@@ -69,6 +69,28 @@ def test_pruned_models_follow_the_definition(tmp_path_factory, sentences, prune,
     assert scores == pytest.approx([plain_lm.score(expected, sentence) for sentence in sentences], abs=1e-4)
 
 
+@given(
+    st.lists(st.lists(st.sampled_from("aaabbcdef"), max_size=8), min_size=1).filter(any),
+    st.lists(st.sampled_from("abcxy"), min_size=1),
+    st.sampled_from([(1, [0]), (2, [0]), (4, [0]), (4, [0, 0, 1])]),
+)
+def test_a_model_has_exactly_the_listed_words(tmp_path_factory, sentences, listed, shape):
+    folder, (order, prune) = tmp_path_factory.mktemp("listed"), shape
+    text, words = written(sentences, folder / "text"), written([["<s>"], *listed], folder / "words")
+    estimate_lm([text], folder / "model", LmSettings(order=order, prune=prune), threads=1, word_list=words)
+    write_arpa(model := load_lm(folder / "model"), folder / "arpa")
+    found = plain_lm.parse_arpa((folder / "arpa").read_text())
+    assert_same_model(found, expected := plain_lm.kneser_ney(sentences, order, prune, listed))
+    assert {ngram[0] for ngram in found} == {*listed, "<s>", "</s>", "<unk>"}
+    after_start = [
+        found.get(("<s>", word), (found[word,][0] + found["<s>",][1],))[0] for word in {*listed, "</s>", "<unk>"}
+    ]
+    assert sum(10**score for score in after_start) == pytest.approx(1, abs=1e-4)
+    tried = [*sentences, listed]
+    scores = model.score_sentences(map(" ".join, tried))
+    assert scores == pytest.approx([plain_lm.score(expected, sentence) for sentence in tried], abs=1e-4)
+
+
 @pytest.mark.parametrize(("order", "prune"), [(5, "0 0 1"), (3, "1 1 2")])
 def test_pruning_equals_lmplzs_with_its_own_spelling_of_the_option(tmp_path, order, prune):
     run_lm(PEERS / "corpus/train.en", "--order", order, "--prune", *prune.split(), "-o", tmp_path / "arpa")

@@ -37,6 +37,9 @@ def lm(
         str | None,
         typer.Option(metavar="COUNTS", help="As in lmplz: 0,0,1 drops the n-grams of order 3 and up that occur once."),
     ] = None,
+    vocabulary: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Give the model exactly the words that this file lists.")
+    ] = None,
     output: Output = None,
     stored: Annotated[
         Path | None,
@@ -65,6 +68,8 @@ def lm(
             raise InputError("no text is given; name a file, or - for standard input")
     options = parse_assignments(assignments) | given(order=order, prune=prune)
     settings = parse_settings(LmSettings, options)
+    if vocabulary and any(settings.prune[:1]):
+        raise InputError("--vocabulary chooses the words, so they can't be pruned too; start --prune with 0")
     if str(output).isdecimal() and "order" not in options:
         log.warning(
             "-o names the output, so this writes a %d-gram model to the file '%s'; for the order, write --order %s",
@@ -75,7 +80,7 @@ def lm(
     is_pipe = output is not None and output.exists() and not output.is_file()
     with scratch_folder(stored or (None if is_pipe else output)) as scratch:
         path = stored or scratch / "model"
-        estimate_lm(texts, path, settings, threads, memory_mb, Reading(encoding, normalize))
+        estimate_lm(texts, path, settings, threads, memory_mb, Reading(encoding, normalize), vocabulary)
         if output or not stored:
             write_arpa(load_lm(path), output, threads)
 

@@ -9,7 +9,8 @@ states are ordered by their last word and then by the words before it, so the k-
 leads to the k-th state that ends in that word.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+import functools
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
 from pathlib import Path
 from typing import NamedTuple
@@ -31,6 +32,7 @@ from smtflow.lm.query import ARC, NO_CONTEXT, STATE
 from smtflow.lm.settings import LmSettings
 from smtflow.lm.smoothing import (
     CountStatistics,
+    KeptNgrams,
     add_to_statistics,
     estimate_discounts,
     ids_with_pruned_words_last,
@@ -46,6 +48,8 @@ from smtflow.text.formats.plain import VERBATIM, Reading, read_blocks, with_plai
 from smtflow.text.reserved import BEGIN_WORD, END_WORD, MARKERS, UNKNOWN_WORD
 from smtflow.text.vocabulary import Vocabulary
 
+_Pruning = Callable[[NgramCounts], KeptNgrams]
+
 _SORTER_SHARE = 0.5
 """The sort's share of the budget. The rest is for the pieces being smoothed, which take far more than their rows."""
 
@@ -57,11 +61,19 @@ def estimate_lm(
     threads: int | None = None,
     memory_mb: float = DEFAULT_MEMORY_MB,
     reading: Reading = VERBATIM,
+    word_list: StrPath | None = None,
 ) -> None:
-    """Estimate a model of tokenized files, and write its stored form to `path`."""
-    vocabulary = Vocabulary(MARKERS)
+    """Estimate a model of tokenized files, and write its stored form to `path`.
+
+    With `word_list`, the model has exactly the words of that file. N-grams with any other word are pruned.
+    """
+    vocabulary, listed = Vocabulary(MARKERS), None
+    if word_list is not None:
+        vocabulary.add(word for block in read_blocks(word_list, reading) for word in block.text.split())
+        if (listed := len(vocabulary)) == len(MARKERS):
+            raise InputError("holds no words; list those that the model should have", word_list)
     blocks = _read_training_text(texts, vocabulary, reading)
-    estimate_from_ids(blocks, vocabulary, path, settings, threads, memory_mb)
+    estimate_from_ids(blocks, vocabulary, path, settings, threads, memory_mb, listed_words=listed)
 
 
 def estimate_from_ids(
@@ -73,24 +85,30 @@ def estimate_from_ids(
     memory_mb: float,
     members: ClassMembers | None = None,
     warn: bool = True,
+    listed_words: int | None = None,
 ) -> None:
     """Each block is an int32 array of whole sentences that end in END_WORD. `vocabulary` may grow as they are read.
 
     `warn` is whether to say so if the discounts can't be estimated, which is to be expected of some kinds of text.
+    With `listed_words`, the model has the first so many words of `vocabulary`, however often they occur.
     """
     order, thresholds = settings.order, thresholds_by_order(settings.prune, settings.order)
     with scratch_folder(path) as scratch:
         blocks = _SpooledText(blocks, scratch / "text")
         words = len(vocabulary)
-        if thresholds[0] > 0:
-            new_ids, kept_words = ids_with_pruned_words_last(blocks, words, thresholds[0])
+        if listed_words is not None:
+            vocabulary = Vocabulary(vocabulary.words[:listed_words])
+        elif thresholds[0] > 0:
+            occurrences = sum((np.bincount(block, minlength=words) for block in blocks), np.zeros(words, np.int64))
+            new_ids, kept_words = ids_with_pruned_words_last(occurrences > thresholds[0])
             blocks = map(new_ids.take, blocks)
             vocabulary = Vocabulary(vocabulary.words[word] for word in kept_words.tolist())
         shape = RowShape(order, (words - 1).bit_length())
+        keep = functools.partial(kept_ngrams, thresholds=thresholds, kept_words=listed_words)
         with closing(RowSorter(shape.key_columns, True, scratch, _SORTER_SHARE * memory_mb, threads)) as sorter:
-            statistics, longer_ngrams = _sort_and_count(blocks, sorter, shape, words, thresholds, threads)
+            statistics, longer_ngrams = _sort_and_count(blocks, sorter, shape, words, keep, threads)
             require_within_limits(words, len(vocabulary) + longer_ngrams)
-            writer = _ModelWriter(statistics, shape, thresholds, vocabulary, scratch, members, warn)
+            writer = _ModelWriter(statistics, shape, keep, vocabulary, scratch, members, warn)
             with progress("smoothing n-grams", longer_ngrams) as advance:
                 for piece in sorter.map_pieces(writer.smooth, 1, threads):
                     writer.append(piece)
@@ -101,6 +119,7 @@ def estimate_from_ids(
 
 def _read_training_text(paths: Sequence[StrPath], vocabulary: Vocabulary, reading: Reading) -> Iterator[np.ndarray]:
     """Blocks of word ids with END_WORD after each sentence. New words are added to `vocabulary`."""
+    has_words = False
     with progress("reading words") as advance:
         for path in paths:
             for block in read_blocks(path, reading):
@@ -113,8 +132,9 @@ def _read_training_text(paths: Sequence[StrPath], vocabulary: Vocabulary, readin
                     remedy = "remove it, or write < and > as &lt; and &gt;"
                     raise InputError(f"{MARKERS[ids[position]]} is the model's own marker; {remedy}", path, line)
                 advance(len(ids))
+                has_words |= len(ids) > 0
                 yield np.insert(ids, offsets[1:], END_WORD)
-    if len(vocabulary) == len(MARKERS):
+    if not has_words:
         raise InputError("holds no words; give the text that the language model should learn from", paths[0])
 
 
@@ -137,7 +157,7 @@ def _sort_and_count(
     sorter: RowSorter,
     shape: RowShape,
     words: int,
-    thresholds: np.ndarray,
+    keep: _Pruning,
     threads: int | None,
 ) -> tuple[CountStatistics, int]:
     """Fill `sorter` and make the first pass. Also returns how many n-grams of two or more words the model will have."""
@@ -148,7 +168,7 @@ def _sort_and_count(
 
     def count(rows: np.ndarray) -> tuple[NgramCounts, np.ndarray]:
         counts = count_rows(rows, shape, words)
-        return counts, kept_ngrams(counts, thresholds).ngrams
+        return counts, keep(counts).ngrams
 
     for _ in ordered_map(lambda block: sorter.add(rows_of(block, shape)), blocks, threads):
         pass
@@ -177,18 +197,18 @@ class _ModelWriter:
         self,
         statistics: CountStatistics,
         shape: RowShape,
-        thresholds: np.ndarray,
+        keep: _Pruning,
         vocabulary: Vocabulary,
         scratch: Path,
         members: ClassMembers | None,
         warn: bool,
     ) -> None:
-        self._shape, self._thresholds, self._vocabulary, self._members = shape, thresholds, vocabulary, members
+        self._shape, self._keep, self._vocabulary, self._members = shape, keep, vocabulary, members
         self._words_before_pruning, words = len(statistics.unigram_counts), len(vocabulary)
         self._discounts = estimate_discounts(statistics, warn=warn)
         self._unigrams = unigram_probabilities(statistics.unigram_counts, self._discounts[0], words)
-        is_state = np.full(words, shape.order > 1)
-        is_state[[UNKNOWN_WORD, END_WORD]] = False
+        is_state = (statistics.unigram_counts[:words] > 0) & (shape.order > 1)
+        is_state[[UNKNOWN_WORD, BEGIN_WORD, END_WORD]] = False, shape.order > 1, False
         first_states = 1 + offsets_of(is_state + statistics.states_ending_in[:words])[:-1]
         unigram_states = np.where(is_state, first_states, NO_CONTEXT)
         self._begin_state = int(unigram_states[BEGIN_WORD])
@@ -204,9 +224,9 @@ class _ModelWriter:
     def smooth(self, rows: np.ndarray) -> _ModelPiece:
         """Changes nothing in the writer, so it may run in many threads at once."""
         counts = count_rows(rows, self._shape, self._words_before_pruning)
-        kept = kept_ngrams(counts, self._thresholds)
+        kept = self._keep(counts)
         probabilities, backoffs = interpolate(counts, kept.ngrams, self._discounts, self._unigrams)
-        if self._thresholds.any():
+        if not (kept.contexts.all() and kept.ngrams.all()):
             counts = without_pruned(counts, kept)
             probabilities, backoffs = probabilities[kept.ngrams], backoffs[kept.contexts]
         contexts, ngrams = counts

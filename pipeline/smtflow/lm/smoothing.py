@@ -12,7 +12,7 @@ pruned n-gram's whole count goes to its context's back-off weight, so the model 
 fall as the order rises, so every part of a kept n-gram is kept too.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -117,22 +117,29 @@ def thresholds_by_order(prune: Sequence[int], order: int) -> np.ndarray:
     return np.array([min(prune[min(n, len(prune) - 1)], highest) if prune else 0 for n in range(order)], np.int64)
 
 
-def ids_with_pruned_words_last(text: Iterable[np.ndarray], words: int, threshold: int) -> tuple[np.ndarray, np.ndarray]:
+def ids_with_pruned_words_last(is_kept: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """A new id for each word, and the old ids of the kept words, which come first and in their old order.
 
     Pruned words are still told apart while counting. With the highest ids, they can simply be cut off afterwards.
     """
-    is_kept = sum((np.bincount(block, minlength=words) for block in text), np.zeros(words, np.int64)) > threshold
     is_kept[: len(MARKERS)] = True
-    new_ids = np.empty(words, np.int32)
-    new_ids[np.argsort(~is_kept, kind="stable")] = np.arange(words)
+    new_ids = np.empty(len(is_kept), np.int32)
+    new_ids[np.argsort(~is_kept, kind="stable")] = np.arange(len(is_kept))
     return new_ids, np.flatnonzero(is_kept)
 
 
-def kept_ngrams(counts: NgramCounts, thresholds: np.ndarray) -> KeptNgrams:
+def kept_ngrams(counts: NgramCounts, thresholds: np.ndarray, kept_words: int | None) -> KeptNgrams:
+    """Those that occur often enough and, if words are pruned, have only the first `kept_words` words."""
     kept = KeptNgrams(np.ones(len(counts.contexts), np.bool_), np.ones(len(counts.ngrams), np.bool_))
     if thresholds.any():
         _mark_pruned(counts, thresholds, kept)
+    if kept_words is not None:
+        contexts, ngrams = counts
+        is_known = np.append(contexts["first_word"] < kept_words, True)  # NONE finds the extra entry
+        for _ in thresholds[2:]:
+            is_known[:-1] &= is_known[contexts["suffix"]]
+        kept.contexts[:] &= is_known[:-1]
+        kept.ngrams[:] &= is_known[ngrams["context"]] & (ngrams["word"] < kept_words)
     return kept
 
 

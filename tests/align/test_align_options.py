@@ -30,6 +30,23 @@ def folder(tmp_path, monkeypatch):
     return tmp_path
 
 
+def test_links_between_the_raw_texts_words(folder):
+    pairs = [("das Haus", "the house"), ("das Buch", "the book"), ("ein Buch", "a book"), ("ein", "a")] * 5
+    pairs += [
+        ("ein,", "a,"),
+        ("(das)", "(the)"),
+        ("(ein\u00a0Buch),  \u200b das Haus", "(a book), the house"),
+        ("", "a"),
+    ]
+    (folder / "raw").write_text("".join(f"{source} ||| {target}\n" for source, target in pairs), encoding="utf-8")
+    run("align raw --tokenize --languages de,en --word-links words --save model -o links")
+    run("align raw --tokenize --languages de,en -o alone")
+    run("align raw --model model --word-links again -o /dev/null")
+    assert (folder / "words").read_text().splitlines()[-4:] == ["0-0", "0-0", "0-0 0-1 2-2 3-3", ""]
+    assert (folder / "again").read_text() == (folder / "words").read_text()
+    assert (folder / "alone").read_text() == (folder / "links").read_text()
+
+
 @pytest.mark.parametrize("preset", ["default", "hmm", "cla", "heuristic"])
 def test_the_directions_symmetrize_to_what_align_gives(folder, preset):
     run(f"align src trg --preset {preset} --forward forward --reverse reverse -o links")

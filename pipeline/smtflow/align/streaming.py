@@ -10,7 +10,7 @@ import numpy as np
 
 from smtflow.align.aligner import TrainedAligner, warn_if_unsegmented
 from smtflow.align.applications.viewer import AlignmentPage
-from smtflow.align.links import format_links
+from smtflow.align.links import Links, format_links, links_from_pairs
 from smtflow.align.method import Alignment
 from smtflow.align.settings import Direction, oriented
 from smtflow.align.ttable.sparse_rows import row_of_entries
@@ -30,6 +30,8 @@ _CELLS_IN_PART = 1 << 26
 class AlignedBlock(NamedTuple):
     bitext: Bitext
     alignment: Alignment
+    written: Pairs | None = None
+    """The lines before they were tokenized."""
 
 
 class AlignmentFiles(NamedTuple):
@@ -40,6 +42,7 @@ class AlignmentFiles(NamedTuple):
     scores: StrPath | None = None
     probabilities: StrPath | None = None
     tokens: StrPath | None = None
+    word_links: StrPath | None = None
     links: StrPath | None = None
 
 
@@ -59,11 +62,11 @@ def align_blocks(
             wanted = slice(max(lines.start - skipped, 0), max(lines.stop - skipped, 0))
             pairs = Pairs(block.source[wanted], block.target[wanted], block.first_line + wanted.start)
             if pairs.source:
-                pairs = aligner.tokenization.apply(pairs) if aligner.tokenization else pairs
-                bitext = Bitext(Corpus.from_lines(pairs.source), Corpus.from_lines(pairs.target))
+                tokenized = aligner.tokenization.apply(pairs) if aligner.tokenization else pairs
+                bitext = Bitext(Corpus.from_lines(tokenized.source), Corpus.from_lines(tokenized.target))
                 if pairs.first_line == 1 and not aligner.tokenization:
                     warn_if_unsegmented(bitext, "segment it like the training text, or train with --tokenize")
-                yield AlignedBlock(bitext, aligner.align_bitext(bitext, threads, pairs.first_line))
+                yield AlignedBlock(bitext, aligner.align_bitext(bitext, threads, pairs.first_line), pairs)
                 advance(len(pairs.source))
             if skipped + len(block.source) >= lines.stop:
                 return
@@ -98,9 +101,28 @@ def write_aligned(blocks: Iterable[AlignedBlock], paths: AlignmentFiles, html: S
 def _format(part: str, block: AlignedBlock) -> Iterator[bytes]:
     if part == "tokens":
         return _format_tokens(block.bitext)
+    if part == "word_links":
+        return format_links(_word_links(block))
     if part == "probabilities":
         return _format_probabilities(block.alignment)
     return _format_scores(block.alignment.scores) if part == "scores" else format_links(getattr(block.alignment, part))
+
+
+def _word_links(block: AlignedBlock) -> Links:
+    """Two space-separated words of the written lines are linked if any of their tokens are."""
+    assert block.written is not None
+    sentences = []
+    for pair, lines in enumerate(zip(block.written.source, block.written.target, strict=True)):
+        source, target = map(_word_of_each, (corpus.words_of(pair) for corpus in block.bitext), lines)
+        sentences.append({(source[i], target[j]) for i, j in block.alignment.links.pairs_of(pair)})
+    return links_from_pairs(sentences)
+
+
+def _word_of_each(tokens: list[str], line: str) -> list[int]:
+    """Tokenizing adds spaces and drops invisible characters, so a token's characters follow each other in the line."""
+    words = enumerate(filter(None, line.split(" ")))
+    characters = ((number, character) for number, word in words for character in word)
+    return [min(next(number for number, found in characters if found == own) for own in token) for token in tokens]
 
 
 def _format_tokens(bitext: Bitext) -> Iterator[bytes]:

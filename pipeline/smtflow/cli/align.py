@@ -33,7 +33,7 @@ if TYPE_CHECKING:
     from smtflow.align.aligner import Tokenization
     from smtflow.align.settings import AlignSettings
     from smtflow.text.corpus import Bitext
-    from smtflow.text.formats.plain import Reading
+    from smtflow.text.formats.plain import Pairs, Reading
 
 app = typer.Typer()
 
@@ -77,6 +77,9 @@ def align(
     forward: Annotated[Path | None, Writes(), typer.Option(help="Write the forward direction's links here.")] = None,
     reverse: Annotated[Path | None, Writes(), typer.Option(help="Write the reverse direction's links here.")] = None,
     tokens: Annotated[Path | None, Writes(), typer.Option(help="Write the tokens that links refer to here.")] = None,
+    word_links: Annotated[
+        Path | None, Writes(), typer.Option(help="Write links between the raw text's space-separated words here.")
+    ] = None,
     probabilities: Annotated[Path | None, Writes(), typer.Option(help="Write each link's probability here.")] = None,
     html: Annotated[
         Path | None, Writes(), typer.Option(help="Write a page that shows the aligned sentences here.")
@@ -127,6 +130,8 @@ def align(
         )
     if part is not None and (model is None or not source.is_file()):
         raise InputError("--shard applies a saved aligner to a part of a file; give --model, and the text as files")
+    if word_links and not (tokenize or model):
+        raise InputError("--word-links is for raw text; add --tokenize, or use the links of -o")
     settings = parse_settings(AlignSettings, overrides) if model is None else None
     if settings is not None:
         _require_outputs(settings, forward, reverse, lexicon, probabilities, scores)
@@ -157,7 +162,8 @@ def align(
         blocks = align_blocks(aligner, read_pairs(source, target, reading, lenient=True), threads, lines)
     else:
         assert settings is not None
-        bitext, tokenization = _read_training_text(source, target, reading, tokenize, settings.max_length)
+        raw = list(read_pairs(source, target, reading, lenient=True)) if word_links else None
+        bitext, tokenization = _read_training_text(source, target, reading, tokenize, settings.max_length, raw)
         gold_links = None if gold is None else read_gold(gold, bitext, one_based, swap)
         neighbours = source_neighbours, target_neighbours
         files = (path for path in (output, forward, save) if path and not path.is_char_device() and not path.is_fifo())
@@ -170,25 +176,26 @@ def align(
                 bitext, settings, threads, memory_mb, None, neighbours, gold_links, folder
             )
         aligner.tokenization = tokenization
-        blocks = align_in_parts(aligner, bitext, threads)
+        blocks = align_blocks(aligner, raw, threads) if raw else align_in_parts(aligner, bitext, threads)
         if statistics is not None:
             write_text(statistics, json.dumps(diagnostics) + "\n")
     if save is not None:
         aligner.save(save)
     if lexicon is not None:
         write_lexicon(lexicon, aligner)
-    write_aligned(blocks, AlignmentFiles(forward, reverse, scores, probabilities, tokens, output), html)
+    write_aligned(blocks, AlignmentFiles(forward, reverse, scores, probabilities, tokens, word_links, output), html)
 
 
 def _read_training_text(
-    source: Path, target: Path | None, reading: "Reading", tokenize: bool, max_length: int
+    source: Path, target: Path | None, reading: "Reading", tokenize: bool, max_length: int, raw: "list[Pairs] | None"
 ) -> tuple["Bitext", "Tokenization | None"]:
     from smtflow.align.aligner import tokenized_bitext, warn_if_unsegmented
     from smtflow.text.corpus import read_bitext
     from smtflow.text.formats.pairs import read_pairs
 
     if tokenize:
-        bitext, tokenization = tokenized_bitext(read_pairs(source, target, reading, lenient=True), reading.languages)
+        pairs = read_pairs(source, target, reading, lenient=True) if raw is None else raw
+        bitext, tokenization = tokenized_bitext(pairs, reading.languages)
     else:
         bitext, tokenization = read_bitext(source, target, reading, lenient=True), None
         warn_if_unsegmented(bitext, "pass --tokenize, which segments it")

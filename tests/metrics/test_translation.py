@@ -14,11 +14,11 @@ from typer.testing import CliRunner
 
 from smtflow.cli.score import app
 from smtflow.core.errors import InputError
+from smtflow.metrics.base import read_statistics
 from smtflow.metrics.meteor import WordNet
 from smtflow.metrics.settings import ScoreSettings, TargetText
 from smtflow.metrics.translation import (
     build_metric,
-    compare_statistics,
     compare_systems,
     file_statistics,
     line_statistics,
@@ -245,14 +245,17 @@ def test_stored_statistics_give_the_same_comparison(tmp_path):
     direct = json.loads(run_score(tmp_path, "a", "b", "--ref", "ref", "--json", **files))
     for name in "ab":
         assert run_score(tmp_path, name, "--ref", "ref", "--statistics", f"{name}.json") == ""
-    stored = {name: [tmp_path / f"{name}.json"] for name in "ab"}
-    assert compare_statistics(stored, 1000, 1) == (direct["systems"], direct["warnings"])
+
+    def compare_stored():
+        return compare_systems({name: [read_statistics(tmp_path / f"{name}.json")] for name in "ab"}, 1000, 1)
+
+    assert compare_stored() == (direct["systems"], direct["warnings"])
     run_score(tmp_path, "b", "--ref", "a", "--statistics", "b.json")
     with pytest.raises(InputError, match="'b' was scored with other references"):
-        compare_statistics(stored, 1000, 1)
-    stored["b"][0].write_text(stored["b"][0].read_text().replace("by_metric", "other"))
+        compare_stored()
+    (tmp_path / "b.json").write_text((tmp_path / "b.json").read_text().replace("by_metric", "other"))
     with pytest.raises(InputError, match=r"b\.json: damaged"):
-        compare_statistics(stored, 1000, 1)
+        compare_stored()
 
 
 def test_statistics_do_not_depend_on_threads():

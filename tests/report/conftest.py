@@ -33,6 +33,7 @@ def system(gain, series, lines, runs=1):
             "first_positions": {"values": [0, 1, 2], "probabilities": [0.7, 0.2, 0.1]},
         },
         "tuning": [{"rounds": rounds, "best_round": 4}] * runs,
+        "baseline": "baseline",
         "figures": {"rules": 1200300, "decoding_seconds": 3.5},
         "sweep": {"series": series, "setting": "train_lines", "value": lines},
         "settings": {"align": {"preset": "hmm"}, "train_lines": lines},
@@ -54,6 +55,17 @@ def results(awkward):
         "日本語": system(0.2, "_other", 1000),
         awkward: system(-0.8, "_other", 8000),
     }
+    systems["baseline"] |= {"differences": {}, "chosen": {"search.distortion_limit": 6, "align.l0.beta": 0.05}}
+    systems["_sparse"] |= {
+        "differences": {
+            "align.preset": ["hmm", "hmm-l0"],
+            "osm": [None, {"order": 5}],
+            "search.distortion_limit": [6, 8],
+        },
+        "chosen": {"search.distortion_limit": 8, "align.l0.beta": 0.05},
+    }
+    systems["日本語"]["differences"] = {}
+    systems[awkward]["differences"] = {"lm.file": [None, "<u>.arpa"]}
     grid = [(alpha, beta) for alpha in (10, 50) for beta in (0.5, 0.05, 0.005)]
     systems["_sparse"]["alignment"]["grid"] = [
         {"direction": "forward", "alpha": alpha, "beta": beta, "f1": 70 + alpha / 10 - beta} for alpha, beta in grid
@@ -97,13 +109,14 @@ def results(awkward):
         ],
         "versions": {"smtflow": "0.1", "sacrebleu": "2.6"},
         "stages": [
-            {"stage": "prepare", "seconds": 2.0},
+            {"stage": "prepare", "seconds": 2.0, "cpu_seconds": 1.5, "peak_mb": 90.0, "exact": True},
             {
                 "stage": "tune",
                 "systems": ["baseline", awkward],
                 "seconds": 21.5,
                 "cpu_seconds": 40.1,
                 "peak_mb": 1400.2,
+                "exact": True,
             },
         ],
     }

@@ -1,41 +1,17 @@
-import html
-import json
-import os
 import re
-import subprocess
 from xml.etree import ElementTree
 
+import numpy as np
 import pytest
 from typer.testing import CliRunner
 
+from browser import page  # noqa: F401
 from smtflow.cli.score import app
 from smtflow.core.errors import InputError
+from smtflow.report.analysis import analyse
+from smtflow.report.examples import changed_sentences
 from smtflow.report.page import marked_changes, render_report
 from smtflow.report.plots import draw_plots
-
-BROWSER_FLAGS = [
-    "--headless",
-    "--disable-gpu",
-    "--disable-quic",
-    "--no-first-run",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-]
-# The report forbids scripts, so an outer page holds it in frames and measures them.
-MEASURING = """<script>onload = () => {
-  document.body.textContent = JSON.stringify([...document.querySelectorAll("iframe")].map(frame => {
-    const page = frame.contentDocument, all = selector => [...page.querySelectorAll(selector)];
-    all("details").forEach(details => details.open = true);
-    return {
-      overflow: page.documentElement.scrollWidth - page.documentElement.clientWidth,
-      plots: all("img").map(image => image.naturalWidth > 0),
-      outputs: all(".output").map(line => [frame.contentWindow.getComputedStyle(line).direction, line.textContent]),
-      names: all("#results tbody th").slice(0, 4).map(cell => cell.textContent),
-      links: all(".grid td.second").map(cell => [cell.parentElement.rowIndex - 1, cell.cellIndex - 1]),
-    };
-  }));
-}</script>"""
 
 
 def test_every_plot_is_drawn_with_names_as_text(results, awkward):
@@ -54,15 +30,15 @@ def test_every_plot_is_drawn_with_names_as_text(results, awkward):
 
 
 def test_the_page_loads_nothing_and_keeps_markup_as_text(results):
-    page = render_report(results)
-    assert all(url.startswith(("data:", "#")) for url in re.findall(r'(?:src|href)="([^"]*)"', page))
-    assert not any(markup in page for markup in ("<script", "<img src=x", "<i>synthetic", "<u>", "<b>a</b>"))
-    assert all(text in page for text in ("ab" * 32, "nrefs:1|case:lc", "preset: hmm", "1,400", "sacrebleu&nbsp;2.6"))
+    html = render_report(results)
+    assert all(url.startswith(("data:", "#")) for url in re.findall(r'(?:src|href)="([^"]*)"', html))
+    assert not any(markup in html for markup in ("<script", "<img src=x", "<i>synthetic", "<u>", "<b>a</b>"))
+    assert all(text in html for text in ("ab" * 32, "nrefs:1|case:lc", "preset: hmm", "1,400", "sacrebleu&nbsp;2.6"))
 
 
 def test_the_least_results_make_a_page():
-    page = render_report({"format": 1, "systems": {"only": {"alignment": {"word_translations": 4321}}}})
-    assert "4,321" in page and 'id="plots"' not in page and "None" not in page
+    html = render_report({"format": 1, "systems": {"only": {"alignment": {"word_translations": 4321}}}})
+    assert "4,321" in html and 'id="plots"' not in html and "None" not in html
 
 
 @pytest.mark.parametrize(
@@ -84,25 +60,41 @@ def test_changes_are_marked_by_word_or_by_character():
     assert marked_changes("毎朝歩く", "毎晩歩く") == [("毎", False), ("朝", True), ("歩く", False)]
 
 
-def test_in_a_browser_wide_and_narrow(results, peer, tmp_path):
-    browser = [peer("chromium"), *BROWSER_FLAGS, *(["--no-sandbox"] if os.geteuid() == 0 else [])]
-    report = html.escape(render_report(results))
-    frames = "".join(f'<iframe width="{width}" srcdoc="{report}"></iframe>' for width in (1280, 340))
-    (outer := tmp_path / "outer.html").write_text(f'<!doctype html><meta charset="utf-8">{MEASURING}{frames}', "utf-8")
-    command = [*browser, f"--user-data-dir={tmp_path / 'profile'}", "--dump-dom", outer.as_uri()]
-    dom = subprocess.run(command, capture_output=True, encoding="utf-8", check=True, timeout=300).stdout
-    wide, narrow = json.loads(html.unescape(re.search("<body>(.*)</body>", dom)[1]))
-    (gained,), (lost,) = results["sentence_examples"]["news"]["_sparse"].values()
-    expected = {
-        "overflow": 0,
-        "plots": [True] * 7,
-        "outputs": [
-            ["rtl", gained["baseline"]],
-            ["rtl", gained["system"]],
-            ["ltr", lost["baseline"]],
-            ["ltr", lost["system"]],
-        ],
-        "names": list(results["systems"]),
-        "links": results["alignment_examples"][0]["links"]["_sparse"],
+def test_in_a_browser_on_a_phone_by_keyboard_and_in_print(results, page, tmp_path):  # noqa: F811
+    markup = "</script><img src=x onerror=window.ran=1>"
+    reference = [f"a red car {line}" for line in range(45)] + ["يمشي في الحديقة", markup]
+    translations = dict.fromkeys(results["systems"], reference) | {
+        "baseline": [line.replace("red", "blue") + "!" for line in reference]
     }
-    assert wide == narrow == expected
+    statistics = dict.fromkeys(translations, (np.ones((len(reference), 1)),))
+    analysis = analyse(reference, reference, translations, statistics, sum, {})
+    results |= {"analysis": {"news": analysis}, "sentence_examples": {"news": changed_sentences(analysis["differing"])}}
+    (path := tmp_path / "report.html").write_text(render_report(results), "utf-8")
+    page.set_viewport_size({"width": 340, "height": 640})
+    page.goto(path.as_uri())
+    page.evaluate("document.querySelectorAll('details').forEach(details => details.open = true)")
+    assert page.evaluate("document.documentElement.scrollWidth") == 340
+    assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 9
+    assert page.locator("#results tbody th bdi:first-child").all_text_contents()[:4] == list(results["systems"])
+    links = "[...document.querySelectorAll('td.second')].map(td => [td.parentElement.rowIndex - 1, td.cellIndex - 1])"
+    assert page.evaluate(links) == results["alignment_examples"][0]["links"]["_sparse"]
+    page.locator("#copy-tex pre").first.click()
+    assert page.evaluate("getSelection().toString()").count(r"\caption") == 1
+
+    page.select_option("[name=order]", "line")
+    page.focus("#next")
+    for _ in range(3):
+        page.keyboard.press("Enter")
+    assert page.inner_text("#count").endswith("47 gain and 0 lose. Page 3 of 3.")
+    assert page.locator("#rows dd").last.text_content() == markup and page.evaluate("window.ran") is None
+    page.fill("[name=search]", "الحديقة")
+    assert page.locator("#rows dd").last.evaluate("line => getComputedStyle(line).direction") == "rtl"
+    page.fill("[name=search]", "Blue car 44")
+    assert page.locator("#rows mark").all_text_contents() == ["blue", "44!", "red", "44"]
+    page.locator("a[data-system]").first.press("Enter")
+    assert page.inner_text("#count").startswith("The search finds 45 of the 47 sentences in which _sparse differs")
+
+    page.set_viewport_size({"width": 700, "height": 1000})
+    page.emulate_media(media="print")
+    cut = "[...document.querySelectorAll('.scroll')].filter(box => box.scrollWidth > box.clientWidth + 1)"
+    assert page.evaluate(f"{cut}.map(box => box.ariaLabel)") == []

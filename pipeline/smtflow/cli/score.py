@@ -2,20 +2,23 @@
 
 import json
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
 from smtflow.cli.options import Encoding, Json, Normalize, Output, Plugins, Threads, given
 from smtflow.cli.outputs import Writes
 from smtflow.core.errors import InputError
-from smtflow.core.files import write_text
+from smtflow.core.files import plain_suffix, write_text
 from smtflow.core.progress import log
 
 if TYPE_CHECKING:
     from smtflow.metrics.base import TranslationStatistics
+    from smtflow.report.results import Results
 
 app = typer.Typer()
+
+_FORMATS_BY_SUFFIX = {".tex": "latex", ".md": "markdown", ".markdown": "markdown", ".csv": "csv"}
 
 
 @app.command()
@@ -53,14 +56,12 @@ def score(
     """Score translations, and test their differences from the first."""
     from smtflow.core.settings import parse_settings
     from smtflow.metrics.base import write_statistics
-    from smtflow.metrics.settings import METRICS, ScoreSettings, TargetText
+    from smtflow.metrics.settings import ScoreSettings, TargetText
     from smtflow.metrics.translation import compare_systems, file_statistics
     from smtflow.report.terminal import format_scores
     from smtflow.text.formats.plain import Reading
 
-    names = None if metrics is None else metrics.replace(",", " ").split()
-    names = names and [name.lower() if name.lower() in METRICS.built_in else name for name in names]
-    options = given(metrics=names, tokenizer=tokenizer, wordnet=wordnet, resamples=resamples, seed=seed)
+    options = given(metrics=_names(metrics), tokenizer=tokenizer, wordnet=wordnet, resamples=resamples, seed=seed)
     settings = parse_settings(ScoreSettings, options)
     systems = _as_systems(hypotheses, 1 if sentences else runs)
     if statistics is not None and len(hypotheses) > 1:
@@ -77,6 +78,14 @@ def score(
         _warn(warnings)
         record = {"systems": scores} | ({"warnings": warnings} if warnings else {})
         write_text(output, json.dumps(record, indent=2) + "\n" if as_json else format_scores(scores))
+
+
+def _names(listed: str | None) -> list[str] | None:
+    """Our own metrics may be written in capitals. A plugin's name is taken as it is."""
+    from smtflow.metrics.settings import METRICS
+
+    own, names = (*METRICS.built_in, "f1", "aer", "accuracy"), (listed or "").replace(",", " ").split()
+    return None if listed is None else [name.lower() if name.lower() in own else name for name in names]
 
 
 def _as_systems(paths: list[Path], runs: int) -> dict[str, slice]:
@@ -114,33 +123,74 @@ def _write_sentence_scores(systems: dict[str, "TranslationStatistics"], as_json:
 
 @app.command()
 def report(
-    results: Annotated[list[Path], typer.Argument(metavar="RESULTS...", help="An experiment's results.json.")],
+    results: Annotated[list[Path], typer.Argument(metavar="RESULTS...", help="Each run's folder or results.json.")],
+    layout: Annotated[
+        Literal["html", "latex", "markdown", "csv", "text"] | None,
+        typer.Option("--format", help="By default, what the suffix of -o says, or else html."),
+    ] = None,
+    metrics: Annotated[
+        str | None, typer.Option(help="The table's metrics, such as bleu,chrf or f1; by default, as many as fit.")
+    ] = None,
+    holm: Annotated[bool, typer.Option("--holm", help="Correct p-values and stars for multiple tests.")] = False,
     claims: Annotated[
-        bool, typer.Option("--claims", help="Write each experiment's claims and verdicts as a Markdown table instead.")
+        bool, typer.Option("--claims", help="Write each run's claims and verdicts instead, as Markdown or LaTeX.")
     ] = False,
     output: Output = None,
 ) -> None:
-    """Make the HTML report of an experiment's results."""
+    """Make a run's report, or one table for a paper from one or several runs."""
     from smtflow.core.records import damaged
+    from smtflow.report.findings import add_holm_correction
+    from smtflow.report.paper import all_warnings, named_runs
     from smtflow.report.results import read_results
 
-    if claims:
-        from smtflow.report.copies import claims_as_markdown
-
-        experiments = [(path, read_results(path)) for path in results]
-        for path, found in experiments:
-            if not found.get("claims"):
-                raise InputError("has no claims; list them under `claims` in the configuration and run it again", path)
-        write_text(
-            output, "\n".join(claims_as_markdown(found, found.get("title", str(path))) for path, found in experiments)
+    files = [path / "results.json" if path.is_dir() else path for path in results]
+    found = {path: read_results(path) for path in files}
+    chosen = layout or _FORMATS_BY_SUFFIX.get(plain_suffix(output or ""))
+    if claims and (metrics or holm or layout not in (None, "markdown", "latex")):
+        raise InputError("--claims writes markdown or latex, with each claim's own measure; drop the other options")
+    try:
+        runs = named_runs(found)
+        if holm:
+            add_holm_correction(runs.values())
+        text = (
+            _claims([(path, found[path]) for path in files], chosen)
+            if claims
+            else _scores(runs, chosen or "html", _names(metrics) or [])
         )
-    elif len(results) > 1:
-        raise InputError("a page shows one experiment; give one results.json, or --claims for tables of several")
-    else:
-        from smtflow.report.page import write_report
+    except (KeyError, TypeError, AttributeError, ValueError, StopIteration) as error:
+        raise damaged(" or ".join(map(str, files)), f"an entry is missing or of the wrong type: {error}") from error
+    if chosen in ("latex", "csv"):  # these don't show them
+        _warn(all_warnings(runs))
+    write_text(output, text)
 
-        found = read_results(results[0])
-        try:
-            write_report(found, output)
-        except (KeyError, TypeError, AttributeError) as error:
-            raise damaged(results[0], f"an entry is missing or of the wrong type: {error}") from error
+
+def _scores(runs: dict[str, "Results"], layout: str, metrics: list[str]) -> str:
+    from smtflow.report import copies, latex, paper, terminal
+
+    if layout == "csv":
+        return copies.as_csv(runs, metrics)
+    if layout in ("latex", "markdown"):
+        lines = [*paper.signature_lines(runs, metrics), *(f"Warning: {text}" for text in paper.all_warnings(runs))]
+        return (latex.as_latex if layout == "latex" else copies.as_markdown)([paper.paper_table(runs, metrics)], lines)
+    if layout == "text" and len(runs) == 1 and not metrics:
+        return terminal.format_results(*runs.values())
+    if layout == "text":
+        return terminal.format_table(
+            paper.paper_table(runs, metrics), paper.signature_lines(runs, metrics), paper.all_warnings(runs)
+        )
+
+    from smtflow.report.page import render_report, render_runs
+
+    return render_report(*runs.values()) if len(runs) == 1 and not metrics else render_runs(runs, metrics)
+
+
+def _claims(runs: list[tuple[Path, "Results"]], layout: str | None) -> str:
+    from smtflow.report import copies, latex, tables
+
+    for path, found in runs:
+        if not found.get("claims"):
+            raise InputError("has no claims; list them under `claims` in the configuration and run it again", path)
+    titled = [(found, found.get("title", str(path))) for path, found in runs]
+    if layout == "latex":
+        return latex.as_latex(tables.narrow_claims_table(found["claims"], title) for found, title in titled)
+    return "\n".join(copies.claims_as_markdown(found, title) for found, title in titled)

@@ -1,6 +1,6 @@
 """`results.json`: every system's figures and its differences from its baseline, from the statistics that steps wrote.
 
-Nothing here reads the whole bitext or scores a sentence. The plan's `comparison` says where each file is.
+The plan's `comparison` says where each file is.
 """
 
 import functools
@@ -9,6 +9,7 @@ import json
 import platform
 import re
 import sys
+from collections import Counter
 from collections.abc import Hashable, Iterator, Mapping
 from importlib import metadata
 from pathlib import Path
@@ -25,12 +26,14 @@ from smtflow.experiment.plan import Plan, Step
 from smtflow.experiment.planning.data_steps import too_few_lines
 from smtflow.experiment.runtime.step_record import checksum_of, cost_of, warnings_of
 from smtflow.metrics.alignment import LinkAer, LinkF1
-from smtflow.metrics.base import Accuracy
+from smtflow.metrics.base import Accuracy, read_statistics
 from smtflow.metrics.significance import compare
-from smtflow.metrics.translation import compare_statistics
+from smtflow.metrics.translation import compare_systems, score_function_of
+from smtflow.report.analysis import analyse
 from smtflow.report.claims import Claim, claimed_pairs, judge_claims
 from smtflow.report.examples import alignment_examples, changed_sentences
 from smtflow.report.results import FORMAT, Results
+from smtflow.report.tables import listed
 from smtflow.text.corpus import Bitext, Corpus
 from smtflow.text.formats.pairs import read_references
 from smtflow.text.formats.plain import DEFAULT_READING, VERBATIM, read_lines
@@ -120,7 +123,7 @@ class _ResultsBuilder:
         systems = self.files["systems"]
         steps = {name: frozenset(step.key for step in self.steps if name in step.systems) for name in systems}
         for names in _groups(steps):
-            yield f"{_listed(names)} are the same system: their settings differ in nothing that has an effect"
+            yield f"{listed(names)} are the same system: their settings differ in nothing that has an effect"
         checksum = functools.cache(lambda path: checksum_of(Path(path)))
         aligners, links, translations = {}, {}, {}
         for name, files in systems.items():
@@ -131,10 +134,10 @@ class _ResultsBuilder:
                 translations[name] = tuple((test, checksum(tests[test]["translation"])) for test in sorted(tests))
         for names in _groups(links):
             if len({aligners[name] for name in names}) > 1:
-                yield f"{_listed(names)} have the same links, although they are aligned with different settings"
+                yield f"{listed(names)} have the same links, although they are aligned with different settings"
         for names in _groups(translations):
             if len({steps[name] for name in names}) > 1:
-                yield f"{_listed(names)} give the same translations, although their settings differ"
+                yield f"{listed(names)} give the same translations, although their settings differ"
 
     def _system(self, name: str, files: Mapping[str, Any]) -> dict[str, Any]:
         figures: dict[str, float] = {}
@@ -170,6 +173,7 @@ class _ResultsBuilder:
                 if not any(each.startswith(f"{name} has `train_lines") for each in results["warnings"]):
                     results["warnings"].append(too_few_lines(name, "train_lines", wanted, found))
         for name, files in self.files["systems"].items():
+            systems[name]["baseline"] = files["baseline"]
             systems[name]["differences"] = all_differences(files, systems[files["baseline"]], systems[name])
 
     def _add_alignments(self, results: dict[str, Any]) -> None:
@@ -218,8 +222,8 @@ class _ResultsBuilder:
         }
         if not runs:
             return
-        statistics = {name: files["statistics"] for name, files in runs.items()}
-        scores, warnings = compare_statistics(statistics, *self.resampling, self.baselines, self.pairs)
+        statistics = {name: list(map(read_statistics, files["statistics"])) for name, files in runs.items()}
+        scores, warnings = compare_systems(statistics, *self.resampling, self.baselines, self.pairs)
         results["warnings"] += warnings
         for name, system_scores in scores.items():
             results["systems"][name].setdefault("tests", {})[test] = system_scores
@@ -231,8 +235,20 @@ class _ResultsBuilder:
         translations = {
             name: list(read_lines(files["translation"], VERBATIM))[: len(sources)] for name, files in runs.items()
         }
-        changes = changed_sentences(sources, reference, translations, self.baselines)
-        results.setdefault("sentence_examples", {})[test] = changes
+        first = next(iter(statistics.values()))[0]
+        metric = next(iter(first.by_metric))
+        by_run = {name: [run.by_metric[metric] for run in own] for name, own in statistics.items()}
+        score, language = score_function_of(first, metric), self.experiment["target"]
+        found = analyse(
+            sources, reference, translations, by_run, score, self._training_tokens, language, self.baselines
+        )
+        results.setdefault("analysis", {})[test] = found
+        results.setdefault("sentence_examples", {})[test] = changed_sentences(found["differing"], self.baselines)
+
+    @functools.cached_property
+    def _training_tokens(self) -> Counter[str]:
+        lines = read_lines(self.plan.published["train.target"][0], VERBATIM)
+        return Counter(itertools.chain.from_iterable(map(str.split, lines)))
 
     def _taggers(self, files: Mapping[str, str]) -> dict[str, Any]:
 
@@ -250,10 +266,6 @@ def _groups(values: Mapping[str, Hashable]) -> list[list[str]]:
     for name, value in values.items():
         groups.setdefault(value, []).append(name)
     return [names for names in groups.values() if len(names) > 1]
-
-
-def _listed(names: list[str]) -> str:
-    return f"{', '.join(names[:-1])} and {names[-1]}"
 
 
 def _hmm_distributions(training: Mapping[str, Any]) -> dict[str, Any]:

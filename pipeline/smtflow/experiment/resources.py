@@ -55,7 +55,7 @@ RULES = {
     "tagging": RuleCost(20, 60),
     "score": RuleCost(500, 600, None),
     "score_links": RuleCost(10, 5, None, version=2),
-    "significance": RuleCost(100, 100, None),
+    "significance": RuleCost(100, 100, None, version=2),
 }
 
 RELEASED_RULE_NAMES = {

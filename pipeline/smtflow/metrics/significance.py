@@ -31,11 +31,16 @@ def compare(
 ) -> dict[str, Comparison]:
     """Test each system against its baseline. A system is one array of (sentence, statistic) for each of its runs.
 
-    `pairs` are further (system, other system) to test, whose results go under the first one's `others`.
+    `pairs` are further (system, other system) to test, whose results go under the first one's `others`. The systems
+    with the highest and the lowest score, one of which is the best, are also tested against the next in rank.
     """
     by_run = iter(_resampled_scores(metric, [run for runs in systems.values() for run in runs], resamples, seed))
     resampled = {name: _mean_of_drawn_runs(np.array([next(by_run) for _ in systems[name]]), seed) for name in systems}
     scores = {name: [float(metric.score(run.sum(axis=0).tolist())) for run in systems[name]] for name in systems}
+
+    ranking = sorted(systems, key=lambda name: np.mean(scores[name]))
+    if len(ranking) > 2:
+        pairs = {*pairs, (ranking[0], ranking[1]), (ranking[-1], ranking[-2])}
 
     def difference(name: str, other: str) -> Difference:
         differences = _without_noise(resampled[name] - resampled[other])

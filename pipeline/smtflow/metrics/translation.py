@@ -27,7 +27,6 @@ from smtflow.metrics.base import (
     References,
     Splitter,
     TranslationStatistics,
-    read_statistics,
 )
 from smtflow.metrics.meteor import Meteor, WordNet
 from smtflow.metrics.nist import Nist
@@ -255,18 +254,6 @@ def sentence_signatures(translations: Sequence[TranslationStatistics]) -> dict[s
 def _signatures(translations: Sequence[TranslationStatistics]) -> dict[str, str]:
     ending = _NORMALIZED_SIGNATURE if any(each.normalized for each in translations) else ""
     return {metric: signature + ending for metric, signature in translations[0].signatures.items()}
-
-
-def compare_statistics(
-    systems: Mapping[str, Sequence[StrPath]],
-    resamples: int,
-    seed: int,
-    baselines: Mapping[str, str] | None = None,
-    pairs: Collection[tuple[str, str]] = (),
-) -> tuple[Scores, list[str]]:
-    """`compare_systems` for the files that `smtflow score --statistics` writes."""
-    statistics = {name: [read_statistics(path) for path in paths] for name, paths in systems.items()}
-    return compare_systems(statistics, resamples, seed, baselines, pairs)
 
 
 def compare_systems(

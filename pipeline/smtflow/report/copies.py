@@ -1,32 +1,43 @@
-"""The tables as LaTeX, Markdown, CSV and TSV. Each format is escaped, so that a user's names stay text."""
+"""The tables as Markdown, CSV and TSV. Each format is escaped, so that a user's names stay text."""
 
 import csv
 import io
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
 
 from smtflow.core.files import text_cell
-from smtflow.metrics.base import Comparison
 from smtflow.report.results import Results
-from smtflow.report.tables import Cell, ResultTable, alignment_figures, claims_table, decimal_places, printable
-
-_LATEX = str.maketrans(
-    {character: "\\" + character for character in "&%$#_{}"}
-    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "|": r"\textbar{}"}
-    | {"<": r"\textless{}", ">": r"\textgreater{}", "[": "{[}", "]": "{]}", "*": "{*}"}
-    | {"Δ": r"$\Delta$", "±": r"$\pm$", "α": r"$\alpha$", "β": r"$\beta$", "ℓ": r"$\ell$"}
-    | {"→": r"$\to$"}
+from smtflow.report.tables import (
+    Cell,
+    ResultTable,
+    alignment_figures,
+    claims_table,
+    decimal_places,
+    printable,
+    score_sets,
+    system_steps,
+    total_costs,
 )
+
+_CSV_COLUMNS = [
+    "system",
+    "test",
+    "metric",
+    "score",
+    "delta",
+    "ci95_low",
+    "ci95_high",
+    "p_value",
+    "runs",
+    "spread",
+    "baseline",
+]
 _MARKDOWN_SYNTAX = re.compile(r"[\\`*_\[\]<>|&~$#!]")
 
 
-def as_latex(tables: list[ResultTable]) -> str:
-    """For a document that loads the `booktabs` package."""
-    return "\n".join(map(_latex_table, tables))
-
-
-def as_markdown(tables: list[ResultTable]) -> str:
-    return "\n".join(map(_markdown_table, tables))
+def as_markdown(tables: Iterable[ResultTable], footer: Iterable[str] = ()) -> str:
+    return "\n".join([*map(_markdown_table, tables), *(f"{_markdown_text(line)}\n" for line in footer)])
 
 
 def claims_as_markdown(results: Results, title: str) -> str:
@@ -50,68 +61,40 @@ def sentences_as_tsv(scores: Mapping[str, Mapping[str, Sequence[float]]]) -> str
     return text.getvalue()
 
 
-def as_csv(results: Results) -> str:
-    """One row for each number, unrounded. `baseline` is empty for the first system."""
+def as_csv(runs: Mapping[str, Results], metrics: Sequence[str] = ()) -> str:
+    """One row for each number, unrounded. `baseline` is empty where that is the first system."""
+    rows = [row | {"run": name} for name, results in runs.items() for row in _csv_rows(results)]
+    columns = ["run"] * (len(runs) > 1) + _CSV_COLUMNS + ["p_holm"] * any(row.get("p_holm") for row in rows)
     text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(
-        ["system", "test", "metric", "score", "delta", "ci95_low", "ci95_high", "p_value", "runs", "spread", "baseline"]
+    writer = csv.DictWriter(text, columns, extrasaction="ignore", lineterminator="\n")
+    writer.writeheader()
+    writer.writerows(
+        {column: _csv_text(value) if isinstance(value, str) else value for column, value in row.items()}
+        for row in rows
+        if not metrics or row["metric"] in metrics
     )
-    for name, system in results["systems"].items():
-        for test, scores in system.get("tests", {}).items():
-            for metric, found in scores.items():
-                writer.writerow(_csv_row(name, test, metric, found))
-        figures = alignment_figures(system) | system.get("figures", {})
-        alignment = system.get("alignment", {})
-        for metric, compared in (("f1", alignment.get("f1_comparison")), ("aer", alignment.get("aer_comparison"))):
-            if compared:
-                writer.writerow(_csv_row(name, "", metric, compared))
-                figures.pop(metric, None)
-        writer.writerows(
-            [_csv_text(name), "", _csv_text(metric), value, *[""] * 7] for metric, value in figures.items()
-        )
-    for task, taggers in results.get("tagging", {}).items():
-        for name, tagger in taggers.items():
-            writer.writerow(_csv_row(name, task, "accuracy", tagger["accuracy"]))
-            writer.writerow([_csv_text(name), _csv_text(task), "tag_bigrams", tagger["tag_bigrams"], *[""] * 7])
     return text.getvalue()
 
 
-def _csv_row(system: str, test: str, metric: str, found: Comparison) -> list[object]:
-    numbers = [
-        found["score"],
-        found["delta"],
-        *found["ci95"],
-        found["p_value"],
-        len(found["runs"]),
-        found.get("spread"),
-    ]
-    return [_csv_text(system), _csv_text(test), _csv_text(metric), *numbers, _csv_text(found.get("baseline", ""))]
-
-
-def _latex_table(table: ResultTable) -> str:
-    def row(cells: list[Cell]) -> str:
-        texts = [_latex_text(cell.text) + ("$^*$" if cell.change else "") for cell in cells]
-        signed = [
-            text if column in table.text_columns else text.replace("-", "$-$") for column, text in enumerate(texts)
-        ]
-        return " & ".join(signed) + r" \\"
-
-    alignments = "".join("l" if column in table.text_columns else "r" for column in range(len(table.header)))
-    lines = [
-        r"\begin{table}",
-        r"\centering",
-        rf"\begin{{tabular}}{{{alignments}}}",
-        r"\toprule",
-        " & ".join(map(_latex_text, table.header)) + r" \\",
-        r"\midrule",
-        *map(row, table.rows),
-        r"\bottomrule",
-        r"\end{tabular}",
-        rf"\caption{{{_latex_text(' '.join([f'{table.title}.', *table.notes]))}}}",
-        r"\end{table}",
-    ]
-    return "\n".join(lines) + "\n"
+def _csv_rows(results: Results) -> Iterator[dict[str, Any]]:
+    for kind, test, scores in score_sets(results):
+        for name, comparisons in scores.items():
+            for metric, found in comparisons.items():
+                (low, high), place = (
+                    found["ci95"],
+                    {"system": name, "test": test * (kind != "Alignment"), "metric": metric},
+                )
+                yield {**found, **place, "ci95_low": low, "ci95_high": high, "runs": len(found["runs"])}
+    for name, system in results["systems"].items():
+        steps = system_steps(results, name)
+        figures = alignment_figures(system) | system.get("figures", {})
+        figures |= total_costs(steps) if all(step.get("exact") for step in steps) else {}
+        for metric, value in figures.items():
+            if f"{metric}_comparison" not in system.get("alignment", {}):
+                yield {"system": name, "metric": metric, "score": value}
+    for task, taggers in results.get("tagging", {}).items():
+        for name, tagger in taggers.items():
+            yield {"system": name, "test": task, "metric": "tag_bigrams", "score": tagger["tag_bigrams"]}
 
 
 def _markdown_table(table: ResultTable) -> str:
@@ -121,18 +104,16 @@ def _markdown_table(table: ResultTable) -> str:
 
 def _markdown_grid(table: ResultTable) -> str:
     def text(column: int, cell: Cell) -> str:
-        return _markdown_text(cell.text) if column in table.text_columns else cell.text + ("\\*" if cell.change else "")
+        if column in table.text_columns:
+            return _markdown_text(cell.text)
+        return (f"**{cell.text}**" if cell.is_best else cell.text) + ("\\*" if cell.change else "")
 
     rows = [
-        list(map(_markdown_text, table.header)),
+        list(map(_markdown_text, table.full_header)),
         [":--" if column in table.text_columns else "--:" for column in range(len(table.header))],
         *([text(column, cell) for column, cell in enumerate(cells)] for cells in table.rows),
     ]
     return "\n".join(f"| {' | '.join(row)} |" for row in rows)
-
-
-def _latex_text(text: str) -> str:
-    return printable(text).translate(_LATEX)
 
 
 def _markdown_text(text: str) -> str:

@@ -1,4 +1,4 @@
-"""Choosing the sentences that the report shows: those on which a system differs most from the baseline."""
+"""The sentences that the report shows: those that systems translate differently, and align most differently."""
 
 import functools
 from collections.abc import Iterable, Mapping, Sequence
@@ -7,7 +7,7 @@ from smtflow.align.links import Links
 from smtflow.metrics.base import baselines_among
 from smtflow.metrics.settings import ScoreSettings, TargetText
 from smtflow.metrics.translation import build_metric
-from smtflow.report.results import AlignmentExample, SentenceChanges, SentenceExample
+from smtflow.report.results import AlignmentExample, DifferingSentences, SentenceChanges, SentenceExample
 from smtflow.text.corpus import Bitext
 from smtflow.text.reserved import unescape
 
@@ -16,32 +16,47 @@ GRIDS_FOR_GAINS = 2
 LONGEST_IN_A_GRID = 20
 
 
-def changed_sentences(
-    sources: Sequence[str],
-    reference: Sequence[str],
-    systems: Mapping[str, Sequence[str]],
-    baselines: Mapping[str, str] | None = None,
-) -> dict[str, SentenceChanges]:
-    """For each system, the sentences that gained and lost most chrF over its baseline. chrF suits any script."""
-    compared = _compared(systems, baselines)
-    if not compared:
-        return {}
+def differing_sentences(
+    sources: Sequence[str], reference: Sequence[str], systems: Mapping[str, Sequence[str]]
+) -> DifferingSentences:
+    """The lines on which the systems don't all agree, with each translation's chrF, which suits any script."""
     metric = build_metric("chrf", [reference], ScoreSettings(), TargetText(lowercase=True))
-    chrf = functools.cache(lambda line, text: metric.score(metric.statistics([(line, text)])[0].tolist()))
+    found: DifferingSentences = {"sentences": [], "choices": {name: [] for name in systems}}
+    for line, texts in enumerate(zip(*systems.values(), strict=True)):
+        if len(distinct := list(dict.fromkeys(texts))) > 1:
+            statistics = metric.statistics([(line, text) for text in distinct]).tolist()
+            found["sentences"].append(
+                {
+                    "line": line + 1,
+                    "source": sources[line],
+                    "reference": reference[line],
+                    "translations": distinct,
+                    "chrf": [round(metric.score(row), 2) for row in statistics],
+                }
+            )
+            for name, text in zip(systems, texts, strict=True):
+                found["choices"][name].append(distinct.index(text))
+    return found
 
-    def changes(translations: Sequence[str], baseline: str) -> SentenceChanges:
+
+def changed_sentences(
+    differing: DifferingSentences, baselines: Mapping[str, str] | None = None
+) -> dict[str, SentenceChanges]:
+    """For each system, the sentences that gained and lost most chrF over its baseline."""
+    choices = differing["choices"]
+
+    def changes(name: str, baseline: str) -> SentenceChanges:
         examples: list[SentenceExample] = [
             {
-                "line": line + 1,
-                "source": sources[line],
-                "reference": reference[line],
-                "baseline": before,
-                "system": after,
-                "baseline_chrf": chrf(line, before),
-                "system_chrf": chrf(line, after),
+                "line": sentence["line"],
+                "source": sentence["source"],
+                "reference": sentence["reference"],
+                "baseline": sentence["translations"][before],
+                "system": sentence["translations"][after],
+                "baseline_chrf": sentence["chrf"][before],
+                "system_chrf": sentence["chrf"][after],
             }
-            for line, (before, after) in enumerate(zip(systems[baseline], translations, strict=True))
-            if before != after
+            for sentence, before, after in zip(differing["sentences"], choices[baseline], choices[name], strict=True)
         ]
         examples.sort(key=_chrf_gain)
         return {
@@ -50,7 +65,7 @@ def changed_sentences(
             "lost": [example for example in examples[:SENTENCES_EACH_WAY] if _chrf_gain(example) < 0],
         }
 
-    return {name: changes(systems[name], baseline) for name, baseline in compared.items()}
+    return {name: changes(name, baseline) for name, baseline in compared_systems(choices, baselines).items()}
 
 
 def alignment_examples(
@@ -85,7 +100,7 @@ def alignment_examples(
         }
 
     examples = []
-    for name, baseline in _compared(systems, baselines).items():
+    for name, baseline in compared_systems(systems, baselines).items():
         changes = sorted((errors(name, line) - errors(baseline, line), line) for line in lines)
         chosen = [line for change, line in changes[:GRIDS_FOR_GAINS] if change < 0]
         chosen += [line for change, line in changes[-1:] if change > 0]
@@ -94,7 +109,7 @@ def alignment_examples(
     return examples or [example(line, [first]) for line in sorted(lines, key=functools.partial(errors, first))[-1:]]
 
 
-def _compared(names: Iterable[str], baselines: Mapping[str, str] | None) -> dict[str, str]:
+def compared_systems(names: Iterable[str], baselines: Mapping[str, str] | None) -> dict[str, str]:
     return {name: baseline for name, baseline in baselines_among(names, baselines).items() if name != baseline}
 
 

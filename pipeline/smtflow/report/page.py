@@ -1,22 +1,29 @@
-"""`report.html`: one file with no scripts, which loads nothing and so works offline."""
+"""The pages: a run's `report.html`, and the comparison of several runs. Each is one file that loads nothing.
+
+The only script lists the sentences that differ. Without it, the page shows those that differ most.
+"""
 
 import base64
 import difflib
+import hashlib
 import re
-from collections.abc import Mapping
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import jinja2
 import yaml
 
-from smtflow.core.files import StrPath, write_text
-from smtflow.metrics.base import Comparison
-from smtflow.report import tables
-from smtflow.report.copies import as_csv, as_latex, as_markdown
-from smtflow.report.plots import draw_plots
-from smtflow.report.results import AlignmentExample, Results, StageCost
+from smtflow.report import paper, tables
+from smtflow.report.copies import as_csv, as_markdown
+from smtflow.report.findings import findings
+from smtflow.report.latex import as_latex
+from smtflow.report.plots import draw_band_gains, draw_plots
+from smtflow.report.results import AlignmentExample, Analysis, Results
+from smtflow.report.tables import ResultTable
 
+_TEMPLATES = Path(__file__).parent / "templates"
+_WIDEST_WORDS_IN_PRINT = 18
 # Words, but single characters in the Chinese and Japanese scripts, which have no spaces.
 _PIECES = re.compile(r"[\u3000-\u9fff]|[^\s\u3000-\u9fff]+|\s+")
 _VERDICT_STYLES = {
@@ -27,44 +34,110 @@ _VERDICT_STYLES = {
 }
 
 
-def write_report(results: Results, path: StrPath | None) -> None:
-    write_text(path, render_report(results))
-
-
 def render_report(results: Results) -> str:
-    environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
-        autoescape=True,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters.update(data_url=_data_url, yaml=_as_yaml, number=tables.format_number)
-    environment.globals.update(marked_changes=marked_changes, grid_cells=_grid_cells, verdict_styles=_VERDICT_STYLES)
-    by_test = tables.scores_by_test(results)
-    shown = tables.result_tables(results)
+    by_test, runs = tables.scores_by_test(results), {"": results}
+    title, shown = results.get("title", "Experiment report"), tables.result_tables(results)
     claims = tables.claims_table(results["claims"]) if results.get("claims") else None
-    copied = [*shown, claims] if claims else shown
-    return environment.get_template("report.html").render(
+    copied = [*([paper.paper_table(runs)] if by_test else []), *shown]
+    copied += [tables.narrow_claims_table(results["claims"], title)] if claims else []
+    analyses = results.get("analysis", {})
+    differing = {test: _differing(found) for test, found in analyses.items() if found["differing"]["sentences"]}
+    return _render(
+        "report.html",
+        title=title,
         results=results,
         first_system=next(iter(results["systems"]), ""),
-        findings=[
-            _finding(test, baseline, {name: scores[name] for name in names})
-            for test, scores in by_test.items()
-            for baseline, names in tables.by_baseline(scores).items()
-        ],
         tables=shown,
         claims=claims,
         differences=[tables.difference_table(test, scores) for test, scores in by_test.items() if len(scores) > 1],
         grids=tables.grid_tables(results),
-        copies=[
-            ("LaTeX", "tex", as_latex(copied)),
-            ("Markdown", "md", as_markdown(copied)),
-            ("CSV", "csv", as_csv(results)),
-        ],
+        copies=_copies(copied, as_csv(runs)),
         plots=draw_plots(results),
-        stages=_summed_stages(results.get("stages", [])),
+        breakdowns={test: _breakdowns(test, found, by_test[test]) for test, found in analyses.items()},
+        differing={"source": results.get("source", ""), "target": results.get("target", ""), "tests": differing},
+        script=(_TEMPLATES / "sentences.js").read_text("utf-8") if differing else "",
+        stages=tables.stage_table(results["stages"]) if results.get("stages") else None,
         signatures={test: tables.signatures(scores) for test, scores in by_test.items()},
     )
+
+
+def render_runs(runs: paper.Runs, metrics: Sequence[str] = ()) -> str:
+    table = paper.paper_table(runs, metrics)
+    return _render(
+        "runs.html",
+        title="Systems compared across runs",
+        runs=runs,
+        table=table,
+        warnings=paper.all_warnings(runs),
+        signatures=paper.signature_lines(runs, metrics),
+        copies=_copies([table], as_csv(runs, metrics)),
+    )
+
+
+def _render(template: str, **values: Any) -> str:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(_TEMPLATES), autoescape=True, trim_blocks=True, lstrip_blocks=True
+    )
+    environment.policies["json.dumps_kwargs"] = {"ensure_ascii": False, "separators": (",", ":")}
+    environment.filters.update(data_url=_data_url, sha256=_sha256, yaml=_as_yaml, number=tables.format_number)
+    environment.globals.update(
+        marked_changes=marked_changes,
+        grid_cells=_grid_cells,
+        verdict_styles=_VERDICT_STYLES,
+        findings=findings,
+        result_tables=tables.result_tables,
+        width_in_characters=_width_in_characters,
+    )
+    return environment.get_template(template).render(values)
+
+
+def _copies(shown: list[ResultTable], csv: str) -> dict[tuple[str, str], dict[str, str]]:
+    """The tables' text, by a format's name and suffix, and then by title."""
+    return {
+        ("LaTeX", "tex"): {table.title: as_latex([table]) for table in shown},
+        ("Markdown", "md"): {table.title: as_markdown([table]) for table in shown},
+        ("CSV", "csv"): {"All figures": csv},
+    }
+
+
+def _width_in_characters(table: ResultTable) -> int:
+    """The width of a table whose words and headings wrap. On paper, the type shrinks until this fits."""
+    widths = []
+    for column, heading in enumerate(table.full_header):
+        width = max(map(len, [*heading.split(" "), *(row[column].text for row in table.rows)]))
+        widths.append(min(width, _WIDEST_WORDS_IN_PRINT) if column in table.text_columns else width)
+    return sum(widths) + 2 * len(widths)
+
+
+def _baselines(analysis: Analysis) -> dict[str, str]:
+    return {name: changes["baseline"] for name, changes in analysis["ngrams"].items()}
+
+
+def _differing(analysis: Analysis) -> dict[str, Any]:
+    """What `sentences.js` needs of a test set."""
+    return {
+        **analysis["differing"],
+        "systems": list(analysis["differing"]["choices"]),
+        "baselines": _baselines(analysis),
+    }
+
+
+def _breakdowns(test: str, analysis: Analysis, scores: tables.Scores) -> list[tuple[ResultTable, str]]:
+    """The table and the plot for word frequency, and those for sentence length."""
+    metric, baselines = next(iter(next(iter(scores.values())))), _baselines(analysis)
+    return [
+        (
+            tables.band_table(
+                f"{tables.label(key)} on {test}, by {axis}", counted, bands, tables.decimal_places(key) - 1
+            ),
+            draw_band_gains(bands, baselines, axis.capitalize(), tables.label(key)) if baselines else "",
+        )
+        for key, axis, counted, bands in (
+            ("word_f1", "the word's count in training", "Reference words", analysis["by_frequency"]),
+            (metric, "the reference's length in words", "Sentences", analysis["by_length"]),
+        )
+        if bands
+    ]
 
 
 def marked_changes(text: str, other: str) -> list[tuple[str, bool]]:
@@ -73,36 +146,6 @@ def marked_changes(text: str, other: str) -> list[tuple[str, bool]]:
     matcher = difflib.SequenceMatcher(str.isspace, pieces, _PIECES.findall(other))
     spans = matcher.get_opcodes()
     return [("".join(pieces[start:end]), action != "equal") for action, start, end, _, _ in spans if end > start]
-
-
-def _finding(test: str, baseline: str, scores: Mapping[str, Mapping[str, Comparison]]) -> dict[str, Any]:
-    """Which systems are better than the baseline by the first metric, which are worse, and which are neither."""
-    metric = next(iter(next(iter(scores.values()))))
-    groups: dict[str, list[tuple[str, str]]] = {"better": [], "worse": [], "": []}
-    for name in scores:
-        comparison = scores[name][metric]
-        groups[tables.significant_change(metric, comparison)].append(
-            (name, tables.difference_cells(metric, comparison)[0].text)
-        )
-    return {"test": test, "baseline": baseline, "metric": tables.label(metric), "groups": groups}
-
-
-def _summed_stages(steps: list[StageCost]) -> list[dict[str, Any]]:
-    """One row for all the shards and runs that a stage has for the same systems."""
-    groups: dict[tuple[str, ...], list[StageCost]] = {}
-    for step in steps:
-        groups.setdefault((step["stage"], *step.get("systems", [])), []).append(step)
-    return [
-        {
-            "stage": stage,
-            "systems": systems,
-            "jobs": len(jobs),
-            "seconds": sum(job["seconds"] for job in jobs),
-            "cpu_seconds": sum(job.get("cpu_seconds", 0) for job in jobs),
-            "peak_mb": max(job.get("peak_mb", 0) for job in jobs),
-        }
-        for (stage, *systems), jobs in groups.items()
-    ]
 
 
 def _grid_cells(example: AlignmentExample) -> dict[tuple[int, int], str]:
@@ -121,6 +164,10 @@ def _grid_cells(example: AlignmentExample) -> dict[tuple[int, int], str]:
 
 def _data_url(text: str, media_type: str) -> str:
     return f"data:{media_type};charset=utf-8;base64,{base64.b64encode(text.encode()).decode()}"
+
+
+def _sha256(text: str) -> str:
+    return base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()
 
 
 def _as_yaml(settings: Any) -> str:

@@ -1,5 +1,6 @@
 """The report's plots, as SVG whose labels are still text, so that the reader's fonts cover every script."""
 
+import contextlib
 import io
 import itertools
 import warnings
@@ -12,7 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from smtflow.metrics.base import Comparison
-from smtflow.report.results import Results, SystemResults
+from smtflow.report.results import Results, ScoredBand, SystemResults
 from smtflow.report.tables import band_name, by_baseline, label, printable, scores_by_test, significant_change
 
 _INK, _RULE = "#39414d", "#e3e6ea"
@@ -21,6 +22,7 @@ _COLOURS = (_INK, "#1f6fc5", "#d9730d", "#12907a", "#b8469b", "#8a6d1c", "#56a9d
 _DASHES = ("-", "--", ":", "-.")
 _WIDTH, _HEIGHT, _ROW_HEIGHT = 4.8, 2.8, 0.3
 _LONGEST_LABEL = 28
+_LEAST_IN_A_BAND = 20
 _STYLE: dict[Any, Any] = {
     "svg.fonttype": "none",
     "svg.hashsalt": "smtflow",
@@ -48,13 +50,34 @@ class Plot(NamedTuple):
     svg: str
 
 
-def draw_plots(results: Results) -> list[Plot]:
-    """Every plot that the results have figures for."""
+@contextlib.contextmanager
+def _own_style() -> Iterator[None]:
     with matplotlib.rc_context(), warnings.catch_warnings():
         matplotlib.rcdefaults()  # a user's own matplotlibrc may ask for TeX or for fonts that the reader lacks
         matplotlib.rcParams.update(_STYLE)
         warnings.filterwarnings("ignore", ".*(missing from|does not support)")  # the browser draws the glyphs
-        return [*_differences(results), *_sweeps(results), *_tuning(results), *_alignment_plots(results)]
+        yield
+
+
+@_own_style()
+def draw_plots(results: Results) -> list[Plot]:
+    """Every plot that the results have figures for."""
+    return [*_differences(results), *_sweeps(results), *_tuning(results), *_alignment_plots(results)]
+
+
+@_own_style()
+def draw_band_gains(bands: list[ScoredBand], baselines: Mapping[str, str], x_label: str, measure: str) -> str:
+    """Each system's difference from its baseline, as SVG. The smallest bands are mostly noise, and are left out."""
+    shown = [band for band in bands if band["count"] >= _LEAST_IN_A_BAND] or bands
+
+    def gains(name: str) -> Line:
+        return _as_line([(band_name(band), band["scores"][name] - band["scores"][baselines[name]]) for band in shown])
+
+    lines = {name: [gains(name)] if name in baselines else [] for name in bands[0]["scores"]}
+    axes = _line_axes(lines, x_label, f"{measure} minus the baseline's")
+    axes.axhline(0, color="#aab1bb", linewidth=0.8, zorder=1)
+    axes.tick_params(axis="x", labelsize=7.5)
+    return _svg(axes)
 
 
 def _differences(results: Results) -> Iterator[Plot]:
@@ -117,11 +140,13 @@ def _headline_scores(system: SystemResults) -> dict[str, float]:
 
 def _tuning(results: Results) -> Iterator[Plot]:
     lines = {
-        name: [_as_line([(record["round"], record["bleu"]) for record in run["rounds"]]) for run in system["tuning"]]
+        name: [
+            _as_line([(record["round"], record["bleu"]) for record in run["rounds"]])
+            for run in system.get("tuning", [])
+        ]
         for name, system in results["systems"].items()
-        if system.get("tuning")
     }
-    if lines:
+    if any(lines.values()):
         axes = _line_axes(lines, "Round", "BLEU on the dev set")
         axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
         yield Plot("Tuning by round", "A line for each run. Round 0 has the starting weights.", _svg(axes))
@@ -130,7 +155,7 @@ def _tuning(results: Results) -> Iterator[Plot]:
 def _alignment_plots(results: Results) -> Iterator[Plot]:
     def lines_of(key: str, line: Callable[[Any], Line]) -> dict[str, list[Line]]:
         found = {name: dict(system.get("alignment", {})).get(key) for name, system in results["systems"].items()}
-        return {name: [line(value)] for name, value in found.items() if value}
+        return {name: [line(value)] if value else [] for name, value in found.items()} if any(found.values()) else {}
 
     if lines := lines_of("f1_by_frequency", lambda bands: _as_line([(band_name(band), band["f1"]) for band in bands])):
         axes = _line_axes(lines, "Occurrences of the word in training", "Alignment F1")
@@ -150,15 +175,15 @@ def _as_line(points: Sequence[tuple[Any, float]]) -> Line:
 
 
 def _line_axes(lines: Mapping[str, Sequence[Line]], x_label: str, y_label: str) -> Axes:
-    """One colour for all the lines of a name, with a legend underneath."""
-    names = list(map(_short, lines))
+    """One colour for all the lines of a name, with a legend underneath. A name without lines keeps its colour free."""
+    names = [_short(name) for name, runs in lines.items() if runs]
     columns = max(1, min(4, 60 // (max(map(len, names)) + 8)))
     axes = _new_axes(_HEIGHT + 0.18 * (len(names) // columns))
     handles = []
     styles = itertools.cycle(itertools.product(_DASHES, _COLOURS))
     for (dashes, colour), runs in zip(styles, lines.values(), strict=False):
         drawn = [axes.plot(*run, dashes, color=colour, marker="o", markersize=3, linewidth=1.3) for run in runs]
-        handles.append(drawn[0][0])
+        handles += drawn[0] if drawn else []
     axes.set(xlabel=printable(x_label), ylabel=printable(y_label))
     axes.grid(axis="y")
     legend = axes.figure.legend(handles, ["x" * len(name) for name in names], loc="outside lower center", ncols=columns)

@@ -75,6 +75,8 @@ class SystemResults(TypedDict, total=False):
     """Sizes and speeds, each a column named after its key: `rules`, `alignment_seconds`, `perplexity`…"""
     sweep: SweepPoint
     settings: dict[str, Any]
+    baseline: str
+    """The system that it is compared with, which for the first is itself."""
     differences: dict[str, list[Any]]
     """The settings that differ from the baseline's, its value first: `"align.preset": ["hmm", "hmm-l0"]`."""
     chosen: dict[str, Any]
@@ -102,6 +104,59 @@ class SentenceChanges(TypedDict):
     """The system's baseline; by default the first."""
     gained: list[SentenceExample]
     lost: list[SentenceExample]
+
+
+class DifferingSentence(TypedDict):
+    """A test sentence on which the systems don't all agree."""
+
+    line: int
+    source: str
+    reference: str
+    translations: list[str]
+    """The distinct ones."""
+    chrf: list[float]
+
+
+class DifferingSentences(TypedDict):
+    sentences: list[DifferingSentence]
+    choices: dict[str, list[int]]
+    """By system: which of each sentence's translations is its own."""
+
+
+class ScoredBand(TypedDict):
+    """The words of a frequency, or the sentences of a length, from `least` to `most`. The reference has `count`."""
+
+    least: int
+    most: int | None
+    count: int
+    scores: dict[str, float]
+    """By system."""
+
+
+class NgramMatches(TypedDict):
+    """How often each of two systems has an n-gram where the reference has it."""
+
+    ngram: str
+    baseline: int
+    system: int
+
+
+class NgramChanges(TypedDict):
+    baseline: str
+    gained: list[NgramMatches]
+    lost: list[NgramMatches]
+
+
+class Analysis(TypedDict):
+    """Where the systems' scores on one test set come from."""
+
+    by_frequency: list[ScoredBand]
+    """The F1 of words, by their count in the training text."""
+    by_length: list[ScoredBand]
+    """The first metric, by the reference's length."""
+    ngrams: dict[str, NgramChanges]
+    """By system."""
+    differing: DifferingSentences
 
 
 class AlignmentExample(TypedDict):
@@ -174,6 +229,8 @@ class Results(TypedDict, total=False):
     target: str
     sentence_examples: dict[str, dict[str, SentenceChanges]]
     """By test set, then by system."""
+    analysis: dict[str, Analysis]
+    """By test set."""
     alignment_examples: list[AlignmentExample]
     settings: dict[str, Any]
     """What all systems share."""

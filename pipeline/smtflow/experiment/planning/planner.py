@@ -61,6 +61,8 @@ class _Planner:
         for name, data in self.data.items() or [(None, self.shared)]:
             if checks := data.check(name):
                 self._statistics(checks.output("checks.json"))
+        if tests:  # the analysis counts its words
+            self._examples(self.shared.train.target)
         scored = next((self.data[name] for name in self.with_gold), None)
         comparison: dict[str, Any] = {
             "experiment": experiment.model_dump(mode="json", exclude={"output", "cluster", "memory_mb", "shards"}),

@@ -73,7 +73,7 @@ def _arguments(folder: Path, cores: int | None, slurm: bool, given: Sequence[str
         with contextlib.redirect_stderr(io.StringIO()):  # Snakemake names the profiles again later
             theirs |= {"cores"} if cores is None and parse_args(list(given))[1].cores else set()
         if "workflow_profile" in theirs:  # theirs then adds to ours, which says when a step is out of date
-            defaults["profile"] = bundled.WORKFLOW / "profiles" / "default"
+            defaults["profile"] = defaults["workflow_profile"]
     elif "jobs" in theirs and "executor" not in theirs:
         theirs.add("cores")  # on one machine, they mean the same
     chosen = {name: value for name, value in (ours | defaults).items() if value and name not in theirs}

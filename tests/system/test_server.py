@@ -4,6 +4,7 @@ import http.client
 import json
 import re
 import signal
+import socket
 import subprocess
 import sys
 import threading
@@ -17,7 +18,7 @@ import pytest
 
 from browser import page  # noqa: F401
 from smtflow import InputError
-from smtflow.system.server.systems import BatchingSearch
+from smtflow.system.server.systems import BatchingSearch, language_list
 from toy_systems import run_command
 
 SOURCE, TARGET = "The red cat sees a dog.", "Le chat rouge voit un chien."
@@ -48,8 +49,9 @@ class Server:
 
 
 @contextmanager
-def serving(folder, *arguments):
-    command = [sys.executable, "-m", "smtflow", "serve", *map(str, arguments), "--port", "0"]
+def serving(folder, *arguments, changes="app._HEADER_SECONDS = 2"):
+    program = f"from smtflow.system.server import app\n{changes}\nfrom smtflow.__main__ import main\nmain()"
+    command = [sys.executable, "-c", program, "serve", *map(str, arguments), "--port", "0"]
     with (folder / "log").open("w") as log, subprocess.Popen(command, stderr=log) as process:
         try:
             yield Server(process, folder / "log")
@@ -180,6 +182,67 @@ def test_only_the_allowed_site_may_call_from_a_browser(server):
             assert connection.getresponse().getheader("Access-Control-Allow-Origin") == expected
 
 
+def test_the_allowed_site_may_send_any_header(server):
+    asking = {"Access-Control-Request-Method": "POST", "Access-Control-Request-Headers": "authorization,content-type"}
+    for origin, status in (("https://cat.example", 200), ("https://dog.example", 400)):
+        with server.connect() as connection:
+            connection.request("OPTIONS", "/translate", headers={"Origin": origin, **asking})
+            assert connection.getresponse().status == status
+
+
+def test_a_connection_that_never_ends_its_headers_is_closed(server):
+    with socket.create_connection(("127.0.0.1", server.port), 30) as silent, server.connect() as used:
+        used.request("GET", "/health")
+        used.getresponse().read()
+        used.sock.sendall(b"GET /health HTTP/1.1\r\nHost: ")
+        assert (used.sock.recv(1), silent.recv(1)) == (b"", b"")
+
+
+def test_weblate_can_set_up_a_server_without_german(server):
+    assert server.translate(q=["test"], target="de") == (200, {"translatedText": ["test"]})
+    assert server.translate(q=["tests"], target="de") == (400, {"error": "de is not supported"})
+
+
+@pytest.mark.parametrize(
+    ("tag", "shorter"),
+    [("de-DE", "de"), ("ha-Latn", "ha"), ("zh-CN", "zh-Hans"), ("zh-Hans", None), ("sr-Cyrl", None), ("ar-Latn", None)],
+)
+def test_a_language_is_listed_without_its_region_too(tag, shorter):
+    listed = {entry["code"]: entry["targets"] for entry in language_list([SimpleNamespace(source="en", target=tag)])}
+    codes = sorted({tag, shorter or tag})
+    assert listed == {"en": codes, **{code: [] for code in codes}}
+
+
+def test_the_work_of_a_request_ends_when_its_client_goes(server):
+    one_line = {"q": " ".join([SOURCE] * 2000), "source": "en", "target": "fr", "api_key": KEY, "alternatives": 10}
+    with server.connect() as connection:
+        connection.request("POST", "/translate", json.dumps(one_line), JSON)
+        assert server.translate()[0] == 200
+    for _ in range(1200):
+        if "POST /translate 499" in server.log.read_text():
+            return
+        time.sleep(0.05)
+    pytest.fail("the request was not given up")
+
+
+def test_a_search_that_never_ends_does_not_delay_stopping(toy_system, tmp_path):
+    changes = """
+import sys, time
+from concurrent.futures import ThreadPoolExecutor
+app._SHUTDOWN_SECONDS = 3.2
+app.answer = lambda *_: print("stuck", file=sys.stderr) or ThreadPoolExecutor().submit(time.sleep, 999).result()
+"""
+    with serving(tmp_path, toy_system("phrase"), changes=changes) as server, ThreadPoolExecutor(1) as pool:
+        stuck = pool.submit(server.translate)
+        while "stuck" not in server.log.read_text():
+            assert not stuck.done()
+            time.sleep(0.05)
+        server.process.terminate()
+        assert server.process.wait(60) == 0
+        assert stuck.result() == (503, {"error": "The server is stopping"})
+    assert "Traceback" not in server.log.read_text()
+
+
 def test_concurrent_clients_get_their_own_answers_beside_bad_and_stalled_ones(server):
     texts = [f"A cat sees Name{number}." if number % 5 else "cat " * 300 for number in range(60)]
     with server.connect() as stalled, ThreadPoolExecutor(20) as pool:
@@ -250,7 +313,7 @@ def test_the_page_shows_the_alignment_and_keeps_text_as_text(server, page):  # n
 
     page.get_by_label("API key").fill(KEY)
     page.get_by_label("Text").fill(f"🐺 sees a red cat {markup}.\n\nA dog.")
-    page.get_by_role("button").click()
+    page.get_by_role("button", name="Translate").click()
     page.locator(".word", has_text="red").hover()
     assert page.locator("#translation").text_content() == f"🐺 voit un chat rouge {markup}.\n\nUn chien."
     assert page.locator(".word.active").all_text_contents() == ["red", "rouge"]
@@ -259,3 +322,30 @@ def test_the_page_shows_the_alignment_and_keeps_text_as_text(server, page):  # n
 
     page.get_by_label("System").select_option(label="termed (en → fr)")
     page.locator("#translation", has_text="Un toutou.").wait_for()
+
+    # On a phone, by keyboard: a paragraph's words stay beside their counterparts, and the translation can be copied.
+    page.set_viewport_size({"width": 320, "height": 600})
+    page.get_by_label("Text").fill(" ".join([SOURCE] * 12))
+    page.get_by_label("API key").press("Enter")
+    page.get_by_role("button", name="Copy").press("Enter")
+    page.locator("#summary", has_text="Copied").wait_for()
+    page.locator(".word", has_text="red").last.focus()
+    boxes = [word.bounding_box() for word in page.locator(".word.active:text-matches('red|rouge')").all()[-2:]]
+    assert [0 <= box["x"] < 320 - box["width"] for box in boxes] == [True, True]
+    assert 0 < boxes[1]["y"] - boxes[0]["y"] < 80
+    assert page.evaluate("document.documentElement.scrollWidth") == 320
+
+    # A request that hangs is shown as busy, without the old translation, and is given up for the next.
+    page.route("**/translate", lambda route: None, times=1)
+    with page.expect_request("**/translate"):
+        page.get_by_label("Text").fill("A cat.")
+    page.locator("#translation:empty").wait_for()
+    assert page.locator("#summary").text_content() == "Translating…"
+    for answer, text, message in (
+        (lambda route: route.fulfill(status=502, body="<h1>Bad Gateway"), "A dog.", r"not available \(status 502\)"),
+        (lambda route: route.abort(), "A cat.", "cannot be reached"),
+        (lambda route: None, "a " * 31_200, "62,400 characters, and this server takes 50,000"),
+    ):
+        page.route("**/translate", answer, times=1)
+        page.get_by_label("Text").fill(text)
+        page.locator("#error", has_text=re.compile(message)).wait_for()

@@ -1,11 +1,13 @@
 """The routes, which are LibreTranslate's (version 1.9) and `/systems`, and running them until a signal comes."""
 
+import asyncio
 import errno
 import ipaddress
 import logging
 import os
 import signal
 import socket
+import threading
 import time
 import traceback
 from collections.abc import Awaitable, Callable, Sequence
@@ -22,6 +24,7 @@ from starlette.requests import Request
 from starlette.responses import FileResponse, JSONResponse, Response
 from starlette.routing import Mount, Route
 from starlette.staticfiles import StaticFiles
+from uvicorn.protocols.http.h11_impl import H11Protocol
 
 from smtflow.core.errors import InputError
 from smtflow.system.server.parameters import (
@@ -33,13 +36,14 @@ from smtflow.system.server.parameters import (
     parse_translation_request,
     read_parameters,
 )
-from smtflow.system.server.systems import ServedSystem, answer, detect_languages, language_list
+from smtflow.system.server.systems import ServedSystem, answer, detect_languages, language_list, request_abandoned
 
 server_log = logging.getLogger("smtflow.server")
 
 _PAGE = Path(__file__).parent / "page"
 _PAGE_HEADERS = {"Content-Security-Policy": "default-src 'self'; img-src data:; frame-ancestors 'none'"}
 _TYPING_PAUSE_MILLISECONDS = 400
+_HEADER_SECONDS = 10
 _SHUTDOWN_SECONDS = 20
 _SPARE_CONNECTIONS = 500
 
@@ -60,7 +64,9 @@ class _Queue:
         async def respond(request: Request) -> Response:
             started = time.perf_counter()
             try:
-                response: Response = JSONResponse(await self._run(work, await read_parameters(request)))
+                response: Response = JSONResponse(await self._run(work, request))
+            except asyncio.CancelledError:  # by Uvicorn, which would log a traceback
+                response = JSONResponse({"error": "The server is stopping"}, 503)
             except HTTPException as error:
                 response = await _error_response(request, error)
             except InputError as error:
@@ -75,16 +81,45 @@ class _Queue:
 
         return respond
 
-    async def _run(self, work: Callable[[Parameters], Any], parameters: Parameters) -> Any:
+    async def _run(self, work: Callable[[Parameters], Any], request: Request) -> Any:
+        """A request keeps its place until its work has stopped, even if its client has gone."""
+        parameters = await read_parameters(request)
         check_api_key(parameters, self._settings)
         if self._length >= self._settings.max_requests:
             message = f"Slowdown: the limit of {self._settings.max_requests} waiting requests is reached"
             raise HTTPException(429, message, {"Retry-After": "1"})
         self._length += 1
+        request_abandoned.set(abandoned := threading.Event())
+        disconnect = asyncio.ensure_future(request.receive())  # the only message that can follow the body
+        disconnect.add_done_callback(lambda _: abandoned.set())
         try:
-            return await anyio.to_thread.run_sync(work, parameters, limiter=self._threads)
+            return await anyio.to_thread.run_sync(work, parameters, abandon_on_cancel=True, limiter=self._threads)
         finally:
+            disconnect.cancel()
             self._length -= 1
+
+
+class _ImpatientConnection(H11Protocol):
+    """Uvicorn would wait for ever for a request's headers, and such connections could take all places."""
+
+    _deadline: asyncio.TimerHandle
+
+    def connection_made(self, transport: Any) -> None:
+        super().connection_made(transport)
+        self._deadline = self.loop.call_later(_HEADER_SECONDS, self._close_if_waiting)
+
+    def on_response_complete(self) -> None:
+        self._deadline.cancel()
+        self._deadline = self.loop.call_later(_HEADER_SECONDS, self._close_if_waiting)
+        super().on_response_complete()
+
+    def connection_lost(self, exc: Exception | None) -> None:
+        self._deadline.cancel()
+        super().connection_lost(exc)
+
+    def _close_if_waiting(self) -> None:
+        if self.cycle is None or self.cycle.response_complete:
+            self.transport.close()
 
 
 def build_app(systems: Sequence[ServedSystem], settings: ServerSettings) -> Starlette:
@@ -111,7 +146,13 @@ def build_app(systems: Sequence[ServedSystem], settings: ServerSettings) -> Star
         Route("/", page),
         Mount("/page", StaticFiles(directory=_PAGE)),
     ]
-    cors = Middleware(CORSMiddleware, allow_origins=settings.allowed_origins, allow_methods=["GET", "POST"])
+    cors = Middleware(
+        CORSMiddleware,
+        allow_origins=settings.allowed_origins,
+        allow_methods=["GET", "POST"],
+        allow_headers=["*"],
+        allow_private_network=True,
+    )
     return Starlette(routes=routes, middleware=[cors], exception_handlers={HTTPException: _error_response})
 
 
@@ -168,10 +209,11 @@ def serve(systems: Sequence[ServedSystem], settings: ServerSettings, bound: sock
         log_config=None,
         access_log=False,  # it would show the URL's parameters, which may be text or a key
         lifespan="off",
+        http=_ImpatientConnection,
         ws="none",
         server_header=False,
         limit_concurrency=settings.max_requests + _SPARE_CONNECTIONS,
-        timeout_graceful_shutdown=_SHUTDOWN_SECONDS,
+        timeout_graceful_shutdown=_SHUTDOWN_SECONDS - 3,
     )
     server = uvicorn.Server(config)
     # Uvicorn passes a signal on to the earlier handler once it has shut down, and a clean stop is no failure.
@@ -182,3 +224,7 @@ def serve(systems: Sequence[ServedSystem], settings: ServerSettings, bound: sock
     server_log.info("serving %s on http://%s:%d", names, f"[{host}]" if ":" in host else host, port)
     server.run([bound])
     server_log.info("stopped")
+    # Python waits at its exit for the decoder's threads, and a kernel can't be interrupted.
+    last_resort = threading.Timer(1, os._exit, [0])
+    last_resort.daemon = True
+    last_resort.start()

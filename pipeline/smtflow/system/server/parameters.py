@@ -18,7 +18,7 @@ MAX_TEXTS = 500
 MAX_ALTERNATIVES = 10
 MAX_TERMS = 1000
 MAX_FORM_CHARACTERS = 200
-"""Of a translation in a request's glossary. With `MAX_FORMS`, this bounds how much a term adds to the search."""
+"""Of a term or a translation in a request's glossary."""
 MAX_FORMS = 10
 _MAX_FIELDS = 100
 
@@ -183,7 +183,9 @@ def _parse_glossary(value: object) -> dict[str, list[str]]:
     glossary = {}
     for term, given in value.items():
         forms = [_checked_text("glossary", form) for form in (given if isinstance(given, list) else [given])]
-        if len(forms) > MAX_FORMS or any(len(form) > MAX_FORM_CHARACTERS for form in forms):
-            raise invalid(f"a term may have {MAX_FORMS} translations of up to {MAX_FORM_CHARACTERS} characters each")
+        if len(forms) > MAX_FORMS:
+            raise invalid(f"a term may have up to {MAX_FORMS} translations")
+        if any(len(text) > MAX_FORM_CHARACTERS for text in (term, *forms)):
+            raise invalid(f"a term and its translations may have up to {MAX_FORM_CHARACTERS} characters each")
         glossary[_checked_text("glossary", term)] = forms
     return glossary

@@ -3,6 +3,7 @@
 import re
 import subprocess
 from collections import Counter
+from itertools import pairwise
 
 import polib
 import pytest
@@ -13,8 +14,8 @@ from lxml import etree
 from smtflow.core.errors import InputError
 from smtflow.system.documents.files import document_format, translate_document
 from smtflow.system.documents.html import translate_html
-from smtflow.system.documents.passages import translate_paragraphs
-from smtflow.system.documents.sentences import MAX_SENTENCE_CHARACTERS, split_sentences
+from smtflow.system.documents.passages import MAX_SENTENCE_CHARACTERS, as_text, message_passage, translate_messages
+from smtflow.text.tokens.segmenting import sentence_ends
 
 EN_DE = "en", "de"
 MARKER = r"</?g+\d+/?>|\{g+\d+\}"
@@ -38,6 +39,16 @@ def add_syntax(lines):
 
 
 TRANSLATORS = shout, reverse, lose_markers, add_syntax, lambda lines: [""] * len(lines)
+
+
+def split_sentences(text, language):
+    ends = sentence_ends(text, language, MAX_SENTENCE_CHARACTERS)
+    return [text[start:end].strip() for start, end in pairwise([0, *ends])]
+
+
+def translate_paragraphs(texts, translate, language):
+    results = translate_messages([message_passage(text, language) for text in texts], translate, language)
+    return [None if result is None else as_text(result) for result in results]
 
 
 @pytest.fixture
@@ -126,11 +137,6 @@ def test_a_page_declares_its_new_language_and_encoding(translated):
     expected = '<!DOCTYPE html><html dir="rtl" lang="ar"><meta charset="utf-8"><title>É &lt;I&gt; “A”</title>'
     assert translated(page, "html", languages=("en", "ara")) == expected
     assert translated("<html><head></head>", "html") == '<html lang="de"><head><meta charset="utf-8"/></head>'
-
-
-def test_deep_html_is_refused():
-    with pytest.raises(InputError, match="limit of 500 levels"):
-        translate_html("<div>" * 600, shout, EN_DE)
 
 
 def nested(pairs, standalone):

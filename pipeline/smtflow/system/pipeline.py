@@ -1,13 +1,14 @@
 """The one way from raw text to its raw translation, which the Python API, the command and the server all take.
 
-1. `sources` takes out a line's tags and tokenizes it, and `glossary` finds its terms.
+1. `sources` cuts a text into segments, takes out their tags and tokenizes them, and `glossary` finds their terms.
 2. `searching` runs the decoder, which must use those terms' translations.
 3. The target language's text model restores case, spacing and protected spans.
 4. `glossary` restores the terms' spelling, and `tag_projection` the tags.
+5. A translation with codes is read again. If they are broken, the text between them is translated piece by piece, and
+   if that fails too, the source is kept.
 """
 
 import itertools
-import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -15,11 +16,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 from smtflow.core.files import StrPath
+from smtflow.core.progress import log
 from smtflow.decode.loading import load_decoder
-from smtflow.system.glossary import Glossary, find_terms, spell_terms, without_class_tokens
+from smtflow.system.glossary import Glossary, find_terms, has_form, spell_terms, without_class_tokens
 from smtflow.system.results import ConfidenceEstimator, ScoredText, Span, Translation, UnknownWord, WordLink
 from smtflow.system.searching import SearchResult, SearchTask, SentenceSearch, best_choices
-from smtflow.system.sources import PreparedSentence, SourceReader
+from smtflow.system.sources import PreparedSentence, Segment, SourceReader
 from smtflow.system.stored import read_system
 from smtflow.system.tag_projection import text_between_tokens
 from smtflow.text.formats.plain import Reading
@@ -27,12 +29,15 @@ from smtflow.text.reserved import escape
 from smtflow.text.restoring import OutputToken
 from smtflow.text.streams import in_blocks
 from smtflow.text.text_model import TextModel
+from smtflow.text.tokens.codes import WHY_UNTRANSLATED, has_branches, is_intact
 from smtflow.text.tokens.protection import CLASS_TOKENS
 
 SearchFunction = Callable[[Sequence[SearchTask], int], list[list[SearchResult]]]
+_Plan = tuple[int, list[str | Segment]]
+"""A text's number, and its segments with what stands between them."""
 
-_LINE_END = re.compile(r"(\r?\n)")
 _RESULTS_IN_BLOCK = 2000
+_SPARE_RESULTS = 200
 
 
 class GlossaryFile(NamedTuple):
@@ -102,58 +107,116 @@ class Pipeline:
 
     def translate_markup(self, segments: Sequence[str]) -> list[str]:
         """A document's segments, one line each. Their tags are tags even to a system that takes `<b>` for a word."""
-        blocks = (self.source.from_lines(block, is_markup=True) for block in in_blocks(segments))
-        return self.translate_sentences(itertools.chain.from_iterable(blocks))
+        return [result.text for result in self.describe_texts(segments, None, is_markup=True)]
 
     def translate_texts(self, texts: Sequence[str]) -> list[str]:
         """Texts of any number of lines, whose line ends are kept. A tree system's texts are parses in brackets."""
-        pieces = [self._lines_and_ends(text) for text in texts]
-        lines = iter(self.translate_sentences(self._sentences_of(pieces)))
-        return ["".join(next(lines) + end for _, end in own_pieces) for own_pieces in pieces]
+        return [result.text for result in self.describe_texts(texts, None)]
 
-    def describe_texts(self, texts: Sequence[str], alternatives: int) -> list[Translation]:
-        """`translate_texts` with detailed results."""
-        pieces = [self._lines_and_ends(text) for text in texts]
-        lines = iter(self.describe_sentences(self._sentences_of(pieces), alternatives))
-        return [_joined([(next(lines), end) for _, end in own_pieces], alternatives) for own_pieces in pieces]
-
-    def translate_sentences(
-        self, sentences: Iterable[PreparedSentence], first_line: int = 1, counts: Counter[str] | None = None
-    ) -> list[str]:
-        """The numbers of `tokens` and `unknown_tokens` are added to `counts`."""
-        translations = []
-        for task, (best, *_) in self._searched(sentences, 1, first_line):
-            translations.append(self._restore(task, best).text)
-            if counts is not None:
-                counts.update(
-                    tokens=len(task.sentence.line.tokens), unknown_tokens=len(self._unknown_tokens(task, best))
-                )
-        return translations
+    def describe_texts(
+        self,
+        texts: Sequence[str],
+        alternatives: int | None,
+        first_line: int = 1,
+        counts: Counter[str] | None = None,
+        is_markup: bool = False,
+    ) -> list[Translation]:
+        """`translate_texts` with detailed results. The other arguments are those of `describe_sentences`."""
+        if self.source.takes_trees:
+            parses = map(self.source.from_brackets, texts)
+            return self.describe_sentences(enumerate(parses, first_line), alternatives, counts)
+        plans = list(enumerate(map(self.source.segments_of, texts), first_line))
+        segments = _segments_in(plans)
+        results = self._describe_segments(segments, alternatives, counts, is_markup)
+        results = [self._with_intact_alternatives(result) for result in results]
+        if broken := [index for index, result in enumerate(results) if not self._is_intact(result.source, result.text)]:
+            pieces = [(segments[index][0], segments[index][1].in_pieces()) for index in broken]
+            retried = _assembled(pieces, self._describe_segments(_segments_in(pieces), alternatives), alternatives)
+            for index, result in zip(broken, retried, strict=True):
+                results[index] = self._checked(result, segments[index][0])
+        return [
+            self._checked(result, number) if has_branches(result.source) else result
+            for number, result in enumerate(_assembled(plans, results, alternatives), first_line)
+        ]
 
     def describe_sentences(
-        self, sentences: Iterable[PreparedSentence], alternatives: int, first_line: int = 1
+        self,
+        sentences: Iterable[tuple[int, PreparedSentence]],
+        alternatives: int | None,
+        counts: Counter[str] | None = None,
     ) -> list[Translation]:
-        """`translate_sentences` with detailed results."""
-        return list(itertools.starmap(self._describe, self._searched(sentences, 1 + alternatives, first_line)))
+        """Translate sentences, each given with its line's number. If `alternatives` is None, results have no details.
 
-    def _lines_and_ends(self, text: str) -> list[tuple[str, str]]:
-        if self.source.takes_trees:  # a parse may be spread over several lines
-            return [(text, "")]
-        pieces = _LINE_END.split(text)
-        return list(zip(pieces[::2], [*pieces[1::2], ""], strict=True))
+        The numbers of `tokens` and `unknown_tokens` are added to `counts`.
+        """
+        translations = []
+        for task, results in self._searched(sentences, 1 + (alternatives or 0)):
+            line, best = task.sentence.line, results[0]
+            if alternatives is None:
+                translations.append(Translation(line.raw, self._restore(task, best).text, best.score, 0.0, (), (), ()))
+            else:
+                translations.append(self._describe(task, results))
+            if counts is not None:
+                counts.update(tokens=len(line.tokens), unknown_tokens=len(self._unknown_tokens(task, best)))
+        return translations
 
-    def _sentences_of(self, pieces: list[list[tuple[str, str]]]) -> Iterator[PreparedSentence]:
-        lines = (line for own_pieces in pieces for line, _ in own_pieces)
-        if self.source.takes_trees:
-            return map(self.source.from_brackets, lines)
-        return (sentence for block in in_blocks(lines) for sentence in self.source.from_lines(block))
+    def _describe_segments(
+        self,
+        segments: list[tuple[int, Segment]],
+        alternatives: int | None,
+        counts: Counter[str] | None = None,
+        is_markup: bool = False,
+    ) -> list[Translation]:
+        blocks = (self.source.from_segments(block, is_markup) for block in in_blocks(each for _, each in segments))
+        numbered = zip((number for number, _ in segments), itertools.chain.from_iterable(blocks), strict=True)
+        return self.describe_sentences(numbered, alternatives, counts)
+
+    def _is_intact(self, source: str, translation: str) -> bool:
+        return not self.source.text_model.handles_markup or is_intact(source, translation, self.source.protector)
+
+    def _with_intact_alternatives(self, result: Translation) -> Translation:
+        intact = (other for other in result.alternatives if self._is_intact(result.source, other.text))
+        return replace(result, alternatives=tuple(intact))
+
+    def _checked(self, result: Translation, number: int) -> Translation:
+        """The result, or else its source, with a confidence of 0."""
+        if self._is_intact(result.source, result.text):
+            return self._with_intact_alternatives(result)
+        log.warning("line %d is left untranslated, since %s: %s", number, WHY_UNTRANSLATED, result.source[:60])
+        return Translation(result.source, result.source, result.score, 0.0, (), result.unknown_words, ())
 
     def _searched(
-        self, sentences: Iterable[PreparedSentence], nbest: int, first_line: int
+        self, sentences: Iterable[tuple[int, PreparedSentence]], nbest: int
     ) -> Iterator[tuple[SearchTask, list[SearchResult]]]:
-        tasks = itertools.starmap(self._task_for, enumerate(sentences, first_line))
+        tasks = itertools.starmap(self._task_for, sentences)
         for block in in_blocks(tasks, max(_RESULTS_IN_BLOCK // nbest, 1)):
-            yield from zip(block, self.search(block, nbest), strict=True)
+            for task, results in zip(block, self.search(block, nbest), strict=True):
+                yield self._without_forbidden_terms(task, results, nbest)
+
+    def _without_forbidden_terms(
+        self, task: SearchTask, results: list[SearchResult], nbest: int
+    ) -> tuple[SearchTask, list[SearchResult]]:
+        """The best translations that have none. Failing that, the terms in question are copied from the source."""
+        line, _, origins, *_ = task.sentence
+        bans = [glossary.forbidden for glossary in self.glossaries if glossary.forbidden]
+        forced = {index for term in task.terms for index in term.tokens}
+        banned = [
+            term for term in (find_terms(line, bans, self.target) if bans else []) if forced.isdisjoint(term.tokens)
+        ]
+
+        def is_allowed(result: SearchResult) -> bool:
+            links = [(origins[word], position) for word, position in result.links] if banned else []
+            return not any(has_form(term, result.words, links) for term in banned)
+
+        if all(map(is_allowed, results)):
+            return task, results
+        if allowed := list(filter(is_allowed, self.search([task], nbest + _SPARE_RESULTS)[0])):
+            return task, allowed[:nbest]
+        terms = [line.raw[line.spans[term.tokens[0]][0] : line.spans[term.tokens[-1]][1]] for term in banned]
+        log.warning("line %d: '%s' is copied, for lack of a translation that isn't forbidden", task.number, terms[0])
+        copying = replace(self, glossaries=(*self.glossaries, Glossary(zip(terms, terms, strict=True))))
+        task = copying._task_for(task.number, task.sentence)
+        return task, self.search([task], nbest)[0]
 
     def _task_for(self, number: int, sentence: PreparedSentence) -> SearchTask:
         terms = find_terms(sentence.line, self.glossaries, self.target) if self.glossaries else []
@@ -189,7 +252,7 @@ class Pipeline:
 
     def _unknown_tokens(self, task: SearchTask, result: SearchResult) -> list[int]:
         """The tokens that were copied, dropped or respelt, other than protected spans and terms."""
-        line, words, origins, _ = task.sentence
+        line, words, origins, *_ = task.sentence
         as_written = escape(" ".join(line.words)).split()
         unknown = {origins[word] for word in result.unknown}
         unknown.update(origin for word, origin in zip(words, origins, strict=True) if word != as_written[origin])
@@ -218,28 +281,39 @@ def _distinct(alternatives: Iterable[ScoredText], best: str) -> tuple[ScoredText
     return tuple(alternative for text, alternative in by_text.items() if text != best)
 
 
-def _joined(lines: list[tuple[Translation, str]], alternatives: int) -> Translation:
-    """The result for a text, from that of each of its lines and the line's end."""
+def _segments_in(plans: Sequence[_Plan]) -> list[tuple[int, Segment]]:
+    return [(number, piece) for number, pieces in plans for piece in pieces if isinstance(piece, Segment)]
+
+
+def _assembled(plans: Sequence[_Plan], results: Iterable[Translation], alternatives: int | None) -> list[Translation]:
+    """The result for each text, from those for all their segments."""
+    remaining = iter(results)
+
+    def result_for(piece: str | Segment) -> Translation:
+        return next(remaining) if isinstance(piece, Segment) else Translation(piece, piece, 0.0, 1.0, (), (), ())
+
+    return [_joined(list(map(result_for, pieces)), alternatives or 0) for _, pieces in plans]
+
+
+def _joined(lines: list[Translation], alternatives: int) -> Translation:
     if len(lines) == 1:
-        return lines[0][0]
+        return lines[0]
     source = text = ""
     alignment: list[WordLink] = []
     unknown: list[UnknownWord] = []
-    for line, end in lines:
+    for line in lines:
         alignment += [
             WordLink(_shifted(link.source, len(source)), _shifted(link.target, len(text))) for link in line.alignment
         ]
         unknown += [word._replace(span=_shifted(word.span, len(source))) for word in line.unknown_words]
-        source, text = source + line.source + end, text + line.text + end
-    lists = [
-        [ScoredText(option + end, score) for option, score in [(line.text, line.score), *line.alternatives]]
-        for line, end in lines
-    ]
+        source += line.source
+        text += line.text
+    lists = [[ScoredText(line.text, line.score), *line.alternatives] for line in lines]
     choices = best_choices([[option.score for option in options] for options in lists], 1 + alternatives)
     chosen = ([options[rank] for options, rank in zip(lists, ranks, strict=True)] for ranks in choices)
     best, *others = (ScoredText("".join(o.text for o in each), sum(o.score for o in each)) for each in chosen)
-    weights = [len(line.source.strip()) for line, _ in lines]
-    weighted = sum(line.confidence * weight for (line, _), weight in zip(lines, weights, strict=True))
+    weights = [len(line.source.strip()) * bool(line.score) for line in lines]
+    weighted = sum(line.confidence * weight for line, weight in zip(lines, weights, strict=True))
     confidence = weighted / sum(weights) if any(weights) else 1.0
     return Translation(source, text, best.score, confidence, tuple(alignment), tuple(unknown), tuple(others))
 

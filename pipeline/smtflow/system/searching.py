@@ -1,7 +1,7 @@
 """Running the decoder on source sentences so that every one of them gets a translation.
 
-A line that is too long is decoded in parts, cut at its sentence ends. A part that the decoder refuses all the same is
-copied. So no line of the input can end a long run, or fail the others of its batch.
+Each sentence of a line is decoded on its own, and one that is too long in parts. A part that the decoder refuses all
+the same is copied. So no line of the input can end a long run, or fail the others of its batch.
 """
 
 import bisect
@@ -44,10 +44,20 @@ class SearchResult(NamedTuple):
 
 
 class _Part(NamedTuple):
-    """What is decoded in one piece: a whole line, or some of a long one."""
+    """What is decoded in one piece: a sentence, or some of a long one."""
 
     task: SearchTask
     words: range
+
+    @property
+    def terms(self) -> Sequence[TermMatch]:
+        def first_word(term: TermMatch) -> int:
+            return _words_of(term, self.task.sentence).start
+
+        start, stop = (
+            bisect.bisect_left(self.task.terms, edge, key=first_word) for edge in (self.words.start, self.words.stop)
+        )
+        return self.task.terms[start:stop]
 
     @property
     def decoder_input(self) -> str:
@@ -75,21 +85,23 @@ class SentenceSearch:
 
     def _parts_of(self, task: SearchTask) -> list[_Part]:
         length = len(task.sentence.words)
-        if length <= self.max_words:
-            return [_Part(task, range(length))]
         if length > self.decoder.max_words:
             limit = f"{self.decoder.max_words:,} words"
             log.warning("line %d is longer than the limit of %s, so it is translated in parts", task.number, limit)
-        cuts: set[int] = set()
-        for sentence in sentence_ranges(task.sentence.words):
+        cuts = {0, *task.sentence.sentence_starts}
+        for sentence in sentence_ranges(task.sentence.words) if length > self.max_words else ():
             step = len(sentence) if len(sentence) <= self.max_words else min(self.max_words, _WORDS_IN_FORCED_CUT)
             cuts.update(sentence[::step])
-        cuts.difference_update(word for term in task.terms for word in _words_of(term, task.sentence)[1:])
+        for term in task.terms:
+            words = _words_of(term, task.sentence)
+            cuts.difference_update(words[1:])
+            if len(words) > self.decoder.config.search.max_phrase_length:  # no rule may cover it
+                cuts.update({words.start, words.stop} - {length})
         return [_Part(task, range(start, end)) for start, end in itertools.pairwise([*sorted(cuts), length])]
 
     def _search(self, parts: list[_Part], nbest: int) -> list[list[SearchResult]]:
-        results: dict[int, list[SearchResult]] = {}
-        waiting = list(range(len(parts)))
+        results = {index: [term] for index, part in enumerate(parts) if (term := self._as_long_term(part))}
+        waiting = [index for index in range(len(parts)) if index not in results]
         while waiting:
             try:
                 results.update(zip(waiting, self._decode([parts[index] for index in waiting], nbest), strict=True))
@@ -124,13 +136,20 @@ class SentenceSearch:
 
     def _constraints_on(self, part: _Part) -> list[ForcedTranslation]:
         constraints = []
-        for term in part.task.terms:
+        for term in part.terms:
             words = _words_of(term, part.task.sentence)
-            if words.start in part.words and len(words) <= self.decoder.config.search.max_phrase_length:
-                forms = tuple(dict.fromkeys(" ".join(form.words) for form in term.forms))
-                start = words.start - part.words.start
-                constraints.append(ForcedTranslation(start, start + len(words), forms))
+            forms = tuple(dict.fromkeys(" ".join(form.words) for form in term.forms))
+            constraints.append(ForcedTranslation(words.start - part.words.start, words.stop - part.words.start, forms))
         return constraints
+
+    def _as_long_term(self, part: _Part) -> SearchResult | None:
+        """A term that is too long for the decoder is a part of its own, and takes its first form."""
+        terms = part.terms if len(part.words) > self.decoder.config.search.max_phrase_length else ()
+        if len(terms) != 1 or _words_of(terms[0], part.task.sentence) != part.words:
+            return None
+        words = terms[0].forms[0].words
+        links = [(source, target) for source in part.words for target in range(len(words))]
+        return self._copy_of(part)._replace(words=words, links=links, unknown=[])
 
     def _copy_of(self, part: _Part) -> SearchResult:
         words = part.task.sentence.words[part.words.start : part.words.stop]

@@ -1,6 +1,8 @@
-"""The source side of translating and tuning: from a raw line or its parse to what the decoder reads."""
+"""The source side of translating and tuning: from a raw text or its parse to what the decoder reads."""
 
+import bisect
 import difflib
+import itertools
 import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -10,17 +12,32 @@ from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath
 from smtflow.system.stored import StoredSystem
 from smtflow.text.formats.plain import Reading, read_lines
+from smtflow.text.languages import language_code
 from smtflow.text.respelling import Respelling
 from smtflow.text.restoring import SourceLine
 from smtflow.text.streams import in_blocks
 from smtflow.text.text_model import TextModel
+from smtflow.text.tokens.codes import CodeSpan, as_protected, as_tags, find_codes, find_tag_codes, with_masks
+from smtflow.text.tokens.protection import CLASS_TOKENS, Protector
+from smtflow.text.tokens.segmenting import sentence_ends
 from smtflow.text.tokens.tags import Tag, blank_out, find_tags
 from smtflow.text.training_text import prepared_tree
 from smtflow.text.trees.tree import Tree, parse_penn, words_of
 from smtflow.text.trees.treebank import checked_trees
 
-_NATIVE_CODE_ELEMENTS = frozenset(("ph", "bpt", "ept", "it"))
-"""In XLIFF 1.2 and TMX these enclose the original file's own markup, which is not text to translate."""
+_LINE_END = re.compile(r"\r?\n")
+_LINE_EDGES = "", "\n", "\r\n"
+
+
+class Segment(NamedTuple):
+    """A stretch of a text, without line ends or other breaks, that is translated on its own."""
+
+    text: str
+    codes: list[CodeSpan]
+
+    def in_pieces(self) -> list["str | Segment"]:
+        """The text between the codes, so that they keep their places. That reads worse, but breaks none of them."""
+        return _cut_at_breaks(self.text, [code._replace(kind="break") for code in self.codes])
 
 
 class PreparedSentence(NamedTuple):
@@ -31,6 +48,8 @@ class PreparedSentence(NamedTuple):
     """For each word, the index of the token of `line` that it stands for. A split compound gives several words."""
     parse: str | None = None
     """For a tree system, a tree in brackets whose leaves are `words`."""
+    sentence_starts: Sequence[int] = ()
+    """In a line of several sentences, the index in `words` of the start of each but the first."""
 
     @property
     def decoder_input(self) -> str:
@@ -49,9 +68,31 @@ class SourceReader(NamedTuple):
         morphology = load_morphology(system.morphology) if system.morphology else None
         return cls(system.source, system.config.grammar == "tree", morphology)
 
+    @property
+    def protector(self) -> Protector:
+        """With today's rules, whenever the system was trained: a placeholder must survive any system."""
+        return Protector(language_code(self.text_model.language), self.text_model.settings.protect)
+
+    def segments_of(self, text: str) -> list[str | Segment]:
+        """A text as the segments to translate, and what stands between them."""
+        if self.text_model.handles_markup:
+            return _cut_at_breaks(text, find_codes(text, self.protector))
+        return _cut_at_breaks(text, [CodeSpan(*match.span(), "break") for match in _LINE_END.finditer(text)])
+
+    def from_segments(self, segments: Sequence[Segment], is_markup: bool = False) -> list[PreparedSentence]:
+        texts = [segment.text for segment in segments]
+        if not self.text_model.handles_markup:
+            return self.from_lines(texts, is_markup)
+        tags, protected = ([convert(segment.codes) for segment in segments] for convert in (as_tags, as_protected))
+        return list(map(self._from_line, self.text_model.analyze(texts, tags, protected)))
+
     def from_lines(self, raw_lines: Sequence[str], is_markup: bool = False) -> list[PreparedSentence]:
-        lines = analyze_lines(self.text_model, raw_lines, is_markup)
-        return [PreparedSentence(line, *self.text_model.decoder_words(line, self.morphology)) for line in lines]
+        return list(map(self._from_line, analyze_lines(self.text_model, raw_lines, is_markup)))
+
+    def _from_line(self, line: SourceLine) -> PreparedSentence:
+        words, origins = self.text_model.decoder_words(line, self.morphology)
+        starts = _sentence_starts(line) if self.text_model.settings.tokenize else []
+        return PreparedSentence(line, words, origins, None, [bisect.bisect_left(origins, start) for start in starts])
 
     def from_parse(self, tree: Tree, raw: str | None = None) -> PreparedSentence:
         """The leaves are the tokens. `raw` is the line that was parsed, which may have tags that the parse lacks."""
@@ -81,6 +122,37 @@ class SourceReader(NamedTuple):
         return map(self.from_parse, trees, read_lines(path, reading))
 
 
+def _cut_at_breaks(text: str, codes: Sequence[CodeSpan]) -> list[str | Segment]:
+    """White space beside a break stays as it is, and so does a stretch of codes without any letters between them."""
+    pieces: list[str | Segment] = []
+    start, before, inner = 0, "", list[CodeSpan]()
+    for code in (*codes, CodeSpan(len(text), len(text), "break")):
+        if code.kind != "break":
+            inner.append(code)
+            continue
+        stretch, after = text[start : code.start], text[code.start : code.end]
+        first = start if before in _LINE_EDGES else code.start - len(stretch.lstrip())
+        last = code.start if after in _LINE_EDGES else start + len(stretch.rstrip())
+        shifted = [each._replace(start=each.start - first, end=each.end - first) for each in inner]
+        is_plain_line = before in _LINE_EDGES and after in _LINE_EDGES and not inner
+        if is_plain_line or any(map(str.isalpha, with_masks(text[first:last], shifted))):
+            pieces += text[start:first], Segment(text[first:last], shifted), text[last : code.end]
+        else:
+            pieces.append(text[start : code.end])
+        start, before, inner = code.end, after, []
+    return [piece for piece in pieces if piece]
+
+
+def _sentence_starts(line: SourceLine) -> list[int]:
+    """The tokens that start a sentence, other than the first. To the splitter, a protected span looks like a name."""
+    if all(token[-1].isalnum() or token == "," for token in line.tokens[:-1]):
+        return []
+    shown = ("Xx" if token in CLASS_TOKENS else token for token in line.tokens)
+    pieces = [" " * bool(gap) + token for gap, token in zip(line.gaps(), shown, strict=True)]
+    token_at = {end: index for index, end in enumerate(itertools.accumulate(map(len, pieces[:-1])), 1)}
+    return [token_at[end] for end in sentence_ends("".join(pieces), line.language) if end in token_at]
+
+
 def analyze_lines(text_model: TextModel, raw_lines: Sequence[str], is_markup: bool = False) -> list[SourceLine]:
     """Tokenize lines without their tags.
 
@@ -98,23 +170,9 @@ def prepared_reference(text_model: TextModel, lines: list[str]) -> list[str]:
 
 
 def _tags_of(raw: str, tags_are_words: bool) -> list[Tag]:
-    tags = find_tags(raw)
-    if tags_are_words and not any(tag.name and "=" in raw[tag.start : tag.end] for tag in tags):
+    if tags_are_words and not any(tag.name and "=" in raw[tag.start : tag.end] for tag in find_tags(raw)):
         return []
-    return _with_native_code_as_tags(tags)
-
-
-def _with_native_code_as_tags(tags: list[Tag]) -> list[Tag]:
-    """`<ph id="1">&lt;br&gt;</ph>` becomes one empty tag, with all that it encloses."""
-    kept: dict[int, Tag] = {}
-    end = 0
-    for index, tag in enumerate(tags):
-        if tag.start >= end:
-            if tag.kind == "open" and tag.partner is not None and tag.name in _NATIVE_CODE_ELEMENTS:
-                tag = Tag(tag.start, tags[tag.partner].end, tag.name, "empty")
-            kept[index], end = tag, tag.end
-    new_index = {index: position for position, index in enumerate(kept)}
-    return [tag if tag.partner is None else tag._replace(partner=new_index[tag.partner]) for tag in kept.values()]
+    return as_tags(find_tag_codes(raw))
 
 
 def _located_in(raw: str, leaves: SourceLine) -> SourceLine:

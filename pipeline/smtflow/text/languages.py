@@ -45,6 +45,14 @@ def matching_languages(wanted: str, offered: Iterable[str]) -> list[str]:
     return [name for name, distance in distances.items() if distance == min(distances.values())]
 
 
+def can_serve(wanted: str, offered: str) -> bool:
+    """Whether text in `offered` will do for a reader of `wanted`: the same language, and not in another script.
+
+    A region implies its script, as in `zh-TW`. A bare `zh` says nothing of it.
+    """
+    return language_code(wanted) == language_code(offered) and not _distance(wanted, offered)[1]
+
+
 def _distance(first: str, second: str) -> tuple[int, int, int]:
     """Of two names for one language: conflicting subtags, differences in what they imply, and subtags left out."""
     one, other = _parse(first), _parse(second)

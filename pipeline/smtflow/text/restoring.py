@@ -157,6 +157,20 @@ def find_copies(tokens: Sequence[OutputToken], source: SourceLine, links: list[t
     return copies
 
 
+def apart_in_source(words: Sequence[str], copies: Sequence[int | None], source_gaps: Sequence[str]) -> set[int]:
+    """The positions where a word meets a copied sign or placeholder that had a space on that side in the source."""
+    apart = set()
+    for position, copy in enumerate(copies):
+        if copy is not None and not words[position][0].isalnum():
+            if position and words[position - 1][-1].isalpha() and (source_gaps[copy] or copy == 0):
+                apart.add(position)
+            if "".join(words[position + 1 : position + 2])[:1].isalpha() and [*source_gaps[copy + 1 : copy + 2]] != [
+                ""
+            ]:
+                apart.add(position + 1)
+    return apart
+
+
 def as_part_of(token: OutputToken, source: SourceLine, links: Iterable[tuple[int, int]]) -> str | None:
     """A word that was copied out of a source token, such as a name without its affixes, as it was written there.
 

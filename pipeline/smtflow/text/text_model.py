@@ -21,6 +21,7 @@ from smtflow.text.restoring import (
     OutputToken,
     SourceLine,
     WritersChoices,
+    apart_in_source,
     as_part_of,
     find_copies,
     joined,
@@ -31,7 +32,7 @@ from smtflow.text.streams import in_blocks
 from smtflow.text.tokens.protection import Protector
 from smtflow.text.tokens.segmenting import segmenter_version
 from smtflow.text.tokens.tags import Tag, blank_out, find_tags
-from smtflow.text.tokens.tokenizing import Tokenizer
+from smtflow.text.tokens.tokenizing import RULES_VERSION, KeptSpan, Tokenizer
 from smtflow.text.version1 import Version1Casing, Version1Tokenizer
 from smtflow.text.writing.casing import Casing, capitalised, lower_case, upper_case
 from smtflow.text.writing.decisions import DecisionList
@@ -58,6 +59,7 @@ class TextModel:
     quote_style: QuoteStyle = field(default_factory=QuoteStyle)
     word_counts: dict[str, int] = field(default_factory=dict)
     """Of the prepared text that a system was trained on, if it respells OOV words."""
+    rules_version: int = RULES_VERSION
 
     @functools.cached_property
     def respeller(self) -> Respeller:
@@ -80,11 +82,11 @@ class TextModel:
     def _tokenizer(self) -> Tokenizer:
         if self.version == 1:
             return Version1Tokenizer(self.language, self.segmenter)
-        return Tokenizer(self.language, self.segmenter, for_models=True)
+        return Tokenizer(self.language, self.segmenter, for_models=True, rules_version=self.rules_version)
 
     @functools.cached_property
     def _protector(self) -> Protector:
-        return Protector(self._code, self.settings.protect, self.handles_markup)
+        return Protector(self._code, self.settings.protect, self.handles_markup, self.rules_version)
 
     @functools.cached_property
     def _spacing(self) -> Spacing:
@@ -113,14 +115,19 @@ class TextModel:
         """What models see of one or more tokenized lines. It has as many tokens."""
         return escape(self._cased_for_models(tokenized))
 
-    def analyze(self, raw_lines: Sequence[str], tags: Sequence[list[Tag]] | None = None) -> list[SourceLine]:
+    def analyze(
+        self,
+        raw_lines: Sequence[str],
+        tags: Sequence[list[Tag]] | None = None,
+        protected: Sequence[list[KeptSpan]] | None = None,
+    ) -> list[SourceLine]:
         """Tokenize lines that are to be translated, keeping what is needed to restore their translations.
 
-        `tags` are those to take out of each line, for a caller that knows them better than `find_tags` does.
+        A caller that has found each line's `tags` and `protected` spans itself may give them.
         """
         tags = self._tags_in(raw_lines) if tags is None else tags
         if self.settings.tokenize:
-            return [self._with_choices(line, is_raw=True) for line in self._locate_tokens(raw_lines, tags)]
+            return [self._with_choices(line, is_raw=True) for line in self._locate_tokens(raw_lines, tags, protected)]
         return [self._with_choices(line, is_raw=False) for line in map(self._locate_words, raw_lines, tags)]
 
     def analyze_tokens(self, words: Sequence[str]) -> SourceLine:
@@ -143,10 +150,12 @@ class TextModel:
     def _tags_in(self, raw_lines: Sequence[str]) -> list[list[Tag]]:
         return [find_tags(line) if self.handles_markup else [] for line in raw_lines]
 
-    def _locate_tokens(self, raw_lines: Sequence[str], tags: Sequence[list[Tag]]) -> Iterator[SourceLine]:
+    def _locate_tokens(
+        self, raw_lines: Sequence[str], tags: Sequence[list[Tag]], protected: Sequence[list[KeptSpan]] | None = None
+    ) -> Iterator[SourceLine]:
         """Tokenize raw lines, and find each token's place in its line."""
         texts = list(map(blank_out, raw_lines, tags))
-        protected = list(map(self._protector.find, texts))
+        protected = protected or list(map(self._protector.find, texts))
         for number, tokenized in enumerate(self._tokenizer.tokenize(texts, protected)):
             spans = self._tokenizer.spans_of(tokenized.split(), texts[number], protected[number])
             yield SourceLine(raw_lines[number], self._normalized(tokenized).split(), spans, tags[number])
@@ -240,7 +249,8 @@ class TextModel:
         # Marks that were copied within one language are already ones that it uses.
         if source.language != self._code or any(copies[position] is None for position in quotes.roles):
             words = self.quote_style.restyle(words, quotes)
-        gaps, source_gaps = self._spacing.gaps(words, quotes), source.gaps() if source.choices.gaps else []
+        source_gaps = source.gaps()
+        gaps = self._spacing.gaps(words, quotes, apart_in_source(words, copies, source_gaps))
         for position, copy in enumerate(copies):
             if position and copy in source.choices.gaps and copies[position - 1] == copy - 1:
                 gaps[position] = source_gaps[copy]
@@ -291,6 +301,7 @@ class TextModel:
         else:
             record["settings"] = self.settings.model_dump(exclude={"encoding"})
             record["segmenter"], record["segmenter_version"] = self.segmenter, segmenter_version(self.segmenter)
+            record["rules_version"] = self.rules_version
             record |= {"spacing": self._spacing.exceptions.to_record(), **self.quote_style.to_record()}
         write_record(path, FORMAT._replace(version=self.version), record)
 
@@ -305,6 +316,7 @@ class TextModel:
             model = replace(
                 model,
                 segmenter=record["segmenter"],
+                rules_version=record.get("rules_version", 1),
                 casing=Casing.from_record(model._code, record),
                 spacing_exceptions=Spacing.exceptions_from_record(record["spacing"]),
                 quote_style=QuoteStyle.from_record(record),

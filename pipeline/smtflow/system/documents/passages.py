@@ -4,35 +4,45 @@ A format turns its document into passages: lists of text and of codes, which is 
 unchanged (tags, variables, line breaks). A passage is cut into sentences. The translator sees a sentence's codes as
 short markers, `<g1>bold</g1>`, `<g2/>` and `{g3}`, and may move them. If it loses, repeats or crosses one, the text
 between the codes is translated piece by piece instead, which reads worse but is always valid.
+
+A message, as PO and XLIFF files hold them, is a string whose codes are found by `text.tokens.codes`.
 """
 
 import re
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import count, groupby
-from typing import Any, Literal
+from typing import Any
+
+import regex
 
 from smtflow.core.progress import log
-from smtflow.system.documents.sentences import sentence_ends
+from smtflow.text.languages import language_code
+from smtflow.text.tokens.codes import UNNUMBERED_DIRECTIVE, WORD_CHARACTER, CodeKind, CodeSpan, find_codes, is_intact
+from smtflow.text.tokens.protection import Protector
+from smtflow.text.tokens.segmenting import sentence_ends
+from smtflow.text.tokens.tags import MAX_NESTING
 
 Translate = Callable[[list[str]], list[str]]
 """Translates sentences, each a line that isn't empty and may hold tags and placeholders."""
 
-_LAYOUT_SPACE = re.compile(r"(\s{2,}+|[\t\n\v\f\r\x85\u2028\u2029])")
+MAX_SENTENCE_CHARACTERS = 600
+"""Longer text without a sentence end, as in Thai, which marks none, is cut at a clause end or a space."""
+
 _MARKERS = {"open": "<{}>", "close": "</{}>", "mark": "<{}/>", "word": "{{{}}}"}
+_SOFT_HYPHEN = "\xad"
+_WORD_START = regex.compile(rf"(?:(?=[\p{{L}}\p{{M}}]){WORD_CHARACTER})+")
+_WORD_END = regex.compile(_WORD_START.pattern, regex.REVERSE)
+_FORMULA_START = regex.compile(rf"{WORD_CHARACTER}*")
+_FORMULA_END = regex.compile(rf"(?:{WORD_CHARACTER}|\(\w+\))+", regex.REVERSE)
 _COLLAPSIBLE_SPACE = re.compile(r"[^\S\xa0\u202f\u3000]+")
-
-
-CodeKind = Literal["open", "close", "mark", "word", "break"]
 
 
 @dataclass(frozen=True, eq=False)
 class Code:
     kind: CodeKind
-    """`open` and `close` enclose words. A `mark` stands between words, a `word` (a variable) takes the place of one,
-    and a `break` ends a sentence and stays where it is."""
     original: Any
     """What the format needs to write the code again."""
     name: str = ""
@@ -45,8 +55,12 @@ Passage = list[str | Code]
 
 
 def translate_passages(passages: Sequence[Passage], translate: Translate, language: str) -> list[Passage]:
-    """Each passage with its text, which is in `language`, translated. Every code comes out once."""
-    plans = [list(_plan(passage, language)) for passage in passages]
+    """Each passage with its text, which is in `language`, translated. Every code comes out once.
+
+    A passage that the translator only copies is returned itself.
+    """
+    words = [_WholeWords(passage) for passage in passages]
+    plans = [list(_plan(each.passage, language)) for each in words]
     sentences = [step for plan in plans for step in plan if isinstance(step, _Sentence)]
     translations = _translate_distinct((sentence.line for sentence in sentences), translate)
     results = {sentence: sentence.decode(translations[sentence.line]) for sentence in sentences}
@@ -55,23 +69,121 @@ def translate_passages(passages: Sequence[Passage], translate: Translate, langua
         pieces = (part for sentence in failed for part in sentence.parts if _has_letters([part]))
         translations = _translate_distinct((_one_line(str(piece)) for piece in pieces), translate)
         results |= {sentence: [_replace_text(part, translations) for part in sentence.parts] for sentence in failed}
-    return [_assemble(plan, results) for plan in plans]
+    return [each.restored(_assemble(plan, results)) for each, plan in zip(words, plans, strict=True)]
 
 
-def translate_paragraphs(texts: Sequence[str], translate: Translate, language: str) -> list[str]:
-    """Translate plain texts sentence by sentence, keeping their line breaks and the white space between sentences."""
-    passages = [with_layout_breaks(text) for text in texts]
-    return [as_text(passage) for passage in translate_passages(passages, translate, language)]
+def message_passage(
+    text: str, language: str, directives: re.Pattern[str] | None = None, known: Sequence[CodeSpan] = ()
+) -> Passage:
+    """A message as a passage whose codes' originals are strings. The last two arguments are those of `find_codes`."""
+    passage: Passage = []
+    done = 0
+    for start, end, kind, name in find_codes(text, Protector(language_code(language)), True, directives, known):
+        original = text[start:end]
+        keeps_order = bool(UNNUMBERED_DIRECTIVE.search(original))
+        passage += text[done:start], Code("word" if kind == "address" else kind, original, name, keeps_order)
+        done = end
+    return [part for part in (*passage, text[done:]) if part]
 
 
-def with_layout_breaks(text: str) -> Passage:
-    """Plain text as a passage, in which line breaks, tabs and runs of spaces stay where they are."""
-    return [Code("break", run) if index % 2 else run for index, run in enumerate(_LAYOUT_SPACE.split(text)) if run]
+def translate_messages(messages: Sequence[Passage], translate: Translate, language: str) -> list[Passage | None]:
+    """Each message's translation, or None where even one in pieces has other codes than its source when read again."""
+    protector = Protector(language_code(language))
+
+    def attempt(passages: Sequence[Passage]) -> list[Passage | None]:
+        pairs = zip(passages, translate_passages(passages, translate, language), strict=True)
+        return [
+            target if is_intact(as_text(source), as_text(target), protector, True) else None for source, target in pairs
+        ]
+
+    results = attempt(messages)
+    broken = [index for index, result in enumerate(results) if result is None]
+    pieces = [
+        [replace(part, kind="break") if isinstance(part, Code) else part for part in messages[index]]
+        for index in broken
+    ]
+    for index, result in zip(broken, attempt(pieces), strict=True):
+        results[index] = result
+    return results
 
 
 def as_text(passage: Passage) -> str:
     """A passage whose codes' originals are strings."""
     return "".join(part if isinstance(part, str) else part.original for part in passage)
+
+
+class _WholeWords:
+    """A passage without tags inside its words, and the way back for its translation.
+
+    A formula such as `H<sub>2</sub>O` becomes one code. Other tags move to the edges of their word.
+    """
+
+    def __init__(self, source: Passage) -> None:
+        self._source = source
+        self._formulas: dict[str | Code, Passage] = {}
+        self._after_initials: set[Code] = set()
+        self.passage = _merged(self._with_joined_words(self._with_formulas(_merged(source))))
+
+    def restored(self, translation: Passage) -> Passage:
+        if translation == self.passage:
+            return self._source
+        parts: Passage = []
+        for part in translation:
+            if part in self._after_initials and isinstance(text := parts[-1], str):
+                initial = regex.match(r"\W*\X", text)[0]
+                parts[-1:] = initial, part, text[len(initial) :]
+            else:
+                parts += self._formulas.get(part, [part])
+        return _merged(parts)
+
+    def _with_formulas(self, passage: Passage) -> Passage:
+        parts: Passage = []
+        for part in passage:
+            parts.append(part)
+            if isinstance(part, str) and len(parts) > 1 and parts[-2] in self._formulas:
+                rest = _FORMULA_START.match(part)[0]
+                self._formulas[parts[-2]].append(rest)
+                parts[-1:] = filter(None, [part[len(rest) :]])
+            match parts[-4:]:
+                case [before, Code(kind="open") as opening, str(index), Code(kind="close") as closing]:
+                    if opening.name == closing.name and before in self._formulas:
+                        self._formulas[before] += parts[-3:]
+                        del parts[-3:]
+                    elif opening.name == closing.name and (symbol := _symbol_before(before, opening.name, index)):
+                        formula = Code("word", None)
+                        self._formulas[formula] = [symbol, *parts[-3:]]
+                        parts[-4:] = str(before).removesuffix(symbol), formula
+        return parts
+
+    def _with_joined_words(self, passage: Passage) -> Passage:
+        """The part of a word that is outside a pair joins the part inside it."""
+        parts = list(passage)
+        left, last_kind = None, None  # the last text, if only tags have followed it, and the kind of the first of them
+        for index, part in enumerate(parts):
+            if isinstance(part, Code):
+                left, last_kind = None if part.kind in ("word", "break") else left, last_kind or part.kind
+                continue
+            head = None if left is None else _WORD_END.match(before := str(parts[left]))
+            tail = head and _WORD_START.match(part)
+            if left is not None and head and tail and not (head[0][-1].islower() and tail[0][0].isupper()):
+                if last_kind == "open":
+                    parts[left], parts[index] = before[: head.start()], head[0] + part
+                else:
+                    parts[left], parts[index] = before + tail[0], part[tail.end() :]
+                    if len(before) == 1 and isinstance(closing := parts[left + 1], Code) and closing.kind == "close":
+                        self._after_initials.add(closing)  # a drop capital, or a shortcut key
+            if parts[index]:
+                left, last_kind = index, None
+        return parts
+
+
+def _symbol_before(before: str | Code, tag: str, index: str) -> str:
+    """What a subscript or exponent is attached to. After an ordinary word, a raised number is a footnote's."""
+    symbol = _FORMULA_END.match(before) if isinstance(before, str) else None
+    if symbol is None or not (tag in ("sub", "sup") or index.isdigit()):
+        return ""
+    is_word = len(symbol[0]) > 2 and symbol[0].isalpha() and symbol[0][1:].islower()
+    return "" if is_word and tag != "sub" else symbol[0]
 
 
 class _Sentence:
@@ -107,11 +219,19 @@ class _Sentence:
 
     def decode(self, translation: str) -> Passage | None:
         """The translation with codes for its markers, or None if it isn't valid."""
+        if translation == self.line:
+            return self.parts
         pieces = self._marker.split(_one_line(translation))
         if Counter(pieces[1::2]) != Counter(self._codes.keys()) or not "".join(pieces[::2]).strip():
             return None
         passage = [part for piece in pieces if piece for part in self._codes.get(piece, [piece])]
-        return passage if _structure(passage) == _structure(self.parts) else None
+        return passage if _structure(passage) == _structure(self.parts) and not self._has_empty_pair(pieces) else None
+
+    @staticmethod
+    def _has_empty_pair(pieces: list[str]) -> bool:
+        """A link without its words would vanish from the page."""
+        between = zip(pieces[1::2], pieces[2::2], pieces[3::2], strict=False)
+        return any(not text.strip() and closing == f"</{opening[1:]}" for opening, text, closing in between)
 
 
 def _structure(parts: Passage) -> tuple[set[tuple[Code | None, Code, Code]], list[Code]] | None:
@@ -159,7 +279,7 @@ def _cut_into_sentences(parts: Passage, language: str) -> Iterator[Passage]:
         return
     attached = _positions(parts, "close") | _footnotes(parts)
     shown = ["" if index in attached else _shown_to_splitter(part) for index, part in enumerate(parts)]
-    ends = sentence_ends("".join(shown), language)[::-1]
+    ends = sentence_ends("".join(shown), language, MAX_SENTENCE_CHARACTERS)[::-1]
     sentence: Passage = []
     position = 0
     for index, (part, text) in enumerate(zip(parts, shown, strict=True)):
@@ -167,7 +287,8 @@ def _cut_into_sentences(parts: Passage, language: str) -> Iterator[Passage]:
         while ends and ends[-1] < position + max(len(text), 1) and index not in attached:
             cut = max(ends.pop() - position, 0)
             if isinstance(part, str):
-                sentence, start = [*sentence, part[start:cut]], cut
+                sentence.append(part[start:cut])
+                start = cut
             yield sentence
             sentence = []
         sentence.append(part[start:] if isinstance(part, str) else part)
@@ -194,12 +315,14 @@ def _footnotes(parts: Passage) -> set[int]:
 
 
 def _partners(parts: Passage) -> dict[int, int]:
-    """For each code of a well-nested pair, the index of the other. A pair around a stray code doesn't count."""
+    """For each code of a well-nested pair, the index of the other. A pair around a stray code doesn't count,
+    nor does one around pairs that lie too deep."""
     partners: dict[int, int] = {}
     unclosed: list[tuple[int, str]] = []
     for index, part in enumerate(parts):
         if isinstance(part, Code) and part.kind == "open":
             unclosed.append((index, part.name))
+            del unclosed[:-MAX_NESTING]
         elif isinstance(part, Code) and part.kind == "close":
             if unclosed and unclosed[-1][1] == part.name:
                 opening = unclosed.pop()[0]
@@ -254,7 +377,7 @@ def _has_letters(parts: Iterable[str | Code]) -> bool:
 
 
 def _one_line(text: str) -> str:
-    return _COLLAPSIBLE_SPACE.sub(" ", text).strip()
+    return _COLLAPSIBLE_SPACE.sub(" ", text.replace(_SOFT_HYPHEN, "")).strip()
 
 
 def _translate_distinct(lines: Iterable[str], translate: Translate) -> dict[str, str]:

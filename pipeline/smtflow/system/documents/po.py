@@ -12,11 +12,11 @@ import polib
 from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath
 from smtflow.core.progress import log
-from smtflow.system.documents.messages import UNNUMBERED_DIRECTIVE, message_passage
-from smtflow.system.documents.passages import Code, Passage, Translate, as_text, translate_passages
+from smtflow.system.documents.passages import Code, Passage, Translate, as_text, message_passage, translate_messages
 from smtflow.text.formats.plain import Block
 from smtflow.text.formats.po import PluralForms, catalogue_languages, parse_catalogue
-from smtflow.text.languages import language_code, language_tag
+from smtflow.text.languages import can_serve, language_code, language_tag
+from smtflow.text.tokens.codes import UNNUMBERED_DIRECTIVE, WHY_UNTRANSLATED
 
 
 class _FormatSyntax(NamedTuple):
@@ -46,6 +46,7 @@ _SYNTAXES = {
 _OTHER_SYNTAX = _FormatSyntax(_PRINTF, {"%": "%%"})
 """Python's, JavaScript's, Ruby's and the rest, which are all like printf."""
 
+_UNTRANSLATED_COMMENT = f"smtflow: left untranslated, since {WHY_UNTRANSLATED}"
 _MAX_LABEL_CHARACTERS = 60
 _HEADER_DEFAULTS = {
     "Project-Id-Version": ("PACKAGE VERSION", "unknown"),
@@ -63,10 +64,13 @@ def translate_po(blocks: Iterable[Block], translate: Translate, languages: tuple
     marker = _accelerator_marker(catalogue, entries)
     messages = [_Message(entry, form, text, marker) for entry in entries for form, text in _missing_forms(entry, forms)]
     passages = [message.passage(languages[0]) for message in messages]
-    for message, source, target in zip(
-        messages, passages, translate_passages(passages, translate, languages[0]), strict=True
-    ):
+    translations = translate_messages(passages, translate, languages[0])
+    for message, source, target in zip(messages, passages, translations, strict=True):
         message.store(source, target)
+        if target is None:
+            log.warning(
+                "%s, line %s: a message keeps its source, since %s", path, message.entry.linenum, WHY_UNTRANSLATED
+            )
     translated = len({id(message.entry) for message in messages})
     log.info("%s: translated %d messages and marked them fuzzy; kept %d", path, translated, len(entries) - translated)
     return str(catalogue)
@@ -74,7 +78,7 @@ def translate_po(blocks: Iterable[Block], translate: Translate, languages: tuple
 
 def _update_header(catalogue: polib.POFile, entries: list[polib.POEntry], language: str, path: StrPath) -> None:
     header, declared = catalogue.metadata, catalogue_languages(catalogue)[1]
-    is_for_target = bool(declared) and language_code(declared) == language_code(language)
+    is_for_target = bool(declared) and can_serve(declared, language)
     has_translations = any(entry.msgstr or any(entry.msgstr_plural.values()) for entry in entries)
     if declared and has_translations and not is_for_target:
         problem = f"holds translations into {declared}, but the system translates into {language}"
@@ -154,17 +158,23 @@ class _Message:
             return [replace(part, keeps_order=False) if isinstance(part, Code) else part for part in passage]
         return passage
 
-    def store(self, source: Passage, translation: Passage) -> None:
-        parts = [self._escaped(part) if isinstance(part, str) else part for part in translation]
-        if self._can_number():
-            parts = _numbered_if_reordered(source, parts)
-        text = as_text(self._with_accelerator(parts))
+    def store(self, source: Passage, translation: Passage | None) -> None:
+        """Without a translation, the source is stored, with a comment that says why."""
+        text = self._text if translation is None else self._written(source, translation)
+        if translation is None and _UNTRANSLATED_COMMENT not in self.entry.tcomment:
+            self.entry.tcomment = f"{self.entry.tcomment}\n{_UNTRANSLATED_COMMENT}".lstrip("\n")
         if self._form is None:
             self.entry.msgstr = text
         else:
             self.entry.msgstr_plural[self._form] = text
         if not self.entry.fuzzy:
             self.entry.flags.insert(0, "fuzzy")
+
+    def _written(self, source: Passage, translation: Passage) -> str:
+        parts = [self._escaped(part) if isinstance(part, str) else part for part in translation]
+        if self._can_number():
+            parts = _numbered_if_reordered(source, parts)
+        return as_text(self._with_accelerator(parts))
 
     def _can_number(self) -> bool:
         """A width that is given as `*` takes an argument of its own, and is not worth numbering."""

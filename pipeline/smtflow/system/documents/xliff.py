@@ -3,6 +3,7 @@
 import copy
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any, Literal, NamedTuple
 
 from lxml import etree
@@ -10,25 +11,60 @@ from lxml import etree
 from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath
 from smtflow.core.progress import log
-from smtflow.system.documents.messages import UNNUMBERED_DIRECTIVE, message_passage
-from smtflow.system.documents.passages import Code, Passage, Translate, translate_passages
-from smtflow.text.formats.markup import PAIRED_CODES, check_xml
+from smtflow.system.documents.passages import Code, Passage, Translate, as_text, message_passage, translate_messages
+from smtflow.text.formats.markup import PAIRED_CODES, STANDALONE_CODES, check_xml
 from smtflow.text.formats.xliff import REVIEW_STATE, REVIEW_SUBSTATE, UNTRANSLATED_STATES, declared_languages
-from smtflow.text.languages import language_code, language_tag
+from smtflow.text.languages import can_serve, language_tag
+from smtflow.text.tokens.codes import UNNUMBERED_DIRECTIVE, WHY_UNTRANSLATED, CodeKind, CodeSpan
 
 Element = Any
 
 _XML_SPACE = "{http://www.w3.org/XML/1998/namespace}space"
 _OPENING_CODES = {"bpt": "ept", "bx": "ex", "sc": "ec", "sm": "em"}
 """Empty or opaque elements that stand for the start of a span, and those that stand for its end."""
+_SPANS = "g", "pc", "mrk"
+"""Elements whose content is text. That of the others is the original file's own code."""
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+_HTML_TAG = re.compile(r"\s*<(?P<closes>/)?(?P<name>[A-Za-z][\w:-]*+)(?:\s[^<>]*)?(?<!/)>\s*")
+_ANGULAR_TAG = re.compile(r"(?:START|(?P<closes>CLOSE))_(?P<name>\w+?)(?:_\d+)?")
+_STAND_INS = range(0x40000, 0xE0000)
+"""Unicode has no characters here. One of these stands for each element in the text of a message."""
+_STAND_IN = re.compile(f"([{chr(_STAND_INS[0])}-{chr(_STAND_INS[-1])}])")
 
 
 class _Inline(NamedTuple):
-    """A code's original: an element of the source, whole, or the start or end of one whose content is translated."""
+    """An element of the source, whole, or the start or end of one whose content is text; or text that must stay."""
 
-    part: Literal["whole", "start", "end"]
-    element: Element
+    part: Literal["whole", "start", "end", "text"]
+    content: Any
+    kind: CodeKind
+    name: str = ""
+    keeps_order: bool = False
+
+
+class _Source(NamedTuple):
+    source: Element
+    """A `<source>` or `<seg-source>`, or one `<mrk>` of that if others have been translated."""
+    content: list[str | _Inline]
+
+    def passage(self, language: str) -> Passage:
+        """One message, since an ICU argument or a Markdown link may reach across elements."""
+        text, known = "", list[CodeSpan]()
+        for index, part in enumerate(self.content):
+            if isinstance(part, _Inline):
+                known.append(CodeSpan(len(text), len(text) + 1, part.kind, part.name))
+            text += part if isinstance(part, str) else chr(_STAND_INS[index])
+        return [
+            replace(part, keeps_order=True) if isinstance(part, Code) and self._keeps_order(part.original) else part
+            for part in message_passage(text, language, known=known)
+        ]
+
+    def parts_of(self, text: str) -> list[str | _Inline]:
+        pieces = enumerate(_STAND_IN.split(text))
+        return [self.content[_STAND_INS.index(ord(piece))] if index % 2 else piece for index, piece in pieces]
+
+    def _keeps_order(self, code: str) -> bool:
+        return any(isinstance(part, _Inline) and part.keeps_order for part in self.parts_of(code))
 
 
 def translate_xliff(text: str, translate: Translate, languages: tuple[str, str], path: StrPath) -> bytes:
@@ -40,17 +76,17 @@ def translate_xliff(text: str, translate: Translate, languages: tuple[str, str],
         raise InputError(f"not well-formed XML ({error.msg}); mend it or export it again", path) from None
     if _name(root) != "xliff":
         raise InputError(f"is not XLIFF: it starts with <{_name(root)}>; choose another --format", path)
-    sources, passages = [], []
-    for unit in _units_to_translate(root, languages, path):
-        protected: set[str] = set()
-        for source in _sources(unit):
-            passage = list(_content(source, languages[0], protected))
-            if _needs_target(source) and _may_be_translated(unit):
-                sources.append(source)
-                passages.append(passage)
-    for source, translation in zip(sources, translate_passages(passages, translate, languages[0]), strict=True):
-        _fill(_new_target(source), translation)
-    log.info("%s: translated %d segments and marked them for review", path, len(sources))
+    segments = [segment for unit in _units_to_translate(root, languages, path) for segment in _segments(unit, path)]
+    passages = [segment.passage(languages[0]) for segment in segments]
+    translations = translate_messages(passages, translate, languages[0])
+    for segment, translation in zip(segments, translations, strict=True):
+        target = _new_target(segment.source)
+        _fill(target, segment.content if translation is None else segment.parts_of(as_text(translation)))
+        _mark(target, is_translated=translation is not None)
+        if translation is None:
+            line = segment.source.sourceline
+            log.warning("%s, line %s: a segment keeps its source, since %s", path, line, WHY_UNTRANSLATED)
+    log.info("%s: translated %d segments and marked them for review", path, len(segments) - translations.count(None))
     return b'<?xml version="1.0" encoding="UTF-8"?>\n' + etree.tostring(root.getroottree(), encoding="utf-8") + b"\n"
 
 
@@ -70,9 +106,7 @@ def _units_to_translate(root: Element, languages: tuple[str, str], path: StrPath
     skipped = []
     for part in parts:
         labels = declared_languages(part.attrib)
-        if any(
-            label and language_code(label) != language_code(ours) for label, ours in zip(labels, languages, strict=True)
-        ):
+        if not all(can_serve(label or ours, ours) for label, ours in zip(labels, languages, strict=True)):
             skipped.append(f"from {labels[0] or 'any language'} into {labels[1] or 'any language'}")
             continue
         if not labels[1]:
@@ -85,78 +119,147 @@ def _units_to_translate(root: Element, languages: tuple[str, str], path: StrPath
         log.warning("%s: a <file> %s, so it is left as it is", path, problem)
 
 
-def _may_be_translated(unit: Element) -> bool:
-    choices = (element.get("translate") for element in (unit, *unit.iterancestors()))
-    return next(filter(None, choices), "yes") != "no" and unit.get("approved") != "yes"
+def _inherited(element: Element, attribute: str) -> str | None:
+    return next(filter(None, (each.get(attribute) for each in (element, *element.iterancestors()))), None)
+
+
+def _segments(unit: Element, path: StrPath) -> Iterator[_Source]:
+    """Those of a unit that lack a translation."""
+    if unit.get("approved") == "yes":
+        return
+    reader = _ContentReader(unit)
+    for source in _sources(unit):
+        reader.has_text = reader.is_translated
+        content = list(reader.content_of(source))
+        if len(content) > len(_STAND_INS):
+            raise InputError(
+                f"a segment is over the limit of {len(_STAND_INS):,} parts; split it", path, unit.sourceline
+            )
+        if reader.has_text and _needs_target(source):
+            yield _Source(source, content)
 
 
 def _sources(unit: Element) -> list[Element]:
-    """The elements whose translations are the unit's targets."""
     if _name(unit) == "unit":
         return unit.findall(f"*/{_in_namespace_of(unit, 'source')}")
-    return (unit.findall(_in_namespace_of(unit, "seg-source")) or unit.findall(_in_namespace_of(unit, "source")))[:1]
+    segmented, target = (unit.find(_in_namespace_of(unit, name)) for name in ("seg-source", "target"))
+    if segmented is None:
+        return unit.findall(_in_namespace_of(unit, "source"))[:1]
+    is_begun = target is not None and _segment_marks(target) and _text_of(target) not in ("", _text_of(segmented))
+    return _segment_marks(segmented) if is_begun else [segmented]
+
+
+def _segment_marks(parent: Element) -> list[Element]:
+    return parent.findall(f".//{_in_namespace_of(parent, 'mrk')}[@mtype='seg']")
+
+
+def _holder_of(element: Element) -> Element:
+    """The element that has a `<source>` and its `<target>`."""
+    return next(each for each in element.iterancestors() if _name(each) not in (*_SPANS, "seg-source", "target"))
+
+
+def _target_of(source: Element) -> Element | None:
+    holder = _holder_of(source)
+    target = holder.find(_in_namespace_of(holder, "target"))
+    if _name(source) != "mrk":
+        return target
+    marks = target.iter(source.tag)
+    return next((mark for mark in marks if (mark.get("mtype"), mark.get("mid")) == ("seg", source.get("mid"))), None)
+
+
+def _text_of(element: Element) -> str:
+    """Without codes and white space."""
+    inner = ((_text_of(child) if _name(child) in _SPANS else "") + (child.tail or "") for child in element)
+    return "".join(((element.text or "") + "".join(inner)).split())
 
 
 def _needs_target(source: Element) -> bool:
-    """Some tools fill a new unit's target with a copy of its source, which is no translation."""
-    holder = source.getparent()
-    if _name(holder) not in ("segment", "trans-unit") or not (len(source) or (source.text or "").strip()):
+    """Some tools fill a new unit's target with a copy of its source, or of its codes, which is no translation."""
+    if _name(_holder_of(source)) not in ("segment", "trans-unit") or not (len(source) or _text_of(source)):
         return False
-    target = holder.find(_in_namespace_of(holder, "target"))
-    if target is None:
+    if (target := _target_of(source)) is None:
         return True
-    text, state = "".join(target.itertext()).strip(), target.get("state") or holder.get("state")
+    text, state = _text_of(target), _inherited(target, "state")
     if state in ("final", "signed-off", "reviewed"):
         return False
-    return not text or (state in UNTRANSLATED_STATES and text == "".join(source.itertext()).strip())
+    is_empty = not text and bool(_text_of(source) or not len(target))
+    return is_empty or (state in (None, *UNTRANSLATED_STATES) and text == _text_of(source))
 
 
-def _content(element: Element, language: str, protected: set[str]) -> Iterator[str | Code]:
-    """An element's content as a passage. `protected` holds the open `<sm translate="no"/>` of XLIFF 2, by id."""
-    yield from _text(element.text, element, language, protected)
-    for child in element:
-        name, keeps_order = _name(child), child.get("canReorder") in ("no", "firstNo")
-        if name in ("g", "pc", "mrk") and child.get("mtype") != "protected" and child.get("translate") != "no":
-            is_segment = child.get("mtype") == "seg"
-            yield Code("break" if is_segment else "open", _Inline("start", child), "element", keeps_order)
-            yield from _content(child, language, protected)
-            yield Code("break" if is_segment else "close", _Inline("end", child), "element")
-        else:
-            if name == "sm" and child.get("translate") == "no":
-                protected.add(child.get("id"))
-            protected.discard(child.get("startRef") if name == "em" else None)
-            yield _opaque_code(child, keeps_order)
-        yield from _text(child.tail, element, language, protected)
+class _ContentReader:
+    """Reads a unit's sources in order, since a span of `<sm translate="no"/>` may reach from one into the next."""
 
+    def __init__(self, unit: Element) -> None:
+        self._original_data = {data.get("id"): data.text for data in unit.iter(_in_namespace_of(unit, "data"))}
+        self._choices: dict[object, bool] = {unit: _inherited(unit, "translate") != "no"}
+        """Whether to translate, by each open span that says so. The last one holds."""
+        self._closed_tags = {tag["name"] for code in unit.iter() if (tag := self._tag_in(code)) and tag["closes"]}
+        self.has_text = False
 
-def _text(text: str | None, parent: Element, language: str, protected: set[str]) -> Passage:
-    if not text or protected:
-        return [Code("word", text)] if text else []
-    choices = (element.get(_XML_SPACE) for element in (parent, *parent.iterancestors()))
-    if next(filter(None, choices), "default") != "preserve":  # then a line break and its indent are the XML's layout
-        text = re.sub(r"(?<=\S) *\n[ \t]+(?=\S)", " ", text)
-    return message_passage(text, language)
+    @property
+    def is_translated(self) -> bool:
+        return next(reversed(self._choices.values()))
 
+    def content_of(self, element: Element) -> Iterator[str | _Inline]:
+        yield from self._text(element.text, element)
+        for child in element:
+            name, span = _name(child), child.get("id") if _name(child) == "sm" else child
+            choice = "no" if child.get("mtype") == "protected" else child.get("translate")
+            if choice and name in (*_SPANS, "sm"):
+                self._choices[span] = choice != "no"
+            if name in _SPANS:
+                is_segment, keeps_order = child.get("mtype") == "seg", child.get("canReorder") in ("no", "firstNo")
+                yield _Inline("start", child, "break" if is_segment else "open", "element", keeps_order)
+                yield from self.content_of(child)
+                yield _Inline("end", child, "break" if is_segment else "close", "element")
+            else:
+                yield self._code(child)
+            self._choices.pop(child.get("startRef") if name == "em" else child, None)
+            yield from self._text(child.tail, element)
 
-def _opaque_code(element: Element, keeps_order: bool) -> Code:
-    name, original = _name(element), _Inline("whole", element)
-    pair = element.get("startRef") or element.get("rid") or element.get("id")
-    if name in _OPENING_CODES:
-        return Code("open", original, f"{_OPENING_CODES[name]} {pair}", keeps_order)
-    if name in _OPENING_CODES.values():
-        return Code("close", original, f"{name} {pair}", keeps_order)
-    if name in PAIRED_CODES or element.get("ctype") == "lb" or element.get("subType") == "xlf:lb":
-        return Code("break", original)
-    # A code may hold a printf directive, and then its place among the others matters.
-    code = f"{element.text or ''}{element.get('equiv-text', '')}{element.get('equiv', '')}{element.get('disp', '')}"
-    return Code("word" if name else "mark", original, keeps_order=keeps_order or bool(UNNUMBERED_DIRECTIVE.match(code)))
+    def _text(self, text: str | None, parent: Element) -> Iterator[str | _Inline]:
+        if text and text.strip() and (not self.is_translated or _STAND_IN.search(text)):
+            before, kept, after = text.partition(text.strip())
+            yield from (before, _Inline("text", kept, "word"), after)
+        elif text:
+            self.has_text |= self.is_translated
+            is_layout = _inherited(parent, _XML_SPACE) != "preserve"  # a line break and its indent are then the XML's
+            yield re.sub(r"(?<=\S) *\n[ \t]+(?=\S)", " ", text) if is_layout else text
+
+    def _code(self, element: Element) -> _Inline:
+        """What an element stands for tells how it may move: as half of a pair, not at all, or in order, like `%s`."""
+        name, pair = _name(element), element.get("startRef") or element.get("rid") or element.get("id")
+        keeps_order = element.get("canReorder") in ("no", "firstNo")
+        keeps_order |= any(map(UNNUMBERED_DIRECTIVE.search, self._spellings(element)))
+        kind: CodeKind = "word" if name else "mark"
+        if name in _OPENING_CODES:
+            kind, pair = "open", f"{_OPENING_CODES[name]} {pair}"
+        elif name in _OPENING_CODES.values():
+            kind, pair = "close", f"{name} {pair}"
+        elif name in PAIRED_CODES or element.get("ctype") == "lb" or element.get("subType") == "xlf:lb":
+            kind = "break"
+        elif (tag := self._tag_in(element)) and tag["name"] in self._closed_tags:
+            kind, pair = "close" if tag["closes"] else "open", tag["name"]
+        return _Inline("whole", element, kind, pair or "", keeps_order)
+
+    def _spellings(self, code: Element) -> list[str]:
+        """What the file says of the original code."""
+        attributes = map(code.get, ("equiv-text", "equiv", "disp", "id"))
+        return list(filter(None, (code.text, self._original_data.get(code.get("dataRef")), *attributes)))
+
+    def _tag_in(self, code: Element) -> re.Match[str] | None:
+        """The tag that a standalone code stands for. Angular, for one, writes both halves of a pair as `<x/>`."""
+        spellings = self._spellings(code) if _name(code) in STANDALONE_CODES else []
+        tags = (pattern.fullmatch(spelling) for pattern in (_ANGULAR_TAG, _HTML_TAG) for spelling in spellings)
+        return next(filter(None, tags), None)
 
 
 def _new_target(source: Element) -> Element:
-    """An empty `<target>` after `source`, laid out like it and marked for review."""
-    holder = source.getparent()
-    target = holder.find(_in_namespace_of(holder, "target"))
-    if target is None:
+    """An empty element for the translation. A new `<target>` follows its source, and is laid out like it."""
+    holder, target = _holder_of(source), _target_of(source)
+    if target is None and _name(source) == "mrk":
+        target = etree.SubElement(holder.find(_in_namespace_of(holder, "target")), source.tag, source.attrib)
+    elif target is None:
         target = etree.SubElement(holder, _in_namespace_of(holder, "target"))
         before = holder.text if source.getprevious() is None else source.getprevious().tail
         source.addnext(target)
@@ -164,26 +267,34 @@ def _new_target(source: Element) -> Element:
         if _XML_SPACE in source.attrib and _name(holder) == "segment":
             target.set(_XML_SPACE, source.get(_XML_SPACE))
     target.text, target[:] = None, []
-    if _name(holder) == "segment":
-        holder.attrib.update({"state": "translated", "subState": REVIEW_SUBSTATE})
-    else:
-        target.attrib.update({"state": REVIEW_STATE, "state-qualifier": "mt-suggestion"})
     return target
 
 
-def _fill(target: Element, translation: Passage) -> None:
-    parent = target
-    for part in translation:
-        original = part.original if isinstance(part, Code) else _NOT_XML.sub("", part)
-        if isinstance(original, str):
-            if len(parent):
-                parent[-1].tail = (parent[-1].tail or "") + original
+def _mark(target: Element, is_translated: bool) -> None:
+    """Ask for a review, or for a translation."""
+    holder = _holder_of(target)
+    if _name(holder) == "segment":
+        states = ("translated", REVIEW_SUBSTATE) if is_translated else ("initial", "smtflow:untranslated")
+        holder.attrib.update(zip(("state", "subState"), states, strict=True))
+    else:
+        states = (REVIEW_STATE, "mt-suggestion") if is_translated else ("needs-translation", "rejected-inaccurate")
+        whole = holder.find(_in_namespace_of(holder, "target"))
+        whole.attrib.update(zip(("state", "state-qualifier"), states, strict=True))
+
+
+def _fill(target: Element, content: list[str | _Inline]) -> None:
+    parent, last = target, None
+    for part in content:
+        if isinstance(part, str) or part.part == "text":
+            text = _NOT_XML.sub("", part if isinstance(part, str) else part.content)
+            if last is None:
+                parent.text = (parent.text or "") + text
             else:
-                parent.text = (parent.text or "") + original
-        elif original.part == "start":
-            parent = etree.SubElement(parent, original.element.tag, original.element.attrib)
-        elif original.part == "end":
-            parent = parent.getparent()
+                last.tail = (last.tail or "") + text
+        elif part.part == "start":
+            parent, last = etree.SubElement(parent, part.content.tag, part.content.attrib), None
+        elif part.part == "end":
+            parent, last = parent.getparent(), parent
         else:
-            parent.append(copy.deepcopy(original.element))
-            parent[-1].tail = None
+            parent.append(last := copy.deepcopy(part.content))
+            last.tail = None

@@ -1,5 +1,6 @@
 """Translation memories in TMX and term bases in TBX. Both hold entries in any number of languages."""
 
+import re
 from collections.abc import Iterable, Iterator
 from itertools import product
 from xml.etree.ElementTree import Element
@@ -13,7 +14,11 @@ from smtflow.text.languages import language_code, matching_languages
 
 MAX_SYNONYMS = 100
 
-_DISCOURAGED = ("deprecated", "superseded", "notrecommended", "obsolete")
+_DISCOURAGED = re.compile(
+    r"deprecated|superseded|not.?recommended|obsolete|forbidden|prohibited|banned|rejected|do.?not.?use", re.IGNORECASE
+)
+"""The statuses of TBX itself, and those that Weblate and other term bases write."""
+_STATUS_ELEMENTS = "termNote", "administrativeStatus", "usageStatus", "normativeAuthorization"
 
 
 def read_tmx(pieces: Iterable[str], reading: Reading, path: StrPath) -> Iterator[tuple[str, str]]:
@@ -53,6 +58,11 @@ def _texts_by_language(unit: Element) -> dict[str, str]:
 
 def read_tbx(pieces: Iterable[str], reading: Reading, path: StrPath) -> Iterator[tuple[str, str]]:
     """A pair for each source term of a concept with each of its target terms that isn't deprecated (TBX 2 and 3)."""
+    return ((source, target) for source, target, is_allowed in read_terms(pieces, reading, path) if is_allowed)
+
+
+def read_terms(pieces: Iterable[str], reading: Reading, path: StrPath) -> Iterator[tuple[str, str, bool]]:
+    """Each source term of a concept with each of its target terms, and whether a translation may use that."""
     languages, has_pair = reading.languages, False
     seen: dict[str, None] = {}
     for concept, inherited, line in read_units(pieces, ("termEntry", "conceptEntry"), path):
@@ -67,10 +77,11 @@ def read_tbx(pieces: Iterable[str], reading: Reading, path: StrPath) -> Iterator
         for source, target in product(sources, targets):
             has_pair = True
             source_terms = [term for term, _ in _terms(sections[source])]
-            target_terms = [term for term, is_allowed in _terms(sections[target]) if is_allowed]
+            is_usable = "forbidden" not in concept.get("weblate-flags", "")
+            target_terms = [(term, is_usable and is_allowed) for term, is_allowed in _terms(sections[target])]
             if max(len(source_terms), len(target_terms)) > MAX_SYNONYMS:
                 raise InputError(f"a concept has more than the limit of {MAX_SYNONYMS} terms a language", path, line)
-            yield from product(source_terms, target_terms)
+            yield from ((term, *translation) for term, translation in product(source_terms, target_terms))
     if reading.languages and not has_pair:
         raise other_languages_error(reading.languages, seen, path)
 
@@ -79,11 +90,12 @@ def _terms(section: Element) -> Iterator[tuple[str, bool]]:
     """The terms of one language, and whether each may be used in a translation."""
     for group in section:
         if (term := group.find(".//term")) is not None:
-            notes = (note for note in group.iter() if note.tag in ("termNote", "administrativeStatus", "usageStatus"))
-            yield (
-                segment_text(term),
-                not any((note.text or "").strip().lower().startswith(_DISCOURAGED) for note in notes),
+            notes = (
+                note
+                for note in group.iter()
+                if note.tag in _STATUS_ELEMENTS or "status" in note.get("type", "").lower()
             )
+            yield segment_text(term), not any(_DISCOURAGED.match((note.text or "").strip()) for note in notes)
 
 
 def _infer_languages(labels: list[str], declared_source: str) -> tuple[str, str]:

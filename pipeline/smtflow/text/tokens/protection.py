@@ -6,12 +6,13 @@ Each is one token. Models see a class token in its place, so that what they lear
 import functools
 import re
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import regex
 
 from smtflow.core.errors import InputError
 from smtflow.text.tokens.segmenting import UNSEGMENTED_SCRIPTS
-from smtflow.text.tokens.tokenizing import KeptSpan
+from smtflow.text.tokens.tokenizing import RULES_VERSION, KeptSpan
 
 ADDRESS, PLACEHOLDER = "⟦address⟧", "⟦placeholder⟧"
 CLASS_TOKENS = frozenset((ADDRESS, PLACEHOLDER))
@@ -49,31 +50,54 @@ _PLACEHOLDERS = (
     r"[$#%]\{[^{}]{1,80}+\}|\{[\w.$\[\]-]*+(?:[!:,=][^{}\s]{1,30}+)?\}|\{ \$?[\w.-]++ \}",  # ${name}, {0:.2f}
     rf"{_START}(?:\$[A-Za-z_][A-Za-z0-9_]*+(?:\$[A-Za-z0-9_]*+)*+|\$\([^()]{{1,80}}+\))",  # $HOME, $(pwd)
 )
+_PLACEHOLDERS_OF_VERSION_2 = (
+    r"%(?:\d+\$)?#@\w++@|%<\w++>[-+#0]*+[\d.]*+[a-zA-Z]?",  # Apple's %#@files@, Ruby's %<count>d
+    r"%\d\d?(?:![\w.*-]++!|%|:[sd]|\$t[a-zA-Z])|%L(?:\d\d?|n)|%(?:\d+\$)?,[\d.]*+[df]",  # Windows, Qt, Java
+    r"(?<!\d ?)%[a-z][a-z_]{2,}+(?:%(?![\w(]))?",  # Drupal's %name
+    rf"{_START}(?<![:;)\]}}]):[A-Za-z_][A-Za-z0-9_]++(?::(?!\w))?",  # Laravel's :attribute
+    rf"{_START}__[A-Za-z0-9][\w.]{{0,80}}?__",  # __count__
+    rf"{_START}@(?:(?:\.\w++)?:)?[A-Za-z_](?:[./]?[A-Za-z0-9_])*+@?",  # @name, Vue's @:key, Android's @string/name
+    r"\[X\d++X\]|\[_\d\]|\[\[[^\[\]]{1,80}+\]\]|<\d++/>",  # Weblate, Maketext, wikis, React
+    r"\$t\([^()]{1,80}+\)|\\\([\w.]++\)",  # i18next, Swift
+    r"\{\s*+[-$#/]?[\w.-]++(?:\([^{}()]*+\)|,\s*-?\d++)?(?::[^{}]{1,40}+)?\s*+/?\}|\{'[^']{1,5}'\}",  # {0:d MMM}
+    r"(?<![\w-])--[a-z][\w-]*+(?:=[\w-]++)?",  # --help
+)
 _NUMBERED = r"(?<!\d ?)%[1-9](?![.,]?\d)"
 """`%1`, as in Qt and Windows."""
 _PERCENT_SIGN_FIRST = frozenset(("ar", "az", "ckb", "crh", "eu", "fa", "he", "ku", "tk", "tr"))
 """Languages in which `%1` is one per cent."""
-_CLUE = re.compile(r"[/\\@%{$_]|www\.|urn:|doi:|localhost:")
+_CLUE = re.compile(r"[/\\@%{$_\[]|:[A-Za-z]|--|www\.|urn:|doi:|localhost:")
 """Every built-in pattern needs this, and most lines lack it."""
 
 
+@dataclass(frozen=True)
 class Protector:
     """Finds protected spans: the matches of the user's `patterns` first, and built-in kinds between them."""
 
-    def __init__(self, language: str, patterns: Sequence[str] = (), built_in: bool = True) -> None:
-        self._patterns = [compile_pattern(pattern) for pattern in patterns]
-        self._language, self._uses_built_in = language, built_in
+    language: str
+    patterns: Sequence[str] = ()
+    built_in: bool = True
+    rules_version: int = RULES_VERSION
+
+    def __post_init__(self) -> None:
+        for pattern in self.patterns:
+            compile_pattern(pattern)
+
+    def only_users_patterns(self) -> "Protector":
+        return replace(self, built_in=False)
 
     def find(self, line: str) -> list[KeptSpan]:
         """The spans of a line, in order. They don't overlap, and neither start nor end with white space."""
         spans: list[KeptSpan] = []
-        for pattern in self._patterns:
-            spans = _with_matches(spans, pattern, line)
-        if self._uses_built_in and _CLUE.search(line):
-            spans = _with_matches(spans, _built_in_pattern(self._language not in _PERCENT_SIGN_FIRST), line)
+        for pattern in self.patterns:
+            spans = _with_matches(spans, compile_pattern(pattern), line)
+        if self.built_in and _CLUE.search(line):
+            built_in = _built_in_pattern(self.language not in _PERCENT_SIGN_FIRST, self.rules_version)
+            spans = _with_matches(spans, built_in, line)
         return spans
 
 
+@functools.lru_cache(1024)
 def compile_pattern(pattern: str) -> "regex.Pattern[str]":
     try:
         return regex.compile(pattern)
@@ -97,6 +121,8 @@ def _with_matches(spans: list[KeptSpan], pattern: "regex.Pattern[str]", line: st
 
 
 @functools.cache
-def _built_in_pattern(numbered: bool) -> "regex.Pattern[str]":
+def _built_in_pattern(numbered: bool, rules_version: int) -> "regex.Pattern[str]":
     placeholders = (*_PLACEHOLDERS, _NUMBERED) if numbered else _PLACEHOLDERS
+    if rules_version > 1:
+        placeholders = (*_PLACEHOLDERS_OF_VERSION_2, *placeholders)
     return regex.compile(f"(?P<address>{'|'.join(_ADDRESSES)})|{'|'.join(placeholders)}")

@@ -1,12 +1,15 @@
-"""Word segmentation for scripts that put no spaces between words: Chinese, Japanese, Thai, Lao, Khmer and Burmese."""
+"""Segmenting text into sentences, and into words where a script puts no spaces between them, as Chinese and Thai."""
 
 import functools
 import importlib.metadata
-from collections.abc import Callable, Iterable
+import re
+from collections.abc import Callable, Iterable, Iterator
+from itertools import pairwise
 
 import regex
 
 from smtflow.core.errors import require_extra
+from smtflow.text.languages import language_code
 
 UNSEGMENTED_SCRIPTS = r"\p{Han}\p{Hiragana}\p{Katakana}ー\p{Thai}\p{Lao}\p{Khmer}\p{Myanmar}"
 """For use inside a character class of `regex`."""
@@ -22,6 +25,14 @@ _CHARACTER = regex.compile(r"[\p{Katakana}ー][\p{Katakana}ー\p{M}]*|\X")
 _PACKAGES = {"jieba": "rjieba", "icu": "icu4py"}
 _LONGEST_MEAN_WORD = 3.0
 _LONGEST_MEAN_WORD_IF_EXPECTED = 2.4
+
+# sentencex knows neither the Khmer full stop nor the Tibetan shad, and takes two Burmese signs for full stops.
+_OTHER_ENDS = re.compile(r"[។៕][\"'”’»)]*+(?!ល។)|[།༎](?:\s*[།༎])*+")
+_NOT_ENDS = "၏၊"
+_WINDOW_CHARACTERS = 10_000
+_PLACES_TO_CUT = [
+    re.compile(pattern, re.DOTALL) for pattern in (r".*(?:[.!?]\W?\s)", r".*(?:[,;:،؛]\s|[，；、])", r".*\s")
+]
 
 
 def is_unsegmented(lines: Iterable[str], language: str = "") -> bool:
@@ -73,3 +84,43 @@ def _word_splitter(segmenter: str) -> Callable[[str], Iterable[str]]:
 
         return lambda run: WordBreaker(run, "und")  # ICU chooses its dictionary by script
     return _CHARACTER.findall
+
+
+def sentence_ends(text: str, language: str, longest: int | None = None) -> list[int]:
+    """The positions after each sentence of `text`, before any white space that follows it.
+
+    A sentence of more than `longest` characters is cut at a clause end or a space.
+    """
+    ends = {*_library_ends(text, language_code(language)), *(match.end() for match in _OTHER_ENDS.finditer(text))}
+    result: list[int] = []
+    for start, end in pairwise(sorted({0, *ends, len(text)})):
+        while longest and end - start > longest:
+            cut = _place_to_cut(text, start, longest)
+            result += _end_of_text(text, start, cut)
+            start = cut
+        result += _end_of_text(text, start, end)
+    return result
+
+
+def _library_ends(text: str, language: str) -> Iterator[int]:
+    """sentencex's boundaries. It is shown a window at a time, since its time grows faster than the text."""
+    import sentencex
+
+    start = 0
+    while start < len(text):
+        window = text[start : start + _WINDOW_CHARACTERS].encode(errors="replace").decode()
+        ends = [sentence["end_index"] for sentence in sentencex.get_sentence_boundaries(language, window)]
+        inner_ends = [end for end in ends if 0 < end < len(window)]
+        yield from (start + end for end in inner_ends if window[:end].rstrip()[-1:] not in _NOT_ENDS)
+        start += inner_ends[-1] if inner_ends and start + len(window) < len(text) else len(window)
+
+
+def _place_to_cut(text: str, start: int, longest: int) -> int:
+    end = start + longest
+    matches = (pattern.match(text, start + longest // 4, end) for pattern in _PLACES_TO_CUT)
+    return next((match.end() for match in matches if match), end)
+
+
+def _end_of_text(text: str, start: int, end: int) -> list[int]:
+    length = len(text[start:end].rstrip())
+    return [start + length] if length else []

@@ -4,9 +4,13 @@ Not all that stands in angle brackets is a tag. `<unk>`, `<Enter>` or a lone `<b
 is a word. So are `<s>` and `</s>` with spaces inside them, which mark a sentence rather than strike out a word.
 """
 
+import bisect
 import re
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
+
+MAX_NESTING = 50
+"""The most pairs of tags around a word that move with it. Placing them takes time in proportion to their depth."""
 
 _ATTRIBUTE = r"""[A-Za-z_:@][\w:.-]*+(?:\s*+=\s*+(?:"[^"]*+"|'[^']*+'|[^\s"'<>]+?(?=\s|/?>)))?"""
 _TAG = re.compile(
@@ -64,7 +68,7 @@ def _pair(matches: list[re.Match[str]]) -> tuple[dict[int, int], set[int]]:
     partners: dict[int, int] = {}
     crossing: set[int] = set()
     unclosed: dict[str, list[int]] = {}
-    nesting: list[int] = []
+    nesting: list[int] = []  # in ascending order
     for index, match in enumerate(matches):
         if not match["name"] or match["empty"]:
             continue
@@ -73,8 +77,9 @@ def _pair(matches: list[re.Match[str]]) -> tuple[dict[int, int], set[int]]:
             same_name.append(index)
             nesting.append(index)
         elif same_name and not _marks_sentence(matches[opening := same_name.pop()], match):
-            if opening in nesting:
-                del nesting[nesting.index(opening) :]
+            depth = bisect.bisect_left(nesting, opening)
+            if nesting[depth : depth + 1] == [opening]:
+                del nesting[depth:]
                 partners[opening], partners[index] = index, opening
             else:
                 crossing |= {opening, index}
@@ -82,8 +87,8 @@ def _pair(matches: list[re.Match[str]]) -> tuple[dict[int, int], set[int]]:
 
 
 def _marks_sentence(opening: re.Match[str], closing: re.Match[str]) -> bool:
-    content = opening.string[opening.end() : closing.start()]
-    return opening[0] == "<s>" and (not content or content != content.strip())
+    line, start, end = opening.string, opening.end(), closing.start()
+    return opening[0] == "<s>" and (start == end or line[start].isspace() or line[end - 1].isspace())
 
 
 def _is_tag(match: re.Match[str]) -> bool:

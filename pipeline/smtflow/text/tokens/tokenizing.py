@@ -1,9 +1,10 @@
 """Splitting raw text into the tokens of Moses's `tokenizer.perl`, with sacremoses's lists of nonbreaking prefixes.
 
-The rules run over many lines at once. The tokens differ from Moses's in three ways:
+The rules run over many lines at once. The tokens differ from Moses's in four ways:
 
 - Combining marks and joiners stay with their letters, and an emoji sequence is one token.
 - `<b>`, `&amp;`, `[x]` and `|||` are one token each, so that they pass through translation unchanged.
+- In languages such as Hausa, which Moses doesn't know, an apostrophe that is a letter stays in its word.
 - Scripts without spaces can be given to a segmenter.
 """
 
@@ -20,6 +21,10 @@ import regex
 from smtflow.text.languages import language_code
 from smtflow.text.tokens.segmenting import segment
 
+RULES_VERSION = 2
+"""A text model records it, and goes on tokenizing by the rules that it was trained with. Version 2 has apostrophes that
+are letters, and more kinds of placeholders."""
+
 # While the rules run, a control character stands in for each thing that they must not cut.
 _SPAN_MASK, _LITERAL_MASK = "\0", "\1"
 _CONTROL = re.compile("[\1-\x08\x0e-\x1b]")
@@ -32,6 +37,14 @@ _SYMBOL = (
 )
 _INSIDE_WORDS = {"fi": ":", "sv": ":", "ca": "·"}
 """Symbols that stay in their word if a lower-case letter follows: `EU:n`, `col·lecció`."""
+_APOSTROPHE_LETTER = "ʼ"
+_INSIDE_A_WORD = r"(?<=\p{L})['’](?=\p{L})"
+APOSTROPHE_LETTERS = {
+    **dict.fromkeys(("ay", "be", "br", "gn", "haw", "kam", "luo", "om", "qu", "sm", "sw", "to", "uk"), _INSIDE_A_WORD),
+    **dict.fromkeys(("ha", "ff"), rf"{_INSIDE_A_WORD}|['’‘](?=[yY]\p{{L}})"),
+    "uz": rf"{_INSIDE_A_WORD}|(?<=[oOgG])['’‘](?=\p{{L}})|(?<=[oOgG])‘",
+}
+"""Where an apostrophe is a letter of its word, by language: `jami'a`, `'yan`, `o‘zbek`, `м’яч`."""
 _COMMAS = (
     (regex.compile(r"([^\p{N}\n]),"), r"\1 , "),
     (regex.compile(r",([^\p{N}\n])"), r" , \1"),
@@ -56,11 +69,15 @@ class Tokenizer:
     `don’t` is tokenized as `don't`, and a single quote is split off at the start and end of a line too.
     """
 
-    def __init__(self, language: str, segmenter: str | None = None, for_models: bool = False) -> None:
+    def __init__(
+        self, language: str, segmenter: str | None = None, for_models: bool = False, rules_version: int = RULES_VERSION
+    ) -> None:
         self._language, self._segmenter, self._for_models = language_code(language), segmenter, for_models
         inside = _INSIDE_WORDS.get(self._language)
         self._symbol = regex.compile(_SYMBOL.replace("{inside_word}", rf"(?<!{inside}(?=\p{{Ll}}))" if inside else ""))
         self._apostrophe_rules = _apostrophe_rules(self._language)
+        letters = APOSTROPHE_LETTERS.get(self._language) if rules_version > 1 else None
+        self._apostrophe_letters = regex.compile(f"{letters}|{_APOSTROPHE_LETTER}") if letters else None
 
     def tokenize(self, lines: Sequence[str], kept: Sequence[Sequence[KeptSpan]] = ()) -> list[str]:
         """Each line as its tokens with single spaces between them. `kept` has the spans of each line, in order."""
@@ -93,6 +110,12 @@ class Tokenizer:
 
     def _split(self, text: str) -> str:
         text = self._straightened(text)
+        if self._apostrophe_letters is None:
+            return self._split_punctuation(text)
+        masked = self._apostrophe_letters.sub(_APOSTROPHE_LETTER, text)
+        return _unmasked(self._split_punctuation(masked), _APOSTROPHE_LETTER, self._apostrophe_letters.findall(text))
+
+    def _split_punctuation(self, text: str) -> str:
         if self._segmenter:
             text = segment(text, self._segmenter)
         text = self._symbol.sub(r" \g<0> ", text)

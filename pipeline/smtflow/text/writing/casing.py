@@ -52,6 +52,8 @@ def capitalised(word: str, language: str) -> str:
     """The word as it starts a sentence. `iPhone` stays, and so does `ß`, which has no capital of one letter."""
     if not word.partition("-")[0].islower() or len(first := word[0].title()) > 1:
         return word
+    if language in ("ha", "ff") and word[0] in "'’‘" and word[1:2] == "y":  # the two make one letter
+        return f"{word[0]}Y{word[2:]}"
     if language == "nl" and word.startswith("ij"):
         return "IJ" + word[2:]
     return ("İ" if word[0] == "i" and language in _DOTLESS_I_LANGUAGES else first) + word[1:]

@@ -7,13 +7,14 @@ text, holds the exceptions: by the kinds of the two tokens, by their neighbours,
 import functools
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 import regex
 
 from smtflow.text.tokens.protection import CLASS_TOKENS
 from smtflow.text.tokens.segmenting import UNSEGMENTED_LANGUAGES, UNSEGMENTED_SCRIPTS
+from smtflow.text.tokens.tokenizing import APOSTROPHE_LETTERS
 from smtflow.text.writing.decisions import Context, DecisionList, Template
 from smtflow.text.writing.quotes import CLOSES, INSIDE_WORD, OPENS, Quotes, find_quotes
 
@@ -53,11 +54,11 @@ class Spacing:
     unsegmented: bool = False
     exceptions: DecisionList = field(default_factory=lambda: DecisionList(_TEMPLATES))
 
-    def gaps(self, tokens: Sequence[str], quotes: Quotes | None = None) -> list[str]:
-        """What stands before each token."""
+    def gaps(self, tokens: Sequence[str], quotes: Quotes | None = None, apart: Container[int] = ()) -> list[str]:
+        """What stands before each token. No exception takes away the space before one whose position is in `apart`."""
         gaps = ["" if self.unsegmented and _kind(token) == _HAN else " " for token in tokens]
         for position, context in self._contexts(tokens, quotes or find_quotes(tokens, self.language)):
-            gaps[position] = self.exceptions.decide(context)
+            gaps[position] = self.exceptions.decide(context) or (context[_DEFAULT] if position in apart else "")
         return ["", *gaps[1:]][: len(tokens)]
 
     def learn_exceptions(self, lines: Iterable[tuple[Sequence[str], Sequence[str]]]) -> DecisionList:
@@ -113,7 +114,7 @@ class Spacing:
         return bool(_UNSEGMENTED.match(left[-1]) and _UNSEGMENTED.match(right) and not _TRAILING.match(left))
 
     def _joins_in_word(self, left: str, right: str, after_quote: bool) -> bool:
-        if right[0] == "'" and right[1:2].isalpha():  # don 't
+        if right[0] == "'" and right[1:2].isalpha() and self.language not in APOSTROPHE_LETTERS:  # don 't
             return left[-1].isalnum() or left in CLASS_TOKENS
         if left[-1] == "'" and left[-2:-1].isalpha():  # l' homme
             return True

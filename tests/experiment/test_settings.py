@@ -21,13 +21,12 @@ from smtflow.core.settings import parse_settings, settings_models
 from smtflow.decode.settings import SearchSettings
 from smtflow.experiment.config.effects import ALIGNER_NEEDS, SYSTEM_NEEDS
 from smtflow.experiment.config.loading import from_command_line, load_configuration
-from smtflow.experiment.config.settings import DataFile, ParallelText, SystemAligner, SystemSettings
+from smtflow.experiment.config.settings import DataFile, ParallelText, SystemAligner, SystemSettings, SystemText
 from smtflow.experiment.differences import all_differences
 from smtflow.experiment.link_statistics import link_statistics
 from smtflow.experiment.opening import plan_run
 from smtflow.experiment.plan import as_values
 from smtflow.grammar.settings import GrammarSettings
-from smtflow.text.settings import TextSettings
 
 TEXT = {"source": "train.src", "target": "train.trg"}
 START = {"source": "src", "target": "trg", "data": {"train": TEXT, "dev": TEXT, "test": {"news": TEXT}}}
@@ -203,6 +202,9 @@ SPECIAL_VALUES = {
     "data.monolingual.target": ["dev.trg"],
     "data.word_vectors.source": ["dev.src"],
     "data.word_vectors.target": ["dev.trg"],
+    "lm.file": ["dev.trg"],
+    "back_translate.text": ["dev.trg"],
+    "text.subwords.size": [100],
     "text.protect": [["a+"]],
     "text.encoding": [],  # it says how to read a system's own files, and these have none
     "decoder": [],  # it needs Moses
@@ -305,7 +307,7 @@ def test_resolving_is_idempotent_and_commands_parse_back(experiment, seed):
         ),
         "extract": (GrammarSettings, [dict(system.extract) | {"grammar": system.grammar}]),
         "assemble": (SearchSettings, [{name: value for name, value in system.search if value is not None}]),
-        "tokenize": (TextSettings, [dict(system.text), dict(configuration.experiment.text)]),
+        "tokenize": (SystemText, [dict(each.text) | {"subwords": None} for each in (system, configuration.experiment)]),
     }
     runs = [dict(system.tune) | {"runs": 1, "seed": system.tune.seed + run} for run in range(system.tune.runs)]
     planned["tune"] = type(system.tune), runs

@@ -163,6 +163,7 @@ rule corpus_part:
     input:
         text=RUN.reads("text"),
         sizes=RUN.reads("sizes"),
+        part=RUN.reads("part"),
     output:
         text=RUN.path("steps/corpus_part-{key}/lines.txt"),
     log:
@@ -174,7 +175,7 @@ rule corpus_part:
     resources:
         **RUN.resources,
     params:
-        **RUN.command("sizes"),
+        **RUN.command("sizes", "part"),
     message:
         "Taking the lines of the corpus {params.subject}"
     shell:
@@ -183,7 +184,7 @@ rule corpus_part:
 
 
 rule join_shards:
-    """Put the shards' links or translations together."""
+    """Put the shards' links or translations together, or real and synthetic text."""
     input:
         parts=RUN.reads("parts"),
     output:

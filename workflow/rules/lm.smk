@@ -26,6 +26,31 @@ rule lm:
         "2> {log:q}"
 
 
+rule import_lm:
+    """Store the user's own n-gram model, and check its words against the training text."""
+    input:
+        model=RUN.reads("model"),
+        text=RUN.reads("text"),
+    output:
+        model=RUN.path("steps/import_lm-{key}/ngrams.bin"),
+    log:
+        RUN.log("import_lm"),
+    benchmark:
+        RUN.benchmark("import_lm")
+    conda:
+        RUN.environment
+    threads: RUN.threads
+    resources:
+        **RUN.resources,
+    params:
+        **RUN.command("text"),
+    message:
+        "Reading the n-gram model of {params.subject}"
+    shell:
+        "{params.smtflow} import-lm {input.model:q} {params.options} -o {output.model:q} --threads {threads} "
+        "2> {log:q}"
+
+
 rule class_lm:
     """Cluster the words, and estimate an n-gram model of their classes."""
     input:

@@ -103,3 +103,53 @@ rule tokenize_shard:
     shell:
         "{params.smtflow} prepare {input.text:q} {params.options} -o {output.tokens:q} "
         "2> {log:q}"
+
+
+rule subwords:
+    """Learn a SentencePiece model from the prepared training text."""
+    input:
+        text=RUN.reads("text"),
+    output:
+        model=RUN.path("steps/subwords-{key}/subwords.model"),
+    log:
+        RUN.log("subwords"),
+    benchmark:
+        RUN.benchmark("subwords")
+    conda:
+        RUN.environment
+    resources:
+        **RUN.resources,
+    params:
+        **RUN.command(),
+    message:
+        "Learning subwords"
+    shell:
+        "{params.smtflow} subwords {input.text:q} {params.options} -o {output.model:q} "
+        "2> {log:q}"
+
+
+rule split_words:
+    """Split prepared text into subwords, and add them to its text model."""
+    input:
+        text=RUN.reads("text"),
+        subwords=RUN.reads("subwords"),
+        model=RUN.reads("model"),
+    output:
+        text=RUN.path("steps/split_words-{key}/prepared.txt"),
+        model=RUN.path("steps/split_words-{key}/text-model.json"),
+    log:
+        RUN.log("split_words"),
+    benchmark:
+        RUN.benchmark("split_words")
+    conda:
+        RUN.environment
+    resources:
+        **RUN.resources,
+    params:
+        **RUN.command("subwords", "model"),
+    message:
+        "Splitting the words of the {params.subject}"
+    shell:
+        "{params.smtflow} split-words {input.text:q} {params.options} "
+        "-o {output.text:q} --save-model {output.model:q} "
+        "2> {log:q}"

@@ -117,17 +117,20 @@ def corpus(
 @app.command()
 def corpus_part(
     text: Annotated[Path, typer.Argument(help="A side of joined corpora, or a file with a line for each pair.")],
-    sizes: Annotated[Path, typer.Option(metavar="FILE", help="What `corpus --sizes` wrote.")],
     number: Annotated[int, typer.Option("--corpus", min=1, help="The corpus's number, from 1.")],
+    sizes: Annotated[Path | None, typer.Option(metavar="FILE", help="What `corpus --sizes` wrote.")] = None,
+    part: Annotated[list[Path] | None, typer.Option(metavar="FILE", help="Or one side of each corpus.")] = None,
     output: Output = None,
 ) -> None:
     """Take one corpus's lines out of joined text or links."""
-    from smtflow.text.formats.joining import corpus_lines
-    from smtflow.text.formats.plain import VERBATIM, read_lines
+    from smtflow.text.formats.plain import VERBATIM, count_lines, read_lines
     from smtflow.text.streams import write_lines
 
-    lines = corpus_lines(sizes, number)
-    write_lines(output, itertools.islice(read_lines(text, VERBATIM), lines.start, lines.stop))
+    counts = list(read_lines(sizes)) if sizes else [str(count_lines(path, VERBATIM)) for path in part or []]
+    if number > len(counts) or not all(map(str.isdecimal, counts)):
+        raise InputError(f"the sizes of {number} corpora are needed; give --sizes, or a --part for each", sizes)
+    ends = [0, *itertools.accumulate(map(int, counts))]
+    write_lines(output, itertools.islice(read_lines(text, VERBATIM), ends[number - 1], ends[number]))
 
 
 @contextmanager

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from smtflow.cli.launchers.moses import HELP, run
-from smtflow.cli.options import Assignments, Encoding, Normalize, Output, Threads, given, parse_assignments
+from smtflow.cli.options import Assignments, Encoding, Normalize, Output, Threads, Tokenized, given, parse_assignments
 from smtflow.cli.outputs import WORKS_IN, Writes, guarding
 from smtflow.cli.system import MosesProgram, Trees
 from smtflow.core.errors import InputError
@@ -34,6 +34,7 @@ def tune(
     system: Annotated[Path | None, typer.Option(metavar="FOLDER", help="The system to tune; -o names another.")] = None,
     config: Annotated[Path | None, typer.Option("-f", "--config", help="Or a moses.ini with starting weights.")] = None,
     trees: Trees = None,
+    tokenized: Tokenized = False,
     method: Annotated[str | None, typer.Option(help="expected, the default, mira or mert.")] = None,
     rounds: Annotated[int | None, typer.Option(help="The most rounds of fitting and decoding.")] = None,
     nbest: Annotated[int | None, typer.Option(help="Hypotheses for each sentence in each round.")] = None,
@@ -56,7 +57,7 @@ def tune(
 
     options = given(method=method, rounds=rounds, nbest=nbest, restarts=restarts, seed=seed)
     settings = parse_settings(TuneSettings, parse_assignments(assignments) | options)
-    dev = DevSet(source, references, trees, encoding)
+    dev = DevSet(source, references, trees, encoding, tokenized)
     if config is not None and system is None:
         if trees is not None:
             raise InputError("--trees goes with --system; with -f, give the trees themselves as DEV")

@@ -25,6 +25,8 @@ from smtflow.core.resources import DEFAULT_MEMORY_MB
 
 app = typer.Typer()
 
+_SHARE_OF_CASED_WORDS, _SHARE_OF_UNKNOWN_TOKENS = 0.05, 0.25
+
 _TEXT_LINE = "{name:8}perplexity {perplexity:.2f}  ({unknown_words:,} of {words:,} words unknown)"
 _SENTENCE_COLUMNS = "{log10_probability:.4f}\t{perplexity:.2f}\t{unknown_words}"
 
@@ -125,6 +127,38 @@ def convert_lm(
         write_arpa(loaded, output, threads)
     else:
         loaded.save(output)
+
+
+@app.command()
+def import_lm(
+    model: Annotated[Path, typer.Argument(help="An ARPA file, or a stored n-gram model.")],
+    text: Annotated[Path, typer.Option(help="Prepared text, of the kind that the model is to score.")],
+    output: Annotated[Path, typer.Option("-o", "--output", help="The stored model to write.")],
+    threads: Threads = None,
+) -> None:
+    """Store your own n-gram model for a system, and warn if its words aren't the system's."""
+    from smtflow.core.progress import log
+    from smtflow.lm.ngram import load_lm
+    from smtflow.text.corpus import read_corpus
+    from smtflow.text.formats.plain import VERBATIM
+    from smtflow.text.vocabulary import UNKNOWN
+
+    loaded, corpus = load_lm(model, threads), read_corpus(text, VERBATIM)
+    if loaded.members:
+        raise InputError("is a model of word classes; name a model of words", model)
+    counts = corpus.word_counts()
+    unknown = counts[corpus.vocabulary.ids_in(loaded.vocabulary) == UNKNOWN].sum() / max(counts.sum(), 1)
+    own, given = (
+        sum(word != word.lower() for word in each.vocabulary.words) / len(each.vocabulary) for each in (corpus, loaded)
+    )
+    remedy = "it must be trained on text that is tokenized, cased and escaped like the run's train.target"
+    if (own > _SHARE_OF_CASED_WORDS) != (given > _SHARE_OF_CASED_WORDS) and min(
+        own, given
+    ) < _SHARE_OF_CASED_WORDS / 10:
+        log.warning("only one of %s and the training text has capitals; %s", model, remedy)
+    elif unknown > _SHARE_OF_UNKNOWN_TOKENS:
+        log.warning("%s lacks %.0f%% of the training text's tokens; %s", model, 100 * unknown, remedy)
+    loaded.save(output)
 
 
 @app.command()

@@ -15,6 +15,7 @@ Threads = Annotated[int | None, typer.Option("--threads", min=1, help="Threads t
 Output = Annotated[Path | None, typer.Option("-o", "--output", help="Write here instead of to standard output.")]
 Encoding = Annotated[str | None, typer.Option(help="The encoding of input text that isn't UTF-8, such as cp1252.")]
 Normalize = Annotated[bool, typer.Option(help="Compose accents (Unicode NFC).")]
+Tokenized = Annotated[bool, typer.Option("--tokenized", help="The text is tokenized, and so is its translation.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 MemoryMb = Annotated[int, typer.Option(min=1, help="The memory budget in megabytes, past which data goes to disk.")]
 Texts = Annotated[list[Path], typer.Argument(metavar="TEXT...", help="Tokenized text, one sentence on each line.")]

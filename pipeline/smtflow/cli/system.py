@@ -10,7 +10,7 @@ from typing import Annotated, Literal
 import typer
 
 from smtflow.cli.corpus import parse_two
-from smtflow.cli.options import Encoding, Output, ShardText, Statistics, Threads, parse_shard
+from smtflow.cli.options import Encoding, Output, ShardText, Statistics, Threads, Tokenized, parse_shard
 from smtflow.cli.outputs import WORKS_IN
 from smtflow.core.errors import InputError
 from smtflow.core.files import open_raw, write_text
@@ -50,6 +50,7 @@ def translate(
         int | None, typer.Option(min=0, max=9999, help="With --json, how many other translations to give; 3 if unset.")
     ] = None,
     trees: Trees = None,
+    tokenized: Tokenized = False,
     shard: ShardText = None,
     statistics: Statistics = None,
     moses: MosesProgram = None,
@@ -70,7 +71,7 @@ def translate(
         raise InputError(f"is read as {kind}, but --json, --trees and --shard are for lines; add --format text", text)
     lines = LineInput(text, encoding, trees, parse_shard(shard))
     terms = GlossaryFile(glossary, parse_two("--columns", columns), encoding) if glossary else None
-    pipeline = Pipeline.load(system, terms, threads=threads, moses=moses)
+    pipeline = Pipeline.load(system, terms, threads=threads, moses=moses, tokenized=tokenized)
     started, counts = time.perf_counter(), Counter(tokens=0, unknown_tokens=0)
     if kind == "text":
         count = _DEFAULT_ALTERNATIVES if alternatives is None else alternatives

@@ -1,11 +1,20 @@
-"""`tokenize`, `detokenize` and `prepare`."""
+"""`tokenize`, `detokenize` and `prepare`, and the commands for subwords."""
 
 from pathlib import Path
 from typing import Annotated, get_args
 
 import typer
 
-from smtflow.cli.options import Assignments, Encoding, Normalize, Output, ShardText, parse_assignments, parse_shard
+from smtflow.cli.options import (
+    Assignments,
+    Encoding,
+    Normalize,
+    Output,
+    ShardText,
+    Texts,
+    parse_assignments,
+    parse_shard,
+)
 from smtflow.cli.outputs import Writes
 from smtflow.core.errors import InputError, suggest
 
@@ -123,3 +132,43 @@ def prepare(
         )
     if save_model:
         text_model.save(save_model)
+
+
+@app.command()
+def subwords(
+    texts: Texts,
+    output: Annotated[Path, typer.Option("-o", "--output", help="The SentencePiece model to write.")],
+    assignments: Assignments = None,
+) -> None:
+    """Learn subwords from prepared text."""
+    from smtflow.core.files import open_output
+    from smtflow.core.settings import parse_settings
+    from smtflow.text.subwords import Subwords, SubwordSettings
+
+    learnt = Subwords.learn(texts, parse_settings(SubwordSettings, parse_assignments(assignments)))
+    with open_output(output) as file:
+        file.write(learnt.model)
+
+
+@app.command()
+def split_words(
+    text: Annotated[Path, typer.Argument(metavar="TEXT", help="Prepared text.")],
+    pieces: Annotated[Path, typer.Option("--subwords", help="What `smtflow subwords` wrote.")],
+    output: Output = None,
+    model: Annotated[Path | None, typer.Option(help="The text model that TEXT was prepared with.")] = None,
+    save_model: Annotated[Path | None, Writes(), typer.Option(help="Write it here, with the subwords.")] = None,
+) -> None:
+    """Split prepared text into subwords."""
+    from dataclasses import replace
+
+    from smtflow.text.formats.plain import VERBATIM, read_lines
+    from smtflow.text.streams import write_lines
+    from smtflow.text.subwords import Subwords
+    from smtflow.text.text_model import TextModel
+
+    if (model is None) != (save_model is None):
+        raise InputError("--model and --save-model go together; give both, or neither")
+    learnt = Subwords.read(pieces)
+    if model and save_model:
+        replace(TextModel.load(model), subwords=learnt).save(save_model)
+    write_lines(output, (" ".join(learnt.split(line.split())) for line in read_lines(text, VERBATIM)))

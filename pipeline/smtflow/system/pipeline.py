@@ -20,7 +20,7 @@ from smtflow.core.progress import log
 from smtflow.decode.loading import load_decoder
 from smtflow.system.glossary import Glossary, find_terms, has_form, spell_terms, without_class_tokens
 from smtflow.system.results import ConfidenceEstimator, ScoredText, Span, Translation, UnknownWord, WordLink
-from smtflow.system.searching import SearchResult, SearchTask, SentenceSearch, best_choices
+from smtflow.system.searching import SearchResult, SearchTask, SentenceSearch, SubwordSearch, best_choices
 from smtflow.system.sources import PreparedSentence, Segment, SourceReader
 from smtflow.system.stored import read_system
 from smtflow.system.tag_projection import text_between_tokens
@@ -85,16 +85,19 @@ class Pipeline:
         threads: int | None = None,
         moses: str | None = None,
         max_words: int | None = None,
+        tokenized: bool = False,
     ) -> "Pipeline":
         """`moses` is a program that decodes in our place. Lines of more than `max_words` are decoded in parts."""
-        system = read_system(folder)
+        system = read_system(folder).for_tokenized_text() if tokenized else read_system(folder)
         config, source, target = system.config, system.source, system.target
         glossaries = []
         if glossary is not None:
             reading = Reading(glossary.encoding, False, (source.language, target.language), glossary.columns)
             glossaries.append(Glossary.read(glossary.path, reading))
         decoder = load_decoder(config, threads, moses, target.as_raw_text)
-        search = SentenceSearch(decoder, threads, min(max_words or decoder.max_words, decoder.max_words))
+        plain = SentenceSearch(decoder, threads, min(max_words or decoder.max_words, decoder.max_words))
+        subwords = source.subwords, target.subwords
+        search: SearchFunction = SubwordSearch(plain, *subwords) if any(subwords) else plain
         return cls(SourceReader.of(system), target, search, ConfidenceEstimator(config), tuple(glossaries))
 
     @property

@@ -17,6 +17,7 @@ from smtflow.decode.constraints import ForcedTranslation
 from smtflow.decode.decoder import Decoder, SentenceError
 from smtflow.system.glossary import TermMatch
 from smtflow.system.sources import PreparedSentence
+from smtflow.text.subwords import Subwords, join_pieces
 from smtflow.text.trees.tree import bracketed, flat_tree
 
 _SENTENCE_ENDS = frozenset(".!?…。！？।॥؟۔።։")
@@ -155,6 +156,39 @@ class SentenceSearch:
         words = part.task.sentence.words[part.words.start : part.words.stop]
         links = [(source, target) for target, source in enumerate(part.words)]
         return SearchResult(words, links, list(part.words), 0.0, np.zeros(len(self.decoder.feature_names), np.float32))
+
+
+@dataclass(frozen=True)
+class SubwordSearch:
+    """The search of a system with subwords. Its callers see whole words on both sides."""
+
+    search: SentenceSearch
+    source: Subwords | None
+    target: Subwords | None
+
+    def __call__(self, tasks: Sequence[SearchTask], nbest: int) -> list[list[SearchResult]]:
+        split = [self._split(task) for task in tasks]
+        lists = self.search([task for task, _ in split], nbest)
+        return [[_in_words(each, word_of) for each in found] for (_, word_of), found in zip(split, lists, strict=True)]
+
+    def _split(self, task: SearchTask) -> tuple[SearchTask, list[int]]:
+        """The task in pieces, and the index of each piece's word."""
+        sentence, terms = task.sentence, task.terms
+        pieces = [self.source.pieces_of(word) if self.source else (word,) for word in sentence.words]
+        word_of = [index for index, own in enumerate(pieces) for _ in own]
+        origins = [sentence.origins[index] for index in word_of]
+        if target := self.target:
+            forms = ([form._replace(words=target.split(form.words)) for form in term.forms] for term in terms)
+            terms = [term._replace(forms=own) for term, own in zip(terms, forms, strict=True)]
+        sentence = sentence._replace(words=list(itertools.chain.from_iterable(pieces)), origins=origins)
+        return task._replace(sentence=sentence, terms=terms), word_of
+
+
+def _in_words(result: SearchResult, source_word_of: list[int]) -> SearchResult:
+    words, word_of = join_pieces(result.words)
+    links = dict.fromkeys((source_word_of[source], word_of[target]) for source, target in result.links)
+    unknown = dict.fromkeys(source_word_of[piece] for piece in result.unknown)
+    return result._replace(words=words, links=list(links), unknown=list(unknown))
 
 
 def sentence_ranges(words: Sequence[str]) -> list[range]:

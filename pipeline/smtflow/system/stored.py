@@ -1,5 +1,6 @@
 """A finished system on disk: a folder with the decoder's configuration and the text model of each language."""
 
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
@@ -31,6 +32,14 @@ class StoredSystem(NamedTuple):
     morphology: Path | None = None
     length_ratio: float | None = None
     """The training text's target tokens for each source token."""
+
+    def for_tokenized_text(self) -> "StoredSystem":
+        """The same system, which reads tokens and writes tokens."""
+        source, target = (
+            replace(model, settings=model.settings.model_copy(update={"tokenize": False}))
+            for model in (self.source, self.target)
+        )
+        return self._replace(source=source, target=target)
 
 
 def write_system(folder: Path, system: StoredSystem) -> None:

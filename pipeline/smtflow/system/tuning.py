@@ -1,8 +1,9 @@
 """Tuning from files: a system folder on raw text, or a `moses.ini` on tokenized text."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -10,15 +11,19 @@ from smtflow.core.errors import InputError
 from smtflow.core.files import write_text
 from smtflow.core.progress import log
 from smtflow.decode.config import DecoderConfig, reranked_count
-from smtflow.decode.decoder import SentenceError
+from smtflow.decode.decoder import Decoder, SentenceError
 from smtflow.decode.features import PRETRAINED_LM
 from smtflow.decode.loading import load_decoder
 from smtflow.decode.moses.ini import format_config, read_config
+from smtflow.decode.nbest import NBestLists
 from smtflow.system.sources import SourceReader, prepared_reference
 from smtflow.system.stored import read_system, write_system
+from smtflow.text.corpus import Corpus
 from smtflow.text.formats.pairs import read_references
 from smtflow.text.formats.plain import Reading, read_lines, require_equal_lengths
 from smtflow.text.reserved import unescape
+from smtflow.text.subwords import joined_line
+from smtflow.text.text_model import TextModel
 from smtflow.tune.history import TuningHistory, best_weights
 from smtflow.tune.objectives import Objective, length_factor
 from smtflow.tune.settings import TuneSettings
@@ -31,13 +36,29 @@ class DevSet(NamedTuple):
     trees: Path | None
     """A parse of each line of `source`, for a tree system."""
     encoding: str | None
+    tokenized: bool = False
+
+
+class _JoiningDecoder:
+    """A decoder of subwords, whose translations are tuned as whole words."""
+
+    def __init__(self, decoder: Decoder) -> None:
+        self._decoder = decoder
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._decoder, name)
+
+    def search(self, *arguments: Any, **options: Any) -> NBestLists:
+        lists = self._decoder.search(*arguments, **options)
+        return replace(lists, translations=Corpus.from_lines(map(joined_line, lists.texts())))
 
 
 def tune_system(
     folder: Path, dev: DevSet, settings: TuneSettings, output: Path, *, moses: str | None, threads: int | None
 ) -> TuningHistory:
     """Write to the folder `output` a system with the same models, which stay where they are, and tuned weights."""
-    system = read_system(folder)
+    stored = read_system(folder)
+    system = stored.for_tokenized_text() if dev.tokenized else stored
     config, source, target = system.config, system.source, system.target
     if config.grammar == "tree" and dev.trees is None:
         raise InputError("a tree system translates parses; give those of the dev set with --trees", folder)
@@ -47,13 +68,14 @@ def tune_system(
         sources = reader.from_lines(list(read_lines(dev.source, reading)))
     else:
         sources = list(reader.from_parsed_file(dev.source, dev.trees, reading))
-    sentences = [sentence.decoder_input for sentence in sources]
+    sentences = [
+        " ".join(source.subwords.split(each.words)) if source.subwords else each.decoder_input for each in sources
+    ]
     references = [prepared_reference(target, lines) for lines in _read_references(dev, reading, len(sentences))]
     factor = 1.0
     if system.length_ratio and settings.length == "blend" and len(references) == 1:
-        lengths = np.array(
-            [(len(each.line.tokens), len(line.split())) for each, line in zip(sources, references[0], strict=True)]
-        )
+        pairs = zip(sources, references[0], strict=True)
+        lengths = np.array([(_length(source, each.line.words), _length(target, line.split())) for each, line in pairs])
         lengths = lengths[lengths.all(axis=1)] if len(lengths) else lengths
         factor = length_factor(lengths[:, 0], lengths[:, 1], system.length_ratio) if len(lengths) else 1.0
     if factor != 1 and settings.metric == "bleu":
@@ -61,9 +83,17 @@ def tune_system(
             "the training text's translations are of another length, so output is tuned to %.3f of the dev set's",
             factor,
         )
-    history = _tune(config, dev, sentences, references, settings, moses, threads, factor, target.as_raw_text)
-    write_system(output, system._replace(config=_with_best_weights(config, history)))
+    has_subwords = bool(source.subwords or target.subwords)
+    history = _tune(
+        config, dev, sentences, references, settings, moses, threads, factor, target.as_raw_text, has_subwords
+    )
+    write_system(output, stored._replace(config=_with_best_weights(config, history)))
     return history
+
+
+def _length(text_model: TextModel, words: list[str]) -> int:
+    """In the units of the training text."""
+    return len(text_model.subwords.split(words) if text_model.subwords else words)
 
 
 def tune_config(
@@ -106,16 +136,17 @@ def _tune(
     threads: int | None,
     factor: float = 1.0,
     as_raw_text: Callable[[str], str] = unescape,
+    has_subwords: bool = False,
 ) -> TuningHistory:
+    def loaded(config: DecoderConfig) -> Decoder:
+        decoder = load_decoder(config, threads, moses, as_raw_text)
+        return cast(Decoder, _JoiningDecoder(decoder)) if has_subwords else decoder
+
     try:
         if (pretrained := config.first_of(PRETRAINED_LM)) is None or not (pretrained.tunable and settings.rounds):
-            return tune(
-                load_decoder(config, threads, moses, as_raw_text), sentences, references, settings, threads, factor
-            )
-        history = tune(
-            load_decoder(config.without(pretrained), threads, moses), sentences, references, settings, threads, factor
-        )
-        decoder, columns = load_decoder(config, threads, moses, as_raw_text), config.layout.columns[pretrained.name]
+            return tune(loaded(config), sentences, references, settings, threads, factor)
+        history = tune(loaded(config.without(pretrained)), sentences, references, settings, threads, factor)
+        decoder, columns = loaded(config), config.layout.columns[pretrained.name]
         objective = Objective(settings.metric, factor)
         return tune_reranker(
             decoder, columns, sentences, references, history, objective, reranked_count(pretrained), threads

@@ -29,6 +29,7 @@ from smtflow.text.restoring import (
 )
 from smtflow.text.settings import TextSettings
 from smtflow.text.streams import in_blocks
+from smtflow.text.subwords import Subwords, joined_line
 from smtflow.text.tokens.protection import Protector
 from smtflow.text.tokens.segmenting import segmenter_version
 from smtflow.text.tokens.tags import Tag, blank_out, find_tags
@@ -39,7 +40,8 @@ from smtflow.text.writing.decisions import DecisionList
 from smtflow.text.writing.quotes import QuoteStyle, find_quotes, role_of_first_mark
 from smtflow.text.writing.spacing import Spacing
 
-FORMAT = Format("text model", 2)
+FORMAT = Format("text model", 3)
+"""Only a model with subwords is written in version 3, so that a release which can't join them refuses it."""
 
 WordLinks = Iterable[tuple[int, int]]
 """Pairs of an index into a source line's tokens and a position among the words of its translation."""
@@ -60,6 +62,8 @@ class TextModel:
     word_counts: dict[str, int] = field(default_factory=dict)
     """Of the prepared text that a system was trained on, if it respells OOV words."""
     rules_version: int = RULES_VERSION
+    subwords: Subwords | None = None
+    """What splits words for the decoder. All else here works on whole words."""
 
     @functools.cached_property
     def respeller(self) -> Respeller:
@@ -67,7 +71,7 @@ class TextModel:
 
     @property
     def version(self) -> int:
-        return 1 if isinstance(self.casing, Version1Casing) else FORMAT.version
+        return 1 if isinstance(self.casing, Version1Casing) else 3 if self.subwords else 2
 
     @functools.cached_property
     def _code(self) -> str:
@@ -198,7 +202,7 @@ class TextModel:
 
     def as_raw_text(self, translation: str) -> str:
         """`restore` without a source line."""
-        return self.restore(translation, SourceLine("", [], [], []))
+        return self.restore(joined_line(translation) if self.subwords else translation, SourceLine("", [], [], []))
 
     def restore_tokens(self, translation: str, source: SourceLine, links: WordLinks | None = None) -> list[OutputToken]:
         """A decoder's output as cased tokens, each with the spacing before it."""
@@ -303,6 +307,8 @@ class TextModel:
             record["segmenter"], record["segmenter_version"] = self.segmenter, segmenter_version(self.segmenter)
             record["rules_version"] = self.rules_version
             record |= {"spacing": self._spacing.exceptions.to_record(), **self.quote_style.to_record()}
+        if self.subwords:
+            record["subwords"] = self.subwords.to_record()
         write_record(path, FORMAT._replace(version=self.version), record)
 
     @classmethod
@@ -320,6 +326,7 @@ class TextModel:
                 casing=Casing.from_record(model._code, record),
                 spacing_exceptions=Spacing.exceptions_from_record(record["spacing"]),
                 quote_style=QuoteStyle.from_record(record),
+                subwords=Subwords.from_record(record["subwords"]) if record["version"] > 2 else None,
             )
             trained_with = record["segmenter_version"]
         except (KeyError, TypeError, ValueError, AttributeError):

@@ -93,17 +93,21 @@ SYSTEM_NEEDS = (
     Need(
         _all_but(SystemSettings, f"{_OF_ANY_SYSTEM} {_OF_ANY_TRAINED_SYSTEM} translate") + " data.monolingual.lm",
         "a system that translates",
-        lambda system, experiment: experiment.translates(system),
+        lambda system, experiment: experiment.translates(system) or system.back_translate,
     ),
     Need("text.segmenter", "`text.tokenize`", lambda system, _: system.text.tokenize),
     Need("data.split.seed", "a set that is held out", lambda system, _: system.data.holds_out),
     Need("data.gold_one_based data.gold_swapped", "`data.gold_links`", lambda system, _: system.data.gold_links),
     Need("data.treebank", "`grammar: tree`", lambda system, _: system.grammar == "tree"),
-    Need("data.monolingual.lm", "`data.monolingual.target`", lambda system, _: system.data.monolingual.target),
+    Need(
+        "data.monolingual.lm",
+        "`data.monolingual.target`",
+        lambda system, _: system.data.monolingual.target or system.back_translate,
+    ),
     Need(
         "data.monolingual.source",
-        "`align.similarity` for the source, without word vectors",
-        lambda system, _: _learns_similarity(system, "source"),
+        "`back_translate`, or `align.similarity` for the source without word vectors",
+        lambda system, _: _learns_similarity(system, "source") or system.back_translate,
     ),
     Need(
         "data.monolingual.target",
@@ -155,6 +159,16 @@ SYSTEM_NEEDS = (
         "unknown_words",
         "two different languages",
         lambda _, experiment: language_code(experiment.source) != language_code(experiment.target),
+    ),
+    Need("unknown_words", "a source without subwords", lambda system, _: not system.text.splits("source")),
+    Need(
+        "lm.order lm.prune",
+        "an n-gram model that is trained, not only `lm.file`",
+        lambda system, _: (
+            not system.lm.file
+            or system.back_translate
+            or (system.data.monolingual.lm and system.data.monolingual.target)
+        ),
     ),
     Need(
         "search.pop_limit",

@@ -28,8 +28,11 @@ from smtflow.metrics.settings import ScoreSettings
 from smtflow.report.claims import Claim
 from smtflow.tagging.settings import THESIS_PRIOR, TagColumn, TagSettings
 from smtflow.text.settings import TextSettings
+from smtflow.text.subwords import SubwordSettings
 from smtflow.tune.settings import TuneSettings
 
+SYNTHETIC = "synthetic"
+"""The name of the back-translated corpus."""
 _SPLIT_AND_GIVEN = "split makes a set that is also given; remove one of the two"
 
 
@@ -107,7 +110,8 @@ class ParallelText(Settings):
     columns: tuple[Column, Column] | None = None
     """The source and target column of `file`, each as its heading, its letter or its number from 1."""
     tokenized: bool = False
-    """This training corpus is already tokenized, although `text.tokenize` is on for the others."""
+    """It is already tokenized, although `text.tokenize` is on for the others. Such a dev or test set is translated
+    into tokens, as its references are written."""
     source_trees: DataFile | None = None
     """Parses of the source side, in Penn brackets or CoNLL-U. Their leaves are then its tokens."""
 
@@ -205,8 +209,6 @@ class TrainingData(Settings):
             raise ValueError("two training corpora have the same name; rename one")
         if any(corpus.source_trees for corpus in self.corpora) and (len(self.corpora) > 1 or self.holds_out):
             raise ValueError("source_trees can't be joined or split; give one training corpus, and dev and test sets")
-        if self.dev and self.dev.tokenized:
-            raise ValueError("only a training corpus can be `tokenized`; for all the text, set text.tokenize to false")
         return self
 
     @property
@@ -242,8 +244,6 @@ class Data(TrainingData):
     def _check_tests(self) -> Self:
         if self.split.test and "test" in self.test:
             raise ValueError(_SPLIT_AND_GIVEN)
-        if any(text.tokenized for text in self.test.values()):
-            raise ValueError("only a training corpus can be `tokenized`; for all the text, set text.tokenize to false")
         return self
 
     @property
@@ -253,6 +253,30 @@ class Data(TrainingData):
     @property
     def sets(self) -> dict[str, ParallelText]:
         return super().sets | {f"test.{name}": test for name, test in self.test.items()}
+
+
+class SystemText(TextSettings):
+    subwords: SubwordSettings | None = None
+    """Split words into pieces, which are joined again before tuning and scoring."""
+
+    def splits(self, side: str) -> bool:
+        return self.subwords is not None and self.subwords.side in ("both", side)
+
+
+class BackTranslation(Settings):
+    """Synthetic training pairs (Bojar and Tamchyna 2011). A system with the same data and settings is trained in the
+    reverse direction, and translates text of the target language."""
+
+    text: DataFile
+    """Raw text in the target language. It also counts as one of the system's `data.monolingual.target`."""
+
+
+class SystemLm(LmSettings):
+    """The n-gram model: interpolated modified Kneser-Ney."""
+
+    file: str | None = None
+    """Your own ARPA file or stored model, in place of that of the training text. Its words must be prepared as the
+    run's `train.target` is."""
 
 
 class SystemAligner(AlignSettings):
@@ -334,8 +358,10 @@ class SystemSettings(Settings):
     """Any key of the experiment's `data` but the test sets, for this system alone."""
     corpora: Annotated[list[Column], BeforeValidator(_listed), Field(min_length=1)] | None = None
     """The names of the training corpora that it uses, in this order. By default it uses all."""
-    text: TextSettings = TextSettings()
+    text: SystemText = SystemText()
     """Any key of the experiment's `text`, for this system alone. All systems are scored by the experiment's."""
+    back_translate: BackTranslation | None = None
+    """Add a corpus called `synthetic`, whose source side is translated from monolingual text."""
     align: Annotated[
         Annotated[SystemAligner, Tag("[one]")] | Annotated[list[SystemAligner], Field(min_length=1), Tag("[many]")],
         Discriminator(_shape),
@@ -358,7 +384,7 @@ class SystemSettings(Settings):
     """How trees are cut into rules."""
     rule_markov: RuleMarkovSettings | None = None
     """A rule Markov model for tree-to-string rules."""
-    lm: LmSettings = LmSettings()
+    lm: SystemLm = SystemLm()
     """The n-gram language model."""
     class_lm: ClassLmSettings | None = ClassLmSettings()
     """A model of word classes beside it; `null` for none."""
@@ -424,6 +450,14 @@ class SystemSettings(Settings):
             raise ValueError("only one network can take part in the search; give neural_lm `use: rerank`")
         if self.grammar == "tree" and len(self.aligners) > 1:
             raise ValueError("tree rules come from one alignment; name one aligner, as the preset best has two")
+        if self.grammar == "tree" and (self.back_translate or self.text.splits("source")):
+            raise ValueError("tree rules need parsed words; leave out back_translate and the source's subwords")
+        if self.back_translate and any(aligner.links for aligner in self.aligners):
+            raise ValueError("a file of links can't cover back-translated text; name an aligner or a command")
+        if self.back_translate and SYNTHETIC in self.training_corpora:
+            raise ValueError(f"back_translate adds a corpus called {SYNTHETIC}; rename yours")
+        if self.l0_grid and self.text.subwords:
+            raise ValueError("l0_grid needs gold links, which don't fit subwords; set align.l0 instead")
         if self.l0_grid and not any(aligner.has_prior for aligner in self.aligners):
             raise ValueError("l0_grid needs an aligner with the ℓ0 prior; use the preset ibm4-l0 or hmm-l0")
         return self
@@ -489,7 +523,7 @@ class Experiment(Settings):
     """The corpora."""
     data_folder: str = "."
     """What the paths under `data` are relative to. `smtflow run --data` overrides it."""
-    text: TextSettings = TextSettings()
+    text: SystemText = SystemText()
     """How raw text becomes tokens."""
     plugins: PluginFiles = Field(default_factory=list)
     """Python files with your own aligners, rule features, rerankers, metrics or filters; see [Plugins](plugins.md)."""

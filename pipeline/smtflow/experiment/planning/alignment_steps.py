@@ -24,7 +24,7 @@ class PlannedLinks(NamedTuple):
 class AlignmentSteps:
     def __init__(self, data: DataSteps, name: str, system: SystemSettings) -> None:
         self.data, self.plan, self.name, self.system = data, data.plan, name, system
-        self.text = data.first_pairs(data.train, "train_lines", system.train_lines, name)
+        self.text = data.aligned_text(system.train_lines, name)
 
     def links(self, aligner: SystemAligner) -> PlannedLinks:
         planned = self._external(aligner) if aligner.is_external else self._trained(aligner)

@@ -126,6 +126,13 @@ class CorpusSteps:
             self._found[key] = self.survey.data_file(setting, file, reading, side, encoding)
         return self._found[key]
 
+    def sentences(self, place: str, file: DataFile, owner: Owner) -> RawText:
+        """Monolingual text that is to be translated."""
+        found = self.file(place, file, owner)
+        entry = _CorpusEntry(ParallelText(source=file, target=file), [found, found], self.encoding_of(file, owner))
+        text = self._read("read_corpus", place, [entry]).output("source.txt") if entry.encoding else found.file
+        return RawText(text, [], None, found.lines)
+
     def _find_corpora(self, data: TrainingData, names: list[str], owner: Owner) -> dict[str, _CorpusEntry]:
         """By their places in the configuration."""
         places = dict(zip(data.named_corpora, data.sets.items(), strict=False))

@@ -13,6 +13,7 @@ from smtflow.experiment.config.settings import DataFile, SystemSettings, Tagging
 from smtflow.experiment.differences import numbered_aligner, written_differences
 from smtflow.experiment.plan import Inputs, Step, StepInput, as_options, as_values, flag
 from smtflow.experiment.planning.alignment_steps import AlignmentSteps, PlannedLinks
+from smtflow.experiment.planning.back_translation import with_back_translation
 from smtflow.experiment.planning.corpus_steps import CorpusSteps, Owner
 from smtflow.experiment.planning.data_steps import DataSteps
 from smtflow.experiment.planning.survey import Survey
@@ -42,8 +43,10 @@ class _Planner:
         self.survey, self.plan, self.configuration = survey, survey.plan, survey.configuration
         self.experiment = experiment = survey.configuration.experiment
         self.corpora = corpora = CorpusSteps(survey)
-        names = list(experiment.data.named_corpora)
-        self.shared = DataSteps(corpora, corpora.shared, experiment.data, experiment.text, corpora.owner, names)
+        names, self._languages = list(experiment.data.named_corpora), (experiment.source, experiment.target)
+        self.shared = DataSteps(
+            corpora, corpora.shared, experiment.data, experiment.text, corpora.owner, names, self._languages
+        )
         self._prepared = {_choice_of_data(experiment.data, experiment.text, names): self.shared}
         trained = {name: system for name, system in experiment.systems.items() if not system.translations}
         self.data = {name: self._data_of(name, system) for name, system in trained.items()}
@@ -79,16 +82,20 @@ class _Planner:
         self.plan.goals += [self.plan.path("results.json"), self.plan.path("report.html")]
 
     def _data_of(self, name: str, system: SystemSettings) -> DataSteps:
-        names = list(system.training_corpora)
-        if (choice := _choice_of_data(system.data, system.text, names)) not in self._prepared:
+        names, data = list(system.training_corpora), system.data
+        if (choice := _choice_of_data(data, system.text, names)) not in self._prepared:
             owner = Owner(f"systems.{name}.data", system.text.encoding)
             raw = self.corpora.of_system(system, owner)
-            self._prepared[choice] = DataSteps(self.corpora, raw, system.data, system.text, owner, names)
-        return self._prepared[choice]
+            self._prepared[choice] = DataSteps(self.corpora, raw, data, system.text, owner, names, self._languages)
+        real = self._prepared[choice]
+        return with_back_translation(real, name, system) if system.back_translate else real
 
     def _scored_on_gold(self) -> list[str]:
         """Systems whose links are compared need the same gold links, which are those of the first that has any."""
         gold = {name: (data.gold.file.identity, data.gold_options) for name, data in self.data.items() if data.gold}
+        if split := [name for name in gold if self.data[name].text.subwords]:
+            log.warning("the links of %s are not scored, since gold links don't fit subwords", ", ".join(split))
+            gold = {name: links for name, links in gold.items() if name not in split}
         first = next(iter(gold), "")
         if others := [name for name in gold if gold[name] != gold[first]]:
             log.warning("the links of %s are not scored, since %s has other gold links", ", ".join(others), first)
@@ -133,12 +140,15 @@ class _Planner:
         alignment = AlignmentSteps(self.data[name], name, system)
         planned = [alignment.links(aligner) for aligner in system.aligners]
         translation = TranslationSteps(alignment.data, name, system, alignment.text, [links.links for links in planned])
-        self._publish_alignment(name, planned, translation.lexical_tables(), translation.lexicon())
+        self._publish_alignment(alignment, planned, translation.lexical_tables(), translation.lexicon())
         results = {"alignment": self._alignment_results(alignment, planned)}
         return results | self._translator(name, translation) if self.experiment.translates(system) else results
 
-    def _publish_alignment(self, name: str, planned: list[PlannedLinks], lexical_tables: Step, lexicon: Step) -> None:
-        for side, file in self.data[name].train.sides.items():
+    def _publish_alignment(
+        self, alignment: AlignmentSteps, planned: list[PlannedLinks], lexical_tables: Step, lexicon: Step
+    ) -> None:
+        name, data = alignment.name, alignment.data
+        for side, file in (alignment.text if data.synthetic else data.train).sides.items():
             self.plan.publish(f"systems/{name}/train.{side}", file)
         for number, links in enumerate(planned):
             self.plan.publish(f"systems/{name}/{_numbered('links.txt', number)}", links.links)
@@ -210,7 +220,7 @@ class _Planner:
             *flag("--tokenizer", score.tokenizer),
             *flag("--wordnet", score.wordnet),
             *flag("--lowercase", text.case == "lower"),
-            *flag("--segmented", not text.tokenize),
+            *flag("--segmented", not text.tokenize or self.shared.tests[test].tokenized_lines is not None),
             *flag("--no-normalize", not text.normalize),
         ]
         wordnet = self.survey.outside_file("score.wordnet", score.wordnet, is_folder=True) if score.wordnet else None

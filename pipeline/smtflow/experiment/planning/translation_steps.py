@@ -10,6 +10,7 @@ from smtflow.experiment.config.settings import SystemSettings
 from smtflow.experiment.plan import Inputs, Step, StepInput, as_options, as_values, flag
 from smtflow.experiment.planning.data_steps import DataSteps, RawText, TrainingText
 from smtflow.grammar.settings import GrammarSettings, TreeGrammarSettings
+from smtflow.lm.settings import LmSettings
 from smtflow.system import names
 from smtflow.tune.settings import TuneSettings
 
@@ -35,6 +36,7 @@ class TranslationSteps:
         """What a step that loads the system reads from outside the run."""
         if self._moses and (program := shutil.which(self._moses[1])):
             self._outside["moses"] = data.survey.outside_file("moses", Path(program).absolute())
+        self._guesses_words = system.grammar != "tree" and not system.text.splits("source")
         self.models: list[StepInput] = []
         """All the files that the system names, once it is assembled."""
 
@@ -76,11 +78,19 @@ class TranslationSteps:
             rule, {"text": texts}, as_options(values, type(settings)()), settings=values, label=label, texts=texts
         )
 
+    def _own_lm(self, path: str) -> Step:
+        model = self.data.survey.outside_file(f"systems.{self.name}.lm.file", path)
+        return self._add("import_lm", {"model": model, "text": self.data.train.target}, [], texts=[model])
+
     def _language_models(self) -> dict[str, list[StepInput]]:
         system, texts = self.system, self.data.lm_text
         labels = ["target"] + ["monolingual target"] * len(texts)
+        trained = LmSettings(**system.lm.model_dump(exclude={"file"}))
         steps = [
-            self._language_model("lm", [text], system.lm, label) for text, label in zip(texts, labels, strict=False)
+            self._own_lm(system.lm.file)
+            if system.lm.file and label == "target"
+            else self._language_model("lm", [text], trained, label)
+            for text, label in zip(texts, labels, strict=False)
         ]
         if system.class_lm:
             steps.append(self._language_model("class_lm", texts, system.class_lm, "target"))
@@ -99,7 +109,7 @@ class TranslationSteps:
                 values = as_values(settings)
                 step = self._add(rule, aligned, as_options(values, type(settings)()), settings=values)
                 models[rule] = [step.output("model.store")]
-        if system.unknown_words == "morphology" and system.grammar != "tree":
+        if system.unknown_words == "morphology" and self._guesses_words:
             casing = self.data.tokenized["source"].output("text-model.json")
             models["morphology"] = [
                 self._add("morphology", aligned | {"source_model": casing}, []).output("model.store")
@@ -112,11 +122,9 @@ class TranslationSteps:
         models = {"rules": [extraction.output("rules.store")], **self._language_models(), **self._bilingual_models()}
         if system.rule_markov:
             models["rule_markov"] = [extraction.output("rule-markov.store")]
-        inputs: dict[str, Any] = {
-            f"{side}_model": step.output("text-model.json") for side, step in data.tokenized.items()
-        }
+        inputs: dict[str, Any] = {f"{side}_model": model for side, model in data.text_models.items()}
         inputs["lengths_from"] = list(self.text.sides.values())
-        if system.unknown_words == "respell" and system.grammar != "tree":
+        if system.unknown_words == "respell" and self._guesses_words:
             inputs["respell_from"] = self.text.source
         values = as_values(system.search)
         if system.search.distortion_limit is None:
@@ -152,8 +160,9 @@ class TranslationSteps:
         inputs, steps = {"source": dev.source, "ref": dev.references, "trees": dev.trees}, []
         for run in range(settings.runs):
             values = as_values(settings) | {"runs": 1, "seed": settings.seed + run}  # the same however many follow
-            options = [*self._moses, *as_options(values, TuneSettings())]
-            more = {"settings": [self._moses, values], "label": self._run_label(run), "texts": [dev.source]}
+            flags = [*self._moses, *self.data.tokenizing_flags(dev)]
+            options = [*flags, *as_options(values, TuneSettings())]
+            more = {"settings": [flags, values], "label": self._run_label(run), "texts": [dev.source]}
             steps.append(self._with_system("tune", assembly, inputs, options, **more))
         return steps
 
@@ -164,7 +173,7 @@ class TranslationSteps:
                 "decode",
                 built,
                 inputs,
-                [*self._moses, *flag("--shard", shard)],
+                [*self._moses, *self.data.tokenizing_flags(test), *flag("--shard", shard)],
                 label=f"{label}, part {shard}" if shard else label,
                 texts=[test.source],
             )

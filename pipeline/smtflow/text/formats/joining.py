@@ -18,7 +18,7 @@ from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath, open_output, plain_suffix, scratch_folder, write_text
 from smtflow.core.progress import log
 from smtflow.text.formats.pairs import CorpusFiles, read_pairs, read_side
-from smtflow.text.formats.plain import Reading, read_lines
+from smtflow.text.formats.plain import Reading
 from smtflow.text.formats.recognition import RecognisedFile
 
 _MAX_HELD_OUT_WORDS = 200
@@ -82,15 +82,6 @@ def join_corpora(
     if sizes_output:
         write_text(sizes_output, "".join(f"{run.lines}\n" for run in runs))
     return _tokenized_ranges(runs)
-
-
-def corpus_lines(sizes: StrPath, number: int) -> range:
-    """The lines, from 0, that the corpus of this number, from 1, has in the joined text."""
-    counts = list(read_lines(sizes))
-    if not all(map(str.isdecimal, counts)) or number > len(counts):
-        raise InputError(f"doesn't give the sizes of {number} corpora; name what `corpus --sizes` wrote", sizes)
-    start = sum(map(int, counts[: number - 1]))
-    return range(start, start + int(counts[number - 1]))
 
 
 def sentence_key(sentence: str) -> str:

@@ -37,6 +37,7 @@ from smtflow.report.tables import listed
 from smtflow.text.corpus import Bitext, Corpus
 from smtflow.text.formats.pairs import read_references
 from smtflow.text.formats.plain import DEFAULT_READING, VERBATIM, read_lines
+from smtflow.text.subwords import joined_line
 
 _LIBRARIES = ("numba", "numpy", "sacrebleu", "sacremoses", "snakemake")
 _COPYING_RULES = ("first_lines", "join_shards")
@@ -173,8 +174,9 @@ class _ResultsBuilder:
                 if not any(each.startswith(f"{name} has `train_lines") for each in results["warnings"]):
                     results["warnings"].append(too_few_lines(name, "train_lines", wanted, found))
         for name, files in self.files["systems"].items():
-            systems[name]["baseline"] = files["baseline"]
-            systems[name]["differences"] = all_differences(files, systems[files["baseline"]], systems[name])
+            if baseline := files.get("baseline"):  # the plans of release 0.2 have no differences
+                systems[name]["baseline"] = baseline
+                systems[name]["differences"] = all_differences(files, systems[baseline], systems[name])
 
     def _add_alignments(self, results: dict[str, Any]) -> None:
 
@@ -199,9 +201,9 @@ class _ResultsBuilder:
     def _alignment_examples(self, link_files: Mapping[str, str]) -> list:
 
         *sides, gold_path = self.files["gold"]
-        data = self.experiment["systems"][next(iter(link_files))]["data"]
+        data = self.experiment["systems"][next(iter(link_files))].get("data", self.experiment["data"])
         gold = read_gold(gold_path, None, data["gold_one_based"], data["gold_swapped"])
-        gold = gold.select(np.arange(min(gold.sure.sentence_count, self.files["gold_lines"] or sys.maxsize)))
+        gold = gold.select(np.arange(min(gold.sure.sentence_count, self.files.get("gold_lines") or sys.maxsize)))
 
         def first_lines(path: str) -> list[str]:
             return list(itertools.islice(read_lines(path, VERBATIM), gold.sure.sentence_count))
@@ -248,6 +250,7 @@ class _ResultsBuilder:
     @functools.cached_property
     def _training_tokens(self) -> Counter[str]:
         lines = read_lines(self.plan.published["train.target"][0], VERBATIM)
+        lines = map(joined_line, lines) if self.experiment["text"].get("subwords") else lines
         return Counter(itertools.chain.from_iterable(map(str.split, lines)))
 
     def _taggers(self, files: Mapping[str, str]) -> dict[str, Any]:

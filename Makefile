@@ -5,11 +5,15 @@ RESULTS ?= results
 PAPERS := l0 word-similarity combined-alignments thesis simple-aligners
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile -c envs/constraints.txt
+LOWEST := .venv-lowest
+LOWEST_EXTRAS ?= dev
+LIBRARY_TESTS := tests/core tests/kernels tests/text tests/metrics tests/report tests/system tests/experiment \
+	tests/release tests/align/test_encoder.py tests/decode/test_pretrained_lm.py tests/workflow/test_released_run.py
 
 # Without bytecode files, each job of a run would compile the package again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: encoder demo test test-slow lint format docs results
+.PHONY: encoder demo test test-slow test-lowest lint format docs results
 .DELETE_ON_ERROR:
 
 demo: .venv/installed
@@ -24,6 +28,14 @@ test: .venv/installed-dev
 
 test-slow: .venv/installed-dev
 	$(BIN)/pytest -m slow
+
+# Installs each library at the lower bound that pyproject.toml declares. LOWEST_EXTRAS=dev,encoder adds PyTorch.
+test-lowest:
+	$(PYTHON) -m venv --clear $(LOWEST)
+	sed -n '/^dependencies/,/^dev =/p' pyproject.toml | grep -v '^dev =' | grep -oE '"[^"]+>=[0-9.]+' \
+		| sed -E 's/"//; s/\[.*\]//; s/>=/==/' > $(LOWEST)/constraints.txt
+	$(LOWEST)/bin/python -m pip install --quiet --prefer-binary -c $(LOWEST)/constraints.txt -e '.[$(LOWEST_EXTRAS)]'
+	$(LOWEST)/bin/pytest $(LIBRARY_TESTS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -15,10 +15,11 @@ from types import SimpleNamespace
 from urllib.parse import urlencode
 
 import pytest
+from starlette.exceptions import HTTPException
 
 from browser import page  # noqa: F401
 from smtflow import InputError
-from smtflow.system.server.systems import BatchingSearch, language_list
+from smtflow.system.server import systems
 from toy_systems import run_command
 
 SOURCE, TARGET = "The red cat sees a dog.", "Le chat rouge voit un chien."
@@ -144,6 +145,8 @@ def test_libretranslates_own_client(server):
         ({"alternatives": "many"}, 400, "alternatives parameter is not a number"),
         ({"alternatives": 11}, 400, "must be <= 10"),
         ({"glossary": ["cat"]}, 400, "glossary parameter must be a JSON object"),
+        ({"glossary": {"cat " * 60: "chat"}}, 400, "may have up to 200 characters each"),
+        ({"glossary": {"cat": list("abcdefghij")}, "q": "A cat.\n" * 600}, 400, "over 5000 other translations"),
         ({"system": "phrases"}, 400, "did you mean 'phrase'?"),
         ({"q": "cat " * 251}, 400, "a sentence of 251 words exceeds the limit of 250"),
         ({"q": ["a" * 30_000] * 2}, 400, "request (60000) exceeds text limit (50000)"),
@@ -208,9 +211,18 @@ def test_weblate_can_set_up_a_server_without_german(server):
     [("de-DE", "de"), ("ha-Latn", "ha"), ("zh-CN", "zh-Hans"), ("zh-Hans", None), ("sr-Cyrl", None), ("ar-Latn", None)],
 )
 def test_a_language_is_listed_without_its_region_too(tag, shorter):
-    listed = {entry["code"]: entry["targets"] for entry in language_list([SimpleNamespace(source="en", target=tag)])}
+    listed = {
+        entry["code"]: entry["targets"] for entry in systems.language_list([SimpleNamespace(source="en", target=tag)])
+    }
     codes = sorted({tag, shorter or tag})
     assert listed == {"en": codes, **{code: [] for code in codes}}
+
+
+@pytest.mark.parametrize(("offered", "wanted"), [("zh-Hans", "zh-Hant"), ("zh-CN", "zh-TW"), ("sr-Cyrl", "sr-Latn")])
+def test_another_script_is_refused(offered, wanted):
+    request = SimpleNamespace(texts=[SOURCE], source="en", target=wanted)
+    with pytest.raises(HTTPException, match=f"{wanted} is not supported"):
+        systems.answer([systems.ServedSystem("only", "en", offered, None)], request)
 
 
 def test_the_work_of_a_request_ends_when_its_client_goes(server):
@@ -281,18 +293,18 @@ def test_what_cannot_be_served_is_refused_at_the_start(server, toy_system):
 def test_waiting_requests_are_decoded_together_and_fail_alone():
     batches, is_busy, may_go_on = [], threading.Event(), threading.Event()
 
-    def search(tasks, nbest):
-        batches.append(sorted(task.sentence.words[0] for task in tasks))
+    def search(parts, nbest):
+        batches.append(sorted(part.words[0] for part in parts))
         is_busy.set()
         may_go_on.wait()
         if "bad" in batches[-1]:
             raise ValueError
-        return [task.sentence.words for task in tasks]
+        return [part.words for part in parts]
 
     def request(word):
-        return pool.submit(batching, [SimpleNamespace(sentence=SimpleNamespace(words=[word]))], 1)
+        return pool.submit(batching, [SimpleNamespace(words=[word], terms=[])], 1)
 
-    batching = BatchingSearch(search, workers=1)
+    batching = systems.BatchingSearch(search, workers=1)
     with ThreadPoolExecutor(4) as pool:
         request("first")
         is_busy.wait()

@@ -20,7 +20,7 @@ from smtflow.core.progress import log
 from smtflow.decode.loading import load_decoder
 from smtflow.system.glossary import Glossary, find_terms, has_form, spell_terms, without_class_tokens
 from smtflow.system.results import ConfidenceEstimator, ScoredText, Span, Translation, UnknownWord, WordLink
-from smtflow.system.searching import SearchResult, SearchTask, SentenceSearch, SubwordSearch, best_choices
+from smtflow.system.searching import PartSearch, SearchResult, SearchTask, SentenceSearch, SubwordSearch, best_choices
 from smtflow.system.sources import PreparedSentence, Segment, SourceReader
 from smtflow.system.stored import read_system
 from smtflow.system.tag_projection import text_between_tokens
@@ -86,6 +86,7 @@ class Pipeline:
         moses: str | None = None,
         max_words: int | None = None,
         tokenized: bool = False,
+        batching: Callable[[PartSearch], PartSearch] | None = None,
     ) -> "Pipeline":
         """`moses` is a program that decodes in our place. Lines of more than `max_words` are decoded in parts."""
         system = read_system(folder).for_tokenized_text() if tokenized else read_system(folder)
@@ -96,6 +97,7 @@ class Pipeline:
             glossaries.append(Glossary.read(glossary.path, reading))
         decoder = load_decoder(config, threads, moses, target.as_raw_text)
         plain = SentenceSearch(decoder, threads, min(max_words or decoder.max_words, decoder.max_words))
+        plain = replace(plain, batched=batching(plain.search_parts)) if batching else plain
         subwords = source.subwords, target.subwords
         search: SearchFunction = SubwordSearch(plain, *subwords) if any(subwords) else plain
         return cls(SourceReader.of(system), target, search, ConfidenceEstimator(config), tuple(glossaries))

@@ -6,7 +6,7 @@ the same is copied. So no line of the input can end a long run, or fail the othe
 
 import bisect
 import itertools
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -44,7 +44,7 @@ class SearchResult(NamedTuple):
     """The values of the decoder's tunable features."""
 
 
-class _Part(NamedTuple):
+class SentencePart(NamedTuple):
     """What is decoded in one piece: a sentence, or some of a long one."""
 
     task: SearchTask
@@ -69,6 +69,9 @@ class _Part(NamedTuple):
         return " ".join(words) if sentence.parse is None else bracketed(flat_tree(words))
 
 
+PartSearch = Callable[[list[SentencePart], int], list[list[SearchResult]]]
+
+
 @dataclass(frozen=True)
 class SentenceSearch:
     """A decoder, called with tasks and the length of their n-best lists. Any number of threads may call it at once."""
@@ -77,14 +80,16 @@ class SentenceSearch:
     threads: int | None
     max_words: int
     """A line with more words is decoded in parts."""
+    batched: PartSearch | None = None
+    """What a server puts in the place of `search_parts`."""
 
     def __call__(self, tasks: Sequence[SearchTask], nbest: int) -> list[list[SearchResult]]:
         """For each task, at least one result, and the best first."""
         parts = [self._parts_of(task) for task in tasks]
-        found = iter(self._search(list(itertools.chain.from_iterable(parts)), nbest))
+        found = iter((self.batched or self.search_parts)(list(itertools.chain.from_iterable(parts)), nbest))
         return [_joined_lists([next(found) for _ in own_parts], nbest) for own_parts in parts]
 
-    def _parts_of(self, task: SearchTask) -> list[_Part]:
+    def _parts_of(self, task: SearchTask) -> list[SentencePart]:
         length = len(task.sentence.words)
         if length > self.decoder.max_words:
             limit = f"{self.decoder.max_words:,} words"
@@ -98,9 +103,9 @@ class SentenceSearch:
             cuts.difference_update(words[1:])
             if len(words) > self.decoder.config.search.max_phrase_length:  # no rule may cover it
                 cuts.update({words.start, words.stop} - {length})
-        return [_Part(task, range(start, end)) for start, end in itertools.pairwise([*sorted(cuts), length])]
+        return [SentencePart(task, range(start, end)) for start, end in itertools.pairwise([*sorted(cuts), length])]
 
-    def _search(self, parts: list[_Part], nbest: int) -> list[list[SearchResult]]:
+    def search_parts(self, parts: list[SentencePart], nbest: int) -> list[list[SearchResult]]:
         results = {index: [term] for index, part in enumerate(parts) if (term := self._as_long_term(part))}
         waiting = [index for index in range(len(parts)) if index not in results]
         while waiting:
@@ -113,7 +118,7 @@ class SentenceSearch:
                 results[refused] = [self._copy_of(parts[refused])]
         return [results[index] for index in range(len(parts))]
 
-    def _decode(self, parts: list[_Part], nbest: int) -> list[list[SearchResult]]:
+    def _decode(self, parts: list[SentencePart], nbest: int) -> list[list[SearchResult]]:
         constraints = [self._constraints_on(part) for part in parts]
         sentences = [part.decoder_input for part in parts]
         prepared = self.decoder.prepare(sentences, self.threads, constraints if any(constraints) else None)
@@ -135,7 +140,7 @@ class SentenceSearch:
             results.append(own_results)
         return results
 
-    def _constraints_on(self, part: _Part) -> list[ForcedTranslation]:
+    def _constraints_on(self, part: SentencePart) -> list[ForcedTranslation]:
         constraints = []
         for term in part.terms:
             words = _words_of(term, part.task.sentence)
@@ -143,7 +148,7 @@ class SentenceSearch:
             constraints.append(ForcedTranslation(words.start - part.words.start, words.stop - part.words.start, forms))
         return constraints
 
-    def _as_long_term(self, part: _Part) -> SearchResult | None:
+    def _as_long_term(self, part: SentencePart) -> SearchResult | None:
         """A term that is too long for the decoder is a part of its own, and takes its first form."""
         terms = part.terms if len(part.words) > self.decoder.config.search.max_phrase_length else ()
         if len(terms) != 1 or _words_of(terms[0], part.task.sentence) != part.words:
@@ -152,7 +157,7 @@ class SentenceSearch:
         links = [(source, target) for source in part.words for target in range(len(words))]
         return self._copy_of(part)._replace(words=words, links=links, unknown=[])
 
-    def _copy_of(self, part: _Part) -> SearchResult:
+    def _copy_of(self, part: SentencePart) -> SearchResult:
         words = part.task.sentence.words[part.words.start : part.words.stop]
         links = [(source, target) for target, source in enumerate(part.words)]
         return SearchResult(words, links, list(part.words), 0.0, np.zeros(len(self.decoder.feature_names), np.float32))

@@ -20,6 +20,8 @@ MAX_TERMS = 1000
 MAX_FORM_CHARACTERS = 200
 """Of a term or a translation in a request's glossary."""
 MAX_FORMS = 10
+MAX_CHOICES = 5000
+"""The translations of a term besides its first, summed over all occurrences of terms in a request."""
 _MAX_FIELDS = 100
 
 Parameters = Mapping[str, Any]

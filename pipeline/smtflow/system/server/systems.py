@@ -24,9 +24,9 @@ from smtflow.core.resources import thread_count
 from smtflow.system.documents.html import translate_html
 from smtflow.system.glossary import Glossary
 from smtflow.system.pipeline import GlossaryFile, Pipeline, SearchFunction
-from smtflow.system.searching import SearchResult, SearchTask, sentence_ranges
-from smtflow.system.server.parameters import TranslationRequest, invalid
-from smtflow.text.languages import is_language, language_tag, matching_languages
+from smtflow.system.searching import PartSearch, SearchResult, SearchTask, SentencePart, sentence_ranges
+from smtflow.system.server.parameters import MAX_CHOICES, TranslationRequest, invalid
+from smtflow.text.languages import can_serve, is_language, language_tag, matching_languages
 from smtflow.text.streams import in_blocks
 
 _WORDS_IN_SLICE = 500
@@ -41,28 +41,28 @@ request_abandoned: ContextVar[threading.Event] = ContextVar("request_abandoned")
 
 
 class _Slice(NamedTuple):
-    tasks: list[SearchTask]
+    parts: list[SentencePart]
     nbest: int
     results: Future[list[list[SearchResult]]]
     abandoned: threading.Event
 
     @property
     def word_count(self) -> int:
-        return sum(len(task.sentence.words) for task in self.tasks)
+        return sum(map(_word_count, self.parts))
 
 
 class BatchingSearch:
-    """Stands in for a search function. Each request's thread calls it, and waits for its own results."""
+    """Stands in for the search of sentences. Each request's thread calls it, and waits for its own results."""
 
-    def __init__(self, search: SearchFunction, workers: int) -> None:
+    def __init__(self, search: PartSearch, workers: int) -> None:
         self._search, self._workers = search, workers
         self._pool = ThreadPoolExecutor(workers, "decoder")
         self._waiting: list[_Slice] = []
         self._lock = threading.Lock()
 
-    def __call__(self, tasks: Sequence[SearchTask], nbest: int) -> list[list[SearchResult]]:
+    def __call__(self, parts: Sequence[SentencePart], nbest: int) -> list[list[SearchResult]]:
         results, abandoned = [], request_abandoned.get(threading.Event())
-        slices = (_Slice(some, nbest, Future(), abandoned) for some in _sliced(tasks))
+        slices = (_Slice(some, nbest, Future(), abandoned) for some in _sliced(parts))
         for wave in in_blocks(slices, self._workers):
             for piece in wave:
                 with self._lock:
@@ -90,7 +90,7 @@ class BatchingSearch:
 
     def _decode(self, batch: list[_Slice]) -> None:
         try:
-            results = iter(self._search([task for piece in batch for task in piece.tasks], batch[0].nbest))
+            results = iter(self._search([part for piece in batch for part in piece.parts], batch[0].nbest))
         except Exception as error:
             if len(batch) == 1:
                 batch[0].results.set_exception(error)
@@ -99,15 +99,20 @@ class BatchingSearch:
                 self._decode([piece])
         else:
             for piece in batch:
-                piece.results.set_result([next(results) for _ in piece.tasks])
+                piece.results.set_result([next(results) for _ in piece.parts])
 
 
-def _sliced(tasks: Sequence[SearchTask]) -> Iterator[list[SearchTask]]:
+def _word_count(part: SentencePart) -> int:
+    """Each translation of a term costs about as much as a word."""
+    return len(part.words) + sum(len(term.forms) for term in part.terms)
+
+
+def _sliced(parts: Sequence[SentencePart]) -> Iterator[list[SentencePart]]:
     start = words = 0
-    for end, task in enumerate(tasks, 1):
-        words += len(task.sentence.words)
-        if words >= _WORDS_IN_SLICE or end == len(tasks):
-            yield list(tasks[start:end])
+    for end, part in enumerate(parts, 1):
+        words += _word_count(part)
+        if words >= _WORDS_IN_SLICE or end == len(parts):
+            yield list(parts[start:end])
             start, words = end, 0
 
 
@@ -132,14 +137,14 @@ def system_names(folders: Sequence[Path]) -> list[str]:
 def load_system(
     name: str, folder: Path, glossary: GlossaryFile | None, max_words: int, threads: int | None
 ) -> ServedSystem:
-    pipeline = Pipeline.load(folder, glossary, threads=1, max_words=max_words)
+    batching = functools.partial(BatchingSearch, workers=min(thread_count(threads), _MOST_WORKERS))
+    pipeline = Pipeline.load(folder, glossary, threads=1, max_words=max_words, batching=batching)
     if pipeline.source.takes_trees:
         raise InputError("a tree system translates parses, which clients don't send; serve another system", folder)
     # So that the first request doesn't wait for kernels to load, whatever it asks for.
     pipeline.with_glossary(Glossary([("smtflow", "smtflow")])).describe_texts(["This is smtflow."], alternatives=1)
-    batching = BatchingSearch(pipeline.search, min(thread_count(threads), _MOST_WORKERS))
     source, target = map(language_tag, pipeline.languages)
-    limited = functools.partial(_search_within_limit, batching, max_words)
+    limited = functools.partial(_search_within_limit, pipeline.search, max_words)
     return ServedSystem(name, source, target, replace(pipeline, search=limited))
 
 
@@ -206,10 +211,25 @@ def answer(systems: Sequence[ServedSystem], request: TranslationRequest) -> Mapp
     pipeline = system.pipeline
     if request.glossary:
         pipeline = pipeline.with_glossary(Glossary.from_terms(request.glossary))
+        pipeline = replace(pipeline, search=_with_few_choices(pipeline.search))
     columns = _translate(pipeline, request)
     if detected is not None:
         columns["detectedLanguage"] = [detected] * len(request.texts)
     return columns if request.is_batch else {field: values[0] for field, values in columns.items()}
+
+
+def _with_few_choices(search: SearchFunction) -> SearchFunction:
+    """A search for one request. Each further translation of a term adds to the work wherever the term occurs."""
+    choices = 0
+
+    def limited(tasks: Sequence[SearchTask], nbest: int) -> list[list[SearchResult]]:
+        nonlocal choices
+        choices += sum(len(term.forms) - 1 for task in tasks for term in task.terms)
+        if choices > MAX_CHOICES:
+            raise invalid(f"the text's terms have over {MAX_CHOICES} other translations to choose from; send less text")
+        return search(tasks, nbest)
+
+    return limited
 
 
 def _translate(pipeline: Pipeline, request: TranslationRequest) -> dict[str, list[Any]]:
@@ -230,6 +250,10 @@ def _translate(pipeline: Pipeline, request: TranslationRequest) -> dict[str, lis
     return columns
 
 
+def _serving(wanted: str, offered: set[str]) -> list[str]:
+    return matching_languages(wanted, [tag for tag in offered if can_serve(wanted, tag)])
+
+
 def _choose_system(
     systems: Sequence[ServedSystem], request: TranslationRequest
 ) -> tuple[ServedSystem, dict[str, Any] | None]:
@@ -237,16 +261,16 @@ def _choose_system(
     languages = {code for system in systems for code in (system.source, system.target)}
     source, target = request.source[:40], request.target[:40]
     for wanted in (target,) if source == "auto" else (source, target):
-        if not matching_languages(wanted, languages):
+        if not _serving(wanted, languages):
             raise HTTPException(400, f"{wanted} is not supported")
     names = [system.name for system in systems]
     if request.system is not None and request.system not in names:
         raise invalid(f"there is no system '{request.system[:100]}'; {suggest(request.system[:100], names)}")
     fitting = [system for system in systems if request.system in (None, system.name)]
     if source != "auto":
-        sources = matching_languages(source, {system.source for system in fitting})
+        sources = _serving(source, {system.source for system in fitting})
         fitting = [system for system in fitting if system.source in sources]
-    targets = matching_languages(target, {system.target for system in fitting})
+    targets = _serving(target, {system.target for system in fitting})
     if not (fitting := [system for system in fitting if system.target in targets]):
         raise HTTPException(400, f"{target} is not available as a target language from {source}")
     if source != "auto":

@@ -4,40 +4,72 @@ import numpy as np
 import pytest
 
 from decode.tiny_systems import GRAMMARS, SWAP, any_system, chart_system
-from smtflow.decode.features import KINDS, Feature, FeatureKind
+from smtflow.core.errors import InputError
+from smtflow.core.registry import load_plugins
+from smtflow.decode.features import RERANKER, RULE_FEATURES, RULE_TABLE, TREE_RULES, Feature
 from smtflow.decode.loading import load_decoder
 from smtflow.decode.moses.ini import write_config
 from smtflow.decode.rule_features import SelectedRules
+from smtflow.decode.rule_values import stored_feature, write_rule_values
 from smtflow.grammar.store import load_rules
 
-NEW_FILE = """
-from smtflow.decode.rule_features import RuleFeature
+PLUGINS = """import smtflow
 
+@smtflow.plugin.rule_feature("count")
+def count(source, target):
+    return target.count("x")
 
-class CountWord(RuleFeature):
-    def values(self, rules):
-        return [target.count(self.feature.arguments["word"]) for _, target in rules.sides()]
+@smtflow.plugin.reranker("count")
+def count_in_translations(source, translations):
+    return [text.split().count("x") for text in translations]
 """
 
 
-@pytest.mark.parametrize("grammar", GRAMMARS)
-def test_a_new_feature_takes_one_file_and_one_line(tmp_path, monkeypatch, grammar):
-    (tmp_path / "count_word.py").write_text(NEW_FILE)
-    monkeypatch.syspath_prepend(tmp_path)
-    monkeypatch.setitem(KINDS, "CountWord", FeatureKind(1, 0.0, ("word",), scorer="count_word:CountWord"))
+@pytest.fixture
+def plugins(tmp_path):
+    (tmp_path / "mine.py").write_text(PLUGINS)
+    load_plugins([tmp_path / "mine.py"])
+    yield
+    load_plugins([])
 
-    config, sentences, _ = any_system(tmp_path, grammar)
-    feature = Feature("CountWord", "Count", (0.0,), arguments={"word": "x"})
-    write_config(replace(config, features=(*config.features, feature)), tmp_path / "moses.ini")
-    decoder = load_decoder(tmp_path / "moses.ini")
-    prepared, column, totals = decoder.prepare(sentences), decoder.feature_names.index("Count"), []
+
+def steers_the_search(config, feature, sentences, folder):
+    write_config(replace(config, features=(*config.features, feature)), folder / "moses.ini")
+    decoder = load_decoder(folder / "moses.ini")
+    prepared, column, totals = decoder.prepare(sentences), decoder.feature_names.index(feature.name), []
     for weight in (-5, 5):
         weights = decoder.weights
         weights[column] = weight
         lists = decoder.search(prepared, weights, nbest=5)
         assert lists.features[:, column].tolist() == [text.split().count("x") for text in lists.texts()]
         totals.append(lists.best().features[:, column].sum())
-    assert totals[0] < totals[1]
+    return totals[0] < totals[1]
+
+
+@pytest.mark.parametrize("grammar", GRAMMARS)
+def test_a_plugins_rule_feature_is_stored_and_then_needs_no_plugin(tmp_path, plugins, grammar):
+    config, sentences, _ = any_system(tmp_path, grammar)
+    table = (config.of_kind(RULE_TABLE) or config.of_kind(TREE_RULES))[0].path
+    write_rule_values(RULE_FEATURES.plugin("count"), [table], tmp_path / "values")
+    load_plugins([])
+    assert steers_the_search(config, stored_feature(tmp_path / "values"), sentences, tmp_path)
+
+
+def test_the_values_of_other_rules_are_refused(tmp_path, plugins):
+    (tmp_path / "other").write_text("a ||| x ||| 1\n")
+    write_rule_values(RULE_FEATURES.plugin("count"), [tmp_path / "other"], tmp_path / "values")
+    config, _, _ = any_system(tmp_path, "phrase")
+    with pytest.raises(InputError, match="has the values of other rules"):
+        load_decoder(replace(config, features=(*config.features, stored_feature(tmp_path / "values"))))
+
+
+def test_a_plugin_reranks_only_where_the_user_has_loaded_it(tmp_path, plugins):
+    config, sentences, _ = any_system(tmp_path, "phrase")
+    feature = Feature(RERANKER, "Count", (0.0,), arguments={"function": "count", "rerank": "100"})
+    assert steers_the_search(config, feature, sentences, tmp_path)
+    load_plugins([])
+    with pytest.raises(InputError, match=r"reranks with the plugin 'count'.*--plugin FILE"):
+        load_decoder(tmp_path / "moses.ini")
 
 
 def test_a_feature_sees_both_sides_of_each_rule(tmp_path):

@@ -14,6 +14,7 @@ from smtflow.cli.options import (
     Encoding,
     MemoryMb,
     Normalize,
+    Plugins,
     ShardText,
     Statistics,
     Threads,
@@ -224,6 +225,10 @@ def assemble(
         str | None, typer.Option(metavar="NAME|FOLDER", help="A pretrained causal language model to rerank with.")
     ] = None,
     pretrained_nbest: Annotated[int | None, typer.Option(help="How many translations it reranks; 20 if unset.")] = None,
+    rule_values: Annotated[
+        list[Path] | None, typer.Option(help="What `rule-values` wrote; repeat for several.")
+    ] = None,
+    reranker: Annotated[list[str] | None, typer.Option(help="A plugin's reranker; repeat for several.")] = None,
     lengths_from: Annotated[
         list[Path] | None, typer.Option(help="The prepared source of training and, repeated, its target.")
     ] = None,
@@ -256,7 +261,7 @@ def assemble(
         options.pop("distortion_limit", None)
         if distortion_limit_from is not None:
             options["distortion_limit"] = read_distortion_limit(distortion_limit_from)
-    reranker = given(model=pretrained_lm, nbest=pretrained_nbest)
+    pretrained = given(model=pretrained_lm, nbest=pretrained_nbest)
     assemble_system(
         ModelFiles(rules, lm, given(**models), dictionary),
         (source_model, target_model),
@@ -266,5 +271,23 @@ def assemble(
         respell_from=respell_from,
         lengths_from=lengths_from or (),
         deletion_below=deletion_below,
-        pretrained_lm=parse_settings(PretrainedLmSettings, reranker) if reranker else None,
+        pretrained_lm=parse_settings(PretrainedLmSettings, pretrained) if pretrained else None,
+        rule_values=rule_values or (),
+        rerankers=reranker or (),
     )
+
+
+@app.command()
+def rule_values(
+    feature: Annotated[str, typer.Argument(metavar="NAME", help="A plugin's rule feature.")],
+    rules: Annotated[list[Path], typer.Argument(metavar="RULES...", help="Each of a system's rule tables.")],
+    output: Annotated[Path, typer.Option("-o", "--output", help="The file for `assemble --rule-values`.")],
+    plugin: Plugins = None,
+) -> None:
+    """Compute a plugin's rule feature for every rule."""
+    from smtflow.decode.features import RULE_FEATURES
+    from smtflow.decode.rule_values import write_rule_values
+
+    if (found := RULE_FEATURES.plugin(feature)) is None:
+        raise InputError(f"the decoder computes '{feature}' itself; add it with --set extra_features in `assemble`")
+    write_rule_values(found, rules, output)

@@ -164,7 +164,7 @@ AnyRow = TypeVar("AnyRow", bound=Implemented)
 class Registry(Generic[AnyRow]):
     def __init__(self, kind: str, built_in: Mapping[str, AnyRow], for_plugins: AnyRow) -> None:
         """The implementation of `for_plugins` is the adapter, which takes a `Plugin`."""
-        self.kind, self.built_in, self._for_plugins = kind, built_in, for_plugins
+        self.kind, self.built_in, self.for_plugins = kind, built_in, for_plugins
 
     def plugin(self, name: str) -> Plugin | None:
         """None for a built-in name."""
@@ -180,7 +180,7 @@ class Registry(Generic[AnyRow]):
         return plugin
 
     def __getitem__(self, name: str) -> AnyRow:
-        return self._for_plugins if self.plugin(name) else self.built_in[name]
+        return self.for_plugins if self.plugin(name) else self.built_in[name]
 
     def load(self, name: str) -> Any:
         implementation, plugin = pkgutil.resolve_name(self[name].implementation), self.plugin(name)

@@ -165,7 +165,7 @@ def new_config(
     if grammar == "phrase" and "jumps" not in search.extra_features:
         add(kinds.DISTORTION)
     for extra in dict.fromkeys(search.extra_features):
-        if grammar in KINDS[kind := kinds.extra_features()[extra]].grammars:
+        if grammar in KINDS[kind := kinds.RULE_FEATURES[extra].kind].grammars:
             add(kind)
     if grammar == "tree":
         add(kinds.DEFAULT_RULES)

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -16,6 +16,9 @@ from smtflow.decode.nbest import NBestLists
 from smtflow.text.corpus import Corpus, Sentences
 from smtflow.text.vocabulary import Vocabulary
 
+if TYPE_CHECKING:
+    from smtflow.text.restoring import SourceLine
+
 SENTENCES_A_BATCH = 2000
 """Options are collected for this many sentences at a time, which bounds the memory that a long input takes."""
 MAX_WORDS = {"phrase": 10_000, "hiero": 2_000, "tree": 2_000}
@@ -23,6 +26,18 @@ MAX_WORDS = {"phrase": 10_000, "hiero": 2_000, "tree": 2_000}
 
 SourceSentence = str | list[str]
 """A line that is split at any white space, or a list of tokens. A tree grammar takes a line of Penn brackets."""
+
+
+class DecoderInput(str):
+    """A source sentence that knows the raw line that it was made of, for rerankers."""
+
+    line: "SourceLine"
+
+    @classmethod
+    def of(cls, text: str, line: "SourceLine") -> "DecoderInput":
+        sentence = cls(text)
+        sentence.line = line
+        return sentence
 
 
 class SentenceError(InputError):

@@ -11,6 +11,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
+from smtflow.core.registry import Registry
+
 UNKNOWN_WORD_PENALTY = "UnknownWordPenalty"
 WORD_PENALTY = "WordPenalty"
 PHRASE_PENALTY = "PhrasePenalty"
@@ -28,6 +30,9 @@ UNTRANSLATED = "UntranslatedWords"
 TREE_RULES = "TreeRules"
 RULE_MARKOV = "RuleMarkov"
 DEFAULT_RULES = "DefaultRulePenalty"
+FERTILITY = "PhraseFertility"
+RULE_VALUES = "RuleValues"
+RERANKER = "Reranker"
 
 UNKNOWN_WORD_VALUE = -100.0
 NO_COLUMN = -1
@@ -48,10 +53,6 @@ class FeatureKind(NamedTuple):
     """Whether a rule's value depends on the rules around it. Moses lists these features first."""
     in_moses: bool = False
     """Whether the real Moses has it."""
-    setting: str | None = None
-    """The name by which `search.extra_features` adds it to an experiment's system."""
-    scorer: str | None = None
-    """For a stateless feature of a rule, its `RuleFeature` class."""
     weights: tuple[float, ...] = ()
     """The weights that a new system starts from, where they aren't all `initial_weight`."""
     usual_weights: tuple[tuple[float, ...], ...] = ()
@@ -230,22 +231,43 @@ KINDS = {
     ),
     DISTORTION: FeatureKind(1, 0.3, (), _PHRASE, stateful=True, in_moses=True, usual_weights=((0.2,),)),
     PRETRAINED_LM: FeatureKind(2, 0.0, ("model", "rerank"), stateful=True, weights=(0.2, 0.5)),
-    JUMPS: FeatureKind(2, 0.3, (), _PHRASE, stateful=True, setting="jumps"),
-    "PhraseFertility": FeatureKind(
-        1, 0.1, (), _PHRASE, setting="fertility", scorer="smtflow.decode.rule_features:PhraseFertility"
-    ),
-    UNTRANSLATED: FeatureKind(
-        2, 1.0, (), _PHRASE, setting="untranslated", usual_weights=((1.7, 2.0),), switch_off="deletion_below: 0"
-    ),
+    JUMPS: FeatureKind(2, 0.3, (), _PHRASE, stateful=True),
+    FERTILITY: FeatureKind(1, 0.1, (), _PHRASE),
+    RULE_VALUES: FeatureKind(1, 0.0, ("path",)),
+    RERANKER: FeatureKind(1, 0.0, ("function", "rerank"), stateful=True),
+    UNTRANSLATED: FeatureKind(2, 1.0, (), _PHRASE, usual_weights=((1.7, 2.0),), switch_off="deletion_below: 0"),
     TREE_RULES: FeatureKind(None, 0.2, ("path", "table-limit"), _TREE),
     DEFAULT_RULES: FeatureKind(1, 2.0, (), _TREE),
     **{model.kind: model.feature for model in TRAINED_MODELS.values() if model.kind and model.feature},
 }
 
 
-def extra_features() -> dict[str, str]:
-    """The kind that each name in `search.extra_features` stands for."""
-    return {kind.setting: name for name, kind in KINDS.items() if kind.setting}
+class NamedFeature(NamedTuple):
+    """What the name of a rule feature or of a reranker stands for."""
+
+    kind: str
+    implementation: str = ""
+    """Empty if the searches compute it themselves. A rule feature's is a `RuleFeature` class."""
+
+
+RULE_FEATURES = Registry(
+    "rule feature",
+    {
+        "jumps": NamedFeature(JUMPS),
+        "fertility": NamedFeature(FERTILITY, "smtflow.decode.rule_features:PhraseFertility"),
+        "untranslated": NamedFeature(UNTRANSLATED),
+    },
+    for_plugins=NamedFeature(RULE_VALUES, "smtflow.decode.rule_values:StoredValues"),
+)
+RERANKERS = Registry(
+    "reranker",
+    {
+        "neural_lm": NamedFeature(NEURAL_LM, "smtflow.decode.reranking:neural_reranker"),
+        "pretrained_lm": NamedFeature(PRETRAINED_LM, "smtflow.decode.reranking:pretrained_reranker"),
+    },
+    for_plugins=NamedFeature(RERANKER, "smtflow.decode.reranking:plugin_reranker"),
+)
+"""Each takes its line of the `moses.ini` and a way to raw text, and gives a `reranking.ListScorer`."""
 
 
 @dataclass(frozen=True)

@@ -1,19 +1,7 @@
-"""How to add a stateless feature to the phrase, Hiero and tree searches at once.
+"""Stateless features, whose value depends on one rule alone. Each serves the phrase, Hiero and tree searches at once.
 
-Write a file in this folder, say `length.py`:
-
-    class LengthDifference(RuleFeature):
-        def values(self, rules: SelectedRules) -> list[int]:
-            return [abs(len(source) - len(target)) for source, target in rules.sides()]
-
-and add its line to `KINDS` in `decode/features.py`, with its number of values and its starting weight:
-
-    "LengthDifference": FeatureKind(
-        1, -0.1, setting="length", scorer="smtflow.decode.rule_features.length:LengthDifference"
-    ),
-
-A `moses.ini` can then list `LengthDifference` under `[feature]`, and an experiment can ask for it with
-`search: {extra_features: [length]}`. Tuning and n-best lists need no change.
+A built-in one is a `RuleFeature` with a row in `features.RULE_FEATURES`, and its kind in `features.KINDS`. A user's
+plugin is computed beforehand, and `rule_values.py` reads it back.
 """
 
 import pkgutil
@@ -25,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 import numpy.typing as npt
 
-from smtflow.decode.features import KINDS, Feature
+from smtflow.decode.features import RULE_FEATURES, Feature
 from smtflow.grammar.rules import MAX_SYMBOLS, ROOT, Rules, rule_range, target_range, trie_parents
 from smtflow.grammar.store import RuleStore
 from smtflow.kernels.hashing import combine
@@ -74,8 +62,10 @@ class RuleFeature(ABC):
 
 def load_rule_feature(feature: Feature, store: RuleStore) -> RuleFeature | None:
     """None for a feature of another sort, which the searches compute themselves."""
-    scorer = KINDS[feature.kind].scorer
-    return None if scorer is None else pkgutil.resolve_name(scorer)(feature, store)
+    for row in (*RULE_FEATURES.built_in.values(), RULE_FEATURES.for_plugins):
+        if row.kind == feature.kind and row.implementation:
+            return pkgutil.resolve_name(row.implementation)(feature, store)
+    return None
 
 
 @kernel

@@ -1,21 +1,18 @@
 """Settings of the searches."""
 
 import math
-from typing import TYPE_CHECKING, Literal
+from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
 from smtflow.core.settings import Settings
-from smtflow.decode import features
+from smtflow.decode.features import RULE_FEATURES
 
 MAX_REORDERING_WINDOW = 62
 """How far past the first uncovered word the phrase search can reach, since its coverage bits are one integer."""
 
 Grammar = Literal["phrase", "hiero", "tree"]
-if TYPE_CHECKING:
-    ExtraFeature = str
-else:
-    ExtraFeature = Literal[tuple(features.extra_features())]
+ExtraFeature = Annotated[str, AfterValidator(RULE_FEATURES.checked)]
 
 
 class SearchSettings(Settings):
@@ -43,7 +40,8 @@ class SearchSettings(Settings):
     """Phrases: how far past the first untranslated word a new phrase may start (Chen and Federico's MVD)."""
     extra_features: tuple[ExtraFeature, ...] = ()
     """Phrases: Chen and Federico's features. `jumps` weighs forward and backward jumps apart, `fertility` the length
-    of a source phrase given its translation, and `untranslated` lets the decoder leave source words out."""
+    of a source phrase given its translation, and `untranslated` lets the decoder leave source words out.
+    A plugin's rule feature works with any grammar."""
     max_chart_span: int = Field(20, ge=1, le=1000)
     """Hiero: the most source words that a rule other than a glue rule covers."""
 

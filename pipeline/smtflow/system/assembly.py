@@ -4,7 +4,7 @@ This is the one place that makes a decoder's configuration from model files. The
 and whether it has a reordering model are read from the rule store, so no caller has to pass them along.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -25,6 +25,8 @@ from smtflow.text.corpus import read_corpus
 from smtflow.text.formats.plain import VERBATIM, read_blocks, read_lines
 from smtflow.text.languages import language_code
 from smtflow.text.text_model import TextModel
+
+_RERANKED_BY_PLUGIN = 100
 
 
 class ModelFiles(NamedTuple):
@@ -133,13 +135,15 @@ def assemble_system(
     lengths_from: Sequence[Path] = (),
     deletion_below: float = 0,
     pretrained_lm: PretrainedLmSettings | None = None,
+    rule_values: Sequence[Path] = (),
+    rerankers: Sequence[str] = (),
 ) -> None:
     """Write a system folder that can be tuned, or can translate raw text as it is. The models stay where they are.
 
     `respell_from` is the prepared source side of the training text, whose words will stand in for OOV words. Neither
     it nor a morphology is used when both sides are one language, since an OOV word is then best copied as it is.
     `lengths_from` are both prepared sides, if tuning is to know their ratio of lengths. If that is below
-    `deletion_below`, source words may be left untranslated.
+    `deletion_below`, source words may be left untranslated. `rule_values` and `rerankers` are plugins' features.
     """
     _check_roles(models)
     source, target = map(TextModel.load, text_models)
@@ -153,8 +157,19 @@ def assemble_system(
     if ratio is not None and ratio < deletion_below:
         search = search.model_copy(update={"extra_features": (*search.extra_features, "untranslated")})
     config = with_usual_weights(untuned_config(models, folder, search, rerank=rerank, pretrained_lm=pretrained_lm))
+    config = replace(config, features=(*config.features, *_plugin_features(rule_values, rerankers)))
     morphology = models.others.get("morphology") if are_two_languages else None
     write_system(folder, StoredSystem(config, source, target, morphology, ratio))
+
+
+def _plugin_features(rule_values: Sequence[Path], rerankers: Sequence[str]) -> Iterator[Feature]:
+    if rule_values:
+        from smtflow.decode.rule_values import stored_feature
+
+        yield from map(stored_feature, rule_values)
+    for name in dict.fromkeys(rerankers):
+        arguments = {"function": name, "rerank": str(_RERANKED_BY_PLUGIN)}
+        yield Feature(kinds.RERANKER, f"Rerank.{name}", (0.0,), arguments=arguments)
 
 
 def read_distortion_limit(path: Path) -> int:

@@ -40,7 +40,7 @@ _MOSES_DEFAULTS = {"pop_limit": 1000, "distortion_limit": -1}
 _MOSES_CHART_SPAN = 20
 _LARGEST_STACK = 100_000
 _MAX_TABLE_SCORES = 1000
-_REPEATABLE = (kinds.RULE_TABLE, kinds.NGRAM_LM)
+_REPEATABLE = (kinds.RULE_TABLE, kinds.NGRAM_LM, kinds.RULE_VALUES, kinds.RERANKER)
 _TRANSLATION_STEP = re.compile(r"(?:(?P<path>[0-9]{1,9})\s+)?T\s+(?P<table>[0-9]{1,9})")
 _REORDERING_SIZES = {frozenset((model, "bidirectional", "fe")): size for model, size in (("msd", 6), ("mslr", 8))}
 
@@ -139,6 +139,8 @@ def _check_arguments(kind: str, arguments: dict[str, str], entry: ParameterValue
         raise entry.error(f"{kind} has no model; add path=FILE")
     if kind == kinds.PRETRAINED_LM and not (arguments.get("model") and int(arguments.get("rerank", 0))):
         raise entry.error(f"{kind} can only rerank; give it model=NAME and rerank=20")
+    if kind == kinds.RERANKER and not (arguments.get("function") and int(arguments.get("rerank", 0))):
+        raise entry.error(f"{kind} needs a plugin's name and a number; give it function=NAME and rerank=100")
     if kind == kinds.REORDERING and _size_of(kind, arguments) is None:
         remedy = "train wbe-msd-bidirectional-fe or hier-mslr-bidirectional-fe"
         raise entry.error(f"reordering of type '{arguments.get('type', '')}' is not supported; {remedy}")

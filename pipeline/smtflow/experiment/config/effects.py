@@ -39,7 +39,7 @@ def _learns_similarity(system: SystemSettings, *sides: str) -> bool:
 
 
 def _has_extra_feature(system: SystemSettings) -> bool:
-    kinds = [features.KINDS[features.extra_features()[name]] for name in system.search.extra_features]
+    kinds = [features.KINDS[features.RULE_FEATURES[name].kind] for name in system.search.extra_features]
     return system.grammar == "phrase" or any(system.grammar in kind.grammars for kind in kinds)
 
 

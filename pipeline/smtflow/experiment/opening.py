@@ -9,9 +9,10 @@ import os
 import re
 import shutil
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
-from typing import NamedTuple
 
 from smtflow.core import hub
 from smtflow.core.errors import InputError
@@ -35,7 +36,8 @@ _MARKS = {
 _LOGS = ["logs/snakemake.log", "logs/significance.log", "logs/report.log"]
 
 
-class PlannedRun(NamedTuple):
+@dataclass
+class PlannedRun:
     folder: Path
     """Absolute."""
     plan: Plan
@@ -79,15 +81,22 @@ class PlannedRun(NamedTuple):
             return path.is_file() and re.search(_MARKS[name], path.read_bytes(), re.DOTALL) is not None
         if path.is_symlink() and (path.parent.resolve() / path.readlink()).resolve().is_relative_to(self._steps):
             return True
-        try:
-            source = self.folder / Plan.load(self.folder / "plan.json").published[name][0]
-        except (InputError, KeyError):
-            source = None
+        linked = self._published_before.get(name)
         if path.is_symlink():  # to somebody else's translations
-            return source is not None or (self.folder / "logs/publish" / f"{name}.log").exists()
+            return linked is not None or (self.folder / "logs/publish" / f"{name}.log").exists()
         # Copying a run folder may have turned its links into files.
-        copies = self._steps.glob(f"*/{source.name}") if source and path.is_file() else ()
-        return any(filecmp.cmp(path, copy, shallow=False) for copy in copies)
+        originals = [linked, *self._steps.glob(f"*/{linked.name}")] if linked and path.is_file() else []
+        return any(
+            file.is_file() and not file.samefile(path) and filecmp.cmp(file, path, shallow=False) for file in originals
+        )
+
+    @cached_property
+    def _published_before(self) -> dict[str, Path]:
+        with suppress(InputError):
+            return {
+                name: self.folder / files[0] for name, files in Plan.load(self.folder / "plan.json").published.items()
+            }
+        return {}
 
     @property
     def _steps(self) -> Path:

@@ -293,7 +293,7 @@ class RuleFunctions:
         plan, outdated = self._plan, []
         for name in plan.published:
             path, target = Path(self.path(name)), self._link_target(name)
-            if path.is_symlink() and str(path.readlink()) not in (target, f"{target}/moses.ini"):
+            if path.exists() and not (path.is_symlink() and str(path.readlink()) in (target, f"{target}/moses.ini")):
                 outdated.append(str(path))
         with suppress(OSError, ValueError):
             if json.loads(Path(self.path("results.json")).read_bytes()).get("key") != plan.comparison["key"]:

@@ -15,6 +15,7 @@ rule assemble:
         lengths_from=RUN.reads("lengths_from"),
         source_model=RUN.reads("source_model"),
         target_model=RUN.reads("target_model"),
+        rule_values=RUN.reads("rule_values"),
         respell_from=RUN.reads("respell_from"),
         distortion_limit_from=RUN.reads("distortion_limit_from"),
     output:
@@ -44,6 +45,7 @@ rule assemble:
             "lengths_from",
             "source_model",
             "target_model",
+            "rule_values",
             "respell_from",
             "distortion_limit_from",
         ),
@@ -51,6 +53,29 @@ rule assemble:
         "Assembling {params.subject}"
     shell:
         "{params.smtflow} assemble {params.options} -o {params.folder:q} " "2> {log:q}"
+
+
+rule rule_values:
+    """Compute a plugin's rule feature for every rule."""
+    input:
+        rules=RUN.reads("rules"),
+    output:
+        stored=RUN.path("steps/rule_values-{key}/values.store"),
+    log:
+        RUN.log("rule_values"),
+    benchmark:
+        RUN.benchmark("rule_values")
+    conda:
+        RUN.environment
+    resources:
+        **RUN.resources,
+    params:
+        **RUN.command(),
+    message:
+        "Computing {params.subject}"
+    shell:
+        "{params.smtflow} rule-values {params.options} {input.rules:q} -o {output.stored:q} "
+        "2> {log:q}"
 
 
 rule tune:

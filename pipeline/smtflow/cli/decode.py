@@ -7,7 +7,17 @@ from typing import Annotated
 import typer
 
 from smtflow.cli.launchers.moses import HELP, run
-from smtflow.cli.options import Assignments, Encoding, Normalize, Output, Threads, Tokenized, given, parse_assignments
+from smtflow.cli.options import (
+    Assignments,
+    Encoding,
+    Normalize,
+    Output,
+    Plugins,
+    Threads,
+    Tokenized,
+    given,
+    parse_assignments,
+)
 from smtflow.cli.outputs import WORKS_IN, Writes, guarding
 from smtflow.cli.system import MosesProgram, Trees
 from smtflow.core.errors import InputError
@@ -45,6 +55,7 @@ def tune(
         Path | None, Writes(), typer.Option(help="Write each round's BLEU and weights here, as JSON.")
     ] = None,
     moses: MosesProgram = None,
+    plugin: Plugins = None,
     output: Annotated[Output, WORKS_IN] = None,
     threads: Threads = None,
     encoding: Encoding = None,

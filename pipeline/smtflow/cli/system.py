@@ -10,7 +10,7 @@ from typing import Annotated, Literal
 import typer
 
 from smtflow.cli.corpus import parse_two
-from smtflow.cli.options import Encoding, Output, ShardText, Statistics, Threads, Tokenized, parse_shard
+from smtflow.cli.options import Encoding, Output, Plugins, ShardText, Statistics, Threads, Tokenized, parse_shard
 from smtflow.cli.outputs import WORKS_IN
 from smtflow.core.errors import InputError
 from smtflow.core.files import open_raw, write_text
@@ -54,6 +54,7 @@ def translate(
     shard: ShardText = None,
     statistics: Statistics = None,
     moses: MosesProgram = None,
+    plugin: Plugins = None,
     threads: Threads = None,
     encoding: Encoding = None,
 ) -> None:
@@ -123,6 +124,7 @@ def serve(
         list[str] | None,
         typer.Option("--allow-origin", metavar="URL", help="Let this site's pages call the server (CORS); * for all."),
     ] = None,
+    plugin: Plugins = None,
     threads: Threads = None,
 ) -> None:
     """Translate over HTTP, with LibreTranslate's API and a page to try the systems."""

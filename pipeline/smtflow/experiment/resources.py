@@ -42,6 +42,7 @@ RULES = {
     "lexicon": RuleCost(10, 5, None),
     "extract": RuleCost(10, 120),
     "extract_shard": RuleCost(5, 60),
+    "rule_values": RuleCost(10, 300, None),
     "extract_trees": RuleCost(50, 120),
     "lm": RuleCost(20, 10),
     "import_lm": RuleCost(20, 10),

@@ -14,7 +14,7 @@ import numpy as np
 
 from smtflow.core.progress import log
 from smtflow.decode.constraints import ForcedTranslation
-from smtflow.decode.decoder import Decoder, SentenceError
+from smtflow.decode.decoder import Decoder, DecoderInput, SentenceError
 from smtflow.system.glossary import TermMatch
 from smtflow.system.sources import PreparedSentence
 from smtflow.text.subwords import Subwords, join_pieces
@@ -64,7 +64,7 @@ class SentencePart(NamedTuple):
     def decoder_input(self) -> str:
         sentence = self.task.sentence
         if len(self.words) == len(sentence.words):
-            return sentence.decoder_input
+            return DecoderInput.of(sentence.decoder_input, sentence.line)
         words = sentence.words[self.words.start : self.words.stop]
         return " ".join(words) if sentence.parse is None else bracketed(flat_tree(words))
 

@@ -11,7 +11,7 @@ from smtflow.core.errors import InputError
 from smtflow.core.files import write_text
 from smtflow.core.progress import log
 from smtflow.decode.config import DecoderConfig, reranked_count
-from smtflow.decode.decoder import Decoder, SentenceError
+from smtflow.decode.decoder import Decoder, DecoderInput, SentenceError
 from smtflow.decode.features import PRETRAINED_LM
 from smtflow.decode.loading import load_decoder
 from smtflow.decode.moses.ini import format_config, read_config
@@ -21,7 +21,6 @@ from smtflow.system.stored import read_system, write_system
 from smtflow.text.corpus import Corpus
 from smtflow.text.formats.pairs import read_references
 from smtflow.text.formats.plain import Reading, read_lines, require_equal_lengths
-from smtflow.text.reserved import unescape
 from smtflow.text.subwords import joined_line
 from smtflow.text.text_model import TextModel
 from smtflow.tune.history import TuningHistory, best_weights
@@ -68,9 +67,8 @@ def tune_system(
         sources = reader.from_lines(list(read_lines(dev.source, reading)))
     else:
         sources = list(reader.from_parsed_file(dev.source, dev.trees, reading))
-    sentences = [
-        " ".join(source.subwords.split(each.words)) if source.subwords else each.decoder_input for each in sources
-    ]
+    texts = (" ".join(source.subwords.split(each.words)) if source.subwords else each.decoder_input for each in sources)
+    sentences: list[str] = [DecoderInput.of(text, each.line) for text, each in zip(texts, sources, strict=True)]
     references = [prepared_reference(target, lines) for lines in _read_references(dev, reading, len(sentences))]
     factor = 1.0
     if system.length_ratio and settings.length == "blend" and len(references) == 1:
@@ -135,7 +133,7 @@ def _tune(
     moses: str | None,
     threads: int | None,
     factor: float = 1.0,
-    as_raw_text: Callable[[str], str] = unescape,
+    as_raw_text: Callable[..., str] | None = None,
     has_subwords: bool = False,
 ) -> TuningHistory:
     def loaded(config: DecoderConfig) -> Decoder:

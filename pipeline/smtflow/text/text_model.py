@@ -200,9 +200,10 @@ class TextModel:
         """A decoder's output as raw text."""
         return joined(self.restore_tokens(translation, source, links))
 
-    def as_raw_text(self, translation: str) -> str:
-        """`restore` without a source line."""
-        return self.restore(joined_line(translation) if self.subwords else translation, SourceLine("", [], [], []))
+    def as_raw_text(self, translation: str, source: SourceLine | None = None) -> str:
+        """`restore` without links, and perhaps without the source line."""
+        words = joined_line(translation) if self.subwords else translation
+        return self.restore(words, source or SourceLine("", [], [], []))
 
     def restore_tokens(self, translation: str, source: SourceLine, links: WordLinks | None = None) -> list[OutputToken]:
         """A decoder's output as cased tokens, each with the spacing before it."""

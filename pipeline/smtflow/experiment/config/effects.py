@@ -43,6 +43,10 @@ def _has_extra_feature(system: SystemSettings) -> bool:
     return system.grammar == "phrase" or any(system.grammar in kind.grammars for kind in kinds)
 
 
+def _is_tuned(system: SystemSettings) -> bool:
+    return bool(system.data.has_dev and system.tune.rounds)
+
+
 ALIGNER_NEEDS = (
     Need(
         _all_but(AlignSettings, "symmetrize max_length"),
@@ -50,6 +54,7 @@ ALIGNER_NEEDS = (
         lambda aligner, _: not aligner.is_external,
     ),
     Need("depends", "a `command`", lambda aligner, _: aligner.command),
+    Need("symmetrize", "an aligner that is no plugin", lambda aligner, _: not aligner.abilities.takes_all_pairs),
     Need("symmetrize", "an aligner that gives both directions", lambda aligner, _: aligner.has_directions),
     Need("schedule", "an aligner that is trained by EM", lambda aligner, _: aligner.method in ("joint", "separate")),
     Need("threshold link_classifier", "`symmetrize: posterior`", lambda aligner, _: aligner.symmetrize == "posterior"),
@@ -175,6 +180,14 @@ SYSTEM_NEEDS = (
         "cube pruning",
         lambda system, _: system.grammar != "phrase" or system.search.algorithm == "cube",
     ),
+    Need(
+        "search.extra_features",
+        "a dev set, on which a plugin's weight is tuned",
+        lambda system, _: (
+            _is_tuned(system) or not any(map(features.RULE_FEATURES.plugin, system.search.extra_features))
+        ),
+    ),
+    Need("rerank", "a dev set, on which its weight is tuned", lambda system, _: _is_tuned(system)),
     Need("tune", "a dev set", lambda system, _: system.data.has_dev),
     Need(
         "tune.method tune.metric tune.length tune.average tune.seed tune.min_gain tune.nbest tune.mira_step "

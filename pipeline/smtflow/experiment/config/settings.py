@@ -20,6 +20,7 @@ from smtflow.bilingual.settings import JointModelSettings, OsmSettings, WordOrde
 from smtflow.core.errors import suggest
 from smtflow.core.resources import DEFAULT_MEMORY_MB
 from smtflow.core.settings import Settings
+from smtflow.decode.features import RERANKERS
 from smtflow.decode.settings import MAX_REORDERING_WINDOW, SearchSettings
 from smtflow.estimation.settings import L0Settings
 from smtflow.grammar.settings import ExtractSettings, Reordering, RuleMarkovSettings, TreeRules, TreeSettings
@@ -39,6 +40,12 @@ _SPLIT_AND_GIVEN = "split makes a set that is also given; remove one of the two"
 def _check_name(name: str) -> str:
     if not re.fullmatch(r"\w[\w.+-]{0,79}", name):
         raise ValueError(f"{name!r} can't name a folder; use up to 80 letters, digits and . _ + -")
+    return name
+
+
+def _check_reranker(name: str) -> str:
+    if not RERANKERS.plugin(name):
+        raise ValueError(f"'{name}' is no plugin, but has settings of its own; give the system `{name}` instead")
     return name
 
 
@@ -392,6 +399,10 @@ class SystemSettings(Settings):
     """A neural language model beside it."""
     pretrained_lm: PretrainedLmSettings | None = None
     """A pretrained language model that reranks the best translations."""
+    rerank: Annotated[list[Annotated[str, AfterValidator(_check_reranker)]], BeforeValidator(_listed)] = Field(
+        default_factory=list
+    )
+    """The names of [plugins](plugins.md) that rerank the 100 best translations."""
     osm: OsmSettings | None = OsmSettings()
     """Phrases: an operation sequence model; `null` for none."""
     word_order: WordOrderSettings | None = WordOrderSettings()

@@ -44,6 +44,7 @@ def _reversed(system: SystemSettings) -> SystemSettings:
         lm=_changed(system.lm, file=None),
         tune=_changed(system.tune, runs=1),
         pretrained_lm=None,
+        rerank=[],
         l0_grid=None,
     )
 

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from smtflow.core.settings import Settings
+from smtflow.decode.features import RERANKERS, RULE_FEATURES
 from smtflow.decode.settings import SearchSettings
 from smtflow.experiment.config.settings import SystemSettings
 from smtflow.experiment.plan import Inputs, Step, StepInput, as_options, as_values, flag
@@ -32,7 +33,7 @@ class TranslationSteps:
         self._aligned: dict[str, Any] = {**text.sides, "links": links[0], "join": links[1:]}
         self._max_length = ["--max-length", str(min(aligner.max_length for aligner in system.aligners))]
         self._moses = flag("--moses", data.survey.configuration.moses if system.decoder == "moses" else None)
-        self._outside: dict[str, StepInput] = {}
+        self._outside: dict[str, Any] = {}
         """What a step that loads the system reads from outside the run."""
         if self._moses and (program := shutil.which(self._moses[1])):
             self._outside["moses"] = data.survey.outside_file("moses", Path(program).absolute())
@@ -127,6 +128,8 @@ class TranslationSteps:
         if system.unknown_words == "respell" and self._guesses_words:
             inputs["respell_from"] = self.text.source
         values = as_values(system.search)
+        values["extra_features"] = [name for name in values["extra_features"] if name in RULE_FEATURES.built_in]
+        models["rule_values"] = self._rule_values([*models["rules"], *models.get("dictionary", [])])
         if system.search.distortion_limit is None:
             del values["distortion_limit"]
             if system.grammar == "phrase":
@@ -138,6 +141,8 @@ class TranslationSteps:
             self._outside["pretrained_lm"] = model
             rerank += flag("--pretrained-lm", model.path)
             rerank += flag("--pretrained-nbest", pretrained.nbest)
+        rerank += [part for name in system.rerank for part in ("--reranker", name)]
+        self._outside |= data.survey.plugins(RERANKERS, system.rerank)
         deletes = system.grammar == "phrase" and system.decoder == "smtflow"
         flags = [*rerank, *flag("--deletion-below", (deletes and system.deletion_below) or None)]
         options = [*flags, *as_options(values, SearchSettings())]
@@ -145,6 +150,15 @@ class TranslationSteps:
         self.models = [file for files in models.values() for file in files]
         self.models += [step.output(names.GLUE)] if system.grammar == "hiero" else []
         return step
+
+    def _rule_values(self, tables: list[StepInput]) -> list[StepInput]:
+        """A file for each rule feature that is a plugin."""
+        steps = (
+            self._add("rule_values", {"rules": tables, **plugin}, [name], label=f"{name} for {{systems}}")
+            for name in dict.fromkeys(self.system.search.extra_features)
+            if (plugin := self.data.survey.plugins(RULE_FEATURES, [name]))
+        )
+        return [step.output("values.store") for step in steps]
 
     def _with_system(self, rule: str, built: Step, inputs: Inputs, options: list[str], **more: Any) -> Step:
         """A step that loads a system."""

@@ -19,7 +19,6 @@ MINE = {
     "align": {"method": "diagonal"},
     "search": {"extra_features": ["length"]},
     "rerank": ["short"],
-    "filters": ["no_digits"],
 }
 
 

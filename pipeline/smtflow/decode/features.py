@@ -93,6 +93,10 @@ class TrainedModel(NamedTuple):
     def grammars(self) -> tuple[str, ...]:
         return KINDS[self.kind].grammars if self.kind else ("phrase", "hiero")
 
+    @property
+    def is_left_out_for_moses(self) -> bool:
+        return bool(self.kind and KINDS[self.kind].switch_off)
+
     def load(self, path: Path) -> Any:
         return pkgutil.resolve_name(self.loader)(path)
 

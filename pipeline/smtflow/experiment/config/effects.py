@@ -43,6 +43,11 @@ def _has_extra_feature(system: SystemSettings) -> bool:
     return system.grammar == "phrase" or any(system.grammar in kind.grammars for kind in kinds)
 
 
+def _has_only_plugin_features(system: SystemSettings) -> bool:
+    names = system.search.extra_features
+    return bool(names) and not any(name in features.RULE_FEATURES.built_in for name in names)
+
+
 def _is_tuned(system: SystemSettings) -> bool:
     return bool(system.data.has_dev and system.tune.rounds)
 
@@ -183,9 +188,7 @@ SYSTEM_NEEDS = (
     Need(
         "search.extra_features",
         "a dev set, on which a plugin's weight is tuned",
-        lambda system, _: (
-            _is_tuned(system) or not any(map(features.RULE_FEATURES.plugin, system.search.extra_features))
-        ),
+        lambda system, _: _is_tuned(system) or not _has_only_plugin_features(system),
     ),
     Need("rerank", "a dev set, on which its weight is tuned", lambda system, _: _is_tuned(system)),
     Need("tune", "a dev set", lambda system, _: system.data.has_dev),

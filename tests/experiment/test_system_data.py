@@ -145,11 +145,11 @@ def test_the_search_of_a_subword_system_takes_and_gives_whole_words(subwords):
         """Writes the term's form, which is linked to the last piece, and copies the first word."""
         ((sentence, (term,), _),) = tasks
         first, form = sentence.origins.count(0), term.forms[0].words
-        assert first > 1 and len(form) > 1
+        assert first > 1 and len(form) > 1 and sentence.sentence_starts == [first]
         links = [(len(sentence.words) - 1, 0), *((piece, len(form) + piece) for piece in range(first))]
         return [[SearchResult([*form, *sentence.words[:first]], links, list(range(first)), 0.0, np.zeros(1))]]
 
     term = TermMatch(range(1, 2), [TargetForm(None, ["translated"])], False)
-    task = SearchTask(PreparedSentence(None, ["unheard", "terminology"], [0, 1]), [term], 1)
+    task = SearchTask(PreparedSentence(None, ["unheard", "terminology"], [0, 1], None, [1]), [term], 1)
     ((result,),) = SubwordSearch(backwards, subwords, subwords)([task], 1)
     assert result[:3] == (["translated", "unheard"], [(1, 0), (0, 1)], [0])

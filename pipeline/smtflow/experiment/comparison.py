@@ -167,7 +167,7 @@ class _ResultsBuilder:
         systems = results["systems"]
         for name, system in systems.items():
             wanted, found = system["settings"].get("train_lines"), system.get("alignment", {}).get("pairs")
-            if wanted and found and found < wanted:
+            if wanted and found and found < wanted and not system["settings"].get("back_translate"):
                 system["chosen"]["train_lines"] = found
                 if system.get("sweep", {}).get("setting") == "train_lines":
                     system["sweep"] = system["sweep"] | {"value": found}

@@ -30,6 +30,8 @@ def written_differences(baseline: SystemSettings, system: SystemSettings, unmet:
         position = [str(int(number or 1) - 1)] if group == "align" and isinstance(system.align, list) else []
         if keys[-1] not in _ONLY_FOR_SCORING and not need_of([group, *position, *keys[1:]], unmet):
             found[".".join(keys)] = list(map(_briefly, values))
+    if "corpora" in found:  # which `null` stands for
+        found["corpora"] = [list(each.training_corpora) for each in pair]
     return found
 
 

@@ -185,7 +185,9 @@ class SubwordSearch:
         if target := self.target:
             forms = ([form._replace(words=target.split(form.words)) for form in term.forms] for term in terms)
             terms = [term._replace(forms=own) for term, own in zip(terms, forms, strict=True)]
-        sentence = sentence._replace(words=list(itertools.chain.from_iterable(pieces)), origins=origins)
+        starts = [bisect.bisect_left(word_of, word) for word in sentence.sentence_starts]
+        words = list(itertools.chain.from_iterable(pieces))
+        sentence = sentence._replace(words=words, origins=origins, sentence_starts=starts)
         return task._replace(sentence=sentence, terms=terms), word_of
 
 

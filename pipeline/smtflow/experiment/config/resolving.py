@@ -7,6 +7,7 @@ without effect can be named.
 """
 
 import functools
+import hashlib
 import itertools
 import re
 import typing
@@ -35,7 +36,8 @@ Place = tuple[str, ...]
 Layer = dict[str, Any]
 """Nested mappings whose leaves are `Written`. Only `align` may hold a list of them."""
 
-MAX_SWEEP = 1000
+_MAX_SWEEP = 1000
+_LONGEST_PART = 120
 _ITSELF = ""
 """The key under which an empty mapping, as in `joint_model: {}`, keeps its place."""
 _ALIGNER_KINDS = ("preset", "command", "links")
@@ -72,7 +74,7 @@ def resolve(
     sweep = _sweep_of(layers, check)
     for combination in itertools.product(*(values for values, _ in sweep.values())):
         swept = {key: Written(value, sweep[key].place) for key, value in zip(sweep, combination, strict=True)}
-        parts = [re.sub(r"[^\w.+-]+", "_", f"{key.rpartition('.')[2]}-{each.value}") for key, each in swept.items()]
+        parts = [_part_of_name(key, each.value) for key, each in swept.items()]
         point = None
         if swept:
             point = SweepPoint(series="-".join([name, *parts[:-1]]), setting=list(swept)[-1], value=combination[-1])
@@ -321,10 +323,16 @@ def _sweep_of(layers: list[Layer], check: Callable[[Any], SystemSettings]) -> di
     if not (values := _values(sweep)) and isinstance(sweep, dict):
         return {}
     combinations = itertools.product(*check({"sweep": values}).sweep.values())
-    if next(itertools.islice(combinations, MAX_SWEEP, None), None):
+    if next(itertools.islice(combinations, _MAX_SWEEP, None), None):
         name = ".".join(sweep[next(iter(values))].place[:-1])
-        raise InputError(f"{name} has over {MAX_SWEEP} combinations; list fewer values")
+        raise InputError(f"{name} has over {_MAX_SWEEP} combinations; list fewer values")
     return {key: sweep[key] for key in values}
+
+
+def _part_of_name(setting: str, value: Any) -> str:
+    """A system's name is that of a folder, so a value as long as a download's address is given by its hash."""
+    part = re.sub(r"[^\w.+-]+", "_", f"{setting.rpartition('.')[2]}-{value}")
+    return part if len(part) <= _LONGEST_PART else f"{part[:20]}-{hashlib.sha256(part.encode()).hexdigest()[:6]}"
 
 
 def _sweep_layer(setting: str, value: Any, place: Place) -> Layer:

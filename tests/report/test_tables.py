@@ -14,11 +14,12 @@ from smtflow.cli.score import app
 from smtflow.core.errors import InputError
 from smtflow.metrics.base import Accuracy
 from smtflow.metrics.significance import compare
+from smtflow.report.claims import narrow_claims_table
 from smtflow.report.copies import as_csv, as_markdown
 from smtflow.report.findings import add_holm_correction, findings, holm
 from smtflow.report.latex import as_latex
 from smtflow.report.paper import paper_table
-from smtflow.report.tables import narrow_claims_table, result_tables
+from smtflow.report.tables import result_tables
 from smtflow.report.terminal import format_results
 
 
@@ -105,11 +106,12 @@ def test_holms_correction(results):
     assert len(runs["0"]["warnings"]) == 1 and "score.resamples" in runs["0"]["warnings"][0]
 
 
-def test_several_runs_make_one_table_in_every_format(results, tmp_path, monkeypatch, caplog):
+def test_several_runs_make_one_table_in_every_format(results, awkward, tmp_path, monkeypatch, caplog):
     monkeypatch.chdir(tmp_path)
     reverse = copy.deepcopy(results) | {"source": "ar", "target": "ja", "warnings": ["the test set is the dev set"]}
     del reverse["systems"]["日本語"]
     reverse["systems"]["_sparse"]["differences"] = {"align.preset": ["hmm", "ibm4"]}
+    reverse["systems"][awkward]["differences"] = {"lm.file": [None, "other.arpa"]}
     for folder, run in (("a", results), ("b", reverse)):
         Path(folder).mkdir()
         Path(folder, "results.json").write_text(json.dumps(run))
@@ -122,12 +124,14 @@ def test_several_runs_make_one_table_in_every_format(results, tmp_path, monkeypa
     assert "| System | ja→ar | ar→ja |" in markdown and "| 日本語 | 50.20 | – |" in markdown
     assert "| **49.20**\\* | **49.20**\\* |" in markdown
     assert "ar→ja: the test set is the dev set" in markdown and "sparse' is not one system" in markdown
+    assert markdown.count("Warning") == 2
     assert report("t.tex").count(r"\begin{table") == 1 and "is the dev set" in caplog.text
     assert {row["run"] for row in csv.DictReader(io.StringIO(report("t.csv")))} == {"ja→ar", "ar→ja"}
     assert "<h3>BLEU and chrF on news (ja→ar and ar→ja)</h3>" in report("t.html")
     assert "ar→ja chrF" in report("t.html", "--format", "text")
-    with pytest.raises(InputError, match="did you mean 'bleu'"):
-        report("t.tex", "--metrics", "blue")
+    for output in ("t.tex", "t.csv"):
+        with pytest.raises(InputError, match="did you mean 'bleu'"):
+            report(output, "--metrics", "blue")
 
 
 @pytest.mark.parametrize("options", ["10pt", "12pt", "12pt,twocolumn"])

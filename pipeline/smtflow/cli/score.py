@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from smtflow.cli.options import Encoding, Json, Normalize, Output, Plugins, Threads, given
-from smtflow.cli.outputs import Writes
+from smtflow.cli.outputs import WORKS_IN, Writes
 from smtflow.core.errors import InputError
 from smtflow.core.files import plain_suffix, write_text
 from smtflow.core.progress import log
@@ -123,7 +123,9 @@ def _write_sentence_scores(systems: dict[str, "TranslationStatistics"], as_json:
 
 @app.command()
 def report(
-    results: Annotated[list[Path], typer.Argument(metavar="RESULTS...", help="Each run's folder or results.json.")],
+    results: Annotated[
+        list[Path], WORKS_IN, typer.Argument(metavar="RESULTS...", help="Each run's folder or results.json.")
+    ],
     layout: Annotated[
         Literal["html", "latex", "markdown", "csv", "text"] | None,
         typer.Option("--format", help="By default, what the suffix of -o says, or else html."),
@@ -185,12 +187,12 @@ def _scores(runs: dict[str, "Results"], layout: str, metrics: list[str]) -> str:
 
 
 def _claims(runs: list[tuple[Path, "Results"]], layout: str | None) -> str:
-    from smtflow.report import copies, latex, tables
+    from smtflow.report import claims, copies, latex
 
     for path, found in runs:
         if not found.get("claims"):
             raise InputError("has no claims; list them under `claims` in the configuration and run it again", path)
     titled = [(found, found.get("title", str(path))) for path, found in runs]
     if layout == "latex":
-        return latex.as_latex(tables.narrow_claims_table(found["claims"], title) for found, title in titled)
+        return latex.as_latex(claims.narrow_claims_table(found["claims"], title) for found, title in titled)
     return "\n".join(copies.claims_as_markdown(found, title) for found, title in titled)

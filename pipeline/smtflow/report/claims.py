@@ -16,7 +16,7 @@ from smtflow.core.settings import Settings
 from smtflow.metrics.base import Comparison, Difference
 from smtflow.metrics.settings import METRICS
 from smtflow.report.results import ClaimResult, Results
-from smtflow.report.tables import band_name, label
+from smtflow.report.tables import Cell, ResultTable, band_name, decimal_places, format_interval, format_number, label
 
 AlignmentScore = Literal["f1", "aer", "precision", "recall"]
 Count = Literal[
@@ -28,6 +28,8 @@ Count = Literal[
     "decoding_seconds",
     "tag_bigrams",
 ]
+
+NO_INTERVAL = "no interval"
 
 _TAGGING_MEASURES = ("accuracy", "tag_bigrams")
 _OTHER_MEASURES = (*get_args(AlignmentScore), *get_args(Count), "accuracy")
@@ -250,3 +252,50 @@ def verdict(paper: list[float] | str, delta: float, interval: list[float] | None
     if is_reached:
         return "same direction, significant" if interval else "same direction"
     return "larger than the paper's" if abs(delta) > max(abs(least), abs(most)) else "smaller than the paper's"
+
+
+def claims_table(claims: list[ClaimResult]) -> ResultTable:
+    rows = [
+        [
+            Cell(claim["text"]),
+            Cell(f"{claim['measure_title']}, {claim['system']} vs {claim['baseline']}"),
+            *map(Cell, [_paper_figure(claim), *_our_figures(claim), claim["verdict"]]),
+        ]
+        for claim in claims
+    ]
+    notes = []
+    if any("delta" in claim and "ci95" not in claim for claim in claims):
+        notes.append("Where there is no interval, the difference was not tested, and the verdict takes it as exact.")
+    header = ["Claim", "Measure", "The paper", "Ours", "Δ", "95% interval", "Verdict"]
+    return ResultTable("Claims", header, rows, notes, text_columns=(0, 1, 6))
+
+
+def narrow_claims_table(claims: list[ClaimResult], title: str) -> ResultTable:
+    """The claims in three columns, for paper."""
+    table, rows = claims_table(claims), []
+    for claim, measure, paper, scores, delta, interval, verdict in table.rows:
+        ours = (
+            f"{scores.text}, {delta.text} {interval.text.replace(NO_INTERVAL, f'({NO_INTERVAL})')}: "
+            if scores.text
+            else ""
+        )
+        rows.append([Cell(f"{claim.text} ({measure.text})"), paper, Cell(ours.replace("-", "−") + verdict.text)])
+    return ResultTable(f"Claims: {title}", ["Claim", "The paper", "Ours"], rows, table.notes, text_columns=(0, 2))
+
+
+def _paper_figure(claim: ClaimResult) -> str:
+    paper, unit = claim["paper"], "%" if claim["relative"] else ""
+    if isinstance(paper, str):
+        return f"match, ±{claim['tolerance']:g}{unit}" if paper == "match" else paper
+    return " to ".join(f"{end:+g}{unit}" for end in dict.fromkeys(paper))
+
+
+def _our_figures(claim: ClaimResult) -> list[str]:
+    """Both systems' values, their difference and its interval."""
+    if "delta" not in claim:
+        return ["", "", ""]
+    if claim["relative"]:
+        return [" → ".join(map(format_number, claim["scores"])), f"{claim['delta']:+.1f}%", NO_INTERVAL]
+    places = decimal_places(claim["measure"])
+    interval = format_interval(claim["ci95"], places) if "ci95" in claim else NO_INTERVAL
+    return [" → ".join(f"{score:.{places}f}" for score in claim["scores"]), f"{claim['delta']:+.{places}f}", interval]

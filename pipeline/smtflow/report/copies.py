@@ -6,13 +6,14 @@ import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
+from smtflow.core.errors import InputError, suggest
 from smtflow.core.files import text_cell
+from smtflow.report.claims import claims_table
 from smtflow.report.results import Results
 from smtflow.report.tables import (
     Cell,
     ResultTable,
     alignment_figures,
-    claims_table,
     decimal_places,
     printable,
     score_sets,
@@ -64,6 +65,9 @@ def sentences_as_tsv(scores: Mapping[str, Mapping[str, Sequence[float]]]) -> str
 def as_csv(runs: Mapping[str, Results], metrics: Sequence[str] = ()) -> str:
     """One row for each number, unrounded. `baseline` is empty where that is the first system."""
     rows = [row | {"run": name} for name, results in runs.items() for row in _csv_rows(results)]
+    offered = {row["metric"] for row in rows}
+    if unknown := [metric for metric in metrics if metric not in offered]:
+        raise InputError(f"no run has figures of '{unknown[0]}'; {suggest(unknown[0], offered)}")
     columns = ["run"] * (len(runs) > 1) + _CSV_COLUMNS + ["p_holm"] * any(row.get("p_holm") for row in rows)
     text = io.StringIO()
     writer = csv.DictWriter(text, columns, extrasaction="ignore", lineterminator="\n")

@@ -44,7 +44,7 @@ _ESCAPES = str.maketrans(
     | {"<": r"\textless{}", ">": r"\textgreater{}", "[": "{[}", "]": "{]}", "*": "{*}", "−": "$-$"}
     | {character: f"$\\{name}$" for character, name in _SYMBOLS.items()}
 )
-_BEYOND_PDFLATEX = re.compile("[^\x00-\u017f–—‘’“”…]")
+_BEYOND_PDFLATEX = re.compile("[^\x00-\u017f–—‘’“”…]|[«»ÐðÞþĄąĐđĘęĦħĮįŊŋŲų]")
 
 
 def as_latex(tables: Iterable[ResultTable], comments: Iterable[str] = ()) -> str:

@@ -15,12 +15,13 @@ import jinja2
 import yaml
 
 from smtflow.report import paper, tables
+from smtflow.report.claims import claims_table, narrow_claims_table
 from smtflow.report.copies import as_csv, as_markdown
 from smtflow.report.findings import findings
 from smtflow.report.latex import as_latex
 from smtflow.report.plots import draw_band_gains, draw_plots
-from smtflow.report.results import AlignmentExample, Analysis, Results
-from smtflow.report.tables import ResultTable
+from smtflow.report.results import AlignmentExample, Analysis, Results, ScoredBand
+from smtflow.report.tables import Cell, ResultTable, band_name, format_number
 
 _TEMPLATES = Path(__file__).parent / "templates"
 _WIDEST_WORDS_IN_PRINT = 18
@@ -37,9 +38,9 @@ _VERDICT_STYLES = {
 def render_report(results: Results) -> str:
     by_test, runs = tables.scores_by_test(results), {"": results}
     title, shown = results.get("title", "Experiment report"), tables.result_tables(results)
-    claims = tables.claims_table(results["claims"]) if results.get("claims") else None
+    claims = claims_table(results["claims"]) if results.get("claims") else None
     copied = [*([paper.paper_table(runs)] if by_test else []), *shown]
-    copied += [tables.narrow_claims_table(results["claims"], title)] if claims else []
+    copied += [narrow_claims_table(results["claims"], title)] if claims else []
     analyses = results.get("analysis", {})
     differing = {test: _differing(found) for test, found in analyses.items() if found["differing"]["sentences"]}
     return _render(
@@ -50,7 +51,7 @@ def render_report(results: Results) -> str:
         tables=shown,
         claims=claims,
         differences=[tables.difference_table(test, scores) for test, scores in by_test.items() if len(scores) > 1],
-        grids=tables.grid_tables(results),
+        grids=_grid_tables(results),
         copies=_copies(copied, as_csv(runs)),
         plots=draw_plots(results),
         breakdowns={test: _breakdowns(test, found, by_test[test]) for test, found in analyses.items()},
@@ -65,7 +66,7 @@ def render_runs(runs: paper.Runs, metrics: Sequence[str] = ()) -> str:
     table = paper.paper_table(runs, metrics)
     return _render(
         "runs.html",
-        title="Systems compared across runs",
+        title="Systems compared",
         runs=runs,
         table=table,
         warnings=paper.all_warnings(runs),
@@ -79,7 +80,7 @@ def _render(template: str, **values: Any) -> str:
         loader=jinja2.FileSystemLoader(_TEMPLATES), autoescape=True, trim_blocks=True, lstrip_blocks=True
     )
     environment.policies["json.dumps_kwargs"] = {"ensure_ascii": False, "separators": (",", ":")}
-    environment.filters.update(data_url=_data_url, sha256=_sha256, yaml=_as_yaml, number=tables.format_number)
+    environment.filters.update(data_url=_data_url, sha256=_sha256, yaml=_as_yaml, number=format_number)
     environment.globals.update(
         marked_changes=marked_changes,
         grid_cells=_grid_cells,
@@ -127,9 +128,7 @@ def _breakdowns(test: str, analysis: Analysis, scores: tables.Scores) -> list[tu
     metric, baselines = next(iter(next(iter(scores.values())))), _baselines(analysis)
     return [
         (
-            tables.band_table(
-                f"{tables.label(key)} on {test}, by {axis}", counted, bands, tables.decimal_places(key) - 1
-            ),
+            _band_table(f"{tables.label(key)} on {test}, by {axis}", counted, bands, tables.decimal_places(key) - 1),
             draw_band_gains(bands, baselines, axis.capitalize(), tables.label(key)) if baselines else "",
         )
         for key, axis, counted, bands in (
@@ -138,6 +137,34 @@ def _breakdowns(test: str, analysis: Analysis, scores: tables.Scores) -> list[tu
         )
         if bands
     ]
+
+
+def _grid_tables(results: Results) -> list[ResultTable]:
+    """F1 for each α and β that was tried, by system and direction."""
+    grids: dict[str, dict[tuple[float, float], float]] = {}
+    for name, system in results["systems"].items():
+        for point in system.get("alignment", {}).get("grid", []):
+            grids.setdefault(f"{name}, {point['direction']}", {})[point["alpha"], point["beta"]] = point["f1"]
+    found = []
+    for title, grid in grids.items():
+        alphas, betas = sorted({alpha for alpha, _ in grid}), sorted({beta for _, beta in grid}, reverse=True)
+        rows = [
+            [Cell(f"α = {alpha:g}"), *(Cell(format_number(grid.get((alpha, beta)))) for beta in betas)]
+            for alpha in alphas
+        ]
+        alpha, beta = max(grid, key=grid.__getitem__)
+        note = f"The highest F1 is at α = {alpha:g}, β = {beta:g}."
+        found.append(ResultTable(f"F1 by α and β: {title}", ["", *(f"β = {beta:g}" for beta in betas)], rows, [note]))
+    return found
+
+
+def _band_table(title: str, counted: str, bands: list[ScoredBand], places: int) -> ResultTable:
+    """The systems' scores in each band, under the number of things that were `counted` in it."""
+    rows = [[Cell(counted), *(Cell(format_number(band["count"])) for band in bands)]]
+    rows += [
+        [Cell(name), *(Cell(f"{band['scores'][name]:.{places}f}") for band in bands)] for name in bands[0]["scores"]
+    ]
+    return ResultTable(title, ["", *map(band_name, bands)], rows, [])
 
 
 def marked_changes(text: str, other: str) -> list[tuple[str, bool]]:

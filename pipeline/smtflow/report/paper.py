@@ -1,6 +1,7 @@
 """One table for a paper: a row for each system, and columns for the test sets of one or several runs."""
 
 import os
+import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
@@ -13,7 +14,7 @@ Runs = Mapping[str, Results]
 """By the name that heads a run's columns."""
 
 _DEFAULT_COLUMNS = 4
-_OWN_TO_A_LANGUAGE_PAIR = ("data", "translations")
+_FILE_NAME = re.compile(r"/|\.[^\W\d]")  # each language pair has files of its own
 
 
 def named_runs(runs: Mapping[Path, Results]) -> dict[str, Results]:
@@ -77,9 +78,8 @@ def paper_table(runs: Runs, metrics: Sequence[str] = ()) -> ResultTable:
     tests: dict[str, list[str]] = {}
     for name, found in chosen:
         tests.setdefault(found.name, []).append(name)
-    title = (
-        f"{listed(labels)} on {listed([test + f' ({listed(names)})' * any(names) for test, names in tests.items()])}"
-    )
+    places = [f"{test} ({listed(names)})" if any(names) else test for test, names in tests.items()]
+    title = f"{listed(labels)} on {listed(places)}"
     return ResultTable(title, header, rows, _notes(chosen, titles), groups=tuple(groups) if any(groups) else ())
 
 
@@ -128,9 +128,9 @@ def all_warnings(runs: Runs) -> list[str]:
         for system, found in run["systems"].items():
             if "differences" in found:
                 own = [
-                    f"{key}: {value}"
+                    key if _FILE_NAME.search(value) else f"{key}: {value}"
                     for key, (_, value) in sorted(tables.setting_changes(run, system).items())
-                    if key not in automatic and not key.startswith(_OWN_TO_A_LANGUAGE_PAIR)
+                    if key not in automatic
                 ]
                 meanings.setdefault(system, {}).setdefault(", ".join(own) or "nothing", []).append(name)
     return warnings + [

@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 
 from smtflow.metrics.base import Comparison
 from smtflow.report.results import (
-    ClaimResult,
     FrequencyBand,
     Results,
     ScoredBand,
@@ -15,10 +14,9 @@ from smtflow.report.results import (
 )
 
 SIGNIFICANCE_LEVEL = 0.05
-NO_INTERVAL = "no interval"
 _COST_NOTE = (
     "CPU seconds and peak MB cover all the jobs that a system needs, shared ones too. "
-    "In a machine's first run, times include compiling."
+    "The other seconds are wall-clock time. In a machine's first run, all times include compiling."
 )
 _SAMPLED_NOTE = "≥ marks a cost that was sampled while its job ran, and may be far too low."
 
@@ -174,8 +172,12 @@ def _translation_table(results: Results, test: str, scores: Scores) -> ResultTab
     table = _with_details(score_table(f"Translation: {test}", scores), scores, results)
     ratios = [metrics["bleu"].get("length_ratio") if "bleu" in metrics else None for metrics in scores.values()]
     shares = [results["systems"][name].get("unknown_words", {}).get(test) for name in scores]
-    for title, values, spelling in (("Length", ratios, "{:.3f}"), ("OOV", shares, "{:.1f}%")):
-        table = _with_column(table, title, ["" if value is None else spelling.format(value) for value in values])
+    for title, values, spelling, meaning in (
+        ("Length", ratios, "{:.3f}", "the translation's over the reference's"),
+        ("OOV", shares, "{:.1f}%", "the share of source tokens that the system has no translation of"),
+    ):
+        if any(texts := ["" if value is None else spelling.format(value) for value in values]):
+            table = _with_column(table, title, texts)._replace(notes=[*table.notes, f"{title} is {meaning}."])
     return table
 
 
@@ -339,81 +341,6 @@ def difference_table(test: str, scores: Scores) -> ResultTable:
         for metric, comparison in metrics.items()
     ]
     return ResultTable(test, ["System", "Metric", "Score", *_DIFFERENCE_COLUMNS], rows, [])
-
-
-def claims_table(claims: list[ClaimResult]) -> ResultTable:
-    rows = [
-        [
-            Cell(claim["text"]),
-            Cell(f"{claim['measure_title']}, {claim['system']} vs {claim['baseline']}"),
-            *map(Cell, [_paper_figure(claim), *_our_figures(claim), claim["verdict"]]),
-        ]
-        for claim in claims
-    ]
-    notes = []
-    if any("delta" in claim and "ci95" not in claim for claim in claims):
-        notes.append("Where there is no interval, the difference was not tested, and the verdict takes it as exact.")
-    header = ["Claim", "Measure", "The paper", "Ours", "Δ", "95% interval", "Verdict"]
-    return ResultTable("Claims", header, rows, notes, text_columns=(0, 1, 6))
-
-
-def narrow_claims_table(claims: list[ClaimResult], title: str) -> ResultTable:
-    """The claims in three columns, for paper."""
-    table, rows = claims_table(claims), []
-    for claim, measure, paper, scores, delta, interval, verdict in table.rows:
-        ours = (
-            f"{scores.text}, {delta.text} {interval.text.replace(NO_INTERVAL, f'({NO_INTERVAL})')}: "
-            if scores.text
-            else ""
-        )
-        rows.append([Cell(f"{claim.text} ({measure.text})"), paper, Cell(ours.replace("-", "−") + verdict.text)])
-    return ResultTable(f"Claims: {title}", ["Claim", "The paper", "Ours"], rows, table.notes, text_columns=(0, 2))
-
-
-def _paper_figure(claim: ClaimResult) -> str:
-    paper, unit = claim["paper"], "%" if claim["relative"] else ""
-    if isinstance(paper, str):
-        return f"match, ±{claim['tolerance']:g}{unit}" if paper == "match" else paper
-    return " to ".join(f"{end:+g}{unit}" for end in dict.fromkeys(paper))
-
-
-def _our_figures(claim: ClaimResult) -> list[str]:
-    """Both systems' values, their difference and its interval."""
-    if "delta" not in claim:
-        return ["", "", ""]
-    if claim["relative"]:
-        return [" → ".join(map(format_number, claim["scores"])), f"{claim['delta']:+.1f}%", NO_INTERVAL]
-    places = decimal_places(claim["measure"])
-    interval = format_interval(claim["ci95"], places) if "ci95" in claim else NO_INTERVAL
-    return [" → ".join(f"{score:.{places}f}" for score in claim["scores"]), f"{claim['delta']:+.{places}f}", interval]
-
-
-def grid_tables(results: Results) -> list[ResultTable]:
-    """F1 for each α and β that was tried, by system and direction."""
-    grids: dict[str, dict[tuple[float, float], float]] = {}
-    for name, system in results["systems"].items():
-        for point in system.get("alignment", {}).get("grid", []):
-            grids.setdefault(f"{name}, {point['direction']}", {})[point["alpha"], point["beta"]] = point["f1"]
-    tables = []
-    for title, grid in grids.items():
-        alphas, betas = sorted({alpha for alpha, _ in grid}), sorted({beta for _, beta in grid}, reverse=True)
-        rows = [
-            [Cell(f"α = {alpha:g}"), *(Cell(format_number(grid.get((alpha, beta)))) for beta in betas)]
-            for alpha in alphas
-        ]
-        alpha, beta = max(grid, key=grid.__getitem__)
-        note = f"The highest F1 is at α = {alpha:g}, β = {beta:g}."
-        tables.append(ResultTable(f"F1 by α and β: {title}", ["", *(f"β = {beta:g}" for beta in betas)], rows, [note]))
-    return tables
-
-
-def band_table(title: str, counted: str, bands: list[ScoredBand], places: int) -> ResultTable:
-    """The systems' scores in each band, under the number of things that were `counted` in it."""
-    rows = [[Cell(counted), *(Cell(format_number(band["count"])) for band in bands)]]
-    rows += [
-        [Cell(name), *(Cell(f"{band['scores'][name]:.{places}f}") for band in bands)] for name in bands[0]["scores"]
-    ]
-    return ResultTable(title, ["", *map(band_name, bands)], rows, [])
 
 
 def score_cell(metric: str, comparison: Comparison, with_spread: bool = True) -> Cell:

@@ -4,13 +4,12 @@ import textwrap
 
 from rich.cells import cell_len
 
+from smtflow.report.claims import NO_INTERVAL, claims_table
 from smtflow.report.findings import findings
 from smtflow.report.results import Results
 from smtflow.report.tables import (
-    NO_INTERVAL,
     ResultTable,
     Scores,
-    claims_table,
     printable,
     result_tables,
     score_table,
@@ -59,8 +58,7 @@ def _filled(text: str, indent: str = "") -> str:
 
 def _format(tables: list[ResultTable], signature_lines: list[str]) -> str:
     notes = dict.fromkeys(note for table in tables for note in table.notes)
-    footer = [_filled(note) for note in notes]
-    footer += map(printable, signature_lines)
+    footer = [*map(_filled, notes), *map(printable, signature_lines)]
     return "\n\n".join(filter(None, [*map(_aligned, tables), "\n".join(footer)]))
 
 

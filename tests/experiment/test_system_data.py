@@ -149,7 +149,7 @@ def test_the_search_of_a_subword_system_takes_and_gives_whole_words(subwords):
         links = [(len(sentence.words) - 1, 0), *((piece, len(form) + piece) for piece in range(first))]
         return [[SearchResult([*form, *sentence.words[:first]], links, list(range(first)), 0.0, np.zeros(1))]]
 
-    term = TermMatch(range(1, 2), [TargetForm(None, ["translated"])], False)
+    term = TermMatch(range(1, 2), [TargetForm(["translated"], [])], False)
     task = SearchTask(PreparedSentence(None, ["unheard", "terminology"], [0, 1], None, [1]), [term], 1)
     ((result,),) = SubwordSearch(backwards, subwords, subwords)([task], 1)
     assert result[:3] == (["translated", "unheard"], [(1, 0), (0, 1)], [0])

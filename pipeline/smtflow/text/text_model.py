@@ -202,7 +202,7 @@ class TextModel:
 
     def as_raw_text(self, translation: str, source: SourceLine | None = None) -> str:
         """`restore` without links, and perhaps without the source line."""
-        words = joined_line(translation) if self.subwords else translation
+        words = joined_line(translation)
         return self.restore(words, source or SourceLine("", [], [], []))
 
     def restore_tokens(self, translation: str, source: SourceLine, links: WordLinks | None = None) -> list[OutputToken]:

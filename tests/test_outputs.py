@@ -49,7 +49,7 @@ def assert_refused(line, message=ALSO_READ, program=run):
 def _among_files(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for name in ("a", "b"):
-        Path(name).write_text("[threads]\n1\n")
+        Path(name).write_text("#mine\n")  # will also do as a moses.ini
     Path("link").symlink_to("a")
 
 
@@ -59,12 +59,12 @@ def mark_of(command, parameter):
 
 
 def arguments_with(command, values):
-    """A command line with these values, and with `b` or an output of its own for whatever else is required."""
+    """A command line with these values, and with `1` or an output of its own for whatever else is required."""
     arguments = []
     for parameter in command.params:
         is_option = parameter.param_type_name == "option"
         if parameter.name in values or parameter.required or not is_option:
-            value = values.get(parameter.name, parameter.name if mark_of(command, parameter) else "b")
+            value = values.get(parameter.name, parameter.name if mark_of(command, parameter) else "1")
             arguments += [parameter.opts[0]] * is_option + [value] * max(parameter.nargs, 1)
     return arguments
 
@@ -74,7 +74,7 @@ def test_no_output_of_any_command_may_be_one_of_its_inputs(name):
     command = PROGRAM.commands[name]
     hints = get_type_hints(command.callback)
     marks = {each: mark_of(command, each) for each in command.params if "Path" in str(hints[each.name])}
-    inputs = [parameter.name for parameter, mark in marks.items() if mark is None]
+    inputs = [parameter.name for parameter, mark in marks.items() if mark is None and not parameter.callback]
     for parameter, mark in marks.items():
         if re.match("(Also )?(write|save|copy)", parameter.help or "", re.IGNORECASE) or "output" in parameter.name:
             assert mark, f"annotate {parameter.name} with Writes()"
@@ -137,10 +137,18 @@ def test_files_that_no_argument_names_are_safe_too():
         run("translate systems/default a -o systems/default/mine.txt")
 
 
+def test_a_runs_folder_may_take_another_report():
+    with tarfile.open(Path(__file__).parent / "release/0.2/stored.tar.xz") as archive:
+        archive.extract("experiment/run/results.json", filter="data")
+    assert_refused("report experiment/run --format csv -o experiment/run/results.json")
+    for _ in range(2):
+        run("report experiment/run --format csv -o experiment/run/table.csv")
+
+
 def test_a_replaced_output_keeps_its_mode():
     Path("b").chmod(0o640)
     run("tokenize -l en a -o b")
-    assert (Path("b").stat().st_mode & 0o777, Path("b").read_text()) == (0o640, "&#91; threads &#93;\n1\n")
+    assert (Path("b").stat().st_mode & 0o777, Path("b").read_text()) == (0o640, "# mine\n")
 
 
 def test_holding_out_warns_of_the_files_that_it_replaces(caplog):

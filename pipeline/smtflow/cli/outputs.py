@@ -21,6 +21,8 @@ from smtflow.core.files import STANDARD_STREAM, StrPath, file_guards
 from smtflow.system.names import MANIFEST
 
 _NAMES_A_PATH = re.compile("FILE|FOLDER|PROGRAM")
+_OWN_FOLDERS = (MANIFEST, "results.json")
+"""What marks a system and a run. We open their files one by one, so a user's other files there may be replaced."""
 _ALSO_READ = "is both read and written by this command; choose another name for the output"
 
 
@@ -60,8 +62,7 @@ class _Guard:
     def check_reading(self, path: StrPath) -> None:
         if output := self._replaced.get(_identity(path) or ()):
             raise InputError(_ALSO_READ, output)
-        # A system's own files are checked as it is loaded, so its folder may hold a user's translations too.
-        if self._replaced and Path(path).is_dir() and not Path(path, MANIFEST).exists():
+        if self._replaced and Path(path).is_dir() and not any(Path(path, name).exists() for name in _OWN_FOLDERS):
             for output in self._replaced.values():
                 if any(_resolved(inner).is_relative_to(_resolved(path)) for inner in (output, output.parent)):
                     raise InputError(f"is a file of {path}, which this command reads; write it elsewhere", output)
@@ -83,10 +84,11 @@ def guarding(outputs: Iterable[StrPath | None], inputs: Iterable[StrPath | None]
         file_guards.remove(guard)
 
 
+@functools.cache
 def guarded(commands: typer.Typer) -> typer.Typer:
-    """Put each of a module's commands under the guard."""
+    """Put each of a module's commands under the guard, once."""
     for command in commands.registered_commands:
-        if command.callback and not hasattr(command.callback, "__wrapped__"):
+        if command.callback:
             command.callback = _under_guard(command.callback)
     return commands
 
@@ -95,9 +97,10 @@ def _under_guard(command: Callable[..., Any]) -> Callable[..., Any]:
     @functools.wraps(command)
     def run(**arguments: Any) -> Any:
         outputs, inputs = [], []
-        for name, hint in get_type_hints(command, include_extras=True).items():
-            notes = getattr(hint, "__metadata__", ())
-            paths = _paths_in(arguments.get(name), notes)
+        hints = get_type_hints(command, include_extras=True)
+        for name, value in arguments.items():
+            notes = getattr(hints.get(name), "__metadata__", ())
+            paths = _paths_in(value, notes)
             marks = [note for note in notes if isinstance(note, Writes)] + [Writes()] * (name == "output")
             if marks:
                 outputs += [file for path in paths for file in marks[0].files(path)]

@@ -25,6 +25,7 @@ import transformers
 from smtflow.align.settings import EncoderSettings
 from smtflow.core import hub
 from smtflow.core.errors import InputError
+from smtflow.core.files import check_reading
 from smtflow.core.resources import chunk_ranges, ordered_map
 
 _BATCH_SUBWORDS = 384
@@ -172,6 +173,7 @@ def one_torch_thread() -> Iterator[None]:
 @contextmanager
 def quiet_loading(model: str, role: str) -> Iterator[None]:
     """Hide the report of the layers that are left out on purpose, and turn a failure into one line."""
+    check_reading(model)
     verbosity, had_bars = transformers.logging.get_verbosity(), transformers.logging.is_progress_bar_enabled()
     transformers.logging.set_verbosity_error()
     if Path(model).is_dir() or not sys.stderr.isatty():

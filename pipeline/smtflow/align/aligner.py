@@ -25,7 +25,6 @@ from smtflow.align.method import (
     vocabularies_of,
 )
 from smtflow.align.settings import MAX_LENGTH, AlignSettings
-from smtflow.align.similarity.smoothed_table import similarity_table_factory
 from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath
 from smtflow.core.progress import log
@@ -239,13 +238,16 @@ def train_aligner(
     memory_mb = int(working_memory_mb(memory_mb, bitext.nbytes + (0 if training is bitext else training.nbytes)))
     if gold is not None:
         gold = gold.select(np.flatnonzero(trainable[: gold.sure.sentence_count]))
-    make_ttable = None
+    similarity = None
     if settings.similarity:
-        make_ttable = similarity_table_factory(bitext, neighbours, settings.similarity, threads)
+        from smtflow.align.similarity.sharing import WordSimilarity
+
+        similarity = WordSimilarity(bitext, neighbours, settings, threads)
     linker = linker_class(settings).train(
-        TrainingTask(training, settings, threads, memory_mb, classes, make_ttable, gold, spill_folder)
+        TrainingTask(training, settings, threads, memory_mb, classes, similarity, gold, spill_folder)
     )
-    return TrainedAligner(settings, vocabularies_of(bitext), linker), counts | linker.diagnostics()
+    diagnostics = counts | linker.diagnostics() | (similarity.report() if similarity else {})
+    return TrainedAligner(settings, vocabularies_of(bitext), linker), diagnostics
 
 
 def _report(pairs: int, trained: int, settings: AlignSettings) -> None:

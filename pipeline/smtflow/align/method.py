@@ -7,13 +7,13 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from smtflow.align.io.gold import GoldLinks
 from smtflow.align.links import Links, concatenate_links, sorted_links
-from smtflow.align.models.interface import MIN_PROBABILITY, TranslationTableFactory
+from smtflow.align.models.interface import MIN_PROBABILITY
 from smtflow.align.settings import ALIGNERS, AlignSettings, Direction
 from smtflow.align.ttable.translation_table import PairValues
 from smtflow.classes.exchange import bitext_classes
@@ -21,6 +21,9 @@ from smtflow.core.ragged import row_numbers
 from smtflow.core.storage import Stored
 from smtflow.text.corpus import Bitext, Corpus, Sentences
 from smtflow.text.vocabulary import Vocabulary
+
+if TYPE_CHECKING:
+    from smtflow.align.similarity.sharing import WordSimilarity
 
 WORST_SCORE = math.log(MIN_PROBABILITY)
 """The score of a pair that can't be aligned, and of a direction that wasn't trained."""
@@ -80,8 +83,8 @@ class TrainingTask(NamedTuple):
     """A bound on what is kept for each cell between iterations. The result must not depend on it."""
     classes: tuple[np.ndarray, np.ndarray] | None
     """Word classes that were made already, in place of `word_classes_for`."""
-    make_ttable: TranslationTableFactory | None
-    """Makes translation tables that are smoothed by word similarity, if the settings ask for that."""
+    similarity: "WordSimilarity | None"
+    """If the settings ask for it."""
     gold: GoldLinks | None
     """Links to learn from, for the first pairs."""
     spill_folder: Path | None = None

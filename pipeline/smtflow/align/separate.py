@@ -32,6 +32,8 @@ from smtflow.core.storage import Stored, are_within
 from smtflow.text.corpus import Bitext, Sentences
 from smtflow.text.vocabulary import UNKNOWN, Vocabulary
 
+_LEAST_IN_LEXICON = 1e-4
+
 
 class _TrainedDirection(NamedTuple):
     """The parameters of one direction."""
@@ -42,6 +44,8 @@ class _TrainedDirection(NamedTuple):
     """t(f | NULL) by word id, with a last element for unseen words."""
     models: list[AlignmentModel]
     """One for each stage of the schedule. The last one aligns."""
+    lexicon: PairValues | None
+    """t(f|e) from the words' own links, if `translations` hold what they borrowed from similar words too."""
 
 
 class SeparateLinker(Linker):
@@ -58,20 +62,23 @@ class SeparateLinker(Linker):
     @classmethod
     def train(cls, task: TrainingTask) -> "SeparateLinker":
         """Train each direction that the symmetrization needs, by default with a plain translation table."""
-        settings, make_ttable, threads = task.settings, task.make_ttable, task.threads
+        settings, similarity, threads = task.settings, task.similarity, task.threads
         table = CooccurrenceTable(task.bitext, task.memory_mb)
         classes = task.classes or word_classes_for(task.bitext, settings, threads)
         vocabularies, trained = vocabularies_of(table.bitext), {}
         for direction in settings.directions:
             layout = TableLayout(table, direction)
             models = build_models(_word_properties(vocabularies, classes, direction), settings)
-            ttable = make_ttable(layout.rows, direction) if make_ttable else PlainTranslationTable(layout.rows)
+            rows = layout.rows
+            ttable = similarity.translation_table(rows, direction) if similarity else PlainTranslationTable(rows)
             train_direction(table, layout, direction, ttable, models, settings, threads)
-            offsets, words = layout.rows
-            pairs = PairValues(SparseRows(offsets[:-1], words[: len(table)]), ttable.probabilities[: len(table)])
+            rows = SparseRows(rows.offsets[:-1], rows.words[: len(table)])
+            pairs, lexicon = PairValues(rows, ttable.probabilities[: len(table)]).above(MIN_PROBABILITY), None
+            if ttable.lexicon is not ttable.probabilities:
+                lexicon = PairValues(rows, ttable.lexicon[: len(table)]).above(_LEAST_IN_LEXICON)
             null = np.maximum(np.append(ttable.probabilities[len(table) :], 0), MIN_PROBABILITY, dtype=np.float32)
-            trained[direction] = _TrainedDirection(pairs.above(MIN_PROBABILITY), null, models)
-            del layout, ttable, pairs, words  # before the other direction makes its own
+            trained[direction] = _TrainedDirection(pairs, null, models, lexicon)
+            del layout, ttable, rows  # before the other direction makes its own
         return cls(vocabularies, classes, trained)
 
     def diagnostics(self) -> dict[str, Any]:
@@ -84,7 +91,8 @@ class SeparateLinker(Linker):
         }
 
     def translations(self, direction: Direction) -> PairValues:
-        return self._direction(direction).translations
+        trained = self._direction(direction)
+        return trained.lexicon or trained.translations
 
     def link(self, bitext: Bitext, settings: AlignSettings, threads: int | None) -> Iterator[Alignment]:
         vocabularies = vocabularies_of(bitext)
@@ -101,6 +109,7 @@ class SeparateLinker(Linker):
         for direction, trained in self._trained.items():
             arrays |= trained.translations.to_arrays(f"{direction}.translations") | {f"{direction}.null": trained.null}
             arrays |= _parameters(trained.models, direction)
+            arrays |= trained.lexicon.to_arrays(f"{direction}.lexicon") if trained.lexicon else {}
         return arrays
 
     @classmethod
@@ -123,6 +132,7 @@ class SeparateLinker(Linker):
                 PairValues.from_stored(stored, f"{direction}.translations", given_words, generated_words),
                 stored_array(stored, f"{direction}.null", np.float32, (generated_words + 1,)),
                 models,
+                PairValues.if_stored(stored, f"{direction}.lexicon", given_words, generated_words),
             )
         return cls(vocabularies, (classes[0], classes[1]), trained)
 

@@ -4,9 +4,9 @@ import os
 import re
 from typing import Annotated, Any, Literal, NamedTuple, Self, TypeVar
 
-from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
+from pydantic import AfterValidator, Field, field_validator, model_validator
 
-from smtflow.align.similarity.settings import SimilaritySettings
+from smtflow.align.similarity.settings import DEFAULT_ENCODER, SimilaritySettings
 from smtflow.core.errors import InputError, suggest
 from smtflow.core.registry import Component, Registry
 from smtflow.core.settings import Settings
@@ -69,7 +69,6 @@ FILTERS = Registry(
 )
 """Each takes a corpus's raw `sources`, its `targets` and `threads`, and gives a reason for each pair that it drops."""
 Method = Annotated[str, AfterValidator(ALIGNERS.checked)]
-DEFAULT_ENCODER = "sentence-transformers/paraphrase-multilingual-MiniLM-L12-v2"
 MAX_LENGTH = 1000
 MODEL_NAMES = ("ibm1", "ibm2", "hmm", "ibm3", "ibm4")
 
@@ -235,10 +234,8 @@ class AlignSettings(Settings):
 
     @field_validator("similarity", mode="before")
     @classmethod
-    def _switch_similarity(cls, value: Any, info: ValidationInfo) -> Any:
-        value = {"true": {}, "false": None}.get(str(value).lower(), value)
-        # The joint method turns probabilities back into counts, which needs them to sum to one.
-        return {"bayes": info.data.get("method") == "joint"} | value if isinstance(value, dict) else value
+    def _switch_similarity(cls, value: Any) -> Any:
+        return {"true": {}, "false": None}.get(str(value).lower(), value)
 
     @field_validator("encoder", mode="before")
     @classmethod

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from smtflow.cli.options import Assignments, Encoding, Normalize, Texts, Threads, parse_assignments
+from smtflow.cli.options import Assignments, Encoding, Normalize, Texts, Threads, given, parse_assignments
 from smtflow.core.errors import InputError
 
 app = typer.Typer()
@@ -16,7 +16,11 @@ def similarity(
     texts: Texts,
     output: Annotated[Path, typer.Option("-o", "--output", help="The file of similar words to write.")],
     vectors: Annotated[
-        Path | None, typer.Option(help="Use these word2vec or fastText text vectors instead of training a network.")
+        Path | None,
+        typer.Option(help="Use these word2vec or fastText text vectors instead of learning from the text."),
+    ] = None,
+    encoder: Annotated[
+        str | None, typer.Option(metavar="NAME|FOLDER", help="Use a pretrained Hugging Face encoder, or 'default'.")
     ] = None,
     assignments: Assignments = None,
     encoding: Encoding = None,
@@ -24,22 +28,23 @@ def similarity(
     threads: Threads = None,
 ) -> None:
     """Find each word's most similar words, for `align --similarity`. Run it again to resume."""
-    from smtflow.align.similarity.from_network import learn_neighbours
-    from smtflow.align.similarity.from_vectors import vector_neighbours
-    from smtflow.align.similarity.settings import NeighbourSettings
+    from smtflow.align.similarity.settings import NeighbourSearch
+    from smtflow.align.similarity.sharing import find_neighbours
+    from smtflow.core.progress import log
     from smtflow.core.settings import parse_settings
     from smtflow.neural.training import checkpoint_beside
     from smtflow.text.corpus import read_corpora
     from smtflow.text.formats.plain import Reading
 
-    settings = parse_settings(NeighbourSettings, parse_assignments(assignments))
+    search = parse_settings(NeighbourSearch, parse_assignments(assignments) | given(encoder=encoder))
+    if vectors is not None and (search.encoder or search.method != "auto"):
+        raise InputError("--vectors gives the neighbours, so an encoder or a method would not be used; give only one")
     corpus = read_corpora(texts, Reading(encoding, normalize))
     if not len(corpus.vocabulary):
         raise InputError("holds no words; give tokenized text", texts[0])
-    if vectors is None:
-        learn_neighbours(corpus, settings, threads, checkpoint_beside(output)).save(output)
-    else:
-        vector_neighbours(vectors, corpus, settings.network.vocabulary, threads).save(output)
+    found = find_neighbours(corpus, search, vectors, threads, checkpoint_beside(output))
+    log.info("the neighbours of %s words come from %s", f"{len(found.words):,}", found.description)
+    found.save(output)
 
 
 @app.command()

@@ -14,7 +14,7 @@ from smtflow.align.default.side import LEVELS, LanguageSide
 from smtflow.align.models.interface import AlignmentBatch
 from smtflow.align.ttable.cells import pair_shape
 from smtflow.align.ttable.sparse_rows import SparseRows, row_of_entries
-from smtflow.align.ttable.translation_table import PairValues, Triples, summed
+from smtflow.align.ttable.translation_table import PairValues, Triples, concatenated, summed
 from smtflow.core.resources import ordered_map
 from smtflow.kernels.jit import kernel
 
@@ -100,7 +100,7 @@ class LinkCounter:
             self._parts, self._waiting = [self.total().triples()], 0
 
     def total(self) -> PairValues:
-        self._parts = [Triples(*map(np.concatenate, zip(*self._parts, strict=True)))]
+        self._parts = [concatenated(*self._parts)]
         return summed(self._parts[0], *self._shape)
 
 
@@ -110,12 +110,16 @@ def links_by_word(counts: PairValues, target_words: int) -> tuple[np.ndarray, np
     return by_source.astype(np.float32), np.bincount(counts.rows.words, counts.values, target_words).astype(np.float32)
 
 
-def counts_by_unit(counts: PairValues, source: LanguageSide, target: LanguageSide, threads: int | None) -> PairValues:
-    """`HmmPair.counts`, from the counts of word pairs."""
+def counts_by_unit(
+    counts: PairValues, borrowed: Triples | None, source: LanguageSide, target: LanguageSide, threads: int | None
+) -> PairValues:
+    """`HmmPair.counts`, from the counts of word pairs. Those `borrowed` from similar words stay on the first level."""
     words = counts.triples()
 
     def of_level(level: int) -> PairValues:
         units = Triples(source.units[:, level][words.rows], target.units[:, level][words.columns], words.values)
+        if level == 0 and borrowed is not None:
+            units = concatenated(units, borrowed)
         return summed(units, source.unit_count + 1, target.unit_count)
 
     levels = list(ordered_map(of_level, range(LEVELS), threads))

@@ -114,7 +114,7 @@ class DefaultLinker(Linker):
 
     def translations(self, direction: Direction) -> PairValues:
         """The relative frequencies of each word's links, without back-off."""
-        table, source_words = self.model.counts, len(self.model.source.units)
+        table, source_words = self.model.lexicon or self.model.counts, len(self.model.source.units)
         offsets = table.rows.offsets[: source_words + 1]
         rows, counts = SparseRows(offsets, table.rows.words[: offsets[-1]]), table.values[: offsets[-1]]
         if direction == "forward":

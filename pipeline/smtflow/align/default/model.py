@@ -63,6 +63,8 @@ class HmmPair(NamedTuple):
     positions: np.ndarray
     """See `EmissionModel.positions`."""
     dictionary: BilingualDictionary | None
+    lexicon: PairValues | None
+    """The words' own links, if `counts` hold what they borrowed from similar words too."""
 
     def look_up(self, source_words: list[str], target_words: list[str]) -> TextWords:
         """The words may be OOV."""
@@ -86,6 +88,7 @@ class HmmPair(NamedTuple):
 
     def to_arrays(self) -> dict[str, np.ndarray]:
         arrays = self.source.to_arrays("source") | self.target.to_arrays("target") | self.counts.to_arrays("counts")
+        arrays |= self.lexicon.to_arrays("lexicon") if self.lexicon else {}
         return arrays | {"positions": self.positions} | (self.dictionary.to_arrays() if self.dictionary else {})
 
     @classmethod
@@ -97,7 +100,8 @@ class HmmPair(NamedTuple):
         counts = PairValues.from_stored(stored, "counts", source.unit_count + 1, target.unit_count)
         positions = stored_array(stored, "positions", np.float32, (POSITION_BINS,) * 2)
         dictionary = BilingualDictionary.from_stored(stored) if settings.dictionary else None
-        return cls(source, target, counts, positions, dictionary)
+        lexicon = PairValues.if_stored(stored, "lexicon", *map(len, vocabularies))
+        return cls(source, target, counts, positions, dictionary, lexicon)
 
 
 def run_hmm(

@@ -23,7 +23,6 @@ from smtflow.align.default.emissions import LINK_SCALE, NO_PREVIOUS_LINKS, POSIT
 from smtflow.align.default.link_counts import Agreement, LinkCounter, agree, counts_by_unit, link_counts, links_by_word
 from smtflow.align.default.model import HmmPair, TextWords, apply_similarities, run_hmm
 from smtflow.align.default.side import LanguageSide
-from smtflow.align.default.smoothing import CountSmoother
 from smtflow.align.encoder.similarity import NOTHING_ENCODED
 from smtflow.align.method import TrainingTask
 from smtflow.align.models.forward_backward import Jumps, zero_counts
@@ -73,7 +72,8 @@ class AgreementTrainer:
         self._dictionary, self._blocks = dictionary, block_ranges(task.bitext)
         self._dictionary_keys = dictionary and dictionary.keys_of(*(side.vocabulary.words for side in task.bitext))
         self._previous = PreviousLinks(task.memory_mb // 3, task.spill_folder)
-        self._smoother = CountSmoother(task.bitext, task.make_ttable) if task.make_ttable else None
+        self._share = task.similarity.count_sharer(task.bitext) if task.similarity else None
+        self._lexicon: PairValues | None = None
         self._source, self._target = (LanguageSide.untrained(corpus, task.settings) for corpus in task.bitext)
         self._givens = self._target, self._source  # of the forward and of the reverse direction
         self._counts = PairValues.empty(self._source.unit_count + 1)
@@ -110,7 +110,7 @@ class AgreementTrainer:
 
     def _model_for(self, name: str) -> HmmPair:
         positions = (self._positions ** (_POSITION_EXPONENT_IN_HMM if name == "hmm" else 1)).astype(np.float32)
-        return HmmPair(self._source, self._target, self._counts, positions, self._dictionary)
+        return HmmPair(self._source, self._target, self._counts, positions, self._dictionary, self._lexicon)
 
     def _iterate(self, stage: Stage, blocks: list[BlockRange], advance: Callable[[int], None]) -> None:
         counter = LinkCounter(len(self._source.units), len(self._target.units))
@@ -177,8 +177,9 @@ class AgreementTrainer:
 
     def _maximize(self, stage: Stage, links: PairValues, positions: np.ndarray, fertilities: list[np.ndarray]) -> None:
         source_links, target_links = links_by_word(links, len(self._target.units))
-        smoothed = self._smoother.smoothed(links, self._threads) if self._smoother else links
-        self._counts = counts_by_unit(smoothed, self._source, self._target, self._threads)
+        links, borrowed = self._share(links, (source_links, target_links)) if self._share else (links, None)
+        self._lexicon = None if borrowed is None else links.above(_LEAST_SAVED_COUNT)
+        self._counts = counts_by_unit(links, borrowed, self._source, self._target, self._threads)
         for given, linked, sums in zip(self._givens, (target_links, source_links), fertilities, strict=True):
             given.update(linked, fertility.estimate_weights(sums))
             if stage.model == "hmm":

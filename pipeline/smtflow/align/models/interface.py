@@ -13,13 +13,10 @@ them into a batch's cells, and adds the model's posteriors to the table's counts
 plain or smoothed by word similarity, with or without the ℓ0 prior.
 """
 
-from collections.abc import Callable
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from smtflow.align.settings import Direction
-from smtflow.align.ttable.sparse_rows import SparseRows
 from smtflow.estimation.settings import Prior
 from smtflow.text.corpus import Sentences
 
@@ -85,9 +82,8 @@ class TranslationTable(Protocol):
 
     probabilities: np.ndarray
     """What the next E-step reads: a `float32` for each entry."""
+    lexicon: np.ndarray
+    """The same array, unless users are to be shown other probabilities as the words' translations."""
 
     def update(self, counts: np.ndarray, prior: Prior, threads: int | None) -> None:
         """The M-step: overwrite `probabilities`, given the `float64` expected count of each entry."""
-
-
-TranslationTableFactory = Callable[[SparseRows, Direction], TranslationTable]

@@ -1,5 +1,5 @@
 """Word similarity in alignment (Songyot and Chiang 2014, "Improving Word Alignment using Word Similarity").
 
-`from_network` and `from_vectors` find each word's `neighbours`. `smoothed_table` uses them in EM, through the kernels
-of `sparse_products`.
+`from_text` and `from_vectors` find each word's `neighbours`. EM uses them through `borrowing`, which learns how far to
+trust them, or through the paper's `smoothed_table`. `sharing` chooses among these.
 """

@@ -1,22 +1,47 @@
-"""Similar words from word vectors in the text format of word2vec, fastText or GloVe."""
+"""Similar words by the cosine of their vectors, from a pretrained encoder or a word2vec, fastText or GloVe file."""
 
 from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
 
-from smtflow.align.similarity.neighbours import Neighbours, best_neighbours
+from smtflow.align.settings import EncoderSettings
+from smtflow.align.similarity.neighbours import (
+    COSINE_TEMPERATURE,
+    MOST_COMPARED_WORDS,
+    Neighbours,
+    best_neighbours,
+    most_frequent,
+)
 from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath, plain_suffix
+from smtflow.core.progress import progress
+from smtflow.core.resources import chunk_ranges
 from smtflow.kernels.bytetext import as_bytes, parse_floats, split_tokens
 from smtflow.text.corpus import Corpus
 from smtflow.text.formats.plain import read_blocks
 from smtflow.text.reserved import unescape
 from smtflow.text.vocabulary import Vocabulary
 
-_TEMPERATURE = 0.1
-"""p(w'|w) ∝ exp(cosine / temperature), which leaves a word about as much of its own probability as a network does."""
+ENCODER_ORIGIN = "the encoder"
+_WORDS_ENCODED_AT_ONCE = 4096
 _REMEDY = "each line needs a word and its numbers"
+
+
+def encoder_neighbours(model: str, corpus: Corpus, threads: int | None = None) -> Neighbours:
+    """Each word is encoded alone. The mean vector is subtracted, since it would make all words look alike."""
+    from smtflow.align.encoder.similarity import load_encoder
+
+    encoder, (_, vocabulary) = load_encoder(EncoderSettings(model=model)), most_frequent(corpus, MOST_COMPARED_WORDS)
+    vectors = np.empty((len(vocabulary), encoder.dimensions), np.float32)
+    with progress("encoding words", len(vectors)) as advance:
+        for first, end in chunk_ranges(len(vectors), _WORDS_ENCODED_AT_ONCE):
+            vectors[first:end] = np.vstack(encoder.word_vectors([[w] for w in vocabulary.words[first:end]], threads))
+            advance(end - first)
+    is_encoded = vectors.any(axis=1)
+    vectors[is_encoded] -= vectors.sum(axis=0) / max(is_encoded.sum(), 1)
+    vectors /= np.maximum(np.linalg.norm(vectors, axis=1, keepdims=True), 1e-9)
+    return _by_cosine(vocabulary, vectors, f"{ENCODER_ORIGIN} {model}", threads)
 
 
 def vector_neighbours(path: StrPath, corpus: Corpus, most_words: int, threads: int | None = None) -> Neighbours:
@@ -41,8 +66,14 @@ def vector_neighbours(path: StrPath, corpus: Corpus, most_words: int, threads: i
     if not chosen:
         raise InputError("has a vector for none of the text's words; check that the languages agree", path)
     kept = list(chosen)[:most_words]
-    vectors = np.array([chosen[word] for word in kept])
-    return best_neighbours(Vocabulary(kept), len(kept), lambda a, b: vectors[a:b] / _TEMPERATURE @ vectors.T, threads)
+    return _by_cosine(Vocabulary(kept), np.array([chosen[word] for word in kept]), "word vectors", threads)
+
+
+def _by_cosine(vocabulary: Vocabulary, vectors: np.ndarray, origin: str, threads: int | None) -> Neighbours:
+    def scores_of(start: int, end: int) -> np.ndarray:
+        return vectors[start:end] / COSINE_TEMPERATURE @ vectors.T
+
+    return best_neighbours(vocabulary, len(vectors), scores_of, origin, threads)
 
 
 def read_vectors(path: StrPath) -> Iterator[tuple[str, np.ndarray]]:

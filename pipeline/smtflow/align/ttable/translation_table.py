@@ -18,7 +18,7 @@ class PlainTranslationTable:
     def __init__(self, rows: SparseRows) -> None:
         self._offsets = rows.offsets
         generated_words = rows.offsets[-1] - rows.offsets[-2]
-        self.probabilities = np.full(len(rows.words), 1 / max(generated_words, 1), np.float32)
+        self.probabilities = self.lexicon = np.full(len(rows.words), 1 / max(generated_words, 1), np.float32)
 
     def update(self, counts: np.ndarray, prior: Prior, threads: int | None) -> None:
         maximize(self._offsets, counts, self.probabilities, prior, MIN_PROBABILITY, threads)
@@ -68,6 +68,14 @@ class PairValues(NamedTuple):
         words = stored_array(stored, f"{name}.words", np.int32, (int(offsets[-1]),))
         stored.require(are_offsets(offsets, len(words)) and are_within(words, 0, column_count), f"'{name}' is wrong")
         return cls(SparseRows(offsets, words), stored_array(stored, f"{name}.values", np.float32, words.shape))
+
+    @classmethod
+    def if_stored(cls, stored: Stored, name: str, row_count: int, column_count: int) -> "PairValues | None":
+        return cls.from_stored(stored, name, row_count, column_count) if f"{name}.offsets" in stored.arrays else None
+
+
+def concatenated(*parts: Triples) -> Triples:
+    return Triples(*map(np.concatenate, zip(*parts, strict=True)))
 
 
 def summed(triples: Triples, row_count: int, column_count: int) -> PairValues:

@@ -52,7 +52,7 @@ docs: .venv/installed
 	$(BIN)/smtflow settings -o docs/settings.md
 	$(BIN)/smtflow settings --json -o config/schema.json
 
-results: .venv/installed-dev
+results: encoder
 	for name in $(PAPERS); do $(BIN)/smtflow run config/$$name.yaml -o "$(RESULTS)/$$name" || exit; done
 	$(BIN)/smtflow report $(PAPERS:%="$(RESULTS)/%/results.json") --claims > "$(RESULTS)/claims.md"
 	{ sed '/^## /,$$d' docs/results.md; cat "$(RESULTS)/claims.md"; } > "$(RESULTS)/results.md"

@@ -1,12 +1,12 @@
 # Songyot and Chiang 2014, Improving Word Alignment using Word Similarity. Model 4 with and without word similarity,
-# on the whole bitext and on an eighth of it. Similar words are learnt from each side of the whole bitext; the paper
-# had far more text for that, which `data.monolingual` would name.
+# on the whole bitext and on an eighth of it, beside a control whose neighbours are shuffled.
 #   smtflow run config/word-similarity.yaml
-# The data is downloaded. config/README.md gives its origin and terms of use.
+# It needs the extra `encoder`. The data is downloaded. config/README.md gives its origin and terms of use.
 title: Word similarity, Chinese to English
 description: >-
-  Songyot and Chiang 2014 had Chinese and Arabic, and learnt similar words from large monolingual corpora. This run
-  has about 20,000 Chinese-English news pairs, and learns similar words from those alone.
+  Songyot and Chiang 2014 had Chinese and Arabic, and learnt similar words from over 300 million words of each language.
+  This run has about 20,000 Chinese-English news pairs, and under two million words of each language. The control has
+  the encoder's neighbours, shuffled among words of like frequency, so what it gains is smoothing.
 source: zh
 target: en
 score: {metrics: [bleu, meteor]}
@@ -20,59 +20,78 @@ defaults:
   tune: {runs: 3, rounds: 5}
   align: {preset: ibm4, schedule: "ibm1:5 ibm2:5 hmm:5 ibm3:5 ibm4:5", symmetrize: grow-diag-final-and}
 systems:
-  whole: {}
-  whole-similarity: {align: {similarity: true}}
-  eighth: {train_lines: 2600, baseline: eighth}
-  eighth-similarity: {train_lines: 2600, align: {similarity: true}, baseline: eighth}
-  # The paper's other variant, which uses Bayes' rule where the first takes similarity to be symmetric.
-  whole-bayes: {align: {similarity: {bayes: true}}}
-  eighth-bayes: {train_lines: 2600, align: {similarity: {bayes: true}}, baseline: eighth}
+  eighth: {train_lines: 2600}
+  eighth-encoder: {train_lines: 2600, align: &encoder {similarity: {encoder: true}}}
+  eighth-control: {train_lines: 2600, align: &control {similarity: {encoder: true, shuffle: true}}}
+  # The other systems are only aligned. With `bayes`, the model and the network are the paper's.
+  eighth-paper: {train_lines: 2600, translate: false, align: &paper {similarity: {bayes: false}}}
+  eighth-network: {train_lines: 2600, translate: false, align: {similarity: {neighbours: {method: network}}}}
+  eighth-counts: {train_lines: 2600, translate: false, align: {similarity: true}}
+  whole: {translate: false, baseline: whole}
+  whole-encoder: {translate: false, baseline: whole, align: *encoder}
+  whole-control: {translate: false, baseline: whole, align: *control}
+  whole-paper: {translate: false, baseline: whole, align: *paper}
 claims:
-  - text: Similarity raises F1 on the whole bitext
-    system: whole-similarity
+  - text: The paper's model and network raise F1 on the whole bitext
+    system: whole-paper
     measure: f1
     paper: [3.4, 8.7]
-  - text: It raises F1 on an eighth
-    system: eighth-similarity
+  - text: The encoder's neighbours raise F1 on the whole bitext
+    system: whole-encoder
     measure: f1
     paper: [3.4, 8.7]
-  - text: It helps words that are seen once
-    system: whole-similarity
+  - text: They beat shuffled ones on the whole bitext
+    system: whole-encoder
+    baseline: whole-control
+    measure: f1
+    paper: [3.4, 8.7]
+  - text: The paper's model and network raise F1 on an eighth
+    system: eighth-paper
+    measure: f1
+    paper: [3.4, 8.7]
+  - text: With learnt trust, the network's neighbours beat shuffled ones on an eighth
+    system: eighth-network
+    baseline: eighth-control
+    measure: f1
+    paper: [3.4, 8.7]
+  - text: The encoder's neighbours raise F1 on an eighth
+    system: eighth-encoder
+    measure: f1
+    paper: [3.4, 8.7]
+  - text: They beat shuffled ones on an eighth
+    system: eighth-encoder
+    baseline: eighth-control
+    measure: f1
+    paper: [3.4, 8.7]
+  - text: So do neighbours from counts
+    system: eighth-counts
+    baseline: eighth-control
+    measure: f1
+    paper: [3.4, 8.7]
+  - text: The encoder's neighbours beat shuffled ones on words that are seen once
+    system: whole-encoder
+    baseline: whole-control
     measure: f1
     word_frequency: 1
     paper: increase
-  - text: It raises BLEU on the whole bitext
-    system: whole-similarity
-    measure: bleu
-    paper: [0.3, 0.6]
-  - text: It raises BLEU on an eighth
-    system: eighth-similarity
+  - text: They raise BLEU on an eighth
+    system: eighth-encoder
     measure: bleu
     paper: [0.8, 1.3]
-  - text: It raises METEOR on the whole bitext
-    system: whole-similarity
-    measure: meteor
-    paper: [0.3, 0.5]
-  - text: It raises METEOR on an eighth
-    system: eighth-similarity
+  - text: They beat shuffled ones in BLEU on an eighth
+    system: eighth-encoder
+    baseline: eighth-control
+    measure: bleu
+    paper: [0.8, 1.3]
+  - text: They raise METEOR on an eighth
+    system: eighth-encoder
     measure: meteor
     paper: [0.8, 1.2]
-  - text: With Bayes' rule, it raises F1 on the whole bitext
-    system: whole-bayes
-    measure: f1
-    paper: [3.4, 8.7]
-  - text: With Bayes' rule, it raises F1 on an eighth
-    system: eighth-bayes
-    measure: f1
-    paper: [3.4, 8.7]
-  - text: With Bayes' rule, it raises BLEU on the whole bitext
-    system: whole-bayes
-    measure: bleu
-    paper: [0.3, 0.6]
-  - text: With Bayes' rule, it raises BLEU on an eighth
-    system: eighth-bayes
-    measure: bleu
-    paper: [0.8, 1.3]
+  - text: They beat shuffled ones in METEOR on an eighth
+    system: eighth-encoder
+    baseline: eighth-control
+    measure: meteor
+    paper: [0.8, 1.2]
 data:
   gold_links:
     url: https://raw.githubusercontent.com/neulab/awesome-align/5f150d45bbe51e167daf0a84abebaeb07c3323d1/examples/zhen.gold
@@ -158,3 +177,47 @@ data:
       target:
         url: https://raw.githubusercontent.com/Helsinki-NLP/OPUS-MT-testsets/ac0f19c0be3cb4e0d9450fcb2d7a9847c4bdd180/testsets/eng-zho/tico19-test.eng
         sha256: d26d42b38d0c1c05f33834651eea4b884bf2da447f45c7ead8a6dbfea8ae30de
+  monolingual: # No newstest2017 is among these, since each shares English lines with the test set.
+    lm: false
+    source:
+      - url: https://raw.githubusercontent.com/Helsinki-NLP/OPUS-MT-testsets/ac0f19c0be3cb4e0d9450fcb2d7a9847c4bdd180/datasets/helsinki_nlp/tatoeba/testsets/eng-zho/tatoeba-test-v2021-08-07.zho
+        sha256: af2b796d041e916ced5191392bf20ecbeac71e918613079680da1f7646561fd4
+      - url: https://raw.githubusercontent.com/Helsinki-NLP/OPUS-MT-testsets/ac0f19c0be3cb4e0d9450fcb2d7a9847c4bdd180/datasets/statmt/wmt21-news-systems/txt/references/newstest2021.en-zh.ref.B.zh
+        sha256: 4fbcd614a12ed564b471cf34547ba325f2a2cca83c18d45a1d6abbe48cbe568a
+      - url: https://raw.githubusercontent.com/Helsinki-NLP/OPUS-MT-testsets/ac0f19c0be3cb4e0d9450fcb2d7a9847c4bdd180/datasets/statmt/wmt22-news-systems/txt/references/generaltest2022.en-zh.ref.B.zh
+        sha256: 8b1bdb377b78675405fe905facd1e21ab4869e48513753927d9ef12fe909030d
+      - url: https://raw.githubusercontent.com/Helsinki-NLP/OPUS-MT-testsets/ac0f19c0be3cb4e0d9450fcb2d7a9847c4bdd180/testsets/eng-zho/newstestB2020.zho
+        sha256: c217423053336f640dea12ab07b8c8f9ca309501e4c7a56736a3a024e98cf27e
+    target:
+      - url: https://raw.githubusercontent.com/Helsinki-NLP/OPUS-MT-testsets/ac0f19c0be3cb4e0d9450fcb2d7a9847c4bdd180/datasets/statmt/wmt22-news-systems/txt/references/generaltest2022.de-en.ref.A.en
+        sha256: c1125ea38eeaad508fa5e4eec6d6d8a89b72412cf187229e2b6367737248ca72
+      - url: https://raw.githubusercontent.com/Helsinki-NLP/OPUS-MT-testsets/ac0f19c0be3cb4e0d9450fcb2d7a9847c4bdd180/datasets/statmt/wmt22-news-systems/txt/references/generaltest2022.ru-en.ref.A.en
+        sha256: 7a7d4bd5642d68fe4de78262abf85f3ee484504dd80677d178ad0da99f217b3c
+      - url: https://raw.githubusercontent.com/Helsinki-NLP/OPUS-MT-testsets/ac0f19c0be3cb4e0d9450fcb2d7a9847c4bdd180/testsets/ces-eng/news-test2008.eng
+        sha256: 134e1140848bb0d05e774dbe35b8b69602faf401250c03dbb437bdbe38c37b6f
+      - url: https://raw.githubusercontent.com/Helsinki-NLP/OPUS-MT-testsets/ac0f19c0be3cb4e0d9450fcb2d7a9847c4bdd180/testsets/ces-eng/newstest2009.eng
+        sha256: c74a4862decfe87f88fb10eacdcb6ac972a648f0dd6deeb25ac2dbc6128dc0b6
+      - url: https://raw.githubusercontent.com/Helsinki-NLP/OPUS-MT-testsets/ac0f19c0be3cb4e0d9450fcb2d7a9847c4bdd180/testsets/ces-eng/newstest2010.eng
+        sha256: 1ebece77e333965cbc66fde735a6f17e026b4d6690f4f7fdaba839b7bdadac3b
+      - url: https://raw.githubusercontent.com/Helsinki-NLP/OPUS-MT-testsets/ac0f19c0be3cb4e0d9450fcb2d7a9847c4bdd180/testsets/ces-eng/newstest2011.eng
+        sha256: d387569743c0fa9097df4d4e2c1dd9e6ba9ef3cee6e0f473da3204c887dcf8fd
+      - url: https://raw.githubusercontent.com/Helsinki-NLP/OPUS-MT-testsets/ac0f19c0be3cb4e0d9450fcb2d7a9847c4bdd180/testsets/ces-eng/newstest2012.eng
+        sha256: f9e51f85c4948033fc7d77ef427f4d88908a8dd3f778970f62d0baafac3ff97e
+      - url: https://raw.githubusercontent.com/Helsinki-NLP/OPUS-MT-testsets/ac0f19c0be3cb4e0d9450fcb2d7a9847c4bdd180/testsets/ces-eng/newstest2013.eng
+        sha256: ace268a1d9724ca76f6d8e5c720ffdc08f01bdce45630ed8b269dc7918e1c16e
+      - url: https://raw.githubusercontent.com/Helsinki-NLP/OPUS-MT-testsets/ac0f19c0be3cb4e0d9450fcb2d7a9847c4bdd180/testsets/ces-eng/newstest2014.eng
+        sha256: f1d280ee4b7aa85f75829cf321e75f2a80bdeb91afb16be0f5d0a099ef539781
+      - url: https://raw.githubusercontent.com/Helsinki-NLP/OPUS-MT-testsets/ac0f19c0be3cb4e0d9450fcb2d7a9847c4bdd180/testsets/ces-eng/newstest2015.eng
+        sha256: 12b7f7f87ca7242190c1535aa2012b3a36c76499506c09d4cd112c23dec383e9
+      - url: https://raw.githubusercontent.com/Helsinki-NLP/OPUS-MT-testsets/ac0f19c0be3cb4e0d9450fcb2d7a9847c4bdd180/testsets/ces-eng/newstest2016.eng
+        sha256: bf7e8f5b0bfb29c96f78d1588eb7671a08c82e538a8eec9c0c644f4a08a254b0
+      - url: https://raw.githubusercontent.com/Helsinki-NLP/OPUS-MT-testsets/ac0f19c0be3cb4e0d9450fcb2d7a9847c4bdd180/testsets/deu-eng/newstest2019.eng
+        sha256: 95152920451528b9e167d42def3fd7d0ea0d9a4f12e88bdf63b4adba4975cb1d
+      - url: https://raw.githubusercontent.com/Helsinki-NLP/OPUS-MT-testsets/ac0f19c0be3cb4e0d9450fcb2d7a9847c4bdd180/testsets/deu-eng/newstest2020.eng
+        sha256: 39ed144d204c675097e5a53514c89549fbe4d753520d96c4c513b8b9920e89a9
+      - url: https://raw.githubusercontent.com/Helsinki-NLP/OPUS-MT-testsets/ac0f19c0be3cb4e0d9450fcb2d7a9847c4bdd180/testsets/deu-eng/newstestB2020.eng
+        sha256: 5975e3a7fb7787d13bb236f508debc7e8bbe60b3ae20f9572f24b6794d7e8e1b
+      - url: https://raw.githubusercontent.com/Helsinki-NLP/OPUS-MT-testsets/ac0f19c0be3cb4e0d9450fcb2d7a9847c4bdd180/testsets/fin-eng/newstest2019.eng
+        sha256: c6a21f5dfa3e015922f1c61a40069cad3b0ae62f90ef51e1bd649ce9dc29dbcb
+      - url: https://raw.githubusercontent.com/Helsinki-NLP/OPUS-MT-testsets/ac0f19c0be3cb4e0d9450fcb2d7a9847c4bdd180/testsets/rus-eng/newstest2019.eng
+        sha256: f2076ce0a8b98097df4aa9d2a6aacc90380d31029a0da285956db8dd7da20c58

@@ -12,7 +12,7 @@ from typer.testing import CliRunner
 
 from experiments import plan_of, write_experiment
 from smtflow.align.settings import PRESETS, AlignSettings
-from smtflow.align.similarity.settings import NeighbourSettings
+from smtflow.align.similarity.settings import NeighbourSearch
 from smtflow.cli import experiment as commands
 from smtflow.cli.corpus import in_utf8
 from smtflow.cli.options import parse_assignments
@@ -302,8 +302,8 @@ def test_resolving_is_idempotent_and_commands_parse_back(experiment, seed):
     planned = {
         "align": (AlignSettings, list(map(of_aligner, system.aligners))),
         "word_similarity": (
-            NeighbourSettings,
-            [dict(a.similarity.neighbours) for a in system.aligners if a.similarity],
+            NeighbourSearch,
+            [dict(a.similarity.search) for a in system.aligners if a.similarity],
         ),
         "extract": (GrammarSettings, [dict(system.extract) | {"grammar": system.grammar}]),
         "assemble": (SearchSettings, [{name: value for name, value in system.search if value is not None}]),

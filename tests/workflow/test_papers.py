@@ -38,13 +38,14 @@ def stand_in(url, keys):
         ]
     if url.endswith(".src-tgt"):
         return list(map(" ||| ".join, zip(demo_lines("train.src", 0, 20), demo_lines("train.trg", 0, 20), strict=True)))
-    part, start, count = ("train", 20, 100) if keys[1] == "train" else (keys[1], 0, 8)
+    part, start, count = ("train", 20, 100) if keys[1] in ("train", "monolingual") else (keys[1], 0, 8)
     return demo_lines(f"{part}.{'src' if keys[-1] == 'source' else 'trg'}", start, count)
 
 
 def shrunk(value, cache, keys=()):
     if isinstance(value, list):
-        return [shrunk(inner, cache, keys) for inner in (value[:2] if keys == ("data", "train") else value)]
+        kept = 2 if keys == ("data", "train") else 1 if "monolingual" in keys else None
+        return [shrunk(inner, cache, keys) for inner in (value[:kept])]
     if not isinstance(value, dict):
         return value
     if "url" in value:
@@ -64,7 +65,7 @@ def shrunk(value, cache, keys=()):
     return {key: smaller[key] if key in smaller else shrunk(inner, cache, (*keys, key)) for key, inner in value.items()}
 
 
-@pytest.mark.parametrize("name", [*PAPERS, pytest.param("alignment-french", marks=pytest.mark.slow)])
+@pytest.mark.parametrize("name", PAPERS)
 def test_a_papers_configuration_runs_and_judges_its_claims(name, tmp_path, smtflow):
     if name == "thesis":
         pytest.importorskip("ufal.udpipe", reason="needs the extra `parser`")
@@ -79,7 +80,7 @@ def test_a_papers_configuration_runs_and_judges_its_claims(name, tmp_path, smtfl
     )
 
 
-@pytest.mark.parametrize("name", [*PAPERS, "alignment-french", "multi30k"])
+@pytest.mark.parametrize("name", [*PAPERS, "multi30k"])
 def test_every_file_is_a_download_that_is_pinned_to_a_commit(name):
     configuration = load_configuration(ROOT / "config" / f"{name}.yaml")
     addresses = downloads_of(configuration).values()

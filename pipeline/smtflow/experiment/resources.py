@@ -29,7 +29,7 @@ RULES = {
     "corpus_part": RuleCost(0, 1, None),
     "join_shards": RuleCost(0, 1, None),
     "check_data": RuleCost(1, 2, None),
-    "word_similarity": RuleCost(10, 300),
+    "word_similarity": RuleCost(10, 300, version=2),
     "l0_grid": RuleCost(40, 2000),
     "align": RuleCost(40, 60),
     "apply_aligner": RuleCost(10, 10),

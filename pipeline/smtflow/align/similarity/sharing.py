@@ -27,7 +27,7 @@ _NEGLIGIBLE_TRUST = 0.02
 _PAPERS_ALPHA = 40.0
 _DEFAULT_ALIGNERS_ALPHA = 3.0  # it has a prior of its own, over stems
 _MOST_ALPHA, _TOKENS_FOR_EACH_ALPHA = 10.0, 1500
-_FEWEST_TOKENS = 4000  # in less text even the commonest words are rare, and the prior drowns what they show
+_FEWEST_TOKENS = 6000  # in less text even the commonest words are rare, and the prior drowns what they show
 
 
 def find_neighbours(

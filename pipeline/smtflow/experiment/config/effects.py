@@ -29,13 +29,16 @@ def _trains(aligner: SystemAligner, *models: str) -> bool:
     return aligner.method in ("joint", "separate") and any(stage.model in models for stage in aligner.stages)
 
 
-def _similar_sides(system: SystemSettings) -> set[str]:
-    used = [aligner.similarity for aligner in system.aligners if aligner.similarity and not aligner.is_external]
-    return {side for side in ("source", "target") if any(similarity.uses(side) for similarity in used)}
+def _origin_of_neighbours(aligner: SystemAligner, system: SystemSettings, side: str) -> str | None:
+    if aligner.is_external or not (aligner.similarity and aligner.similarity.uses(side)):
+        return None
+    if aligner.similarity.encoder:
+        return "encoder"
+    return "vectors" if aligner.similarity.takes_vectors and getattr(system.data.word_vectors, side) else "text"
 
 
-def _learns_similarity(system: SystemSettings, *sides: str) -> bool:
-    return any(side in _similar_sides(system) and not getattr(system.data.word_vectors, side) for side in sides)
+def _has_neighbours(system: SystemSettings, side: str, *origins: str) -> bool:
+    return any(_origin_of_neighbours(aligner, system, side) in origins for aligner in system.aligners)
 
 
 def _has_extra_feature(system: SystemSettings) -> bool:
@@ -80,13 +83,19 @@ ALIGNER_NEEDS = (
     ),
     Need(
         "similarity.neighbours",
-        "a side without `data.word_vectors`",
-        lambda _, system: _learns_similarity(system, "source", "target"),
+        "a side without `data.word_vectors`, and no `similarity.encoder`",
+        lambda aligner, system: any(_origin_of_neighbours(aligner, system, s) == "text" for s in ("source", "target")),
+    ),
+    Need(
+        "similarity.neighbours.combine similarity.neighbours.window similarity.neighbours.network",
+        "the network, not `method: counts`",
+        lambda aligner, _: aligner.similarity and aligner.similarity.neighbours.method != "counts",
     ),
 )
 """Each is tested on an aligner and its system."""
 
 _OF_ANY_TRAINED_SYSTEM = "preset data text corpora filters back_translate align l0_grid train_lines aligner_lines"
+_TAKES_VECTORS = "`align.similarity` for that side, without an encoder or `neighbours.method`"
 _OF_ANY_SYSTEM = "translations baseline sweep"
 
 SYSTEM_NEEDS = (
@@ -116,18 +125,18 @@ SYSTEM_NEEDS = (
     ),
     Need(
         "data.monolingual.source",
-        "`back_translate`, or `align.similarity` for the source without word vectors",
-        lambda system, _: _learns_similarity(system, "source") or system.back_translate,
+        "`back_translate`, or `align.similarity` for the source without word vectors or an encoder",
+        lambda system, _: _has_neighbours(system, "source", "text") or system.back_translate,
     ),
     Need(
         "data.monolingual.target",
         "a system that translates, with `data.monolingual.lm`, or `align.similarity` for the target",
         lambda system, experiment: (
-            (experiment.translates(system) and system.data.monolingual.lm) or "target" in _similar_sides(system)
+            (experiment.translates(system) and system.data.monolingual.lm) or _has_neighbours(system, "target", "text")
         ),
     ),
-    Need("data.word_vectors.source", "`align.similarity`", lambda system, _: "source" in _similar_sides(system)),
-    Need("data.word_vectors.target", "`align.similarity`", lambda system, _: "target" in _similar_sides(system)),
+    Need("data.word_vectors.source", _TAKES_VECTORS, lambda system, _: _has_neighbours(system, "source", "vectors")),
+    Need("data.word_vectors.target", _TAKES_VECTORS, lambda system, _: _has_neighbours(system, "target", "vectors")),
     Need(
         "aligner_lines l0_grid",
         "one of smtflow's own aligners, not `command` or `links`",

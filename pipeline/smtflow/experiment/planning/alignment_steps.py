@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from smtflow.align.settings import ALIGNERS, AlignSettings
-from smtflow.align.similarity.settings import NeighbourSettings
+from smtflow.align.similarity.settings import NeighbourSearch, SimilaritySettings
 from smtflow.experiment.config.settings import SystemAligner, SystemSettings
 from smtflow.experiment.plan import Inputs, Step, StepInput, as_options, as_values, flag
 from smtflow.experiment.planning.data_steps import SIDES, DataSteps, TrainingText
@@ -52,7 +52,7 @@ class AlignmentSteps:
         options = ["--preset", aligner.preset, *as_options(located, AlignSettings(preset=aligner.preset))]
         trained_on = self.data.first_pairs(self.text, "aligner_lines", self.system.aligner_lines, self.name)
         outside = {"encoder": encoder, **self.data.survey.plugins(ALIGNERS, [aligner.method])}
-        inputs: dict = trained_on.sides | self._neighbours(aligner) | outside
+        inputs: dict = trained_on.sides | self._neighbours(aligner.similarity) | outside
         grid = self._l0_grid(inputs, options, values, trained_on) if aligner.has_prior else None
         setting = f"systems.{self.name}.align.dictionary"
         dictionary = self.data.survey.outside_file(setting, aligner.dictionary) if aligner.dictionary else None
@@ -67,19 +67,25 @@ class AlignmentSteps:
             (forward, reverse, links), work = self._applied(training, outside)
         return PlannedLinks(links, (forward, reverse), work, training.output("statistics.json"), grid)
 
-    def _neighbours(self, aligner: SystemAligner) -> dict[str, StepInput]:
-        """Similar words of each side that uses them, from all the text in its language."""
-        found = {}
-        for side in SIDES:
-            if aligner.similarity and aligner.similarity.uses(side):
-                texts, values = self.data.all_text(side), as_values(aligner.similarity.neighbours)
-                inputs = {"text": texts, "vectors": self.data.vectors.get(side)}
-                options = as_options(values, NeighbourSettings())
-                step = self.plan.add(
-                    "word_similarity", inputs, options, label=side, system=self.name, settings=values, texts=texts
-                )
-                found[f"{side}_neighbours"] = step.output("neighbours.bin")
-        return found
+    def _neighbours(self, similarity: SimilaritySettings | None) -> dict[str, StepInput]:
+        if similarity is None:
+            return {}
+        return {f"{side}_neighbours": self._neighbours_of(side, similarity) for side in SIDES if similarity.uses(side)}
+
+    def _neighbours_of(self, side: str, similarity: SimilaritySettings) -> StepInput:
+        """They come from all the text in that language, but an encoder needs only the words that are aligned."""
+        vectors = self.data.vectors.get(side) if similarity.takes_vectors else None
+        values, texts = as_values(similarity.neighbours if vectors else similarity.search), self.data.all_text(side)
+        encoder = None
+        if similarity.encoder:
+            setting = f"systems.{self.name}.align.similarity.encoder"
+            encoder, texts = self.data.survey.pretrained_model(setting, similarity.encoder), [self.text.sides[side]]
+        options = as_options(values | ({"encoder": encoder.path} if encoder else {}), NeighbourSearch())
+        inputs = {"text": texts, "vectors": vectors, "encoder": encoder}
+        step = self.plan.add(
+            "word_similarity", inputs, options, label=side, system=self.name, settings=values, texts=texts
+        )
+        return step.output("neighbours.bin")
 
     def _l0_grid(self, inputs: dict, options: list[str], values: dict, text: TrainingText) -> StepInput | None:
         if not (self.system.l0_grid and self.data.gold):

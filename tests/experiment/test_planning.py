@@ -276,3 +276,28 @@ def test_a_missing_parser_is_refused_with_its_install_command(monkeypatch):
 def test_the_settings_reference_is_current():
     assert (ROOT / "docs" / "settings.md").read_text() == reference_page(), "run `make docs`"
     assert (ROOT / "config" / "schema.json").read_text() == json_schema(), "run `make docs`"
+
+
+def test_combined_corpora_share_their_alignment_and_get_their_own_tables(tmp_path):
+    corpora = [{"name": name, "source": f"{name}.src", "target": f"{name}.trg"} for name in ("train", "test")]
+    systems = {"joined": {}, "mixed": {"combine": "interpolate"}, "filled": {"combine": "fill-up"}}
+    steps = plan_of(write_experiment(tmp_path, data={"train": corpora}, systems=systems)).steps.values()
+    users = {rule: [step.systems for step in steps if step.rule == rule] for rule in ("align", "extract", "lm", "osm")}
+    apart = [["joined"], ["mixed", "filled"], ["mixed", "filled"]]
+    assert users == {"align": [list(systems)], "extract": apart, "lm": apart, "osm": [list(systems)]}
+    mixed, filled = (step for step in steps if step.rule == "combine_rules")
+    assert (len(mixed.inputs["dev"]), mixed.inputs["tables"]) == (2, filled.inputs["tables"])
+    assert (filled.options, list(filled.inputs)) == (["--method", "fill-up"], ["tables"])
+
+
+def test_a_dictionary_guides_the_default_aligner_and_gives_rules_to_any(tmp_path):
+    (tmp_path / "words.txt").write_text("a b\n")
+    systems = {"hmm": {}, "default": {"align": {"preset": "default"}}}
+    steps = plan_of(write_experiment(tmp_path, data={"dictionary": "words.txt"}, systems=systems)).steps.values()
+    readers = [(step.rule, step.systems) for step in steps if "dictionary" in step.inputs]
+    assert sorted(readers) == [
+        ("align", ["default"]),
+        ("assemble", ["default"]),
+        ("assemble", ["hmm"]),
+        ("dictionary_rules", ["hmm", "default"]),
+    ]

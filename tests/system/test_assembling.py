@@ -3,6 +3,7 @@
 import pytest
 
 from smtflow import InputError, Translator
+from smtflow.decode.loading import load_decoder
 from smtflow.decode.moses.ini import read_config
 from toy_systems import run_command
 
@@ -76,6 +77,27 @@ def test_exchanged_text_models_are_refused(assemble, toy_folder, tmp_path):
     target.write_bytes(was_source)
     with pytest.raises(InputError, match=r"source\.json: .*exchange"):
         Translator.load(tmp_path / "system")
+
+
+@pytest.mark.parametrize("grammar", ["phrase", "hiero"])
+def test_a_dictionary_translates_words_that_would_be_guessed_or_copied(toy_system, toy_folder, tmp_path, grammar):
+    assert Translator.load(toy_system(grammar)).translate("The horses sees a goat.") == "Le cheval voit un goat."
+    (tmp_path / "words").write_bytes("goat\tChèvre\nhorses\tchevaux\nsea lion\totarie\n".encode("cp1252"))
+    texts = "--source-model", toy_folder / "en.json", "--target-model", toy_folder / "fr.json"
+    run_command(
+        "dictionary-rules", tmp_path / "words", *texts, "--grammar", grammar, "--encoding", "cp1252", "-o", tmp_path
+    )
+    models = "--rules", toy_folder / f"{grammar}-rules/rules.store", "--lm", toy_folder / "lm.bin"
+    more = "--dictionary", tmp_path / "rules.store", "--respell-from", toy_folder / "tokens.en"
+    run_command("assemble", *models, *more, *texts[:3], tmp_path / "target.json", "-o", tmp_path / "system")
+    run_command("export", tmp_path / "system", "-o", tmp_path / "exported")
+    translator = Translator.load(tmp_path / "exported")
+    assert translator.translate("The horses sees a goat.") == "Le chevaux voit un Chèvre."
+    assert translator.translate("A sea lion sees the wolf.") == "Un otarie voit le loup."
+    assert translator.translate("A goat sees the wolf.", glossary={"goat": "bique"}) == "Un bique voit le loup."
+    run_command("export", tmp_path / "system", "--moses", "-o", tmp_path / "moses")
+    decoder = load_decoder(tmp_path / "moses/moses.ini")
+    assert decoder.search(decoder.prepare(["a goat"])).texts() == ["un chèvre"]
 
 
 def test_an_empty_dev_set_is_refused(assemble, toy_folder, tmp_path):

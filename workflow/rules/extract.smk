@@ -172,3 +172,58 @@ rule extract_trees:
         "-o {params.folder:q} --statistics {output.statistics:q} "
         "--no-normalize --memory-mb {params.memory_mb} --threads {threads} "
         "2> {log:q}"
+
+
+rule combine_rules:
+    """Interpolate the rule tables of several corpora, with weights that suit the dev set, or fill the first one up."""
+    input:
+        tables=RUN.reads("tables"),
+        dev=RUN.reads("dev"),
+        source_model=RUN.reads("source_model"),
+        target_model=RUN.reads("target_model"),
+    output:
+        rules=RUN.path("steps/combine_rules-{key}/rules.store"),
+        statistics=RUN.path("steps/combine_rules-{key}/statistics.json"),
+    log:
+        RUN.log("combine_rules"),
+    benchmark:
+        RUN.benchmark("combine_rules")
+    conda:
+        RUN.environment
+    resources:
+        **RUN.resources,
+    params:
+        **RUN.command("dev", "source_model", "target_model"),
+    message:
+        "Combining the rules of {params.subject}"
+    shell:
+        "{params.smtflow} combine-rules {input.tables:q} {params.options} "
+        "-o {output.rules:q} --statistics {output.statistics:q} "
+        "2> {log:q}"
+
+
+rule dictionary_rules:
+    """Turn a dictionary's entries into a rule table, and teach the target's text model their case."""
+    input:
+        dictionary=RUN.reads("dictionary"),
+        source_model=RUN.reads("source_model"),
+        target_model=RUN.reads("target_model"),
+    output:
+        rules=RUN.path("steps/dictionary_rules-{key}/rules.store"),
+        target_model=RUN.path("steps/dictionary_rules-{key}/target.json"),
+    log:
+        RUN.log("dictionary_rules"),
+    benchmark:
+        RUN.benchmark("dictionary_rules")
+    conda:
+        RUN.environment
+    resources:
+        **RUN.resources,
+    params:
+        **RUN.command("source_model", "target_model"),
+    message:
+        "Making rules of the dictionary for {params.subject}"
+    shell:
+        "{params.smtflow} dictionary-rules {input.dictionary:q} {params.options} "
+        "-o {params.folder:q} "
+        "2> {log:q}"

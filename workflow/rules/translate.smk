@@ -1,23 +1,21 @@
 # From models to translations.
 
+from smtflow.decode.features import TRAINED_MODELS
+
 
 rule assemble:
     """Put the models together as an untuned system. The glue grammar is empty unless it is Hiero."""
     input:
+        **{model: RUN.reads(model) for model in TRAINED_MODELS},
         rules=RUN.reads("rules"),
-        rule_markov=RUN.reads("rule_markov"),
-        lm=RUN.reads("lm"),
-        neural_lm=RUN.reads("neural_lm"),
-        osm=RUN.reads("osm"),
-        word_order=RUN.reads("word_order"),
-        joint_model=RUN.reads("joint_model"),
-        morphology=RUN.reads("morphology"),
+        dictionary=RUN.reads("dictionary"),
         lengths_from=RUN.reads("lengths_from"),
         source_model=RUN.reads("source_model"),
         target_model=RUN.reads("target_model"),
         rule_values=RUN.reads("rule_values"),
         respell_from=RUN.reads("respell_from"),
         distortion_limit_from=RUN.reads("distortion_limit_from"),
+        # Each model comes from the rule of its name, and a rule Markov model from extract_trees.
     output:
         config=RUN.path("steps/assemble-{key}/decoder.ini"),
         manifest=RUN.path("steps/assemble-{key}/system.json"),
@@ -35,13 +33,8 @@ rule assemble:
     params:
         **RUN.command(
             "rules",
-            "rule_markov",
-            "lm",
-            "neural_lm",
-            "osm",
-            "word_order",
-            "joint_model",
-            "morphology",
+            "dictionary",
+            *TRAINED_MODELS,
             "lengths_from",
             "source_model",
             "target_model",

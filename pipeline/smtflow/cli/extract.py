@@ -8,7 +8,7 @@ from typing import Annotated, Literal
 
 import typer
 
-from smtflow.cli.corpus import Columns, Languages, corpus_reading
+from smtflow.cli.corpus import Columns, Languages, corpus_reading, in_utf8
 from smtflow.cli.options import (
     Assignments,
     Encoding,
@@ -191,7 +191,8 @@ def dictionary_rules(
     """Turn a bilingual dictionary into a rule table, for `assemble --dictionary`."""
     from smtflow.system.rule_sources import write_dictionary_rules
 
-    write_dictionary_rules(dictionary, (source_model, target_model), encoding, grammar == "hiero", output)
+    with in_utf8(dictionary, encoding) as entries:
+        write_dictionary_rules(entries, (source_model, target_model), grammar == "hiero", output)
 
 
 def _with_an_option_for_each_model(command: Callable[..., None]) -> Callable[..., None]:

@@ -2,13 +2,17 @@
 
 from typing import NamedTuple
 
+from smtflow.decode.features import TRAINED_MODELS
+
+_CHARACTERS_PER_THREAD = 500_000
+
 
 class RuleCost(NamedTuple):
     memory: float
     """Megabytes for each million characters of the job's text, beyond the memory budget."""
     seconds: float
     """A generous time on one core for each million characters."""
-    characters_per_thread: int | None = 500_000
+    characters_per_thread: int | None = _CHARACTERS_PER_THREAD
     """`None` for a job that uses one thread."""
     version: int = 1
     """Snakemake can't see changes in the package. Raise this when the rule's results change, so that runs redo it."""
@@ -44,14 +48,14 @@ RULES = {
     "extract_shard": RuleCost(5, 60),
     "rule_values": RuleCost(10, 300, None),
     "extract_trees": RuleCost(50, 120),
-    "lm": RuleCost(20, 10),
     "import_lm": RuleCost(20, 10),
-    "class_lm": RuleCost(20, 20),
-    "neural_lm": RuleCost(10, 300),
-    "osm": RuleCost(20, 10),
-    "word_order": RuleCost(10, 10, None),
-    "joint_model": RuleCost(10, 600),
-    "morphology": RuleCost(20, 10, None),
+    "combine_rules": RuleCost(40, 20, None),
+    "dictionary_rules": RuleCost(100, 60, None),
+    **{
+        name: RuleCost(*model.cost, _CHARACTERS_PER_THREAD if model.is_threaded else None, model.version)
+        for name, model in TRAINED_MODELS.items()
+        if model.learns_from != "extraction"
+    },
     "assemble": RuleCost(5, 2, None, version=2),
     "tune": RuleCost(10_000, 60_000, 10_000, version=2),
     "decode": RuleCost(1000, 6000, 20_000, version=3),

@@ -38,9 +38,14 @@ class RawDevSet(NamedTuple):
         sides = []
         for path, model in zip(self.sides, map(TextModel.load, self.text_models), strict=True):
             lines = list(read_lines(path, Reading(self.encoding, model.settings.normalize)))
-            sides.append(Corpus.from_lines(prepared_reference(model, lines)))
+            sides.append(Corpus.from_lines(_as_in_rules(model, lines)))
         require_equal_lengths(self.sides[0], len(sides[0]), self.sides[1], len(sides[1]))
         return Bitext(*sides)
+
+
+def _as_in_rules(model: TextModel, raw_lines: list[str]) -> list[str]:
+    lines = prepared_reference(model, raw_lines)
+    return [" ".join(model.subwords.split(line.split())) for line in lines] if model.subwords else lines
 
 
 def combine_rules(paths: Sequence[Path], method: str, dev: RawDevSet | None, output: Path) -> dict[str, object]:
@@ -60,16 +65,14 @@ def _shape(store: RuleStore) -> tuple[bool, int, int, int]:
     return store.hierarchical, store.score_count, store.reordering_count, store.rules.counts.shape[1]
 
 
-def write_dictionary_rules(
-    path: Path, text_models: tuple[Path, Path], encoding: str | None, hierarchical: bool, folder: Path
-) -> None:
+def write_dictionary_rules(path: Path, text_models: tuple[Path, Path], hierarchical: bool, folder: Path) -> None:
     """Write the entries as a rule store, and a target text model that knows how their words are cased."""
     from smtflow.align.default.dictionary import read_entries
 
     source_model, target_model = map(TextModel.load, text_models)
-    entries = list(read_entries(path, Reading(encoding, source_model.settings.normalize)))
-    sources = prepared_reference(source_model, [source for source, _ in entries])
-    targets = prepared_reference(target_model, [target for _, target in entries])
+    entries = list(read_entries(path, Reading(None, source_model.settings.normalize)))
+    sources = _as_in_rules(source_model, [source for source, _ in entries])
+    targets = _as_in_rules(target_model, [target for _, target in entries])
     pairs = [
         pair
         for pair in zip(sources, targets, strict=True)

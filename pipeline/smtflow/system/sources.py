@@ -13,7 +13,7 @@ from smtflow.core.files import StrPath
 from smtflow.system.stored import StoredSystem
 from smtflow.text.formats.plain import Reading, read_lines
 from smtflow.text.languages import language_code
-from smtflow.text.respelling import Respelling
+from smtflow.text.respelling import ExceptListed, Respelling
 from smtflow.text.restoring import SourceLine
 from smtflow.text.streams import in_blocks
 from smtflow.text.text_model import TextModel
@@ -61,12 +61,14 @@ class SourceReader(NamedTuple):
 
     text_model: TextModel
     takes_trees: bool
-    morphology: Respelling | None = None
+    respelling: Respelling | None = None
 
     @classmethod
     def of(cls, system: StoredSystem) -> "SourceReader":
-        morphology = load_morphology(system.morphology) if system.morphology else None
-        return cls(system.source, system.config.grammar == "tree", morphology)
+        respelling: Respelling = load_morphology(system.morphology) if system.morphology else system.source.respeller
+        if listed := system.listed_words():
+            respelling = ExceptListed(respelling, listed)
+        return cls(system.source, system.config.grammar == "tree", respelling)
 
     @property
     def protector(self) -> Protector:
@@ -90,7 +92,7 @@ class SourceReader(NamedTuple):
         return list(map(self._from_line, analyze_lines(self.text_model, raw_lines, is_markup)))
 
     def _from_line(self, line: SourceLine) -> PreparedSentence:
-        words, origins = self.text_model.decoder_words(line, self.morphology)
+        words, origins = self.text_model.decoder_words(line, self.respelling)
         starts = _sentence_starts(line) if self.text_model.settings.tokenize else []
         return PreparedSentence(line, words, origins, None, [bisect.bisect_left(origins, start) for start in starts])
 
@@ -100,7 +102,7 @@ class SourceReader(NamedTuple):
         if raw is not None:
             line = _located_in(raw, line)
         if not self.takes_trees:
-            return PreparedSentence(line, *self.text_model.decoder_words(line, self.morphology))
+            return PreparedSentence(line, *self.text_model.decoder_words(line, self.respelling))
         words = self.text_model.case_and_escape(line.tokenized).split()
         return PreparedSentence(line, words, list(range(len(words))), prepared_tree(self.text_model, tree))
 

@@ -41,6 +41,11 @@ class StoredSystem(NamedTuple):
         )
         return self._replace(source=source, target=target)
 
+    def listed_words(self) -> set[str]:
+        """The source words of the stored tables after the first, such as a dictionary."""
+        tables = [table.model for table in self.config.of_kind(kinds.RULE_TABLE)[1:] if is_stored(table.model)]
+        return {word for table in tables for word in _words_of(table)[0].words}
+
 
 def write_system(folder: Path, system: StoredSystem) -> None:
     """The models stay where they are, and are named by relative paths so that a run folder can be moved."""
@@ -73,12 +78,16 @@ def read_system(folder: Path) -> StoredSystem:
     return StoredSystem(config, *text_models, path, ratio)
 
 
+def _words_of(rules: Path) -> list[Vocabulary]:
+    stored = load_arrays(rules, STORE_FORMAT, only=_SIDES)
+    return [Vocabulary.from_stored(stored, side) for side in _SIDES]
+
+
 def require_right_sides(source: TextModel, target: TextModel, rules: Path, source_path: Path) -> None:
     """Refuse text models that know the words of each other's side of the rules far better than their own."""
     if not is_stored(rules):
         return
-    stored = load_arrays(rules, STORE_FORMAT, only=_SIDES)
-    vocabularies = [Vocabulary.from_stored(stored, side) for side in _SIDES]
+    vocabularies = _words_of(rules)
     samples = [list(islice(model.casing.usual_forms, _SAMPLED_WORDS)) for model in (source, target)]
     known = np.array([[np.count_nonzero(side.find(words) != UNKNOWN) for side in vocabularies] for words in samples])
     if np.trace(known[::-1]) > 2 * np.trace(known):

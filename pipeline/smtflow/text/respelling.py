@@ -10,8 +10,8 @@ import bisect
 import functools
 import itertools
 import math
-from collections.abc import Iterator, Mapping
-from typing import Protocol
+from collections.abc import Container, Iterator, Mapping
+from typing import NamedTuple, Protocol
 
 _SHORTEST_STEM = 4
 _SHORTEST_PART = 3
@@ -28,6 +28,17 @@ _MOST_CAPITALISED = 0.18
 class Respelling(Protocol):
     def respell_each(self, words: list[str], as_written: list[str]) -> list[list[str]]:
         """For each word, the words that replace it. `as_written` has the same tokens before casing."""
+
+
+class ExceptListed(NamedTuple):
+    """Another respelling, which leaves alone the words that a dictionary translates."""
+
+    respelling: Respelling
+    listed: Container[str]
+
+    def respell_each(self, words: list[str], as_written: list[str]) -> list[list[str]]:
+        groups = self.respelling.respell_each(words, as_written)
+        return [[word] if word in self.listed else group for word, group in zip(words, groups, strict=True)]
 
 
 class Respeller:

@@ -1,6 +1,9 @@
 """Settings that can't go together, or that need something which is missing. They are found before any job starts."""
 
+from typing import Any
+
 from smtflow.core.errors import InputError, require_extra, suggest
+from smtflow.decode.features import TRAINED_MODELS
 from smtflow.experiment.config.loading import Configuration
 from smtflow.experiment.config.settings import SystemSettings
 from smtflow.report.claims import claim_problem
@@ -45,9 +48,9 @@ def _check_moses(configuration: Configuration, name: str, system: SystemSettings
     from smtflow.decode.config import new_config
     from smtflow.decode.moses.program import check_moses
 
-    in_search = "network" if system.neural_lm and system.neural_lm.use == "decode" else None
-    joint = "network" if system.joint_model and system.grammar == "phrase" else None
-    config = new_config(system.grammar, "rules", ["lm"], system.search, neural_lm=in_search, joint_model=joint)
+    models: dict[str, Any] = {model: "file" for model in TRAINED_MODELS if system.has_model(model) and model != "lm"}
+    rerank = int(bool(system.neural_lm and system.neural_lm.use == "rerank"))
+    config = new_config(system.grammar, "rules", ["lm"], system.search, rerank=rerank, **models)
     try:
         check_moses(config, configuration.moses)
     except InputError as error:

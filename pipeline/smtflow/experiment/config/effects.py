@@ -55,6 +55,13 @@ def _is_tuned(system: SystemSettings) -> bool:
     return bool(system.data.has_dev and system.tune.rounds)
 
 
+def _needs_of(name: str, model: features.TrainedModel) -> Iterator[Need]:
+    grammars = " or ".join(f"`grammar: {grammar}`" for grammar in model.grammars)
+    yield Need(name, grammars, lambda system, _: system.grammar in model.grammars)
+    if model.is_left_out_for_moses:
+        yield Need(name, "`decoder: smtflow`", lambda system, _: system.decoder == "smtflow")
+
+
 ALIGNER_NEEDS = (
     Need(
         _all_but(AlignSettings, "symmetrize max_length"),
@@ -143,7 +150,7 @@ SYSTEM_NEEDS = (
         lambda system, _: not all(aligner.is_external for aligner in system.aligners),
     ),
     Need(
-        "osm word_order joint_model deletion_below extract.max_phrase_length extract.reordering search.algorithm "
+        "deletion_below extract.max_phrase_length extract.reordering search.algorithm "
         "search.distortion_limit search.max_phrase_length search.max_vacancies search.max_vacancy_distance",
         "`grammar: phrase`",
         lambda system, _: system.grammar == "phrase",
@@ -159,7 +166,7 @@ SYSTEM_NEEDS = (
         "phrases or Hiero",
         lambda system, _: system.grammar != "tree",
     ),
-    Need("tree_rules trees rule_markov", "`grammar: tree`", lambda system, _: system.grammar == "tree"),
+    Need("tree_rules trees", "`grammar: tree`", lambda system, _: system.grammar == "tree"),
     Need(
         "trees.max_height trees.max_minimal_rules", "composed rules", lambda system, _: system.tree_rules != "minimal"
     ),
@@ -173,7 +180,21 @@ SYSTEM_NEEDS = (
         "`rule_markov.prune: rm-c`",
         lambda system, _: system.rule_markov and system.rule_markov.prune == "rm-c",
     ),
-    Need("word_order deletion_below", "`decoder: smtflow`", lambda system, _: system.decoder == "smtflow"),
+    *(need for name, model in features.TRAINED_MODELS.items() if model.settings for need in _needs_of(name, model)),
+    Need(
+        "combine",
+        "several training corpora, and phrases or Hiero",
+        lambda system, _: (len(system.training_corpora) > 1 or system.back_translate) and system.grammar != "tree",
+    ),
+    Need(
+        "data.dictionary",
+        "the default aligner without a dictionary of its own, or a phrase or Hiero system that translates",
+        lambda system, experiment: (
+            any(aligner.takes_dictionary and not aligner.dictionary for aligner in system.aligners)
+            or (experiment.translates(system) and system.grammar != "tree")
+        ),
+    ),
+    Need("deletion_below", "`decoder: smtflow`", lambda system, _: system.decoder == "smtflow"),
     Need(
         "unknown_words",
         "two different languages",

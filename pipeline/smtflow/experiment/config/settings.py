@@ -1,8 +1,9 @@
 """The settings of an experiment, composed from those of the stages."""
 
+import pkgutil
 import re
 from collections.abc import Iterator
-from typing import Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import (
     AfterValidator,
@@ -11,20 +12,21 @@ from pydantic import (
     Field,
     Tag,
     ValidationInfo,
+    create_model,
     field_validator,
     model_validator,
 )
 
 from smtflow.align.settings import AlignSettings, L0GridSettings
-from smtflow.bilingual.settings import JointModelSettings, OsmSettings, WordOrderSettings
+from smtflow.bilingual.settings import JointModelSettings
 from smtflow.core.errors import suggest
 from smtflow.core.resources import DEFAULT_MEMORY_MB
 from smtflow.core.settings import Settings
-from smtflow.decode.features import RERANKERS
+from smtflow.decode.features import RERANKERS, TRAINED_MODELS, TrainedModel
 from smtflow.decode.settings import MAX_REORDERING_WINDOW, SearchSettings
 from smtflow.estimation.settings import L0Settings
 from smtflow.grammar.settings import ExtractSettings, Reordering, RuleMarkovSettings, TreeRules, TreeSettings
-from smtflow.lm.settings import ClassLmSettings, LmSettings, NeuralLmSettings, PretrainedLmSettings
+from smtflow.lm.settings import LmSettings, NeuralLmSettings, PretrainedLmSettings
 from smtflow.metrics.settings import ScoreSettings
 from smtflow.report.claims import Claim
 from smtflow.tagging.settings import THESIS_PRIOR, TagColumn, TagSettings
@@ -201,6 +203,8 @@ class TrainingData(Settings):
     treebank: list[DataFile] = Field(default_factory=list)
     """CoNLL-U files in the source language. If a system needs trees, a parser is trained on them, and parses the sets
     that have no `source_trees`. This needs the extra `parser`."""
+    dictionary: DataFile | None = None
+    """A bilingual word list or table. Its entries guide the default aligner, and are phrase or Hiero rules."""
     monolingual: MonolingualText = MonolingualText()
     """More text in either language."""
     word_vectors: WordVectors = WordVectors()
@@ -319,6 +323,10 @@ class SystemAligner(AlignSettings):
         return bool(self.command or self.links)
 
     @property
+    def takes_dictionary(self) -> bool:
+        return self.abilities.takes_supervision and not self.is_external
+
+    @property
     def has_directions(self) -> bool:
         """Whether there are forward and reverse links to symmetrize."""
         return not self.is_external or all(name in (self.command or "") for name in ("{forward}", "{reverse}"))
@@ -357,7 +365,24 @@ SYSTEM_PRESETS: dict[str, dict[str, Any]] = {
 }
 
 
-class SystemSettings(Settings):
+def _model_field(model: TrainedModel) -> Any:
+    settings = pkgutil.resolve_name(str(model.settings))
+    return settings | None, Field(settings() if model.is_default else None, description=model.description)
+
+
+if TYPE_CHECKING:
+
+    class _ModelSettings(Settings):
+        rule_markov: RuleMarkovSettings | None = None
+        neural_lm: NeuralLmSettings | None = None
+        joint_model: JointModelSettings | None = None
+
+else:
+    _MODEL_FIELDS = {name: _model_field(model) for name, model in TRAINED_MODELS.items() if model.settings}
+    _ModelSettings = create_model("_ModelSettings", __base__=Settings, **_MODEL_FIELDS)
+
+
+class SystemSettings(_ModelSettings):
     preset: Literal["default", "best", "classic"] = "default"
     """What the other settings start from. `best` is the strongest combination. `classic` has only the models of a
     textbook system and tunes with MIRA, as the papers' configurations do."""
@@ -365,6 +390,10 @@ class SystemSettings(Settings):
     """Any key of the experiment's `data` but the test sets, for this system alone."""
     corpora: Annotated[list[Column], BeforeValidator(_listed), Field(min_length=1)] | None = None
     """The names of the training corpora that it uses, in this order. By default it uses all."""
+    combine: Literal["concatenate", "interpolate", "fill-up"] = "concatenate"
+    """How several corpora make one system. With `interpolate` and `fill-up` each gets its own rule table and n-gram
+    model. The first mixes the tables with weights that suit the dev set. The second takes each rule from the first
+    corpus that has it."""
     text: SystemText = SystemText()
     """Any key of the experiment's `text`, for this system alone. All systems are scored by the experiment's."""
     back_translate: BackTranslation | None = None
@@ -389,27 +418,14 @@ class SystemSettings(Settings):
     """Tree-to-string rules: the minimal ones alone, with their vertical chains too, or with all their compositions."""
     trees: TreeSettings = TreeSettings()
     """How trees are cut into rules."""
-    rule_markov: RuleMarkovSettings | None = None
-    """A rule Markov model for tree-to-string rules."""
     lm: SystemLm = SystemLm()
     """The n-gram language model."""
-    class_lm: ClassLmSettings | None = ClassLmSettings()
-    """A model of word classes beside it; `null` for none."""
-    neural_lm: NeuralLmSettings | None = None
-    """A neural language model beside it."""
     pretrained_lm: PretrainedLmSettings | None = None
     """A pretrained language model that reranks the best translations."""
     rerank: Annotated[list[Annotated[str, AfterValidator(_check_reranker)]], BeforeValidator(_listed)] = Field(
         default_factory=list
     )
     """The names of [plugins](plugins.md) that rerank the 100 best translations."""
-    osm: OsmSettings | None = OsmSettings()
-    """Phrases: an operation sequence model; `null` for none."""
-    word_order: WordOrderSettings | None = WordOrderSettings()
-    """Phrases: a model of the order in which source words are translated; `null` for none. With `decoder: moses` there
-    is none."""
-    joint_model: JointModelSettings | None = None
-    """Phrases: a neural joint model. Beside it, a neural language model can only rerank."""
     deletion_below: float = Field(0.85, ge=0)
     """Phrases: source words may be left untranslated if the training text has fewer target words for each source word
     than this. 0 never allows it."""
@@ -469,9 +485,24 @@ class SystemSettings(Settings):
             raise ValueError(f"back_translate adds a corpus called {SYNTHETIC}; rename yours")
         if self.l0_grid and self.text.subwords:
             raise ValueError("l0_grid needs gold links, which don't fit subwords; set align.l0 instead")
+        if self.combine != "concatenate" and self.train_lines and len(self.training_corpora) > 1:
+            raise ValueError(f"train_lines could leave {self.combine} an empty corpus; shorten the corpora's files")
         if self.l0_grid and not any(aligner.has_prior for aligner in self.aligners):
             raise ValueError("l0_grid needs an aligner with the ℓ0 prior; use the preset ibm4-l0 or hmm-l0")
         return self
+
+    def has_model(self, name: str) -> bool:
+        """Whether one of the TRAINED_MODELS is a part of the system."""
+        model = TRAINED_MODELS[name]
+        if name == "morphology":
+            return self.unknown_words == name and self.guesses_words
+        is_usable = self.decoder == "smtflow" or not model.is_left_out_for_moses
+        return getattr(self, name) is not None and is_usable and self.grammar in model.grammars
+
+    @property
+    def guesses_words(self) -> bool:
+        """Whether `unknown_words` can replace a word by known ones."""
+        return self.grammar != "tree" and not self.text.splits("source")
 
     @property
     def aligners(self) -> list[SystemAligner]:

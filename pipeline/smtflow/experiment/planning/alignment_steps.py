@@ -56,6 +56,7 @@ class AlignmentSteps:
         grid = self._l0_grid(inputs, options, values, trained_on) if aligner.has_prior else None
         setting = f"systems.{self.name}.align.dictionary"
         dictionary = self.data.survey.outside_file(setting, aligner.dictionary) if aligner.dictionary else None
+        dictionary = dictionary or (self.data.dictionary if aligner.takes_dictionary else None)
         encoding = flag("--dictionary-encoding", self.system.text.encoding if dictionary else None)
         inputs |= {"l0_from": grid, "dictionary": dictionary}
         training = self._add(

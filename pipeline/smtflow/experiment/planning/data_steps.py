@@ -7,6 +7,7 @@ from smtflow.core.progress import log
 from smtflow.experiment.config.settings import SYNTHETIC, DataFile, SystemText, TrainingData
 from smtflow.experiment.plan import Step, StepInput, as_options, as_values, flag
 from smtflow.experiment.planning.corpus_steps import CorpusSteps, Owner, RawData, RawText
+from smtflow.text.formats.plain import Reading
 from smtflow.text.settings import TextSettings
 from smtflow.text.subwords import SubwordSettings
 
@@ -69,6 +70,7 @@ class DataSteps:
             for side, files in zip(SIDES, map(data.monolingual.files, SIDES), strict=True)
         }
         self.synthetic: TrainingText | None = None
+        self.dictionary = data.dictionary and self._dictionary_file(data.dictionary)
         self.vectors = {
             side: corpora.file(f"word_vectors.{side}", file, owner).file for side, file in data.word_vectors if file
         }
@@ -166,6 +168,11 @@ class DataSteps:
         options += [part for name in self.raw_monolingual.values() for part in ("--monolingual-encoding", name or "")]
         texts = [raw.source, *self.raw_monolingual]
         return self.plan.add("check_data", inputs, options, label="", system=system, texts=texts)
+
+    def _dictionary_file(self, file: DataFile) -> StepInput:
+        """A spreadsheet can only be read as a corpus, which a word list need not be."""
+        reading = Reading() if str(file.path or file.url).lower().endswith(".xlsx") else None
+        return self.corpora.file("dictionary", file, self.owner, reading).file
 
     def _parse_sources(self) -> None:
         """Give every set that has no trees those of a parser that is trained on the treebank."""

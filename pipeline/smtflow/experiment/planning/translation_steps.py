@@ -4,14 +4,12 @@ import shutil
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from smtflow.core.settings import Settings
-from smtflow.decode.features import RERANKERS, RULE_FEATURES
+from smtflow.decode.features import RERANKERS, RULE_FEATURES, TRAINED_MODELS, TrainedModel
 from smtflow.decode.settings import SearchSettings
-from smtflow.experiment.config.settings import SystemSettings
+from smtflow.experiment.config.settings import SYNTHETIC, SystemSettings
 from smtflow.experiment.plan import Inputs, Step, StepInput, as_options, as_values, flag
 from smtflow.experiment.planning.data_steps import DataSteps, RawText, TrainingText
 from smtflow.grammar.settings import GrammarSettings, TreeGrammarSettings
-from smtflow.lm.settings import LmSettings
 from smtflow.system import names
 from smtflow.tune.settings import TuneSettings
 
@@ -32,12 +30,15 @@ class TranslationSteps:
         self.data, self.plan, self.name, self.system, self.text = data, data.plan, name, system, text
         self._aligned: dict[str, Any] = {**text.sides, "links": links[0], "join": links[1:]}
         self._max_length = ["--max-length", str(min(aligner.max_length for aligner in system.aligners))]
+        self._text_models = {f"{side}_model": [model] for side, model in data.text_models.items()}
+        is_combined = system.combine != "concatenate" and system.grammar != "tree" and len(data.corpus_names) > 1
+        self._corpora = data.corpus_names if is_combined else []
+        """Those that get a rule table and an n-gram model of their own."""
         self._moses = flag("--moses", data.survey.configuration.moses if system.decoder == "moses" else None)
         self._outside: dict[str, Any] = {}
         """What a step that loads the system reads from outside the run."""
         if self._moses and (program := shutil.which(self._moses[1])):
             self._outside["moses"] = data.survey.outside_file("moses", Path(program).absolute())
-        self._guesses_words = system.grammar != "tree" and not system.text.splits("source")
         self.models: list[StepInput] = []
         """All the files that the system names, once it is assembled."""
 
@@ -52,8 +53,24 @@ class TranslationSteps:
         return self._add("lexicon", self._aligned | {"join": None}, [])
 
     def extraction(self) -> Step:
-        weights = self._add("lexical_weights", self._aligned, self._max_length).output("lexical-weights.store")
-        inputs, system = self._aligned | {"lexical_weights": weights}, self.system
+        """The step that writes the system's rule table."""
+        if not self._corpora:
+            return self._extraction(self._aligned, "{systems}")
+        tables = []
+        for corpus in self._corpora:
+            parts = {
+                role: [self.data.corpus_part(file, corpus) for file in (files if role == "join" else [files])]
+                for role, files in self._aligned.items()
+            }
+            tables.append(self._extraction(parts, f"{corpus} for {{systems}}").output(names.RULES))
+        inputs, options = {"tables": tables}, ["--method", self.system.combine]
+        if self.system.combine == "interpolate" and (dev := self.data.dev):
+            inputs |= {"dev": [dev.source, dev.targets[0]], **self._text_models}
+        return self._add("combine_rules", inputs, options)
+
+    def _extraction(self, aligned: dict[str, Any], label: str) -> Step:
+        weights = self._add("lexical_weights", aligned, self._max_length, label=label).output("lexical-weights.store")
+        inputs, system = aligned | {"lexical_weights": weights}, self.system
         if system.grammar == "tree":
             values = as_values(system.trees) | {"tree_rules": system.tree_rules, "smoothing": system.extract.smoothing}
             values["markov"] = system.rule_markov and as_values(system.rule_markov)
@@ -67,65 +84,65 @@ class TranslationSteps:
                 inputs,
                 [*options, "--shard", shard],
                 settings=[options, values, shard],
-                label=f"{{systems}}, part {shard}",
+                label=f"{label}, part {shard}",
             ).output("shard.store")
             for shard in self.data.shards("extract", self.text.lines)
         ]
-        return self._add("extract", inputs, options, settings=[options, values], unkeyed={"from_shard": shards})
-
-    def _language_model(self, rule: str, texts: list[StepInput], settings: Settings, label: str, **fixed: Any) -> Step:
-        values = as_values(settings) | fixed
         return self._add(
-            rule, {"text": texts}, as_options(values, type(settings)()), settings=values, label=label, texts=texts
+            "extract", inputs, options, settings=[options, values], unkeyed={"from_shard": shards}, label=label
         )
 
-    def _own_lm(self, path: str) -> Step:
-        model = self.data.survey.outside_file(f"systems.{self.name}.lm.file", path)
-        return self._add("import_lm", {"model": model, "text": self.data.train.target}, [], texts=[model])
+    def _trained(self, name: str, inputs: Inputs, **more: Any) -> StepInput:
+        """The file of one of the TRAINED_MODELS."""
+        settings = getattr(self.system, name, None)
+        values = settings.model_dump(mode="json", exclude={"file"}) if settings else {}
+        if "use" in values:  # one network serves both decoding and reranking
+            values["use"] = "rerank"
+        options = as_options(values, type(settings)()) if settings else []
+        return self._add(name, inputs, options, settings=values or None, **more).output(TRAINED_MODELS[name].file)
 
-    def _language_models(self) -> dict[str, list[StepInput]]:
-        system, texts = self.system, self.data.lm_text
-        labels = ["target"] + ["monolingual target"] * len(texts)
-        trained = LmSettings(**system.lm.model_dump(exclude={"file"}))
-        steps = [
-            self._own_lm(system.lm.file)
-            if system.lm.file and label == "target"
-            else self._language_model("lm", [text], trained, label)
-            for text, label in zip(texts, labels, strict=False)
-        ]
-        if system.class_lm:
-            steps.append(self._language_model("class_lm", texts, system.class_lm, "target"))
-        models = {"lm": [step.output("ngrams.bin") for step in steps]}
-        if system.neural_lm:  # one network serves both decoding and reranking
-            network = self._language_model("neural_lm", texts, system.neural_lm, "target", use="rerank")
-            models["neural_lm"] = [network.output("network.bin")]
-        return models
+    def _files_of(self, name: str, model: TrainedModel, extraction: Step) -> list[StepInput]:
+        if model.learns_from == "extraction":
+            return [extraction.output(model.file)]
+        if model.learns_from == "links":  # of the first alignment
+            casing = self._text_models["source_model"] if name == "morphology" else None
+            return [self._trained(name, self._aligned | {"join": None, "source_model": casing})]
+        if name == "lm":
+            return self._ngram_models()
+        return [self._trained(name, {"text": self.data.lm_text}, label="target", texts=self.data.lm_text)]
 
-    def _bilingual_models(self) -> dict[str, list[StepInput]]:
-        """They learn from the first alignment."""
-        system, aligned, models = self.system, self._aligned | {"join": None}, {}
-        word_order = system.word_order if system.decoder == "smtflow" else None
-        for rule, settings in (("osm", system.osm), ("word_order", word_order), ("joint_model", system.joint_model)):
-            if settings and system.grammar == "phrase":
-                values = as_values(settings)
-                step = self._add(rule, aligned, as_options(values, type(settings)()), settings=values)
-                models[rule] = [step.output("model.store")]
-        if system.unknown_words == "morphology" and self._guesses_words:
-            casing = self.data.tokenized["source"].output("text-model.json")
-            models["morphology"] = [
-                self._add("morphology", aligned | {"source_model": casing}, []).output("model.store")
-            ]
-        return models
+    def _ngram_models(self) -> list[StepInput]:
+        """One for each text, so that tuning weighs them. The user's own model stands for the training text's."""
+        target, *monolingual = self.data.lm_text
+        models, texts = [], [(target, "target")]
+        if path := self.system.lm.file:
+            own = self.data.survey.outside_file(f"systems.{self.name}.lm.file", path)
+            models, texts = (
+                [self._add("import_lm", {"model": own, "text": target}, [], texts=[own]).output("ngrams.bin")],
+                [],
+            )
+        elif corpora := [corpus for corpus in self._corpora if corpus != SYNTHETIC]:  # whose text is monolingual too
+            texts = [(self.data.corpus_part(target, corpus), f"target of {corpus}") for corpus in corpora]
+        texts += [(text, "monolingual target") for text in monolingual]
+        return models + [self._trained("lm", {"text": text}, label=label, texts=[text]) for text, label in texts]
 
     def assembly(self, extraction: Step) -> Step:
         """The untuned system."""
         system, data = self.system, self.data
-        models = {"rules": [extraction.output("rules.store")], **self._language_models(), **self._bilingual_models()}
-        if system.rule_markov:
-            models["rule_markov"] = [extraction.output("rule-markov.store")]
-        inputs: dict[str, Any] = {f"{side}_model": model for side, model in data.text_models.items()}
+        models = {"rules": [extraction.output(names.RULES)]}
+        for name, model in TRAINED_MODELS.items():
+            if system.has_model(name):
+                models[name] = self._files_of(name, model, extraction)
+        inputs: dict[str, Any] = dict(self._text_models)
+        if data.dictionary and system.grammar != "tree":
+            options = ["--grammar", system.grammar, *flag("--encoding", system.text.encoding)]
+            entries = self._add(
+                "dictionary_rules", inputs | {"dictionary": data.dictionary}, options, texts=[data.dictionary]
+            )
+            models["dictionary"] = [entries.output(names.RULES)]
+            inputs["target_model"] = entries.output(names.TARGET_MODEL)
         inputs["lengths_from"] = list(self.text.sides.values())
-        if system.unknown_words == "respell" and self._guesses_words:
+        if system.unknown_words == "respell" and system.guesses_words:
             inputs["respell_from"] = self.text.source
         values = as_values(system.search)
         values["extra_features"] = [name for name in values["extra_features"] if name in RULE_FEATURES.built_in]

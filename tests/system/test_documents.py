@@ -9,6 +9,7 @@ import polib
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from justhtml import JustHTML
 from lxml import etree
 
 from smtflow.core.errors import InputError
@@ -137,6 +138,119 @@ def test_a_page_declares_its_new_language_and_encoding(translated):
     expected = '<!DOCTYPE html><html dir="rtl" lang="ar"><meta charset="utf-8"><title>É &lt;I&gt; “A”</title>'
     assert translated(page, "html", languages=("en", "ara")) == expected
     assert translated("<html><head></head>", "html") == '<html lang="de"><head><meta charset="utf-8"/></head>'
+    assert translated("<!doctype html><p>a", "html") == '<!doctype html><meta charset="utf-8"/><p>A'
+
+
+@pytest.mark.parametrize(
+    ("markup", "expected"),
+    [
+        ("<a translate=no href=/x/>a</a> b", "<a translate=no href=/x/>a</a> B"),
+        ("<p>a <kbd>b<p>c", "<p>A <kbd>b<p>C"),
+        ("<p lang=fr>a<aside>b</aside>", "<p lang=fr>a<aside>B</aside>"),
+        (
+            "<table><thead translate=no><tr><th>a<tbody><tr><td>b",
+            "<table><thead translate=no><tr><th>a<tbody><tr><td>B",
+        ),
+        ("<p><b translate=no>a<p>b</b> c", "<p><b translate=no>a<p>b</b> C"),  # the browser opens it again
+        ("<td translate=no>a<td>b", "<td translate=no>a<td>B"),
+        ("<noscript><p>a</p></noscript><svg><title>b</svg>c", "<noscript><p>A</p></noscript><svg><title>b</svg>C"),
+        ("<?xml version='1.0'?><script src='s'/><p>a</p>", "<?xml version='1.0'?><script src='s'/><p>A</p>"),
+        ("<p>&copy; 1\r\n&#50;</p>a", "<p>&copy; 1\r\n&#50;</p>A"),
+        ("a <?= $b->c ?> d{% if e > 1 %}f{% end %}", "A <?= $b->c ?> D{% if e > 1 %}F{% end %}"),
+        (
+            '<p {% if a > b %}hidden{% end %} title="c {{ _("d") }}">e',
+            '<p {% if a > b %}hidden{% end %} title="C {{ _("d") }}">E',
+        ),
+        (
+            "<select><option> a &amp;\nb<option value=c>d",
+            '<select><option value="a &amp; b"> A &amp; B<option value=c>D',
+        ),
+        ("<input type=submit name=do value=go>", "<input type=submit name=do value=go>"),
+        (
+            '<i class="material-icons">add</i> a <mat-icon>b</mat-icon>',
+            '<i class="material-icons">add</i> A <mat-icon>b</mat-icon>',
+        ),
+        pytest.param("<p><font>a" * 600 + "<div>" * 600 + "b", "<p><font>A" * 600 + "<div>" * 600 + "B", id="deep"),
+    ],
+)
+def test_html_is_read_as_a_browser_reads_it(markup, expected):
+    assert translate_html(markup, shout, EN_DE) == expected
+
+
+@pytest.mark.parametrize(
+    ("markup", "lines", "expected"),
+    [
+        ("<a>one</a><a>two</a> | <a>three</a>", ["one", "two", "three"], "<a>one</a><a>two</a> | <a>three</a>"),
+        ("<u>S</u>ave the do&shy;cu<wbr>ment", ["<g1>Save</g1> the document"], "document the <u>S</u>ave<wbr>"),
+        ("un<b>do</b> it", ["<g1>undo</g1> it"], "it <b>undo</b>"),
+        (
+            "use C<sub>2</sub>H<sub>6</sub>O or m<sup>2</sup>",
+            ["use {g1} or {g2}"],
+            "m<sup>2</sup> or C<sub>2</sub>H<sub>6</sub>O use",
+        ),
+        ("CO<sub>2</sub>", [], "CO<sub>2</sub>"),
+    ],
+)
+def test_the_translator_sees_whole_words_and_single_links(markup, lines, expected):
+    seen = []
+    assert translate_html(markup, lambda lines: seen.extend(lines) or reverse(lines), EN_DE) == expected
+    assert seen == lines
+
+
+def test_a_link_never_loses_its_words():
+    assert (
+        translate_html("a <a>b</a>", lambda lines: [line.replace("b</g1>", "</g1>b") for line in lines], EN_DE)
+        == "a <a>b</a>"
+    )
+
+
+def browser_tree(markup):
+    """By another parser of the standard than ours. Text is in upper case, with single spaces."""
+
+    def outline(node):
+        if node.name == "#text":
+            return re.sub(r"\s+", " ", node.data.upper())
+        children = getattr(node, "template_content", None) or node
+        attributes = {name: (value or "").upper() for name, value in (getattr(node, "attrs", None) or {}).items()}
+        return node.name, attributes, [outline(child) for child in children.children or ()]
+
+    return outline(JustHTML(markup, sanitize=False).root)
+
+
+ELEMENTS = "p div b i a kbd code li table tr td caption select textarea title script svg template noscript pre br h1"
+TAG_SOUP = st.lists(
+    st.sampled_from([" one ", " Two. ", "\r\n", " &amp; &lt;b &notit; ", "<!-- c -->", "</>", "< ", "<![CDATA[ d ]]>"])
+    | st.builds(
+        str.format,
+        st.sampled_from(["<{}>", "</{}>", "<{} translate=no>", "<{} id=/x/>", "<{}/>", "<{} title='e &copy=1'>"]),
+        st.sampled_from(ELEMENTS.split()),
+    ),
+    max_size=16,
+).map(lambda pieces: "<!DOCTYPE html>" + "".join(pieces))
+
+
+@given(TAG_SOUP)
+def test_the_browsers_tree_is_unchanged_but_for_its_text(markup):
+    assert translate_html(markup, list, EN_DE) == markup
+    assert browser_tree(translate_html(markup, shout, EN_DE)) == browser_tree(markup)
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "converter"),
+    [
+        ("a.md", b"# A", "md2po"),
+        ("a.json", b"{}", "json2po"),
+        ("strings", b'{\n  "a": "b"\n}', "json2po"),
+        ("a.xml", b'<?xml version="1.0"?>\n<!-- c -->\n<resources>', "android2po"),
+        ("film", b"\xef\xbb\xbf1\r\n00:00:01,000 --> 00:00:02,000\r\nA", "sub2po"),
+        ("a.docx", b"PK\x03\x04\xff", "odf2xliff"),
+        ("a.xml", b"<book/>", "po4a"),
+    ],
+)
+def test_other_formats_are_refused_with_a_converter(tmp_path, name, content, converter):
+    (tmp_path / name).write_bytes(content)
+    with pytest.raises(InputError, match=f"{converter}.*--format text"):
+        document_format(tmp_path / name)
 
 
 def nested(pairs, standalone):
@@ -236,6 +350,27 @@ def test_msgfmt_accepts_the_catalogue(translated, peer, tmp_path, translate, lan
     assert subprocess.run(command, capture_output=True, text=True).stderr == ""
 
 
+def test_a_message_that_would_be_broken_keeps_its_source_and_is_marked(translated, caplog):
+    def elide(lines):
+        return [line.upper().replace("THE", "L'").replace("L' {G1}", "L'{g1}") for line in lines]
+
+    broken, intact = "{n, plural, other {the {x}}}", "{n, plural, other {a}}"
+    catalogue = polib.pofile(translated(f'msgid "{broken}"\nmsgstr ""\n\nmsgid "{intact}"\nmsgstr ""\n', "po", elide))
+    assert [entry.msgstr for entry in catalogue] == [
+        "{n, plural, other {L' {x}}}",
+        "{n, plural, other {A}}",
+    ]  # in pieces
+
+    def invent(lines):
+        return [f"{line} {{0}}" for line in lines]
+
+    (entry,) = polib.pofile(translated('msgid "a {b}"\nmsgstr ""\n', "po", invent))
+    assert (entry.msgstr, entry.fuzzy, "left untranslated" in entry.tcomment) == ("a {b}", True, True)
+    result = translated(XLIFF_1.format("<trans-unit><source>a {b}</source></trans-unit>"), "xliff", invent)
+    assert targets(result) == ["a {b}"] and 'state="needs-translation"' in result
+    assert caplog.text.count("keeps its source") == 2
+
+
 def test_a_catalogue_in_another_language_is_refused(translated):
     with pytest.raises(InputError, match="translations into fr, but the system translates into de"):
         translated('msgid ""\nmsgstr "Language: fr\\n"\n\nmsgid "a"\nmsgstr "b"\n', "po")
@@ -282,6 +417,47 @@ def test_xliff_2_gets_targets_for_review(translated):
         'c<em startRef="s"/> D',
     ]
     assert result.count('state="translated" subState="smtflow:needs-review"') == 3 and 'trgLang="de"' in result
+
+
+@pytest.mark.parametrize(
+    ("source", "expected"),
+    [
+        ('a <x id="START_LINK"/>b c<x id="CLOSE_LINK"/>', 'a <x id="START_LINK"/>c b<x id="CLOSE_LINK"/>'),
+        ("<ph>&lt;b></ph>a b<ph>&lt;/b></ph> c", "<ph>&lt;b&gt;</ph>b a<ph>&lt;/b&gt;</ph> c"),
+        ("{N, plural, =0 {a b} other {<x/> c}}", "{N, plural, =0 {b a} other {c <x/>}}"),
+        ('[a <g id="1">b</g>](c)', '[<g id="1">b</g> a](c)'),
+    ],
+)
+def test_syntax_may_reach_across_elements(translated, source, expected):
+    assert targets(
+        translated(XLIFF_1.format(f"<trans-unit><source>{source}</source></trans-unit>"), "xliff", reverse)
+    ) == [expected]
+
+
+def test_what_only_looks_translated_is_translated(translated):
+    marks = '<mrk mtype="seg" mid="1">{}</mrk> <mrk mtype="seg" mid="2">{}</mrk>'.format
+    units = f"""<trans-unit><source/><seg-source>{marks("a", "b")}</seg-source><target>{marks("x", "")}</target></trans-unit>
+    <trans-unit><source>a<ph>b</ph></source><target><ph>b</ph></target></trans-unit>
+    <trans-unit><source>a</source><target>a</target></trans-unit>
+    <trans-unit><source>a</source><target state="translated">a</target></trans-unit>"""
+    assert targets(translated(XLIFF_1.format(units), "xliff")) == [marks("x", "B"), "A<ph>b</ph>", "A", "a"]
+
+
+def test_xliff_2_keeps_the_order_of_directives_and_finds_spans_to_translate(translated):
+    units = """<unit><originalData><data id="s">%s</data><data id="d">%d</data></originalData>
+    <segment><source>a b <ph dataRef="s"/> c <ph dataRef="d"/></source></segment></unit>
+    <unit translate="no"><segment><source>a b <mrk translate="yes">c d</mrk></source></segment></unit>"""
+    assert targets(translated(XLIFF_2.format(units), "xliff", reverse)) == [
+        'b a <ph dataRef="s"/> c <ph dataRef="d"/>',
+        'a b <mrk translate="yes">d c</mrk>',
+    ]
+
+
+def test_a_file_for_another_script_is_refused(translated):
+    document = XLIFF_2.format("").replace("srcLang", 'trgLang="zh-TW" srcLang')
+    assert translated(document, "xliff", languages=("en", "zh-Hant"))
+    with pytest.raises(InputError, match="into zh-TW"):
+        translated(document, "xliff", languages=("en", "zh-Hans"))
 
 
 @given(nested(["<pc>{}</pc>", "<sc id='1'/>{}<ec startRef='1'/>"], "<ph/>"), st.sampled_from(TRANSLATORS))

@@ -68,6 +68,19 @@ def test_the_command_reads_tables_and_tbx(toy_system, tmp_path, name, content, o
     assert (tmp_path / "out").read_text() == "Un matou voit un chien.\n"
 
 
+def test_terms_and_forms_of_any_length_are_used(translator):
+    term, form = " ".join(["red wolf"] * 15), "Un, deux (trois) quatre-cinq six: sept huit NEUF dix"
+    assert translator.translate(f"The cat sees {term}.", glossary={term: form}) == f"Le chat voit {form}."
+
+
+@pytest.mark.parametrize(("forbidden", "expected"), [("matou", "chat"), ("chat", "cat")])
+def test_a_forbidden_term_is_never_used(toy_system, tmp_path, forbidden, expected):
+    note = '<termNote type="administrativeStatus">forbidden</termNote>'
+    (tmp_path / "terms.tbx").write_text(TBX.replace("<term>matou</term>", f"<term>{forbidden}</term>{note}"))
+    translator = Translator.load(toy_system("phrase"), glossary=tmp_path / "terms.tbx")
+    assert translator.translate("A cat sees a dog.") == f"Un {expected} voit un chien."
+
+
 def test_a_glossary_without_terms_is_refused(toy_system, tmp_path):
     (tmp_path / "empty.tsv").write_text("\n")
     with pytest.raises(InputError, match=r"empty\.tsv"):

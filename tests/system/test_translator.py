@@ -69,6 +69,40 @@ def test_threads_get_what_one_thread_gets(translator, toy_folder):
         assert list(pool.map(translator.translate_detailed, texts)) == translator.translate_many_detailed(iter(texts))
 
 
+@pytest.mark.parametrize(
+    ("source", "expected"),
+    [
+        ("The **red** cat sees [X17X].", "Le chat **rouge** voit [X17X]."),
+        ("- The :name sees [a red dog](a.md).", "- Le :name voit [un chien rouge](a.md)."),
+        ("{n, plural, one {a red cat} other {# dog}}", "{n, plural, one {un chat rouge} other {# chien}}"),
+        ("The <b>cat\nsees</b> a dog.", "Le <b>chat\nvoit</b> un chien."),
+        ("%#@files@", "%#@files@"),
+    ],
+)
+def test_what_is_not_prose_survives(translator, source, expected):
+    result = translator.translate_detailed(source)
+    assert (result.source, result.text) == (source, expected)
+
+
+def test_each_sentence_of_a_line_is_decoded_alone(toy_system, monkeypatch):
+    pipeline, seen = Pipeline.load(toy_system("phrase")), []
+    prepare = pipeline.search.decoder.prepare
+    monkeypatch.setattr(
+        pipeline.search.decoder, "prepare", lambda lines, *rest: seen.extend(lines) or prepare(lines, *rest)
+    )
+    pipeline.translate_texts(["<b>A cat sees Mr. Fox.</b> A dog? See For...Next"])
+    assert seen == ["a cat sees mr. fox .", "a dog ?", "see for ... next"]
+
+
+def test_broken_codes_give_pieces_and_then_the_source(translator, caplog):
+    assert translator.translate("A red cat sees %s or %d.", glossary={"%s or %d": "%d ou %s"}).startswith(
+        "Un chat rouge voit %s "
+    )
+    result = translator.translate_detailed("A cat sees %s.", glossary={"cat": "chat %d"})
+    assert (result.text, result.confidence) == ("A cat sees %s.", 0)
+    assert "line 1 is left untranslated" in caplog.text
+
+
 def test_a_long_line_is_cut_at_its_sentence_ends_and_keeps_tags_and_terms(toy_system):
     translator = Translator(Pipeline.load(toy_system("phrase"), max_words=10))
     line = f"<p>{SOURCE} {SOURCE}</p> " + "Wolf " * 9 + "black horse" + " wolf" * 9

@@ -37,6 +37,21 @@ def translated(source_model, line, target_model, translation, links=None):
     return target_model.restore(translation, source_model.analyze([line])[0], links)
 
 
+def test_a_stored_model_keeps_the_rules_that_it_was_trained_with(tmp_path):
+    learnt("ha", ["Sun zo."]).save(tmp_path / "model")
+    assert TextModel.load(tmp_path / "model").tokenize(["jami'a :name"]) == [f"jami'a {PLACEHOLDER}"]
+    record = json.loads((tmp_path / "model").read_text())
+    del record["rules_version"]
+    (tmp_path / "model").write_text(json.dumps(record))
+    assert TextModel.load(tmp_path / "model").tokenize(["jami'a :name"]) == ["jami ' a : name"]
+
+
+def test_a_learnt_exception_takes_away_no_space_that_the_source_has(english):
+    german = learnt("de", ["Die Zelle A$1 und B$2 und C$3 hier."])
+    assert translated(english, "Cell A$1", german, "zelle a $ 1") == "Zelle A$1"
+    assert translated(english, "It is $12.", german, "die und $ 12 .") == "Die und $12."
+
+
 @pytest.fixture(scope="module")
 def english():
     return learnt("en", ENGLISH)

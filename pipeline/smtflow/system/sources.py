@@ -152,7 +152,9 @@ def _sentence_starts(line: SourceLine) -> list[int]:
     shown = ("Xx" if token in CLASS_TOKENS else token for token in line.tokens)
     pieces = [" " * bool(gap) + token for gap, token in zip(line.gaps(), shown, strict=True)]
     token_at = {end: index for index, end in enumerate(itertools.accumulate(map(len, pieces[:-1])), 1)}
-    return [token_at[end] for end in sentence_ends("".join(pieces), line.language) if end in token_at]
+    starts = (token_at[end] for end in sentence_ends("".join(pieces), line.language) if end in token_at)
+    # Only the stops of scripts such as Chinese need no space after them. `For...Next` is one name.
+    return [start for start in starts if pieces[start].startswith(" ") or not pieces[start - 1].isascii()]
 
 
 def analyze_lines(text_model: TextModel, raw_lines: Sequence[str], is_markup: bool = False) -> list[SourceLine]:

@@ -60,6 +60,12 @@ class _Token:
     edits: dict[str, str] = field(default_factory=dict)
     """New values of attributes, as they are to be written."""
 
+    def element_after(self, before: Node | None) -> Node | None:
+        """The innermost element that is open after it."""
+        if self.node is None:
+            return before
+        return self.node.parent if self.kind == "end" or self.name in _VOID else self.node
+
     def attribute_markup(self, name: str) -> str:
         value = self.markup[self.attribute_spans[name]].partition("=")[2].lstrip(_WHITE_SPACE)
         return value[1:-1] if value.startswith(('"', "'")) else value
@@ -228,22 +234,23 @@ def _runs(tokens: list[_Token], scopes: dict[Node | None, _Scope]) -> Iterator[_
     """The document in runs that no sentence goes beyond."""
     run: _Run = []
     current: Node | None = None
-    follows_link = False
+    link_end = 0  # in the run, if neither a word nor a comma has followed it
     for part, own in _parts(tokens, scopes):
         first, last = own[0], own[-1]
-        # Where the browser opens or closes an element of its own accord, no word may cross. Nor may it in a menu.
+        # No word may cross a place where the browser opens or closes an element of its own accord.
         is_elsewhere = first.node is not None and current != (
             first.node.parent if first.kind == "start" else first.node
         )
-        is_break = isinstance(part, Code) and part.kind == "break"
-        if is_elsewhere or is_break or (follows_link and (first.kind, first.name) == ("start", "a")):
-            yield run
-            run = []
+        is_menu = link_end and (first.kind, first.name) == ("start", "a")
+        if is_elsewhere or is_menu or (isinstance(part, Code) and part.kind == "break"):
+            yield from (run[:link_end], run[link_end:]) if is_menu else [run]
+            run, link_end = [], 0
         run.append((part, own))
-        if last.node is not None:
-            current = last.node.parent if last.kind == "end" or last.name in _VOID else last.node
-        if (last.kind, last.name) == ("end", "a") or (isinstance(part, str) and re.search(r"[\w,]", part)):
-            follows_link = not isinstance(part, str)
+        current = last.element_after(current)
+        if (last.kind, last.name) == ("end", "a"):
+            link_end = len(run)
+        elif isinstance(part, str) and re.search(r"[\w,]", part):
+            link_end = 0
     yield run
 
 
@@ -252,10 +259,8 @@ def _parts(tokens: list[_Token], scopes: dict[Node | None, _Scope]) -> Iterator[
 
     def is_translated(token: _Token) -> bool:
         nonlocal current
-        if token.node is None:
-            return all(scopes[current])
-        current = token.node.parent if token.kind == "end" or token.name in _VOID else token.node
-        return all(scopes[token.node])
+        current = token.element_after(current)
+        return all(scopes[current if token.node is None else token.node])
 
     for is_prose, group in groupby(tokens, is_translated):
         own = list(group)

@@ -72,7 +72,8 @@ _STATEMENTS = regex.compile(
 _ALTERNATIVES = regex.compile(r"(?P<break>\|++(?:\s*+[\[\]]\d++, ?(?:\d++|\*|Inf)[\[\]])?)")
 """What separates Laravel's and Vue's plural forms, or a table's cells. In prose without placeholders, `|` is a word."""
 _LAYOUT = regex.compile(
-    r"(?P<break>\r?\n|(?:\\[nrt])++(?!\p{Ll})|(?m:^)[ \t]*+(?:(?:\#{1,6}|[-*+>]|\[[ x]\]) ++)++)"  # headings and lists
+    r"(?P<break>\r?\n|(?<=[\w.!?:])(?:\\[nrt])++(?!\p{Ll})|(?:\\[nrt])++(?=\p{Lu})"
+    r"|(?m:^)[ \t]*+(?:(?:\#{1,6}|[-*+>]|\[[ x]\]) ++)++)"  # headings and lists
     r"|(?P<word>\\[A-Za-z]\w*+|\\[*_`\[\]#])"
 )
 _ONLY_IN_MESSAGES = regex.compile(

@@ -38,7 +38,8 @@ _ADDRESSES = (
     rf"{_START}(?<![/<.)\]%])/(?:bin|boot|dev|etc|home|lib|mnt|opt|proc|root|sbin|srv|sys|tmp|usr|var)(?![a-z])",
     rf"{_START}(?<![./\\-])(?=[\w.-]*[/\\_])(?:{_WORD}|[./\\-](?=\w))++{_EXTENSION}",  # src/main.py, my_file.txt
 )
-_BRACES = r"(?P<braces>\{(?:[^{}]++|(?&braces)){0,50}+\})"
+_BRACES = r"\{(?:[^{}]++|" * 12 + r"(?!)" + r"){0,50}+\}" * 12
+"""Nested to a fixed depth, so that many unclosed ones take linear time."""
 _PLACEHOLDERS = (
     r"%\([\w.]++\)[-+#0]*+\d*+(?:\.\d+)?[a-zA-Z]",  # %(name)s
     r"%[A-Z][A-Z0-9_]++%?|%[A-Za-z_]\w{2,}+%(?![a-zA-Z0-9(])",  # %PRODUCTNAME, %AppData%
@@ -60,7 +61,7 @@ _PLACEHOLDERS_OF_VERSION_2 = (
     r"\[X\d++X\]|\[_\d\]|\[\[[^\[\]]{1,80}+\]\]|<\d++/>",  # Weblate, Maketext, wikis, React
     r"\$t\([^()]{1,80}+\)|\\\([\w.]++\)",  # i18next, Swift
     r"\{\s*+[-$#/]?[\w.-]++(?:\([^{}()]*+\)|,\s*-?\d++)?(?::[^{}]{1,40}+)?\s*+/?\}|\{'[^']{1,5}'\}",  # {0:d MMM}
-    r"(?<![\w-])--[a-z][\w-]*+(?:=[\w-]++)?",  # --help
+    rf"{_START}(?<!-)--[a-z][A-Za-z0-9_-]*+(?:=[A-Za-z0-9_-]++)?",  # --help
 )
 _NUMBERED = r"(?<!\d ?)%[1-9](?![.,]?\d)"
 """`%1`, as in Qt and Windows."""

@@ -91,8 +91,8 @@ class AlignmentSteps:
     def _l0_grid(self, inputs: dict, options: list[str], values: dict, text: TrainingText) -> StepInput | None:
         if not (self.system.l0_grid and self.data.gold):
             return None
-        grid = self.system.l0_grid
-        tried = ["--alphas", ",".join(map(str, grid.alphas)), "--betas", ",".join(map(str, grid.betas))]
+        grid = as_values(self.system.l0_grid)
+        tried = ["--alphas", ",".join(map(str, grid["alphas"])), "--betas", ",".join(map(str, grid["betas"]))]
         tried += self.data.gold_options
         step = self._add("l0_grid", inputs | {"gold": self.data.gold.file}, options + tried, text, [values, tried])
         return step.output("grid.json")

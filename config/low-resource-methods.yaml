@@ -41,8 +41,9 @@ data:
 score: {metrics: [bleu, chrf]}
 defaults:
   corpora: [mafand]
-  search: {pop_limit: 100}
-  tune: {rounds: 3}
+  # A narrow search and short tuning keep the run to minutes. MIRA's small steps suit so few rounds.
+  search: {distortion_limit: 6, pop_limit: 100}
+  tune: {method: mira, rounds: 4, nbest: 50}
 systems:
   baseline: {}
   truecased: {text: {case: truecase}}
@@ -51,3 +52,4 @@ systems:
   # Its language models are those of `monolingual`, so the difference is that of the synthetic pairs alone.
   back-translated: {back_translate: {text: *more-hausa}, baseline: monolingual}
   joined: {corpora: [mafand, wmt]}
+  interpolated: {corpora: [mafand, wmt], combine: interpolate, baseline: joined}

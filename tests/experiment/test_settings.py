@@ -206,7 +206,7 @@ SPECIAL_VALUES = {
     "back_translate.text": ["dev.trg"],
     "text.subwords.size": [100],
     "text.protect": [["a+"]],
-    "text.encoding": [],  # it says how to read a system's own files, and these have none
+    "text.encoding": ["cp1252"],
     "decoder": [],  # it needs Moses
     "baseline": [],
     "train_lines": [100],

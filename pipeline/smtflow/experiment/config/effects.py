@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from smtflow.align.settings import AlignSettings
 from smtflow.decode import features
-from smtflow.experiment.config.settings import Experiment, SystemAligner, SystemSettings
+from smtflow.experiment.config.settings import Experiment, SystemAligner, SystemSettings, files_in
 from smtflow.text.languages import language_code
 
 
@@ -39,6 +39,14 @@ def _origin_of_neighbours(aligner: SystemAligner, system: SystemSettings, side: 
 
 def _has_neighbours(system: SystemSettings, side: str, *origins: str) -> bool:
     return any(_origin_of_neighbours(aligner, system, side) in origins for aligner in system.aligners)
+
+
+def _has_own_encoding(system: SystemSettings, experiment: Experiment) -> bool:
+    """The experiment's files are read in the experiment's encoding, whichever system uses them."""
+    if system.text.encoding == experiment.text.encoding or system.data.dictionary:
+        return True
+    own_files = set(files_in(system)) - set(files_in(experiment.data))
+    return bool(own_files) or any(aligner.dictionary for aligner in system.aligners)
 
 
 def _has_extra_feature(system: SystemSettings) -> bool:
@@ -122,6 +130,7 @@ SYSTEM_NEEDS = (
         lambda system, experiment: experiment.translates(system) or system.back_translate,
     ),
     Need("text.segmenter", "`text.tokenize`", lambda system, _: system.text.tokenize),
+    Need("text.encoding", "a file that only this system names", _has_own_encoding),
     Need("data.split.seed", "a set that is held out", lambda system, _: system.data.holds_out),
     Need("data.gold_one_based data.gold_swapped", "`data.gold_links`", lambda system, _: system.data.gold_links),
     Need("data.treebank", "`grammar: tree`", lambda system, _: system.grammar == "tree"),

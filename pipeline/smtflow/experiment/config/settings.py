@@ -40,8 +40,8 @@ _SPLIT_AND_GIVEN = "split makes a set that is also given; remove one of the two"
 
 
 def _check_name(name: str) -> str:
-    if not re.fullmatch(r"\w[\w.+-]{0,79}", name):
-        raise ValueError(f"{name!r} can't name a folder; use up to 80 letters, digits and . _ + -")
+    if not re.fullmatch(r"\w[\w.+-]{0,199}", name):
+        raise ValueError(f"{name!r} can't name a folder; use up to 200 letters, digits and . _ + -")
     return name
 
 

@@ -26,6 +26,15 @@ def test_a_system_that_doesnt_translate_plans_only_its_links(tmp_path):
     assert new_stages(before, plan_of(write_experiment(tmp_path, systems=systems))) == sorted(LINKS)
 
 
+def test_filters_replace_a_systems_training_text_and_are_shared(tmp_path):
+    systems = {"base": {}, "a": {"filters": ["clean"]}, "b": {"filters": "clean", "align": {"preset": "ibm1"}}}
+    steps = plan_of(write_experiment(tmp_path, systems=systems)).steps.values()
+    (filtering,) = (step for step in steps if step.rule == "filter_corpus")
+    texts = {step.inputs["text"][0] for step in steps if step.rule == "tokenize"}
+    assert {filtering.output("source.txt").path, filtering.output("target.txt").path} < texts and len(texts) == 4
+    assert filtering.systems == ["a", "b"] and [step.rule for step in steps].count("check_corpora") == 1
+
+
 def test_a_systems_own_settings_override_its_preset(tmp_path):
     systems = {"old": {"preset": "classic", "tune": {"rounds": 2}}, "top": {"preset": "best", "joint_model": None}}
     old, top = load_configuration(write_experiment(tmp_path, systems=systems)).experiment.systems.values()
@@ -91,10 +100,10 @@ def test_a_setting_reruns_only_what_depends_on_it(tmp_path, changes, stages):
 @pytest.mark.parametrize(
     ("name", "stages"),
     [
-        ("test.trg", ["check_data", "score"]),
-        ("test.src", ["check_data", *TESTED]),
-        ("dev.trg", ["check_data", *TUNED, "export_moses"]),
-        ("train.src", ["tokenize", "check_data", *LINKS, *BILINGUAL, *EXTRACTED]),
+        ("test.trg", ["check_corpora", "check_data", "score"]),
+        ("test.src", ["check_corpora", "check_data", *TESTED]),
+        ("dev.trg", ["check_corpora", "check_data", *TUNED, "export_moses"]),
+        ("train.src", ["tokenize", "check_corpora", "check_data", *LINKS, *BILINGUAL, *EXTRACTED]),
     ],
 )
 def test_a_changed_file_reruns_only_what_depends_on_it(tmp_path, name, stages):
@@ -145,7 +154,13 @@ def test_every_released_rule_name_leads_to_rules_that_exist():
 
 def test_without_dev_and_test_a_run_stops_after_alignment(tmp_path):
     plan = plan_of(write_experiment(tmp_path, data={"dev": None, "test": None}))
-    assert {step.rule for step in plan.steps.values()} == {"tokenize", "check_data", *LINKS, "significance"}
+    assert {step.rule for step in plan.steps.values()} == {
+        "tokenize",
+        "check_corpora",
+        "check_data",
+        *LINKS,
+        "significance",
+    }
 
 
 def test_several_corpora_are_joined_in_order(tmp_path):

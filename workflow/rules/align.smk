@@ -88,7 +88,7 @@ rule align:
         "{params.smtflow} align {input.source:q} {input.target:q} {params.options} "
         "--forward {output.forward:q} --reverse {output.backward:q} -o {output.links:q} "
         "--save {output.aligner:q} --statistics {output.statistics:q} "
-        "--no-normalize --memory-mb {params.memory_mb} --threads {threads} "
+        "--no-normalize --no-check --memory-mb {params.memory_mb} --threads {threads} "
         "2> {log:q}"
 
 

@@ -107,6 +107,60 @@ rule split_corpus:
         "2> {log:q}"
 
 
+rule filter_corpus:
+    """Empty the lines of the training pairs that a system's filters drop, and list them with the reasons."""
+    input:
+        text=RUN.reads("text"),
+        gold=RUN.reads("gold"),
+    output:
+        source=RUN.path("steps/filter_corpus-{key}/source.txt"),
+        target=RUN.path("steps/filter_corpus-{key}/target.txt"),
+        rejected=RUN.path("steps/filter_corpus-{key}/rejected.tsv"),
+    log:
+        RUN.log("filter_corpus"),
+    benchmark:
+        RUN.benchmark("filter_corpus")
+    conda:
+        RUN.environment
+    threads: RUN.threads
+    resources:
+        **RUN.resources,
+    params:
+        **RUN.command(),
+        keep_first=RUN.keep_gold_pairs,
+    message:
+        "Filtering the corpus of {params.subject}"
+    shell:
+        "{params.smtflow} clean {input.text:q} {params.options} {params.keep_first} --blank "
+        "--source-output {output.source:q} --target-output {output.target:q} "
+        "--rejected {output.rejected:q} --threads {threads} "
+        "2> {log:q}"
+
+
+rule check_corpora:
+    """Look for swapped sides, lines that are out of step, and escaped or tokenized text in the user's files."""
+    input:
+        corpora=RUN.reads("corpora"),
+    output:
+        warnings=RUN.path("steps/check_corpora-{key}/warnings.txt"),
+    log:
+        RUN.log("check_corpora"),
+    benchmark:
+        RUN.benchmark("check_corpora")
+    priority: 1
+    conda:
+        RUN.environment
+    resources:
+        **RUN.resources,
+    params:
+        **RUN.command(),
+    message:
+        "Checking the corpora"
+    shell:
+        "{params.smtflow} check-corpora {params.options} -o {output.warnings:q} "
+        "2> {log:q}"
+
+
 rule check_data:
     """Check that the gold links fit the tokens, and look for dev and test sentences in all training text."""
     input:

@@ -27,6 +27,7 @@ from smtflow.cli.options import (
 )
 from smtflow.cli.outputs import WORKS_IN, Writes
 from smtflow.core.errors import InputError, suggest
+from smtflow.core.progress import log
 from smtflow.core.resources import DEFAULT_MEMORY_MB
 
 if TYPE_CHECKING:
@@ -98,6 +99,7 @@ def align(
     target_neighbours: TargetNeighbours = None,
     plugin: Plugins = None,
     l0_from: Annotated[Path | None, typer.Option(help="Use the ℓ0 priors that `smtflow l0-grid` wrote here.")] = None,
+    check: Annotated[bool, typer.Option(help="Warn of swapped sides and of lines that are out of step.")] = True,
     assignments: Assignments = None,
     shard: ShardText = None,
     encoding: Encoding = None,
@@ -163,7 +165,7 @@ def align(
     else:
         assert settings is not None
         raw = list(read_pairs(source, target, reading, lenient=True)) if word_links else None
-        bitext, tokenization = _read_training_text(source, target, reading, tokenize, settings.max_length, raw)
+        bitext, tokenization = _read_training_text(source, target, reading, tokenize, settings.max_length, raw, check)
         gold_links = None if gold is None else read_gold(gold, bitext, one_based, swap)
         neighbours = source_neighbours, target_neighbours
         files = (path for path in (output, forward, save) if path and not path.is_char_device() and not path.is_fifo())
@@ -187,21 +189,33 @@ def align(
 
 
 def _read_training_text(
-    source: Path, target: Path | None, reading: "Reading", tokenize: bool, max_length: int, raw: "list[Pairs] | None"
+    source: Path,
+    target: Path | None,
+    reading: "Reading",
+    tokenize: bool,
+    max_length: int,
+    raw: "list[Pairs] | None",
+    check: bool,
 ) -> tuple["Bitext", "Tokenization | None"]:
     from smtflow.align.aligner import tokenized_bitext, warn_if_unsegmented
+    from smtflow.align.corpus_checks import CheckedCorpus, TraceFinder, pairing_warnings
     from smtflow.text.corpus import read_bitext
-    from smtflow.text.formats.pairs import read_pairs
+    from smtflow.text.formats.pairs import CorpusFiles, read_pairs
 
+    files = CorpusFiles(source, target)
+    traces = TraceFinder(files, is_raw=tokenize)
     if tokenize:
         pairs = read_pairs(source, target, reading, lenient=True) if raw is None else raw
-        bitext, tokenization = tokenized_bitext(pairs, reading.languages)
+        bitext, tokenization = tokenized_bitext(traces.passing(pairs), reading.languages)
     else:
         bitext, tokenization = read_bitext(source, target, reading, lenient=True), None
         warn_if_unsegmented(bitext, "pass --tokenize, which segments it")
     if not bitext.trainable(max_length).any():
         needs = f"two sides of 1 to {max_length:,} words, of which neither is over 9 times the other"
         raise InputError(f"has no sentence pair to train on; a pair needs {needs}", source)
+    if check:
+        for warning in (*traces.warnings(), *pairing_warnings([CheckedCorpus(files, bitext)], reading.languages)):
+            log.warning("%s", warning)
     return bitext, tokenization
 
 

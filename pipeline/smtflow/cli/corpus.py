@@ -100,7 +100,7 @@ def corpus(
     from smtflow.text.formats.joining import HoldOutRequest, join_corpora
     from smtflow.text.formats.pairs import CorpusFiles
 
-    corpora = ([CorpusFiles(*pair)] if pair else []) + [_parse_input(text) for text in inputs or []]
+    corpora = ([CorpusFiles(*pair)] if pair else []) + [parse_input(text) for text in inputs or []]
     if not corpora:
         raise InputError("no corpus is given; name a file that holds both sides, or two files with --pair")
     split = HoldOutRequest(_parse_hold_out(hold_out or []), exclude or [], keep_first, seed)
@@ -157,7 +157,7 @@ def in_utf8(path: Path, encoding: str | None) -> Iterator[Path]:
         yield copy
 
 
-def _parse_input(text: str) -> "CorpusFiles":
+def parse_input(text: str) -> "CorpusFiles":
     from smtflow.text.formats.pairs import CorpusFiles
 
     if not re.match(r'\s*\{\s*"', text):
@@ -166,15 +166,15 @@ def _parse_input(text: str) -> "CorpusFiles":
         fields = {name: value for name, value in json.loads(text).items() if value is not None}
     except (ValueError, RecursionError):
         fields = {}
-    tokenized = fields.pop("tokenized", False)
-    if isinstance(tokenized, bool):
+    tokenized, encoding = fields.pop("tokenized", False), fields.pop("encoding", None)
+    if isinstance(tokenized, bool) and isinstance(encoding, str | None):
         match fields:
             case {"source": str(source), "target": str(target), **rest} if not rest:
-                return CorpusFiles(source, target, None, tokenized)
+                return CorpusFiles(source, target, None, tokenized, encoding)
             case {"file": str(file), **rest} if not rest:
-                return CorpusFiles(file, None, None, tokenized)
+                return CorpusFiles(file, None, None, tokenized, encoding)
             case {"file": str(file), "columns": [str() | int() as first, str() | int() as second], **rest} if not rest:
-                return CorpusFiles(file, None, (str(first), str(second)), tokenized)
+                return CorpusFiles(file, None, (str(first), str(second)), tokenized, encoding)
     raise InputError(f"{text} does not describe a corpus; write {_JSON_FORMS}")
 
 

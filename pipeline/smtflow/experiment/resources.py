@@ -19,8 +19,10 @@ class RuleCost(NamedTuple):
 
 
 RULES = {
-    "read_corpus": RuleCost(1, 2, None),
-    "split_corpus": RuleCost(4, 4, None),
+    "read_corpus": RuleCost(1, 2, None, version=2),
+    "split_corpus": RuleCost(4, 4, None, version=2),
+    "check_corpora": RuleCost(4, 2, None),
+    "filter_corpus": RuleCost(20, 60),
     "train_parser": RuleCost(100, 600, None),
     "parse": RuleCost(1, 200, None),
     "tokenize": RuleCost(10, 5, None, version=2),
@@ -61,7 +63,7 @@ RULES = {
     "decode": RuleCost(1000, 6000, 20_000, version=3),
     "export_moses": RuleCost(10, 60),
     "tagging": RuleCost(20, 60),
-    "score": RuleCost(500, 600, None),
+    "score": RuleCost(500, 600, None, version=2),
     "score_links": RuleCost(10, 5, None, version=2),
     "significance": RuleCost(100, 100, None, version=2),
 }

@@ -35,6 +35,7 @@ from smtflow.metrics.sacre import SacreMetric, choose_tokenizer, score_function,
 from smtflow.metrics.settings import METRICS, ScoreSettings, TargetText
 from smtflow.metrics.significance import compare
 from smtflow.metrics.ter import Ter
+from smtflow.text.checks import scoring_warnings
 from smtflow.text.formats.pairs import read_references
 from smtflow.text.formats.plain import DEFAULT_READING, Reading, require_equal_lengths
 from smtflow.text.languages import is_language, language_code
@@ -181,8 +182,9 @@ def file_statistics(
     sources, count = source and read_references(source, reading)[0], len(found.references[0])
     if source and sources and (len(sources) < count or any(map(str.strip, sources[count:]))):
         require_equal_lengths(source, len(sources), references[0], count)
+    names = [*translations, references[0]]
     statistics = line_statistics(
-        found.translations, found.references, settings, text, reading.normalize, threads, sources or None
+        found.translations, found.references, settings, text, reading.normalize, threads, sources or None, names
     )
     return [each._replace(warnings=found.warnings + each.warnings) for each in statistics]
 
@@ -195,8 +197,13 @@ def line_statistics(
     normalize: bool = False,
     threads: int | None = None,
     sources: Sequence[str] | None = None,
+    names: Sequence[StrPath] = (),
 ) -> list[TranslationStatistics]:
-    """The statistics of each translation. With `normalize`, all text is first put into Unicode's form NFC."""
+    """The statistics of each translation. With `normalize`, all text is first put into Unicode's form NFC.
+
+    `names` are those of the translations and then of the first reference, for warnings.
+    """
+    *names, reference_name = names or ["the translation"] * len(translations) + ["the reference"]
     changed = [normalize and not _is_nfc([lines, *references]) for lines in translations]
     if any(changed):
         translations, references = _as_nfc(translations), _as_nfc(references)
@@ -224,9 +231,13 @@ def line_statistics(
             signatures,
             digest,
             normalized,
-            [*warnings, _NORMALIZED_WARNING] if normalized else warnings,
+            [
+                *warnings,
+                *[_NORMALIZED_WARNING] * normalized,
+                *scoring_warnings(lines, references[0], path, reference_name, text.lowercase),
+            ],
         )
-        for own_rows, normalized in zip(rows_of, changed, strict=True)
+        for own_rows, normalized, lines, path in zip(rows_of, changed, translations, names, strict=True)
     ]
 
 
@@ -286,4 +297,6 @@ def compare_systems(
             if metric == "bleu":
                 length, reference_length = np.sum(arrays[name], axis=(0, 1))[:2].tolist()
                 comparison["length_ratio"] = length / max(reference_length, 1)
+                if length and not any(run[:, -1].any() for run in arrays[name]):  # its numbers of 4-grams
+                    warnings.append(f"BLEU is 0 for {name}, since none of its lines has four words; go by chrF")
     return scores, warnings

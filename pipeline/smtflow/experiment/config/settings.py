@@ -17,7 +17,7 @@ from pydantic import (
     model_validator,
 )
 
-from smtflow.align.settings import AlignSettings, L0GridSettings
+from smtflow.align.settings import FILTERS, AlignSettings, L0GridSettings
 from smtflow.bilingual.settings import JointModelSettings
 from smtflow.core.errors import suggest
 from smtflow.core.resources import DEFAULT_MEMORY_MB
@@ -394,6 +394,10 @@ class SystemSettings(_ModelSettings):
     """How several corpora make one system. With `interpolate` and `fill-up` each gets its own rule table and n-gram
     model. The first mixes the tables with weights that suit the dev set. The second takes each rule from the first
     corpus that has it."""
+    filters: Annotated[list[Annotated[str, AfterValidator(FILTERS.checked)]], BeforeValidator(_listed)] = Field(
+        default_factory=list
+    )
+    """Drop training pairs by these, in order: [`clean`](cleaning.md), or a plugin's."""
     text: SystemText = SystemText()
     """Any key of the experiment's `text`, for this system alone. All systems are scored by the experiment's."""
     back_translate: BackTranslation | None = None

@@ -8,6 +8,7 @@ import json
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from smtflow.align.settings import FILTERS
 from smtflow.core.files import plain_suffix
 from smtflow.experiment.config.settings import DataFile, ParallelText, SystemSettings, TrainingData, files_in
 from smtflow.experiment.plan import Step, StepInput, flag
@@ -32,6 +33,8 @@ class RawText(NamedTuple):
     """The number of lines of each corpus, if it has several."""
     markup: list[StepInput] | None = None
     """The targets again, with those that are WMT's SGML or XML as the user gave them."""
+    origins: tuple["_CorpusEntry", ...] = ()
+    """The user's corpora that it was read from."""
 
     @property
     def references(self) -> list[StepInput]:
@@ -68,11 +71,11 @@ class _CorpusEntry(NamedTuple):
     encoding: str | None
     trees: FoundFile | None = None
 
-    def argument(self, target: int = 1) -> str:
+    def argument(self, target: int = 1, encoding: str | None = None) -> str:
         """As `smtflow corpus` takes it."""
         paths = [found.file.path for found in self.files]
         files = {"file": paths[0]} if self.text.file else {"source": paths[0], "target": paths[target]}
-        described = files | {"columns": self.text.columns, "tokenized": self.text.tokenized}
+        described = files | {"columns": self.text.columns, "tokenized": self.text.tokenized, "encoding": encoding}
         return json.dumps({name: value for name, value in described.items() if value}, ensure_ascii=False)
 
 
@@ -112,6 +115,35 @@ class CorpusSteps:
         sizes = {"dev": data.split.dev} if splits else {}
         train, own = self._training_text(corpora, gold, sizes, data.split.seed, unwanted)
         return RawData(train, own.get("dev", dev), shared.tests, gold)
+
+    def filtered(self, raw: RawData, filters: list[str], system: str) -> tuple[RawData, StepInput]:
+        """The data without the pairs that the filters drop, and the list of those.
+
+        They become empty lines, so all that goes by line numbers still fits: links, trees, and the corpora's sizes.
+        """
+        text, gold = raw.train, raw.gold.file if raw.gold else None
+        files = [text.source, text.targets[0]]
+        inputs = {"text": files, "gold": gold, **self.survey.plugins(FILTERS, filters)}
+        options = [part for name in filters for part in ("--filter", name)]
+        step = self.plan.add("filter_corpus", inputs, options, system=system, texts=files)
+        source = text.source if text.trees else step.output("source.txt")  # one empty side leaves a pair out as well
+        train = text._replace(source=source, targets=[step.output("target.txt")])
+        return raw._replace(train=train), step.output("rejected.tsv")
+
+    def check(self, raw: RawData, tokenizes: bool, system: str) -> StepInput:
+        """The warnings for the user's files behind a system's training text and its dev and test sets."""
+        corpora = [corpus for text in (raw.train, raw.dev, *raw.tests.values()) if text for corpus in text.origins]
+        files = [found.file for corpus in corpora for found in corpus.files[:2]]
+        shared = ["--languages", ",".join(self._languages), *flag("--tokenized", not tokenizes)]
+        return self.plan.add(
+            "check_corpora",
+            {"corpora": files},
+            [*(corpus.argument(encoding=corpus.encoding) for corpus in corpora), *shared],
+            settings=[shared, [(bool(text.file), text.columns, text.tokenized, code) for text, _, code, _ in corpora]],
+            label="",
+            system=system,
+            texts=files,
+        ).output("warnings.txt")
 
     def encoding_of(self, file: DataFile, owner: Owner) -> str | None:
         """A system's `text.encoding` is that of its own files."""
@@ -160,7 +192,7 @@ class CorpusSteps:
         """Whether commands can read its files as they are."""
         is_two_files = corpus.text.file is None and not corpus.text.tokenized and corpus.encoding is None
         matches = all(found.is_checked and found.lines == corpus.files[0].lines for found in corpus.files)
-        return is_two_files and matches and not any(map(_is_wmt_markup, corpus.files))
+        return is_two_files and matches and all(map(_is_plain_side, corpus.files))
 
     def _given_set(self, place: str, text: ParallelText, owner: Owner) -> RawText:
         return self._raw_text(place, self._find(place, text, owner))
@@ -169,14 +201,16 @@ class CorpusSteps:
         trees = self._trees(place, corpus)
         files, lines = [found.file for found in corpus.files], corpus.files[0].lines
         if self._is_plain(corpus):
-            return RawText(files[0], files[1:], trees, lines)
+            return RawText(files[0], files[1:], trees, lines, origins=(corpus,))
         steps = [self._read("read_corpus", place, [corpus], target) for target in range(1, max(2, len(files)))]
         tokenized_lines = steps[0].output("tokenized-lines.txt") if corpus.text.tokenized else None
         targets, markup = [step.output("target.txt") for step in steps], None
         if not place.startswith("train") and corpus.encoding is None:
             given = zip(corpus.files[-len(targets) :], targets, strict=True)
             markup = [found.file if _is_wmt_markup(found) else target for found, target in given]
-        return RawText(steps[0].output("source.txt"), targets, trees, lines, tokenized_lines, markup=markup)
+        return RawText(
+            steps[0].output("source.txt"), targets, trees, lines, tokenized_lines, markup=markup, origins=(corpus,)
+        )
 
     def _trees(self, place: str, corpus: _CorpusEntry) -> StepInput | None:
         if corpus.trees is None or corpus.encoding is None:
@@ -214,6 +248,7 @@ class CorpusSteps:
             max(sum(lines) - sum(sizes.values()), 1) if all(lines) else None,
             step.output("tokenized-lines.txt") if any(corpus.text.tokenized for corpus in corpora) else None,
             step.output("corpus-sizes.txt") if len(corpora) > 1 else None,
+            origins=tuple(entries.values()),
         )
         return text, {
             name: RawText(step.output(f"{name}.source"), [step.output(f"{name}.target")], None, size)
@@ -253,8 +288,12 @@ class CorpusSteps:
         return self.experiment.source, self.experiment.target
 
 
+def _is_plain_side(found: FoundFile) -> bool:
+    return found.location is not None and RecognisedFile(found.location, Reading()).is_plain_side
+
+
 def _is_wmt_markup(found: FoundFile) -> bool:
     """Of a file in UTF-8. One that has yet to be downloaded or made is judged by its name."""
     if not found.is_checked or found.location is None:
         return plain_suffix(found.file.path) in _MARKUP_ENDINGS
-    return RecognisedFile(found.location, Reading()).kind in ("wmt-sgml", "wmt-xml")
+    return RecognisedFile(found.location, Reading()).is_wmt

@@ -47,13 +47,15 @@ class _Planner:
         self.shared = DataSteps(
             corpora, corpora.shared, experiment.data, experiment.text, corpora.owner, names, self._languages
         )
-        self._prepared = {_choice_of_data(experiment.data, experiment.text, names): self.shared}
+        choice = _choice_of_data(experiment.data, experiment.text, names)
+        self._raw = {choice: corpora.shared}
+        self._prepared: dict[tuple, DataSteps] = {(choice,): self.shared}
+        self.compared: dict[str, list[StepInput]] = {"statistics": [], "examples": []}
+        """What the rule `significance` reads."""
         trained = {name: system for name, system in experiment.systems.items() if not system.translations}
         self.data = {name: self._data_of(name, system) for name, system in trained.items()}
         self.with_gold = self._scored_on_gold()
         self.gold_lines = self._gold_lines()
-        self.compared: dict[str, list[StepInput]] = {"statistics": [], "examples": []}
-        """What the rule `significance` reads."""
 
     def plan_all(self) -> None:
         experiment, tests = self.experiment, self.shared.tests
@@ -83,11 +85,17 @@ class _Planner:
 
     def _data_of(self, name: str, system: SystemSettings) -> DataSteps:
         names, data = list(system.training_corpora), system.data
-        if (choice := _choice_of_data(data, system.text, names)) not in self._prepared:
-            owner = Owner(f"systems.{name}.data", system.text.encoding)
-            raw = self.corpora.of_system(system, owner)
-            self._prepared[choice] = DataSteps(self.corpora, raw, data, system.text, owner, names, self._languages)
-        real = self._prepared[choice]
+        owner = Owner(f"systems.{name}.data", system.text.encoding)
+        if (choice := _choice_of_data(data, system.text, names)) not in self._raw:
+            self._raw[choice] = self.corpora.of_system(system, owner)
+        raw = self._raw[choice]
+        self._statistics(self.corpora.check(raw, system.text.tokenize, name))
+        if system.filters:
+            raw, rejected = self.corpora.filtered(raw, system.filters, name)
+            self.plan.publish(f"systems/{name}/rejected.tsv", rejected)
+        if (key := (choice, *system.filters)) not in self._prepared:
+            self._prepared[key] = DataSteps(self.corpora, raw, data, system.text, owner, names, self._languages)
+        real = self._prepared[key]
         return with_back_translation(real, name, system) if system.back_translate else real
 
     def _scored_on_gold(self) -> list[str]:

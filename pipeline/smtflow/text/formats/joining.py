@@ -101,7 +101,7 @@ def _keys(pair: _Pair) -> tuple[str, str]:
 
 def _copy_corpus(corpus: CorpusFiles, reading: Reading, sources: BinaryIO, targets: BinaryIO) -> _Run:
     lines, has_pair = 0, False
-    for pairs in read_pairs(corpus.source, corpus.target, reading, columns=corpus.columns):
+    for pairs in corpus.pairs(reading):
         sources.write("\n".join([*pairs.source, ""]).encode())
         targets.write("\n".join([*pairs.target, ""]).encode())
         lines += len(pairs.source)

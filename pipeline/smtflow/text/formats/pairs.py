@@ -63,6 +63,12 @@ class CorpusFiles(NamedTuple):
     """None if `source` holds both sides."""
     columns: tuple[str, str] | None = None
     tokenized: bool = False
+    encoding: str | None = None
+    """Its own, in place of that of the reading."""
+
+    def pairs(self, reading: Reading) -> Iterator[Pairs]:
+        reading = reading._replace(encoding=self.encoding or reading.encoding)
+        return read_pairs(self.source, self.target, reading, columns=self.columns)
 
 
 def read_pairs(

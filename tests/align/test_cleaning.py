@@ -160,6 +160,8 @@ def test_clean_drops_each_kind_of_fault_and_says_why(write, tmp_path):
     faults["cut off"] = [" ".join(line.split()[:6]) for line in target]
     planted = dict(zip(long[::5], [*faults] * 3, strict=False))
     target = [faults[planted[row]][row] if row in planted else line for row, line in enumerate(target)]
+    source[:15], target[:15] = target[:15], source[:15]
+    planted |= dict.fromkeys(range(15), "swapped")
     write("a", source, target)
     command("clean", "a.s", "a.t", "--source-output", "b.s", "--target-output", "b.t", "--rejected", "why")
     rows = [line.split("\t") for line in (tmp_path / "why").read_text().splitlines()]

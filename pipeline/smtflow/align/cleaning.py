@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 import regex
 
-from smtflow.align.corpus_checks import pair_odds, with_spaces
+from smtflow.align.corpus_checks import language_evidence, pair_odds, with_spaces
 from smtflow.align.pair_evidence import (
     MOST_DECOYS,
     WordEvidence,
@@ -29,12 +29,14 @@ from smtflow.text.checks import length_evidence, stretches_against
 from smtflow.text.corpus import Bitext, Corpus
 from smtflow.text.vocabulary import Vocabulary
 
-EMPTY, COPY, WRONG_LANGUAGE, CUT_OFF, MISALIGNED = "empty", "copy", "wrong language", "cut off", "misaligned"
+EMPTY, COPY, SWAPPED = "empty", "copy", "swapped"
+WRONG_LANGUAGE, CUT_OFF, MISALIGNED = "wrong language", "cut off", "misaligned"
 
 _FEWEST_PAIRS = 100
 _FEWEST_COPIED_WORDS = 3
 """A name or a term is often its own translation."""
 _SHARE_OF_A_COPY = 0.9
+_CLEARLY_THE_OTHER_LANGUAGE = 10.0
 _LEAST_ODDS = 2.25
 """A pair is dropped when the log odds of a fault, as though faults were as common as good pairs, are above this."""
 _ENDS_A_SENTENCE = regex.compile(r"[\p{Sentence_Terminal}\p{Pe}\p{Quotation_Mark}…:>]\s*$")
@@ -77,13 +79,18 @@ def clean(sources: Sequence[str], targets: Sequence[str], threads: int | None = 
     """For each pair of raw lines the reason to drop it, or None."""
     pairs = list(zip(with_spaces(sources), with_spaces(targets), strict=True))
     reasons = [_plain_fault(pair) for pair in pairs]
-    open_rows = [row for row, reason in enumerate(reasons) if reason is None]
-    if len(open_rows) < _FEWEST_PAIRS:
+    if reasons.count(None) < _FEWEST_PAIRS:
         log.warning("with under %d pairs there is too little to learn from, so only copies are found", _FEWEST_PAIRS)
         return reasons
-    for first, end in parts_of(len(open_rows)):
-        rows = open_rows[first:end]
-        for row, reason in zip(rows, _learnt_faults([pairs[row] for row in rows], threads), strict=True):
+    # Pairs with the other side's language go first, since many of them would teach the classifier that they are usual.
+    rows = [row for row, reason in enumerate(reasons) if reason is None]
+    (evidence,) = language_evidence([as_stems(_as_bitext([pairs[row] for row in rows]), Vocabulary())])
+    for place in np.flatnonzero(evidence.min(axis=0) < -_CLEARLY_THE_OTHER_LANGUAGE).tolist():
+        reasons[rows[place]] = SWAPPED if evidence[:, place].max() < 0 else WRONG_LANGUAGE
+    rows = [row for row in rows if reasons[row] is None]
+    for first, end in parts_of(len(rows)):
+        part = rows[first:end]
+        for row, reason in zip(part, _learnt_faults([pairs[row] for row in part], threads), strict=True):
             reasons[row] = reason
     return reasons
 
@@ -112,7 +119,7 @@ def _learnt_faults(pairs: list[_Pair], threads: int | None) -> list[str | None]:
     doubt -= _aligner_evidence(judge.stems, threads)
     is_dropped = doubt > _LEAST_ODDS
     # In a stretch that is out of step, a pair has to speak for itself.
-    evidence = pair_odds(judge.words, character_lengths(_as_bitext(pairs)))
+    evidence = pair_odds(judge.words, judge.lengths)
     for stretch in stretches_against(evidence):
         is_dropped[stretch] |= doubt[stretch] > -_LEAST_ODDS
     likeliest = (kinds[kind][0].reason for kind in odds.argmax(axis=1).tolist())
@@ -134,7 +141,7 @@ class _PairFeatures:
 
     def __init__(self, pairs: list[_Pair]) -> None:
         text = _as_bitext(pairs)
-        self.stems, self._lengths = as_stems(text, Vocabulary()), character_lengths(text)
+        self.stems, self.lengths = as_stems(text, Vocabulary()), character_lengths(text)
         self.words = WordEvidence(self.stems)
 
     def of(self, pairs: list[_Pair], origins: np.ndarray) -> np.ndarray:
@@ -162,9 +169,9 @@ class _PairFeatures:
         )
 
     def _length_features(self, lengths: np.ndarray) -> list[np.ndarray]:
-        ratios, usual = (np.diff(np.log(each + 5), axis=0)[0] for each in (lengths, self._lengths))
+        ratios, usual = (np.diff(np.log(each + 5), axis=0)[0] for each in (lengths, self.lengths))
         excess = np.clip(ratios - np.median(usual), -1, 1)
-        return [np.maximum(excess, 0), np.minimum(excess, 0), length_evidence(self._lengths, lengths)]
+        return [np.maximum(excess, 0), np.minimum(excess, 0), length_evidence(self.lengths, lengths)]
 
 
 def _last_third(line: str) -> str:

@@ -25,6 +25,7 @@ from smtflow.text.checks import (
 from smtflow.text.corpus import Bitext, Corpus, Sentences
 from smtflow.text.formats.pairs import CorpusFiles
 from smtflow.text.formats.plain import Pairs, Reading
+from smtflow.text.languages import language_code
 from smtflow.text.vocabulary import Vocabulary
 
 _LINES_TO_JUDGE = 2000
@@ -115,8 +116,7 @@ def pairing_warnings(corpora: Sequence[CheckedCorpus], languages: tuple[str, str
     """For sides that are swapped, and for stretches that are out of step."""
     vocabulary = Vocabulary()
     stems = [as_stems(corpus.words, vocabulary) for corpus in corpora]
-    orders = _order_evidence(stems, languages)
-    swapped = [stretches_against(order, _MOST_SWAP_EVIDENCE) for order in orders]
+    swapped = [stretches_against(each.sum(axis=0), _MOST_SWAP_EVIDENCE) for each in language_evidence(stems, languages)]
     in_order = [corpus.name for corpus, stretches in zip(corpora, swapped, strict=True) if not stretches]
     for corpus, text, stretches in zip(corpora, stems, swapped, strict=True):
         if stretches:
@@ -141,25 +141,23 @@ def pair_odds(words: WordEvidence, lengths: np.ndarray) -> np.ndarray:
     return words.of_pairs.mean(axis=0) * (lengths.min(axis=0) > 0) + length_evidence(lengths)
 
 
-def _order_evidence(corpora: Sequence[Bitext], languages: tuple[str, str] | None) -> list[np.ndarray]:
-    """For each pair, the log odds that its languages are the right way round.
+def language_evidence(corpora: Sequence[Bitext], languages: tuple[str, str] | None = None) -> list[np.ndarray]:
+    """For each corpus, sides × pairs: the log odds that a sentence is in its side's language and not in the other's.
 
-    English is known by its commonest word. Otherwise the right way is that of most corpora, or else of most pairs.
+    English is known by its commonest word. Otherwise the right way round is that of most corpora, or of most pairs.
     """
     weights = _side_weights(corpora)
-    evidence = [_order_of(text, weights) for text in corpora]
-    votes = [np.sign(each).sum() for each in evidence]
+    evidence = [_by_side(text, weights) for text in corpora]
+    votes = [np.sign(each.sum(axis=0)).sum() for each in evidence]
     way = np.sign(np.sign(votes).sum()) or np.sign(sum(votes)) or 1
     if languages and (the := corpora[0].source.vocabulary.find(["the"])[0]) >= 0 and abs(weights[the]) > 2:
-        from smtflow.text.languages import language_code
-
         source_is_english, target_is_english = (language_code(name) == "en" for name in languages)
         way = np.sign(weights[the]) * (source_is_english - target_is_english) or way
     return [way * each for each in evidence]
 
 
-def _order_of(text: Bitext, weights: np.ndarray) -> np.ndarray:
-    return sentence_sums(text.source.sentences, weights) - sentence_sums(text.target.sentences, weights)
+def _by_side(text: Bitext, weights: np.ndarray) -> np.ndarray:
+    return np.array([sentence_sums(text.source.sentences, weights), -sentence_sums(text.target.sentences, weights)])
 
 
 def _side_weights(corpora: Sequence[Bitext]) -> np.ndarray:
@@ -174,7 +172,7 @@ def _side_weights(corpora: Sequence[Bitext]) -> np.ndarray:
     for _ in range(3):
         weights, counts = _log_frequency_ratios(counts), np.zeros_like(counts)
         for text in samples:
-            is_turned = _order_of(text, weights) < 0
+            is_turned = _by_side(text, weights).sum(axis=0) < 0
             counts += [side.word_counts() for side in text.select(~is_turned)]
             counts += [side.word_counts() for side in text.select(is_turned)][::-1]
     weights, totals = _log_frequency_ratios(counts), counts.sum(axis=0)

@@ -82,7 +82,7 @@ def _ids_of(offsets: np.ndarray, symbols: np.ndarray, known: Vocabulary) -> np.n
     return known.add_spans(symbols.view(np.uint8), 4 * offsets[:-1], 4 * offsets[1:]).astype(np.int64)
 
 
-class _MatchedRules(NamedTuple):
+class _RulesSideBySide(NamedTuple):
     batches: list[RuleBatch]
     """Each table's rules."""
     places: np.ndarray
@@ -158,7 +158,7 @@ class RuleTables:
                 for table, is_chosen in zip(self._tables, chosen, strict=True)
             ]
 
-    def _combined(self, combine: Callable[[_MatchedRules], RuleBatch]) -> Iterator[RuleBatch]:
+    def _combined(self, combine: Callable[[_RulesSideBySide], RuleBatch]) -> Iterator[RuleBatch]:
         for batches in self._batches():
             sources, targets = Vocabulary(), Vocabulary()
             keys = [
@@ -170,18 +170,18 @@ class RuleTables:
             places = np.full((len(distinct), len(batches)), -1)
             for table, some_keys in enumerate(keys):
                 places[np.searchsorted(distinct, some_keys), table] = np.arange(len(some_keys))
-            if len((combined := combine(_MatchedRules(batches, places))).labels):
+            if len((combined := combine(_RulesSideBySide(batches, places))).labels):
                 yield sorted_by_source(combined)
 
 
-def _filled_up(matched: _MatchedRules) -> RuleBatch:
+def _filled_up(matched: _RulesSideBySide) -> RuleBatch:
     """Each table after the first gets a score, which is -1 for the rules that were taken from it."""
     tables = matched.is_in.argmax(axis=1)
     batch, origins = matched.taken_from(tables), tables[:, None] == np.arange(1, len(matched.batches))
     return batch._replace(scores=np.concatenate([batch.scores, -origins.astype(np.float32)], axis=1))
 
 
-def _interpolated(weights: np.ndarray, matched: _MatchedRules) -> RuleBatch:
+def _interpolated(weights: np.ndarray, matched: _RulesSideBySide) -> RuleBatch:
     """Each table gets a score, which is -1 for the rules that it lacks.
 
     A table that lacks a rule gives it no probability, and says nothing of its other scores. So those are averaged over
@@ -198,7 +198,7 @@ def _interpolated(weights: np.ndarray, matched: _MatchedRules) -> RuleBatch:
     )
 
 
-def _intersected(matched: _MatchedRules) -> RuleBatch:
+def _intersected(matched: _RulesSideBySide) -> RuleBatch:
     places = matched.places[matched.is_in.all(axis=1)]
     scores = [batch.scores[rules] for batch, rules in zip(matched.batches, places.T, strict=True)]
     return select_rules(matched.batches[0], places[:, 0])._replace(scores=np.concatenate(scores, axis=1))

@@ -436,7 +436,8 @@ def test_syntax_may_reach_across_elements(translated, source, expected):
 
 def test_what_only_looks_translated_is_translated(translated):
     marks = '<mrk mtype="seg" mid="1">{}</mrk> <mrk mtype="seg" mid="2">{}</mrk>'.format
-    units = f"""<trans-unit><source/><seg-source>{marks("a", "b")}</seg-source><target>{marks("x", "")}</target></trans-unit>
+    units = f"""<trans-unit><source/><seg-source>{marks("a", "b")}</seg-source>
+      <target>{marks("x", "")}</target></trans-unit>
     <trans-unit><source>a<ph>b</ph></source><target><ph>b</ph></target></trans-unit>
     <trans-unit><source>a</source><target>a</target></trans-unit>
     <trans-unit><source>a</source><target state="translated">a</target></trans-unit>"""

@@ -31,6 +31,7 @@ def test_each_grammar_uses_the_terms(toy_system, grammar):
         ("The US sees a us.", {"US": "USA", "us": "nous"}, "Le USA voit un nous."),
         ("The cat sees a dog.", {"cat": ".NET", "dog": "R&D [x|y]"}, "Le .NET voit un R&D [x|y]."),
         ("The cat sees %s dog.", {"%s dog": "chien de %s"}, "Le chat voit chien de %s."),
+        ("The cat sees a big_dog.", {"big_dog": "dogue"}, "Le chat voit un dogue."),
         ("The cat sees a <b>red</b> dog.", {"red dog": "dingo"}, "Le chat voit un <b>dingo</b>."),
         ("The cat sees a O’NEİL.", {"o'neil": "O’Neill"}, "Le chat voit un O’Neill."),
     ],
@@ -68,8 +69,10 @@ def test_the_command_reads_tables_and_tbx(toy_system, tmp_path, name, content, o
     assert (tmp_path / "out").read_text() == "Un matou voit un chien.\n"
 
 
-def test_terms_and_forms_of_any_length_are_used(translator):
-    term, form = " ".join(["red wolf"] * 15), "Un, deux (trois) quatre-cinq six: sept huit NEUF dix"
+@pytest.mark.parametrize(("grammar", "repeats"), [("phrase", 15), ("hiero", 15), ("hiero", 8)])
+def test_terms_and_forms_of_any_length_are_used(toy_system, grammar, repeats):
+    translator = Translator.load(toy_system(grammar))
+    term, form = " ".join(["red wolf"] * repeats), "Un, deux (trois) quatre-cinq six: sept huit NEUF dix"
     assert translator.translate(f"The cat sees {term}.", glossary={term: form}) == f"Le chat voit {form}."
 
 

@@ -24,6 +24,7 @@ def outline(text, is_message=False, protector=ENGLISH):
         *("[X8X]", "%#@files@", "%1$#@files@", "%<count>d", "%1!s!", "%L1", "%,d", "%count", ":attribute", "__n__"),
         *("@name", "@:common.ok", "$t(a.b)", r"\(name)", "{0:d MMM}", "{0,-5}", "{ $n }", "{-brand}", "[[Main page]]"),
         *("<1/>", "--dry-run", "%H:%M", "%dx%d", "`a <b> *c*`", "``a b``", ":py:func:`a.b`", "`a b`_", "|name|"),
+        "H<sub>2</sub>O",
         *("<?= $a->b ?>", "<%= a > b %>", "<code>ls -l</code>", "![](a.png)", "[^1]", "{n, plural, one {a} b}"),
     ],
 )
@@ -38,6 +39,8 @@ def test_a_placeholder_is_one_word(code):
         ("a **b *c*** _d_ ~~e~~", "a (b (c)) (d) (e)"),
         ("[a `b`](http://x.org/a_(b) 'c') [![d](e)][f]", "(a W) ((d))"),
         ("`a b <http://x.org>`_ :ref:`c <d>` :guilabel:`e`", "(a b) (c) (e)"),
+        ("[a b]{1} c", "(a b) c"),
+        ("MAX_SIZE and user_name, not Sa_ve", "A and A, not Sa_ve"),
         ("**http://x.org/a**", "(A)"),
         ("<0>a</0> [url=x]b[/url] <color=#f00>c</color> {#b}d{/b}", "(a) (b) (c) (d)"),
         ("%1$sLearn more%2$s and [X9X]here[X17X]", "(Learn more) and (here)"),

@@ -317,7 +317,7 @@ def _joined(lines: list[Translation], alternatives: int) -> Translation:
     choices = best_choices([[option.score for option in options] for options in lists], 1 + alternatives)
     chosen = ([options[rank] for options, rank in zip(lists, ranks, strict=True)] for ranks in choices)
     best, *others = (ScoredText("".join(o.text for o in each), sum(o.score for o in each)) for each in chosen)
-    weights = [len(line.source.strip()) * bool(line.score) for line in lines]
+    weights = [len(line.source.strip()) * bool(line.score) for line in lines]  # what wasn't decoded has no score
     weighted = sum(line.confidence * weight for line, weight in zip(lines, weights, strict=True))
     confidence = weighted / sum(weights) if any(weights) else 1.0
     return Translation(source, text, best.score, confidence, tuple(alignment), tuple(unknown), tuple(others))

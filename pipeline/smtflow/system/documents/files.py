@@ -64,7 +64,10 @@ _OTHER_FORMATS = (
     _OtherFormat("a file of settings", _toolkit("ini2po or toml2po"), ".ini .toml"),
     _OtherFormat("PHP", f"{_toolkit('php2po')} (a page needs only --format html)", ".php"),
     _OtherFormat(
-        "an Android resource", _toolkit("android2po"), "", r"\s*(?:<\?xml[^>]*>\s*)?(?:<!--.*?-->\s*)*+<resources\b"
+        "an Android resource",
+        f"Okapi's tikal or {_toolkit('android2po')}",
+        "",
+        r"\s*(?:<\?xml[^>]*>\s*)?(?:<!--.*?-->\s*)*+<resources\b",
     ),
     _OtherFormat("a Qt catalogue", _toolkit("ts2po"), "", r"\s*(?:<\?xml[^>]*>\s*)?<(?:!DOCTYPE )?TS\b"),
     _OtherFormat("a .NET resource", _toolkit("resx2po"), ".resx .resw"),

@@ -71,7 +71,7 @@ def translate_po(blocks: Iterable[Block], translate: Translate, languages: tuple
             log.warning(
                 "%s, line %s: a message keeps its source, since %s", path, message.entry.linenum, WHY_UNTRANSLATED
             )
-    translated = len({id(message.entry) for message in messages})
+    translated = len({id(message.entry) for message, target in zip(messages, translations, strict=True) if target})
     log.info("%s: translated %d messages and marked them fuzzy; kept %d", path, translated, len(entries) - translated)
     return str(catalogue)
 

@@ -45,6 +45,7 @@ WORD_CHARACTER = rf"[^\W{UNSEGMENTED_SCRIPTS}\p{{Hangul}}]"
 """A letter that would continue the word beside it."""
 
 # Patterns give the kind of a match by the name of its group. Two groups `open` and `close` make a pair.
+# An unclosed code is searched only as far as the next of its kind, which keeps the time linear.
 _SERVER_CODE = (
     r"(?P<word><\?(?:=|php\s++echo\b)(?s:(?!<\?).)*?\?>|<%[-=](?s:(?!<%).)*?%>)"
     r"|(?P<break><\?(?=php|\s)(?s:(?!<\?).)*?\?>|<%(?![a-zA-Z\d]{1,3}>)(?s:(?!<%).)*?%>)"
@@ -59,6 +60,8 @@ _VERBATIM = regex.compile(
     r"(?P<break>(?m:^)[ \t]*+```[^`\n]*+\n(?s:(?!```).)*+```)"
     rf"|{_SERVER_CODE}"
     rf"|(?<!{WORD_CHARACTER}|[`:])(?:"
+    # H<sub>2</sub>O and m<sup>2</sup>, but not a word with a footnote's number
+    rf"(?P<word>(?!\p{{L}}\p{{Ll}}{{2,}}+<sup){WORD_CHARACTER}++(?:<su[bp]>[^<>]{{1,20}}+</su[bp]>{WORD_CHARACTER}*+)++)|"
     # reStructuredText: `text <url>`_, :ref:`text <label>`, and the roles whose content is prose
     r"(?P<open>(?::[\w:+-]{1,40}:)?`)[^`<\s][^`<]*?(?P<close>\s<[^`<>]++>`_{0,2})"
     r"|(?P<open>:(?:guilabel|menuselection|emphasis|strong|dfn):`)[^`]++(?P<close>`)"
@@ -66,6 +69,7 @@ _VERBATIM = regex.compile(
     r"|\[(?:\^[\w-]++\]|(?:#[\w-]*+|\d++)\]_))"  # footnotes
     rf")(?!{WORD_CHARACTER}|`)"
 )
+"""Code, in which nothing else is looked for."""
 _STATEMENTS = regex.compile(
     _TEMPLATE_STATEMENT + r"|(?P<break>\{[^{}\n]{1,80}->(?m:$)|(?m:^)[ \t]++\*?\[[\w.]++\](?= ))"  # Fluent's selectors
 )
@@ -74,7 +78,8 @@ _ALTERNATIVES = regex.compile(r"(?P<break>\|++(?:\s*+[\[\]]\d++, ?(?:\d++|\*|Inf
 _LAYOUT = regex.compile(
     r"(?P<break>\r?\n|(?<=[\w.!?:])(?:\\[nrt])++(?!\p{Ll})|(?:\\[nrt])++(?=\p{Lu})"
     r"|(?m:^)[ \t]*+(?:(?:\#{1,6}|[-*+>]|\[[ x]\]) ++)++)"  # headings and lists
-    r"|(?P<word>\\[A-Za-z]\w*+|\\[*_`\[\]#])"
+    r"|(?P<word>\\[A-Za-z]\w*+|\\[*_`\[\]#])"  # escapes
+    rf"|(?P<address>(?<!{WORD_CHARACTER})(?:[a-z][a-z0-9]{{2,}}+|[A-Z][A-Z0-9]++)(?:_++[A-Za-z0-9]++)++)"  # names in programs
 )
 _ONLY_IN_MESSAGES = regex.compile(
     r"(?P<break>\s{2,}+|[\t\v\f\r\x85\u2028\u2029])"
@@ -93,7 +98,8 @@ _OTHER_TAG = re.compile(
 _EMPHASIS = regex.compile(r"(?<!\\)(?:\*++|_++|~~)")
 _OPENS_EMPHASIS = regex.compile(rf"(?<!{WORD_CHARACTER}|[/.%=&?$])(?!__\w+__)(?:\*++|_++|~~)[^\s\"'.,;:)\]/]")
 _CLOSES_EMPHASIS = regex.compile(rf"(?<=\S)(?:\*++|_++|~~)(?!{WORD_CHARACTER})")
-_LINK_BRACKET = re.compile(r"!?\[|\](?P<target>\((?:[^()\[\n]|\([^()\n]*+\))*+\)|\[[\w -]*+\])?")
+_LINK_BRACKET = re.compile(r"!?\[|\](?P<target>\((?:[^()\[\n]|\([^()\n]*+\))*+\)|\[[\w -]*+\]|\ufffc++)?")
+"""Converters write a link's target as a placeholder, as in `[text]{1}`."""
 
 _ICU_TOKEN = re.compile(
     r"(?P<plural>\{\s*+[\w.]++\s*+,\s*+(?:plural|selectordinal)\s*+,(?:\s*+offset:\s*+\d++)?\s*+[^\s{}]++\s*+\{)"
@@ -209,7 +215,9 @@ def _matches(pattern: "regex.Pattern[str]", text: str) -> Iterator[CodeSpan]:
         if groups.get("open"):
             yield from _pair(match.span("open"), match.span("close"))
         else:
-            yield CodeSpan(*match.span(), "break" if groups["break"] else "word")
+            yield CodeSpan(
+                *match.span(), "break" if groups["break"] else "address" if groups.get("address") else "word"
+            )
 
 
 def _pair(opening: tuple[int, int], closing: tuple[int, int]) -> tuple[CodeSpan, CodeSpan]:

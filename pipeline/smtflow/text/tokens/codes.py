@@ -79,7 +79,7 @@ _LAYOUT = regex.compile(
     r"(?P<break>\r?\n|(?<=[\w.!?:])(?:\\[nrt])++(?!\p{Ll})|(?:\\[nrt])++(?=\p{Lu})"
     r"|(?m:^)[ \t]*+(?:(?:\#{1,6}|[-*+>]|\[[ x]\]) ++)++)"  # headings and lists
     r"|(?P<word>\\[A-Za-z]\w*+|\\[*_`\[\]#])"  # escapes
-    rf"|(?P<address>(?<!{WORD_CHARACTER})(?:[a-z][a-z0-9]{{2,}}+|[A-Z][A-Z0-9]++)(?:_++[A-Za-z0-9]++)++)"  # names in programs
+    rf"|(?P<address>(?<!{WORD_CHARACTER})(?:[a-z][a-z0-9]{{2,}}+|[A-Z][A-Z0-9]++)(?:_++[A-Za-z0-9]++)++)"  # max_size
 )
 _ONLY_IN_MESSAGES = regex.compile(
     r"(?P<break>\s{2,}+|[\t\v\f\r\x85\u2028\u2029])"

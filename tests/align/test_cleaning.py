@@ -139,8 +139,8 @@ LINES = st.lists(st.text("abc ", max_size=9), min_size=8, max_size=8)
 @given(LINES, LINES)
 def test_associations_are_counted_without_the_pair_itself(sources, targets):
     stems = pair_evidence.as_stems(bitext_of(sources, targets), Vocabulary())
-    sides = [pair_evidence._indexed(side) for side in stems]
-    cases = pair_evidence.WordEvidence(stems)._cases(sides, np.arange(8))[0]
+    evidence = pair_evidence.WordEvidence(stems)
+    cases = evidence._cases(sides := evidence._indexed(stems), np.arange(8))[0]
     pairs = [tuple(set(side.words_of(row)) for side in stems) for row in range(8)]
     words = (word for word in stems.source.vocabulary.words for source, _ in pairs if word in source)
     for word, row, case in zip(words, sides[0].sentences.values, cases, strict=True):

@@ -96,14 +96,13 @@ def clean(sources: Sequence[str], targets: Sequence[str], threads: int | None = 
 
 
 def _plain_fault(pair: _Pair) -> str | None:
-    source, target = ([word for word in side.casefold().split() if any(map(str.isalpha, word))] for side in pair)
-    if not all(map(str.strip, pair)):
+    source, target = (side.casefold().split() for side in pair)
+    if not (source and target):
         return EMPTY
-    longer = max(len(source), len(target))
-    is_copy = (
-        longer >= _FEWEST_COPIED_WORDS and (Counter(source) & Counter(target)).total() >= _SHARE_OF_A_COPY * longer
-    )
-    return COPY if is_copy else None
+    ours, theirs = (Counter(word for word in side if any(map(str.isalpha, word))) for side in (source, target))
+    longer = max(ours.total(), theirs.total())
+    is_copy = "".join(source) == "".join(target) or (ours & theirs).total() >= _SHARE_OF_A_COPY * longer
+    return COPY if is_copy and longer >= _FEWEST_COPIED_WORDS else None
 
 
 def _learnt_faults(pairs: list[_Pair], threads: int | None) -> list[str | None]:

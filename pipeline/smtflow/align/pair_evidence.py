@@ -27,7 +27,7 @@ _WORD = regex.compile(r"[\p{L}\p{M}\p{N}]+")
 _LEVELS = 12
 """Tenths of the association from 0 to 1, and then one level for a word that is spelt the same on the other side."""
 _FREQUENCY_BANDS = 10
-_MOST_SENTENCES_A_WORD = 1000
+_LEAST_COUNT_OF_A_STOP_WORD = 1000
 _MOST_WORDS = 250
 
 
@@ -92,19 +92,25 @@ class WordEvidence:
     """What the words of a bitext say of its pairs, and of altered copies of them. Its sides share one vocabulary."""
 
     def __init__(self, stems: Bitext) -> None:
-        self._sides = [_indexed(side) for side in stems]
         pairs = np.arange(len(stems.source))
+        most = max(_LEAST_COUNT_OF_A_STOP_WORD, len(pairs) // 25)
+        self._stop_words = [np.flatnonzero(side.word_counts() > most) for side in stems]
+        """They would take half of the time, and say little."""
+        self._sides = self._indexed(stems)
         sample = even_sample(len(pairs), MOST_DECOYS)
         decoys = Bitext(stems.source.select(sample), stems.target.select(nearby(sample, len(pairs))))
-        real, false = self._cases(self._sides, pairs), self._cases([_indexed(side) for side in decoys], sample)
+        real, false = self._cases(self._sides, pairs), self._cases(self._indexed(decoys), sample)
         self._weights = [_log_ratios(ours, theirs) for ours, theirs in zip(real, false, strict=True)]
         self.of_pairs = self._sums(self._sides, real, len(pairs))
         """Sides × pairs: the log odds, by that side's words, that a pair is a translation and not a decoy."""
 
     def of_copies(self, stems: Bitext, origins: np.ndarray) -> np.ndarray:
         """The same for other pairs, each judged without the pair of the bitext that `origins` names for it."""
-        sides = [_indexed(side) for side in stems]
+        sides = self._indexed(stems)
         return self._sums(sides, self._cases(sides, origins), len(origins))
+
+    def _indexed(self, stems: Bitext) -> list[IndexedSide]:
+        return list(map(_indexed, stems, self._stop_words))
 
     def _cases(self, judged: list[IndexedSide], origins: np.ndarray) -> list[np.ndarray]:
         """For each side, and each word of a sentence: its level, its frequency, and whether both sides use it."""
@@ -138,14 +144,14 @@ def _padded(offsets: np.ndarray, size: int) -> np.ndarray:
     return np.pad(offsets, (0, size - len(offsets)), "edge")
 
 
-def _indexed(corpus: Corpus) -> IndexedSide:
+def _indexed(corpus: Corpus, ignored: np.ndarray) -> IndexedSide:
     """Of a very long line only the start counts, since the time goes with the square of the length."""
     ids, offsets = corpus.sentences
-    sentences, words = row_numbers(offsets), len(corpus.vocabulary)
+    sentences, is_kept = row_numbers(offsets), ~np.isin(ids, ignored, kind="table")
     if corpus.lengths.max(initial=0) > _MOST_WORDS:
-        is_early = np.arange(len(ids)) - offsets[sentences] < _MOST_WORDS
-        ids, sentences = ids[is_early], sentences[is_early]
-    return IndexedSide(_rows(sentences, ids, len(corpus)), _rows(ids, sentences, words))
+        is_kept &= np.arange(len(ids)) - offsets[sentences] < _MOST_WORDS
+    ids, sentences = ids[is_kept], sentences[is_kept]
+    return IndexedSide(_rows(sentences, ids, len(corpus)), _rows(ids, sentences, len(corpus.vocabulary)))
 
 
 def _rows(rows: np.ndarray, values: np.ndarray, count: int) -> Rows:
@@ -183,23 +189,21 @@ def _associate(
         if judged.offsets[word] == judged.offsets[word + 1]:
             continue
         holders = sentences.values[sentences.offsets[word] : sentences.offsets[word + 1]]
-        step, counted = len(holders) // _MOST_SENTENCES_A_WORD + 1, 0
-        for place in range(0, len(holders), step):
-            last_word[holders[place]] = word
-            counted += 1
-            _count(together, other_words, holders[place], 1)
+        for holder in holders:
+            last_word[holder] = word
+            _count(together, other_words, holder, 1)
         for entry in range(judged.offsets[word], judged.offsets[word + 1]):
             pair = judged.values[entry]
             is_counted = last_word[origins[pair]] == word
             if is_counted:
                 _count(together, other_words, origins[pair], -1)
-            counts[entry] = counted - is_counted
+            counts[entry] = len(holders) - is_counted
             others = judged_other_words.values[judged_other_words.offsets[pair] : judged_other_words.offsets[pair + 1]]
-            levels[entry] = _level(word, counts[entry] * step, others, together, step, frequencies, pairs)
+            levels[entry] = _level(word, counts[entry], others, together, frequencies, pairs)
             if is_counted:
                 _count(together, other_words, origins[pair], 1)
-        for place in range(0, len(holders), step):
-            _count(together, other_words, holders[place], -1)
+        for holder in holders:
+            _count(together, other_words, holder, -1)
 
 
 @helper
@@ -209,15 +213,13 @@ def _count(together: np.ndarray, words: Rows, sentence: int, change: int) -> Non
 
 
 @helper
-def _level(
-    word: int, count: int, others: np.ndarray, together: np.ndarray, scale: int, frequencies: np.ndarray, pairs: int
-) -> int:
+def _level(word: int, count: int, others: np.ndarray, together: np.ndarray, frequencies: np.ndarray, pairs: int) -> int:
     """Of the word's strongest association with any of `others`: (joint count − its expectation) / √(count · count)."""
     best = 0.0
     for other in others:
         if other == word:
             return _LEVELS - 1
-        joint = together[other] * scale
+        joint = together[other]
         if joint > 0:
             other_count = max(frequencies[other] - 1, joint)
             excess = max(joint - count * other_count / pairs, 0.0)

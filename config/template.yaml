@@ -23,5 +23,5 @@ defaults:                  # what every system starts from
 systems:                   # the first is the baseline
   baseline: {align: {preset: giza}}              # as GIZA++ aligns
   default: {}                                    # smtflow's own aligner
-  # best: {preset: best}                         # slower, and stronger
+  # best: {preset: best}                         # more models: slower, and not reliably better on a small corpus
   # curve: {sweep: {train_lines: [1000, 10000]}}

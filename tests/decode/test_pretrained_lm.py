@@ -38,7 +38,9 @@ def test_the_prefix_tree_scores_as_one_sequence_at_a_time_does(model_folder):
         plain = [
             network(torch.tensor([[0, *ids]])).logits[0].log_softmax(1)[range(len(ids)), ids].sum() for ids in sequences
         ]
-    assert PretrainedLm(str(model_folder), str).log_probabilities(sequences) == pytest.approx(np.array(plain), abs=0.15)
+    model = PretrainedLm(str(model_folder), str)
+    assert model._takes_trees
+    assert model.log_probabilities(sequences) == pytest.approx(np.array(plain), abs=0.15)
 
 
 @pytest.mark.parametrize(

@@ -173,8 +173,8 @@ def _translation_table(results: Results, test: str, scores: Scores) -> ResultTab
     ratios = [metrics["bleu"].get("length_ratio") if "bleu" in metrics else None for metrics in scores.values()]
     shares = [results["systems"][name].get("unknown_words", {}).get(test) for name in scores]
     for title, values, spelling, meaning in (
-        ("Length", ratios, "{:.3f}", "the translation's over the reference's"),
-        ("OOV", shares, "{:.1f}%", "the share of source tokens that the system has no translation of"),
+        ("Length", ratios, "{:.3f}", "the length of the translation divided by that of the reference"),
+        ("OOV", shares, "{:.1f}%", "the share of source tokens that are out of vocabulary"),
     ):
         if any(texts := ["" if value is None else spelling.format(value) for value in values]):
             table = _with_column(table, title, texts)._replace(notes=[*table.notes, f"{title} is {meaning}."])

@@ -12,11 +12,14 @@ Segmenter = Literal["auto", "icu", "jieba", "characters", "none"]
 
 class TextSettings(Settings):
     tokenize: bool = True
-    """Split punctuation from words as Moses does, take out tags and protect URLs. Off for tokenized text."""
+    """Split punctuation from words as Moses does, take out tags and protect URLs. Turn it off for text that is already
+    tokenized."""
     segmenter: Segmenter = "auto"
-    """What splits Chinese, Japanese or Thai into words. `auto` is `icu` for text that has no spaces yet."""
+    """What splits Chinese, Japanese or Thai into words. `auto` uses `icu`, unless the text already has spaces between
+    its words."""
     case: Literal["lower", "truecase", "keep"] = "lower"
-    """`lower` also makes scoring ignore case. `truecase` gives a sentence's first word its usual form."""
+    """How the models see case. `lower` lower-cases all text, and also makes scoring ignore case. `truecase` gives a
+    sentence's first word its usual form."""
     normalize: bool = True
     """Compose accents (Unicode NFC)."""
     encoding: str | None = None

@@ -35,7 +35,7 @@ class SubwordSettings(Settings):
     side: Literal["both", "source", "target"] = "both"
     """The languages whose words are split. Both share one model, so that a name is split alike in each."""
     size: int = Field(8000, ge=50, le=1_000_000)
-    """The most pieces. Fewer split more words."""
+    """The largest size of the vocabulary of pieces. With a smaller one, more words are split."""
     method: Literal["bpe", "unigram"] = "bpe"
     """Byte-pair encoding, or Kudo's unigram language model."""
 

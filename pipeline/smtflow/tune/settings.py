@@ -15,17 +15,19 @@ class TuneSettings(Settings):
     metric: Literal["bleu", "chrf"] = "bleu"
     """What is maximized. `chrf` needs the method `expected`."""
     length: Literal["blend", "dev"] = "blend"
-    """The output's length for BLEU: halfway between what the dev set and the training text have, or the dev set's."""
+    """The length ratio that tuning for BLEU aims at. `dev` takes the dev set's. `blend` moves it towards the training
+    text's, if the two differ clearly."""
     average: int = Field(1, ge=1, le=100)
     """Above 1, each round averages this many fits, each to a bootstrap sample of the dev set."""
     runs: int = Field(1, ge=1, le=100)
     """How often to tune, each time with another seed. The table gives the runs' mean and spread."""
     seed: int = Field(1, ge=0)
-    """The first run's seed; later runs count on from it."""
+    """The first run's seed. Each further run adds 1 to it."""
     rounds: int = Field(8, ge=0, le=100)
     """The most times that the weights are fitted and the dev set decoded again. 0 keeps the starting weights."""
     min_gain: float = Field(0.1, ge=-100, le=100)
-    """Stop once a round has gained less than this and the n-best lists predict less too. -100 runs all rounds."""
+    """Stop once a round has gained less than this, and the new weights gain less than this on the n-best lists too.
+    With -100, all rounds are run."""
     nbest: int = Field(100, ge=2, le=10_000)
     """Hypotheses for each sentence in each round."""
     mira_step: float = Field(0.003, gt=0, le=1)

@@ -18,10 +18,14 @@ _INTRODUCTION = """# Settings
 
 <!-- Made by `make docs` from the settings classes. -->
 
-Every setting of an experiment's configuration, with its default. `config/schema.json` gives an editor the same.
-An aligner's defaults are those of the default `preset`; [other presets](alignment-models.md) have their own.
-A group is switched on by `true` or by any of its settings, and off by `false` or `null`. `smtflow settings CONFIG`
-prints [what a configuration resolves to](experiments.md#how-settings-combine)."""
+This page lists every setting of an experiment's configuration, with its default. `config/schema.json` has the same
+information for editors. The defaults under `align` are those of the default aligner, and
+[the other presets](alignment-models.md) have their own. A meaning that starts with "Phrases:" or "Hiero:" applies only
+to that grammar.
+
+A *group* is a mapping of further settings, which has its own section below. An optional group is switched on by `true`
+or by any of its settings, and off by `false` or `null`. `smtflow settings CONFIG` prints
+[what a configuration resolves to](experiments.md#how-settings-combine)."""
 
 _TYPE_NAMES = {bool: "true or false", int: "whole number", float: "number", str: "text"}
 _BOUNDS = {"ge": "≥", "gt": ">", "le": "≤", "lt": "<"}

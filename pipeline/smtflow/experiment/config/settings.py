@@ -119,8 +119,8 @@ class ParallelText(Settings):
     columns: tuple[Column, Column] | None = None
     """The source and target column of `file`, each as its heading, its letter or its number from 1."""
     tokenized: bool = False
-    """It is already tokenized, although `text.tokenize` is on for the others. Such a dev or test set is translated
-    into tokens, as its references are written."""
+    """This text is already tokenized, so it is not tokenized again. The translations of such a dev or test set are left
+    tokenized, like its references."""
     source_trees: DataFile | None = None
     """Parses of the source side, in Penn brackets or CoNLL-U. Their leaves are then its tokens."""
 
@@ -149,9 +149,10 @@ class ParallelText(Settings):
 
 class MonolingualText(Settings):
     source: DataFiles | None = None
-    """For word similarity."""
+    """Source-language text, from which word similarity learns."""
     target: DataFiles | None = None
-    """For word similarity and the language models. Each file gets an n-gram model with a weight of its own."""
+    """Target-language text, for the language models and word similarity. Each file gets an n-gram model with a weight
+    of its own."""
     lm: bool = True
     """`false` keeps the text out of the language models, so that only word similarity learns from it."""
 
@@ -163,9 +164,9 @@ class MonolingualText(Settings):
 
 class WordVectors(Settings):
     source: DataFile | None = None
-    """In word2vec's or fastText's text format."""
+    """Vectors of the source language's words, in word2vec's or fastText's text format."""
     target: DataFile | None = None
-    """Likewise."""
+    """Vectors of the target language's words, in the same format."""
 
 
 class Split(Settings):
@@ -204,7 +205,8 @@ class TrainingData(Settings):
     """CoNLL-U files in the source language. If a system needs trees, a parser is trained on them, and parses the sets
     that have no `source_trees`. This needs the extra `parser`."""
     dictionary: DataFile | None = None
-    """A bilingual word list or table. Its entries guide the default aligner, and are phrase or Hiero rules."""
+    """A bilingual word list or table. Its entries guide the default aligner, and also become phrase pairs or Hiero
+    rules."""
     monolingual: MonolingualText = MonolingualText()
     """More text in either language."""
     word_vectors: WordVectors = WordVectors()
@@ -247,7 +249,8 @@ class TrainingData(Settings):
 
 class Data(TrainingData):
     train: Corpora
-    """What is aligned, and what rules and the language model are learnt from. A list of corpora is joined in order."""
+    """The training corpus, from which the links, the rules and the language model are learnt. A list of corpora is
+    joined in order."""
     test: dict[Name, ParallelText] = Field(default_factory=dict)
     """Test sets by name."""
 
@@ -336,11 +339,13 @@ class SystemExtraction(ExtractSettings):
     """Which rules are extracted, and how they are scored."""
 
     extra_scores: bool = True
-    """Five scores beyond Moses's four, for how rare a rule and its sides are and for its words without links."""
+    """Add five scores to Moses's four. They say how rare a rule and its two sides are, and how many of its words are
+    unaligned."""
     reordering: Reordering = "hier-mslr-bidirectional-fe"
     """Phrases: the lexicalized reordering model. `msd-bidirectional-fe` is the word-based one of Moses's manual."""
     max_phrase_length: int = Field(5, ge=1, le=30)
-    """Phrases: the most words on either side. Beside the operation sequence model, longer ones add only size."""
+    """Phrases: the most words on either side. With the operation sequence model, longer phrases make the table larger
+    but translate no better."""
 
 
 class SystemSearch(SearchSettings):
@@ -384,10 +389,11 @@ else:
 
 class SystemSettings(_ModelSettings):
     preset: Literal["default", "best", "classic"] = "default"
-    """What the other settings start from. `best` is the strongest combination. `classic` has only the models of a
-    textbook system and tunes with MIRA, as the papers' configurations do."""
+    """What the other settings start from; see [the presets](stronger-models.md). `best` adds a second aligner, a neural
+    joint model and a wider search, but is not reliably better on small corpora. `classic` leaves out the operation
+    sequence and word order models and tunes with MIRA, as the papers' configurations do."""
     data: TrainingData = TrainingData()
-    """Any key of the experiment's `data` but the test sets, for this system alone."""
+    """Overrides the experiment's `data` for this system alone. The test sets can't be overridden."""
     corpora: Annotated[list[Column], BeforeValidator(_listed), Field(min_length=1)] | None = None
     """The names of the training corpora that it uses, in this order. By default it uses all."""
     combine: Literal["concatenate", "interpolate", "fill-up"] = "concatenate"
@@ -397,16 +403,16 @@ class SystemSettings(_ModelSettings):
     filters: Annotated[list[Annotated[str, AfterValidator(FILTERS.checked)]], BeforeValidator(_listed)] = Field(
         default_factory=list
     )
-    """Drop training pairs by these, in order: [`clean`](cleaning.md), or a plugin's."""
+    """Filters that drop training pairs, applied in order. Each is [`clean`](cleaning.md) or the name of a plugin."""
     text: SystemText = SystemText()
-    """Any key of the experiment's `text`, for this system alone. All systems are scored by the experiment's."""
+    """Overrides the experiment's `text` for this system alone. Scoring still follows the experiment's `text`."""
     back_translate: BackTranslation | None = None
     """Add a corpus called `synthetic`, whose source side is translated from monolingual text."""
     align: Annotated[
         Annotated[SystemAligner, Tag("[one]")] | Annotated[list[SystemAligner], Field(min_length=1), Tag("[many]")],
         Discriminator(_shape),
     ] = SystemAligner()
-    """An aligner, or a list of them whose phrase pairs are joined. Alignment figures are the first one's."""
+    """An aligner, or a list of them whose phrase pairs are joined. The report's alignment figures are for the first."""
     l0_grid: L0GridSettings | None = None
     """Choose the ℓ0 prior's α and β for each direction on the odd lines of the gold links; `{}` is the paper's grid.
     All systems of the experiment are then scored on the even lines."""
@@ -431,8 +437,8 @@ class SystemSettings(_ModelSettings):
     )
     """The names of [plugins](plugins.md) that rerank the 100 best translations."""
     deletion_below: float = Field(0.85, ge=0)
-    """Phrases: source words may be left untranslated if the training text has fewer target words for each source word
-    than this. 0 never allows it."""
+    """Phrases: the decoder may delete source words if the training text's ratio of target to source words is below
+    this. With 0 it never may."""
     unknown_words: Literal["copy", "respell", "morphology"] = "morphology"
     """`morphology` learns from the links how to take an unknown word apart into known words and names, and romanizes
     names in another script. `respell` uses fixed rules for endings and compounds. `copy` passes all unknown words
@@ -448,11 +454,11 @@ class SystemSettings(_ModelSettings):
     translations: dict[Name, Annotated[list[str], BeforeValidator(_listed), Field(min_length=1)]] = Field(
         default_factory=dict
     )
-    """Makes this someone else's system: for each test set, the file of its translations, or one for each of its runs.
-    Nothing is trained."""
+    """Scores translations that were made elsewhere, and trains nothing. It maps each test set's name to a file of
+    translations, or to a list with a file for each run."""
     baseline: Name | None = None
-    """The system that this one is compared with, instead of the first; its own name for none. If both sweep the same
-    values, those with equal values are compared."""
+    """The system that this one is compared with, instead of the first. A system that names itself is compared with
+    none. If the two sweep the same values, systems with equal values are compared."""
     sweep: dict[str, Annotated[list[Any], Field(min_length=1)]] = Field(default_factory=dict)
     """Settings to vary, such as `{lm.order: [3, 5]}`. Each combination becomes a system."""
 
@@ -561,7 +567,7 @@ class Experiment(Settings):
     title: str | None = None
     """The report's heading."""
     description: str | None = None
-    """A sentence or two under it."""
+    """A sentence or two that the report shows under its heading."""
     output: str | None = None
     """The run folder, relative to the working folder. `smtflow run -o` overrides it. By default it is `results/` and
     the name of the configuration."""
@@ -586,11 +592,13 @@ class Experiment(Settings):
     moses: str = "moses"
     """The Moses binary for `decoder: moses`: a name on PATH, or a path."""
     memory_mb: int = Field(DEFAULT_MEMORY_MB, ge=10)
-    """Each job's budget for sorting and tables, past which it works through the disk. Results don't depend on it."""
+    """The memory that each job may use for sorting and tables. What doesn't fit goes to disk. Results don't depend on
+    it."""
     shards: int | None = Field(None, ge=1, le=1000)
-    """Jobs to split tokenizing, extraction and decoding into; by default, by size. Results don't depend on it."""
+    """How many jobs tokenizing, extraction and decoding are each split into. By default that follows the size of the
+    text. Results don't depend on it."""
     cluster: ClusterSettings = ClusterSettings()
-    """Limits on jobs' requests."""
+    """The most memory and time that a job may request from a cluster."""
 
     def translates(self, system: SystemSettings) -> bool:
         """Whether smtflow builds a translator for the system."""

@@ -19,6 +19,7 @@ MINE = {
     "align": {"method": "diagonal"},
     "search": {"extra_features": ["length"]},
     "rerank": ["short"],
+    "filters": ["no_digits"],
 }
 
 
@@ -107,6 +108,8 @@ def test_a_wrong_registration_is_refused(load, code, message):
 
 BILINGUAL = {"lexical_weights", "extract", "osm", "word_order", "morphology", "rule_values"}
 TRANSLATED = {"tune", "decode", "score"}
+ASSEMBLED = {"assemble", *TRANSLATED}
+LINKED = {"align", "symmetrize", "score_links"}
 
 
 @pytest.mark.parametrize(
@@ -115,8 +118,13 @@ TRANSLATED = {"tune", "decode", "score"}
         ("import smtflow", "import smtflow  # a remark", set()),
         ("100.0", "1.0", {"score"}),
         ("-len(text)", "len(text)", TRANSLATED),
-        ("abs(", "float(", {"rule_values", "assemble", *TRANSLATED}),
-        ("(i, i *", "(i, 0 *", {"align", "symmetrize", "score_links", *BILINGUAL, "assemble", *TRANSLATED}),
+        ("abs(", "float(", {"rule_values", *ASSEMBLED}),
+        (
+            "isdigit",
+            "isupper",
+            {"filter_corpus", "tokenize", "check_data", *LINKED, *BILINGUAL, "lm", "class_lm", *ASSEMBLED},
+        ),
+        ("(i, i *", "(i, 0 *", {*LINKED, *BILINGUAL, *ASSEMBLED}),
     ],
 )
 def test_an_edit_reruns_just_what_used_that_plugin(load, tmp_path, old, new, rules):
@@ -127,7 +135,7 @@ def test_an_edit_reruns_just_what_used_that_plugin(load, tmp_path, old, new, rul
     load(EXAMPLE.replace(old, new))
     changed = [step for step in plan_of(path).steps_of_results() if step.key not in before.steps]
     assert {step.rule for step in changed} == rules
-    assert all(step.systems == ["mine"] or rules == {"score"} for step in changed)
+    assert all("base" not in step.systems or rules == {"score"} for step in changed)
 
 
 @pytest.mark.parametrize("file", ["helpers.py", "deeper.py", "words.txt", "mine.py"])

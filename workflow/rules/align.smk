@@ -4,8 +4,8 @@
 rule word_similarity:
     """Find each word's most similar words, from the text or from word vectors."""
     input:
-        text=RUN.reads("text"),
-        vectors=RUN.reads("vectors"),
+        text=RUN.reads("text", made_by=TOKENIZING),
+        vectors=RUN.reads("vectors", made_by="user"),
     output:
         neighbours=RUN.path("steps/word_similarity-{key}/neighbours.bin"),
     log:
@@ -30,11 +30,11 @@ rule word_similarity:
 rule l0_grid:
     """Choose the ℓ0 prior's α and β for each direction, on the odd lines of the gold links."""
     input:
-        source=RUN.reads("source"),
-        target=RUN.reads("target"),
-        gold=RUN.reads("gold"),
-        source_neighbours=RUN.reads("source_neighbours"),
-        target_neighbours=RUN.reads("target_neighbours"),
+        source=RUN.reads("source", made_by=TOKENIZING),
+        target=RUN.reads("target", made_by=TOKENIZING),
+        gold=RUN.reads("gold", made_by="user"),
+        source_neighbours=RUN.reads("source_neighbours", made_by="word_similarity"),
+        target_neighbours=RUN.reads("target_neighbours", made_by="word_similarity"),
     output:
         grid=RUN.path("steps/l0_grid-{key}/grid.json"),
     log:
@@ -59,12 +59,12 @@ rule l0_grid:
 rule align:
     """Train an aligner in both directions. `links` is its own combination of the two."""
     input:
-        source=RUN.reads("source"),
-        target=RUN.reads("target"),
-        source_neighbours=RUN.reads("source_neighbours"),
-        target_neighbours=RUN.reads("target_neighbours"),
-        l0_from=RUN.reads("l0_from"),
-        dictionary=RUN.reads("dictionary"),
+        source=RUN.reads("source", made_by=TOKENIZING),
+        target=RUN.reads("target", made_by=TOKENIZING),
+        source_neighbours=RUN.reads("source_neighbours", made_by="word_similarity"),
+        target_neighbours=RUN.reads("target_neighbours", made_by="word_similarity"),
+        l0_from=RUN.reads("l0_from", made_by="l0_grid"),
+        dictionary=RUN.reads("dictionary", made_by="user"),
     output:
         forward=RUN.path("steps/align-{key}/forward.links"),
         backward=RUN.path("steps/align-{key}/reverse.links"),
@@ -95,9 +95,9 @@ rule align:
 rule apply_aligner:
     """Align the text, or a shard of it, with an aligner that was trained on its first lines."""
     input:
-        source=RUN.reads("source"),
-        target=RUN.reads("target"),
-        model=RUN.reads("model"),
+        source=RUN.reads("source", made_by=TOKENIZING),
+        target=RUN.reads("target", made_by=TOKENIZING),
+        model=RUN.reads("model", made_by="align"),
     output:
         forward=RUN.path("steps/apply_aligner-{key}/forward.links"),
         backward=RUN.path("steps/apply_aligner-{key}/reverse.links"),
@@ -125,9 +125,9 @@ rule apply_aligner:
 rule external_align:
     """Run somebody else's aligner, which gives both directions."""
     input:
-        source=RUN.reads("source"),
-        target=RUN.reads("target"),
-        depends=RUN.reads("depends"),
+        source=RUN.reads("source", made_by=TOKENIZING),
+        target=RUN.reads("target", made_by=TOKENIZING),
+        depends=RUN.reads("depends", made_by="user"),
     output:
         forward=RUN.path("steps/external_align-{key}/forward.links"),
         backward=RUN.path("steps/external_align-{key}/reverse.links"),
@@ -153,10 +153,10 @@ rule external_align:
 rule external_links:
     """Take somebody else's finished links, from a command or from a file."""
     input:
-        source=RUN.reads("source"),
-        target=RUN.reads("target"),
-        depends=RUN.reads("depends"),
-        links_from=RUN.reads("links_from"),
+        source=RUN.reads("source", made_by=TOKENIZING),
+        target=RUN.reads("target", made_by=TOKENIZING),
+        depends=RUN.reads("depends", made_by="user"),
+        links_from=RUN.reads("links_from", made_by="user"),
     output:
         links=RUN.path("steps/external_links-{key}/links.txt"),
     log:
@@ -181,8 +181,8 @@ rule external_links:
 rule symmetrize:
     """Combine the links of the two directions."""
     input:
-        forward=RUN.reads("forward"),
-        backward=RUN.reads("backward"),
+        forward=RUN.reads("forward", made_by="align external_align"),
+        backward=RUN.reads("backward", made_by="align external_align"),
     output:
         links=RUN.path("steps/symmetrize-{key}/links.txt"),
     log:
@@ -207,8 +207,8 @@ rule symmetrize:
 rule distortion_limit:
     """Fit the distortion limit to the word order of a sample of the training text."""
     input:
-        source=RUN.reads("source"),
-        target=RUN.reads("target"),
+        source=RUN.reads("source", made_by=TOKENIZING),
+        target=RUN.reads("target", made_by=TOKENIZING),
     output:
         limit=RUN.path("steps/distortion_limit-{key}/distortion-limit.txt"),
     log:

@@ -4,9 +4,9 @@
 rule osm:
     """Estimate the operation sequence model."""
     input:
-        source=RUN.reads("source"),
-        target=RUN.reads("target"),
-        links=RUN.reads("links"),
+        source=RUN.reads("source", made_by=TOKENIZING),
+        target=RUN.reads("target", made_by=TOKENIZING),
+        links=RUN.reads("links", made_by=ALIGNING),
     output:
         model=RUN.path("steps/osm-{key}/model.store"),
     log:
@@ -31,9 +31,9 @@ rule osm:
 rule word_order:
     """Train the classifier of the order in which source words are translated."""
     input:
-        source=RUN.reads("source"),
-        target=RUN.reads("target"),
-        links=RUN.reads("links"),
+        source=RUN.reads("source", made_by=TOKENIZING),
+        target=RUN.reads("target", made_by=TOKENIZING),
+        links=RUN.reads("links", made_by=ALIGNING),
     output:
         model=RUN.path("steps/word_order-{key}/model.store"),
     log:
@@ -57,9 +57,9 @@ rule word_order:
 rule joint_model:
     """Train a neural joint model. An interrupted job resumes from its last epoch."""
     input:
-        source=RUN.reads("source"),
-        target=RUN.reads("target"),
-        links=RUN.reads("links"),
+        source=RUN.reads("source", made_by=TOKENIZING),
+        target=RUN.reads("target", made_by=TOKENIZING),
+        links=RUN.reads("links", made_by=ALIGNING),
     output:
         model=RUN.path("steps/joint_model-{key}/model.store"),
     log:
@@ -84,10 +84,10 @@ rule joint_model:
 rule morphology:
     """Learn how to take unknown words apart."""
     input:
-        source=RUN.reads("source"),
-        target=RUN.reads("target"),
-        links=RUN.reads("links"),
-        source_model=RUN.reads("source_model"),
+        source=RUN.reads("source", made_by=TOKENIZING),
+        target=RUN.reads("target", made_by=TOKENIZING),
+        links=RUN.reads("links", made_by=ALIGNING),
+        source_model=RUN.reads("source_model", made_by=TOKENIZING),
     output:
         model=RUN.path("steps/morphology-{key}/model.store"),
     log:

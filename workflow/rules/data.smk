@@ -47,7 +47,7 @@ rule rename_input:
 rule read_corpus:
     """Turn corpora of any format and encoding into two plain files, joined in order."""
     input:
-        corpora=RUN.reads("corpora"),
+        corpora=RUN.reads("corpora", made_by="user"),
     output:
         source=RUN.path("steps/read_corpus-{key}/source.txt"),
         target=RUN.path("steps/read_corpus-{key}/target.txt"),
@@ -75,9 +75,9 @@ rule read_corpus:
 rule split_corpus:
     """Read the training corpora likewise, and hold out a dev and a test set."""
     input:
-        corpora=RUN.reads("corpora"),
-        exclude=RUN.reads("exclude"),
-        gold=RUN.reads("gold"),
+        corpora=RUN.reads("corpora", made_by="user"),
+        exclude=RUN.reads("exclude", made_by=READING),
+        gold=RUN.reads("gold", made_by="user"),
     output:
         source=RUN.path("steps/split_corpus-{key}/source.txt"),
         target=RUN.path("steps/split_corpus-{key}/target.txt"),
@@ -110,8 +110,8 @@ rule split_corpus:
 rule filter_corpus:
     """Empty the lines of the training pairs that a system's filters drop, and list them with the reasons."""
     input:
-        text=RUN.reads("text"),
-        gold=RUN.reads("gold"),
+        text=RUN.reads("text", made_by=READING),
+        gold=RUN.reads("gold", made_by="user"),
     output:
         source=RUN.path("steps/filter_corpus-{key}/source.txt"),
         target=RUN.path("steps/filter_corpus-{key}/target.txt"),
@@ -140,7 +140,7 @@ rule filter_corpus:
 rule check_corpora:
     """Look for swapped sides, lines that are out of step, and escaped or tokenized text in the user's files."""
     input:
-        corpora=RUN.reads("corpora"),
+        corpora=RUN.reads("corpora", made_by="user"),
     output:
         warnings=RUN.path("steps/check_corpora-{key}/warnings.txt"),
     log:
@@ -164,12 +164,12 @@ rule check_corpora:
 rule check_data:
     """Check that the gold links fit the tokens, and look for dev and test sentences in all training text."""
     input:
-        raw=RUN.reads("raw"),
-        prepared=RUN.reads("prepared"),
-        gold=RUN.reads("gold"),
-        test=RUN.reads("test"),
-        dev=RUN.reads("dev"),
-        monolingual=RUN.reads("monolingual"),
+        raw=RUN.reads("raw", made_by=READING),
+        prepared=RUN.reads("prepared", made_by=TOKENIZING),
+        gold=RUN.reads("gold", made_by="user"),
+        test=RUN.reads("test", made_by=READING),
+        dev=RUN.reads("dev", made_by=READING),
+        monolingual=RUN.reads("monolingual", made_by="user"),
     output:
         warnings=RUN.path("steps/check_data-{key}/checks.json"),
     log:
@@ -193,7 +193,7 @@ rule check_data:
 rule first_lines:
     """Cut a file to the lines that a system with `train_lines` or `aligner_lines` uses."""
     input:
-        text=RUN.reads("text"),
+        text=RUN.reads("text", made_by="any"),
     output:
         text=RUN.path("steps/first_lines-{key}/lines.txt"),
     log:
@@ -215,9 +215,9 @@ rule first_lines:
 rule corpus_part:
     """Cut the joined training text, or its links, to the lines of one corpus."""
     input:
-        text=RUN.reads("text"),
-        sizes=RUN.reads("sizes"),
-        part=RUN.reads("part"),
+        text=RUN.reads("text", made_by="any"),
+        sizes=RUN.reads("sizes", made_by="read_corpus split_corpus"),
+        part=RUN.reads("part", made_by="any"),
     output:
         text=RUN.path("steps/corpus_part-{key}/lines.txt"),
     log:
@@ -240,7 +240,7 @@ rule corpus_part:
 rule join_shards:
     """Put the shards' links or translations together, or real and synthetic text."""
     input:
-        parts=RUN.reads("parts"),
+        parts=RUN.reads("parts", made_by="any"),
     output:
         whole=RUN.path("steps/join_shards-{key}/joined.txt"),
     log:

@@ -4,9 +4,9 @@
 rule score:
     """Count each sentence's statistics for BLEU and the other metrics."""
     input:
-        translation=RUN.reads("translation"),
-        ref=RUN.reads("ref"),
-        source=RUN.reads("source"),
+        translation=RUN.reads("translation", made_by="user decode"),
+        ref=RUN.reads("ref", made_by=READING),
+        source=RUN.reads("source", made_by=READING),
     output:
         statistics=RUN.path("steps/score-{key}/statistics.json"),
     log:
@@ -31,10 +31,10 @@ rule score:
 rule score_links:
     """Measure how sparse the links are, and count each pair's statistics against the gold links."""
     input:
-        source=RUN.reads("source"),
-        target=RUN.reads("target"),
-        links=RUN.reads("links"),
-        gold=RUN.reads("gold"),
+        source=RUN.reads("source", made_by=TOKENIZING),
+        target=RUN.reads("target", made_by=TOKENIZING),
+        links=RUN.reads("links", made_by=ALIGNING),
+        gold=RUN.reads("gold", made_by="user"),
     output:
         statistics=RUN.path("steps/score_links-{key}/statistics.json"),
     log:
@@ -58,8 +58,8 @@ rule score_links:
 rule tagging:
     """Tag a text without supervision, and count the right tags in each sentence."""
     input:
-        text=RUN.reads("text"),
-        dictionary=RUN.reads("dictionary"),
+        text=RUN.reads("text", made_by="user"),
+        dictionary=RUN.reads("dictionary", made_by="user"),
     output:
         tags=RUN.path("steps/tagging-{key}/tags.txt"),
         statistics=RUN.path("steps/tagging-{key}/statistics.json"),
@@ -85,8 +85,8 @@ rule tagging:
 rule significance:
     """Test each system against its baseline by the paired bootstrap. The plan says which statistics are whose."""
     input:
-        statistics=RUN.reads("statistics"),
-        examples=RUN.reads("examples"),
+        statistics=RUN.reads("statistics", made_by="any"),
+        examples=RUN.reads("examples", made_by="any"),
         other_steps=RUN.published_outputs,  # for their warnings and costs
     output:
         results=report(RUN.path("results.json"), category="Results"),

@@ -4,10 +4,10 @@
 rule lexical_weights:
     """Count both word translation tables from the links."""
     input:
-        source=RUN.reads("source"),
-        target=RUN.reads("target"),
-        links=RUN.reads("links"),
-        join=RUN.reads("join"),
+        source=RUN.reads("source", made_by=TOKENIZING),
+        target=RUN.reads("target", made_by=TOKENIZING),
+        links=RUN.reads("links", made_by=ALIGNING),
+        join=RUN.reads("join", made_by=ALIGNING),
     output:
         weights=RUN.path("steps/lexical_weights-{key}/lexical-weights.store"),
     log:
@@ -31,10 +31,10 @@ rule lexical_weights:
 rule lexical_tables:
     """The same tables as Moses's text files, which are made only when they are asked for."""
     input:
-        source=RUN.reads("source"),
-        target=RUN.reads("target"),
-        links=RUN.reads("links"),
-        join=RUN.reads("join"),
+        source=RUN.reads("source", made_by=TOKENIZING),
+        target=RUN.reads("target", made_by=TOKENIZING),
+        links=RUN.reads("links", made_by=ALIGNING),
+        join=RUN.reads("join", made_by=ALIGNING),
     output:
         f2e=RUN.path("steps/lexical_tables-{key}/lex.f2e"),
         e2f=RUN.path("steps/lexical_tables-{key}/lex.e2f"),
@@ -59,9 +59,9 @@ rule lexical_tables:
 rule lexicon:
     """A bilingual lexicon with counts, for people to read. It too is made only when it is asked for."""
     input:
-        source=RUN.reads("source"),
-        target=RUN.reads("target"),
-        links=RUN.reads("links"),
+        source=RUN.reads("source", made_by=TOKENIZING),
+        target=RUN.reads("target", made_by=TOKENIZING),
+        links=RUN.reads("links", made_by=ALIGNING),
     output:
         lexicon=RUN.path("steps/lexicon-{key}/lexicon.tsv"),
     log:
@@ -85,12 +85,12 @@ rule lexicon:
 rule extract:
     """Extract and score phrase pairs or Hiero rules."""
     input:
-        source=RUN.reads("source"),
-        target=RUN.reads("target"),
-        links=RUN.reads("links"),
-        join=RUN.reads("join"),
-        lexical_weights=RUN.reads("lexical_weights"),
-        from_shard=RUN.reads("from_shard"),
+        source=RUN.reads("source", made_by=TOKENIZING),
+        target=RUN.reads("target", made_by=TOKENIZING),
+        links=RUN.reads("links", made_by=ALIGNING),
+        join=RUN.reads("join", made_by=ALIGNING),
+        lexical_weights=RUN.reads("lexical_weights", made_by="lexical_weights"),
+        from_shard=RUN.reads("from_shard", made_by="extract_shard"),
     output:
         rules=RUN.path("steps/extract-{key}/rules.store"),
         statistics=RUN.path("steps/extract-{key}/statistics.json"),
@@ -117,11 +117,11 @@ rule extract:
 rule extract_shard:
     """Extract the rules of one part of a large bitext, for `extract` to score."""
     input:
-        source=RUN.reads("source"),
-        target=RUN.reads("target"),
-        links=RUN.reads("links"),
-        join=RUN.reads("join"),
-        lexical_weights=RUN.reads("lexical_weights"),
+        source=RUN.reads("source", made_by=TOKENIZING),
+        target=RUN.reads("target", made_by=TOKENIZING),
+        links=RUN.reads("links", made_by=ALIGNING),
+        join=RUN.reads("join", made_by=ALIGNING),
+        lexical_weights=RUN.reads("lexical_weights", made_by="lexical_weights"),
     output:
         shard=temp(RUN.path("steps/extract_shard-{key}/shard.store")),
     log:
@@ -146,10 +146,10 @@ rule extract_shard:
 rule extract_trees:
     """Extract and score tree-to-string rules. The Markov model is an empty file if the system has none."""
     input:
-        source=RUN.reads("source"),
-        target=RUN.reads("target"),
-        links=RUN.reads("links"),
-        lexical_weights=RUN.reads("lexical_weights"),
+        source=RUN.reads("source", made_by="tokenize_trees"),
+        target=RUN.reads("target", made_by=TOKENIZING),
+        links=RUN.reads("links", made_by=ALIGNING),
+        lexical_weights=RUN.reads("lexical_weights", made_by="lexical_weights"),
     output:
         rules=RUN.path("steps/extract_trees-{key}/rules.store"),
         rule_markov=touch(RUN.path("steps/extract_trees-{key}/rule-markov.store")),
@@ -177,10 +177,10 @@ rule extract_trees:
 rule combine_rules:
     """Interpolate the rule tables of several corpora, with weights that suit the dev set, or fill the first one up."""
     input:
-        tables=RUN.reads("tables"),
-        dev=RUN.reads("dev"),
-        source_model=RUN.reads("source_model"),
-        target_model=RUN.reads("target_model"),
+        tables=RUN.reads("tables", made_by="extract"),
+        dev=RUN.reads("dev", made_by=READING),
+        source_model=RUN.reads("source_model", made_by=TOKENIZING),
+        target_model=RUN.reads("target_model", made_by=TOKENIZING),
     output:
         rules=RUN.path("steps/combine_rules-{key}/rules.store"),
         statistics=RUN.path("steps/combine_rules-{key}/statistics.json"),
@@ -205,9 +205,9 @@ rule combine_rules:
 rule dictionary_rules:
     """Turn a dictionary's entries into a rule table, and teach the target's text model their case."""
     input:
-        dictionary=RUN.reads("dictionary"),
-        source_model=RUN.reads("source_model"),
-        target_model=RUN.reads("target_model"),
+        dictionary=RUN.reads("dictionary", made_by="user"),
+        source_model=RUN.reads("source_model", made_by=TOKENIZING),
+        target_model=RUN.reads("target_model", made_by=TOKENIZING),
     output:
         rules=RUN.path("steps/dictionary_rules-{key}/rules.store"),
         target_model=RUN.path("steps/dictionary_rules-{key}/target.json"),

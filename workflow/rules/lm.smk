@@ -4,7 +4,7 @@
 rule lm:
     """Estimate an n-gram model."""
     input:
-        text=RUN.reads("text"),
+        text=RUN.reads("text", made_by=TOKENIZING),
     output:
         model=RUN.path("steps/lm-{key}/ngrams.bin"),
     log:
@@ -29,8 +29,8 @@ rule lm:
 rule import_lm:
     """Store the user's own n-gram model, and check its words against the training text."""
     input:
-        model=RUN.reads("model"),
-        text=RUN.reads("text"),
+        model=RUN.reads("model", made_by="user"),
+        text=RUN.reads("text", made_by=TOKENIZING),
     output:
         model=RUN.path("steps/import_lm-{key}/ngrams.bin"),
     log:
@@ -54,7 +54,7 @@ rule import_lm:
 rule class_lm:
     """Cluster the words, and estimate an n-gram model of their classes."""
     input:
-        text=RUN.reads("text"),
+        text=RUN.reads("text", made_by=TOKENIZING),
     output:
         model=RUN.path("steps/class_lm-{key}/ngrams.bin"),
     log:
@@ -79,7 +79,7 @@ rule class_lm:
 rule neural_lm:
     """Train a feed-forward language model. An interrupted job resumes from its last epoch."""
     input:
-        text=RUN.reads("text"),
+        text=RUN.reads("text", made_by=TOKENIZING),
     output:
         model=RUN.path("steps/neural_lm-{key}/network.bin"),
     log:

@@ -4,7 +4,7 @@
 rule train_parser:
     """Train a dependency parser on the treebank."""
     input:
-        treebank=RUN.reads("treebank"),
+        treebank=RUN.reads("treebank", made_by="user"),
     output:
         parser=RUN.path("steps/train_parser-{key}/parser.udpipe"),
     log:
@@ -27,8 +27,8 @@ rule train_parser:
 rule parse:
     """Parse one set's source side. The trees are model-labelled."""
     input:
-        text=RUN.reads("text"),
-        parser=RUN.reads("parser"),
+        text=RUN.reads("text", made_by=READING),
+        parser=RUN.reads("parser", made_by="train_parser"),
     output:
         trees=RUN.path("steps/parse-{key}/trees.txt"),
     log:

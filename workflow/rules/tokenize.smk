@@ -4,9 +4,11 @@
 rule tokenize:
     """Tokenize, case and escape one side of the training text, and learn the text model that undoes it."""
     input:
-        text=RUN.reads("text"),
-        tokenized_lines_from=RUN.reads("tokenized_lines_from"),
-        tokens=RUN.reads("tokens"),
+        text=RUN.reads("text", made_by=READING),
+        tokenized_lines_from=RUN.reads(
+            "tokenized_lines_from", made_by="read_corpus split_corpus"
+        ),
+        tokens=RUN.reads("tokens", made_by="tokenize_shard"),
     output:
         text=RUN.path("steps/tokenize-{key}/prepared.txt"),
         model=RUN.path("steps/tokenize-{key}/text-model.json"),
@@ -31,8 +33,8 @@ rule tokenize:
 rule tokenize_trees:
     """The same for a parsed source side, whose tokens are the leaves of its trees."""
     input:
-        text=RUN.reads("text"),
-        trees=RUN.reads("trees"),
+        text=RUN.reads("text", made_by=READING),
+        trees=RUN.reads("trees", made_by="user read_corpus parse"),
     output:
         text=RUN.path("steps/tokenize_trees-{key}/prepared.txt"),
         model=RUN.path("steps/tokenize_trees-{key}/text-model.json"),
@@ -58,9 +60,9 @@ rule tokenize_trees:
 rule tokenize_monolingual:
     """Prepare more text in the way that was learnt from the training text's side."""
     input:
-        text=RUN.reads("text"),
-        model=RUN.reads("model"),
-        tokens=RUN.reads("tokens"),
+        text=RUN.reads("text", made_by="user decode"),
+        model=RUN.reads("model", made_by="tokenize tokenize_trees"),
+        tokens=RUN.reads("tokens", made_by="tokenize_shard"),
     output:
         text=RUN.path("steps/tokenize_monolingual-{key}/prepared.txt"),
     log:
@@ -83,9 +85,13 @@ rule tokenize_monolingual:
 rule tokenize_shard:
     """Tokenize one part of a large text."""
     input:
-        text=RUN.reads("text"),
-        model=RUN.reads("model"),
-        tokenized_lines_from=RUN.reads("tokenized_lines_from"),
+        text=RUN.reads(
+            "text", made_by="user read_corpus split_corpus filter_corpus decode"
+        ),
+        model=RUN.reads("model", made_by="tokenize tokenize_trees"),
+        tokenized_lines_from=RUN.reads(
+            "tokenized_lines_from", made_by="read_corpus split_corpus"
+        ),
     output:
         tokens=temp(RUN.path("steps/tokenize_shard-{key}/tokens.txt")),
     log:
@@ -108,7 +114,7 @@ rule tokenize_shard:
 rule subwords:
     """Learn a SentencePiece model from the prepared training text."""
     input:
-        text=RUN.reads("text"),
+        text=RUN.reads("text", made_by=TOKENIZING),
     output:
         model=RUN.path("steps/subwords-{key}/subwords.model"),
     log:
@@ -131,9 +137,9 @@ rule subwords:
 rule split_words:
     """Split prepared text into subwords, and add them to its text model."""
     input:
-        text=RUN.reads("text"),
-        subwords=RUN.reads("subwords"),
-        model=RUN.reads("model"),
+        text=RUN.reads("text", made_by=TOKENIZING),
+        subwords=RUN.reads("subwords", made_by="subwords"),
+        model=RUN.reads("model", made_by=TOKENIZING),
     output:
         text=RUN.path("steps/split_words-{key}/prepared.txt"),
         model=RUN.path("steps/split_words-{key}/text-model.json"),

@@ -7,14 +7,18 @@ rule assemble:
     """Put the models together as an untuned system. The glue grammar is empty unless it is Hiero."""
     input:
         **{model: RUN.reads(model) for model in TRAINED_MODELS},
-        rules=RUN.reads("rules"),
-        dictionary=RUN.reads("dictionary"),
-        lengths_from=RUN.reads("lengths_from"),
-        source_model=RUN.reads("source_model"),
-        target_model=RUN.reads("target_model"),
-        rule_values=RUN.reads("rule_values"),
-        respell_from=RUN.reads("respell_from"),
-        distortion_limit_from=RUN.reads("distortion_limit_from"),
+        rules=RUN.reads("rules", made_by="combine_rules extract extract_trees"),
+        dictionary=RUN.reads("dictionary", made_by="dictionary_rules"),
+        lengths_from=RUN.reads("lengths_from", made_by=TOKENIZING),
+        source_model=RUN.reads("source_model", made_by=TOKENIZING),
+        target_model=RUN.reads(
+            "target_model", made_by="tokenize split_words dictionary_rules"
+        ),
+        rule_values=RUN.reads("rule_values", made_by="rule_values"),
+        respell_from=RUN.reads("respell_from", made_by=TOKENIZING),
+        distortion_limit_from=RUN.reads(
+            "distortion_limit_from", made_by="distortion_limit"
+        ),
         # Each model comes from the rule of its name, and a rule Markov model from extract_trees.
     output:
         config=RUN.path("steps/assemble-{key}/decoder.ini"),
@@ -51,7 +55,9 @@ rule assemble:
 rule rule_values:
     """Compute a plugin's rule feature for every rule."""
     input:
-        rules=RUN.reads("rules"),
+        rules=RUN.reads(
+            "rules", made_by="extract extract_trees combine_rules dictionary_rules"
+        ),
     output:
         stored=RUN.path("steps/rule_values-{key}/values.store"),
     log:
@@ -74,11 +80,11 @@ rule rule_values:
 rule tune:
     """Fit the weights to the dev set."""
     input:
-        system=RUN.reads("system"),
-        models=RUN.reads("models"),
-        source=RUN.reads("source"),
-        ref=RUN.reads("ref"),
-        trees=RUN.reads("trees"),
+        system=RUN.reads("system", made_by="assemble"),
+        models=RUN.reads("models", made_by="any"),
+        source=RUN.reads("source", made_by=READING),
+        ref=RUN.reads("ref", made_by=READING),
+        trees=RUN.reads("trees", made_by="user read_corpus parse"),
     output:
         config=RUN.path("steps/tune-{key}/decoder.ini"),
         manifest=RUN.path("steps/tune-{key}/system.json"),
@@ -108,10 +114,10 @@ rule tune:
 rule decode:
     """Translate a test set, or a shard of it, from raw text to raw text."""
     input:
-        system=RUN.reads("system"),
-        models=RUN.reads("models"),
-        source=RUN.reads("source"),
-        trees=RUN.reads("trees"),
+        system=RUN.reads("system", made_by="assemble tune"),
+        models=RUN.reads("models", made_by="any"),
+        source=RUN.reads("source", made_by=READING),
+        trees=RUN.reads("trees", made_by="user read_corpus parse"),
     output:
         translation=RUN.path("steps/decode-{key}/translation.txt"),
         statistics=RUN.path("steps/decode-{key}/statistics.json"),
@@ -138,8 +144,8 @@ rule decode:
 rule export_moses:
     """Write a system as Moses's text tables and moses.ini, which is done only when they are asked for."""
     input:
-        system=RUN.reads("system"),
-        models=RUN.reads("models"),
+        system=RUN.reads("system", made_by="assemble tune"),
+        models=RUN.reads("models", made_by="any"),
     output:
         folder=directory(RUN.path("steps/export_moses-{key}/moses")),
     log:

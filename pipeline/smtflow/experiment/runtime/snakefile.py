@@ -153,8 +153,11 @@ class RuleFunctions:
         self._prepare()
         return list(dict.fromkeys(self._plan.goals))
 
-    def reads(self, role: str) -> OfJob:
-        """The files that the step has in that role, which may be none."""
+    def reads(self, role: str, made_by: str = "") -> OfJob:
+        """The files that the step has in that role, which may be none.
+
+        `made_by` tells the rule's reader where they come from. A test holds it to what the planner does.
+        """
 
         def files(wildcards: Any) -> list[str]:
             self._prepare()

@@ -117,11 +117,11 @@ def test_scoring_says_why_a_score_is_low(write, caplog):
 
 def test_align_checks_its_text(write, caplog):
     source, target, _ = sentences(200)
-    write("a", source, target[:100] + target[101:] + target[:1])
+    write("a", [f"{n}) {line}" for n, line in enumerate(source)], target[:100] + target[101:] + target[:1])
     command("align", "a.s", "a.t", "-o", "links", "--no-check")
     assert "out of step" not in caplog.text
     command("align", "a.s", "a.t", "-o", "links")
-    assert "a.s and a.t: about lines 10" in caplog.text
+    assert "a.s and a.t: about lines 10" in caplog.text and "a.s, line 1: the text has numbers" in caplog.text
 
 
 @given(st.lists(st.integers(-3, 3), min_size=1, max_size=12), st.integers(1, 15))

@@ -248,7 +248,7 @@ def test_a_zip_archive_holds_two_sides_or_one_file(read):
 
 
 def test_numbers_before_the_lines_are_dropped(write, caplog):
-    source = write("0\tdas Haus\r\n1\tdas Buch\r\n2\r\n", "s")
+    source = write("0\tdas Haus\r1\tdas Buch\r2\r", "s")
     assert pairs_in(source, write("     1\tthe house\n     2\tthe book\n     3\t\n", "t")) == [*PAIRS, ("", "")]
     assert f"{source}: each line starts with its number" in caplog.text
     for text in ("1\n2\n3\n", "1984\ta book\n2001\ta film\n", "1\tone\n2\ttwo\nthree\n"):

@@ -87,6 +87,11 @@ class TraceFinder:
                 self._sample, step = self._sample[::2], 2 * step
             yield pairs
 
+    def look_at(self, bitext: Bitext) -> None:
+        """For text that has been read already."""
+        for row in even_sample(len(bitext.source), _LINES_TO_JUDGE // 10).tolist():
+            self._sample.append((row + 1, " ".join(bitext.source.words_of(row)), " ".join(bitext.target.words_of(row))))
+
     def warnings(self) -> Iterator[str]:
         numbers, *sides = zip(*self._sample, strict=True) if self._sample else ((), (), ())
         for path, lines in zip(self._files[:2], sides, strict=True):

@@ -210,6 +210,7 @@ def _read_training_text(
     else:
         bitext, tokenization = read_bitext(source, target, reading, lenient=True), None
         warn_if_unsegmented(bitext, "pass --tokenize, which segments it")
+        traces.look_at(bitext)
     if not bitext.trainable(max_length).any():
         needs = f"two sides of 1 to {max_length:,} words, of which neither is over 9 times the other"
         raise InputError(f"has no sentence pair to train on; a pair needs {needs}", source)

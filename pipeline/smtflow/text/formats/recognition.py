@@ -130,7 +130,8 @@ def has_plain_separator(line: str) -> bool:
 def _is_numbered(head: str) -> bool:
     """Whether each line starts with a number and a tab, and most of the numbers count up by one."""
     numbers = []
-    for line in filter(str.strip, head[: head.rfind("\n") if len(head) > _HEAD_BYTES // 8 else None].split("\n")):
+    lines = head.split("\n" if "\n" in head else "\r")
+    for line in filter(str.strip, lines[:-1] if len(head) > _HEAD_BYTES // 8 else lines):  # the last may be cut off
         if not (found := _LINE_NUMBER.match(line.rstrip("\r"))):
             return False
         numbers.append(int(found[1]))

@@ -1,61 +1,76 @@
-"""Word similarity on Hansards: alignment F1 with and without it, by word frequency, and what it costs.
+"""Word similarity beside its control: alignment F1 with real neighbours, with shuffled ones and with none.
 
-The bitext is the first 10,447 pairs, or an eighth of them. Similar words are learnt from all of Hansards.
+The defaults were chosen on the odd lines of the gold links, so F1 is that of the even lines. Neighbours come from the
+bitext alone. The time is that of training and aligning with known neighbours, over the time without similarity.
 """
 
+import time
 from pathlib import Path
 
 from harness import SMTFLOW, argument_parser, measure, plain_copy, print_table, work_folder
+from smtflow.align.aligner import align_bitext
 from smtflow.align.io.gold import read_gold
-from smtflow.align.links import read_links
-from smtflow.metrics.alignment import describe_links
-from smtflow.text.corpus import read_bitext
+from smtflow.align.method import word_classes_for
+from smtflow.align.settings import AlignSettings
+from smtflow.align.similarity.settings import NeighbourSearch
+from smtflow.align.similarity.sharing import find_neighbours
+from smtflow.metrics.alignment import LinkF1
+from smtflow.text.corpus import Bitext, read_bitext
 
-LANGUAGES = ("fr", "en")
-PAIRS = (10_447 // 8, 10_447)
-PRESETS = ("ibm4", "default")
+FOLDERS = {"zh": "gold-zh", "cs": "czech", "fr": "hansards"}
+SMALL = [f"{corpus}:{preset}" for corpus in ("cs:1300", "zh:2600", "fr:1300") for preset in ("ibm4", "hmm", "default")]
+LARGE = ["zh:20664:hmm", "zh:20664:default", "zh:9450:ibm4", "cs:12500:ibm4", "cs:12500:default"]
+MOST_ENCODED_PAIRS = 2600
 
 
-def learn_neighbours(corpus: Path, paths: list[Path], threads: int) -> None:
-    rows = []
-    for language, path in zip(LANGUAGES, paths, strict=True):
+def whole_side(data: Path, language: str, side: str, folder: Path) -> Path:
+    """The Chinese pairs with gold links are followed by news."""
+    if language != "zh":
+        return data / FOLDERS[language] / f"train.{side}.gz"
+    if not (path := folder / f"zh.{side}").exists():
+        options = ["-l", side, "--lower", "--no-escape", *["--segmenter", "auto"] * (side == "zh")]
+        measure([*SMTFLOW, "tokenize", data / "news-zh" / f"train.{side}.gz", *options, "-o", path])
+        path.write_bytes((data / "gold-zh" / f"train.{side}").read_bytes() + path.read_bytes())
+    return path
+
+
+def neighbour_files(bitext: Bitext, stem: Path, encoder: bool, threads: int) -> tuple[Path, Path]:
+    source, target = (Path(f"{stem}.{'encoder' if encoder else 'counts'}.{side}") for side in ("source", "target"))
+    for corpus, path in zip(bitext, (source, target), strict=True):
         if not path.exists():
-            command = [*SMTFLOW, "similarity", corpus / f"train.{language}.gz", "-o", path, "--threads", threads]
-            rows.append([language, *measure(command)])
-    if rows:
-        print_table(["Finding similar words", "Seconds", "CPU seconds", "Peak MB"], rows)
+            find_neighbours(corpus, NeighbourSearch(encoder=encoder), threads=threads).save(path)
+    return source, target
 
 
-def compare(corpus: Path, neighbours: list[Path], folder: Path, threads: int) -> None:
-    similarity = ["--source-neighbours", neighbours[0], "--target-neighbours", neighbours[1]]
-    for pairs in PAIRS:
-        rows = []
-        sides = [plain_copy(corpus / f"train.{language}.gz", folder / language, pairs) for language in LANGUAGES]
-        bitext = read_bitext(*sides)
-        gold = read_gold(corpus / "gold.txt", bitext)
-        for preset in PRESETS:
-            command = [*SMTFLOW, "align", *sides, "--preset", preset, "--threads", threads, "-o", folder / "links"]
-            if pairs == PAIRS[0]:
-                measure([*command, *similarity])  # compiles the kernels
-            for name, options in ((preset, []), (f"{preset} + similarity", similarity)):
-                cost = measure([*command, *options])
-                found = describe_links(read_links(folder / "links", bitext), bitext, gold)
-                bins = [f"{entry['least']}–{entry['most'] or ''}" for entry in found["f1_by_frequency"]]
-                by_frequency = [entry["f1"] for entry in found["f1_by_frequency"]]
-                rows.append([name, cost.seconds, cost.cpu_seconds, found["aer"], found["f1"], *by_frequency])
-        print_table([f"{pairs:,} pairs", "Seconds", "CPU seconds", "AER", "F1", *bins], rows)
+def compare(case: str, data: Path, folder: Path, threads: int) -> list[object]:
+    language, pairs, preset = case.split(":")
+    sides = (plain_copy(whole_side(data, language, s, folder), folder / s, int(pairs)) for s in (language, "en"))
+    bitext = read_bitext(*sides)
+    gold, plain = read_gold(data / FOLDERS[language] / "gold.txt", bitext), AlignSettings(preset=preset)
+    classes = word_classes_for(bitext.select(bitext.trainable(plain.max_length)), plain, threads)
+
+    def scored(similarity: dict | None, encoder: bool = False) -> tuple[float, float]:
+        files = neighbour_files(bitext, folder / f"{language}{pairs}", encoder, threads)
+        settings, start = AlignSettings(preset=preset, similarity=similarity), time.process_time()
+        links = align_bitext(bitext, settings, threads, classes=classes, neighbours=files).links
+        seconds = time.process_time() - start
+        return LinkF1().score(LinkF1().statistics(gold, links)[1::2].sum(axis=0)), seconds
+
+    control, _ = scored({"shuffle": True})  # first, so that no kernel is loaded while the others are timed
+    (without, plain_seconds), (counted, seconds) = scored(None), scored({})
+    encoded = scored({}, encoder=True)[0] if int(pairs) <= MOST_ENCODED_PAIRS else ""
+    return [case, without, control, counted, encoded, f"{seconds / plain_seconds:.2f}"]
 
 
 def main() -> None:
     parser = argument_parser(__doc__)
-    parser.add_argument(
-        "--neighbours", type=Path, help="keep the similar words in this folder, and use any that are there"
-    )
+    parser.add_argument("cases", nargs="*", default=SMALL + LARGE, help="each as LANGUAGE:PAIRS:PRESET")
+    parser.add_argument("--neighbours", type=Path, help="keep the similar words in this folder, and use any there")
     arguments = parser.parse_args()
-    with work_folder() as folder:
-        neighbours = [(arguments.neighbours or folder) / f"hansards.{language}.similar" for language in LANGUAGES]
-        learn_neighbours(arguments.data / "hansards", neighbours, arguments.threads)
-        compare(arguments.data / "hansards", neighbours, folder, arguments.threads)
+    with work_folder() as temporary:
+        folder = arguments.neighbours or temporary
+        rows = (compare(case, arguments.data, folder, arguments.threads) for case in arguments.cases)
+        print_table(["Case", "Without", "Shuffled", "Counts", "Encoder", "CPU time ratio"], rows)
 
 
 if __name__ == "__main__":

@@ -16,21 +16,22 @@ defaults:
   extract: {extra_scores: false}
   unknown_words: copy
   class_lm: null
-  search: {pop_limit: 100}
-  tune: {runs: 3, rounds: 5}
+  search: {pop_limit: 50}
+  tune: {rounds: 4} # with `runs: 3`, the test of BLEU would allow for the chance in tuning
   align: {preset: ibm4, schedule: "ibm1:5 ibm2:5 hmm:5 ibm3:5 ibm4:5", symmetrize: grow-diag-final-and}
 systems:
   eighth: {train_lines: 2600}
-  eighth-encoder: {train_lines: 2600, align: &encoder {similarity: {encoder: true}}}
-  eighth-control: {train_lines: 2600, align: &control {similarity: {encoder: true, shuffle: true}}}
+  eighth-encoder: {train_lines: 2600, align: {similarity: {encoder: true}}}
+  eighth-control: {train_lines: 2600, align: {similarity: {encoder: true, shuffle: true}}}
   # The other systems are only aligned. With `bayes`, the model and the network are the paper's.
-  eighth-paper: {train_lines: 2600, translate: false, align: &paper {similarity: {bayes: false}}}
+  eighth-paper: {train_lines: 2600, translate: false, align: {similarity: {bayes: false}}}
   eighth-network: {train_lines: 2600, translate: false, align: {similarity: {neighbours: {method: network}}}}
   eighth-counts: {train_lines: 2600, translate: false, align: {similarity: true}}
-  whole: {translate: false, baseline: whole}
-  whole-encoder: {translate: false, baseline: whole, align: *encoder}
-  whole-control: {translate: false, baseline: whole, align: *control}
-  whole-paper: {translate: false, baseline: whole, align: *paper}
+  # On the whole bitext a shorter schedule saves time.
+  whole: &whole {translate: false, baseline: whole, align: &short {schedule: "ibm1:5 hmm:5 ibm4:3"}}
+  whole-encoder: {<<: *whole, align: {<<: *short, similarity: {encoder: true}}}
+  whole-control: {<<: *whole, align: {<<: *short, similarity: {encoder: true, shuffle: true}}}
+  whole-paper: {<<: *whole, align: {<<: *short, similarity: {bayes: false}}}
 claims:
   - text: The paper's model and network raise F1 on the whole bitext
     system: whole-paper

@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from smtflow.align.similarity.neighbours import Neighbours
-from smtflow.align.ttable.sparse_rows import SparseRows
+from smtflow.align.ttable.sparse_rows import SparseRows, row_of_entries
 from smtflow.align.ttable.translation_table import PairValues, PlainTranslationTable, Triples, concatenated, summed
 from smtflow.estimation.settings import Prior
 from smtflow.kernels.jit import kernel
@@ -82,6 +82,9 @@ class Borrower:
 
     def borrow(self, counts: PairValues) -> Triples:
         """V·counts, without the smallest terms. `counts` has a row for each of this language's words."""
+        largest = np.zeros(len(self.words), np.float32)
+        np.maximum.at(largest, self.words.ravel(), self.weights.ravel())
+        counts = counts.where(counts.values * largest[row_of_entries(counts.rows)] >= _LEAST_BORROWED_LINK)
         room = int(np.diff(counts.rows.offsets)[self.words[self.weights > 0]].sum()) + 1
         found = Triples(np.empty(room, np.int32), np.empty(room, np.int32), np.empty(room, np.float32))
         size = _borrow(self.words, self.weights, counts, found)
@@ -177,7 +180,10 @@ class BorrowingTable:
         self._borrowed, self._updates = PairValues.empty(len(given.words)), 0
 
     def update(self, counts: np.ndarray, prior: Prior, threads: int | None) -> None:
-        self._plain.update(counts, prior, threads)
+        self._plain.update(counts, None, threads)
+        if prior is not None:
+            # From its last estimate, the ℓ0 solver would keep the zeros that it chose while the counts were still flat.
+            self._plain.update(counts, prior, threads)
         table, alpha = PairValues(self._rows, self.lexicon), self._sides[0].alpha
         sums = np.zeros(len(self._sides[0].words)), np.zeros(len(self._sides[1].words))
         room = int(counts.sum() / _LEAST_LENT_LINK) + 2

@@ -12,6 +12,8 @@ from smtflow.align.aligner import TrainedAligner, align_bitext
 from smtflow.align.encoder import similarity
 from smtflow.align.links import links_from_pairs
 from smtflow.align.settings import DEFAULT_ENCODER, AlignSettings, EncoderSettings
+from smtflow.align.similarity.neighbours import Neighbours
+from smtflow.cli.main import build_app
 from smtflow.core.errors import InputError
 from smtflow.core.settings import parse_settings
 
@@ -183,3 +185,20 @@ def test_ways_to_name_an_encoder():
     ]
     with pytest.raises(InputError, match="only the default aligner"):
         parse_settings(AlignSettings, {"preset": "hmm", "encoder": True})
+
+
+def test_an_encoder_gives_neighbours_to_the_commands_and_to_python(folder, tmp_path, caplog):
+    words, text, listing = SOURCE_WORDS[:50] + TARGET_WORDS[:50], tmp_path / "text", tmp_path / "similar"
+    text.write_text(" ".join(words) + "\n", encoding="utf-8")
+
+    def twins_found(*options):
+        arguments = ["similarity", text, "-o", listing, "--encoder", folder, *options]
+        build_app()(list(map(str, arguments)), standalone_mode=False)
+        found = Neighbours.load(listing)
+        return np.mean([set(dict(found.of(words[n])[:2])) == {words[n], words[n + 50]} for n in range(50)])
+
+    assert twins_found() == 1
+    assert twins_found("--set", "shuffle=true") < 0.2
+    with caplog.at_level("INFO", "smtflow"):
+        smtflow.Aligner.train(zip(SOURCES, TARGETS, strict=True), similarity={"encoder": folder, "shuffle": True})
+    assert f"the target words' neighbours come from the encoder {folder}, shuffled" in caplog.text

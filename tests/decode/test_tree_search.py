@@ -104,6 +104,16 @@ def test_the_search_equals_exhaustive_search(tmp_path, kind, markov):
         assert found == pytest.approx(sorted(scores, reverse=True)[:30], abs=1e-3)
 
 
+@pytest.mark.parametrize("markov", [None, {}])
+def test_the_narrowest_search_chooses_the_stem_that_fits_a_later_ending(tmp_path, markov):
+    def pair(tense, translation):
+        return ("ROOT", ("S", ("V", "go"), ("T", tense))), translation.split(), [(0, 0), (1, 1)]
+
+    pairs = [pair("will", "iku darou")] * 5 + [pair("did", "it ta")] * 4
+    _, decoder = system(tmp_path, pairs, markov, SearchSettings(pop_limit=1, stack_size=1), tree_rules="minimal")
+    assert translated(decoder, ["(S (V go) (T did))", "(S (V go) (T will))"]) == ["it ta", "iku darou"]
+
+
 @pytest.fixture(scope="module")
 def decoder(tmp_path_factory):
     pair = (

@@ -59,7 +59,7 @@ RULES = {
         if model.learns_from != "extraction"
     },
     "assemble": RuleCost(5, 2, None, version=2),
-    "tune": RuleCost(10_000, 60_000, 10_000, version=2),
+    "tune": RuleCost(10_000, 60_000, 10_000, version=3),
     "decode": RuleCost(1000, 6000, 20_000, version=3),
     "export_moses": RuleCost(10, 60),
     "tagging": RuleCost(20, 60),

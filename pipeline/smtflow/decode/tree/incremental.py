@@ -17,7 +17,7 @@ from smtflow.decode.language_models import WeightedNeuralLm
 from smtflow.decode.search.beam import BeamLimits
 from smtflow.decode.search.hypergraph import NO_TAIL
 from smtflow.decode.search.items import Items, NewHypotheses, add_to_beam, has_room, store_edges, store_items
-from smtflow.decode.tree.forest import TranslationForest, TreeModel, draft_of, markov_score
+from smtflow.decode.tree.forest import TranslationForest, TreeModel, draft_of, estimate_in_place, markov_score
 from smtflow.decode.tree.stack import (
     BOTTOM,
     NO_HYPEREDGE,
@@ -32,7 +32,7 @@ from smtflow.kernels.heap import heap_push, heap_replace_top
 from smtflow.kernels.intrinsics import to_int64
 from smtflow.kernels.jit import helper, inline_helper, kernel
 from smtflow.lm import neural_query
-from smtflow.lm.query import score_word
+from smtflow.lm.query import CLOSED, NO_CONTEXT, append_fragment, score_word
 from smtflow.text.reserved import END_WORD
 
 EXTRA_STATE_COLUMNS = 2
@@ -114,7 +114,7 @@ def fill_bins(
         for item in range(first_item, item_count):
             free = _store_stack(model, forest, items, stacks, item, free)
             if covered < forest.size:
-                _enqueue_predictions(model, forest, stacks, queues, covered, item, items.best[item].score)
+                _enqueue_predictions(model, forest, stacks, queues, covered, items, item)
         covered += 1
     return TreeProgress(covered, item_count, edge_count, free)
 
@@ -194,20 +194,36 @@ def _enqueue_predictions(
     stacks: HypothesisStacks,
     queues: PredictionQueues,
     covered: int,
+    items: Items,
     item: int,
-    score: float,
 ) -> None:
-    """Queue each rule for the node on top of an item's stack, with the rule's estimate in place of the node's draft."""
-    top = stacks.entries[stacks.tops[item]]
+    """Queue each rule for the node on top of an item's stack, with the rule's estimate in place of the node's draft.
+
+    A rule is first judged out of context, as if it fitted the text on both sides as well as the draft does. Only if it
+    could then enter its queue is it estimated in its place.
+    """
+    top, score, lm_state = stacks.entries[stacks.tops[item]], items.best[item].score, items.states[item, 0]
     symbol, markov_state = to_int64(top.symbol), to_int64(top.markov_state)
     node = -1 - symbol
     first, estimates = forest.hyperedge_offsets[node], _estimates_at(model, forest, stacks, queues, node, markov_state)
-    without_draft, queue, nodes_covered = score - draft_of(model, forest, symbol, markov_state)[0], 0, 0
+    below, queue, nodes_covered = stacks.entries[top.below], 0, 0
+    next_left = to_int64(below.left)
+    without_node = score - top.future_cost + below.future_cost - _after_prefix(model, lm_state, to_int64(top.left))
+    without_draft = score - draft_of(model, forest, symbol, markov_state, next_left)[0]
     for index in range(forest.hyperedge_offsets[node + 1] - first):
         if forest.hyperedges[first + index].nodes_covered != nodes_covered:  # seldom, which saves the division
             nodes_covered = to_int64(forest.hyperedges[first + index].nodes_covered)
             queue = (covered + nodes_covered) % len(queues.sizes)
-        _enqueue(queues, queue, without_draft + queues.cached_estimates[estimates + index], item, first + index)
+        is_full = queues.sizes[queue] == queues.costs.shape[1]
+        if not is_full or without_draft + queues.cached_estimates[estimates + index] > -queues.costs[queue, 0]:
+            added, left = estimate_in_place(model, forest, first + index, markov_state, next_left, stacks.markov_states)
+            _enqueue(queues, queue, without_node + added + _after_prefix(model, lm_state, left), item, first + index)
+
+
+@inline_helper
+def _after_prefix(model: TreeModel, lm_state: int, left: int) -> float:
+    """How the score of a text with the left state `left` changes after a prefix that ended in `lm_state`."""
+    return model.draft_lm_weight * append_fragment(model.lms[0], CLOSED, lm_state, left, NO_CONTEXT)[0]
 
 
 @inline_helper

@@ -99,21 +99,18 @@ class TreeSearch(Search):
         if self._markov is None:
             unused = self._table.models.tables[0]._replace(begin_state=NO_CONTEXT)
             no_parts = np.zeros(len(rules) + len(default_nonterminals) + 1, np.int64)
-            parts, parents, label_scores = (np.empty(0, dtype) for dtype in (np.int32, np.uint8, np.float32))
-            return WeightedRuleMarkov(unused, 0.0, no_parts, parts, parents, label_scores)
+            return WeightedRuleMarkov(unused, 0.0, no_parts, np.empty(0, np.int32), np.empty(0, np.uint8))
         grammar = self._table.grammar
         positions, offsets = select_rows(grammar.part_offsets, rules)
         parts, default_offsets = grammar.parts[positions], offsets_of(default_nonterminals + 1)
         default_parts = np.full(default_offsets[-1], GAP_PART, np.int32)
         default_parts[default_offsets[:-1]] = UNKNOWN_WORD
-        unseen = np.full(len(default_nonterminals), self._markov.tables.arcs[UNKNOWN_WORD]["score"])
         return WeightedRuleMarkov(
             self._markov.tables,
             weight,
             np.concatenate([offsets, offsets[-1] + default_offsets[1:]]),
             np.concatenate([np.where(parts == GAP_PART, parts, self._rule_ids[parts]), default_parts]),
             np.concatenate([grammar.owners[positions], np.zeros(len(default_parts), np.uint8)]),
-            np.concatenate([grammar.label_scores[parts[offsets[:-1]]], unseen]),
         )
 
     def hypergraphs(

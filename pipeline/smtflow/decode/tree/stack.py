@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from smtflow.decode.search.items import doubled
-from smtflow.decode.tree.forest import MarkovStates, TranslationForest, TreeModel, draft_of, markov_score, target_symbol
+from smtflow.decode.tree.forest import MarkovStates, TranslationForest, TreeModel, markov_score, prepend, target_symbol
 from smtflow.kernels.hashing import combine
 from smtflow.kernels.intrinsics import to_int64
 from smtflow.kernels.jit import helper, inline_helper
@@ -99,10 +99,8 @@ def _push(
     entry, below = entries[free], entries[top]
     entry.symbol, entry.markov_state, entry.below = symbol, state, top
     entry.key = combine(below.key, (symbol << 32) + state)
-    score, left, right = draft_of(model, forest, symbol, state)
-    below_left, below_right = to_int64(below.left), to_int64(below.right)
-    change, entry.left, entry.right = append_fragment(model.lms[0], left, right, below_left, below_right)
-    entry.future_cost = below.future_cost + score + model.draft_lm_weight * change
+    score, entry.left, entry.right = prepend(model, forest, symbol, state, to_int64(below.left), to_int64(below.right))
+    entry.future_cost = below.future_cost + score
 
 
 @helper

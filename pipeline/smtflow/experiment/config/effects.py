@@ -83,6 +83,11 @@ ALIGNER_NEEDS = (
     Need("threshold link_classifier", "`symmetrize: posterior`", lambda aligner, _: aligner.symmetrize == "posterior"),
     Need("l0 reverse_l0", "an aligner with the ℓ0 prior, such as `hmm-l0`", lambda aligner, _: aligner.has_prior),
     Need("l0.alpha l0.beta reverse_l0", "a system without `l0_grid`", lambda _, system: not system.l0_grid),
+    Need(
+        "pseudocount",
+        "an entry with `-add` or `-vb` in `schedule`",
+        lambda aligner, _: aligner.method == "separate" and any(step.prior in ("add", "vb") for step in aligner.stages),
+    ),
     Need("hmm", "an aligner that trains the HMM", lambda aligner, _: _trains(aligner, "hmm")),
     Need("fertility", "an aligner that trains Model 3 or 4", lambda aligner, _: _trains(aligner, "ibm3", "ibm4")),
     Need(

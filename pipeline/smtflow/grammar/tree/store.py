@@ -48,7 +48,8 @@ class TreeGrammar:
     owners: np.ndarray
     """uint8: the parent of each part, as an index among the parts of its rule. A rule's first part has none."""
     label_scores: np.ndarray
-    """float32: for each minimal rule, its log probability given only its root label."""
+    """float32: for each minimal rule, its log probability given only its root label. Only decoders up to release
+    0.2 read it."""
 
 
 def tree_arrays(

@@ -2,7 +2,7 @@
 PYTHON ?= python3
 OUTPUT ?= results/demo
 RESULTS ?= results
-PAPERS := l0 word-similarity combined-alignments thesis simple-aligners
+PAPERS := l0 l0-french word-similarity combined-alignments thesis simple-aligners
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile -c envs/constraints.txt
 LOWEST := .venv-lowest

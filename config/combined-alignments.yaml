@@ -18,17 +18,17 @@ defaults:
   unknown_words: copy
   class_lm: null
   search: {pop_limit: 200}
-  tune: {runs: 3}
 systems:
   intersection: {align: &expanded {preset: giza, symmetrize: intersect-expand}}
   union: {align: {preset: giza, symmetrize: union}}
   cla: {align: {preset: cla}}
   joined: {align: [*expanded, {preset: cla}]}
-  # Not in the paper: the same IBM models with fewer links, which shows why competitive linking does well here.
-  unexpanded: {align: {preset: giza, symmetrize: intersect}}
-  # The learning curve, from one tuning run at each size.
-  curve: {align: *expanded, tune: {runs: 1}, baseline: curve, sweep: &sizes {train_lines: [5000, 20000, 40000]}}
-  curve-joined: {align: [*expanded, {preset: cla}], tune: {runs: 1}, baseline: curve, sweep: *sizes}
+  # Not in the paper: the same IBM models with fewer links.
+  refined: {align: {preset: giza, symmetrize: refined}}
+  unexpanded: {align: &unexpanded {preset: giza, symmetrize: intersect}}
+  # Controls: another second alignment in the place of competitive linking.
+  joined-hmm: {align: [*expanded, {preset: hmm}]}
+  joined-unexpanded: {align: [*expanded, *unexpanded]}
 claims:
   - text: The union gives a lower BLEU
     system: union
@@ -36,6 +36,16 @@ claims:
     paper: [-4.1, -0.8]
   - text: Competitive linking gives a lower BLEU
     system: cla
+    measure: bleu
+    paper: [-1.9, -0.6]
+  - text: It is lower than with the refined expansion
+    system: cla
+    baseline: refined
+    measure: bleu
+    paper: [-1.9, -0.6]
+  - text: It is lower than with no expansion
+    system: cla
+    baseline: unexpanded
     measure: bleu
     paper: [-1.9, -0.6]
   - text: Joining both sets of phrase pairs raises BLEU
@@ -46,6 +56,16 @@ claims:
     system: joined
     measure: nist
     paper: [0.01, 0.27]
+  - text: "Control: it beats joining with the HMM's links"
+    system: joined
+    baseline: joined-hmm
+    measure: bleu
+    paper: increase
+  - text: "Control: it beats joining with the unexpanded intersection"
+    system: joined
+    baseline: joined-unexpanded
+    measure: bleu
+    paper: increase
 data:
   train:
     source:

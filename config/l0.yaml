@@ -16,12 +16,16 @@ defaults:
   unknown_words: copy
   class_lm: null
   search: {pop_limit: 100}
-  tune: {runs: 3, rounds: 5}
+  tune: {rounds: 5}
 systems:
   ibm4: {align: {preset: ibm4}}
   # α = 10 and β = 0.05, the paper's choice where there are no gold links. Add `l0_grid: {}` to choose them on half of
-  # the gold links as it otherwise did; each of that grid's 48 points costs about two minutes of CPU time.
+  # the gold links as it otherwise did; each of that grid's 48 points costs over a minute of CPU time.
   ibm4-l0: {align: {preset: ibm4-l0}}
+  # Controls: other priors in the same iterations. Their pseudocounts are the best of l0-french.yaml, divided by about
+  # as much as the vocabulary is larger here.
+  add-n: {align: {preset: ibm4, schedule: "ibm1:1 ibm1-add:4 hmm-add:5 ibm4:10", pseudocount: 0.003}}
+  vb: {align: {preset: ibm4, schedule: "ibm1:1 ibm1-vb:4 hmm-vb:5 ibm4:10", pseudocount: 0.03}, translate: false}
 claims:
   - text: The prior raises alignment F1
     system: ibm4-l0
@@ -39,6 +43,21 @@ claims:
     system: ibm4-l0
     measure: bleu
     paper: [0.4, 1.4]
+  - text: "Control: its F1 beats that of add-n smoothing"
+    system: ibm4-l0
+    baseline: add-n
+    measure: f1
+    paper: increase
+  - text: "Control: its F1 beats that of variational Bayes"
+    system: ibm4-l0
+    baseline: vb
+    measure: f1
+    paper: increase
+  - text: "Control: its BLEU beats that of add-n smoothing"
+    system: ibm4-l0
+    baseline: add-n
+    measure: bleu
+    paper: increase
 data:
   gold_links:
     url: https://raw.githubusercontent.com/neulab/awesome-align/5f150d45bbe51e167daf0a84abebaeb07c3323d1/examples/zhen.gold

@@ -15,15 +15,35 @@ systems:
   heuristic: {align: {preset: heuristic}}
   ibm1: {align: {preset: ibm1, schedule: "ibm1:10"}}
   hmm: {align: {preset: hmm, schedule: "ibm1:10 hmm:10"}, baseline: ibm1}
+  # Controls: a better measure of co-occurrence without EM or positions; as many iterations as the HMM's system has; and
+  # a model of absolute positions in the HMM's place.
+  likelihood-ratio: {align: {preset: cla, position_weight: 0}}
+  ibm1-longer: {align: {preset: ibm1, schedule: "ibm1:20"}, baseline: ibm1}
+  ibm2: {align: {preset: ibm1, schedule: "ibm1:10 ibm2:10"}, baseline: ibm1}
 claims:
   - text: Model 1 beats the heuristic
     system: ibm1
     measure: aer
     paper: -35
+  - text: "Control: it beats linking by the log-likelihood ratio, without EM"
+    system: ibm1
+    baseline: likelihood-ratio
+    measure: aer
+    paper: decrease
   - text: The HMM beats Model 1
     system: hmm
     measure: aer
     paper: -8
+  - text: "Control: it beats Model 1 with as many iterations"
+    system: hmm
+    baseline: ibm1-longer
+    measure: aer
+    paper: decrease
+  - text: "Control: it beats Model 2, which knows only absolute positions"
+    system: hmm
+    baseline: ibm2
+    measure: aer
+    paper: decrease
 data:
   gold_links:
     url: https://raw.githubusercontent.com/neulab/awesome-align/5f150d45bbe51e167daf0a84abebaeb07c3323d1/examples/enfr.gold

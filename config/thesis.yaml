@@ -18,17 +18,20 @@ defaults:
   class_lm: null
   align: {preset: hmm}
   search: {pop_limit: 200, stack_size: 100}
-  tune: {runs: 3}
 systems:
   minimal: {tree_rules: minimal}
   # The thesis pruned its model with `prune: rm-a`. On a corpus this small, the whole model is better on the dev set.
   minimal-markov: {tree_rules: minimal, rule_markov: {order: 3}}
+  # A control: the same feature with every context pruned, so that it knows a rule's frequency but not its ancestors.
+  minimal-unigram: {tree_rules: minimal, rule_markov: {prune: rm-b, threshold: 1000000}}
   vertical: {tree_rules: vertical}
   composed: {tree_rules: composed}
   composed-markov: {tree_rules: composed, rule_markov: {order: 3}, baseline: composed}
   hiero: {grammar: hiero, baseline: hiero}
   neural-rerank: {grammar: hiero, neural_lm: {use: rerank}, baseline: hiero}
   neural-decode: {grammar: hiero, neural_lm: {use: decode}, baseline: hiero}
+  # A control: a second language model that is not neural.
+  class-lm: {grammar: hiero, class_lm: {}, baseline: hiero}
 claims:
   - text: The ℓ0 prior tags English better
     system: l0
@@ -45,10 +48,39 @@ claims:
     task: italian
     measure: accuracy
     paper: 8.5
+  - text: "Control: the prior beats variational Bayes on English"
+    system: l0
+    baseline: vb
+    task: english
+    measure: accuracy
+    paper: increase
+  - text: "Control: it beats EM with ten restarts on English"
+    system: l0
+    baseline: restarts
+    task: english
+    measure: accuracy
+    paper: increase
+  - text: "Control: it beats variational Bayes on Italian"
+    system: l0
+    baseline: vb
+    task: italian
+    measure: accuracy
+    paper: increase
+  - text: "Control: it beats EM with ten restarts on Italian"
+    system: l0
+    baseline: restarts
+    task: italian
+    measure: accuracy
+    paper: increase
   - text: A rule Markov model helps minimal rules
     system: minimal-markov
     measure: bleu
     paper: 2.3
+  - text: "Control: it beats the same model without ancestors"
+    system: minimal-markov
+    baseline: minimal-unigram
+    measure: bleu
+    paper: increase
   - text: It matches vertically composed rules
     system: minimal-markov
     baseline: vertical
@@ -70,6 +102,11 @@ claims:
     system: neural-decode
     measure: bleu
     paper: [0.0, 1.1]
+  - text: "Control: there it beats a language model of word classes"
+    system: neural-decode
+    baseline: class-lm
+    measure: bleu
+    paper: increase
 data:
   train:
     source:
@@ -100,7 +137,13 @@ data:
       url: https://raw.githubusercontent.com/UniversalDependencies/UD_English-EWT/15d613d8447b3478787d4c278730a1e48a945efb/en_ewt-ud-test.conllu
       sha256: e266e515a0a7547657ed3d90d9ba46487d6bd251f27ad4269d4e8a427c8555cd
 tagging:
-  english: {text: *ewt-test, dictionary: [*ewt-dev, *ewt-test], column: xpos}
+  english:
+    text: *ewt-test
+    dictionary: [*ewt-dev, *ewt-test]
+    column: xpos
+    controls: &controls
+      vb: {variational_bayes: 0.01} # the best pseudocount from 0.0001 to 1 on EWT's dev file
+      restarts: {restarts: 10}
   italian:
     text: &partut
       path: tagging/italian-partut.conllu.gz
@@ -108,3 +151,4 @@ tagging:
       sha256: 576ecef59bedbd740c6c8744af25726d5d279afac3555fa6a37c50ec7db1324d
     dictionary: [*partut]
     column: xpos
+    controls: *controls

@@ -12,7 +12,8 @@ from experiments import DEMO, ROOT
 from smtflow.experiment.config.loading import load_configuration, read_document
 from smtflow.experiment.opening import downloads_of
 
-PAPERS = ["thesis", "combined-alignments", "word-similarity", "l0", "simple-aligners"]
+PAPERS = ["thesis", "combined-alignments", "word-similarity", "l0"]
+ALIGNMENT_ONLY = ["l0-french", "simple-aligners"]
 TINY_NETWORK = {"embedding": 8, "hidden": [16, 16], "epochs": 1}
 
 
@@ -57,6 +58,7 @@ def shrunk(value, cache, keys=()):
         }
     smaller = {
         "tune": {"runs": 1, "rounds": 1},
+        "l0_grid": {"alphas": [10, 50], "betas": [0.05]},
         "split": dict.fromkeys(value.get("split", {}), 8),
         "sweep": {name: values[:1] for name, values in value.get("sweep", {}).items()},
         "similarity": {"neighbours": {"network": TINY_NETWORK}},
@@ -65,7 +67,7 @@ def shrunk(value, cache, keys=()):
     return {key: smaller[key] if key in smaller else shrunk(inner, cache, (*keys, key)) for key, inner in value.items()}
 
 
-@pytest.mark.parametrize("name", PAPERS)
+@pytest.mark.parametrize("name", [*PAPERS, *(pytest.param(name, marks=pytest.mark.slow) for name in ALIGNMENT_ONLY)])
 def test_a_papers_configuration_runs_and_judges_its_claims(name, tmp_path, smtflow):
     if name == "thesis":
         pytest.importorskip("ufal.udpipe", reason="needs the extra `parser`")
@@ -80,7 +82,7 @@ def test_a_papers_configuration_runs_and_judges_its_claims(name, tmp_path, smtfl
     )
 
 
-@pytest.mark.parametrize("name", [*PAPERS, "multi30k"])
+@pytest.mark.parametrize("name", [*PAPERS, *ALIGNMENT_ONLY, "multi30k"])
 def test_every_file_is_a_download_that_is_pinned_to_a_commit(name):
     configuration = load_configuration(ROOT / "config" / f"{name}.yaml")
     addresses = downloads_of(configuration).values()

@@ -52,4 +52,3 @@ systems:
   # Its language models are those of `monolingual`, so the difference is that of the synthetic pairs alone.
   back-translated: {back_translate: {text: *more-hausa}, baseline: monolingual}
   joined: {corpora: [mafand, wmt]}
-  interpolated: {corpora: [mafand, wmt], combine: interpolate, baseline: joined}

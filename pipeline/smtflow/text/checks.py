@@ -122,7 +122,7 @@ def scoring_warnings(
         faint = trace._replace(least_share=trace.least_share / 5)
         for (path, lines), (other, other_lines) in permutations([(name, translation), (reference_name, reference)]):
             if (found := find_trace(trace, lines, numbers)) and not find_trace(faint, other_lines, numbers):
-                yield f"{path}, {found}, unlike {other}; this lowers the scores, so give both as a reader gets them"
+                yield f"{path}, {found}, unlike {other}; this can lower the scores, so give both as a reader gets them"
     has_capitals = sum(line != line.lower() for line in reference) > len(reference) / 2
     if has_capitals and not ignores_case and "".join(translation).islower():
         yield f"{name} is in lower case, unlike {reference_name}; restore its case, or ignore case (--lowercase)"

@@ -128,7 +128,8 @@ def _learnt_faults(pairs: list[_Pair], threads: int | None) -> list[str | None]:
 def _spoilt(pairs: list[_Pair], rows: np.ndarray, fault: _Fault, side: int) -> list[_Pair]:
     chance, turn = random.Random(0), slice(None, None, 1 if side else -1)
     both = ((pairs[row][turn], pairs[other][turn]) for row, other in zip(rows, nearby(rows, len(pairs)), strict=True))
-    return [(pair[0], fault.spoil(pair, other, chance))[turn] for pair, other in both]
+    spoilt = ((pair[0], fault.spoil(pair, other, chance)) for pair, other in both)
+    return [(kept, changed) if side else (changed, kept) for kept, changed in spoilt]
 
 
 def _as_bitext(pairs: list[_Pair]) -> Bitext:

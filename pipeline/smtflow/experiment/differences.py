@@ -120,6 +120,6 @@ def _briefly(value: Any) -> Any:
         unusual = _differing(vars(SystemAligner(preset=value.preset)), vars(value), {}, {})
         return {"preset": value.preset} | {".".join(keys): _briefly(own) for keys, (_, own) in unusual}
     if isinstance(value, Settings):
-        unusual = (each for each in value if each[1] != type(value).model_fields[each[0]].default)
-        return {name: _briefly(inner) for name, inner in unusual} or True
+        fields = type(value).model_fields
+        return {name: _briefly(inner) for name, inner in value if inner != fields[name].default} or True
     return to_jsonable_python(value)

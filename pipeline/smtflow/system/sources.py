@@ -85,7 +85,7 @@ class SourceReader(NamedTuple):
         texts = [segment.text for segment in segments]
         if not self.text_model.handles_markup:
             return self.from_lines(texts, is_markup)
-        tags, protected = ([convert(segment.codes) for segment in segments] for convert in (as_tags, as_protected))
+        tags, protected = [as_tags(each.codes) for each in segments], [as_protected(each.codes) for each in segments]
         return list(map(self._from_line, self.text_model.analyze(texts, tags, protected)))
 
     def from_lines(self, raw_lines: Sequence[str], is_markup: bool = False) -> list[PreparedSentence]:

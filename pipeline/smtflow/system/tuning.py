@@ -89,7 +89,7 @@ def tune_system(
     return history
 
 
-def _length(text_model: TextModel, words: list[str]) -> int:
+def _length(text_model: TextModel, words: Sequence[str]) -> int:
     """In the units of the training text."""
     return len(text_model.subwords.split(words) if text_model.subwords else words)
 

@@ -12,7 +12,6 @@ import itertools
 import re
 import typing
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import suppress
 from typing import Any, NamedTuple
 
 from pydantic import ValidationError
@@ -130,11 +129,11 @@ class _Resolution:
         except InputError as conflict:
             # A preset, a list of aligners or a swept group may clash with what it is merged into. It then gives way.
             whole = [_sweep_layer(key, each, each.place) for key, each in swept.items()]
-            self.warnings, settings = [], None
-            with suppress(InputError):
+            self.warnings = []
+            try:
                 settings = self._checked(tree := functools.reduce(merged, [shared, preset, *defaults, *own, *whole]))
-            if settings is None:
-                raise
+            except InputError:
+                raise conflict from None
             problem = str(conflict).partition("; ")[0].rpartition(": ")[2]
             self.warnings.append(f"{self.name} lacks a part of its preset or of the defaults, since {problem}")
         unmet = unmet_needs(settings, self.experiment)
@@ -164,8 +163,8 @@ class _Resolution:
         """A choice of kind replaces the earlier kind, with the settings that spelt that out."""
         earlier, kind = _kind_of(base), _kind_of(changes)
         if base and kind and kind != earlier:
-            replaced = (*_ALIGNER_KINDS, "method", "schedule") if earlier else ()
-            replaced += () if "command" in kind else ("depends",)
+            replaced = [*_ALIGNER_KINDS, "method", "schedule"] if earlier else []
+            replaced += [] if "command" in kind else ["depends"]
             base = self._suited({key: value for key, value in base.items() if key not in replaced}, changes)
         return merged(base, changes)
 
@@ -319,7 +318,7 @@ def _preset_layer(layers: list[Layer]) -> Layer:
 
 
 def _sweep_of(layers: list[Layer], check: Callable[[Any], SystemSettings]) -> dict[str, Written]:
-    sweep = functools.reduce(merged, (layer["sweep"] for layer in layers if "sweep" in layer), {})
+    sweep: Layer = functools.reduce(merged, (layer["sweep"] for layer in layers if "sweep" in layer), {})
     if not (values := _values(sweep)) and isinstance(sweep, dict):
         return {}
     combinations = itertools.product(*check({"sweep": values}).sweep.values())

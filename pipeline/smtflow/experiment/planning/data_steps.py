@@ -70,7 +70,7 @@ class DataSteps:
             for side, files in zip(SIDES, map(data.monolingual.files, SIDES), strict=True)
         }
         self.synthetic: TrainingText | None = None
-        self.dictionary = data.dictionary and self._dictionary_file(data.dictionary)
+        self.dictionary = self._dictionary_file(data.dictionary) if data.dictionary else None
         self.vectors = {
             side: corpora.file(f"word_vectors.{side}", file, owner).file for side, file in data.word_vectors if file
         }

@@ -154,9 +154,9 @@ class TranslationSteps:
                 inputs["distortion_limit_from"] = fitting.output("distortion-limit.txt")
         rerank = flag("--rerank", _RERANKED if system.neural_lm and system.neural_lm.use == "rerank" else None)
         if pretrained := system.pretrained_lm:
-            model = data.survey.pretrained_model(f"systems.{self.name}.pretrained_lm", pretrained.model)
-            self._outside["pretrained_lm"] = model
-            rerank += flag("--pretrained-lm", model.path)
+            located = data.survey.pretrained_model(f"systems.{self.name}.pretrained_lm", pretrained.model)
+            self._outside["pretrained_lm"] = located
+            rerank += flag("--pretrained-lm", located.path)
             rerank += flag("--pretrained-nbest", pretrained.nbest)
         rerank += [part for name in system.rerank for part in ("--reranker", name)]
         self._outside |= data.survey.plugins(RERANKERS, system.rerank)

@@ -48,7 +48,7 @@ _ENCODING_DECLARATION = re.compile(r"""((?:charset|encoding)\s*=\s*["']?)[\w-]+"
 
 @dataclass(eq=False)
 class _Token:
-    kind: Literal["text", "start", "end", "word", "mark", "break"]
+    kind: _Kind
     """The last three are comments, template code and the like, by the kind of code that they are in a sentence."""
     markup: str
     masked: str = ""
@@ -160,13 +160,13 @@ def _tokenize(markup: str, is_xml: bool) -> Iterator[_Token]:
             start, done = token.col, token.col + len(token.source)
             name = "!doctype" if token.type == TokenType.DOCTYPE else token.tag or ""
             is_comment = not name and token.source.endswith(">")
-            kind = _TAG_KINDS.get(token.type, "mark" if is_comment else "break")
+            kind: _Kind = _TAG_KINDS.get(token.type) or ("mark" if is_comment else "break")
             yield _Token(kind, markup[start:done], masked[start:done], name)
             name = name if kind == "start" else ""
     yield from (each for each in between_tags(done, len(markup), name == "title") if each.markup)
 
 
-_TAG_KINDS: dict[TokenType, Literal["start", "end"]] = {TokenType.START_TAG: "start", TokenType.END_TAG: "end"}
+_TAG_KINDS: dict[TokenType, _Kind] = {TokenType.START_TAG: "start", TokenType.END_TAG: "end"}
 
 
 def _parse(tokens: list[_Token]) -> Node:
@@ -352,7 +352,9 @@ def _keep_values_of_options(tokens: list[_Token], changed: list[_Run]) -> None:
 
 
 def _set_language(token: _Token, language: str) -> None:
-    wanted = {name: language_tag(language) for name in ("lang", "xml:lang") if name in token.attribute_spans}
+    wanted: dict[str, str] = {
+        name: language_tag(language) for name in ("lang", "xml:lang") if name in token.attribute_spans
+    }
     if token.name == "html":
         wanted["lang"] = language_tag(language)
     if token.name in ("html", "body") and is_language(language):

@@ -135,7 +135,7 @@ def find_codes(
     add(_tags)
     add(_icu_syntax)
     if directives is not None:  # not masked, so that a longer placeholder around one is still found
-        found += (CodeSpan(*match.span(), "word") for match in directives.finditer(masked))
+        found += (CodeSpan(match.start(), match.end(), "word") for match in directives.finditer(masked))
     add(lambda text: _protected_spans(protector.only_users_patterns(), text))
     add(lambda text: _matches(_STATEMENTS, text))
     add(_other_pairs)

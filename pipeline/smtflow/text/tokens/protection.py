@@ -123,7 +123,7 @@ def _with_matches(spans: list[KeptSpan], pattern: "regex.Pattern[str]", line: st
 
 @functools.cache
 def _built_in_pattern(numbered: bool, rules_version: int) -> "regex.Pattern[str]":
-    placeholders = (*_PLACEHOLDERS, _NUMBERED) if numbered else _PLACEHOLDERS
+    placeholders: tuple[str, ...] = (*_PLACEHOLDERS, _NUMBERED) if numbered else _PLACEHOLDERS
     if rules_version > 1:
         placeholders = (*_PLACEHOLDERS_OF_VERSION_2, *placeholders)
     return regex.compile(f"(?P<address>{'|'.join(_ADDRESSES)})|{'|'.join(placeholders)}")

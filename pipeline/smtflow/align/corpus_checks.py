@@ -35,7 +35,7 @@ _LEAST_DIFFERENCE = 1.5
 _MOST_SWAP_EVIDENCE = 10.0
 _REMEDIES = {
     TOKENIZED: "give raw text, or say that it is tokenized (tokenized: true)",
-    ESCAPED: "translations will be too, so unescape it (smtflow detokenize)",
+    ESCAPED: "translations will be too, so unescape it",
     SUBWORDS: "join them, and use text.subwords if you want subwords",
     NUMBERED: "remove them, or they count as words",
 }

@@ -23,7 +23,7 @@ from smtflow.core.errors import SmtflowError
 from smtflow.core.progress import show_messages
 
 _COMMAND_MODULES = (
-    *("experiment", "system", "corpus", "cleaning", "text", "align", "links", "similarity", "lm", "extract"),
+    *("experiment", "system", "corpus", "text", "align", "links", "similarity", "lm", "extract"),
     *("bilingual", "trees", "decode", "score", "tag", "launchers.compat", "workflow"),
 )
 _HELP_SECTIONS = {

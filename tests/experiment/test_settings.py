@@ -19,9 +19,10 @@ from smtflow.cli.options import parse_assignments
 from smtflow.core.errors import InputError
 from smtflow.core.settings import parse_settings, settings_models
 from smtflow.decode.settings import SearchSettings
+from smtflow.experiment.config.data import DataFile, ParallelText
 from smtflow.experiment.config.effects import ALIGNER_NEEDS, SYSTEM_NEEDS
 from smtflow.experiment.config.loading import from_command_line, load_configuration
-from smtflow.experiment.config.settings import DataFile, ParallelText, SystemAligner, SystemSettings, SystemText
+from smtflow.experiment.config.settings import SystemAligner, SystemSettings, SystemText
 from smtflow.experiment.differences import all_differences
 from smtflow.experiment.link_statistics import link_statistics
 from smtflow.experiment.opening import plan_run

@@ -14,8 +14,9 @@ from typing import Any
 from pydantic_core import to_jsonable_python
 
 from smtflow.core.settings import Settings
+from smtflow.experiment.config.data import DataFile, ParallelText
 from smtflow.experiment.config.effects import need_of
-from smtflow.experiment.config.settings import SYSTEM_PRESETS, DataFile, ParallelText, SystemAligner, SystemSettings
+from smtflow.experiment.config.settings import SYSTEM_PRESETS, SystemAligner, SystemSettings
 
 _ONLY_FOR_SCORING = ("baseline", "sweep", "gold_links", "gold_one_based", "gold_swapped")
 

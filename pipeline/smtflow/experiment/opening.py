@@ -18,8 +18,8 @@ from smtflow.core import hub
 from smtflow.core.errors import InputError
 from smtflow.core.locks import locked
 from smtflow.experiment.config.checks import check_systems
+from smtflow.experiment.config.data import files_in
 from smtflow.experiment.config.loading import Configuration
-from smtflow.experiment.config.settings import files_in
 from smtflow.experiment.downloads import download_name, fetch
 from smtflow.experiment.plan import Plan, as_values
 from smtflow.experiment.planning.planner import plan_experiment

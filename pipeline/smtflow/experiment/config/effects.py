@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 
 from smtflow.align.settings import AlignSettings
 from smtflow.decode import features
-from smtflow.experiment.config.settings import Experiment, SystemAligner, SystemSettings, files_in
+from smtflow.experiment.config.data import files_in
+from smtflow.experiment.config.settings import Experiment, SystemAligner, SystemSettings
 from smtflow.text.languages import language_code
 
 

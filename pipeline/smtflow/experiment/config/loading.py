@@ -14,9 +14,10 @@ from smtflow.core.files import StrPath
 from smtflow.core.progress import log
 from smtflow.core.registry import load_plugins
 from smtflow.core.settings import Settings, parse_settings
+from smtflow.experiment.config.data import Name
 from smtflow.experiment.config.effects import experiment_warnings
 from smtflow.experiment.config.resolving import ResolvedSystem, idle_warnings, merged, resolve
-from smtflow.experiment.config.settings import Experiment, Name, PluginFiles, SystemSettings
+from smtflow.experiment.config.settings import Experiment, PluginFiles, SystemSettings
 from smtflow.metrics.settings import ScoreSettings
 from smtflow.report.results import SweepPoint
 from smtflow.text.formats.plain import VERBATIM, read_lines

@@ -12,7 +12,8 @@ from pydantic_core import to_jsonable_python
 
 from smtflow.align.settings import AlignSettings, HmmSettings
 from smtflow.core.settings import Settings, settings_models
-from smtflow.experiment.config.settings import DataFile, Experiment, ParallelText, SystemSettings, TrainingData
+from smtflow.experiment.config.data import DataFile, ParallelText, TrainingData
+from smtflow.experiment.config.settings import Experiment, SystemSettings
 
 _INTRODUCTION = """# Settings
 

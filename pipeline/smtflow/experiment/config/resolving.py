@@ -18,16 +18,9 @@ from pydantic import ValidationError
 
 from smtflow.core.errors import InputError
 from smtflow.core.settings import Settings, settings_models
+from smtflow.experiment.config.data import DataFile, ParallelText, TrainingData
 from smtflow.experiment.config.effects import need_of, unmet_needs
-from smtflow.experiment.config.settings import (
-    SYSTEM_PRESETS,
-    DataFile,
-    Experiment,
-    ParallelText,
-    SystemAligner,
-    SystemSettings,
-    TrainingData,
-)
+from smtflow.experiment.config.settings import SYSTEM_PRESETS, Experiment, SystemAligner, SystemSettings
 from smtflow.report.results import SweepPoint
 
 Place = tuple[str, ...]

@@ -7,7 +7,8 @@ out what the user gave for one direction only: a dictionary, a language model of
 from typing import Any, TypeVar
 
 from smtflow.core.settings import Settings
-from smtflow.experiment.config.settings import MonolingualText, SystemAligner, SystemSettings, TrainingData
+from smtflow.experiment.config.data import MonolingualText, TrainingData
+from smtflow.experiment.config.settings import SystemAligner, SystemSettings
 from smtflow.experiment.planning.alignment_steps import AlignmentSteps
 from smtflow.experiment.planning.corpus_steps import RawData
 from smtflow.experiment.planning.data_steps import DataSteps

@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 from smtflow.align.settings import FILTERS
 from smtflow.core.files import plain_suffix
-from smtflow.experiment.config.settings import DataFile, ParallelText, SystemSettings, TrainingData, files_in
+from smtflow.experiment.config.data import DataFile, ParallelText, TrainingData, files_in
+from smtflow.experiment.config.settings import SystemSettings
 from smtflow.experiment.plan import Step, StepInput, flag
 from smtflow.experiment.planning.survey import FoundFile, Survey
 from smtflow.text.formats.pairs import read_pairs

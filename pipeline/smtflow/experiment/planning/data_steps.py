@@ -4,7 +4,8 @@ import copy
 from typing import Any, NamedTuple
 
 from smtflow.core.progress import log
-from smtflow.experiment.config.settings import SYNTHETIC, DataFile, SystemText, TrainingData
+from smtflow.experiment.config.data import SYNTHETIC, DataFile, TrainingData
+from smtflow.experiment.config.settings import SystemText
 from smtflow.experiment.plan import Step, StepInput, as_options, as_values, flag
 from smtflow.experiment.planning.corpus_steps import CorpusSteps, Owner, RawData, RawText
 from smtflow.text.formats.plain import Reading

@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from smtflow.core.progress import log
-from smtflow.experiment.config.settings import DataFile, SystemSettings, TaggingTask, TrainingData
+from smtflow.experiment.config.data import DataFile, TrainingData
+from smtflow.experiment.config.settings import SystemSettings, TaggingTask
 from smtflow.experiment.differences import numbered_aligner, written_differences
 from smtflow.experiment.plan import Inputs, Step, StepInput, as_options, as_values, flag
 from smtflow.experiment.planning.alignment_steps import AlignmentSteps, PlannedLinks

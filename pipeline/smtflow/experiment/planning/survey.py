@@ -14,8 +14,8 @@ from smtflow.core.errors import InputError, require_extra, suggest
 from smtflow.core.progress import log
 from smtflow.core.records import Format, read_record, write_record
 from smtflow.core.registry import Plugin, Registry
+from smtflow.experiment.config.data import DataFile
 from smtflow.experiment.config.loading import Configuration
-from smtflow.experiment.config.settings import DataFile
 from smtflow.experiment.downloads import data_cache, download_name
 from smtflow.experiment.plan import Plan, StepInput
 from smtflow.experiment.planning.plugin_code import code_checksum, source_files

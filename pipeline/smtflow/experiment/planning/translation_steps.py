@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 
 from smtflow.decode.features import RERANKERS, RULE_FEATURES, TRAINED_MODELS, TrainedModel
 from smtflow.decode.settings import SearchSettings
-from smtflow.experiment.config.settings import SYNTHETIC, SystemSettings
+from smtflow.experiment.config.data import SYNTHETIC
+from smtflow.experiment.config.settings import SystemSettings
 from smtflow.experiment.plan import Inputs, Step, StepInput, as_options, as_values, flag
 from smtflow.experiment.planning.data_steps import DataSteps, RawText, TrainingText
 from smtflow.grammar.settings import GrammarSettings, TreeGrammarSettings

@@ -40,7 +40,7 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        numba: ["numba==0.61.0", "numba"]
+        numba: ["numba==0.64.0", "numba"]
     runs-on: ubuntu-latest
     timeout-minutes: 30
     steps:
@@ -49,6 +49,5 @@ jobs:
         with:
           python-version: "3.11"
       - run: python -m pip install . pytest hypothesis
-      # On its own, since the SLURM plugin asks for a later NumPy than the oldest Numba allows.
       - run: python -m pip install "${{ matrix.numba }}"
       - run: python -m pytest -m "" tests/platforms tests/kernels tests/metrics/test_ter.py

@@ -45,6 +45,8 @@ _IGNORED_MARKUP = re.compile("</>|</?[A-Za-z].*", re.DOTALL)
 """What a browser drops from text: an end tag without a name, and a tag that the end of the file cuts off."""
 _ENCODING_DECLARATION = re.compile(r"""((?:charset|encoding)\s*=\s*["']?)[\w-]+""", re.IGNORECASE)
 
+_Kind = Literal["text", "start", "end", "word", "mark", "break"]
+
 
 @dataclass(eq=False)
 class _Token:

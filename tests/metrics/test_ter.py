@@ -5,7 +5,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from sacrebleu.metrics import TER
 
-from smtflow.metrics.ter import Ter
+from smtflow.metrics.sacre import Ter
 
 sentences = st.lists(st.sampled_from("aAbcde"), max_size=14).map(" ".join)
 

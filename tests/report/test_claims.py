@@ -11,7 +11,7 @@ from smtflow.metrics.base import Accuracy
 from smtflow.metrics.significance import compare
 from smtflow.report.claims import Claim, claim_problem, claimed_pairs, judge_claims, verdict
 from smtflow.report.page import render_report
-from smtflow.report.terminal import format_results
+from smtflow.report.text_tables import format_results
 
 
 def claim(**settings):

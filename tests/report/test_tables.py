@@ -15,12 +15,11 @@ from smtflow.core.errors import InputError
 from smtflow.metrics.base import Accuracy
 from smtflow.metrics.significance import compare
 from smtflow.report.claims import narrow_claims_table
-from smtflow.report.copies import as_csv, as_markdown
 from smtflow.report.findings import add_holm_correction, findings, holm
 from smtflow.report.latex import as_latex
 from smtflow.report.paper import paper_table
 from smtflow.report.tables import result_tables
-from smtflow.report.terminal import format_results
+from smtflow.report.text_tables import as_csv, as_markdown, format_results
 
 
 def texts(table):

@@ -50,7 +50,7 @@ def run(
 
     if run_plan(planned, cores, slurm, passed_on):
         from smtflow.report.results import read_results
-        from smtflow.report.terminal import format_results
+        from smtflow.report.text_tables import format_results
 
         print(format_results(read_results(planned.folder / "results.json")))
         print(f"\nReport: {planned.folder / 'report.html'}")

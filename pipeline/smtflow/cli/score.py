@@ -58,7 +58,7 @@ def score(
     from smtflow.metrics.base import write_statistics
     from smtflow.metrics.settings import ScoreSettings, TargetText
     from smtflow.metrics.translation import compare_systems, file_statistics
-    from smtflow.report.terminal import format_scores
+    from smtflow.report.text_tables import format_scores
     from smtflow.text.formats.plain import Reading
 
     options = given(metrics=_names(metrics), tokenizer=tokenizer, wordnet=wordnet, resamples=resamples, seed=seed)
@@ -106,8 +106,8 @@ def _warn(warnings: list[str]) -> None:
 
 def _write_sentence_scores(systems: dict[str, "TranslationStatistics"], as_json: bool, output: Path | None) -> None:
     from smtflow.metrics.translation import sentence_scores, sentence_signatures
-    from smtflow.report.copies import sentences_as_tsv
     from smtflow.report.tables import label
+    from smtflow.report.text_tables import sentences_as_tsv
 
     scores = {name: sentence_scores(statistics) for name, statistics in systems.items()}
     signatures = sentence_signatures(list(systems.values()))
@@ -167,17 +167,18 @@ def report(
 
 
 def _scores(runs: dict[str, "Results"], layout: str, metrics: list[str]) -> str:
-    from smtflow.report import copies, latex, paper, terminal
+    from smtflow.report import latex, paper, text_tables
 
     if layout == "csv":
-        return copies.as_csv(runs, metrics)
+        return text_tables.as_csv(runs, metrics)
     if layout in ("latex", "markdown"):
         lines = [*paper.signature_lines(runs, metrics), *(f"Warning: {text}" for text in paper.all_warnings(runs))]
-        return (latex.as_latex if layout == "latex" else copies.as_markdown)([paper.paper_table(runs, metrics)], lines)
+        write = latex.as_latex if layout == "latex" else text_tables.as_markdown
+        return write([paper.paper_table(runs, metrics)], lines)
     if layout == "text" and len(runs) == 1 and not metrics:
-        return terminal.format_results(*runs.values())
+        return text_tables.format_results(*runs.values())
     if layout == "text":
-        return terminal.format_table(
+        return text_tables.format_table(
             paper.paper_table(runs, metrics), paper.signature_lines(runs, metrics), paper.all_warnings(runs)
         )
 
@@ -187,7 +188,7 @@ def _scores(runs: dict[str, "Results"], layout: str, metrics: list[str]) -> str:
 
 
 def _claims(runs: list[tuple[Path, "Results"]], layout: str | None) -> str:
-    from smtflow.report import claims, copies, latex
+    from smtflow.report import claims, latex, text_tables
 
     for path, found in runs:
         if not found.get("claims"):
@@ -195,4 +196,4 @@ def _claims(runs: list[tuple[Path, "Results"]], layout: str | None) -> str:
     titled = [(found, found.get("title", str(path))) for path, found in runs]
     if layout == "latex":
         return latex.as_latex(claims.narrow_claims_table(found["claims"], title) for found, title in titled)
-    return "\n".join(copies.claims_as_markdown(found, title) for found, title in titled)
+    return "\n".join(text_tables.claims_as_markdown(found, title) for found, title in titled)

@@ -16,12 +16,12 @@ import yaml
 
 from smtflow.report import paper, tables
 from smtflow.report.claims import claims_table, narrow_claims_table
-from smtflow.report.copies import as_csv, as_markdown
 from smtflow.report.findings import findings
 from smtflow.report.latex import as_latex
 from smtflow.report.plots import draw_band_gains, draw_plots
 from smtflow.report.results import AlignmentExample, Analysis, Results, ScoredBand
 from smtflow.report.tables import Cell, ResultTable, band_name, format_number
+from smtflow.report.text_tables import as_csv, as_markdown
 
 _TEMPLATES = Path(__file__).parent / "templates"
 _WIDEST_WORDS_IN_PRINT = 18

@@ -3,6 +3,7 @@
 A page's `sh` and `python` blocks run in order in one folder, which holds small files under the names that they use.
 A block whose first line is a comment with a file name, such as `# config.yaml`, is written to that file instead.
 A command that needs a peer, a cluster or real data stands in an indented block, and only its flags are checked.
+The README and the tutorial share one folder and one run, with synthetic text in place of the tutorial's downloads.
 """
 
 import os
@@ -11,21 +12,22 @@ import shlex
 import shutil
 import subprocess
 import sys
-from itertools import groupby, takewhile
+from itertools import groupby, pairwise, takewhile
 from urllib.parse import unquote
 
 import pytest
 import typer.main
 
-from experiments import DEMO, ROOT
+from experiments import DEMO, ROOT, plan_of
 from smtflow.cli.main import build_app
 from smtflow.decode.moses.parameters import parse_flags
 from smtflow.experiment.config.loading import load_configuration, read_document
 from smtflow.experiment.config.settings import Experiment
 
 MANUAL = sorted(ROOT.glob("docs/*.md"))
-PAGES = [ROOT / "README.md", *ROOT.glob("config/*.md"), *MANUAL]
-NEED_REAL_DATA = {"benchmarks.md", "results.md", "tutorial.md"}
+README, TUTORIAL = ROOT / "README.md", ROOT / "docs/tutorial.md"
+PAGES = [README, *ROOT.glob("config/*.md"), *MANUAL]
+NEED_REAL_DATA = {"benchmarks.md", "results.md"}
 FOR_CONTRIBUTORS = {"platforms.md"}
 SLOW = {"alignment-models.md", "experiments.md"}
 
@@ -121,22 +123,95 @@ def as_scripts(blocks):
         yield from [("python", "".join(code for _, code in run))] if is_cell else run
 
 
-@each([page for page in MANUAL if blocks_of(page, "sh", "python") and page.name not in NEED_REAL_DATA], SLOW)
+def write_named_files(folder, blocks):
+    for _, code in blocks:
+        if named := FILE_NAME.match(code):
+            (folder / named[1]).write_text(code, encoding="utf-8")
+
+
+def run_script(language, code, folder, environment):
+    interpreter = ["bash", "-euxo", "pipefail"] if language == "sh" else [sys.executable]
+    result = subprocess.run(
+        [*interpreter, "-c", code], cwd=folder, env=environment, input="", capture_output=True, encoding="utf-8"
+    )
+    assert result.returncode == 0, result.stderr
+    assert "Traceback" not in result.stderr
+    return result.stdout
+
+
+def empty_files(folder):
+    return [path.name for path in folder.iterdir() if path.is_file() and not path.read_bytes().strip()]
+
+
+def has_examples_of_its_own(page):
+    return blocks_of(page, "sh", "python") and page != TUTORIAL and page.name not in NEED_REAL_DATA
+
+
+@each(filter(has_examples_of_its_own, MANUAL), SLOW)
 def test_the_examples_run(page, stock, environment, tmp_path):
     blocks = blocks_of(page, "sh", "python", "yaml", "snakemake")
     lay_out(tmp_path, stock, (word for _, code in blocks for word in re.findall(r"\w[\w./-]*", code)))
     for language, code in as_scripts(blocks):
-        if named := FILE_NAME.match(code):
-            (tmp_path / named[1]).write_text(code, encoding="utf-8")
-        if named or language not in ("sh", "python"):
-            continue
-        interpreter = ["bash", "-euxo", "pipefail"] if language == "sh" else [sys.executable]
-        result = subprocess.run(
-            [*interpreter, "-c", code], cwd=tmp_path, env=environment, input="", capture_output=True, encoding="utf-8"
-        )
-        assert result.returncode == 0, result.stderr
-        assert "Traceback" not in result.stderr
-    assert [path.name for path in tmp_path.iterdir() if path.is_file() and not path.read_bytes().strip()] == []
+        if FILE_NAME.match(code):
+            write_named_files(tmp_path, [(language, code)])
+        elif language in ("sh", "python"):
+            run_script(language, code, tmp_path, environment)
+    assert empty_files(tmp_path) == []
+
+
+@pytest.fixture
+def clone(tmp_path):
+    """What a reader of the README and the tutorial has. Multi30k's configuration names local stand-ins."""
+    files = small_files() | {"page.html": [f"<p>{demo_lines('test.src', 1)[0]}</p>"]}
+    for name, lines in files.items():
+        (tmp_path / name).write_text("".join(f"{line}\n" for line in lines))
+    write_named_files(tmp_path, blocks_of(README, "yaml"))
+    stand_ins = iter(tmp_path / f"{part}.{language}" for part in ("train", "dev", "test") for language in ("de", "en"))
+    text = (ROOT / "config/multi30k.yaml").read_text("utf-8")
+    text = re.sub(r"url: .*\s+sha256: .*", lambda _: f"path: {next(stand_ins)}", text)
+    (tmp_path / "config").mkdir()
+    (tmp_path / "config/multi30k.yaml").write_text(text, encoding="utf-8")
+    return tmp_path
+
+
+def test_the_configurations_of_the_readme_and_the_tutorial_are_planned(clone, environment):
+    """The commands that write a configuration are run, and each `smtflow run` is planned.
+
+    A decoding step's key covers every step before it, so equal keys mean equal systems.
+    """
+    decodings = {}
+    for _, code in blocks_of(TUTORIAL, "sh") + blocks_of(README, "sh"):
+        for line in code.splitlines():
+            if run := re.match(r"smtflow run (\S+)", line):
+                steps = plan_of(clone / run[1]).steps
+                decodings.setdefault(run[1], []).append({key for key, step in steps.items() if step.rule == "decode"})
+            elif ".yaml" in line or line.startswith("smtflow init"):
+                run_script("sh", line, clone, environment)
+    assert list(decodings) == ["mine.yaml", "thrice.yaml", "config.yaml", "mine/config.yaml"]
+    (first, extended), (thrice,), (in_readme,), _ = decodings.values()
+    assert (len(first), len(extended), len(thrice)) == (2, 4, 12)
+    assert first < extended < thrice
+    assert in_readme == first, "the README's table is said to be the tutorial's"
+
+
+def test_the_tutorial_quotes_its_configuration():
+    assert (ROOT / "config/multi30k.yaml").read_text("utf-8").endswith(blocks_of(TUTORIAL, "yaml")[0][1])
+
+
+def table_headings(text):
+    return [line.split() for line, below in pairwise(text.splitlines()) if below.startswith("──")]
+
+
+@pytest.mark.slow
+def test_the_readme_and_the_tutorial_run_and_print_the_tables_that_they_show(clone, environment):
+    printed = ""
+    for language, code in blocks_of(TUTORIAL, "sh", "text") + blocks_of(README, "sh", "text"):
+        if language == "sh":
+            printed = run_script(language, code, clone, environment)
+        else:
+            assert printed.strip()
+            assert [heading for heading in table_headings(code) if heading not in table_headings(printed)] == []
+    assert empty_files(clone) == []
 
 
 @each([page for page in PAGES if blocks_of(page, "python") and page.name not in FOR_CONTRIBUTORS])
@@ -146,7 +221,9 @@ def test_python_examples_import_nothing_internal(page):
 
 
 @each([page for page in PAGES if blocks_of(page, "yaml")])
-def test_the_settings_are_valid(page, tmp_path):
+def test_the_settings_are_valid(page, tmp_path, monkeypatch):
+    write_named_files(tmp_path, blocks_of(page, "python"))  # plugins
+    monkeypatch.chdir(tmp_path)
     for _, code in blocks_of(page, "yaml"):
         (tmp_path / "fragment.yaml").write_text(code, encoding="utf-8")
         settings = read_document(tmp_path / "fragment.yaml").values
@@ -209,3 +286,8 @@ def resolves(link, page):
 def test_links_resolve(page):
     links = re.findall(r"\]\((?!\w+:)([^)\s]+)\)", re.sub(r"`[^`]+`", "", prose_of(page)))
     assert [link for link in links if not resolves(link, page)] == []
+
+
+def test_the_readme_lists_every_page():
+    table = prose_of(README).partition("## Manual")[2]
+    assert [page.name for page in MANUAL if f"(docs/{page.name})" not in table] == []

@@ -2,8 +2,8 @@
 
 import json
 import sys
-from collections.abc import Iterable
-from contextlib import ExitStack
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -173,6 +173,8 @@ def align(
         with ExitStack() as held:
             if settings.dictionary:
                 words = held.enter_context(in_utf8(Path(settings.dictionary), dictionary_encoding or encoding))
+                if reading.languages:
+                    words = held.enter_context(_source_first(words, reading.languages))
                 settings = settings.model_copy(update={"dictionary": str(words)})
             aligner, diagnostics = train_aligner(
                 bitext, settings, threads, memory_mb, None, neighbours, gold_links, folder
@@ -186,6 +188,21 @@ def align(
     if lexicon is not None:
         write_lexicon(lexicon, aligner)
     write_aligned(blocks, AlignmentFiles(forward, reverse, scores, probabilities, tokens, word_links, output), html)
+
+
+@contextmanager
+def _source_first(dictionary: Path, languages: tuple[str, str]) -> Iterator[Path]:
+    """A dictionary's entries for these languages as a plain word list, which is how the aligner reads them."""
+    from smtflow.align.default.dictionary import read_entries
+    from smtflow.core.files import scratch_folder
+    from smtflow.text.formats.plain import Reading
+    from smtflow.text.streams import write_lines
+
+    entries = read_entries(dictionary, Reading(languages=languages))
+    sides = ([" ".join(side.split()) for side in entry] for entry in entries)
+    with scratch_folder() as scratch:
+        write_lines(copy := scratch / f"{dictionary.name}.txt", map("\t".join, filter(all, sides)))
+        yield copy
 
 
 def _read_training_text(

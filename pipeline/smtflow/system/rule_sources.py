@@ -70,7 +70,8 @@ def write_dictionary_rules(path: Path, text_models: tuple[Path, Path], hierarchi
     from smtflow.align.default.dictionary import read_entries
 
     source_model, target_model = map(TextModel.load, text_models)
-    entries = list(read_entries(path, Reading(None, source_model.settings.normalize)))
+    languages = source_model.language, target_model.language
+    entries = list(read_entries(path, Reading(None, source_model.settings.normalize, languages)))
     sources = _as_in_rules(source_model, [source for source, _ in entries])
     targets = _as_in_rules(target_model, [target for _, target in entries])
     pairs = [

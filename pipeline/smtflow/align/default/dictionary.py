@@ -89,16 +89,31 @@ def _keys(words: list[str]) -> tuple[list[str], list[str]]:
 
 
 def read_entries(path: StrPath, reading: Reading = DEFAULT_READING) -> Iterator[tuple[str, str]]:
-    """The two sides of each entry of a word list or a table."""
+    """The two sides of each entry of a word list or a table. If the file names its languages, `reading` picks them."""
     from smtflow.text.formats.pairs import read_pairs
     from smtflow.text.formats.recognition import RecognisedFile
 
     file = RecognisedFile(path, reading)
     if plain_suffix(path) != ".csv" and file.kind == "lines":  # a pipe can't be opened again
-        yield from _read_list(path, (line for block in file.blocks() for line in block.lines()))
+        entries = _read_list(path, (line for block in file.blocks() for line in block.lines()))
+        yield from _below_headings(entries, reading.languages)
     else:
         for block in read_pairs(path, reading=reading):
             yield from zip(block.source, block.target, strict=True)
+
+
+def _below_headings(entries: Iterator[tuple[str, str]], languages: tuple[str, str] | None) -> Iterator[tuple[str, str]]:
+    """A first line that names the two languages is no entry, and says which side is the source."""
+    from smtflow.text.formats.labels import is_reversed, language_of_name
+
+    reverse = None
+    if (first := next(entries, None)) is None:
+        return
+    if languages and (left := language_of_name(first[0].strip())) and (right := language_of_name(first[1].strip())):
+        reverse = is_reversed(languages, left, right)
+    if reverse is None:
+        yield first
+    yield from ((right, left) if reverse else (left, right) for left, right in entries)
 
 
 def _short_entries(path: StrPath) -> Iterator[tuple[list[str], list[str]]]:

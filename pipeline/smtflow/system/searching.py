@@ -17,6 +17,7 @@ from smtflow.decode.constraints import ForcedTranslation
 from smtflow.decode.decoder import Decoder, DecoderInput, SentenceError
 from smtflow.system.glossary import TermMatch
 from smtflow.system.sources import PreparedSentence
+from smtflow.text.restoring import SourceLine
 from smtflow.text.subwords import Subwords, join_pieces
 from smtflow.text.trees.tree import bracketed, flat_tree
 
@@ -66,7 +67,16 @@ class SentencePart(NamedTuple):
         if len(self.words) == len(sentence.words):
             return DecoderInput.of(sentence.decoder_input, sentence.line)
         words = sentence.words[self.words.start : self.words.stop]
-        return " ".join(words) if sentence.parse is None else bracketed(flat_tree(words))
+        tokens = slice(sentence.origins[self.words.start], sentence.origins[self.words.stop - 1] + 1)
+        text = " ".join(words) if sentence.parse is None else bracketed(flat_tree(words))
+        return DecoderInput.of(text, _part_of(sentence.line, tokens))
+
+
+def _part_of(line: SourceLine, tokens: slice) -> SourceLine:
+    """These tokens as a line of their own, which is what a reranker sees of them."""
+    start, end = line.spans[tokens][0][0], line.spans[tokens][-1][1]
+    spans = [(first - start, last - start) for first, last in line.spans[tokens]]
+    return SourceLine(line.raw[start:end], line.tokens[tokens], spans, [], line.words[tokens], language=line.language)
 
 
 PartSearch = Callable[[list[SentencePart], int], list[list[SearchResult]]]

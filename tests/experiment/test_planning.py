@@ -316,3 +316,16 @@ def test_a_dictionary_guides_the_default_aligner_and_gives_rules_to_any(tmp_path
         ("assemble", ["hmm"]),
         ("dictionary_rules", ["hmm", "default"]),
     ]
+    assert ["--languages" in step.options for step in steps if step.rule == "align"] == [False, True]
+
+
+def test_given_links_may_not_fit_a_system_with_its_own_tokens(tmp_path):
+    (tmp_path / "own.links").write_text("0-0\n")
+    given = {"align": {"links": "own.links"}}
+    systems = {
+        "words": given,
+        "cased": given | {"text": {"case": "keep"}},
+        "pieces": given | {"text": {"subwords": {}}},
+    }
+    warnings = plan_of(write_experiment(tmp_path, systems=systems)).warnings
+    assert [text.split(",")[0] for text in warnings if "own.links" in text] == ["pieces has its own `text.subwords`"]

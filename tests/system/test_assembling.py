@@ -3,8 +3,12 @@
 import pytest
 
 from smtflow import InputError, Translator
+from smtflow.align.default.dictionary import read_entries
+from smtflow.cli.align import _source_first
+from smtflow.core.registry import load_plugins
 from smtflow.decode.loading import load_decoder
 from smtflow.decode.moses.ini import read_config
+from smtflow.grammar.store import load_rules
 from toy_systems import run_command
 
 
@@ -115,3 +119,45 @@ def test_a_bigram_model_of_operations_is_learnt_past_a_blank_pair(tmp_path):
     run_command("osm", *files, "--set", "order=2", "-o", tmp_path / "osm")
     run_command("convert-lm", tmp_path / "osm", "-o", tmp_path / "arpa")
     assert "_TRANS_x_TO_a _TRANS_y_TO_b" in (tmp_path / "arpa").read_text()
+
+
+@pytest.mark.parametrize(
+    ("name", "text"), [("words.tsv", "French\tEnglish\nchèvre\tgoat\n"), ("words.csv", "fr,en\nchèvre,goat\n")]
+)
+def test_a_dictionary_of_the_other_direction_is_read_by_its_headings(assemble, toy_folder, tmp_path, name, text):
+    (tmp_path / name).write_text(text)
+    texts = "--source-model", toy_folder / "en.json", "--target-model", toy_folder / "fr.json"
+    run_command("dictionary-rules", tmp_path / name, *texts, "-o", tmp_path)
+    rules = load_rules(tmp_path / "rules.store")
+    assert (rules.source_words.words, rules.target_words.words) == (["goat"], ["chèvre"])
+    with _source_first(tmp_path / name, ("en", "fr")) as for_the_aligner:
+        assert list(read_entries(for_the_aligner)) == [("goat", "chèvre")]
+
+
+def test_a_reranker_gets_each_sentence_of_a_line_as_it_was_written(assemble, tmp_path):
+    (tmp_path / "mine.py").write_text(
+        "import pathlib, smtflow\n"
+        "@smtflow.plugin.reranker('spy')\n"
+        "def spy(source, translations):\n"
+        "    with pathlib.Path(__file__).with_name('seen').open('a') as seen:\n"
+        "        print(source, all('http://b.org' in text for text in translations), file=seen)\n"
+        "    return [0] * len(translations)\n"
+    )
+    assemble("--reranker", "spy")
+    load_plugins([tmp_path / "mine.py"])
+    try:
+        Translator.load(tmp_path / "system").translate("The wolf sees a horse. A horse sees http://b.org, the wolf.")
+    finally:
+        load_plugins([])
+    seen = (tmp_path / "seen").read_text().splitlines()
+    assert seen == ["The wolf sees a horse. False", "A horse sees http://b.org, the wolf. True"]
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"), [("le loup", ""), ("Le Loup", "has capitals"), ("le le le le loup ￭s", "split into subwords")]
+)
+def test_an_own_language_model_is_checked_against_the_text(assemble, toy_folder, tmp_path, caplog, text, warning):
+    (tmp_path / "text").write_text(f"{text}\n")
+    caplog.clear()
+    run_command("import-lm", toy_folder / "lm.bin", "--text", tmp_path / "text", "-o", tmp_path / "lm")
+    assert warning in caplog.text if warning else "WARNING" not in caplog.text

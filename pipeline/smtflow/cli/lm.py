@@ -137,10 +137,10 @@ def import_lm(
     threads: Threads = None,
 ) -> None:
     """Store your own n-gram model for a system, and warn if its words aren't the system's."""
-    from smtflow.core.progress import log
     from smtflow.lm.ngram import load_lm
     from smtflow.text.corpus import read_corpus
     from smtflow.text.formats.plain import VERBATIM
+    from smtflow.text.subwords import JOINER
     from smtflow.text.vocabulary import UNKNOWN
 
     loaded, corpus = load_lm(model, threads), read_corpus(text, VERBATIM)
@@ -148,13 +148,13 @@ def import_lm(
         raise InputError("is a model of word classes; name a model of words", model)
     counts = corpus.word_counts()
     unknown = counts[corpus.vocabulary.ids_in(loaded.vocabulary) == UNKNOWN].sum() / max(counts.sum(), 1)
-    own, given = (
-        sum(word != word.lower() for word in each.vocabulary.words) / len(each.vocabulary) for each in (corpus, loaded)
-    )
-    remedy = "it must be trained on text that is tokenized, cased and escaped like the run's train.target"
-    if (own > _SHARE_OF_CASED_WORDS) != (given > _SHARE_OF_CASED_WORDS) and min(
-        own, given
-    ) < _SHARE_OF_CASED_WORDS / 10:
+    both = corpus.vocabulary.words, loaded.vocabulary.words
+    fewer_cased, more_cased = sorted(sum(word != word.lower() for word in words) / len(words) for words in both)
+    are_split = {any(word.startswith(JOINER) for word in words) for words in both}
+    remedy = "it must be trained on text that is tokenized, cased and escaped like the system's train.target"
+    if len(are_split) > 1:
+        log.warning("only one of %s and the training text is split into subwords; %s", model, remedy)
+    elif more_cased > _SHARE_OF_CASED_WORDS and fewer_cased < _SHARE_OF_CASED_WORDS / 10:
         log.warning("only one of %s and the training text has capitals; %s", model, remedy)
     elif unknown > _SHARE_OF_UNKNOWN_TOKENS:
         log.warning("%s lacks %.0f%% of the training text's tokens; %s", model, 100 * unknown, remedy)

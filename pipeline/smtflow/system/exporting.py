@@ -64,7 +64,8 @@ def export_for_moses(folder: Path, destination: Path, threads: int | None = None
 
     It names them by absolute paths, since Moses looks for relative ones in its working folder.
     """
-    config = read_system(folder).config
+    system = read_system(folder)
+    config = system.config
     left_out = [feature for feature in config.features if KINDS[feature.kind].switch_off]
     for feature in left_out:
         config = config.without(feature)
@@ -75,6 +76,8 @@ def export_for_moses(folder: Path, destination: Path, threads: int | None = None
     _require_empty(destination)
     for feature in left_out:
         log.warning(_LEFT_OUT, feature.name, "which Moses lacks", KINDS[feature.kind].switch_off)
+    if system.source.subwords or system.target.subwords:
+        log.warning("the tables hold subwords, so split Moses's input (smtflow split-words) and join its output")
     destination = destination.resolve()
     with scratch_folder(beside=destination) as scratch:
         (packed := scratch / "system").mkdir()

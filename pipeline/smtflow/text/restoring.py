@@ -164,9 +164,8 @@ def apart_in_source(words: Sequence[str], copies: Sequence[int | None], source_g
         if copy is not None and not words[position][0].isalnum():
             if position and words[position - 1][-1].isalpha() and (source_gaps[copy] or copy == 0):
                 apart.add(position)
-            if "".join(words[position + 1 : position + 2])[:1].isalpha() and [*source_gaps[copy + 1 : copy + 2]] != [
-                ""
-            ]:
+            had_space_after = copy + 1 >= len(source_gaps) or source_gaps[copy + 1]
+            if had_space_after and position + 1 < len(words) and words[position + 1][:1].isalpha():
                 apart.add(position + 1)
     return apart
 

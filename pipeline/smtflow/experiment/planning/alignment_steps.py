@@ -4,11 +4,14 @@ from typing import NamedTuple
 
 from smtflow.align.settings import ALIGNERS, AlignSettings
 from smtflow.align.similarity.settings import NeighbourSearch, SimilaritySettings
+from smtflow.core.progress import log
 from smtflow.experiment.config.settings import SystemAligner, SystemSettings
 from smtflow.experiment.plan import Inputs, Step, StepInput, as_options, as_values, flag
 from smtflow.experiment.planning.data_steps import SIDES, DataSteps, TrainingText
 
 _LINK_FILES = ("forward.links", "reverse.links", "links.txt")
+_TOKEN_SETTINGS = ("tokenize", "segmenter", "protect", "subwords")
+_OTHER_TOKENS = "%s has its own `text.%s`, so %s must link the tokens of systems/%s/train.*, and not the run's"
 
 
 class PlannedLinks(NamedTuple):
@@ -57,11 +60,11 @@ class AlignmentSteps:
         setting = f"systems.{self.name}.align.dictionary"
         dictionary = self.data.survey.outside_file(setting, aligner.dictionary) if aligner.dictionary else None
         dictionary = dictionary or (self.data.dictionary if aligner.takes_dictionary else None)
-        encoding = flag("--dictionary-encoding", self.system.text.encoding if dictionary else None)
+        reading = flag("--dictionary-encoding", self.system.text.encoding if dictionary else None)
+        if dictionary and not aligner.dictionary:  # like the corpora, the data's dictionary is read by its languages
+            reading += ["--languages", ",".join(self.data.languages.values())]
         inputs |= {"l0_from": grid, "dictionary": dictionary}
-        training = self._add(
-            "align", inputs, options + encoding, trained_on, [values, encoding] if encoding else values
-        )
+        training = self._add("align", inputs, options + reading, trained_on, [values, reading] if reading else values)
         if trained_on is self.text:
             (forward, reverse, links), work = map(training.output, _LINK_FILES), [training]
         else:
@@ -112,6 +115,9 @@ class AlignmentSteps:
     def _external(self, aligner: SystemAligner) -> PlannedLinks:
         survey, setting = self.data.survey, f"systems.{self.name}.align"
         if aligner.links:
+            own, shared = self.system.text, self.data.experiment.text
+            if changed := [name for name in _TOKEN_SETTINGS if getattr(own, name) != getattr(shared, name)]:
+                log.warning(_OTHER_TOKENS, self.name, changed[0], aligner.links, self.name)
             inputs = self.data.train.sides | {"links_from": survey.outside_file(f"{setting}.links", aligner.links)}
             links = self._add("external_links", inputs, [], self.data.train).output("links.txt")
             lines = None if self.text is self.data.train else self.system.train_lines

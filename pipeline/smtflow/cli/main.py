@@ -23,8 +23,8 @@ from smtflow.core.errors import SmtflowError
 from smtflow.core.progress import show_messages
 
 _COMMAND_MODULES = (
-    *("experiment", "system", "corpus", "text", "align", "links", "similarity", "lm", "extract"),
-    *("bilingual", "trees", "decode", "score", "tag", "launchers.compat", "workflow"),
+    *("experiment", "system", "corpus", "text", "align", "links", "lm", "extract"),
+    *("trees", "score", "tag", "launchers.compat", "workflow"),
 )
 _HELP_SECTIONS = {
     "Start here": "init run align translate score serve export",

@@ -212,7 +212,7 @@ class _Resolution:
         if not (settings.data.gold_links and _is_inherited(data["gold_links"])) or settings.translations:
             return settings
         first, with_gold = next(iter(settings.training_corpora.values())), self.experiment.data.corpora[0]
-        if (first.source, first.targets, first.file) == (with_gold.source, with_gold.targets, with_gold.file):
+        if all(getattr(first, part) == getattr(with_gold, part) for part in ("source", "targets", "file", "columns")):
             return settings
         self.warnings.append(
             f"the links of {self.name} are not scored, since its training text starts with another corpus than the "

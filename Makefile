@@ -13,7 +13,7 @@ LIBRARY_TESTS := tests/core tests/kernels tests/text tests/metrics tests/report 
 # Without bytecode files, each job of a run would compile the package again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: encoder demo test test-slow test-lowest lint format docs results
+.PHONY: encoder demo test rule-outputs test-slow test-lowest lint format docs results
 .DELETE_ON_ERROR:
 
 demo: .venv/installed
@@ -36,6 +36,9 @@ test-lowest:
 		| sed -E 's/"//; s/\[.*\]//; s/>=/==/' > $(LOWEST)/constraints.txt
 	$(LOWEST)/bin/python -m pip install --quiet --prefer-binary -c $(LOWEST)/constraints.txt -e '.[$(LOWEST_EXTRAS)]'
 	$(LOWEST)/bin/pytest $(LIBRARY_TESTS)
+
+rule-outputs: .venv/installed-dev
+	SMTFLOW_RECORD_OUTPUTS=1 NUMBA_BOUNDSCHECK=1 $(BIN)/pytest tests/workflow -k "its_version or trees_hiero or a_grid"
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

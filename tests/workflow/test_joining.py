@@ -1,6 +1,8 @@
 """Other people's aligners, translations and rules in a run."""
 
+import json
 import os
+import re
 import shlex
 import sys
 
@@ -23,6 +25,8 @@ def test_a_failed_command_is_named_and_the_run_resumes_after_the_fix(tmp_path, s
         "command": {"align": {"command": command, "depends": ["mine.py"]}, "translate": False},
         "file": {"align": {"links": "my.links"}, "translate": False},
         "outside": {"translations": {"news": "test.src"}},
+        "twin": {"translations": {"news": "test.src"}},
+        "spaced": {"align": {"command": command + " ", "depends": ["mine.py"]}, "translate": False},
         "perfect": {"translations": {"news": "output.txt"}},
     }
     path, run = write_experiment(folder, systems=systems), folder / "run"
@@ -32,7 +36,7 @@ def test_a_failed_command_is_named_and_the_run_resumes_after_the_fix(tmp_path, s
     (folder / "output.txt").write_text((folder / "test.trg").read_text())
     messages = smtflow("run", path, "-o", run, status=1).stderr
     assert "my own message" in messages
-    assert "external_align command failed" in messages.splitlines()[-1]
+    assert re.search("external_align (command|spaced) failed", messages.splitlines()[-1])
 
     (folder / "mine.py").write_text(DIAGONAL)
     smtflow("run", path, "-o", run)
@@ -41,8 +45,14 @@ def test_a_failed_command_is_named_and_the_run_resumes_after_the_fix(tmp_path, s
     assert scores["file"]["alignment"]["aer"] == 0 < scores["command"]["alignment"]["aer"]
     assert scores["perfect"]["tests"]["news"]["bleu"]["score"] == pytest.approx(100)
     assert scores["perfect"]["tests"]["news"]["bleu"]["p_value"] < 0.05
+    warnings = json.loads((run / "results.json").read_text())["warnings"]
+    assert [warning.split(",")[0].split(":")[0] for warning in warnings if " the same " in warning] == [
+        "outside and twin are the same system",
+        "command and spaced have the same links",
+    ]
 
     before = finished_steps(run)
+    (folder / "mine.py").touch()
     (folder / "output.txt").write_text("nothing right\n" * 30)
     os.utime(folder / "output.txt", (0, 0))  # as if an earlier version had been moved into place
     smtflow("run", path, "-o", run)

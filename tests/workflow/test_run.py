@@ -11,6 +11,7 @@ import sacrebleu
 
 import smtflow as smtflow_package
 from experiments import DEMO, finished_steps, rules_run_since, scores_of, snakemake, write_experiment
+from rule_versions import changes, check_rule_versions, outputs_of
 from smtflow.core.locks import locked
 
 SYSTEMS = {"base": {}, "small": {"train_lines": 50}}
@@ -46,16 +47,31 @@ def test_the_table_the_results_and_the_report(finished):
     assert f"{bleu['score']:.2f}" in printed
     assert str(run / "report.html") in printed
     assert "small" in (run / "report.html").read_text()
+    stages = json.loads((run / "results.json").read_text())["stages"]
+    assert all(stage["exact"] and stage["cpu_seconds"] > 0.05 and stage["peak_mb"] > 10 for stage in stages)
+
+
+def test_no_rules_results_change_without_its_version(finished):
+    run = finished[0] / "my run"
+    check_rule_versions(run, "phrases")
+    outputs = outputs_of(run)
+    recorded = {name: list(found[:4]) for name, found in outputs.items()}
+    for name in ("lm target", "tune base"):
+        recorded[name][2] = "other"
+    assert changes(recorded, outputs)[1] == ["lm target"]
 
 
 def test_a_run_does_only_the_steps_that_are_new_and_going_back_costs_none(copied, smtflow):
     run = copied / "my run"
+    warned = next(run.glob("steps/lm-*/job.json"))
+    warned.write_text(json.dumps(json.loads(warned.read_text()) | {"warnings": ["of an earlier run"]}))
     before, scores, ini = finished_steps(run), scores_of(run), (run / "systems/base/decoder.ini").read_text()
     (copied / "train.src").touch()
     assert "nothing to do" in smtflow("run", copied / "config.yaml", "-o", run).stderr
     smtflow("run", write_experiment(copied, systems=SYSTEMS | {"base": {"lm": {"order": 2}}}), "-o", run)
     assert rules_run_since(before, run) == ["assemble", "decode", "lm", "report", "score", "significance", "tune"]
     assert (run / "systems/base/decoder.ini").read_text() != ini
+    assert "lm (target) of small: of an earlier run" in json.loads((run / "results.json").read_text())["warnings"]
     shutil.rmtree(run / ".snakemake")  # as when the next run starts from another folder
     before = finished_steps(run)
     smtflow("run", write_experiment(copied, systems=SYSTEMS), "-o", run)

@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from experiments import scores_of, write_experiment
+from rule_versions import check_rule_versions
 from smtflow.experiment.plan import Plan
 
 TINY_NETWORK = {"embedding": 8, "hidden": [16, 16], "epochs": 1}
@@ -34,6 +35,7 @@ def test_trees_hiero_and_a_neural_lm(tmp_path, smtflow):
     }  # or a third model is compiled for
     data = sets | {"test": {"news": sets["test"]}, "monolingual": {"target": "dev.trg"}}
     smtflow("run", write_experiment(tmp_path, data=data, systems=systems), "-o", tmp_path / "run")
+    check_rule_versions(tmp_path / "run", "trees")
     assert min(bleu_of(tmp_path / "run").values()) > 3
     system = tmp_path / "run/systems/markov"
     assert smtflow("translate", system, tmp_path / "test.trees").stdout == (system / "test.news.txt").read_text()
@@ -55,6 +57,7 @@ def test_a_grid_similar_words_an_aligner_applied_in_shards_and_tagging(tmp_path,
     tagging = {"tiny": {"text": "tags.conllu", "dictionary": ["tags.conllu"]}}
     path = write_experiment(tmp_path, data={"dev": None, "test": None}, systems=systems, shards=2, tagging=tagging)
     printed = smtflow("run", path, "-o", tmp_path / "run").stdout
+    check_rule_versions(tmp_path / "run", "links")
     assert "applied vs similar" in printed
     assert re.search(r"Tagging: tiny\n.*\n.*\nem +100.00 +2\nl0 +100.00 +\+0.00 .* 2\n", printed)
     grid, similar, applied = (system["alignment"] for system in scores_of(tmp_path / "run").values())

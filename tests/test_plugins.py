@@ -76,6 +76,7 @@ USES = {
         ("aligner", "return [[(0.5, 0)]]", "line 2: .*must give a list like"),
         ("aligner", "return []", "line 2: .*gave 0 results, but must give one for each sentence pair"),
         ("metric", "import json; json.loads('')", "line 4: .*JSONDecodeError"),
+        ("metric", "smtflow.score([], [])", "line 4: .*there are no hypotheses"),
         ("metric", "raise SystemExit(0)", "line 4: .*SystemExit"),
         ("metric", "return 50.0", "line 2: .*gave 50.0, but must give one for each line"),
         ("metric", "return [float('nan')]", "line 2: .*must give a finite number"),

@@ -136,9 +136,9 @@ def _load_installed() -> None:
 def _blaming(file: Path, problem: str, line: int | None = None) -> Iterator[None]:
     try:
         yield
-    except (InputError, MemoryError):
-        raise
     except (Exception, SystemExit) as error:
+        if isinstance(error, MemoryError) or (isinstance(error, InputError) and str(error).startswith(f"{file}, ")):
+            raise
         lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if Path(frame.filename) == file]
         reason = str(error)
         if isinstance(error, SyntaxError) and error.filename == str(file):

@@ -139,10 +139,11 @@ def downloads_of(configuration: Configuration) -> dict[str, str]:
 
 def hub_models_of(configuration: Configuration) -> list[str]:
     """The pretrained models that the experiment names and that are no folders."""
-    systems = configuration.experiment.systems.values()
-    named = (each for system in systems for each in (system.pretrained_lm, *(one.encoder for one in system.aligners)))
-    models = dict.fromkeys(each.model for each in named if each)
-    return [model for model in models if not configuration.resolved(model).is_dir()]
+    named = []
+    for system in configuration.experiment.systems.values():
+        named += [each.model for each in (system.pretrained_lm, *(one.encoder for one in system.aligners)) if each]
+        named += [one.similarity.encoder for one in system.aligners if one.similarity and one.similarity.encoder]
+    return [model for model in dict.fromkeys(named) if not configuration.resolved(model).is_dir()]
 
 
 def fetch_missing(configuration: Configuration) -> None:

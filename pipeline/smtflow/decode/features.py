@@ -59,6 +59,8 @@ class FeatureKind(NamedTuple):
     """Where tuning usually ends for the default system, for each size: rounded means over the news corpora."""
     switch_off: str | None = None
     """If a system works without it, the setting that leaves it out. Such a feature is not passed on to Moses."""
+    scorer: str | None = None
+    """The `RuleFeature` class that gives each rule's value, unless the searches compute the feature themselves."""
 
 
 class TrainedModel(NamedTuple):
@@ -236,8 +238,8 @@ KINDS = {
     DISTORTION: FeatureKind(1, 0.3, (), _PHRASE, stateful=True, in_moses=True, usual_weights=((0.2,),)),
     PRETRAINED_LM: FeatureKind(2, 0.0, ("model", "rerank"), stateful=True, weights=(0.2, 0.5)),
     JUMPS: FeatureKind(2, 0.3, (), _PHRASE, stateful=True),
-    FERTILITY: FeatureKind(1, 0.1, (), _PHRASE),
-    RULE_VALUES: FeatureKind(1, 0.0, ("path",)),
+    FERTILITY: FeatureKind(1, 0.1, (), _PHRASE, scorer="smtflow.decode.rule_features:PhraseFertility"),
+    RULE_VALUES: FeatureKind(1, 0.0, ("path",), scorer="smtflow.decode.rule_values:StoredValues"),
     RERANKER: FeatureKind(1, 0.0, ("function", "rerank"), stateful=True),
     UNTRANSLATED: FeatureKind(2, 1.0, (), _PHRASE, usual_weights=((1.7, 2.0),), switch_off="deletion_below: 0"),
     TREE_RULES: FeatureKind(None, 0.2, ("path", "table-limit"), _TREE),
@@ -251,17 +253,17 @@ class NamedFeature(NamedTuple):
 
     kind: str
     implementation: str = ""
-    """Empty if the searches compute it themselves. A rule feature's is a `RuleFeature` class."""
+    """A reranker's. That of a rule feature is the `scorer` of its kind."""
 
 
 RULE_FEATURES = Registry(
     "rule feature",
     {
         "jumps": NamedFeature(JUMPS),
-        "fertility": NamedFeature(FERTILITY, "smtflow.decode.rule_features:PhraseFertility"),
+        "fertility": NamedFeature(FERTILITY),
         "untranslated": NamedFeature(UNTRANSLATED),
     },
-    for_plugins=NamedFeature(RULE_VALUES, "smtflow.decode.rule_values:StoredValues"),
+    for_plugins=NamedFeature(RULE_VALUES),
 )
 RERANKERS = Registry(
     "reranker",

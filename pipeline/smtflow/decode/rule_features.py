@@ -1,7 +1,7 @@
 """Stateless features, whose value depends on one rule alone. Each serves the phrase, Hiero and tree searches at once.
 
-A built-in one is a `RuleFeature` with a row in `features.RULE_FEATURES`, and its kind in `features.KINDS`. A user's
-plugin is computed beforehand, and `rule_values.py` reads it back.
+A built-in one is a `RuleFeature` that its kind in `features.KINDS` names as its `scorer`. A user's plugin is computed
+beforehand, and `rule_values.py` reads it back.
 """
 
 import pkgutil
@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 import numpy.typing as npt
 
-from smtflow.decode.features import RULE_FEATURES, Feature
+from smtflow.decode.features import KINDS, Feature
 from smtflow.grammar.rules import MAX_SYMBOLS, ROOT, Rules, rule_range, target_range, trie_parents
 from smtflow.grammar.store import RuleStore
 from smtflow.kernels.hashing import combine
@@ -62,10 +62,8 @@ class RuleFeature(ABC):
 
 def load_rule_feature(feature: Feature, store: RuleStore) -> RuleFeature | None:
     """None for a feature of another sort, which the searches compute themselves."""
-    for row in (*RULE_FEATURES.built_in.values(), RULE_FEATURES.for_plugins):
-        if row.kind == feature.kind and row.implementation:
-            return pkgutil.resolve_name(row.implementation)(feature, store)
-    return None
+    scorer = KINDS[feature.kind].scorer
+    return pkgutil.resolve_name(scorer)(feature, store) if scorer else None
 
 
 @kernel

@@ -7,12 +7,13 @@ import pytest
 
 import smtflow
 from made_up_bitext import made_up_pairs
-from smtflow.align.aligner import TrainedAligner
+from smtflow.align.aligner import Tokenization, TrainedAligner
 from smtflow.align.default.dictionary import BilingualDictionary
 from smtflow.align.links import write_links
 from smtflow.align.ttable.sparse_rows import SparseRows
 from smtflow.cli.main import build_app
 from smtflow.core.errors import InputError
+from smtflow.text.formats.plain import Pairs
 
 SOURCES, TARGETS, GOLD = made_up_pairs(60)
 
@@ -199,3 +200,10 @@ def test_gold_links_teach_a_convention(folder):
     assert right_lines(smtflow.Aligner.load("model")) > 10
     with pytest.raises(InputError, match="row 1: the link 0-9 is outside"):
         smtflow.Aligner.train([("a", "b")], gold=[[(0, 9)]])
+
+
+def test_an_aligner_that_was_saved_without_a_version_of_the_rules_keeps_its_tokens():
+    line = "м'яч __count__"
+    saved = Tokenization.model_validate({"languages": ["uk", "en"], "segmenters": [None, None]})
+    assert saved.tokenize(0, [line]) == ["м ' яч _ _ count _ _"]
+    assert Tokenization.choose(Pairs([line], [line], 1), ("uk", "en")).tokenize(0, [line]) == [line]

@@ -52,11 +52,14 @@ class Tokenization(Settings):
     languages: tuple[str, str]
     segmenters: tuple[WordSplitter | None, WordSplitter | None]
     """None for text that has spaces between its words."""
+    rules_version: int = 1
+    """Of the tokenizer's rules. A saved aligner goes on splitting text into the words that it knows."""
 
     @classmethod
     def choose(cls, sample: Pairs, languages: tuple[str, str] | None) -> "Tokenization":
         from smtflow.text.languages import language_code, warn_if_unknown
         from smtflow.text.tokens.segmenting import choose_segmenter, is_unsegmented
+        from smtflow.text.tokens.tokenizing import RULES_VERSION
 
         for language in languages or ():
             warn_if_unknown(language)
@@ -65,21 +68,21 @@ class Tokenization(Settings):
             choose_segmenter("auto", code) if is_unsegmented(lines[:_LINES_TO_JUDGE], code) else None
             for lines, code in zip((sample.source, sample.target), codes, strict=True)
         ]
-        return cls.model_validate({"languages": codes, "segmenters": segmenters})
+        return cls.model_validate({"languages": codes, "segmenters": segmenters, "rules_version": RULES_VERSION})
 
     def tokenize(self, side: int, lines: list[str]) -> list[str]:
         """Side 0 is the source. Case is kept, and nothing is escaped."""
-        return list(_text_filter(self.languages[side], self.segmenters[side]).tokenize(lines, False))
+        return _text_filter(self.languages[side], self.segmenters[side], self.rules_version).tokenize(lines)
 
     def apply(self, pairs: Pairs) -> Pairs:
         return pairs._replace(source=self.tokenize(0, pairs.source), target=self.tokenize(1, pairs.target))
 
 
 @functools.cache
-def _text_filter(language: str, segmenter: str | None) -> "TextFilter":
+def _text_filter(language: str, segmenter: str | None, rules_version: int) -> "TextFilter":
     from smtflow.text.filters import TextFilter
 
-    return TextFilter(language, segmenter)
+    return TextFilter(language, segmenter, rules_version=rules_version)
 
 
 def tokenized_bitext(blocks: Iterable[Pairs], languages: tuple[str, str] | None) -> tuple[Bitext, Tokenization]:

@@ -25,7 +25,7 @@ from smtflow.text.tokens.segmenting import (
     is_unsegmented,
 )
 from smtflow.text.tokens.tags import blank_out, find_tags
-from smtflow.text.tokens.tokenizing import KeptSpan, Tokenizer
+from smtflow.text.tokens.tokenizing import RULES_VERSION, KeptSpan, Tokenizer
 from smtflow.text.writing.casing import lower_case
 from smtflow.text.writing.spacing import Spacing
 
@@ -36,11 +36,18 @@ _WORD = regex.compile(rf"(?:[^\W{UNSEGMENTED_SCRIPTS}]|\0|(?<=[\w\0])[-.:=*+](?=
 
 
 class TextFilter:
-    def __init__(self, language: str, segmenter: str | None = None, protect: Sequence[str] = ()) -> None:
+    def __init__(
+        self,
+        language: str,
+        segmenter: str | None = None,
+        protect: Sequence[str] = (),
+        rules_version: int = RULES_VERSION,
+    ) -> None:
         """Without `segmenter`, tokenizing leaves unsegmented text whole and detokenizing joins Chinese and Japanese."""
         self._language = language_code(language)
         chosen = choose_segmenter(segmenter, self._language) if segmenter and segmenter != "none" else None
-        self._tokenizer, self._protector = Tokenizer(language, chosen), Protector(self._language, protect)
+        self._tokenizer = Tokenizer(language, chosen, rules_version=rules_version)
+        self._protector = Protector(self._language, protect, rules_version=rules_version)
         joins_words = bool(chosen) or (segmenter is None and self._language in CHINESE | {"ja"})
         self._spacing = Spacing(self._language, joins_words)
 

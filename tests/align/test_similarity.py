@@ -241,7 +241,7 @@ def test_borrowing_equals_the_dense_formulas():
     np.testing.assert_allclose(counts + borrowed, dense_weights(sides[0]) @ counts @ dense_weights(sides[1]).T, 1e-5)
 
     counts, sides = np.vstack([counts, np.full(12, 0.2)]), (paired_words(12), paired_words(12))
-    smoothed = BorrowingTable(SparseRows(*sparse(np.ones((13, 12)))[:2]), *sides)
+    smoothed = BorrowingTable(SparseRows(*sparse(np.ones((13, 12)))[:2]), *sides, np.inf)
     for _ in range(2):
         smoothed.update(counts.ravel(), None, 1)
     given, generated = map(dense_weights, sides)

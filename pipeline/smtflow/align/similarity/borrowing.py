@@ -34,6 +34,7 @@ _LEAST_BORROWED_LINK = 0.01
 _UPDATES_PER_BORROWING = 2  # of the separate models, whose tables change slowly
 _DISCOUNT = 0.2  # times α
 _UNIGRAM_WEIGHT = 0.3
+_UNIGRAM_WEIGHT_WITH_FERTILITY = 0.003  # with more, hill climbing has far more likely alignments to count
 
 
 class Borrower:
@@ -173,8 +174,10 @@ class BorrowingTable:
     unigram's weight u is below 1, which makes the distribution deficient and the links better.
     """
 
-    def __init__(self, rows: SparseRows, given: Borrower, generated: Borrower) -> None:
+    def __init__(self, rows: SparseRows, given: Borrower, generated: Borrower, first_fertility: float) -> None:
+        """`first_fertility` is the number of iterations before Model 3 or 4, or infinity."""
         given.add_null()
+        self._first_fertility = first_fertility
         self._rows, self._sides, self._plain = rows, (given, generated), PlainTranslationTable(rows)
         self.probabilities, self.lexicon = self._plain.probabilities.copy(), self._plain.probabilities
         self._borrowed, self._updates = PairValues.empty(len(given.words)), 0
@@ -195,9 +198,11 @@ class BorrowingTable:
             large = PairValues(SparseRows(large.rows.offsets, large.rows.words[:size]), large.values[:size])
             self._borrowed = summed(borrowed_links(large, sums, self._sides), *map(len, sums))
         given, generated = (
-            _WordTerms(side.links, scales := 1 / (side.links + alpha), side.totals() * scales) for side in self._sides
+            _WordTerms(side.links, scales := 1 / (side.links + alpha), np.minimum(side.totals() * scales, 1))
+            for side in self._sides
         )
-        _smooth(table, self._borrowed, given, generated, _DISCOUNT * alpha, _UNIGRAM_WEIGHT, self.probabilities)
+        unigram_weight = _UNIGRAM_WEIGHT if self._updates < self._first_fertility else _UNIGRAM_WEIGHT_WITH_FERTILITY
+        _smooth(table, self._borrowed, given, generated, _DISCOUNT * alpha, unigram_weight, self.probabilities)
 
 
 @kernel

@@ -1,5 +1,6 @@
 """Word similarity as an aligner sees it: where each side's neighbours come from, and which model shares their links."""
 
+import math
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -70,6 +71,8 @@ class WordSimilarity:
         assert settings.similarity is not None
         self._bitext, self._settings, self._threads = bitext, settings.similarity, threads
         self._alpha = _alpha_for(bitext, settings) if self._settings.alpha is None else self._settings.alpha
+        models = [stage.model for stage in settings.stages for _ in range(stage.iterations)]
+        self._first_fertility = next((n for n, model in enumerate(models) if model in ("ibm3", "ibm4")), math.inf)
         source, target = map(self._neighbours_of, _SIDES, bitext, files)
         self._neighbours = source, target
         self._borrowers: list[tuple[Borrower, Borrower]] = []
@@ -80,7 +83,7 @@ class WordSimilarity:
             return PlainTranslationTable(rows)
         if self._settings.learns_trust:
             generated, given = oriented(self._new_borrowers(), direction)
-            return BorrowingTable(rows, given, generated)
+            return BorrowingTable(rows, given, generated, self._first_fertility)
         source, target = (
             similarities(neighbours, corpus.word_counts(), self._alpha)
             for neighbours, corpus in zip(self._neighbours, self._bitext, strict=True)

@@ -49,7 +49,7 @@ class Borrower:
         nearest = np.argsort(-closeness, axis=1, kind="stable")[:, :k]
         self.words, closeness = (np.take_along_axis(each, nearest, 1) for each in (neighbours.words, closeness))
         self._exists, self.alpha = closeness > 0, alpha
-        bounds = np.quantile(closeness[self._exists], _GRADES) if self._exists.any() else []
+        bounds = np.quantile(closeness[self._exists], _GRADES) if self._exists.any() else np.zeros(0)
         self._grades = np.searchsorted(bounds, closeness)
         self.weights = np.zeros(self.words.shape, np.float32)
         self.links = np.zeros(len(self.words))
@@ -74,8 +74,8 @@ class Borrower:
         reliability = (self.links / (self.links + 1))[self.words] * self._exists
         lifts = self._lifts(words, partners, counts, other, is_by_row) * self._exists[words]
         in_grade = self._grades[words, :, None] == np.arange(len(_GRADES) + 1)
-        by_grade = (np.einsum("wn,wng->wg", each, in_grade) for each in (lifts, reliability[words]))
-        shares = fit_trust(*by_grade, np.minimum(links.values[examples], 1))[self._grades] * reliability
+        lifts, masses = (np.einsum("wn,wng->wg", each, in_grade) for each in (lifts, reliability[words]))
+        shares = fit_trust(lifts, masses, np.minimum(links.values[examples], 1))[self._grades] * reliability
         shares /= 1 + shares.sum(axis=1, keepdims=True)
         self.trusted_share = float(shares.sum() / max(len(shares), 1))
         shares[self.alpha * shares <= _LEAST_SHARE * (self.links + self.alpha)[:, None]] = 0

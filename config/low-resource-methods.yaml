@@ -3,8 +3,8 @@
 # The data is downloaded. config/README.md gives its origin and terms of use, and docs/low-resource.md walks through this.
 title: What helps low-resource SMT?
 description: >-
-  English to Hausa news, from MAFAND-MT's 3,098 training pairs. The same 4,459 further Hausa sentences are used as
-  monolingual text, with back-translations, and with their real English.
+  English to Hausa news, from MAFAND-MT's 3,098 training pairs. 4,459 further Hausa sentences, mostly of another domain,
+  are used as monolingual text, with back-translations, and with their real English.
 source: en
 target: ha
 data:
@@ -16,7 +16,7 @@ data:
       target:
         url: https://raw.githubusercontent.com/masakhane-io/lafand-mt/d441f8b063d63e95eafb72e84317359e27abf95e/data/text_files/en-hau/train.hau
         sha256: 6749e5c27ba5685af793284e0c18571a3f75e3c25d0b3746ee4497527520683d
-    - name: wmt
+    - name: more
       source:
         url: https://raw.githubusercontent.com/Helsinki-NLP/OPUS-MT-testsets/ac0f19c0be3cb4e0d9450fcb2d7a9847c4bdd180/testsets/eng-hau/newstest2021.eng
         sha256: f5d378841316c5d7c8ae160d4a9b4edaa3768922c476805b3d96ce9ab1f3eaeb
@@ -41,7 +41,7 @@ data:
 score: {metrics: [bleu, chrf]}
 defaults:
   corpora: [mafand]
-  # A narrow search and short tuning keep the run to minutes. MIRA's small steps suit so few rounds.
+  # A narrow search and short tuning keep the run to minutes. For a paper, tune for longer and several times.
   search: {distortion_limit: 6, pop_limit: 100}
   tune: {method: mira, rounds: 4, nbest: 50}
 systems:
@@ -51,4 +51,4 @@ systems:
   monolingual: {data: {monolingual: {target: *more-hausa}}}
   # Its language models are those of `monolingual`, so the difference is that of the synthetic pairs alone.
   back-translated: {back_translate: {text: *more-hausa}, baseline: monolingual}
-  joined: {corpora: [mafand, wmt]}
+  joined: {corpora: [mafand, more]}

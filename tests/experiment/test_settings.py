@@ -213,6 +213,7 @@ SPECIAL_VALUES = {
     "train_lines": [100],
     "aligner_lines": [50],
 }
+DONE_ELSEWHERE = {"subwords": None, "encoding": None}  # other rules split and recode
 NEED_DOWNLOADS = ("align.encoder", "pretrained_lm")
 
 
@@ -308,7 +309,7 @@ def test_resolving_is_idempotent_and_commands_parse_back(experiment, seed):
         ),
         "extract": (GrammarSettings, [dict(system.extract) | {"grammar": system.grammar}]),
         "assemble": (SearchSettings, [{name: value for name, value in system.search if value is not None}]),
-        "tokenize": (SystemText, [dict(each.text) | {"subwords": None} for each in (system, configuration.experiment)]),
+        "tokenize": (SystemText, [dict(each.text) | DONE_ELSEWHERE for each in (system, configuration.experiment)]),
     }
     runs = [dict(system.tune) | {"runs": 1, "seed": system.tune.seed + run} for run in range(system.tune.runs)]
     planned["tune"] = type(system.tune), runs

@@ -305,7 +305,11 @@ def test_resolving_is_idempotent_and_commands_parse_back(experiment, seed):
         "align": (AlignSettings, list(map(of_aligner, system.aligners))),
         "word_similarity": (
             NeighbourSearch,
-            [dict(a.similarity.search) for a in system.aligners if a.similarity],
+            [
+                dict(similar.neighbours if vectors and similar.takes_vectors else similar.search)
+                for similar in filter(None, (aligner.similarity for aligner in system.aligners))
+                for _, vectors in system.data.word_vectors
+            ],
         ),
         "extract": (GrammarSettings, [dict(system.extract) | {"grammar": system.grammar}]),
         "assemble": (SearchSettings, [{name: value for name, value in system.search if value is not None}]),

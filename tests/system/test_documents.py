@@ -481,3 +481,19 @@ def test_xliff_that_cannot_be_translated_leaves_no_output(translated, tmp_path, 
     with pytest.raises(InputError, match=message):
         translated(document, "xliff")
     assert not (tmp_path / "out").exists()
+
+
+def test_labels_that_touch_keep_their_order():
+    page = "<span>File</span><span>Edit</span><span>Help</span>"
+    assert translate_html(page, shout, EN_DE) == "<span>FILE</span><span>EDIT</span><span>HELP</span>"
+    assert translate_html(page, reverse, EN_DE) == page
+
+
+@pytest.mark.parametrize("code", ["@if ($a > 1)", "@foreach (f($a) as $b)", "<#if a>", "{if $a gt b}", "{!! $a->b !!}"])
+def test_template_directives_are_kept(code):
+    assert translate_html(f"<p>open {code} file</p>", shout, EN_DE) == f"<p>OPEN {code} FILE</p>"
+
+
+def test_a_doubled_marker_does_not_hide_the_shortcut_key(translated):
+    catalogue = polib.pofile(translated('msgid "&Save && close"\nmsgstr ""\n', "po", reverse))
+    assert catalogue[0].msgstr == "clo&se && Save"

@@ -147,3 +147,10 @@ def test_every_public_name_exists_and_is_imported_late():
     assert not hasattr(smtflow, "Translater")
     modules = subprocess.check_output([sys.executable, "-c", "import smtflow, sys; print(*sys.modules)"], text=True)
     assert "numpy" not in modules.split()
+
+
+def test_a_word_with_a_tag_inside_is_translated_whole(toy_system):
+    result = Translator.load(toy_system("phrase")).translate_detailed("A <b>c</b>at sees a d<wbr>og.")
+    assert result.text == "Un <b>chat</b> voit un chien<wbr>."
+    links = {result.text[slice(*link.target)]: result.source[slice(*link.source)] for link in result.alignment}
+    assert (links["chat"], links["chien"]) == ("c</b>at", "d<wbr>og")

@@ -24,7 +24,7 @@ def outline(text, is_message=False, protector=ENGLISH):
         *("[X8X]", "%#@files@", "%1$#@files@", "%<count>d", "%1!s!", "%L1", "%,d", "%count", ":attribute", "__n__"),
         *("@name", "@:common.ok", "$t(a.b)", r"\(name)", "{0:d MMM}", "{0,-5}", "{ $n }", "{-brand}", "[[Main page]]"),
         *("<1/>", "--dry-run", "%H:%M", "%dx%d", "`a <b> *c*`", "``a b``", ":py:func:`a.b`", "`a b`_", "|name|"),
-        "H<sub>2</sub>O",
+        *("H<sub>2</sub>O", "#NAME#", "##n##", "[NAME]", r"\(a + f(b))", '<xliff:g id="a">Big App</xliff:g>'),
         *("<?= $a->b ?>", "<%= a > b %>", "<code>ls -l</code>", "![](a.png)", "[^1]", "{n, plural, one {a} b}"),
     ],
 )
@@ -50,6 +50,7 @@ def test_a_placeholder_is_one_word(code):
         ("{0,choice,0#a|1<{0} b}", "¦a¦W b¦"),
         ("{0} a|[1,*] :count b", "W a¦ W b"),
         ("a {% if b > 1 %}c{% endif %} <?php f() ?>", "a ¦c¦ ¦"),
+        ("@if (f($a) > 1) a ^1 @endif <#if b>c</#if> {if $d}e{/if}", "¦ a W ¦ ¦c¦ ¦e¦"),
         ("## a\n  - b.\\nC<br>d", "¦a¦¦b.¦C¦d"),
         ("<b>a\nb</b> <i>c <u>d</u></i>", "¦a¦b¦ (c (d))"),
         ("*a <b>b* c</b>", "¦a ¦b¦ c¦"),

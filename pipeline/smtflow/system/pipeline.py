@@ -172,9 +172,11 @@ class Pipeline:
         counts: Counter[str] | None = None,
         is_markup: bool = False,
     ) -> list[Translation]:
-        blocks = (self.source.from_segments(block, is_markup) for block in in_blocks(each for _, each in segments))
+        joined = [segment if is_markup else segment.with_whole_words() for _, segment in segments]
+        blocks = (self.source.from_segments(block, is_markup) for block in in_blocks(joined))
         numbered = zip((number for number, _ in segments), itertools.chain.from_iterable(blocks), strict=True)
-        return self.describe_sentences(numbered, alternatives, counts)
+        results = self.describe_sentences(numbered, alternatives, counts)
+        return list(map(_as_written, results, joined, (segment for _, segment in segments)))
 
     def _is_intact(self, source: str, translation: str) -> bool:
         return not self.source.text_model.handles_markup or is_intact(source, translation, self.source.protector)
@@ -213,9 +215,18 @@ class Pipeline:
             links = [(origins[word], position) for word, position in result.links] if banned else []
             return not any(has_form(term, result.words, links) for term in banned)
 
+        def keeps_terms(result: SearchResult) -> bool:
+            """The easiest way around a forbidden word is to leave the term out."""
+            linked = {origins[word] for word, _ in result.links}
+            return not any(linked.isdisjoint(term.tokens) for term in banned)
+
         if all(map(is_allowed, results)):
             return task, results
-        if allowed := list(filter(is_allowed, self.search([task], nbest + _SPARE_RESULTS)[0])):
+        if allowed := [
+            result
+            for result in self.search([task], nbest + _SPARE_RESULTS)[0]
+            if is_allowed(result) and keeps_terms(result)
+        ]:
             return task, allowed[:nbest]
         terms = [line.raw[line.spans[term.tokens[0]][0] : line.spans[term.tokens[-1]][1]] for term in banned]
         log.warning("line %d: '%s' is copied, for lack of a translation that isn't forbidden", task.number, terms[0])
@@ -276,6 +287,20 @@ def _token_links(
         for source, position in links
         if position in index_at and source_tokens[source] not in CLASS_TOKENS
     ]
+
+
+def _as_written(result: Translation, translated: Segment, written: Segment) -> Translation:
+    """The result for a segment whose tags were moved, with the source and its spans as the user wrote them."""
+    if translated.text == written.text:
+        return result
+    place = dict(zip(translated.untagged_positions(), written.untagged_positions(), strict=True))
+
+    def moved(span: Span) -> Span:
+        return place[span[0]], place[span[1] - 1] + 1
+
+    alignment = tuple(link._replace(source=moved(link.source)) for link in result.alignment)
+    unknown = tuple(word._replace(span=moved(word.span)) for word in result.unknown_words)
+    return replace(result, source=written.text, alignment=alignment, unknown_words=unknown)
 
 
 def _distinct(alternatives: Iterable[ScoredText], best: str) -> tuple[ScoredText, ...]:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from smtflow.bilingual.morphology import load_morphology
 from smtflow.core.errors import InputError
 from smtflow.core.files import StrPath
+from smtflow.system.documents.passages import Code, Passage, with_joined_words
 from smtflow.system.stored import StoredSystem
 from smtflow.text.formats.plain import Reading, read_lines
 from smtflow.text.languages import language_code
@@ -38,6 +39,27 @@ class Segment(NamedTuple):
     def in_pieces(self) -> list["str | Segment"]:
         """The text between the codes, so that they keep their places. That reads worse, but breaks none of them."""
         return _cut_at_breaks(self.text, [code._replace(kind="break") for code in self.codes])
+
+    def with_whole_words(self) -> "Segment":
+        """With the tags inside a word moved to its edge, so that `<b>S</b>ave` is read as `<b>Save</b>`."""
+        passage: Passage = []
+        done = 0
+        for code in self.codes:
+            markup = self.text[code.start : code.end]
+            is_unseen = code.kind in ("open", "close") or code.name == "wbr"
+            passage += self.text[done : code.start], Code(code.kind if is_unseen else "word", (markup, code))
+            done = code.end
+        text, codes = "", []
+        for part in with_joined_words([part for part in (*passage, self.text[done:]) if part])[0]:
+            if isinstance(part, Code):
+                part, code = part.original
+                codes.append(code._replace(start=len(text), end=len(text) + len(part)))
+            text += part
+        return Segment(text, codes)
+
+    def untagged_positions(self) -> list[int]:
+        in_tags = {position for tag in as_tags(self.codes) for position in range(tag.start, tag.end)}
+        return [position for position in range(len(self.text)) if position not in in_tags]
 
 
 class PreparedSentence(NamedTuple):

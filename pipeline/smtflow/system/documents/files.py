@@ -50,18 +50,30 @@ _OTHER_FORMATS = (
     ),
     _OtherFormat("a PDF", f"pdftotext, or else its original with {_OFFICE}", ".pdf", r"%PDF-\d"),
     _OtherFormat("a compiled catalogue", "gettext's msgunfmt", ".gmo", r"\xde\x12\x04\x95|\x95\x04\x12\xde"),
-    _OtherFormat("Markdown", _toolkit("md2po"), ".md .markdown .mdx"),
+    _OtherFormat("Markdown", _toolkit("md2po"), ".md .markdown .mdx .mdown .mkd .rmd .qmd"),
     _OtherFormat("reStructuredText", "Sphinx's gettext builder", ".rst"),
-    _OtherFormat("a typesetter's source", "po4a", ".tex .adoc .asciidoc .pod .texi"),
+    _OtherFormat("a typesetter's source", "po4a", ".tex .adoc .asciidoc .pod .texi .texinfo .org .typ"),
     _OtherFormat(
-        "a subtitle file", _toolkit("sub2po"), ".srt .vtt .ass .ssa", r"WEBVTT|\d+\r?\n\d\d:\d\d:\d\d,\d+ --> "
+        "a subtitle file",
+        _toolkit("sub2po"),
+        ".srt .vtt .ass .ssa .sub .sbv .lrc",
+        r"WEBVTT|\d+\r?\n\d\d:\d\d:\d\d,\d+ --> ",
     ),
-    _OtherFormat("JSON", _toolkit("json2po"), ".json .jsonl .ndjson", r'\s*(?:\[\s*)?\{\s*"[^"\n]*"\s*:'),
+    _OtherFormat(
+        "JSON", _toolkit("json2po"), ".json .jsonl .ndjson .json5 .jsonc .arb", r'\s*(?:\[\s*)?\{\s*"[^"\n]*"\s*:'
+    ),
     _OtherFormat("YAML", _toolkit("yaml2po"), ".yaml .yml"),
     _OtherFormat("a table", _toolkit("csv2po"), ".csv .tsv"),
-    _OtherFormat("a file of an app's strings", _toolkit("prop2po"), ".properties .strings"),
+    _OtherFormat("a file of an app's strings", _toolkit("prop2po"), ".properties .strings .lang"),
     _OtherFormat("Fluent", _toolkit("fluent2po"), ".ftl"),
     _OtherFormat("a file of settings", _toolkit("ini2po or toml2po"), ".ini .toml"),
+    _OtherFormat("a Windows resource", _toolkit("rc2po"), ".rc"),
+    _OtherFormat("a program's source", "gettext's xgettext", ".py .js .mjs .jsx .tsx .java .cpp .swift .dart"),
+    _OtherFormat(
+        "a template",
+        "its framework's extractor (one of HTML needs only --format html)",
+        ".j2 .jinja .jinja2 .twig .njk .liquid .hbs .mustache .erb .ejs .jsp .cshtml .ftlh .tpl .vue .svelte",
+    ),
     _OtherFormat("PHP", f"{_toolkit('php2po')} (a page needs only --format html)", ".php"),
     _OtherFormat(
         "an Android resource",
@@ -72,7 +84,7 @@ _OTHER_FORMATS = (
     _OtherFormat("a Qt catalogue", _toolkit("ts2po"), "", r"\s*(?:<\?xml[^>]*>\s*)?<(?:!DOCTYPE )?TS\b"),
     _OtherFormat("a .NET resource", _toolkit("resx2po"), ".resx .resw"),
 )
-_OTHER_XML = _OtherFormat("XML", "itstool or po4a", ".xml .svg .dita .stringsdict")
+_OTHER_XML = _OtherFormat("XML", "itstool or po4a", ".xml .svg .dita .stringsdict .ttml .plist .xaml")
 
 
 def document_format(path: StrPath, encoding: str | None = None) -> DocumentFormat | Literal["text"]:

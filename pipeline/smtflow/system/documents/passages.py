@@ -121,8 +121,8 @@ class _WholeWords:
     def __init__(self, source: Passage) -> None:
         self._source = source
         self._formulas: dict[str | Code, Passage] = {}
-        self._after_initials: set[Code] = set()
-        self.passage = _merged(self._with_joined_words(self._with_formulas(_merged(source))))
+        joined, self._after_initials = with_joined_words(self._with_formulas(_merged(source)))
+        self.passage = _merged(joined)
 
     def restored(self, translation: Passage) -> Passage:
         if translation == self.passage:
@@ -155,26 +155,27 @@ class _WholeWords:
                         parts[-4:] = str(before).removesuffix(symbol), formula
         return parts
 
-    def _with_joined_words(self, passage: Passage) -> Passage:
-        """The part of a word that is outside a pair joins the part inside it."""
-        parts = list(passage)
-        left, last_kind = None, None  # the last text, if only tags have followed it, and the kind of the first of them
-        for index, part in enumerate(parts):
-            if isinstance(part, Code):
-                left, last_kind = None if part.kind in ("word", "break") else left, last_kind or part.kind
-                continue
-            head = None if left is None else _WORD_END.match(before := str(parts[left]))
-            tail = head and _WORD_START.match(part)
-            if left is not None and head and tail and not (head[0][-1].islower() and tail[0][0].isupper()):
-                if last_kind == "open":
-                    parts[left], parts[index] = before[: head.start()], head[0] + part
-                else:
-                    parts[left], parts[index] = before + tail[0], part[tail.end() :]
-                    if len(before) == 1 and isinstance(closing := parts[left + 1], Code) and closing.kind == "close":
-                        self._after_initials.add(closing)  # a drop capital, or a shortcut key
-            if parts[index]:
-                left, last_kind = index, None
-        return parts
+
+def with_joined_words(passage: Passage) -> tuple[Passage, set[Code]]:
+    """The part of a word that is outside a pair joins the part inside it. Also the codes that followed an initial."""
+    parts, after_initials = list(passage), set()
+    left, last_kind = None, None  # the last text, if only tags have followed it, and the kind of the first of them
+    for index, part in enumerate(parts):
+        if isinstance(part, Code):
+            left, last_kind = None if part.kind in ("word", "break") else left, last_kind or part.kind
+            continue
+        head = None if left is None else _WORD_END.match(before := str(parts[left]))
+        tail = head and _WORD_START.match(part)
+        if left is not None and head and tail and not (head[0][-1].islower() and tail[0][0].isupper()):
+            if last_kind == "open":
+                parts[left], parts[index] = before[: head.start()], head[0] + part
+            else:
+                parts[left], parts[index] = before + tail[0], part[tail.end() :]
+                if len(before) == 1 and isinstance(closing := parts[left + 1], Code) and closing.kind == "close":
+                    after_initials.add(closing)  # a drop capital, or a shortcut key
+        if parts[index]:
+            left, last_kind = index, None
+    return parts, after_initials
 
 
 def _symbol_before(before: str | Code, tag: str, index: str) -> str:
@@ -252,11 +253,27 @@ def _structure(parts: Passage) -> tuple[set[tuple[Code | None, Code, Code]], lis
 
 def _plan(passage: Passage, language: str) -> Iterator["str | Code | _Sentence"]:
     """The passage as sentences to translate, and what stands between them."""
-    for run in _split_at(passage, _positions(passage, "break")):
+    for run in _split_at(passage, _positions(passage, "break") | _between_labels(passage)):
         for sentence in _cut_into_sentences(run, language):
             unpaired = _positions(sentence, "open", "close") - _partners(sentence).keys()
             for parts in _split_at(sentence, unpaired):
                 yield from _without_edges(parts)
+
+
+def _between_labels(parts: Passage) -> set[int]:
+    """The tags in `<span>File</span><span>Edit</span>`. Only a style keeps such words apart, as in a row of tabs."""
+    positions = set()
+    for index in _positions(parts, "close") - {0}:
+        match parts[index - 1 : index + 3]:
+            case [str(before), closing, Code(kind="open") as opening, str(after)]:
+                if (
+                    isinstance(closing, Code)
+                    and closing.name == opening.name
+                    and before[-1].islower()
+                    and after[0].isupper()
+                ):
+                    positions |= {index, index + 1}
+    return positions
 
 
 def _positions(parts: Passage, *kinds: CodeKind) -> set[int]:

@@ -190,9 +190,11 @@ class _Message:
 
     def _without_accelerator(self, passage: Passage) -> Passage:
         """The marker would split its word. `user_name` is a name, though, and keeps it."""
-        if not self._marker or len(self._text) > _MAX_LABEL_CHARACTERS or self._text.count(self._marker) != 1:
+        if not self._marker or len(self._text) > _MAX_LABEL_CHARACTERS:
             return passage
-        marked_word = re.compile(rf"(?<!\w)((?:[A-Z][^\W_]*|[^\W_]{{1,2}})?){re.escape(self._marker)}([^\W_])")
+        if self._text.replace(self._marker * 2, "").count(self._marker) != 1:  # doubled, it stands for itself
+            return passage
+        marked_word = re.compile(rf"(?<![\w&~])((?:[A-Z][^\W_]*|[^\W_]{{1,2}})?){re.escape(self._marker)}([^\W_])")
         for index, part in enumerate(passage):
             if isinstance(part, str) and (match := marked_word.search(part)):
                 self._shortcut_key = match[2]

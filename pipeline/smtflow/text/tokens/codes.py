@@ -50,10 +50,17 @@ _SERVER_CODE = (
     r"(?P<word><\?(?:=|php\s++echo\b)(?s:(?!<\?).)*?\?>|<%[-=](?s:(?!<%).)*?%>)"
     r"|(?P<break><\?(?=php|\s)(?s:(?!<\?).)*?\?>|<%(?![a-zA-Z\d]{1,3}>)(?s:(?!<%).)*?%>)"
 )
-_TEMPLATE_STATEMENT = r"(?P<break>\{%(?s:(?!\{%).)*?%\}|\{#\s[^{}]*\s#\}|\{\{\s*else\b[^{}]*+\}\})"
+_CONTROL_WORD = "(?:if|else ?if|unless|for(?:each|else)?|while|switch|case|section|block|isset|can|push)"
+_ARGUMENTS = r"\((?:[^()\n]++|" * 4 + "(?!)" + r")*+\)" * 4
+_TEMPLATE_STATEMENT = (
+    r"(?P<break>\{%(?s:(?!\{%).)*?%\}|\{#\s[^{}]*\s#\}|\{\{\s*else\b[^{}]*+\}\}"
+    # Blade, Razor and Velocity; FreeMarker; Smarty
+    rf"|(?<![\w@#])[@#](?:(?:{_CONTROL_WORD}|extends|include|yield|lang|set) ?{_ARGUMENTS}|end{_CONTROL_WORD}\b|else\b)"
+    rf"|</?#[a-z]++(?:\s[^<>]*+)?>|\{{(?:{_CONTROL_WORD} [^{{}}$]*+\$[^{{}}]*+|/(?:if|foreach))\}})"
+)
 TEMPLATE_CODE = regex.compile(
     rf"{_SERVER_CODE}|{_TEMPLATE_STATEMENT}|(?P<break>\{{\{{[-~\s]*+(?:[#/^>!]|(?:if|range|with|end)\b)[^{{}}]*+\}}\}})"
-    r"|(?P<word>\{\{\{[^{}]++\}\}\}|\{\{[^{}]++\}\})"
+    r"|(?P<word>\{\{\{[^{}]++\}\}\}|\{\{[^{}]++\}\}|\{!![^{}]+?!!\}|\$\{[^{}<]++\})"
 )
 """The code of PHP, ERB, JSP, Jinja, Handlebars and their like. What prints a value is a `word`."""
 _VERBATIM = regex.compile(
@@ -78,7 +85,9 @@ _ALTERNATIVES = regex.compile(r"(?P<break>\|++(?:\s*+[\[\]]\d++, ?(?:\d++|\*|Inf
 _LAYOUT = regex.compile(
     r"(?P<break>\r?\n|(?<=[\w.!?:])(?:\\[nrt])++(?!\p{Ll})|(?:\\[nrt])++(?=\p{Lu})"
     r"|(?m:^)[ \t]*+(?:(?:\#{1,6}|[-*+>]|\[[ x]\]) ++)++)"  # headings and lists
-    r"|(?P<word>\\[A-Za-z]\w*+|\\[*_`\[\]#])"  # escapes
+    r"|(?P<word>\\[A-Za-z]\w*+|\\[*_`\[\]#]"  # escapes
+    # Names between signs, as in #NAME# and [NAME]; Android's ^1; Swift's \(a + b)
+    rf"|(?<!{WORD_CHARACTER})(?:(?P<signs>##?)\w++(?P=signs)|\[[A-Z][A-Z\d_]{{2,}}+\])|(?<!\S)\^\d|\\{_ARGUMENTS})"
     rf"|(?P<address>(?<!{WORD_CHARACTER})(?:[a-z][a-z0-9]{{2,}}+|[A-Z][A-Z0-9]++)(?:_++[A-Za-z0-9]++)++)"  # max_size
 )
 _ONLY_IN_MESSAGES = regex.compile(
@@ -89,7 +98,7 @@ _ONLY_IN_MESSAGES = regex.compile(
 
 _BLOCK_ELEMENTS = re.compile("br|p|div|li|[uod]l|d[dt]|t[dhr]|table|h[1-6r]")
 """Any other element, such as KDE's `<filename>`, may stand inside a sentence."""
-_LITERAL_ELEMENTS = frozenset(("code", "kbd", "samp", "var", "tt"))
+_LITERAL_ELEMENTS = frozenset(("code", "kbd", "samp", "var", "tt", "xliff:g"))
 _NATIVE_CODE_ELEMENTS = frozenset(("ph", "bpt", "ept", "it"))
 """In XLIFF 1.2 and TMX these enclose the original file's own markup."""
 _OTHER_TAG = re.compile(

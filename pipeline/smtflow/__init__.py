@@ -32,7 +32,7 @@ __all__ = [
     "score",
     "tokenize",
 ]
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 # These are imported on first use, since that takes a second, which `smtflow --help` must not pay.
 _MODULE_OF = {

@@ -141,6 +141,9 @@ def test_a_runs_folder_may_take_another_report():
     with tarfile.open(Path(__file__).parent / "release/0.2/stored.tar.xz") as archive:
         archive.extract("experiment/run/results.json", filter="data")
     assert_refused("report experiment/run --format csv -o experiment/run/results.json")
+    for name in ("plan.json", "corpus.en"):
+        Path("experiment/run", name).write_text("mine\n")
+        assert_refused(f"report experiment/run --format csv -o experiment/run/{name}", "no report")
     for _ in range(2):
         run("report experiment/run --format csv -o experiment/run/table.csv")
 

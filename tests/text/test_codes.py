@@ -39,6 +39,7 @@ def test_a_placeholder_is_one_word(code):
         ("a **b *c*** _d_ ~~e~~", "a (b (c)) (d) (e)"),
         ("[a `b`](http://x.org/a_(b) 'c') [![d](e)][f]", "(a W) ((d))"),
         ("`a b <http://x.org>`_ :ref:`c <d>` :guilabel:`e`", "(a b) (c) (e)"),
+        ("B<a b> I<c> L<open(1)>", "(a b) (c) W"),
         ("[a b]{1} c", "(a b) c"),
         ("MAX_SIZE and user_name, not Sa_ve", "A and A, not Sa_ve"),
         ("**http://x.org/a**", "(A)"),

@@ -147,6 +147,10 @@ def report(
 
     files = [path / "results.json" if path.is_dir() else path for path in results]
     found = {path: read_results(path) for path in files}
+    if output and output.is_file() and (output.is_symlink() or plain_suffix(output) not in _FORMATS_BY_SUFFIX):
+        for folder in (path.parent.resolve() for path in files if path.name == "results.json"):
+            if (folder / "plan.json").exists() and output.parent.resolve().is_relative_to(folder):
+                raise InputError("is a file of the run's folder, and no report; choose another name", output)
     chosen = layout or _FORMATS_BY_SUFFIX.get(plain_suffix(output or ""))
     if claims and (metrics or holm or layout not in (None, "markdown", "latex")):
         raise InputError("--claims writes markdown or latex, with each claim's own measure; drop the other options")

@@ -158,7 +158,7 @@ class _WholeWords:
 
 def with_joined_words(passage: Passage) -> tuple[Passage, set[Code]]:
     """The part of a word that is outside a pair joins the part inside it. Also the codes that followed an initial."""
-    parts, after_initials = list(passage), set()
+    parts, after_initials = list(passage), set[Code]()
     left, last_kind = None, None  # the last text, if only tags have followed it, and the kind of the first of them
     for index, part in enumerate(parts):
         if isinstance(part, Code):

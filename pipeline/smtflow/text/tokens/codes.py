@@ -86,9 +86,11 @@ _LAYOUT = regex.compile(
     r"(?P<break>\r?\n|(?<=[\w.!?:])(?:\\[nrt])++(?!\p{Ll})|(?:\\[nrt])++(?=\p{Lu})"
     r"|(?m:^)[ \t]*+(?:(?:\#{1,6}|[-*+>]|\[[ x]\]) ++)++)"  # headings and lists
     r"|(?P<word>\\[A-Za-z]\w*+|\\[*_`\[\]#]"  # escapes
+    r"|\b[CEFL]<[^<>]++>"  # POD's markup, which po4a also writes for manual pages
     # Names between signs, as in #NAME# and [NAME]; Android's ^1; Swift's \(a + b)
     rf"|(?<!{WORD_CHARACTER})(?:(?P<signs>##?)\w++(?P=signs)|\[[A-Z][A-Z\d_]{{2,}}+\])|(?<!\S)\^\d|\\{_ARGUMENTS})"
     rf"|(?P<address>(?<!{WORD_CHARACTER})(?:[a-z][a-z0-9]{{2,}}+|[A-Z][A-Z0-9]++)(?:_++[A-Za-z0-9]++)++)"  # max_size
+    r"|\b(?P<open>[BI]<)[^<>]++(?P<close>>)"  # POD's bold and italics
 )
 _ONLY_IN_MESSAGES = regex.compile(
     r"(?P<break>\s{2,}+|[\t\v\f\r\x85\u2028\u2029])"

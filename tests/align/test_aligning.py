@@ -130,8 +130,8 @@ def test_settings_override_parts_of_a_preset():
         ({"preset": "hmm-lo"}, "did you mean 'hmm-l0'"),
         ({"preset": "hmm", "schedule": "hnm:5"}, "did you mean 'hmm'"),
         ({"schedule": "hmm"}, "write it like hmm:5"),
-        ({"schedule": "hmm:2 ibm4:1"}, "start from another preset"),
-        ({"schedule": "hmm-l0:2"}, "start from another preset"),
+        ({"schedule": "hmm:2 ibm4:1"}, "trains only ibm1 and then hmm.*another preset"),
+        ({"schedule": "hmm-l0:2"}, "trains only ibm1 and then hmm.*another preset"),
         ({"preset": "hmm", "symmetrize": "posterior"}, "needs the joint method"),
     ],
 )

@@ -47,7 +47,7 @@ def test_emissions_equal_the_back_off_formula_without_the_pairs_own_links():
     for side, linked in zip(sides, links_by_word(counter.total(), len(sides[1].units)), strict=True):
         side.update(linked, np.ones((len(linked) + 1, 4), np.float32))
     words = [side.own_words() for side in sides]
-    slot_counts = emissions.look_up_slots(block.word_pairs, *words, counts_by_unit(counter.total(), *sides, 1))
+    slot_counts = emissions.look_up_slots(block.word_pairs, *words, counts_by_unit(counter.total(), None, *sides, 1))
     slot_counts[:, emissions.BONUS] = 2
     positions = np.full((emissions.POSITION_BINS,) * 2, 3, np.float32)
     model = emissions.EmissionModel(sides[0].own_words(), sides[1].own_words(), slot_counts, positions)

@@ -4,7 +4,10 @@ from smtflow.decode.features import TRAINED_MODELS
 
 
 rule assemble:
-    """Put the models together as an untuned system. The glue grammar is empty unless it is Hiero."""
+    """Put the models together as an untuned system. The glue grammar is empty unless it is Hiero.
+
+    Each trained model comes from the rule of its name, and a rule Markov model from extract_trees.
+    """
     input:
         **{model: RUN.reads(model) for model in TRAINED_MODELS},
         rules=RUN.reads("rules", made_by="combine_rules extract extract_trees"),
@@ -19,7 +22,6 @@ rule assemble:
         distortion_limit_from=RUN.reads(
             "distortion_limit_from", made_by="distortion_limit"
         ),
-        # Each model comes from the rule of its name, and a rule Markov model from extract_trees.
     output:
         config=RUN.path("steps/assemble-{key}/decoder.ini"),
         manifest=RUN.path("steps/assemble-{key}/system.json"),

@@ -226,9 +226,8 @@ def _matches(pattern: "regex.Pattern[str]", text: str) -> Iterator[CodeSpan]:
         if groups.get("open"):
             yield from _pair(match.span("open"), match.span("close"))
         else:
-            yield CodeSpan(
-                *match.span(), "break" if groups["break"] else "address" if groups.get("address") else "word"
-            )
+            start, end = match.span()
+            yield CodeSpan(start, end, "break" if groups["break"] else "address" if groups.get("address") else "word")
 
 
 def _pair(opening: tuple[int, int], closing: tuple[int, int]) -> tuple[CodeSpan, CodeSpan]:

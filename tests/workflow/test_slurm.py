@@ -15,4 +15,4 @@ def test_a_cluster_without_accounting_gives_the_same_scores(tmp_path, smtflow):
     smtflow("run", path, "-o", tmp_path / "cluster", "--slurm", timeout=900)
     assert scores_of(tmp_path / "cluster") == scores_of(tmp_path / "local")
     submitted = (tmp_path / "cluster/logs/snakemake.log").read_text().count("has been submitted with SLURM")
-    assert submitted == len(list(tmp_path.glob("cluster/steps/*"))) + 1  # significance has no folder there
+    assert submitted == len(list(tmp_path.glob("cluster/steps/*")))
